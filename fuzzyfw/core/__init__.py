@@ -1,0 +1,1 @@
+"""Plain values on numpy: fuzzy numbers, evidence, systems, results and errors."""

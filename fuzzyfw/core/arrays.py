@@ -1,0 +1,14 @@
+"""The array types that every layer shares."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[np.floating[Any]]
+Ends: TypeAlias = tuple[Array, Array]
+"""The lower and the upper ends of intervals."""
+
+
+def floats(values: ArrayLike) -> Array:
+    return np.asarray(values, dtype=np.float64)

@@ -1,0 +1,33 @@
+"""A study as plain data, which remembers where each part was written."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from fuzzyfw.core.errors import InputError, KeyPath, Place
+
+
+@dataclass
+class Document:
+    """The keys of a study file as dicts, lists, text and numbers.
+
+    `places` maps a path of keys to where it stands; the empty path names the file.
+    """
+
+    data: dict[str, Any]
+    places: dict[KeyPath, Place] = field(default_factory=dict)
+
+    def place_of(self, keys: KeyPath) -> Place | None:
+        """Where `keys` stands, or else the nearest thing that holds it."""
+        prefixes = (keys[:length] for length in range(len(keys), -1, -1))
+        return next((self.places[prefix] for prefix in prefixes if prefix in self.places), None)
+
+    @contextmanager
+    def placing_errors(self) -> Iterator[None]:
+        """Give a file and a line to an InputError that has only its keys."""
+        try:
+            yield
+        except InputError as error:
+            error.place = error.place or self.place_of(error.at)
+            raise

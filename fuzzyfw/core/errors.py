@@ -1,0 +1,91 @@
+"""Errors that say where the fault lies, what it is and how to mend it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple, TypeAlias
+
+KeyPath: TypeAlias = tuple[str | int, ...]
+
+_MOST_NAMES_LISTED = 12
+
+
+class Place(NamedTuple):
+    """A file, and a line of it counted from 1."""
+
+    file: str
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}:{self.line}"
+
+
+class FuzzyfwError(Exception):
+    """The base of every error that fuzzyfw raises on purpose."""
+
+
+class InputError(FuzzyfwError, ValueError):
+    """The user's input is at fault.
+
+    `at` holds the keys that lead to the fault, from the part of the study that the raiser was
+    given. The host completes them and finds the line. A reader of files gives `place` itself.
+    """
+
+    def __init__(
+        self, cause: str, mend: str = "", *, at: KeyPath = (), place: Place | None = None
+    ) -> None:
+        super().__init__(cause, mend)
+        self.cause = cause
+        self.mend = mend
+        self.at = at
+        self.place = place
+
+    def __str__(self) -> str:
+        keys = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in self.at)
+        parts = (str(self.place or ""), keys.removeprefix("."), self.cause)
+        message = ": ".join(part for part in parts if part)
+        return f"{message}. {self.mend}" if self.mend else message
+
+
+class NotApplicable(InputError):
+    """A sound method does not suit this study. A comparison lists it and goes on."""
+
+
+class PluginError(FuzzyfwError):
+    """A plugin is at fault. The message names it and its package."""
+
+
+@contextmanager
+def inside(*keys: str | int) -> Iterator[None]:
+    """Put `keys` before the path of an InputError that has not been placed yet."""
+    try:
+        yield
+    except InputError as error:
+        if error.place is None:
+            error.at = (*keys, *error.at)
+        raise
+
+
+def listing(names: Iterable[object]) -> str:
+    """The names with commas between, or the first few and a count."""
+    words = [str(name) for name in names]
+    more = len(words) - _MOST_NAMES_LISTED
+    return ", ".join(words[:_MOST_NAMES_LISTED]) + (f" and {more} more" if more > 0 else "")
+
+
+def suggest(name: object, valid: Iterable[str]) -> str:
+    """A mend for a misspelt name: the nearest valid one, or else the choices."""
+    from difflib import get_close_matches
+
+    choices = list(valid)
+    folded = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(str(name).casefold()[:100], folded, n=1)
+    if nearest:
+        return f"Did you mean '{folded[nearest[0]]}'?"
+    return f"Choose from: {listing(choices)}." if choices else "None is defined."
+
+
+def unknown(
+    what: str, name: object, valid: Iterable[str], *, at: KeyPath = (), place: Place | None = None
+) -> InputError:
+    """The error for a name that is not among the valid ones."""
+    return InputError(f"unknown {what} '{name}'", suggest(name, valid), at=at, place=place)

@@ -1,0 +1,82 @@
+"""What a method says beside its answer: warnings, workings and progress."""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+Cell: TypeAlias = str | float | None
+ProgressListener: TypeAlias = Callable[[str, float, float | None], None]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Intermediate figures that a reader may want to check or to print in a paper."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+
+@dataclass
+class Notes:
+    """The warnings and tables of one piece of work, each once, in order."""
+
+    warnings: dict[str, None] = field(default_factory=dict)
+    tables: list[Table] = field(default_factory=list)
+
+    def repeat(self, subject: str = "") -> None:
+        """Say it all again to whoever listens now, as being about `subject`."""
+        prefix = f"{subject}: " if subject else ""
+        for message in self.warnings:
+            warn(prefix + message)
+        for table in self.tables:
+            show(prefix + table.title, table.columns, table.rows)
+
+
+_notes: ContextVar[Notes | None] = ContextVar("notes", default=None)
+_listener: ContextVar[ProgressListener | None] = ContextVar("listener", default=None)
+
+
+def warn(message: str) -> None:
+    """Add a warning to the result. Outside a study it is an ordinary Python warning."""
+    notes = _notes.get()
+    if notes is None:
+        warnings.warn(message, stacklevel=2)
+    else:
+        notes.warnings[message] = None
+
+
+def show(title: str, columns: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
+    """Add a table of workings to the result, for `--explain`, the JSON and the report."""
+    notes, table = _notes.get(), Table(title, columns, rows)
+    if notes is not None and table not in notes.tables:
+        notes.tables.append(table)
+
+
+def progress(task: str, done: float, total: float | None = None) -> None:
+    """Tell how far long work has come. `done == total` ends the task."""
+    listener = _listener.get()
+    if listener is not None:
+        listener(task, done, total)
+
+
+@contextmanager
+def taking_notes() -> Iterator[Notes]:
+    notes = Notes()
+    token = _notes.set(notes)
+    try:
+        yield notes
+    finally:
+        _notes.reset(token)
+
+
+@contextmanager
+def following_progress(listener: ProgressListener | None) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
