@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import NotApplicable
+from fuzzyfw.core.extremes import Extremes
 
 Connective: TypeAlias = Literal["and", "or", "at_least", "not", "xor"]
-Bounds: TypeAlias = Literal["exact", "outer", "searched", "approximate"]
 
 
 class Gate(NamedTuple):
@@ -36,17 +36,23 @@ class Structure:
     events: tuple[str, ...]
     gates: tuple[Gate, ...]
 
+    def trends(self) -> list[set[int]]:
+        """For each event, the ways in which it may move the top: {1}, {-1} or both."""
+        trends: list[set[int]] = [set() for _ in range(len(self.events) + len(self.gates))]
+        trends[-1].add(1)
+        for node, gate in reversed(list(enumerate(self.gates, len(self.events)))):
+            passed = trends[node]
+            if gate.connective == "not":
+                passed = {-trend for trend in passed}
+            elif gate.connective == "xor":
+                passed = {1, -1}
+            for argument in gate.arguments:
+                trends[argument] |= passed
+        return trends[: len(self.events)]
 
-class Extremes(NamedTuple):
-    """The least and the greatest value over a box of inputs, and how they were found.
-
-    With `outer` bounds, `reached` may hold the widest values found at real points of the box.
-    """
-
-    lower: Array
-    upper: Array
-    bounds: Bounds = "exact"
-    reached: tuple[Array, Array] | None = None
+    def negated(self) -> "Structure":
+        top = len(self.events) + len(self.gates) - 1
+        return Structure(self.events, (*self.gates, Gate("not", (top,))))
 
 
 class Chances(NamedTuple):

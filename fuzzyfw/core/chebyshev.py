@@ -1,0 +1,158 @@
+"""Flanks as piecewise polynomials, refined until an error check passes.
+
+Between knots a flank is smooth, so eleven levels usually hold it to eight digits. That makes
+integrals accurate and lets a costly model be evaluated at a few levels instead of at every one.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+from numpy.typing import NDArray
+
+from fuzzyfw.core.arrays import Array, Ends, floats
+from fuzzyfw.core.notes import warn
+
+_DEGREE = 10
+_TOLERANCE = 1e-8
+_PROMISED_ACCURACY = 1e-6
+_ROUND_OFF = 1e-16
+_MOST_PANELS = 1200
+_SLIVER = 1e-12
+# Panels are split at the default reported levels first, so those end up computed, not interpolated.
+_REPORTED_STEPS = 100
+
+_NODES = (1 - np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)) / 2
+_TO_COEFFICIENTS = np.linalg.inv(chebvander(2 * _NODES - 1, _DEGREE))
+_WEIGHTS = np.array([0 if k % 2 else 1 / (1 - k * k) for k in range(_DEGREE + 1)]) @ _TO_COEFFICIENTS
+
+
+@dataclass(frozen=True, eq=False)
+class Flanks:
+    """`values[side, ..., panel, node]` at the Chebyshev nodes of the panels between `edges`."""
+
+    edges: Array
+    values: Array
+
+    def __call__(self, alpha: Array) -> Ends:
+        panel = np.searchsorted(self.edges[1:-1], alpha, side="right")
+        start, end = self.edges[panel], self.edges[panel + 1]
+        values = self.values[..., panel, :]
+        first, last = values[..., 0], values[..., -1]
+        with np.errstate(invalid="ignore"):
+            ends = np.einsum("...an,an->...a", values, _basis((alpha - start) / (end - start)))
+        ends = _between(ends, first, last)
+        ends = np.where(alpha <= start, first, np.where(alpha >= end, last, ends))
+        return ends[0], ends[1]
+
+    def subdivided(self, steps: int) -> tuple[Array, Array, Array]:
+        """Levels and both flanks, at `steps` even steps across each panel."""
+        shares = np.arange(1, steps + 1) / steps
+        with np.errstate(invalid="ignore"):
+            ends = self.values @ _basis(shares).T
+        ends = _between(ends, self.values[..., :1], self.values[..., -1:])
+        ends[..., -1] = self.values[..., -1]
+        ends = np.concatenate([self.values[..., 0, :1], ends.reshape(*ends.shape[:-2], -1)], -1)
+        alpha = _levels(self.edges[:-1], self.edges[1:], shares)
+        return np.append(0.0, alpha), ends[0], ends[1]
+
+    def integrate(self, integrand: Callable[[Array, Array, Array], Array]) -> Array:
+        widths = np.diff(self.edges)
+        alpha = _levels(self.edges[:-1], self.edges[1:], _NODES).ravel()
+        lower, upper = self.values.reshape(*self.values.shape[:-2], -1)
+        with np.errstate(invalid="ignore", over="ignore"):
+            samples = integrand(alpha, lower, upper) + np.zeros(lower.shape)
+            parts: Array = (samples.reshape(self.values.shape[1:]) @ _WEIGHTS) * widths
+            if widths[0] < 2 * _SLIVER * self.edges[-1]:
+                # An unbounded support: the integral converges if its parts have died away.
+                rest = parts[..., 1:].sum(axis=-1)
+                near_zero = parts[..., 1:][..., self.edges[2:] < 4 * self.edges[1]].sum(axis=-1)
+                converges = np.abs(near_zero) <= _PROMISED_ACCURACY * np.abs(rest)
+                improper = np.where(converges, 0.0, np.copysign(np.inf, near_zero))
+                parts[..., 0] = np.where(np.isfinite(parts[..., 0]), parts[..., 0], improper)
+            return np.asarray(parts.sum(axis=-1))
+
+
+def tabulate(function: Callable[[Array], Sequence[Array]], knots: Array) -> list[Flanks]:
+    """Resolve several fuzzy numbers together. `function` gives `[side, ..., level]` for each."""
+    height = knots[-1]
+    starts, ends = knots[:-1], knots[1:]
+    kept_starts: list[Array] = []
+    kept_values: list[list[Array]] = []
+    scales: list[Array] = []
+    unresolved = 0.0
+    while starts.size:
+        alpha = _levels(starts, ends, _NODES)
+        groups = [v.reshape(*v.shape[:-1], *alpha.shape) for v in function(alpha.ravel())]
+        scales = scales or [_scale(values) for values in groups]
+        middles, holds_reported = _split_points(starts, ends, height)
+        widths = (ends - starts) / height
+        errors = [_errors(*group, widths) for group in zip(groups, scales, strict=True)]
+        pointwise, integral = np.max(errors, axis=0)
+        split = (np.where(holds_reported, pointwise, integral) > _TOLERANCE) & (widths > _SLIVER)
+        if sum(map(len, kept_starts)) + starts.size + split.sum() > _MOST_PANELS:
+            unresolved = float(integral[split].sum())
+            split[:] = False
+        kept_starts.append(starts[~split])
+        kept_values.append([values[..., ~split, :] for values in groups])
+        starts, ends = (
+            np.append(starts[split], middles[split]),
+            np.append(middles[split], ends[split]),
+        )
+    if unresolved > _PROMISED_ACCURACY:
+        warn(f"the cuts are rough, so the value may be off by {unresolved:.0e} of itself")
+    edges = np.concatenate(kept_starts)
+    order = np.argsort(edges)
+    return [
+        Flanks(np.append(edges[order], height), np.concatenate(rounds, axis=-2)[..., order, :])
+        for rounds in zip(*kept_values, strict=True)
+    ]
+
+
+def _basis(shares: Array) -> Array:
+    """The weight of each node's value, at these shares of a panel's width."""
+    angles = np.arccos(np.clip(2 * shares - 1, -1, 1))
+    return floats(np.cos(np.outer(angles, range(_DEGREE + 1))) @ _TO_COEFFICIENTS)
+
+
+def _between(values: Array, first: Array, last: Array) -> Array:
+    """A flank is monotone, so round-off must not carry it past the ends of its panel."""
+    return np.fmin(np.fmax(values, np.minimum(first, last)), np.maximum(first, last))
+
+
+def _levels(starts: Array, ends: Array, shares: Array) -> Array:
+    return starts[:, None] * (1 - shares) + ends[:, None] * shares
+
+
+def _split_points(starts: Array, ends: Array, height: float) -> tuple[Array, NDArray[np.bool_]]:
+    middles = (starts + ends) / 2
+    step = height / _REPORTED_STEPS
+    reported = np.round(middles / step) * step
+    inside = (starts + 1e-9 * step < reported) & (reported < ends - 1e-9 * step)
+    return np.where(inside, reported, middles), inside
+
+
+def _scale(values: Array) -> Array:
+    """A typical size of each fuzzy number, which a pole at level 0 does not inflate."""
+    sizes = np.abs(values[..., _DEGREE // 2])
+    sizes = np.where(np.isfinite(sizes), sizes, 0.0).mean(axis=-1).max(axis=0)
+    return np.asarray(sizes + sizes.max() * _ROUND_OFF / _TOLERANCE)[..., None]
+
+
+def _errors(values: Array, scale: Array, widths: Array) -> tuple[Any, Any]:
+    """For each panel, the worst relative error of a level inside it, and of the integral."""
+    with np.errstate(all="ignore"):
+        tail = np.abs(values @ _TO_COEFFICIENTS[-2:].T).sum(axis=-1)
+        if not np.isfinite(tail).all():
+            finite = np.isfinite(values)
+            tail = np.where(finite.all(axis=-1), tail, np.where(finite.any(axis=-1), np.inf, 0.0))
+        smallest = np.minimum(np.abs(values[..., 1]), np.abs(values[..., -2]))
+        pointwise = np.where(np.isinf(tail), tail, tail / smallest)
+        integral = tail / scale * widths
+    # fmax passes over the 0/0 of a flank that is zero throughout.
+    return (
+        np.fmax.reduce(pointwise.reshape(-1, widths.size), initial=0.0),
+        np.fmax.reduce(integral.reshape(-1, widths.size), initial=0.0),
+    )

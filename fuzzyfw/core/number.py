@@ -1,0 +1,180 @@
+"""Fuzzy numbers, and their arithmetic."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fuzzyfw.core.arrays import Array, Ends, floats
+from fuzzyfw.core.cuts import Cuts, resolve, shared_levels
+from fuzzyfw.core.errors import InputError
+from fuzzyfw.core.extremes import Extremes
+
+Operand: TypeAlias = "FuzzyNumber | float"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FuzzyNumber:
+    """A fuzzy number. A vague one has `truth_cuts` too; `cuts` is then its upper layer.
+
+    `+ - * /` follow the extension principle, cut by cut and layer by layer. Operands count as
+    independent, so `x - x` is not 0.
+    """
+
+    cuts: Cuts
+    truth_cuts: Cuts | None = None
+
+    __array_ufunc__ = None  # so that a numpy float on the left defers to these operators
+
+    @staticmethod
+    def crisp(value: ArrayLike) -> "FuzzyNumber":
+        return FuzzyNumber(Cuts.polygon((0.0, 1.0), (value, value), (value, value)))
+
+    @property
+    def layers(self) -> tuple[Cuts, ...]:
+        return (self.cuts,) if self.truth_cuts is None else (self.cuts, self.truth_cuts)
+
+    @property
+    def height(self) -> float:
+        return self.cuts.height
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self.cut(0.0)
+
+    @property
+    def core(self) -> tuple[float, float]:
+        return self.cut(self.height)
+
+    def cut(self, level: float) -> tuple[float, float]:
+        """The interval of the values whose grade is at least `level`."""
+        if not 0 <= level <= self.height:
+            raise InputError(
+                f"there is no cut at level {level}", f"Levels run from 0 to {self.height:g}."
+            )
+        lower, upper = self.cuts.at(level)
+        return lower.item(), upper.item()
+
+    def grade(self, x: ArrayLike) -> Array:
+        """The membership grade of each `x`; for a vague number, that of the upper layer."""
+        points = floats(x).reshape(-1)
+        if self.cuts.straight:
+            levels, lower, upper = self.cuts.outline()
+            rising = np.interp(points, lower, levels, left=0.0)
+            grades = np.minimum(rising, np.interp(-points, -upper, levels, left=0.0))
+        else:
+            grades, step = np.where(self._holds(points, self.height), self.height, 0.0), self.height
+            for _ in range(52):
+                step /= 2
+                trial = np.minimum(grades + step, self.height)
+                grades = np.where(self._holds(points, trial), trial, grades)
+        return np.where(np.isnan(points), np.nan, grades).reshape(np.shape(x))
+
+    def _holds(self, points: Array, levels: ArrayLike) -> Array:
+        lower, upper = self.cuts.at(levels)
+        return np.asarray((lower <= points) & (points <= upper))
+
+    def __add__(self, other: Operand) -> "FuzzyNumber":
+        return _combine(_add, self, other)
+
+    def __sub__(self, other: Operand) -> "FuzzyNumber":
+        return _combine(_subtract, self, other)
+
+    def __mul__(self, other: Operand) -> "FuzzyNumber":
+        return _combine(_multiply, self, other)
+
+    def __truediv__(self, other: Operand) -> "FuzzyNumber":
+        return _combine(_divide, self, other)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __rsub__(self, other: float) -> "FuzzyNumber":
+        return _combine(_subtract, other, self)
+
+    def __rtruediv__(self, other: float) -> "FuzzyNumber":
+        return _combine(_divide, other, self)
+
+    def __neg__(self) -> "FuzzyNumber":
+        return 0.0 - self
+
+    def __repr__(self) -> str:
+        def interval(ends: Ends) -> str:
+            return "[" + ", ".join(np.array2string(end, formatter={"all": "{:.6g}".format}) for end in ends) + "]"
+
+        heights = " and ".join(f"{layer.height:g}" for layer in reversed(self.layers))
+        return (
+            f"FuzzyNumber(support={interval(self.cuts.support)}, core={interval(self.cuts.core)}"
+            + (")" if heights == "1" else f", height={heights})")
+        )
+
+
+def layer_by_layer(numbers: Sequence[FuzzyNumber]) -> list[list[Cuts]]:
+    """The numbers' upper layers, then their truth layers if any is vague."""
+    depth = max((len(number.layers) for number in numbers), default=1)
+    return [[number.layers[layer] for number in numbers] for layer in (0, -1)[:depth]]
+
+
+def cut_by_cut(function: Callable[..., Ends], *numbers: FuzzyNumber) -> FuzzyNumber:
+    """The number whose cuts are `function` of the numbers' cuts, each a `(lower, upper)` pair."""
+
+    def combined(layers: list[Cuts]) -> Cuts:
+        def ends(alpha: Array) -> dict[str, Extremes]:
+            return {"": Extremes(*function(*(layer.at(alpha) for layer in layers)))}
+
+        return resolve(ends, shared_levels(layers))[""]
+
+    return FuzzyNumber(*map(combined, layer_by_layer(numbers)))
+
+
+def by_vertices(function: Callable[..., FuzzyNumber], *numbers: FuzzyNumber) -> FuzzyNumber:
+    """`function(*numbers)` in vertex arithmetic: exact at the vertices, and straight between.
+
+    Vertices are paired whatever their heights, so a vague result keeps its apex.
+    """
+
+    def combined(layers: list[Cuts]) -> Cuts:
+        height = min(layer.height for layer in layers)
+        level = [layer.stretched(height) for layer in layers]
+        return straightened(function(*map(FuzzyNumber, level)).cuts)
+
+    return FuzzyNumber(*map(combined, layer_by_layer(numbers)))
+
+
+def straightened(cuts: Cuts) -> Cuts:
+    polygon = resolve(
+        lambda alpha: {"": Extremes(*cuts.at(alpha))}, shared_levels([cuts]), straight=True
+    )
+    return replace(polygon[""], bounds="approximate")
+
+
+def _combine(function: Callable[[Ends, Ends], Ends], *operands: Operand) -> FuzzyNumber:
+    if not all(isinstance(operand, FuzzyNumber | Real) for operand in operands):
+        return NotImplemented  # type: ignore[no-any-return]
+    numbers = (x if isinstance(x, FuzzyNumber) else FuzzyNumber.crisp(float(x)) for x in operands)
+    return cut_by_cut(function, *numbers)
+
+
+def _add(a: Ends, b: Ends) -> Ends:
+    return a[0] + b[0], a[1] + b[1]
+
+
+def _subtract(a: Ends, b: Ends) -> Ends:
+    return a[0] - b[1], a[1] - b[0]
+
+
+def _multiply(a: Ends, b: Ends) -> Ends:
+    products = [x * y for x in a for y in b]
+    return np.min(products, axis=0), np.max(products, axis=0)
+
+
+def _divide(a: Ends, b: Ends) -> Ends:
+    if np.any((b[0] <= 0) & (b[1] >= 0)):
+        raise ZeroDivisionError(
+            f"the divisor's support [{b[0].min():g}, {b[1].max():g}] holds 0"
+        )
+    quotients = [x / y for x in a for y in b]
+    return np.min(quotients, axis=0), np.max(quotients, axis=0)

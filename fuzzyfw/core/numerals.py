@@ -1,0 +1,26 @@
+"""Numbers as people type them."""
+
+import math
+import re
+
+_PLAIN_CHARACTERS = str.maketrans("−–‐‑⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "-----+0123456789")  # noqa: RUF001
+_TIMES_TEN = re.compile(r" ?[×x*·] ?10(?:\^|(?=[-−–⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]))")
+_NUMBER = re.compile(
+    r"([-+]?(?:\d+(?:_\d{3})*(?:\.\d*)?|\.\d+))(?:[eE]([-+]?\d{1,4}))?\s?(%?)", re.ASCII
+)
+
+
+def parse_number(text: str) -> float | None:
+    """The finite number that `text` spells, such as `5%`, `1e-4`, `−2` or `3×10⁻⁴`, or None."""
+    text = " ".join(text.split())
+    if not text.isascii():
+        text = _TIMES_TEN.sub("e", text).translate(_PLAIN_CHARACTERS)
+    elif "^" in text:
+        text = _TIMES_TEN.sub("e", text)
+    match = _NUMBER.fullmatch(text)
+    if match is None:
+        return None
+    digits, exponent, percent = match.groups()
+    # Moving the exponent makes 7% the very float that 0.07 is; dividing by 100 might not.
+    number = float(f"{digits}e{int(exponent or 0) - 2 * len(percent)}")
+    return number if math.isfinite(number) else None
