@@ -17,7 +17,7 @@ _MARKS = {  # UTF-32 comes first, since its little-endian mark starts with that 
 }
 _XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)""")
 _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "big5"]
-_LATIN_CODE_PAGES = ["cp1252", "cp1250", "mac_roman", "cp850"]
+_LATIN_CODE_PAGES = ["cp1252", "mac_roman", "cp1250", "cp850"]
 _LINE_END = re.compile(r"\r\r\n|\r\n?")
 
 

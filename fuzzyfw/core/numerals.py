@@ -2,21 +2,23 @@
 
 import math
 import re
+import unicodedata
 
-_PLAIN_CHARACTERS = str.maketrans("−–‐‑⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "-----+0123456789")  # noqa: RUF001
-_TIMES_TEN = re.compile(r" ?[×x*·] ?10(?:\^|(?=[-−–⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]))")
+_DASHES = str.maketrans("−–‐‑", "----")  # noqa: RUF001
+_RAISED = re.compile("[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_TIMES_TEN = re.compile(r" ?[×x*·] ?10\^")
 _NUMBER = re.compile(
-    r"([-+]?(?:\d+(?:_\d{3})*(?:\.\d*)?|\.\d+))(?:[eE]([-+]?\d{1,4}))?\s?(%?)", re.ASCII
+    r"([-+]?(?:\d++(?:_\d{3})*(?:\.\d*+)?|\.\d++))(?:[eE]([-+]?\d{1,4}))? ?(%?)", re.ASCII
 )
 
 
 def parse_number(text: str) -> float | None:
     """The finite number that `text` spells, such as `5%`, `1e-4`, `−2` or `3×10⁻⁴`, or None."""
-    text = " ".join(text.split())
     if not text.isascii():
-        text = _TIMES_TEN.sub("e", text).translate(_PLAIN_CHARACTERS)
-    elif "^" in text:
-        text = _TIMES_TEN.sub("e", text)
+        text = unicodedata.normalize("NFKC", _RAISED.sub(r"^\g<0>", text)).translate(_DASHES)
+    text = " ".join(text.split())
+    if "^" in text:
+        text = _TIMES_TEN.sub("e", f"1x{text}" if text.startswith("10^") else text)
     match = _NUMBER.fullmatch(text)
     if match is None:
         return None
