@@ -1,0 +1,206 @@
+"""The extremes of any function over boxes: a survey of each box, then a descent from its best."""
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from itertools import product
+
+import numpy as np
+
+from fuzzyfw.core.arrays import Array, floats
+from fuzzyfw.core.descent import FINE, NOISE, Indices, descend
+from fuzzyfw.core.extremes import Extremes
+from fuzzyfw.core.system import Point
+
+_MOST_CORNERED_AXES = 6
+_NUMBERS_AT_ONCE = 2_000_000
+_POINTS_AT_ONCE = 20_000
+_HUGE = float(np.finfo(float).max)
+
+
+def search_extremes(
+    evaluate: Callable[[Point], Mapping[str, Array]],
+    lower: Point,
+    upper: Point,
+    *,
+    samples: int = 256,
+) -> dict[str, Extremes]:
+    """The least and the greatest of each output, at each time, between `lower` and `upper`.
+
+    Every value given was reached at a point of its box; points with no answer (NaN) are passed
+    over. A peak so narrow that about `samples` points of the box all miss it may go unseen.
+    """
+    at_lower = evaluate(lower)
+    names = [name for name in lower if np.any(lower[name] != upper[name])]
+    if not names:
+        return {name: Extremes(values, values) for name, values in at_lower.items()}
+    shape = np.broadcast_shapes(*{end.shape for end in (*lower.values(), *upper.values())})
+    rows = {name: np.shape(values)[1] for name, values in at_lower.items()}
+    search = _Search(evaluate, lower, upper, names, shape, rows)
+    found = search.run(samples).reshape(shape[0], shape[2], 2, -1).transpose(2, 0, 3, 1)
+    parts = np.split(found, np.cumsum(list(rows.values()))[:-1], axis=2)
+    return {
+        name: Extremes(part[0], -part[1] + 0.0, "searched")
+        for name, part in zip(rows, parts, strict=True)
+    }
+
+
+class _Search:
+    """A goal is the least of one output at one time, or of its negative. A spot is a point of a
+    box, as shares of its sides."""
+
+    def __init__(
+        self,
+        evaluate: Callable[[Point], Mapping[str, Array]],
+        lower: Point,
+        upper: Point,
+        names: list[str],
+        shape: tuple[int, ...],
+        rows: Mapping[str, int],
+    ) -> None:
+        self.evaluate, self.names, self.rows = evaluate, names, rows
+        self.points = shape[2]
+        self.width = sum(rows.values())
+        self.fixed = {
+            name: np.broadcast_to(end, shape).ravel()
+            for name, end in lower.items()
+            if name not in names
+        }
+        self.lower, self.upper = (
+            np.stack([np.broadcast_to(ends[name], shape).ravel() for name in names], axis=-1)
+            for ends in (lower, upper)
+        )
+
+    def run(self, samples: int) -> Array:
+        """The least cost of each goal, a row for each box."""
+        design, corners, spacing = _design(len(self.names), samples)
+        with np.errstate(invalid="ignore"):
+            sizes = np.nan_to_num(self.upper - self.lower, posinf=0.0).sum(axis=1)
+        order = np.lexsort([sizes, np.arange(sizes.size) // self.points])
+        at_once = max(1, _NUMBERS_AT_ONCE // (len(design) * max(self.width, len(self.names))))
+        costs = np.empty((order.size, 2 * self.width))
+        for start in range(0, order.size, at_once):
+            boxes = order[start : start + at_once]
+            costs[boxes] = self._least(boxes, design, corners, spacing)
+        return np.where(costs == np.inf, np.nan, np.where(costs == _HUGE, np.inf, costs))
+
+    def _least(self, boxes: Indices, design: Array, corners: int, spacing: float) -> Array:
+        spots = np.broadcast_to(design, (boxes.size, *design.shape))
+        values = self._values(np.repeat(boxes, len(design)), spots.reshape(-1, design.shape[1]))
+        values = values.reshape(boxes.size, len(design), -1)
+        surveyed = _as_costs(np.concatenate([values, -values], axis=2))
+        best, costs = surveyed.argmin(axis=1), surveyed.min(axis=1)
+        spots = design[best]
+        # A corner that beats the whole survey, with the points just inside it, needs no descent.
+        cornered = surveyed[:, :corners].min(axis=1, initial=np.inf)
+        with np.errstate(invalid="ignore", over="ignore"):
+            inside = costs < cornered - NOISE * np.abs(costs)
+        inside &= np.any(self.lower[boxes] != self.upper[boxes], axis=1)[:, None]
+        self._descend(boxes, np.nonzero(inside), spots, costs, spacing / 2)
+        goals = np.flatnonzero(inside.any(axis=0))
+        self._descend(boxes, self._borrow(boxes, goals, spots, costs), spots, costs, spacing / 8)
+        return costs
+
+    def _descend(
+        self, boxes: Indices, chosen: tuple[Indices, ...], spots: Array, costs: Array, reach: float
+    ) -> None:
+        at_once = max(1, _NUMBERS_AT_ONCE // (4 * (len(self.names) + 2) ** 2))
+        for start in range(0, chosen[0].size, at_once):
+            rows, goals = (index[start : start + at_once] for index in chosen)
+            spots[rows, goals], costs[rows, goals] = descend(
+                self._cost(boxes[rows], goals), spots[rows, goals], costs[rows, goals], reach
+            )
+
+    def _borrow(
+        self, boxes: Indices, goals: Indices, spots: Array, costs: Array
+    ) -> tuple[Indices, ...]:
+        """Take over a better point that another box found within this one, and tell where.
+
+        Cuts are nested, so each level is a fresh start for the others.
+        """
+        lower, upper = self.lower[boxes, None], self.upper[boxes, None]
+        places, least = _place(lower, upper, spots[:, goals]), costs[:, goals]
+        borrowed = np.zeros(least.shape, dtype=bool)
+        shifts = [sign * 2**k for k in range((boxes.size - 1).bit_length()) for sign in (1, -1)]
+        for shift in shifts if goals.size else ():
+            theirs, offered = np.roll(places, shift, axis=0), np.roll(least, shift, axis=0)
+            with np.errstate(invalid="ignore", over="ignore"):
+                better = offered < least - 1e4 * NOISE * np.abs(offered)
+            better &= np.all((lower <= theirs) & (theirs <= upper), axis=2)
+            for values in self.fixed.values():
+                better &= (values[boxes] == np.roll(values[boxes], shift))[:, None]
+            places[better], least[better] = theirs[better], offered[better]
+            borrowed |= better
+        rows, columns = np.nonzero(borrowed)
+        with np.errstate(invalid="ignore"):
+            shares = np.nan_to_num((places - lower) / (upper - lower))
+        spots[rows, goals[columns]] = shares[borrowed]
+        costs[rows, goals[columns]] = least[borrowed]
+        return rows, goals[columns]
+
+    def _cost(self, boxes: Indices, goals: Indices) -> Callable[[Indices, Array], Array]:
+        def cost(tasks: Indices, spots: Array) -> Array:
+            box, goal = (np.repeat(index[tasks], spots.shape[1]) for index in (boxes, goals))
+            values = self._values(box, spots.reshape(box.size, -1), goal % self.width)
+            return _as_costs(np.where(goal < self.width, values, -values)).reshape(tasks.size, -1)
+
+        return cost
+
+    def _values(self, boxes: Indices, spots: Array, columns: Indices | None = None) -> Array:
+        """A row of all outputs for each spot, or only the one in its column."""
+        at_once = max(1, min(_POINTS_AT_ONCE, _NUMBERS_AT_ONCE // (self.width + len(self.fixed))))
+        parts = []
+        for start in range(0, boxes.size, at_once):
+            chunk = slice(start, start + at_once)
+            box = boxes[chunk]
+            places = _place(self.lower[box], self.upper[box], spots[chunk])
+            point = {name: values[box] for name, values in self.fixed.items()}
+            point.update(zip(self.names, np.ascontiguousarray(places.T), strict=True))
+            outputs = self.evaluate({name: values[None, None] for name, values in point.items()})
+            table = np.concatenate(
+                [
+                    np.broadcast_to(outputs[name], (1, n, box.size))[0]
+                    for name, n in self.rows.items()
+                ]
+            )
+            parts.append(table.T if columns is None else table[columns[chunk], np.arange(box.size)])
+        return np.concatenate(parts)
+
+
+def _place(lower: Array, upper: Array, shares: Array) -> Array:
+    """Exact at the ends, and never outside them."""
+    with np.errstate(invalid="ignore"):
+        inner = np.fmin(np.fmax(lower + (upper - lower) * shares, lower), upper)
+    return np.where(shares == 1, upper, inner)
+
+
+def _as_costs(values: Array) -> Array:
+    """No answer is worse than any answer, even an infinite one."""
+    if np.isfinite(values).all():
+        return values
+    return np.nan_to_num(values, nan=np.inf, posinf=_HUGE, neginf=-np.inf)
+
+
+@lru_cache(maxsize=16)
+def _design(axes: int, samples: int) -> tuple[Array, int, float]:
+    """The spots to survey; how many of the first are corners whose neighbours are surveyed too;
+    and how far apart the others lie."""
+    if axes > _MOST_CORNERED_AXES:
+        unit = np.eye(axes)
+        diagonal = np.outer([0, 0.5, 1], np.ones(axes))
+        scattered = _scattered(axes, samples // 2)
+        return np.concatenate([diagonal, unit, 1 - unit, scattered.round(), scattered]), 0, 0.5
+    corners = floats(list(product((0, 1), repeat=axes)))
+    just_inside = np.abs(corners[:, None] - FINE * np.eye(axes)).reshape(-1, axes)
+    side = min(int(samples ** (1 / axes) + 0.5), samples // 4 + 1)
+    if side < 3:
+        rest = _scattered(axes, samples)
+    else:
+        rest = floats(list(product(np.linspace(0, 1, side), repeat=axes)))
+        rest = rest[np.any(rest % 1 != 0, axis=1)]
+    return np.concatenate([corners, just_inside, rest]), len(corners), 1 / max(side - 1, 2)
+
+
+def _scattered(axes: int, count: int) -> Array:
+    """A Latin hypercube, the same at every call."""
+    ranks = np.random.default_rng(0).random((count, axes)).argsort(axis=0)
+    return (ranks + 0.5) / count
