@@ -1,0 +1,75 @@
+"""What hedges, `and` and `or` do to grades. Small grades keep their digits."""
+
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
+
+import numpy as np
+
+from fuzzyfw.core.arrays import Array
+
+Norm: TypeAlias = Callable[[Array, Array], Array]
+
+
+def _share(part: Array, whole: Array, otherwise: float) -> Array:
+    return np.divide(part, whole, out=np.full(whole.shape, otherwise), where=whole > 0)
+
+
+HEDGES: Mapping[str, Callable[[Array], Array]] = {
+    "not": lambda a: 1 - a,
+    "very": np.square,
+    "somewhat": np.sqrt,
+    "extremely": lambda a: np.where(a <= 0.5, 2 * a**2, 1 - 2 * (1 - a) ** 2),
+    "seldom": lambda a: np.where(a <= 0.5, np.sqrt(a / 2), 1 - np.sqrt((1 - a) / 2)),
+}
+
+T_NORMS: Mapping[str, Norm] = {
+    "min": np.minimum,
+    "product": np.multiply,
+    "bounded-difference": lambda a, b: np.maximum(np.minimum(a, b) - (1 - np.maximum(a, b)), 0),
+    "drastic-product": lambda a, b: np.where(np.maximum(a, b) >= 1, np.minimum(a, b), 0.0),
+    "einstein-product": lambda a, b: a * b / (1 + (1 - a) * (1 - b)),
+    "hamacher-product": lambda a, b: a * _share(b, a + b * (1 - a), 0.0),
+    "nilpotent-min": lambda a, b: np.where(a + b > 1, np.minimum(a, b), 0.0),
+}
+
+S_NORMS: Mapping[str, Norm] = {
+    "max": np.maximum,
+    "probabilistic-sum": lambda a, b: a + b * (1 - a),
+    "bounded-sum": lambda a, b: np.minimum(a + b, 1),
+    "drastic-sum": lambda a, b: np.where(np.minimum(a, b) > 0, 1.0, np.maximum(a, b)),
+    "einstein-sum": lambda a, b: np.minimum((a + b) / (1 + a * b), 1),
+    "hamacher-sum": lambda a, b: _share(
+        a * (1 - b) + b * (1 - a), a * (1 - b) + b * (1 - a) + (1 - a) * (1 - b), 1.0
+    ),
+    "nilpotent-max": lambda a, b: np.where(a + b < 1, np.maximum(a, b), 1.0),
+    "sum": np.add,
+}
+
+
+def _min_max_blend(grades: Array, gamma: float) -> Array:
+    return np.asarray((1 - gamma) * grades.min(axis=0) + gamma * grades.max(axis=0))
+
+
+def _gamma_product(grades: Array, gamma: float) -> Array:
+    with np.errstate(divide="ignore"):
+        either = -np.expm1(np.log1p(-np.minimum(grades, 1)).sum(axis=0))
+    return np.asarray(grades.prod(axis=0) ** (1 - gamma) * either**gamma)
+
+
+COMPENSATING: Mapping[str, Callable[[Array, float], Array]] = {
+    "compensatory": _min_max_blend,
+    "gamma-product": _gamma_product,
+}
+"""These are not associative, so they take all the grades of one `and` along the first axis."""
+
+OPERATORS: Mapping[str, list[str]] = {
+    "conjunction": [*T_NORMS, *COMPENSATING],
+    "disjunction": [*S_NORMS],
+    "implication": [*T_NORMS],
+}
+
+
+def hedged(grades: Array, hedges: tuple[str, ...]) -> Array:
+    for hedge in reversed(hedges):
+        grades = HEDGES[hedge](grades)
+    return grades
