@@ -1,11 +1,11 @@
 """Many local minimisations in the unit cube, stepped together so that each step is one batch.
 
 Each step probes around a point, fits a quadratic and tries its minimum. Smooth functions end in
-a few Newton steps; at a kink the probes close in as a pattern search does.
+a few Newton steps; at a kink the probes close in as a pattern search does, and a simplex goes on.
 """
 
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,41 +19,83 @@ Cost: TypeAlias = Callable[[Indices, Array], Array]
 FINE = 1e-5
 """A step over which a smooth function is a parabola, yet still moves by more than round-off."""
 NOISE = 1e-13
+FEW_AXES = 6
+"""Up to this many, every corner can be visited."""
 
+_ENOUGH = 1e-11
 _WIDEST = 0.25
 _NARROWEST = 1e-10
 _MOST_STEPS = 120
 _MOST_COUPLED_AXES = 8
 _STRIDES = np.array([1.0, 0.25])[:, None]
+_SIMPLEX = 0.03
+_SIMPLEX_MOVES = np.array([1.0, 2.0, 0.5, -0.5])[:, None]
 
 
 def descend(cost: Cost, spots: Array, costs: Array, reach: float) -> tuple[Array, Array]:
     """The local minima near `spots[task, axis]`, and their costs. `reach` is the first step."""
-    spots, costs = spots.copy(), costs.copy()
-    trail = spots.copy()
-    reaches = np.full(costs.shape, min(reach, _WIDEST))
+    standing = _Standing(cost, spots.copy(), costs.copy())
     tasks = np.flatnonzero(np.isfinite(costs))
-    for turn in range(_MOST_STEPS):
+    reaches = np.full(costs.shape, min(reach, _WIDEST))
+    if spots.shape[1] > FEW_AXES:
+        _sweep(standing, tasks)
+        reaches[_is_corner(standing.spots)] = FINE
+    stalled = _fit_and_leap(standing, tasks, reaches)
+    if 1 < spots.shape[1] <= _MOST_COUPLED_AXES:
+        _crawl(standing, stalled)
+    return standing.spots, standing.costs
+
+
+class _Standing(NamedTuple):
+    """The best spot of each task so far."""
+
+    cost: Cost
+    spots: Array
+    costs: Array
+
+    def consider(self, tasks: Indices, trials: Array) -> Array:
+        """The costs of `trials[task, trial, axis]`. A task moves to its best, if that is better."""
+        trials = np.clip(trials, 0, 1)
+        tried = self.cost(tasks, trials)
+        best, least, now = tried.argmin(axis=1), tried.min(axis=1), self.costs[tasks]
+        with np.errstate(invalid="ignore", over="ignore"):
+            moves = np.flatnonzero(least < now - NOISE * np.abs(now))
+        self.spots[tasks[moves]] = trials[moves, best[moves]]
+        self.costs[tasks[moves]] = least[moves]
+        return tried
+
+
+def _sweep(standing: _Standing, tasks: Indices) -> None:
+    """Try each axis at both its ends, then all the changes that helped at once."""
+    unit = np.eye(standing.spots.shape[1])
+    for _ in range(_MOST_STEPS):
+        if not tasks.size:
+            return
+        here, now = standing.spots[tasks], standing.costs[tasks]
+        low, high = (standing.consider(tasks, here[:, None] + way * unit) for way in (-1, 1))
+        helped = np.minimum(low, high) < now[:, None]
+        standing.consider(tasks, np.where(helped, high < low, here)[:, None])
+        tasks = tasks[standing.costs[tasks] < now]
+
+
+def _fit_and_leap(standing: _Standing, tasks: Indices, reaches: Array) -> Indices:
+    """Newton steps. Gives the tasks at which no quadratic fits, however small."""
+    settled = ~np.isfinite(standing.costs)
+    for _ in range(_MOST_STEPS):
+        tasks = tasks[~settled[tasks] & (reaches[tasks] > _NARROWEST)]
         if not tasks.size:
             break
-        here, now, step = spots[tasks], costs[tasks], reaches[tasks]
-        probes, probed, leap, gain = _explore(cost, tasks, here, now, step)
-        leaps = np.clip(here[:, None] + _ventures(leap, here - trail[tasks], step, turn), 0, 1)
-        trials = np.concatenate([leaps, probes], axis=1)
-        tried = np.concatenate([cost(tasks, leaps), probed], axis=1)
-        best = tried.argmin(axis=1)
-        there, then = trials[np.arange(tasks.size), best], tried.min(axis=1)
-        noise = NOISE * np.abs(now)
-        moved = then < now - noise
-        spots[tasks[moved]], costs[tasks[moved]] = there[moved], then[moved]
-        trail[tasks] = (trail[tasks] + here) / 2
-        distance = np.where(moved, np.abs(there - here).max(axis=1), 0.0)
-        reaches[tasks] = _next_reach(step, distance, best == 0, _is_corner(spots[tasks]))
+        here, now, step = standing.spots[tasks], standing.costs[tasks], reaches[tasks]
+        leap, gain, relief = _explore(standing, tasks, step)
+        leapt = standing.consider(tasks, here[:, None] + leap[:, None] * _STRIDES)
+        there, then = standing.spots[tasks], standing.costs[tasks]
+        distance = np.abs(there - here).max(axis=1)
+        reaches[tasks] = _next_reach(step, distance, leapt[:, 0] == then, _is_corner(there))
         with np.errstate(invalid="ignore", over="ignore"):
-            foreseen = (step <= 30 * FINE) & (gain <= 100 * noise) & (now - then <= 100 * noise)
-            level = np.abs(tried - now[:, None]).max(axis=1) <= noise
-        tasks = tasks[~(foreseen | level) & (reaches[tasks] > _NARROWEST) & np.isfinite(then)]
-    return spots, costs
+            enough = _ENOUGH * np.abs(now)
+            foreseen = (step <= 30 * FINE) & (gain <= enough) & (now - then <= enough)
+        settled[tasks] = foreseen | (relief <= NOISE * np.abs(now)) | ~np.isfinite(then)
+    return np.flatnonzero(~settled)
 
 
 def _is_corner(spots: Array) -> NDArray[np.bool_]:
@@ -70,10 +112,9 @@ def _next_reach(
     return np.minimum(reach, np.where(cornered & (distance == 0), FINE, _WIDEST))
 
 
-def _explore(
-    cost: Cost, tasks: Indices, here: Array, now: Array, step: Array
-) -> tuple[Array, Array, Array, Array]:
-    """Probes and their costs; the way to the fitted minimum, and the gain that it promises."""
+def _explore(standing: _Standing, tasks: Indices, step: Array) -> tuple[Array, Array, Array]:
+    """The way to the fitted minimum, the gain that it promises, and the greatest change seen."""
+    here, now = standing.spots[tasks], standing.costs[tasks]
     axes = here.shape[1]
     step = step[:, None]
     back = np.where(here >= step, -step, 2 * step)
@@ -82,8 +123,7 @@ def _explore(
     unit = np.eye(axes)
     pairs = unit[first] + unit[second]
     offsets = [back[:, None] * unit, forth[:, None] * unit, forth[:, None] * pairs]
-    probes = np.clip(here[:, None] + np.concatenate(offsets, axis=1), 0, 1)
-    probed = cost(tasks, probes)
+    probed = standing.consider(tasks, here[:, None] + np.concatenate(offsets, axis=1))
     with np.errstate(all="ignore"):
         rises = probed - now[:, None]
         size = np.abs(rises).max(axis=1, keepdims=True)
@@ -102,7 +142,7 @@ def _explore(
     else:
         leap = _newton(slope, bend)
     with np.errstate(all="ignore"):
-        return probes, probed, leap, np.abs((slope * leap).sum(axis=1)) * size[:, 0]
+        return leap, np.abs((slope * leap).sum(axis=1)) * size[:, 0], size[:, 0]
 
 
 def _newton(slope: Array, bend: Array) -> Array:
@@ -110,11 +150,33 @@ def _newton(slope: Array, bend: Array) -> Array:
     return -slope / np.maximum(bend, np.abs(slope) / 2 + 1e-300)
 
 
-def _ventures(leap: Array, travelled: Array, step: Array, turn: int) -> Array:
-    """Moves to try. The onward and the slanting ones follow a crease, which stalls the others."""
-    moves = [leap[:, None] * _STRIDES]
-    if turn >= 3 and leap.shape[1] > 1:
-        slants = np.random.default_rng(turn).normal(size=(4, leap.shape[1]))
-        slants = np.concatenate([slants, -slants])
-        moves += [travelled[:, None] * _STRIDES, step[:, None, None] * slants]
-    return np.concatenate(moves, axis=1)
+def _crawl(standing: _Standing, tasks: Indices) -> None:
+    """Nelder and Mead's simplex, which follows a slanting crease."""
+    if not tasks.size:
+        return
+    here = standing.spots[tasks, None]
+    axes = here.shape[2]
+    simplex = here + np.where(here > 0.5, -_SIMPLEX, _SIMPLEX) * np.eye(axes + 1, axes)
+    heights = standing.consider(tasks, simplex)
+    for _ in range(_MOST_STEPS * axes):
+        rows, order = np.arange(tasks.size), heights.argsort(axis=1)
+        simplex, heights = simplex[rows[:, None], order], heights[rows[:, None], order]
+        centre = simplex[:, :-1].mean(axis=1, keepdims=True)
+        trials = centre + (centre - simplex[:, -1:]) * _SIMPLEX_MOVES
+        tried = standing.consider(tasks, trials)
+        mirrored, stretched, *_ = tried.T
+        move = np.select(
+            [mirrored < heights[:, 0], mirrored < heights[:, -2], mirrored < heights[:, -1]],
+            [np.where(stretched < mirrored, 1, 0), 0, 2],
+            3,
+        )
+        stuck = tried[rows, move] >= heights[:, -1]
+        simplex[:, -1], heights[:, -1] = trials[rows, move], tried[rows, move]
+        if stuck.any():
+            simplex[stuck] = (simplex[stuck] + simplex[stuck, :1]) / 2
+            heights[stuck] = standing.consider(tasks[stuck], simplex[stuck])
+        going = np.ptp(simplex, axis=1).max(axis=1) > _NARROWEST
+        going &= np.any(heights != heights[:, :1], axis=1)
+        tasks, simplex, heights = tasks[going], simplex[going], heights[going]
+        if not tasks.size:
+            return

@@ -7,11 +7,10 @@ from itertools import product
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
-from fuzzyfw.core.descent import FINE, NOISE, Indices, descend
+from fuzzyfw.core.descent import FEW_AXES, FINE, NOISE, Indices, descend
 from fuzzyfw.core.extremes import Extremes
 from fuzzyfw.core.system import Point
 
-_MOST_CORNERED_AXES = 6
 _NUMBERS_AT_ONCE = 2_000_000
 _POINTS_AT_ONCE = 20_000
 _HUGE = float(np.finfo(float).max)
@@ -22,13 +21,24 @@ def search_extremes(
     lower: Point,
     upper: Point,
     *,
+    trends: Mapping[str, int] | None = None,
     samples: int = 256,
 ) -> dict[str, Extremes]:
     """The least and the greatest of each output, at each time, between `lower` and `upper`.
 
     Every value given was reached at a point of its box; points with no answer (NaN) are passed
     over. A peak so narrow that about `samples` points of the box all miss it may go unseen.
+    `trends` names the parameters with which every output is known to rise (1) or to fall (-1).
     """
+    if trends:
+        least, most = (
+            search_extremes(evaluate, {**lower, **pinned}, {**upper, **pinned}, samples=samples)
+            for pinned in (
+                {name: (lower if trend == side else upper)[name] for name, trend in trends.items()}
+                for side in (1, -1)
+            )
+        )
+        return {name: found._replace(upper=most[name].upper) for name, found in least.items()}
     at_lower = evaluate(lower)
     names = [name for name in lower if np.any(lower[name] != upper[name])]
     if not names:
@@ -184,7 +194,7 @@ def _as_costs(values: Array) -> Array:
 def _design(axes: int, samples: int) -> tuple[Array, int, float]:
     """The spots to survey; how many of the first are corners whose neighbours are surveyed too;
     and how far apart the others lie."""
-    if axes > _MOST_CORNERED_AXES:
+    if axes > FEW_AXES:
         unit = np.eye(axes)
         diagonal = np.outer([0, 0.5, 1], np.ones(axes))
         scattered = _scattered(axes, samples // 2)

@@ -48,7 +48,7 @@ def test_a_kink_and_a_plateau():
 
 def test_a_slanting_crease():
     least = search(lambda x, y: 1 + 3 * abs(x - 0.7 * y) + (y - 0.41) ** 2, (0, 1), (0, 1))[0]
-    assert least == pytest.approx(1, abs=1e-4)
+    assert least == pytest.approx(1, abs=1e-9)
 
 
 @pytest.mark.parametrize("axes", [5, 7, 40])
