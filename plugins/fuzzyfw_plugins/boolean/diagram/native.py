@@ -1,0 +1,68 @@
+"""What it takes to work with oxidd: stack for its recursion, and a way out to arrays."""
+
+import contextvars
+import tempfile
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from fuzzyfw_plugins.boolean.diagram.layers import Diagram, Layer, rows
+
+T = TypeVar("T")
+
+_LEVELS_ON_ANY_STACK = 600
+_STACK_BYTES_A_LEVEL = 1024
+_MEGABYTE = 1 << 20
+
+
+def with_stack_for(levels: int, work: Callable[[], T]) -> T:
+    """oxidd recurses once a level on its caller's stack, so deep work gets a thread."""
+    if levels <= _LEVELS_ON_ANY_STACK:
+        return work()
+    outcome: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    usual = threading.stack_size((8 + levels * _STACK_BYTES_A_LEVEL // _MEGABYTE) * _MEGABYTE)
+    try:
+        threading.Thread(target=contextvars.copy_context().run, args=[run], daemon=True).start()
+    finally:
+        threading.stack_size(usual)
+    return outcome.result()
+
+
+def exported(function: Any, literals: Sequence[int]) -> Diagram:
+    """An oxidd BDD or ZBDD whose variables stand for `literals`.
+
+    A DDDMP file is much the fastest way out. It lists the terminals, then the levels from the
+    bottom up, a node a line: number, place of its variable among those in use, high, low.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "diagram")
+        function.manager.export_dddmp(path, [function], ascii=True)
+        head, _, body = path.read_bytes().partition(b".nodes\n")
+    used = [int(word) for word in head.partition(b".ids")[2].partition(b"\n")[0].split()]
+    true_first = body.split(b" ", 2)[1] in (b"T", b"B")
+    if not used:
+        return Diagram([], int(true_first))
+    terminals = 2 if body.split(b" ", 5)[4].isalpha() else 1  # a ZBDD may lack the empty family
+    body = body.split(b"\n", terminals)[-1].removesuffix(b".end\n")
+    table = np.fromstring(body, dtype=np.int32, sep=" ").reshape(-1, 4)
+    renumbered = np.arange(len(table) + terminals + 1) + 1 - terminals
+    renumbered[1 : terminals + 1] = [true_first, not true_first][:terminals]
+    high, low = renumbered[table[:, 2]], renumbered[table[:, 3]]
+    edges = [0, *(np.flatnonzero(np.diff(table[:, 1])) + 1).tolist(), len(table)]
+    layers = [
+        Layer(literals[variable], slice(a + 2, b + 2), rows(high[a:b]), rows(low[a:b]))
+        for variable, (a, b) in zip(reversed(used), pairwise(edges), strict=True)
+    ]
+    return Diagram(layers, len(table) + 1)

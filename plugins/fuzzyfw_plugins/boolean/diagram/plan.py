@@ -1,0 +1,86 @@
+"""A structure compiled to one diagram a module, and its probability."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzyfw.plugin import Array, Chances, InputError, Structure
+from fuzzyfw_plugins.boolean.diagram.graph import FALSE, TRUE, Graph
+from fuzzyfw_plugins.boolean.diagram.layers import Diagram, conjunction, disjunction, parity, threshold
+from fuzzyfw_plugins.boolean.diagram.modules import Module, modules
+from fuzzyfw_plugins.boolean.diagram.race import race
+from fuzzyfw_plugins.boolean.diagram.simplify import simplified
+
+_NEARLY_SURE = 0.99
+
+
+class Step(NamedTuple):
+    """A module's diagram, the literal that it decides, and how that moves with each input."""
+
+    literal: int
+    diagram: Diagram
+    directions: dict[int, int]
+
+    def chances(self, table: Array) -> tuple[Array, Array]:
+        """That the literal is false and true. The smaller is never 1 − (almost 1)."""
+        diagram = self.diagram
+        true = diagram.sweep(table)[diagram.root].copy()
+        false = 1 - true
+        if (close := true > _NEARLY_SURE).any():
+            false = np.where(close, diagram.sweep(table, (1, 0))[diagram.root], false)
+            true = np.where(close, 1 - false, true)
+        return false, true
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Steps that fill a table of chances, which has a row for each literal."""
+
+    events: int
+    literals: int
+    steps: list[Step]
+    top: int
+    rows: int
+    """How many rows an evaluation holds at once."""
+
+    def table(self, chances: Chances, columns: slice = slice(None)) -> Array:
+        """A table with the rows of the constants and the events filled in."""
+        true = chances.true[:, columns]
+        table = np.empty((self.literals, true.shape[1]))
+        table[TRUE], table[FALSE] = 1, 0
+        table[2 : 2 * self.events + 2 : 2] = true
+        table[3 : 2 * self.events + 2 : 2] = chances.false[:, columns]
+        return table
+
+    def fill(self, table: Array) -> Array:
+        for step in self.steps:
+            table[step.literal ^ 1], table[step.literal] = step.chances(table)
+        return table
+
+
+def compile_plan(structure: Structure, node_limit: int) -> Plan:
+    nodes, top = simplified(Graph.of(structure)).upright()
+    steps = [
+        Step(2 * module.top, _diagram(module, node_limit), module.directions())
+        for module in modules(nodes, top >> 1)
+    ]
+    rows = 2 * len(nodes) + max((step.diagram.size for step in steps), default=0)
+    return Plan(len(structure.events), 2 * len(nodes), steps, top, rows)
+
+
+def _diagram(module: Module, node_limit: int) -> Diagram:
+    kind, arguments, k = module.gates[module.top]
+    if not module.is_lone_gate():
+        diagram = race(module, node_limit)
+    elif kind == "at_least":
+        fits = k * (len(arguments) - k + 1) <= node_limit
+        diagram = threshold(k, arguments) if fits else None
+    else:
+        diagram = {"and": conjunction, "or": disjunction, "xor": parity}[kind](arguments)
+    if diagram is None:
+        raise InputError(
+            f"the model's decision diagram passes the limit of {node_limit:,} nodes",
+            "Raise `model.node_limit` if there is memory for it.",
+        )
+    return diagram
