@@ -77,8 +77,13 @@ class BooleanSystem(System):
         lowest, highest = (_stacked([ends[side] for ends in ranges]) for side in (0, 1))
         found = self.solver.extremes(_columns(lowest), _columns(highest))
         shape = lowest.true.shape[1:]
-        reached = found.reached and (found.reached[0].reshape(shape), found.reached[1].reshape(shape))
-        found = Extremes(found.lower.reshape(shape), found.upper.reshape(shape), found.bounds, reached)
+        reached = found.reached and (
+            found.reached[0].reshape(shape),
+            found.reached[1].reshape(shape),
+        )
+        found = Extremes(
+            found.lower.reshape(shape), found.upper.reshape(shape), found.bounds, reached
+        )
         outputs = {self.output: found}
         if any(np.any(lower[name] != upper[name]) for name in self._torn_parameters):
             outputs[self.output] = self._within(found, lower, upper)
@@ -162,7 +167,11 @@ class BooleanSystem(System):
         """Where the parameters that act one way put the top lowest, and highest."""
         ways = {name: set().union(*uses) for name, uses in self._effects.items()}
         least, most = (
-            {name: (lower if way == {sign} else upper)[name] for name, way in ways.items() if len(way) == 1}
+            {
+                name: (lower if way == {sign} else upper)[name]
+                for name, way in ways.items()
+                if len(way) == 1
+            }
             for sign in (1, -1)
         )
         return least, most

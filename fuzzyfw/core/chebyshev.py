@@ -26,7 +26,9 @@ _REPORTED_STEPS = 100
 
 _NODES = (1 - np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)) / 2
 _TO_COEFFICIENTS = np.linalg.inv(chebvander(2 * _NODES - 1, _DEGREE))
-_WEIGHTS = np.array([0 if k % 2 else 1 / (1 - k * k) for k in range(_DEGREE + 1)]) @ _TO_COEFFICIENTS
+_WEIGHTS = (
+    np.array([0 if k % 2 else 1 / (1 - k * k) for k in range(_DEGREE + 1)]) @ _TO_COEFFICIENTS
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,10 +21,12 @@ class Condition(NamedTuple):
 
 class Role(NamedTuple):
     """A law's parameter. `trend` is 1 if the chance of failure grows with it and -1 if it falls;
-    0 means one or the other, depending on the time and the other parameters."""
+    0 means one or the other, depending on the time and the other parameters. An `exact` one
+    takes only a plain number, because the law is not monotone in it."""
 
     domain: Domain
     trend: int
+    exact: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +58,9 @@ class Part:
         with np.errstate(all="ignore"):
             return self.law.condition(time, **self.arguments(values))
 
-    def best_and_worst(self, lower: Point, upper: Point, time: Array) -> tuple[Condition, Condition]:
+    def best_and_worst(
+        self, lower: Point, upper: Point, time: Array
+    ) -> tuple[Condition, Condition]:
         """The conditions with the least and the greatest chance of failure over a box."""
 
         def corners(direction: int) -> Array:
@@ -99,10 +103,30 @@ def _weibull_as_weibull(scale: Array, shape: Array) -> tuple[Array, Array]:
 def _repairable(time: Array, rate: Array, repair_time: Array) -> Condition:
     load = rate * repair_time
     settling = _after_hazard(np.where(time > 0, (rate + 1 / repair_time) * time, 0.0))
-    return Condition(load * settling.failed / (1 + load), (1 + load * settling.working) / (1 + load))
+    return Condition(
+        load * settling.failed / (1 + load), (1 + load * settling.working) / (1 + load)
+    )
+
+
+def _glm(time: Array, on_demand: Array, rate: Array, repair_rate: Array) -> Condition:
+    both = rate + repair_rate
+    settling = _after_hazard(np.where(both > 0, both * time, 0.0))
+    down, up = (part / np.where(both > 0, both, 1.0) for part in (rate, repair_rate))
+    return Condition(
+        on_demand * settling.working + down * settling.failed,
+        (1 - on_demand) * settling.working + up * settling.failed,
+    )
+
+
+def _periodic_test(time: Array, rate: Array, interval: Array, first_test: Array) -> Condition:
+    """At the instant of a test the part is as it was just before."""
+    since_test = np.mod(time - first_test, interval)
+    since_test = np.where(since_test == 0, interval, since_test)
+    return _exponential(np.where(time <= first_test, time, since_test), rate)
 
 
 _RATE = Role(Domain("a rate", 0.0), trend=1)
+_FAILURE = Domain("a probability", 0.0, 1.0, "failures")
 
 EXPONENTIAL = Law("exponential", {"rate": _RATE}, _exponential, _exponential_as_weibull)
 WEIBULL = Law(
@@ -120,3 +144,22 @@ REPAIRABLE = Law(
     _repairable,
     has_steady_state=True,
 )
+GLM = Law(
+    "glm",
+    {
+        "on_demand": Role(_FAILURE, trend=1),
+        "rate": _RATE,
+        "repair_rate": Role(Domain("a repair rate", 0.0), trend=-1),
+    },
+    _glm,
+)
+PERIODIC_TEST = Law(
+    "periodic_test",
+    {
+        "rate": _RATE,
+        "interval": Role(Domain("a test interval", 0.0, open_below=True), trend=1, exact=True),
+        "first_test": Role(Domain("a time", 0.0), trend=1, exact=True),
+    },
+    _periodic_test,
+)
+LAWS = (EXPONENTIAL, WEIBULL, REPAIRABLE, GLM, PERIODIC_TEST)

@@ -103,7 +103,13 @@ class FuzzyNumber:
 
     def __repr__(self) -> str:
         def interval(ends: Ends) -> str:
-            return "[" + ", ".join(np.array2string(end, formatter={"all": "{:.6g}".format}) for end in ends) + "]"
+            return (
+                "["
+                + ", ".join(
+                    np.array2string(end, formatter={"all": "{:.6g}".format}) for end in ends
+                )
+                + "]"
+            )
 
         heights = " and ".join(f"{layer.height:g}" for layer in reversed(self.layers))
         return (
@@ -173,8 +179,6 @@ def _multiply(a: Ends, b: Ends) -> Ends:
 
 def _divide(a: Ends, b: Ends) -> Ends:
     if np.any((b[0] <= 0) & (b[1] >= 0)):
-        raise ZeroDivisionError(
-            f"the divisor's support [{b[0].min():g}, {b[1].max():g}] holds 0"
-        )
+        raise ZeroDivisionError(f"the divisor's support [{b[0].min():g}, {b[1].max():g}] holds 0")
     quotients = [x / y for x in a for y in b]
     return np.min(quotients, axis=0), np.max(quotients, axis=0)

@@ -92,7 +92,9 @@ def extend(
 
     def at_levels(alpha: Array) -> Mapping[str, Extremes]:
         ends = {cuts: cuts.at(alpha[:1] if crisp else alpha) for cuts in distinct}
-        lower, upper = ({name: ends[cuts][side] for name, cuts in inputs.items()} for side in (0, 1))
+        lower, upper = (
+            {name: ends[cuts][side] for name, cuts in inputs.items()} for side in (0, 1)
+        )
         return extremes(as_point(lower), as_point(upper))
 
     return resolve(at_levels, shared_levels(distinct), straight=straight or crisp)

@@ -1,0 +1,40 @@
+"""The hooks: one for each kind, which returns the classes that a plugin offers."""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+import pluggy
+
+from fuzzyfw.host import kinds
+
+hookimpl = pluggy.HookimplMarker("fuzzyfw")
+_hookspec = pluggy.HookspecMarker("fuzzyfw")
+
+
+class Hooks(Protocol):
+    @_hookspec
+    def fuzzyfw_shapes(self) -> Iterable[type[kinds.Shape]]: ...
+
+    @_hookspec
+    def fuzzyfw_defuzzifiers(self) -> Iterable[type[kinds.Defuzzifier]]: ...
+
+    @_hookspec
+    def fuzzyfw_estimators(self) -> Iterable[type[kinds.Estimator]]: ...
+
+    @_hookspec
+    def fuzzyfw_evaluators(self) -> Iterable[type[kinds.Evaluator]]: ...
+
+    @_hookspec
+    def fuzzyfw_inferences(self) -> Iterable[type[kinds.Inference]]: ...
+
+    @_hookspec
+    def fuzzyfw_aggregators(self) -> Iterable[type[kinds.Aggregator]]: ...
+
+    @_hookspec
+    def fuzzyfw_models(self) -> Iterable[type[kinds.Model]]: ...
+
+    @_hookspec
+    def fuzzyfw_formats(self) -> Iterable[type[kinds.Format]]: ...
+
+
+HOOK_OF_KIND = {kind: f"fuzzyfw_{kind}s" for kind in kinds.KINDS}

@@ -1,0 +1,155 @@
+"""The eight kinds of method, one base class each."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fuzzyfw.core.arrays import Array, floats
+from fuzzyfw.core.cuts import Cuts
+from fuzzyfw.core.document import Document
+from fuzzyfw.core.errors import InputError, NotApplicable
+from fuzzyfw.core.evidence import Estimate, Evidence, Values
+from fuzzyfw.core.extremes import Bounds
+from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.core.sets import FuzzySet
+from fuzzyfw.core.system import System, extend
+from fuzzyfw.host.context import Context
+from fuzzyfw.host.method import Method, blaming, fault_of
+
+
+class Shape(Method, ABC):
+    """Builds a fuzzy number from an interval and a best estimate, or from written points."""
+
+    kind = "shape"
+
+    @abstractmethod
+    def from_estimate(self, estimate: Estimate) -> FuzzyNumber: ...
+
+    def from_points(self, points: Sequence[float]) -> FuzzyNumber:
+        """The number written as `{NAME: points}`. The host has checked that they are in order."""
+        if len(points) != 3:
+            raise InputError(
+                f"'{self.name}' takes 3 points, not {len(points)}", "Write [lowest, best, highest]."
+            )
+        return self.from_estimate(Estimate(points[0], points[1], points[2]))
+
+
+class Estimator(Method, ABC):
+    """Gives a confidence interval from evidence of the types in `takes`."""
+
+    kind = "estimator"
+    takes: ClassVar[tuple[type[Evidence], ...]]
+
+    def accepts(self, evidence: Evidence) -> bool:
+        return isinstance(evidence, self.takes)
+
+    @abstractmethod
+    def interval(self, evidence: Any, below: Values, above: Values) -> tuple[Values, Values]:
+        """The interval that leaves out the chances `below` and `above`, which may be arrays."""
+
+
+class Defuzzifier(Method):
+    """Gives one value for each fuzzy number or set of a batch. Define either method, or both."""
+
+    kind = "defuzzifier"
+
+    def of_cuts(self, cuts: Cuts) -> Array:
+        if type(self).of_set is Defuzzifier.of_set:
+            raise fault_of(self, "defines neither of_cuts nor of_set")
+        return self.of_set(FuzzySet.of(cuts))
+
+    def of_set(self, fuzzy_set: FuzzySet) -> Array:
+        return self.of_cuts(fuzzy_set.cuts())
+
+    def __call__(self, number: FuzzyNumber) -> Array:
+        """The number's value; of a vague number, the mean of its two layers' values."""
+        values = [self._of_layer(layer) for layer in number.layers]
+        return values[0] if len(values) == 1 else (values[0] + values[1]) / 2
+
+    def _of_layer(self, cuts: Cuts) -> Array:
+        lower, upper = cuts.support
+        settled = (lower == upper) | np.isnan(lower)
+        if settled.all():
+            return lower
+        with blaming(self), np.errstate(all="ignore"):
+            answer = self.of_cuts(cuts)
+            values = floats(answer)
+        if answer is None or values.size != lower.size:
+            raise fault_of(self, f"returned {answer!r:.60}, not one value for each fuzzy number")
+        values = np.where(settled, lower, values.reshape(lower.shape))
+        if np.any(np.isnan(values) & ~settled & np.isfinite(upper - lower)):
+            raise fault_of(self, "returned NaN for an ordinary fuzzy number")
+        return values
+
+
+class Evaluator(Method):
+    """Carries fuzzy inputs through a system. Override `prepare`, `propagate` or both."""
+
+    kind = "evaluator"
+    bounds: ClassVar[Bounds] = "approximate"
+    """The most that it promises. A result gets the looser of this and its cuts' own `bounds`."""
+
+    def accepts(self, system: System) -> bool:
+        return True
+
+    def prepare(self, system: System) -> System:
+        """The crisp function to use. Called once, however many inputs and times follow."""
+        return system
+
+    def propagate(self, system: System, inputs: Mapping[str, Cuts]) -> Mapping[str, Cuts]:
+        """Each output's cuts from each parameter's, for one layer of the fuzzy numbers."""
+        return extend(system.extremes, inputs)
+
+
+class Inference(Method, ABC):
+    """Makes a rule base into a system that gives crisp outputs."""
+
+    kind = "inference"
+
+    def accepts(self, system: System) -> bool:
+        return True
+
+    @abstractmethod
+    def prepare(self, system: Any, defuzzifier: Defuzzifier) -> System: ...
+
+
+class Aggregator(Method, ABC):
+    """Pools several opinions or estimates into one fuzzy number."""
+
+    kind = "aggregator"
+
+    @abstractmethod
+    def pool(self, numbers: Sequence[FuzzyNumber], weights: Sequence[float]) -> FuzzyNumber:
+        """`weights` sum to 1. The host has replaced a fuzzy weight by its centroid."""
+
+
+class Model(Method, ABC):
+    """Builds a system. Its options are the keys under a study's `model`."""
+
+    kind = "model"
+
+    @abstractmethod
+    def build(self, context: Context) -> System: ...
+
+
+class Format(Method, ABC):
+    """Translates another tool's files, known by their `suffixes`, to and from a study's keys."""
+
+    kind = "format"
+    suffixes: ClassVar[tuple[str, ...]]
+
+    @abstractmethod
+    def read(self, files: Sequence[Path], times: Sequence[float]) -> Document:
+        """`times` are those of the study that names the files, and may be empty."""
+
+    def write(self, study: Mapping[str, Any]) -> str:
+        raise NotApplicable(f"the format '{self.name}' can be read but not written")
+
+
+KINDS: Mapping[str, type[Method]] = {
+    base.kind: base
+    for base in (Shape, Defuzzifier, Estimator, Evaluator, Inference, Aggregator, Model, Format)
+}

@@ -1,0 +1,130 @@
+"""A method: one small class that declares a name, typed options and its own documentation."""
+
+import inspect
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from typing import Annotated, Any, ClassVar, NamedTuple, dataclass_transform, get_type_hints
+
+import msgspec
+
+from fuzzyfw.core.errors import FuzzyfwError, PluginError, inside
+from fuzzyfw.host.validation import check_keys, validated
+
+REQUIRED: Any = type("Required", (), {"__repr__": lambda self: "REQUIRED"})()
+"""The default of an option that must be given."""
+
+
+class Option(NamedTuple):
+    default: Any
+    description: str
+    limits: Mapping[str, Any]
+    hint: Any = Any
+
+    @property
+    def kind(self) -> str | None:
+        """Set if the option holds another method, which the host then hands over."""
+        holds_method = isinstance(self.hint, type) and issubclass(self.hint, Method)
+        return self.hint.kind if holds_method else None
+
+
+def option(
+    default: Any,
+    description: str,
+    *,
+    ge: float | None = None,
+    gt: float | None = None,
+    le: float | None = None,
+    lt: float | None = None,
+) -> Any:
+    """Declare an option of a method. The annotation gives its type, and the rest its limits."""
+    limits = {"ge": ge, "gt": gt, "le": le, "lt": lt}
+    return Option(default, description, {key: x for key, x in limits.items() if x is not None})
+
+
+@dataclass_transform(kw_only_default=True)
+class Method:
+    """The base of the eight kinds. Options are checked and become attributes."""
+
+    kind: ClassVar[str]
+    name: ClassVar[str]
+
+    def __init__(self, **options: Any) -> None:
+        declared = options_of(type(self))
+        required = [key for key, spec in declared.items() if spec.default is REQUIRED]
+        check_keys(options, declared, required)
+        for key, spec in declared.items():
+            value = options.get(key, spec.default)
+            if spec.kind is None and value is not spec.default and not _unset(value, spec):
+                with inside(key):
+                    value = validated(value, spec.hint)
+            setattr(self, key, value)
+        self.__post_init__()
+
+    def __post_init__(self) -> None:
+        """Override it to refuse options that do not fit together."""
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} {choice_of(self)}>"
+
+
+def _unset(value: object, spec: Option) -> bool:
+    return value is None and spec.default is None
+
+
+@cache
+def options_of(method: type[Method]) -> dict[str, Option]:
+    attributes = {key: x for base in reversed(method.__mro__) for key, x in vars(base).items()}
+    declared = {key: spec for key, spec in attributes.items() if isinstance(spec, Option)}
+    hints = get_type_hints(method, include_extras=True) if declared else {}
+    return {
+        key: spec._replace(hint=_limited(hints.get(key, type(spec.default)), spec.limits))
+        for key, spec in declared.items()
+    }
+
+
+def _limited(hint: Any, limits: Mapping[str, Any]) -> Any:
+    if not limits:
+        return hint
+    number = int if hint in (int, int | None) else float
+    limited: Any = Annotated[number, msgspec.Meta(**limits)]
+    return limited if hint is number else limited | None
+
+
+def choice_of(method: Method) -> dict[str, Any]:
+    """What a study would write to choose this method with these options."""
+    options = {key: getattr(method, key) for key in options_of(type(method))}
+    return {"name": getattr(method, "_chosen_as", method.name)} | {
+        key: choice_of(value) if isinstance(value, Method) else value
+        for key, value in options.items()
+        if value is not None
+    }
+
+
+def documentation(method: type[Method]) -> dict[str, str]:
+    """The docstring's `summary`, and its paragraphs `formula`, `assumes`, `source`, `details`."""
+    summary, *paragraphs = inspect.cleandoc(method.__doc__ or "").split("\n\n")
+    parts = {"summary": " ".join(summary.split())}
+    for paragraph in (" ".join(paragraph.split()) for paragraph in paragraphs):
+        heading, _, text = paragraph.partition(": ")
+        if heading in ("Formula", "Assumes", "Source"):
+            parts[heading.lower()] = text
+        else:
+            parts["details"] = f"{parts.get('details', '')} {paragraph}".lstrip()
+    return parts
+
+
+def fault_of(method: Method, what: str) -> PluginError:
+    package = getattr(method, "_package", type(method).__module__)
+    return PluginError(f"the {method.kind} '{method.name}' of the package '{package}' {what}")
+
+
+@contextmanager
+def blaming(method: Method) -> Iterator[None]:
+    """Name the method and its package in any error that it did not raise on purpose."""
+    try:
+        yield
+    except (FuzzyfwError, MemoryError):
+        raise
+    except (Exception, SystemExit) as error:
+        raise fault_of(method, f"failed: {type(error).__name__}: {error}") from error

@@ -1,0 +1,87 @@
+"""The methods that one study may choose from."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, cast
+
+from fuzzyfw.core.errors import InputError, inside, suggest
+from fuzzyfw.host.context import Kind
+from fuzzyfw.host.discovery import Entry, given, installed, joined
+from fuzzyfw.host.kinds import KINDS
+from fuzzyfw.host.method import REQUIRED, Method, blaming, options_of
+from fuzzyfw.host.validation import shown
+
+
+class Registry:
+    """The installed methods and those of `plugins`. Nothing is shared between registries."""
+
+    def __init__(self, plugins: Iterable[object] = ()) -> None:
+        self.plugins = tuple(plugins)
+        extra = joined(map(given, self.plugins))
+        self.entries, self.faults = joined([installed(), extra])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Registry, (self.plugins,)
+
+    def of_kind(self, kind: str) -> list[Entry]:
+        return [entry for entry in self.entries if entry.kind == kind]
+
+    def names(self, kind: str) -> list[str]:
+        """A name that picks each method: `package:name` where two share one."""
+        entries = self.of_kind(kind)
+        plain = [entry.name for entry in entries]
+        return [e.name if plain.count(e.name) == 1 else f"{e.package}:{e.name}" for e in entries]
+
+    def find(self, kind: str, name: str) -> Entry:
+        entries = self.of_kind(kind)
+        found = [
+            entry for entry in entries if name in (entry.name, f"{entry.package}:{entry.name}")
+        ]
+        if len(found) > 1:
+            packages = " and ".join(f"'{entry.package}'" for entry in found)
+            picks = " or ".join(f"'{entry.package}:{entry.name}'" for entry in found)
+            raise InputError(f"{packages} each offer a {kind} '{name}'", f"Pick one as {picks}.")
+        if not found:
+            faults = "".join(f" Note that {fault.rstrip('.')}." for fault in self.faults)
+            raise InputError(f"unknown {kind} '{name}'", suggest(name, self.names(kind)) + faults)
+        return found[0]
+
+    def default(self, kind: str, choice: Any) -> Any:
+        """A choice that the user did not make means the built-in, whatever else has its name."""
+        if isinstance(choice, Method):
+            return choice
+        name, options = split_choice(choice)
+        own = f"fuzzyfw:{name}"
+        return {"name": own, **options} if own in self.names(kind) else choice
+
+    def create(self, base: type[Kind], choice: Any) -> Kind:
+        """The method for a choice: a name, or a mapping of `name` and options."""
+        if isinstance(choice, base):
+            return choice
+        name, options = split_choice(choice)
+        entry = self.find(base.kind, name)
+        method = entry.method.__new__(entry.method)
+        vars(method).update(_package=entry.package, _chosen_as=name)
+        with blaming(method):
+            type(method).__init__(method, **self._with_methods(entry.method, options))
+        return cast(Kind, method)
+
+    def _with_methods(self, method: type[Method], options: dict[str, Any]) -> dict[str, Any]:
+        for key, spec in options_of(method).items():
+            if spec.kind and (key in options or spec.default is not REQUIRED):
+                with inside(key):
+                    choice = (
+                        options[key] if key in options else self.default(spec.kind, spec.default)
+                    )
+                    options[key] = self.create(KINDS[spec.kind], choice)
+        return options
+
+
+def split_choice(choice: Any) -> tuple[str, dict[str, Any]]:
+    options = dict(choice) if isinstance(choice, Mapping) else {"name": choice}
+    name = options.pop("name", None)
+    if not isinstance(name, str):
+        mend = "Write a name, or {name: ..., option: value}."
+        if isinstance(choice, list):
+            mend = "To try several, list them under `compare`."
+        raise InputError(f"{shown(choice)} does not name a method", mend)
+    return name, options

@@ -1,0 +1,102 @@
+"""All that the author of a plugin imports."""
+
+from fuzzyfw.core.arrays import Array, Ends, floats
+from fuzzyfw.core.boolean import BooleanSystem
+from fuzzyfw.core.cuts import Cuts
+from fuzzyfw.core.document import Document
+from fuzzyfw.core.domains import Domain
+from fuzzyfw.core.errors import InputError, KeyPath, NotApplicable, Place, inside, listing, unknown
+from fuzzyfw.core.evidence import Estimate, FieldRecord, PassFail, Sample, Values
+from fuzzyfw.core.expression import Expression
+from fuzzyfw.core.extremes import Bounds, Extremes
+from fuzzyfw.core.files import read_text
+from fuzzyfw.core.formula import Call, Formula, parse_formula, quote_name
+from fuzzyfw.core.laws import Part
+from fuzzyfw.core.notes import progress, show, warn
+from fuzzyfw.core.number import FuzzyNumber, cut_by_cut
+from fuzzyfw.core.numerals import parse_number
+from fuzzyfw.core.rule_lists import parse_rules
+from fuzzyfw.core.rules import Clause, Junction, Rule
+from fuzzyfw.core.search import search_extremes
+from fuzzyfw.core.sets import FuzzySet
+from fuzzyfw.core.structure import Chances, Conditionals, CutSets, Gate, Solver, Structure
+from fuzzyfw.core.system import Drawing, Link, Point, System, extend
+from fuzzyfw.host.context import Context
+from fuzzyfw.host.hooks import hookimpl
+from fuzzyfw.host.kinds import (
+    Aggregator,
+    Defuzzifier,
+    Estimator,
+    Evaluator,
+    Format,
+    Inference,
+    Model,
+    Shape,
+)
+from fuzzyfw.host.method import REQUIRED, option
+
+__all__ = [
+    "REQUIRED",
+    "Aggregator",
+    "Array",
+    "BooleanSystem",
+    "Bounds",
+    "Call",
+    "Chances",
+    "Clause",
+    "Conditionals",
+    "Context",
+    "CutSets",
+    "Cuts",
+    "Defuzzifier",
+    "Document",
+    "Domain",
+    "Drawing",
+    "Ends",
+    "Estimate",
+    "Estimator",
+    "Evaluator",
+    "Expression",
+    "Extremes",
+    "FieldRecord",
+    "Format",
+    "Formula",
+    "FuzzyNumber",
+    "FuzzySet",
+    "Gate",
+    "Inference",
+    "InputError",
+    "Junction",
+    "KeyPath",
+    "Link",
+    "Model",
+    "NotApplicable",
+    "Part",
+    "PassFail",
+    "Place",
+    "Point",
+    "Rule",
+    "Sample",
+    "Shape",
+    "Solver",
+    "Structure",
+    "System",
+    "Values",
+    "cut_by_cut",
+    "extend",
+    "floats",
+    "hookimpl",
+    "inside",
+    "listing",
+    "option",
+    "parse_formula",
+    "parse_number",
+    "parse_rules",
+    "progress",
+    "quote_name",
+    "read_text",
+    "search_extremes",
+    "show",
+    "unknown",
+    "warn",
+]
