@@ -15,7 +15,9 @@ from fuzzyfw.core.laws import Part
 from fuzzyfw.core.notes import progress, show, warn
 from fuzzyfw.core.number import FuzzyNumber, cut_by_cut
 from fuzzyfw.core.numerals import parse_number
+from fuzzyfw.core.rule_base import RuleBase
 from fuzzyfw.core.rule_lists import parse_rules
+from fuzzyfw.core.rule_variables import Equation, Term, Variable
 from fuzzyfw.core.rules import Clause, Junction, Rule
 from fuzzyfw.core.search import search_extremes
 from fuzzyfw.core.sets import FuzzySet
@@ -53,6 +55,7 @@ __all__ = [
     "Domain",
     "Drawing",
     "Ends",
+    "Equation",
     "Estimate",
     "Estimator",
     "Evaluator",
@@ -76,12 +79,15 @@ __all__ = [
     "Place",
     "Point",
     "Rule",
+    "RuleBase",
     "Sample",
     "Shape",
     "Solver",
     "Structure",
     "System",
+    "Term",
     "Values",
+    "Variable",
     "cut_by_cut",
     "extend",
     "floats",

@@ -14,6 +14,7 @@ from fuzzyfw.core.errors import NotApplicable
 from fuzzyfw.core.extremes import Extremes
 from fuzzyfw.core.notes import warn
 from fuzzyfw.core.rule_firing import Firing
+from fuzzyfw.core.rule_operators import NORMS
 from fuzzyfw.core.rule_tally import Tally
 from fuzzyfw.core.rule_variables import Variable
 from fuzzyfw.core.rules import Clause, Rule
@@ -56,6 +57,11 @@ class RuleBase(System):
                 "Give a number, or choose the inference 'compensatory'.",
             )
         return replace(self, _conclude=conclude)
+
+    @staticmethod
+    def norm(name: str) -> Callable[[Array, Array], Array]:
+        """The t-norm or s-norm that a study calls so, such as `product` or `max`."""
+        return NORMS[name]
 
     def grades(self, values: Columns) -> dict[str, dict[str, Array]]:
         """The grade of each input in each of its terms."""
@@ -128,7 +134,7 @@ class RuleBase(System):
         if self._conclude is None:
             raise NotApplicable("a rule base needs an inference", "Set methods.inference.")
         rows = len(next(iter(columns.values())))
-        answers = {name: np.empty(rows) for name in self.outputs}
+        answers: dict[str, Array] = {name: np.empty(rows) for name in self.outputs}
         with np.errstate(all="ignore"):
             for start in range(0, rows, self._rows_at_once):
                 part = slice(start, start + self._rows_at_once)

@@ -10,7 +10,6 @@ from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import listing
 from fuzzyfw.core.notes import show, warn
 from fuzzyfw.core.rule_base import Columns, RuleBase
-from fuzzyfw.core.rule_firing import as_slice
 from fuzzyfw.core.rule_variables import Variable
 from fuzzyfw.core.rules import Clause, Junction
 from fuzzyfw.core.search import search_extremes
@@ -31,7 +30,9 @@ def check_answers(base: RuleBase) -> None:
     gaps = _warn_of_gaps(base, probes)
     if not complete and not gaps:
         tried = len(next(iter(probes.values())))
-        warn(f"no gap was found at {tried:,} points, but the inputs have too many regions to try all")
+        warn(
+            f"no gap was found at {tried:,} points, but the inputs have too many regions to try all"
+        )
     _warn_of_reach(base, probes)
 
 
@@ -98,9 +99,8 @@ def _warn_of_gaps(base: RuleBase, probes: Columns) -> bool:
     for index, rule in enumerate(base.rules):
         for clause in rule.conclusions:
             rules[clause.variable].append(index)
-    lines = {name: as_slice(np.array(found, dtype=np.intp)) for name, found in rules.items()}
     fired = base.concluding(
-        lambda _, strengths: {name: strengths[lines[name]].sum(axis=0) for name in lines}
+        lambda _, strengths: {name: strengths[rules[name]].sum(axis=0) for name in rules}
     )._raw(probes)
     gaps = {name: np.flatnonzero(sums == 0) for name, sums in fired.items() if not sums.all()}
     for name, rows in gaps.items():
@@ -128,7 +128,7 @@ def _warn_of_reach(base: RuleBase, probes: Columns) -> None:
         found = np.concatenate([probed[name], *searched[name][:2]], axis=None)
         least, most = float(np.fmin.reduce(found)), float(np.fmax.reduce(found))
         low, high = output.range
-        rows.append([name, least, most])
+        rows.append((name, least, most))
         slack = 1e-3 * (high - low)
         if output.bounded and max(abs(least - low), abs(most - high)) > slack:
             warn(

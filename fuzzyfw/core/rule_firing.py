@@ -6,13 +6,12 @@ from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array
-from fuzzyfw.core.rule_operators import COMPENSATING, HEDGES, S_NORMS, T_NORMS
+from fuzzyfw.core.rule_operators import COMPENSATING, HEDGES, NORMS
 from fuzzyfw.core.rule_variables import Variable
 from fuzzyfw.core.rules import Clause, Junction, Rule
-
-_NORMS = {**T_NORMS, **S_NORMS}
 
 
 class _Node(NamedTuple):
@@ -44,7 +43,7 @@ class Firing:
         groups: dict[tuple[int, str, int], list[_Node]] = defaultdict(list)
         for node, depth in zip(graph.nodes, graph.depths, strict=True):
             groups[depth, node.operator, len(node.operands)].append(node)
-        self._steps: list[tuple[str, slice, Array]] = []
+        self._steps: list[tuple[str, slice, NDArray[np.intp]]] = []
         self._leaves: list[tuple[int, tuple[str, str] | float | None]] = []
         line = np.empty(len(graph.nodes), dtype=np.intp)
         self.lines = 0
@@ -56,7 +55,7 @@ class Firing:
                 self._steps.append((operator, slice(start, self.lines), operands))
             else:
                 self._leaves += enumerate((node.constant for node in nodes), start)
-        self._rules = as_slice(line[strengths])
+        self._rules = _as_slice(line[strengths])
 
     def __call__(self, values: Mapping[str, Array], rows: int) -> Array:
         table = np.empty((self.lines, rows))
@@ -71,14 +70,14 @@ class Firing:
                 table[lines] = COMPENSATING[operator](grades, self._gamma)
             elif operator in HEDGES:
                 table[lines] = HEDGES[operator](np.minimum(grades[0], 1))  # `sum` may pass 1
-            elif isinstance(norm := _NORMS[operator], np.ufunc):
+            elif isinstance(norm := NORMS[operator], np.ufunc):
                 norm(*grades, out=table[lines])
             else:
                 table[lines] = norm(*grades)
         return table[self._rules]
 
 
-def as_slice(indices: Array) -> slice | Array:
+def _as_slice(indices: NDArray[np.intp]) -> slice | NDArray[np.intp]:
     """Consecutive indices as a slice, which numpy takes without a copy."""
     consecutive = len(indices) and (np.diff(indices) == 1).all()
     return slice(indices[0], indices[-1] + 1) if consecutive else indices

@@ -50,7 +50,9 @@ def _block(block: Mapping[str, Any], vocabulary: Vocabulary) -> list[Rule]:
 
 
 def _table(block: Mapping[str, Any], vocabulary: Vocabulary) -> list[Rule]:
-    inputs = [str(name) for name in (block["if"] if isinstance(block["if"], list) else [block["if"]])]
+    inputs = [
+        str(name) for name in (block["if"] if isinstance(block["if"], list) else [block["if"]])
+    ]
     output = str(block["then"])
     if not 0 < len(inputs) <= MOST_NESTING:
         raise InputError(f"a table takes 1 to {MOST_NESTING} inputs", at=("if",))

@@ -5,13 +5,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fuzzyfw.core.arrays import Array
+from fuzzyfw.core.arrays import Array, floats
 
 Norm: TypeAlias = Callable[[Array, Array], Array]
 
 
 def _share(part: Array, whole: Array, otherwise: float) -> Array:
-    return np.divide(part, whole, out=np.full(whole.shape, otherwise), where=whole > 0)
+    return floats(np.divide(part, whole, out=np.full(whole.shape, otherwise), where=whole > 0))
 
 
 HEDGES: Mapping[str, Callable[[Array], Array]] = {
@@ -29,7 +29,7 @@ T_NORMS: Mapping[str, Norm] = {
     "drastic-product": lambda a, b: np.where(np.maximum(a, b) >= 1, np.minimum(a, b), 0.0),
     "einstein-product": lambda a, b: a * b / (1 + (1 - a) * (1 - b)),
     "hamacher-product": lambda a, b: a * _share(b, a + b * (1 - a), 0.0),
-    "nilpotent-min": lambda a, b: np.where(a + b > 1, np.minimum(a, b), 0.0),
+    "nilpotent-min": lambda a, b: np.minimum(a, b) * (np.minimum(a, b) > 1 - np.maximum(a, b)),
 }
 
 S_NORMS: Mapping[str, Norm] = {
@@ -45,15 +45,17 @@ S_NORMS: Mapping[str, Norm] = {
     "sum": np.add,
 }
 
+NORMS = {**T_NORMS, **S_NORMS}
+
 
 def _min_max_blend(grades: Array, gamma: float) -> Array:
-    return np.asarray((1 - gamma) * grades.min(axis=0) + gamma * grades.max(axis=0))
+    return floats((1 - gamma) * grades.min(axis=0) + gamma * grades.max(axis=0))
 
 
 def _gamma_product(grades: Array, gamma: float) -> Array:
     with np.errstate(divide="ignore"):
         either = -np.expm1(np.log1p(-np.minimum(grades, 1)).sum(axis=0))
-    return np.asarray(grades.prod(axis=0) ** (1 - gamma) * either**gamma)
+    return floats(grades.prod(axis=0) ** (1 - gamma) * either**gamma)
 
 
 COMPENSATING: Mapping[str, Callable[[Array, float], Array]] = {
@@ -67,9 +69,3 @@ OPERATORS: Mapping[str, list[str]] = {
     "disjunction": [*S_NORMS],
     "implication": [*T_NORMS],
 }
-
-
-def hedged(grades: Array, hedges: tuple[str, ...]) -> Array:
-    for hedge in reversed(hedges):
-        grades = HEDGES[hedge](grades)
-    return grades

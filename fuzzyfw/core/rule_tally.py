@@ -66,7 +66,9 @@ class Tally:
         if self.rows == 1:
             return message
         count = self.unfired + self.missing
-        return f"{count:,} of {self.rows:,} rows: {message} (first in row {self.first_unanswered:,})"
+        return (
+            f"{count:,} of {self.rows:,} rows: {message} (first in row {self.first_unanswered:,})"
+        )
 
     def _in(self, count: int) -> str:
         return "" if self.rows == 1 else f" in {count:,} row{'s' * (count > 1)}"

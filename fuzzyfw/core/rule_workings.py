@@ -56,7 +56,7 @@ def show_firing(base: RuleBase, row: Columns) -> None:
     strengths = found.strengths.ravel()
     title, listed = "Rule strengths", np.argsort(-strengths, kind="stable")
     if listed.size > _FEW_RULES:
-        firing = np.count_nonzero(strengths > 0)
+        firing = int(np.count_nonzero(strengths > 0))
         title += f": {firing:,} of {listed.size:,} rules fire"
         title += f"; the strongest {_MOST_RULES_SHOWN}" * (firing > _MOST_RULES_SHOWN)
         listed = listed[: min(firing, _MOST_RULES_SHOWN)]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal, TypeAlias
 
+from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import InputError, unknown
 from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.core.rule_operators import HEDGES
@@ -39,6 +40,12 @@ class Clause:
         clause = parser.description(variable)
         parser.expect("")
         return clause
+
+    def hedged(self, grades: Array) -> Array:
+        """The grades under this clause's hedges."""
+        for hedge in reversed(self.hedges):
+            grades = HEDGES[hedge](grades.clip(0, 1))
+        return grades
 
     def __str__(self) -> str:
         term = "any" if self.term is None else _quoted(self.term)

@@ -64,10 +64,28 @@ class Defuzzifier(Method):
     def of_set(self, fuzzy_set: FuzzySet) -> Array:
         return self.of_cuts(fuzzy_set.cuts())
 
-    def __call__(self, number: FuzzyNumber) -> Array:
-        """The number's value; of a vague number, the mean of its two layers' values."""
+    def __call__(self, number: FuzzyNumber | FuzzySet) -> Array:
+        """The value: of a vague number the mean of its two layers', and of an empty set NaN."""
+        if isinstance(number, FuzzySet):
+            return self._of_sets(number)
         values = [self._of_layer(layer) for layer in number.layers]
         return values[0] if len(values) == 1 else (values[0] + values[1]) / 2
+
+    def _of_sets(self, sets: FuzzySet) -> Array:
+        filled = sets.grades.max(axis=-1) > 0
+        values = np.full(filled.shape, np.nan)
+        if not filled.any():
+            return values
+        if not filled.all():
+            x = sets.x if sets.x.ndim == 1 else sets.x[filled]
+            sets = FuzzySet(x, sets.grades[filled], sets.discrete)
+        with blaming(self), np.errstate(all="ignore"):
+            answer = self.of_set(sets)
+            found = floats(answer).ravel()
+        if found.size != np.count_nonzero(filled) or np.isnan(found).any():
+            raise fault_of(self, f"returned {answer!r:.60}, not one value for each fuzzy set")
+        values[filled] = found
+        return values
 
     def _of_layer(self, cuts: Cuts) -> Array:
         lower, upper = cuts.support

@@ -1,0 +1,194 @@
+"""Compensatory inference: observed words, the closest rule, and their composition."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from types import MappingProxyType
+
+import numpy as np
+import skfuzzy
+
+from fuzzyfw.plugin import (
+    Array,
+    Clause,
+    Defuzzifier,
+    FuzzySet,
+    Junction,
+    NotApplicable,
+    Point,
+    Rule,
+    RuleBase,
+    System,
+    Term,
+    show,
+    warn,
+)
+from fuzzyfw_plugins.rules.aggregate import on_listed_points
+
+_RELATIONS: Mapping[str, Callable[[Array, Array], Array]] = {
+    "kleene-dienes": lambda a, b: np.maximum(1 - a[:, None], b),
+    "zadeh": skfuzzy.classic_relation,
+    "lukasiewicz": lambda a, b: np.minimum(1 - a[:, None] + b, 1),
+    "goedel": lambda a, b: np.where(a[:, None] <= b, 1.0, b),
+    "min": skfuzzy.relation_min,
+    "product": skfuzzy.relation_product,
+}
+_NEARLY_FLAT = 0.9
+
+
+@dataclass(frozen=True)
+class _Working:
+    """The steps to one output's answer. `ties` are rules as close that conclude otherwise."""
+
+    rule: int
+    distance: float
+    ties: Sequence[int]
+    x: Array
+    observation: Array
+    antecedent: Array
+    relation: Array
+    conclusion: FuzzySet
+
+
+class Composition(System):
+    parameters = MappingProxyType({})
+
+    def __init__(
+        self, base: RuleBase, defuzzifier: Defuzzifier, gamma: float, normalize: bool, relation: str
+    ) -> None:
+        _refuse_unsuited(base)
+        self.base, self.defuzzifier, self.defaults = base, defuzzifier, base.defaults
+        self.gamma, self.normalize, self.relation = gamma, normalize, _RELATIONS[relation]
+
+    def evaluate(self, values: Point) -> Mapping[str, Array]:
+        return {name: np.full((1, 1, 1), self._answer(name)) for name in self.base.outputs}
+
+    def explain(self, values: Point) -> None:
+        for name, working in self._workings.items():
+            if working is not None:
+                _show(name, working, self.base.rules[working.rule])
+            _warn_of_doubts(name, working)
+
+    def check(self) -> None:
+        self.base.check()
+
+    def _answer(self, name: str) -> float:
+        output, working = self.base.outputs[name], self._workings[name]
+        method = output.defuzzifier or self.defuzzifier
+        answer = method(working.conclusion).item() if working else np.nan
+        if np.isnan(answer) and output.default is not None:
+            answer = output.default
+        return float(np.clip(answer, *output.range)) if output.clip else answer
+
+    @cached_property
+    def _workings(self) -> dict[str, _Working | None]:
+        for name in self.base.parameters:
+            example = next(iter(self.base.inputs[name].terms), "high")
+            mend = f"Give it as a term with any hedges, such as 'very {example}'."
+            raise NotApplicable(f"compensatory inference needs {name} in words", mend)
+        distance = cache(self._distance)
+        distances = [sum(map(distance, rule.clauses)) for rule in self.base.rules]
+        return {name: self._working(name, distances) for name in self.base.outputs}
+
+    def _working(self, name: str, distances: Sequence[float]) -> _Working | None:
+        concluded = {
+            index: clause
+            for index, rule in enumerate(self.base.rules)
+            for clause in rule.conclusions
+            if clause.variable == name
+        }
+        if not concluded:
+            return None
+        least = min(distances[index] for index in concluded)
+        best, *equal = (index for index in concluded if distances[index] <= least + 1e-12)
+        observed, expected = list(self.base.words.values()), self.base.rules[best].clauses
+        x, y = self._points([*observed, *expected]), self._points([concluded[best]])
+        observation, antecedent = _normal(self._blend(observed, x)), self._blend(expected, x)
+        antecedent = _normal(antecedent) if self.normalize else antecedent
+        relation = self.relation(antecedent, self._grades(concluded[best], y))
+        conclusion = FuzzySet(y, skfuzzy.maxmin_composition(observation, relation), discrete=True)
+        ties = [index for index in equal if concluded[index] != concluded[best]]
+        return _Working(best, least, ties, x, observation, antecedent, relation, conclusion)
+
+    def _distance(self, clause: Clause) -> float:
+        observed = self.base.words[clause.variable]
+        x = self._points([clause, observed])
+        return float(np.abs(self._grades(clause, x) - self._grades(observed, x)).sum())
+
+    def _blend(self, clauses: Iterable[Clause], x: Array) -> Array:
+        grades = np.array([self._grades(clause, x) for clause in clauses])
+        return np.asarray((1 - self.gamma) * grades.min(axis=0) + self.gamma * grades.max(axis=0))
+
+    def _points(self, clauses: Iterable[Clause]) -> Array:
+        """The points that the clauses' terms list; under `not`, those of all the variable's."""
+        knots = [
+            term.knots
+            for clause in clauses
+            for key, term in self._terms(clause).items()
+            if key == clause.term or "not" in clause.hedges
+        ]
+        return np.unique(np.concatenate(knots))
+
+    def _grades(self, clause: Clause, x: Array) -> Array:
+        return clause.hedged(on_listed_points(self._terms(clause)[str(clause.term)]).grade(x))
+
+    def _terms(self, clause: Clause) -> Mapping[str, Term]:
+        return (self.base.inputs.get(clause.variable) or self.base.outputs[clause.variable]).terms
+
+
+def _normal(grades: Array) -> Array:
+    return grades / grades.max() if grades.any() else grades
+
+
+def _refuse_unsuited(base: RuleBase) -> None:
+    for name, variable in {**base.inputs, **base.outputs}.items():
+        if variable.equations or any(term.form != "discrete" for term in variable.terms.values()):
+            raise NotApplicable(
+                f"compensatory inference needs discrete terms, and those of {name} are not",
+                "Write each as {discrete: [[x, grade], ...]}, or give the inputs as numbers.",
+            )
+    for clause in base.words.values():
+        if clause.term is None:
+            raise NotApplicable(f"'{clause}' is no observation", "Name a term.")
+    inputs = sorted([*base.words, *base.parameters])
+    for number, rule in enumerate(base.rules, 1):
+        named = sorted(clause.variable for clause in rule.clauses if clause.term is not None)
+        plain = _only_and(rule.condition) and len(named) == len(rule.clauses)
+        if named != inputs or not plain or rule.weight != 1:
+            raise NotApplicable(
+                f"compensatory inference cannot match rule {number}, '{rule}'",
+                "Let each rule give one term of every input, joined by 'and', with no weight.",
+            )
+
+
+def _only_and(condition: Clause | Junction) -> bool:
+    if isinstance(condition, Clause):
+        return True
+    return condition.word == "and" and all(map(_only_and, condition.parts))
+
+
+def _show(name: str, working: _Working, rule: Rule) -> None:
+    matched = (str(working.rule + 1), working.distance, str(rule))
+    show(f"Matched rule for {name}", ["rule", "distance", "text"], [matched])
+    blends = np.column_stack([working.x, working.observation, working.antecedent])
+    show(f"Blended sets for {name}", ["x", "observation", "rule"], blends.tolist())
+    y, grades = working.conclusion.x, working.conclusion.grades[0]
+    relation = np.column_stack([working.x, working.relation]).tolist()
+    show(f"Relation R(x, {name})", ["x", *(f"{place:g}" for place in y)], relation)
+    show(f"Concluded set for {name}", [name, "grade"], np.column_stack([y, grades]).tolist())
+
+
+def _warn_of_doubts(name: str, working: _Working | None) -> None:
+    if working is None or not working.conclusion.grades.any():
+        warn(f"no rule gives {name} any grade for this observation")
+        return
+    if working.ties:
+        first, other = working.rule + 1, working.ties[0] + 1
+        warn(f"rules {first} and {other} are equally close but differ on {name}; {first} is used")
+    grades = working.conclusion.grades
+    if grades.size > 1 and grades.min() >= _NEARLY_FLAT * grades.max():
+        warn(
+            f"{name} hardly depends on the observation: every grade of the concluded set is "
+            f"{grades.min():.3g} or more, so the answer is nearly the plain mean of the matched "
+            f"conclusion's points, {working.conclusion.x.mean():.6g}"
+        )

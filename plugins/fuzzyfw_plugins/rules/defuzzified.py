@@ -1,0 +1,82 @@
+"""A Mamdani output: the aggregate as a FuzzySet for each row, and then its defuzzified value."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+import numpy as np
+
+from fuzzyfw.plugin import Array, Defuzzifier, FuzzySet, RuleBase, warn
+from fuzzyfw_plugins.rules.aggregate import Aggregate, Levels
+from fuzzyfw_plugins.rules.corners import Corners
+from fuzzyfw_plugins.rules.refinement import refined
+
+_NUMBERS_AT_ONCE = 250_000
+_POINTS_OF_A_CURVE = 1000
+
+
+class DefuzzifiedOutput:
+    def __init__(self, base: RuleBase, name: str, defuzzifier: Defuzzifier) -> None:
+        self.aggregate = Aggregate(base, name)
+        self.defuzzifier: Defuzzifier = base.outputs[name].defuzzifier or defuzzifier
+        self.sets, points = _outliner(self.aggregate)
+        self.rows_at_once = max(_NUMBERS_AT_ONCE // points, 1)
+
+    def __call__(self, inputs: Mapping[str, Array], strengths: Array) -> Array:
+        levels = self.aggregate.levels(strengths)
+        answers = np.empty(strengths.shape[1])
+        for start in range(0, answers.size, self.rows_at_once):
+            part = slice(start, start + self.rows_at_once)
+            sets = self.sets([own[:, part] for own in levels], answers[part].size)
+            answers[part] = self.defuzzifier(sets)
+        return answers
+
+
+def _outliner(aggregate: Aggregate) -> tuple[Callable[[Levels, int], FuzzySet], int]:
+    """What gives the sets of some rows, and about how many numbers it needs for each."""
+    points = _fixed_points(aggregate)
+    if points is not None:
+        return _Sampled(aggregate, points), points.size
+    if Corners.suffice(aggregate):
+        corners = Corners(aggregate)
+        return partial(_exact, aggregate, corners), 4 * corners.size
+    knots = aggregate.knots()
+    return partial(refined, aggregate, knots), _POINTS_OF_A_CURVE + 8 * knots.size
+
+
+def _fixed_points(aggregate: Aggregate) -> Array | None:
+    output = aggregate.output
+    low, high = output.range
+    if output.terms and all(term.form == "discrete" for term in output.terms.values()):
+        return np.unique(np.concatenate([term.knots for term in output.terms.values()]))
+    if output.grid == "midpoints":
+        return low + (np.arange(output.resolution) + 0.5) * ((high - low) / output.resolution)
+    if output.grid == "points":
+        return np.linspace(low, high, output.resolution)
+    return None if low < high else np.array([low])
+
+
+def _exact(aggregate: Aggregate, corners: Corners, levels: Levels, rows: int) -> FuzzySet:
+    x = corners(levels, rows)
+    return FuzzySet(x.T, aggregate.grades(x, levels).T)
+
+
+class _Sampled:
+    """The aggregate at fixed points, as a discrete set."""
+
+    def __init__(self, aggregate: Aggregate, points: Array) -> None:
+        self.aggregate, self.points = aggregate, points
+        self.supports: list[tuple[slice, Array]] = []
+        for part, group in zip(aggregate.parts, aggregate.conclusions.groups, strict=True):
+            grades = part.term.grade(points)
+            held = np.flatnonzero(grades)
+            if not held.size:
+                warn(f"'{group.clause}' has grade 0 at every point of the grid, so it adds nothing")
+            support = slice(held[0], held[-1] + 1) if held.size else slice(0)
+            self.supports.append((support, grades[support, None]))
+
+    def __call__(self, levels: Levels, rows: int) -> FuzzySet:
+        grades = np.zeros((self.points.size, rows))
+        parts = zip(self.aggregate.parts, self.supports, levels, strict=True)
+        for part, (support, term_grades), own in parts:
+            self.aggregate.add(grades[support], part, term_grades, own)
+        return FuzzySet(self.points, grades.T, discrete=True)

@@ -1,0 +1,48 @@
+"""What a study may write about a variable or an operator."""
+
+from typing import Annotated, Any, Literal, TypeAlias
+
+import msgspec
+
+TNorm: TypeAlias = Literal[
+    "min",
+    "product",
+    "bounded-difference",
+    "drastic-product",
+    "einstein-product",
+    "hamacher-product",
+    "nilpotent-min",
+]
+Conjunction: TypeAlias = Literal[TNorm, "compensatory", "gamma-product"]
+SNorm: TypeAlias = Literal[
+    "max",
+    "probabilistic-sum",
+    "bounded-sum",
+    "drastic-sum",
+    "einstein-sum",
+    "hamacher-sum",
+    "nilpotent-max",
+    "sum",
+]
+Grid: TypeAlias = Literal["exact", "midpoints", "points"]
+Weighted: TypeAlias = Literal["average", "sum"]
+
+MOST_RESOLUTION = 1_000_000
+
+
+class VariableKeys(msgspec.Struct, forbid_unknown_fields=True):
+    terms: dict[str, dict[str, Any]] = {}
+    range: tuple[float, float] | None = None
+    role: Literal["input", "output"] | None = None
+    label: str = ""
+    clip: bool = False
+    default: float | None = None
+    aggregation: SNorm | None = None
+    defuzzifier: str | dict[str, Any] | None = None
+    resolution: Annotated[int, msgspec.Meta(ge=1, le=MOST_RESOLUTION)] | None = None
+    grid: Grid | None = None
+    hedges: Literal["term", "strength"] | None = None
+    weighted: Weighted | None = None
+
+
+OUTPUT_KEYS = ("default", "aggregation", "defuzzifier", "resolution", "grid", "hedges", "weighted")

@@ -1,0 +1,218 @@
+"""The membership functions of scikit-fuzzy, MATLAB and fuzzylite, as terms.
+
+scikit-fuzzy computes those that it has. Its splines divide by zero on a vertical flank, so such
+a flank is a step here; it never sees a NaN, which it would give grade 1.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fuzzyfw.plugin import Array, InputError, Term
+
+_SIGMAS = np.array([0.0, 2.0, 4.0])
+
+
+def _skfuzzy() -> Any:
+    import skfuzzy
+
+    return skfuzzy
+
+
+def polyline(x: ArrayLike, grades: ArrayLike) -> Term:
+    """Level beyond both ends. At a jump the grade is the highest of the grades there."""
+    points: dict[float, list[float]] = {}
+    for place, grade in zip(np.ravel(x).tolist(), np.ravel(grades).tolist(), strict=True):
+        points.setdefault(place, []).append(grade)
+    corners = {place: max(met) for place, met in points.items()}
+    for place, met in points.items():
+        for side, grade in ((-math.inf, met[0]), (math.inf, met[-1])):
+            if grade < max(met):
+                corners.setdefault(math.nextafter(place, side), grade)
+    knots, heights = np.array(sorted(corners.items())).T.copy()
+    return Term(
+        lambda at: _skfuzzy().interp_membership(knots, heights, at, False), knots, "straight"
+    )
+
+
+def discrete(x: ArrayLike, grades: ArrayLike) -> Term:
+    """A crisp input between two of the points gets a grade between theirs."""
+    knots, heights = np.array([x, grades], dtype=float)
+    return Term(lambda at: _skfuzzy().interp_membership(knots, heights, at), knots, "discrete")
+
+
+def _curve(function: Callable[[Array], Array], *knots: ArrayLike) -> Term:
+    def grade(x: Array) -> Array:
+        with np.errstate(all="ignore"):  # far tails overflow on their way to 0
+            return function(np.ravel(x)).reshape(np.shape(x))
+
+    return Term(grade, np.unique(np.hstack(knots)), "curved")
+
+
+def _product(left: Term, right: Term) -> Term:
+    return _curve(lambda x: left.grade(x) * right.grade(x), left.knots, right.knots)
+
+
+def _rising(*points: float) -> None:
+    if list(points) != sorted(points):
+        raise InputError("the points are out of order", "List them from the lowest up.")
+
+
+def _nonzero(**widths: float) -> None:
+    for name, width in widths.items():
+        if width == 0:
+            raise InputError(f"{name} is 0", "Give the term some width.")
+
+
+def trapmf(a: float, b: float, c: float, d: float) -> Term:
+    _rising(a, b, c, d)
+    points = ([(a, 0.0), (b, 1.0)] if a > -math.inf else []) + (
+        [(c, 1.0), (d, 0.0)] if d < math.inf else []
+    )
+    x, grades = np.array(points or [(0.0, 1.0)]).T
+    if not np.isfinite(x).all():
+        raise InputError("the term lies wholly at infinity", "Give it a finite flank.")
+    return discrete([a], [1.0]) if a == d else polyline(x, grades)
+
+
+def trimf(a: float, b: float, c: float) -> Term:
+    return trapmf(a, b, b, c)
+
+
+def linsmf(a: float, b: float) -> Term:
+    return trapmf(a, b, math.inf, math.inf)
+
+
+def linzmf(a: float, b: float) -> Term:
+    return trapmf(-math.inf, -math.inf, a, b)
+
+
+def smf(a: float, b: float) -> Term:
+    if a >= b:
+        return linsmf(a, b)
+    return _curve(lambda x: _skfuzzy().smf(x, a, b), a, (a + b) / 2, b)
+
+
+def zmf(a: float, b: float) -> Term:
+    if a >= b:
+        return linzmf(a, b)
+    return _curve(lambda x: _skfuzzy().zmf(x, a, b), a, (a + b) / 2, b)
+
+
+def pimf(a: float, b: float, c: float, d: float) -> Term:
+    return _product(smf(a, b), zmf(c, d))
+
+
+def _pieces(a: float, b: float, c: float) -> Array:
+    _rising(a, b, c)
+    if b < 0 or c == 0:
+        raise InputError("its grade at b is b/c", "Keep b at 0 or above, and c above 0.")
+    return np.array([0.0, b / c, 1.0])
+
+
+def piecemf(a: float, b: float, c: float) -> Term:
+    return polyline([a, b, c], _pieces(a, b, c))
+
+
+def ipiecemf(a: float, b: float, c: float) -> Term:
+    return polyline([a, b, c], 1 - _pieces(a, b, c))
+
+
+def gpiecemf(a: float, b: float, c: float, e: float, f: float, g: float) -> Term:
+    x, grades = np.array([a, b, c, e, f, g]), np.append(_pieces(a, b, c), 1 - _pieces(e, f, g))
+    if c > e:
+        x, grades = np.roll(x, 3), np.roll(grades, 3)
+    _rising(*x)
+    return polyline(x, grades)
+
+
+def gaussmf(*, mean: float, sigma: float) -> Term:
+    return gauss2mf(mean1=mean, sigma1=sigma, mean2=mean, sigma2=sigma)
+
+
+def gauss2mf(*, mean1: float, sigma1: float, mean2: float, sigma2: float) -> Term:
+    _nonzero(sigma=min(abs(sigma1), abs(sigma2)))
+
+    def grade(x: Array) -> Array:
+        bell = _skfuzzy().gaussmf
+        if (mean1, sigma1) == (mean2, sigma2):
+            return np.asarray(bell(x, mean1, sigma1))
+        left, right = np.minimum(x, mean1), np.maximum(x, mean2)
+        return np.asarray(bell(left, mean1, sigma1) * bell(right, mean2, sigma2))
+
+    return _curve(grade, mean1 - abs(sigma1) * _SIGMAS, mean2 + abs(sigma2) * _SIGMAS)
+
+
+def gbellmf(*, center: float, width: float, slope: float) -> Term:
+    _nonzero(width=width)
+    knots = center + width * np.array([-4, -2, -1, 0, 1, 2, 4])
+    return _curve(lambda x: _skfuzzy().gbellmf(x, width, slope, center), knots)
+
+
+def sigmf(*, center: float, slope: float) -> Term:
+    knots = center + np.array([-8, -3, 0, 3, 8]) / (slope or math.inf)
+    return _curve(lambda x: _skfuzzy().sigmf(x, center, slope), knots)
+
+
+def dsigmf(*, center1: float, slope1: float, center2: float, slope2: float) -> Term:
+    def grade(x: Array) -> Array:
+        # Where both sigmoids are near 1, the difference of their complements keeps its digits.
+        upper = slope1 * (x - center1) + slope2 * (x - center2) > 0
+        sign = np.where(upper, -1.0, 1.0)
+        return np.abs(_skfuzzy().dsigmf(x, center1, sign * slope1, center2, sign * slope2))
+
+    both = psigmf(center1=center1, slope1=slope1, center2=center2, slope2=slope2)
+    return _curve(grade, both.knots)
+
+
+def psigmf(*, center1: float, slope1: float, center2: float, slope2: float) -> Term:
+    return _product(sigmf(center=center1, slope=slope1), sigmf(center=center2, slope=slope2))
+
+
+def concave(*, inflection: float, end: float) -> Term:
+    reach = end - inflection
+    _nonzero(**{"end − inflection": reach})
+    return _curve(lambda x: 1 / (1 + np.maximum((end - x) / reach, 0)), end - reach * _SIGMAS)
+
+
+def cosine(*, center: float, width: float) -> Term:
+    _nonzero(width=width)
+    return _curve(
+        lambda x: np.sin(np.pi * np.maximum(0.5 - np.abs((x - center) / width), 0)) ** 2,
+        center + width * np.array([-0.5, 0, 0.5]),
+    )
+
+
+def spike(*, center: float, width: float) -> Term:
+    _nonzero(width=width)
+    knots = center + width * np.array([-1, -0.3, 0, 0.3, 1])
+    return _curve(lambda x: np.exp(-np.abs(10 * (x - center) / width)), knots)
+
+
+def arc(*, start: float, end: float) -> Term:
+    _nonzero(**{"end − start": end - start})
+    return _curve(lambda x: _circle(np.clip((x - start) / (end - start), 0, 1)), start, end)
+
+
+def semi_ellipse(*, start: float, end: float) -> Term:
+    _nonzero(**{"end − start": end - start})
+    knots = (start, (start + end) / 2, end)
+    return _curve(lambda x: _circle(np.clip(2 * (x - start) / (end - start), 0, 2)), *knots)
+
+
+def _circle(share: Array) -> Array:
+    return np.asarray(np.sqrt(share * (2 - share)))
+
+
+FUNCTIONS: Mapping[str, Callable[..., Term]] = {
+    function.__name__.replace("_", "-"): function
+    for function in (
+        *(trimf, trapmf, linsmf, linzmf, smf, zmf, pimf, piecemf, ipiecemf, gpiecemf),
+        *(gaussmf, gauss2mf, gbellmf, sigmf, dsigmf, psigmf),
+        *(concave, cosine, spike, arc, semi_ellipse),
+    )
+}
+"""Tools disagree on the order of parameters, so all but lists of points are keyword-only."""

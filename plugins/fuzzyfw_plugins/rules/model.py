@@ -1,0 +1,112 @@
+"""The `rules` model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from fuzzyfw.plugin import (
+    REQUIRED,
+    Clause,
+    Context,
+    Defuzzifier,
+    Domain,
+    InputError,
+    Model,
+    Rule,
+    RuleBase,
+    Variable,
+    inside,
+    option,
+    parse_rules,
+)
+from fuzzyfw_plugins.rules.keys import Conjunction, SNorm, TNorm, VariableKeys
+
+
+class Rules(Model):
+    """Rules in words, on variables whose terms are fuzzy sets.
+
+    Formula: a rule reads `if a is very low and (b is not low or c is high) then y is low with 0.5`.
+    Its strength is the grade of its condition, times its weight.
+
+    Assumes: an input outside its range is used as given, unless the variable says `clip`.
+    """
+
+    name = "rules"
+    variables: dict[str, VariableKeys] = option(REQUIRED, "Each variable's range and terms.")
+    rules: list[Any] = option(REQUIRED, "Rules as text, blocks of rules, and tables.")
+    conjunction: Conjunction = option("min", "The operator for `and`.")
+    disjunction: SNorm = option("max", "The operator for `or`.")
+    implication: TNorm = option("min", "How a rule's strength limits the set that it concludes.")
+    aggregation: SNorm | None = option(None, "How conclusions merge: max, or sum for Sugeno.")
+    gamma: float = option(0.5, "The compensation of a compensating `and`.", ge=0, le=1)
+
+    def build(self, context: Context) -> RuleBase:
+        from fuzzyfw_plugins.rules.variables import read_variables
+
+        terms = {name: {"terms": keys.terms} for name, keys in self.variables.items()}
+        rules = parse_rules({"variables": terms, "rules": self.rules})
+        if not rules:
+            raise InputError("there is no rule", "Write: if a is low then y is high", at=("rules",))
+        inputs, outputs = read_variables(self.variables, rules, self.aggregation, context)
+        needed = _needed(inputs, outputs, rules)
+        words = _words(needed, inputs, context)
+        outputs, defuzzifier = self._with_defuzzifiers(outputs, context)
+        weighted = all(output.weighted for output in outputs.values())
+        return RuleBase(
+            inputs=inputs,
+            outputs=outputs,
+            rules=rules,
+            operators={
+                "conjunction": self.conjunction,
+                "disjunction": self.disjunction,
+                "implication": self.implication,
+            },
+            gamma=self.gamma,
+            words=words,
+            parameters={name: Domain() for name in needed if name not in words},
+            defaults={
+                "inference": "compensatory" if words else "sugeno" if weighted else "mamdani",
+                "defuzzifier": defuzzifier,
+            },
+        )
+
+    def _with_defuzzifiers(
+        self, outputs: dict[str, Variable], context: Context
+    ) -> tuple[dict[str, Variable], Any]:
+        """The first output's choice is the study's default; one that differs is kept."""
+        choices = {
+            name: self.variables[name].defuzzifier or "centroid"
+            for name, output in outputs.items()
+            if not output.weighted
+        }
+        first = next(iter(choices.values()), "centroid")
+        for name, choice in choices.items():
+            with inside("variables", name, "defuzzifier"):
+                method = context.method(Defuzzifier, choice)
+            if choice != first:
+                outputs = {**outputs, name: replace(outputs[name], defuzzifier=method)}
+        return outputs, first
+
+
+def _needed(
+    inputs: Mapping[str, Variable], outputs: Mapping[str, Variable], rules: Sequence[Rule]
+) -> list[str]:
+    """The inputs on which an answer can depend."""
+    read = {clause.variable for rule in rules for clause in rule.clauses}
+    for output in outputs.values():
+        read.update(name for equation in output.equations.values() for name in equation.names)
+    if read.isdisjoint(inputs):
+        mend = "Let a condition name a variable that no rule concludes."
+        raise InputError("no rule has an input", mend, at=("rules",))
+    return [name for name in inputs if name in read]
+
+
+def _words(
+    needed: Sequence[str], inputs: Mapping[str, Variable], context: Context
+) -> dict[str, Clause]:
+    words = {}
+    for name in needed:
+        text = context.words(name) if name in context.inputs else None
+        if text is not None:
+            words[name] = Clause.parse(name, text, {name: inputs[name].terms})
+    return words

@@ -1,0 +1,95 @@
+"""The outline of a curved aggregate, found for each row by halving panels where it needs that."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fuzzyfw.plugin import Array, FuzzySet
+from fuzzyfw_plugins.rules.aggregate import Aggregate, Levels
+
+_TOLERANCE = 5e-7
+"""Of a panel's fourth difference times its width, as a share of the area. Its error is far less."""
+_PEAK_WIDTH = 1e-8
+_MOST_HALVINGS = 40
+_MOST_PANELS_A_ROUND = 2048  # only rounding noise asks for more in one row
+
+_EIGHTHS = np.arange(9)[:, None] / 8
+_SAG = np.array([[18, -5.75, -1], [0, 7.5, 0], [-1, -5.75, 18]]) / 90
+"""Takes second differences to the shifts of a panel's three inner grades, such that straight lines
+through its five points have the area and the first moment of the curve."""
+
+
+class _Panels(NamedTuple):
+    """Each belongs to a row, and has five evenly spaced grades along the first axis."""
+
+    rows: NDArray[np.intp]
+    starts: Array
+    widths: Array
+    grades: Array
+
+    def only(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "_Panels":
+        rows, starts, widths, grades = self
+        return _Panels(rows[chosen], starts[chosen], widths[chosen], grades[:, chosen])
+
+    def least_area(self, rows: int) -> Array:
+        return np.bincount(self.rows, self.widths * self.grades.min(axis=0), rows).astype(float)
+
+
+def refined(aggregate: Aggregate, knots: Array, levels: Levels, rows: int) -> FuzzySet:
+    owners = np.repeat(np.arange(rows), knots.size - 1)
+    starts, stops = np.tile(knots[:-1], rows), np.tile(knots[1:], rows)
+
+    def grades(x: Array, owners: NDArray[np.intp]) -> Array:
+        return aggregate.grades(x, [own[:, owners] for own in levels])
+
+    x = starts + (stops - starts) * _EIGHTHS[::2]
+    x[-1] = stops
+    pending = _Panels(owners, starts, stops - starts, grades(x, owners))
+    area, peak, finished = np.zeros(rows), np.zeros(rows), []
+    for _ in range(_MOST_HALVINGS):
+        between = grades(pending.starts + pending.widths * _EIGHTHS[1::2], pending.rows)
+        halves, error = _halved(pending, between)
+        top, bottom = halves.grades.max(axis=0), halves.grades.min(axis=0)
+        np.maximum.at(peak, halves.rows, top)
+        rough = error * halves.widths > _TOLERANCE * (area + halves.least_area(rows))[halves.rows]
+        # The methods of maxima need to know where the top begins and ends.
+        at_top = (top >= peak[halves.rows] * (1 - 1e-14)) & (top - bottom > 1e-13 * top)
+        again = rough | (at_top & (halves.widths > _PEAK_WIDTH * (knots[-1] - knots[0])))
+        again &= np.bincount(halves.rows, again, rows)[halves.rows] <= _MOST_PANELS_A_ROUND
+        finished.append(halves.only(~again))
+        area += finished[-1].least_area(rows)
+        pending = halves.only(again)
+        if not pending.rows.size:
+            break
+    fields = (np.concatenate(field, axis=-1) for field in zip(*finished, pending, strict=True))
+    return _outline(_Panels(*fields), rows, knots[-1])
+
+
+def _halved(panels: _Panels, between: Array) -> tuple[_Panels, Array]:
+    """The halves, and how far each is from a cubic. One fourth difference can miss a kink."""
+    nine = np.empty((9, panels.rows.size))
+    nine[::2], nine[1::2] = panels.grades, between
+    fourth = np.abs(np.diff(nine, 4, axis=0))
+    widths = panels.widths / 2
+    halves = _Panels(
+        np.concatenate([panels.rows, panels.rows]),
+        np.concatenate([panels.starts, panels.starts + widths]),
+        np.concatenate([widths, widths]),
+        np.concatenate([nine[:5], nine[4:]], axis=1),
+    )
+    return halves, np.concatenate([np.maximum(*fourth[:2]), np.maximum(*fourth[3:])])
+
+
+def _outline(panels: _Panels, rows: int, end: float) -> FuzzySet:
+    """Rows with fewer panels than others repeat their last point."""
+    panels = panels.only(np.lexsort([panels.widths, panels.starts, panels.rows]))
+    five = panels.grades
+    shifted = five[1:4] - _SAG @ np.diff(five, 2, axis=0)
+    five[1:4] = shifted.clip(five.min(axis=0), five.max(axis=0))
+    counts = np.bincount(panels.rows, minlength=rows)
+    used = np.arange(counts.max() + 1) < counts[:, None]
+    x, grades = np.full((*used.shape, 4), end), np.empty((*used.shape, 4))
+    grades[:] = five[4, counts.cumsum() - 1, None, None]
+    x[used], grades[used] = (panels.starts + panels.widths * _EIGHTHS[:8:2]).T, five[:4].T
+    return FuzzySet(np.maximum.accumulate(x.reshape(rows, -1), axis=1), grades.reshape(rows, -1))

@@ -1,0 +1,132 @@
+"""A term as a study writes it, made into a `Term` or an `Equation`."""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fuzzyfw.plugin import (
+    Array,
+    Context,
+    Equation,
+    Expression,
+    FuzzyNumber,
+    FuzzySet,
+    InputError,
+    Term,
+    inside,
+    unknown,
+    warn,
+)
+from fuzzyfw_plugins.rules.membership import FUNCTIONS, discrete, polyline, trapmf, trimf
+
+_EQUATION_KEYS = ("constant", "linear", "formula")
+_POINT_LISTS = ("polyline", "discrete")
+
+
+def is_equation(written: Mapping[str, Any]) -> bool:
+    return any(key in written for key in _EQUATION_KEYS)
+
+
+def read_equation(written: Mapping[str, Any]) -> Equation:
+    allowed = ["formula"] if "formula" in written else ["constant", "linear"]
+    for key in written:
+        if key not in allowed:
+            raise unknown("key of this term,", key, allowed, at=(key,))
+    if "formula" in written:
+        with inside("formula"):
+            return Equation(formula=Expression(str(written["formula"])))
+    linear = written.get("linear", {})
+    if not isinstance(linear, Mapping):
+        mend = "Write {linear: {input: coefficient}, constant: c}."
+        raise InputError("the coefficients need their inputs' names", mend, at=("linear",))
+    coefficients = {str(name): _number(x, "linear", name) for name, x in linear.items()}
+    return Equation(_number(written.get("constant", 0), "constant"), coefficients)
+
+
+def read_term(written: Mapping[str, Any], context: Context) -> Term:
+    form = {key: value for key, value in written.items() if key != "height"}
+    term = _form(form, context)
+    height = _number(written.get("height", 1), "height")
+    if not 0 <= height <= 1:
+        raise InputError(f"the height is {height:g}", "It lies between 0 and 1.", at=("height",))
+    return term if height == 1 else replace(term, grade=lambda x: height * term.grade(x))
+
+
+def _form(form: Mapping[str, Any], context: Context) -> Term:
+    if any(key in context.shapes for key in form):
+        return _of_number(context.number(form))
+    for key in form:
+        if key not in FUNCTIONS and key not in _POINT_LISTS:
+            known = [*context.shapes, *_POINT_LISTS, *_EQUATION_KEYS, *FUNCTIONS, "height"]
+            raise unknown("kind of term", key, known, at=(key,))
+    if len(form) != 1:
+        raise InputError("a term has one form", "Write, for example, {triangular: [0, 5, 10]}.")
+    ((name, parameters),) = form.items()
+    with inside(name):
+        if name in FUNCTIONS:
+            return _call(FUNCTIONS[name], parameters)
+        x, grades = _points(parameters)
+        if name == "polyline":
+            return polyline(x, grades)
+        if not np.diff(x).all():
+            raise InputError("a point is listed twice", "For a jump, use 'polyline'.")
+        return discrete(x, grades)
+
+
+def _call(function: Callable[..., Term], parameters: object) -> Term:
+    declared = inspect.signature(function).parameters
+    if any(spec.kind is spec.KEYWORD_ONLY for spec in declared.values()):
+        if not isinstance(parameters, Mapping) or parameters.keys() != declared.keys():
+            names = ", ".join(f"{name}: ..." for name in declared)
+            mend = f"Tools differ in their order, so write {{{names}}}."
+            raise InputError("it takes its parameters by name", mend)
+        return function(**{name: _number(x, name) for name, x in parameters.items()})
+    if not isinstance(parameters, list | tuple) or len(parameters) != len(declared):
+        raise InputError(f"it takes {len(declared)} points", f"Write [{', '.join(declared)}].")
+    open_ended = function in (trimf, trapmf)
+    return function(*(_number(x, i, infinite=open_ended) for i, x in enumerate(parameters)))
+
+
+def _points(written: object) -> tuple[Array, Array]:
+    if not isinstance(written, list | tuple) or not written:
+        raise InputError("expected a list of points", "Write [[x, grade], [x, grade], ...].")
+    points: list[tuple[float, float]] = []
+    for index, point in enumerate(written):
+        if not isinstance(point, list | tuple) or len(point) != 2:
+            raise InputError("this is not a point", "Write [x, grade].", at=(index,))
+        x, grade = (_number(value, index) for value in point)
+        if not 0 <= grade <= 1:
+            raise InputError(f"the grade is {grade:g}", "It lies between 0 and 1.", at=(index,))
+        if points and x < points[-1][0]:
+            raise InputError("the points are out of order", "List them by rising x.", at=(index,))
+        points.append((x, grade))
+    places, grades = np.array(points).T
+    return places, grades
+
+
+def _number(value: object, *at: str | int, infinite: bool = False) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise InputError(f"expected a number, not {value!r:.40}", at=at)
+    if not (abs(value) < 1e300 or (infinite and abs(value) == math.inf)):
+        raise InputError(f"expected a finite number, not {value!r:.40}", at=at)
+    return float(value)
+
+
+def _of_number(number: FuzzyNumber) -> Term:
+    if number.truth_cuts is not None:
+        warn("a vague term's grade is taken as the mean of its truth and 1 − its falsity")
+        upper, truth = (_of_number(FuzzyNumber(layer)) for layer in number.layers)
+        knots = np.union1d(upper.knots, truth.knots)
+        return Term(lambda x: (upper.grade(x) + truth.grade(x)) / 2, knots, upper.form)
+    low, high = number.support
+    if low == high:
+        return discrete([low], [number.height])
+    outline = FuzzySet.of(number.cuts)
+    if number.cuts.straight:
+        return polyline(outline.x.ravel(), outline.grades.ravel())
+    knots = np.unique(number.cuts.at([0, *number.cuts.knots, number.height]))
+    return Term(number.grade, knots, "curved")

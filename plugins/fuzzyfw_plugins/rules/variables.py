@@ -1,0 +1,111 @@
+"""The variables of a study, made into the inputs and outputs of a rule base."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fuzzyfw.plugin import (
+    Context,
+    Equation,
+    InputError,
+    Rule,
+    Term,
+    Variable,
+    inside,
+    unknown,
+)
+from fuzzyfw_plugins.rules.keys import OUTPUT_KEYS, VariableKeys
+from fuzzyfw_plugins.rules.terms import is_equation, read_equation, read_term
+
+
+def read_variables(
+    written: Mapping[str, VariableKeys],
+    rules: Sequence[Rule],
+    aggregation: str | None,
+    context: Context,
+) -> tuple[dict[str, Variable], dict[str, Variable]]:
+    """The inputs and the outputs. `aggregation` serves the outputs that name none."""
+    concluded = {clause.variable for rule in rules for clause in rule.conclusions}
+    inputs, outputs = {}, {}
+    for name, keys in written.items():
+        with inside("variables", name):
+            if keys.role == "input" and name in concluded:
+                raise InputError("a rule concludes this input", "Mend the rule, or the role.")
+            variable = _variable(keys, context)
+            if keys.role == "output" or name in concluded or variable.equations:
+                outputs[name] = _as_output(variable, keys, aggregation)
+            else:
+                inputs[name] = _as_input(variable, keys)
+    for name, output in outputs.items():
+        for term, equation in output.equations.items():
+            for read in set(equation.names) - inputs.keys():
+                raise unknown("input", read, inputs, at=("variables", name, "terms", term))
+    return inputs, outputs
+
+
+def _variable(keys: VariableKeys, context: Context) -> Variable:
+    terms: dict[str, Term] = {}
+    equations: dict[str, Equation] = {}
+    for name, written in keys.terms.items():
+        with inside("terms", name):
+            if is_equation(written):
+                equations[name] = read_equation(written)
+            else:
+                terms[name] = read_term(written, context)
+            if equations and (terms or keys.role == "input"):
+                mend = "Only an output has constant, linear or formula terms, and then no others."
+                raise InputError("this term does not suit its variable", mend)
+    if keys.range and not -math.inf < keys.range[0] < keys.range[1] < math.inf:
+        raise InputError("this is no range", "Write [lowest, highest].", at=("range",))
+    if keys.clip and not (keys.range or terms):
+        raise InputError("there is no range to clip to", "Add a range.", at=("clip",))
+    return Variable(
+        range=keys.range or _span(terms, equations),
+        terms=terms,
+        equations=equations,
+        label=keys.label,
+        bounded=keys.range is not None,
+        clip=keys.clip,
+    )
+
+
+def _span(terms: Mapping[str, Term], equations: Mapping[str, Equation]) -> tuple[float, float]:
+    ends = [float(term.knots[end]) for term in terms.values() for end in (0, -1)]
+    ends += [equation.constant for equation in equations.values()]
+    return min(ends, default=0.0), max(ends, default=1.0)
+
+
+def _as_input(variable: Variable, keys: VariableKeys) -> Variable:
+    for key in OUTPUT_KEYS:
+        if getattr(keys, key) is not None:
+            mend = "Remove it, or let a rule conclude this variable."
+            raise InputError(f"only an output has '{key}'", mend, at=(key,))
+    return variable
+
+
+def _as_output(variable: Variable, keys: VariableKeys, aggregation: str | None) -> Variable:
+    weighted = keys.weighted or ("average" if variable.equations else None)
+    forms = {term.form for term in variable.terms.values()}
+    for name, term in variable.terms.items():
+        if weighted and not _is_monotone(term):
+            mend = "Use a ramp or a sigmoid, or remove 'weighted' for a Mamdani output."
+            raise InputError("a weighted set must only rise or only fall", mend, at=("terms", name))
+        if term.form == "discrete" and term.knots.size == 1 and len(forms) > 1:
+            mend = "Give it some width, or make every term of this output a single point."
+            raise InputError("a single point has no area", mend, at=("terms", name))
+    return replace(
+        variable,
+        default=None if keys.default is None or math.isnan(keys.default) else keys.default,
+        aggregation=keys.aggregation or aggregation or ("sum" if weighted else "max"),
+        hedges="strength" if weighted else keys.hedges or "term",
+        weighted=weighted,
+        grid=keys.grid or ("midpoints" if keys.resolution else "exact"),
+        resolution=keys.resolution or variable.resolution,
+    )
+
+
+def _is_monotone(term: Term) -> bool:
+    steps = np.diff(term.grade(term.knots))
+    return term.form != "discrete" and bool((steps >= 0).all() != (steps <= 0).all())
