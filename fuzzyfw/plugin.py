@@ -11,7 +11,7 @@ from fuzzyfw.core.expression import Expression
 from fuzzyfw.core.extremes import Bounds, Extremes
 from fuzzyfw.core.files import read_text
 from fuzzyfw.core.formula import Call, Formula, parse_formula, quote_name
-from fuzzyfw.core.laws import Part
+from fuzzyfw.core.laws import LAWS, Part
 from fuzzyfw.core.notes import progress, show, warn
 from fuzzyfw.core.number import FuzzyNumber, cut_by_cut
 from fuzzyfw.core.numerals import parse_number
@@ -38,6 +38,7 @@ from fuzzyfw.host.kinds import (
 from fuzzyfw.host.method import REQUIRED, option
 
 __all__ = [
+    "LAWS",
     "REQUIRED",
     "Aggregator",
     "Array",

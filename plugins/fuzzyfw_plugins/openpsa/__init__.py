@@ -1,0 +1,38 @@
+"""Fault trees in the Open-PSA Model Exchange Format."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from fuzzyfw.plugin import Document, Format, hookimpl
+
+
+class OpenPsa(Format):
+    """Fault trees in the Open-PSA Model Exchange Format, as SCRAM reads and writes them.
+
+    Formula: A random deviate gives its mean as the best estimate, and its 2.5% and 97.5%
+    quantiles as the interval. A common-cause group becomes one event for each set of members.
+
+    Assumes: A mission time of 8760 hours, unless the study has `times`. Event trees and
+    alignments are left out with a warning, and substitutions are refused.
+
+    Source: The Open-PSA Initiative, The Open-PSA Model Exchange Format.
+    """
+
+    name = "open-psa"
+    suffixes = (".xml", ".opsa")
+
+    def read(self, files: Sequence[Path], times: Sequence[float]) -> Document:
+        from fuzzyfw_plugins.openpsa.reader import read_model
+
+        return read_model(files, times)
+
+    def write(self, study: Mapping[str, Any]) -> str:
+        from fuzzyfw_plugins.openpsa.writer import write_model
+
+        return write_model(study)
+
+
+@hookimpl
+def fuzzyfw_formats() -> list[type[Format]]:
+    return [OpenPsa]

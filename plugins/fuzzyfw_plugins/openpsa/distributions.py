@@ -1,0 +1,139 @@
+"""The format's laws of failure and random deviates, with what each asks of its arguments."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzyfw.plugin import LAWS, Domain
+from fuzzyfw_plugins.openpsa.periodic import tested_and_repaired, tested_imperfectly
+from fuzzyfw_plugins.openpsa.terms import Function, Value
+
+
+class Distribution(NamedTuple):
+    """`function` gives a law's probability or a deviate's mean.
+
+    A study writes the law `law` with the same arguments, in the order of its roles.
+    """
+
+    arguments: tuple[Domain, ...]
+    function: Function
+    quantile: Function | None = None
+    law: str = ""
+
+
+_LAWS = {law.name: law for law in LAWS}
+
+
+def _from_law(name: str) -> Distribution:
+    law = _LAWS[name]
+
+    def probability(*values: Value) -> Value:
+        return law.condition(values[-1], **dict(zip(law.roles, values, strict=False))).failed
+
+    return Distribution(
+        (*(role.domain for role in law.roles.values()), _TIME), probability, law=name
+    )
+
+
+def _delayed_weibull(scale: Value, shape: Value, delay: Value, time: Value) -> Value:
+    return _LAWS["weibull"].condition(np.maximum(time - delay, 0), scale=scale, shape=shape).failed
+
+
+def _normal(level: Value, mean: Value = 0.0, sd: Value = 1.0) -> Value:
+    from scipy.special import ndtri
+
+    return mean + sd * ndtri(level)
+
+
+def _lognormal(level: Value, mean: Value, error_factor: Value, confidence: Value) -> Value:
+    sigma = np.log(error_factor) / _normal(confidence)
+    return mean * np.exp(_normal(level, -(sigma**2) / 2, sigma))
+
+
+def _gamma(level: Value, shape: Value, scale: Value) -> Value:
+    from scipy.special import gammaincinv
+
+    return gammaincinv(shape, level) * scale
+
+
+def _beta(level: Value, alpha: Value, beta: Value) -> Value:
+    from scipy.special import betaincinv
+
+    return betaincinv(alpha, beta, level)
+
+
+def _bins(values: tuple[Value, ...]) -> tuple[Value, Value]:
+    """From the first bound and the pairs of a bound and a value: each bin's share and value."""
+    stacked = np.stack(np.broadcast_arrays(*values))
+    widths = np.diff(np.concatenate([stacked[:1], stacked[1::2]]), axis=0)
+    return widths / widths.sum(axis=0), stacked[2::2]
+
+
+def histogram_mean(*values: Value) -> Value:
+    shares, outcomes = _bins(values)
+    return (shares * outcomes).sum(axis=0)
+
+
+def histogram_quantile(level: Value, *values: Value) -> Value:
+    shares, outcomes = _bins(np.broadcast_arrays(level, *values)[1:])
+    order = outcomes.argsort(axis=0)
+    reached = np.take_along_axis(shares, order, axis=0).cumsum(axis=0) >= level
+    return np.where(reached, np.sort(outcomes, axis=0), np.inf).min(axis=0)
+
+
+def _positive(noun: str) -> Domain:
+    return Domain(noun, 0.0, open_below=True)
+
+
+def _chance(noun: str) -> Domain:
+    return Domain(noun, 0.0, 1.0)
+
+
+_ANY, _TIME, _RATE = Domain(), Domain("a time", 0.0), Domain("a rate", 0.0)
+_SD, _SHAPE = Domain("a standard deviation", 0.0), _positive("a shape")
+_SCHEDULE = (_positive("a test interval"), _TIME)
+
+DISTRIBUTIONS: Mapping[str, list[Distribution]] = {
+    "exponential": [_from_law("exponential"), _from_law("glm")],
+    "GLM": [_from_law("glm")],
+    "Weibull": [
+        _from_law("weibull"),
+        Distribution((_positive("a scale"), _SHAPE, _TIME, _TIME), _delayed_weibull),
+    ],
+    "periodic-test": [
+        _from_law("periodic_test"),
+        Distribution((_RATE, _RATE, *_SCHEDULE, _TIME), tested_and_repaired),
+        Distribution(
+            (
+                *(_RATE, _RATE, _RATE, *_SCHEDULE),
+                *(_chance("a probability"), Domain("a test's duration", 0.0), _ANY),
+                *(_chance("a test's coverage"), _chance("a probability"), _TIME),
+            ),
+            tested_imperfectly,
+        ),
+    ],
+    "uniform-deviate": [
+        Distribution((_ANY, _ANY), lambda a, b: (a + b) / 2, lambda u, a, b: a + u * (b - a))
+    ],
+    "normal-deviate": [Distribution((_ANY, _SD), lambda mean, _: mean, _normal)],
+    "lognormal-deviate": [
+        Distribution(
+            (_ANY, _SD),
+            lambda mu, sigma: np.exp(mu + sigma**2 / 2),
+            lambda level, mu, sigma: np.exp(_normal(level, mu, sigma)),
+        ),
+        Distribution(
+            (
+                Domain("a lognormal mean", 0.0),
+                Domain("an error factor", 1.0),
+                Domain("an error factor's confidence level", 0.5, 1.0, open_below=True),
+            ),
+            lambda mean, *_: mean,
+            _lognormal,
+        ),
+    ],
+    "gamma-deviate": [Distribution((_SHAPE, _positive("a scale")), np.multiply, _gamma)],
+    "beta-deviate": [Distribution((_SHAPE, _SHAPE), lambda a, b: a / (a + b), _beta)],
+}
+"""By tag, its forms, which differ in their number of arguments."""

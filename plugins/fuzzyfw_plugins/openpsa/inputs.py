@@ -1,0 +1,153 @@
+"""The probabilities of events as the inputs of a study.
+
+A law of the mission time stays a law, and a parameter stays an input that events share. Any
+other expression is worked out here, at each of the study's times.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fuzzyfw.plugin import LAWS, Place, listing, warn
+from fuzzyfw_plugins.openpsa.definitions import Definition
+from fuzzyfw_plugins.openpsa.distributions import DISTRIBUTIONS
+from fuzzyfw_plugins.openpsa.elements import Element
+from fuzzyfw_plugins.openpsa.terms import Term, in_order
+
+_ROLES = {law.name: law.roles for law in LAWS}
+
+
+class Event(NamedTuple):
+    probability: Term
+    element: Element
+    label: str
+
+
+class _Lifetime(NamedTuple):
+    law: str
+    roles: dict[str, Term]
+
+
+class Inputs:
+    """`written` and `places` by name. No parameter is given a name that is `taken`."""
+
+    def __init__(
+        self,
+        events: Mapping[str, Event],
+        parameters: Mapping[Definition, Term],
+        times: Sequence[float],
+        taken: Collection[str],
+    ) -> None:
+        self.written: dict[str, Any] = {}
+        self.places: dict[str, Place] = {}
+        self._times = times
+        self._names: dict[Term, str] = {}
+        lifetimes = {name: _lifetime(event.probability) for name, event in events.items()}
+        uses = [term for name, one in events.items() for term in _uses(one, lifetimes[name])]
+        shared = self._name_parameters(uses, parameters, lifetimes.values(), taken)
+        for name, event in events.items():
+            lifetime = lifetimes[name]
+            written = self._law(lifetime) if lifetime else self._use(event.probability)
+            self._add(name, written, event)
+        for name, parameter in shared.items():
+            self._add(name, self._worked_out(parameter.probability), parameter)
+        self._warn_of_lost_sharing(uses)
+
+    def _name_parameters(
+        self,
+        uses: list[Term],
+        parameters: Mapping[Definition, Term],
+        lifetimes: Collection[_Lifetime | None],
+        taken: Collection[str],
+    ) -> dict[str, Event]:
+        """Only those that a study could override in full: none that is worked into a number."""
+        hidden = set(in_order(argument for term in uses for argument in term.arguments))
+        for law, roles in filter(None, lifetimes):
+            hidden.update(term for role, term in roles.items() if _ROLES[law][role].exact)
+        free = {term for term in uses if not term.timed} - hidden
+        shared = {}
+        for parameter, term in parameters.items():
+            if term in free and term not in self._names:
+                name = parameter.name + " (parameter)" * (parameter.name in taken)
+                self._names[term] = name
+                shared[name] = Event(term, parameter.element, parameter.element.label)
+        return shared
+
+    def _add(self, name: str, written: Any, event: Event) -> None:
+        if event.label and isinstance(written, dict):
+            written = {**written, "label": event.label}
+        elif event.label:
+            written = {"value": written, "label": event.label}
+        self.written[name], self.places[name] = written, event.element.place
+
+    def _law(self, lifetime: _Lifetime) -> dict[str, Any]:
+        roles = {role: self._use(term) for role, term in lifetime.roles.items()}
+        return roles if lifetime.law == "exponential" else {lifetime.law: roles}
+
+    def _use(self, term: Term) -> Any:
+        return self._names.get(term) or self._worked_out(term)
+
+    def _worked_out(self, term: Term) -> Any:
+        if isinstance(term.best, float):
+            return term.best
+        count = len(self._times) if term.timed else 1
+        best = np.broadcast_to(np.ravel(term.best), count)
+        numbers = _estimates(term, best) if term.uncertain else best.tolist()
+        if not term.timed:
+            return numbers[0]
+        times = (repr(float(time)).removesuffix(".0") for time in self._times)
+        return {"tabulated": dict(zip(times, numbers, strict=True))}
+
+    def _warn_of_lost_sharing(self, uses: list[Term]) -> None:
+        counts = Counter(term for term in uses if term.uncertain and term not in self._names)
+        users: Counter[Term] = Counter()
+        for term, count in counts.items():
+            under = in_order([term], lambda one: one.uncertain)
+            users.update({one: count for one in under if one.quantile})
+        places = [term.element.place for term, count in users.items() if count > 1]
+        if places:
+            warn(
+                f"events that share a deviate through arithmetic or a common cause each take "
+                f"their own value of it, so the cuts may be too wide: {listing(places)}"
+            )
+
+
+def _lifetime(term: Term) -> _Lifetime | None:
+    """The law of the mission time that the term is, if a study can write it."""
+    tag = term.element.tag
+    if tag not in DISTRIBUTIONS or term.arguments[-1].element.tag != "system-mission-time":
+        return None
+    arguments = list(term.arguments[:-1])
+    if tag == "Weibull" and arguments[2:] and _is_zero(arguments[2]):
+        del arguments[2]
+    law = next(form.law for form in DISTRIBUTIONS[tag] if len(form.arguments) == len(arguments) + 1)
+    if not law:
+        return None
+    roles = dict(zip(_ROLES[law], arguments, strict=True))
+    if any(one.timed or (one.uncertain and _ROLES[law][role].exact) for role, one in roles.items()):
+        return None
+    return _Lifetime(law, roles)
+
+
+def _is_zero(term: Term) -> bool:
+    return term.element.tag in ("float", "int") and term.best == 0
+
+
+def _uses(event: Event, lifetime: _Lifetime | None) -> Collection[Term]:
+    return lifetime.roles.values() if lifetime else [event.probability]
+
+
+def _estimates(term: Term, best: Any) -> list[dict[str, Any]]:
+    lower, upper = (np.broadcast_to(np.ravel(end), best.shape) for end in term.interval())
+    if not np.isfinite([lower, upper]).all():
+        cause = f"<{term.element.tag}> has no finite range between the quantiles of its deviates"
+        raise term.element.error(cause, "Narrow them.")
+    room = 1e-12 * np.abs(best)
+    if np.any((best < lower - room) | (upper + room < best)):
+        warn(
+            f"{term.element.place}: the mean lies beyond the quantiles, so the interval ends at it"
+        )
+    rows = np.column_stack([best, np.minimum(lower, best), np.maximum(upper, best)]).tolist()
+    return [{"value": value, "interval": interval} for value, *interval in rows]
