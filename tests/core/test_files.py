@@ -13,7 +13,7 @@ from fuzzyfw.core.numerals import parse_number
         *(("Kühler", name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
         ("Kühler", "mac_roman"),
         ("Größe", "cp1252"),
-        ("Насос охлаждения", "cp1251"),
+        ("Охлаждение двигателя", "cp1251"),
         ("冷却水ポンプ", "cp932"),
     ],
 )

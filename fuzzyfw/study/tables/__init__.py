@@ -1,0 +1,7 @@
+"""CSV, TSV and xlsx tables as people save them: a study's inputs, and streams of rows."""
+
+from fuzzyfw.study.tables.inputs import read_inputs
+from fuzzyfw.study.tables.options import TableFile
+from fuzzyfw.study.tables.stream import Chunk, Rows, open_rows
+
+__all__ = ["Chunk", "Rows", "TableFile", "open_rows", "read_inputs"]

@@ -1,0 +1,113 @@
+"""Rows of text cells, whatever kind of file they came from."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from fuzzyfw.core.errors import InputError, Place
+from fuzzyfw.core.notes import warn
+
+HEADER_ROWS = 200  # the header is looked for in so many rows
+
+_NOT_A_LETTER = re.compile(r"[\W_]+")
+_UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|(?:\bin )?(%))\s*", re.DOTALL)
+_COMMENT = re.compile(r"#(?:[ #]|$)")
+
+
+class Stored(str):
+    """A number that a workbook stored as one, so that its point is surely a decimal point."""
+
+    __slots__ = ()
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class Batch(NamedTuple):
+    """Consecutive rows. Where each is one line of a text file, `texts` holds those lines."""
+
+    lines: Sequence[int]
+    cells: Callable[[], Iterable[list[str]]]
+    texts: list[str] | None = None
+
+    @classmethod
+    def of(cls, rows: list[Row]) -> "Batch":
+        return cls([row.line for row in rows], lambda: (row.cells for row in rows))
+
+
+IsHeader: TypeAlias = Callable[[list[str], list[Row]], bool]
+"""Whether these cells head the table that is sought, given the next few rows."""
+
+
+class NoHeader(Exception):
+    """No row passed for a header. `rows` are the first ones, split in each way that was tried."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        self.rows = rows
+
+
+@dataclass
+class Table:
+    """A header and the rows below it. A workbook has no `separator`."""
+
+    file: str
+    header: Row
+    batches: Iterator[Batch]
+    separator: str | None = None
+
+    def place(self, line: int | None = None) -> Place:
+        return Place(self.file, line)
+
+    def rows(self, batch: Batch) -> Iterator[Row]:
+        """The rows that hold data, trimmed, and as wide as the header."""
+        header = self.header.cells
+        width = len(header)
+        for line, raw in zip(batch.lines, batch.cells(), strict=True):
+            cells = list(map(str.strip, raw)) if self.separator else raw
+            if not any(cells) or (cells[0][:1] == "#" and _COMMENT.match(cells[0])):
+                continue
+            if len(cells) != width:
+                self._check_overflow(cells[width:], line)
+                cells = cells[:width] + [""] * (width - len(cells))
+            if cells != header:  # files joined end to end repeat it
+                yield Row(line, cells)
+
+    def _check_overflow(self, extra: list[str], line: int) -> None:
+        if self.separator in (",", " ") and any(re.match(r"[-+]?\.?\d", cell) for cell in extra):
+            raise InputError(
+                "this row has more cells than the header",
+                f"Put a cell that holds '{self.separator}' in quotes, or write decimal points.",
+                place=self.place(line),
+            )
+        if any(extra):
+            warn(f"{self.file}: cells to the right of the last header were ignored.")
+
+
+def find_header(rows: Iterable[Row], is_header: IsHeader) -> Row | None:
+    """The first row that passes for the header. Those above it are titles."""
+    filled = [row for row in rows if any(row.cells)]
+    for index, row in enumerate(filled):
+        if is_header(row.cells, filled[index + 1 : index + 6]):
+            return row
+    return None
+
+
+def fold(text: str) -> str:
+    """A header without its letter case, spaces and punctuation."""
+    return _NOT_A_LETTER.sub("", unicodedata.normalize("NFKC", text).casefold())
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """`Exposure (h)` as its words and its unit."""
+    found = _UNIT.fullmatch(header[:200].replace("\uff08", "(").replace("\uff09", ")"))
+    return (found[1], (found[2] or found[3] or "").strip()) if found else (header, "")
+
+
+def shown(text: str) -> str:
+    """A cell in quotes, short enough for a message."""
+    text = " ".join(text.split())
+    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"

@@ -1,0 +1,58 @@
+"""Several rows of one name: the observations of a sample, or the views of experts."""
+
+from typing import Any, NamedTuple
+
+from fuzzyfw.core.document import Document
+from fuzzyfw.core.errors import InputError, Place
+from fuzzyfw.study.tables.grid import shown
+
+
+class Entry(NamedTuple):
+    """What one row says of an input. If it `is_judged`, it is the view of one expert."""
+
+    place: Place
+    form: Any
+    options: dict[str, Any]
+    is_judged: bool
+    weight: float | None
+
+
+def add_input(name: str, entries: list[Entry], document: Document) -> None:
+    first, keys = entries[0], ("inputs", name)
+    if keys in document.places:
+        raise _repeated(name, document.places[keys], first.place)
+    form = first.form
+    if len(entries) > 1:
+        key, items = _pooled(name, entries)
+        form = {key: [item for item, _ in items]} | _weights([entry for _, entry in items])
+        for index, (_, entry) in enumerate(items):
+            document.places[*keys, key, index] = entry.place
+    options = {key: value for entry in reversed(entries) for key, value in entry.options.items()}
+    if options:
+        form = (form if isinstance(form, dict) else {"value": form}) | options
+    document.data["inputs"][name] = form
+    document.places[keys] = first.place
+
+
+def _pooled(name: str, entries: list[Entry]) -> tuple[str, list[tuple[Any, Entry]]]:
+    """The key of the list that the rows form, and each item with its row."""
+    is_judged = entries[0].is_judged
+    for key in ("opinions", "estimates") if is_judged else ("samples",):
+        if all(isinstance(entry.form, dict) and list(entry.form) == [key] for entry in entries):
+            return key, [(item, entry) for entry in entries for item in entry.form[key]]
+    if is_judged:
+        return "estimates", [(entry.form, entry) for entry in entries]
+    raise _repeated(name, entries[0].place, entries[1].place)
+
+
+def _weights(entries: list[Entry]) -> dict[str, Any]:
+    lacking = [entry for entry in entries if entry.weight is None]
+    if lacking and len(lacking) < len(entries):
+        raise InputError("this row has no weight", "Give all or none.", place=lacking[0].place)
+    return {} if lacking else {"weights": [entry.weight for entry in entries]}
+
+
+def _repeated(name: str, first: Place, again: Place) -> InputError:
+    where = f"on line {first.line}" if first.file == again.file else f"at {first}"
+    mend = "Keep one row. Rows of one name form a sample only under a column called 'sample'."
+    return InputError(f"{shown(name)} is given twice; it first stands {where}", mend, place=again)
