@@ -1,0 +1,127 @@
+"""Reliability and MTTF: the mean of the lowest degree seen so far, and its integral."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzyfw.plugin import Array
+from fuzzyfw_plugins.markov.chain import Chain, Indices
+from fuzzyfw_plugins.markov.transient import mean_degree
+
+_NEGLIGIBLE = 1e-15
+_BLOCK = 24
+_NUMBERS_AT_ONCE = 1_000_000
+
+
+def reliability(chain: Chain, rates: Array, times: Array) -> Array:
+    """The sum, over the degrees, of the chance of never having been below each.
+
+    That chance falls with the degree, so a run of degrees with one chance at both ends is skipped.
+    """
+    degrees = np.unique(np.append(chain.degrees[chain.degrees <= chain.degrees[chain.start]], 0.0))
+    if degrees.size == 1:
+        return np.zeros((len(times), rates.shape[1]))
+
+    def stays(level: int) -> Array:
+        states = np.flatnonzero(chain.degrees >= degrees[level])
+        return mean_degree(chain.within(states, 1.0), rates, times)
+
+    def between(low: int, at_low: Array, high: int, at_high: Array) -> Array:
+        """The terms above `low`, up to and with `high`."""
+        skipped = (at_low - at_high) * (degrees[high - 1] - degrees[low])
+        if np.all(skipped <= _NEGLIGIBLE * np.maximum(at_low * degrees[low], first * degrees[1])):
+            return np.asarray(at_high * (degrees[high] - degrees[low]))
+        middle = (low + high) // 2
+        at_middle = stays(middle)
+        return between(low, at_low, middle, at_middle) + between(middle, at_middle, high, at_high)
+
+    first, top = stays(1), degrees.size - 1
+    total = first * degrees[1] + (between(1, first, top, stays(top)) if top > 1 else 0.0)
+    return np.asarray(np.minimum(total, degrees[top]))
+
+
+class _Block(NamedTuple):
+    """States that are removed together, and the transitions that first matter for them."""
+
+    states: range
+    transitions: Indices
+
+
+class Elimination:
+    """The MTTF, by removing the states one by one from the highest degree down.
+
+    Removing a state passes its time and its exits on to those that lead to it, with no subtraction
+    (the method of Grassmann, Taksar and Heyman), so stiff chains keep their digits. The time that
+    it adds to the walk from the start is time at which the lowest degree seen is its own. Only the
+    neighbours of removed states, the front, are held in a matrix, each in a slot.
+    """
+
+    def __init__(self, chain: Chain) -> None:
+        order = np.lexsort([-chain.distances, -chain.degrees])
+        order = order[chain.degrees[order] > 0]
+        self.chain = chain = chain.within(order, chain.degrees[order])
+        block_of = np.minimum(chain.sources, chain.targets) // _BLOCK
+        by_block = np.argsort(block_of, kind="stable")
+        firsts = range(0, order.size, _BLOCK)
+        groups = np.split(by_block, np.searchsorted(block_of[by_block], np.arange(1, len(firsts))))
+        self.blocks = [
+            _Block(range(first, min(first + _BLOCK, order.size)), group)
+            for first, group in zip(firsts, groups, strict=False)
+        ]
+        self.slots = self._slots()
+        self.width = int(self.slots.max()) + 1
+
+    def _slots(self) -> Indices:
+        """Slot 0 is failure as a column, and the start of the walk as a row."""
+        slots = {self.chain.size - 1: 0}
+        free: list[int] = []
+        unused: Iterator[int] = iter(range(1, self.chain.size))
+        for states, transitions in self.blocks:
+            ends = np.union1d(self.chain.sources[transitions], self.chain.targets[transitions])
+            for state in (*states, *ends.tolist()):
+                if state not in slots:
+                    slots[state] = free.pop() if free else next(unused)
+            free += [slots[state] for state in states]
+        return np.array([slots[state] for state in range(self.chain.size)])
+
+    def mttf(self, rates: Array) -> Array:
+        at_once = max(1, _NUMBERS_AT_ONCE // self.width**2)
+        starts = range(0, rates.shape[1], at_once)
+        with np.errstate(all="ignore"):
+            return np.concatenate([self._mttf(rates[:, i : i + at_once]) for i in starts])
+
+    def _mttf(self, rates: Array) -> Array:
+        chain, slots, points = self.chain, self.slots, rates.shape[1]
+        front = np.zeros((points, self.width, self.width))
+        spent = np.zeros((points, self.width))
+        total = np.zeros(points)
+        for states, new in self.blocks:
+            where = slots[chain.sources[new]], slots[chain.targets[new]]
+            np.add.at(front.transpose(1, 2, 0), where, rates[chain.rows[new]])
+            if chain.start in states:
+                front[:, 0, slots[chain.start]] = 1
+            total += _remove(front, spent, slots[states]) @ chain.degrees[states]
+        return total
+
+
+def _remove(front: Array, spent: Array, slots: Indices) -> Array:
+    """Remove these slots' states, and give the time that each adds to the walk.
+
+    A state's stay is (1 + spent) / exits. The front is updated once, by a matrix product.
+    """
+    points, width, _ = front.shape
+    inflows, shares = np.zeros((2, points, slots.size, width))
+    added = np.empty((points, slots.size))
+    for done, slot in enumerate(slots):
+        exits = front[:, slot] + (inflows[:, None, :done, slot] @ shares[:, :done])[:, 0]
+        inflow = front[:, :, slot] + (shares[:, None, :done, slot] @ inflows[:, :done])[:, 0]
+        exits[:, slots[: done + 1]] = inflow[:, slots[: done + 1]] = 0
+        leaving = exits.sum(axis=1, keepdims=True)
+        passed_on = np.where(inflow > 0, inflow * ((1 + spent[:, slot, None]) / leaving), 0.0)
+        spent += passed_on
+        added[:, done] = passed_on[:, 0]
+        inflows[:, done], shares[:, done] = inflow, np.where(leaving > 0, exits / leaving, 0.0)
+    front += inflows.swapaxes(1, 2) @ shares
+    front[:, slots] = front[:, :, slots] = spent[:, slots] = 0
+    return added

@@ -1,0 +1,99 @@
+"""Rates and coverages: arithmetic on a study's inputs."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fuzzyfw.plugin import Array, Context, Domain, Expression, InputError, Point, inside, unknown
+
+RATE = Domain("a rate", 0.0)
+COVERAGE = Domain("a coverage", 0.0, 1.0, "successes")
+_SHARE = Domain("a share of a rate", 0.0, 1.0)
+_ROUND_OFF = 1e-15
+
+# One input is put just outside, on and inside each end of [0, 1], while the others take two values.
+_PROBES = np.array([-1e-3, 0.0, 1e-3, 1 - 1e-3, 1.0, 1 + 1e-3])
+_OTHERS = np.array([0.0137, 0.2718])[:, None]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A quantity that must stay in `domain`. `parameters` stand for the expression's names."""
+
+    expression: Expression
+    parameters: Mapping[str, str]
+    domain: Domain
+    name: str
+    at: tuple[str | int, ...]
+
+    @staticmethod
+    def read(
+        context: Context, written: Any, domain: Domain, name: str, at: tuple[str | int, ...]
+    ) -> "Quantity":
+        if isinstance(written, int | float) and not isinstance(written, bool):
+            if not (math.isfinite(written) and domain.lowest <= written <= domain.highest):
+                raise InputError(f"{name} is {written:g}, but {domain}", "Correct it.", at=at)
+            return Quantity(Expression(repr(written)), {}, domain, name, ("model", *at))
+        if isinstance(written, str) and written not in context.inputs:
+            with inside(*at):
+                expression = Expression(written)
+            for used in expression.names:
+                if used not in context.inputs:
+                    raise unknown("input", used, context.inputs, at=at)
+            parameters = {used: context.parameter(used, at=at) for used in expression.names}
+        else:
+            expression, parameters = Expression("x"), {"x": context.parameter(written, name, at=at)}
+        return Quantity(expression, parameters, domain, name, ("model", *at))
+
+    @property
+    def plain(self) -> str | None:
+        """The parameter, if the formula is nothing more."""
+        return self.parameters.get(self.expression.text)
+
+    def __str__(self) -> str:
+        return self.plain or self.expression.text
+
+    def __call__(self, values: Point) -> Array:
+        """Raises InputError if it leaves its domain anywhere."""
+        found = self.expression({used: values[name] for used, name in self.parameters.items()})
+        lowest, highest = self.domain.lowest, self.domain.highest
+        sound = (found >= lowest) & (found <= highest) & (found < np.inf)
+        if sound.all():
+            return found
+        # 1 - 0.9 - 0.1 is not quite 0.
+        slack = _ROUND_OFF * sum(np.abs(values[name]) for name in self.parameters.values())
+        sound = (found >= lowest - slack) & (found <= highest + slack) & (found < np.inf)
+        if not sound.all():
+            raise self._fault(values, found, int(sound.argmin()))
+        return np.clip(found, lowest, highest)
+
+    def domains(self) -> dict[str, Domain]:
+        """What each parameter may be: `c * lam` needs lam ≥ 0, and `(1 - c) * lam` needs c ≤ 1."""
+        if self.plain:
+            return {self.plain: self.domain}
+        return {name: self._domain_of(used) for used, name in self.parameters.items()}
+
+    def _domain_of(self, used: str) -> Domain:
+        values = dict.fromkeys(self.parameters, _OTHERS) | {used: _PROBES + 0 * _OTHERS}
+        signs = np.sign(self.expression(values))
+        if np.all(signs[:, 3:] == [1, 0, -1]):
+            return _SHARE
+        if np.all(signs[:, :3] == [-1, 0, 1]):
+            return Domain(f"a factor of {self.domain.noun}", 0.0)
+        return Domain()
+
+    def _fault(self, values: Point, found: Array, index: int) -> InputError:
+        value = found.flat[index]
+        where = " and ".join(
+            f"{name} is {np.broadcast_to(values[name], found.shape).flat[index]:g}"
+            for name in self.parameters.values()
+        )
+        rule = self.domain if np.isfinite(value) else f"{self.domain.noun} must be a finite number"
+        return InputError(
+            f"{self.name}, {self}, is {value:g}{where and f' where {where}'}, but {rule}",
+            "Correct the formula, or narrow its inputs." if where else "Correct it.",
+            at=self.at,
+        )

@@ -1,0 +1,188 @@
+"""The mean degree of a chain at given times, by whichever of three methods suits its size.
+
+`rates[row, point]` and `times[time, point or 1]` give `[time, point]`. The first two methods
+never subtract, so small probabilities keep their digits beside fast repairs.
+"""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from fuzzyfw.plugin import Array, warn
+from fuzzyfw_plugins.markov.chain import Chain
+
+_NUMBERS_AT_ONCE = 1_000_000
+_ALWAYS_DENSE, _MOST_DENSE = 48, 600
+_MOST_JUMPS = 20_000
+_MOST_JUMPS_IF_WIDE, _WIDE = 1_000_000, 400  # factors of a wide graph fill the memory
+_DENSE_SPEED = 20  # multiplications in a matrix product, for the price of one sparse entry
+
+_SUBSTEPS, _TERMS = 16, 10  # (1/16)^9 / 9! is below round-off
+_PADE_ORDER = 5
+_MOST_STEPS = 4096
+_TOLERANCE, _FLOOR = 1e-10, 1e-13
+
+
+def mean_degree(chain: Chain, rates: Array, times: Array) -> Array:
+    exits = chain.exits(rates)
+    jumps = float(exits.max() * times.max())
+    if jumps == 0:
+        return np.full((len(times), rates.shape[1]), chain.degrees[chain.start])
+    size, entries = chain.size, chain.size + chain.rows.size
+    squaring = (_TERMS + math.log2(_SUBSTEPS * jumps + 1)) * size**2 * (size + len(times))
+    if size <= _ALWAYS_DENSE or (
+        size <= _MOST_DENSE and squaring / _DENSE_SPEED < _enough_jumps(jumps) * entries
+    ):
+        solve, numbers = by_squaring, (size + _TERMS) * (size + len(times))
+    elif (
+        size <= _MOST_DENSE
+        or jumps <= _MOST_JUMPS
+        or (jumps <= _MOST_JUMPS_IF_WIDE and _is_wide(chain))
+    ):
+        solve, numbers = by_jumps, 8 * entries + _enough_jumps(jumps)
+    else:
+        solve, numbers = by_implicit_steps, _NUMBERS_AT_ONCE
+    at_once = max(1, _NUMBERS_AT_ONCE // numbers)
+    chunks = [slice(start, start + at_once) for start in range(0, rates.shape[1], at_once)]
+    parts = [
+        solve(
+            chain,
+            rates[:, chunk],
+            exits[:, chunk],
+            times[:, chunk] if times.shape[1] > 1 else times,
+        )
+        for chunk in chunks
+    ]
+    return np.concatenate(parts, axis=1)
+
+
+def by_squaring(chain: Chain, rates: Array, exits: Array, times: Array) -> Array:
+    """Dense. A short step's matrix is squared again and again, and each time takes the powers
+    that its binary digits call for."""
+    size, fastest = chain.size, exits.max(axis=0)
+    tick = 2.0 ** np.floor(-np.log2(np.clip(fastest, 1e-200, None)))
+    jump = np.zeros((tick.size, size, size))
+    np.add.at(jump.transpose(1, 2, 0), (chain.sources, chain.targets), rates[chain.rows] * tick)
+    jump[:, range(size), range(size)] = np.maximum(1 - exits * tick, 0).T
+    shares, whole = np.modf((times * _SUBSTEPS / tick).T)
+
+    step = term = np.broadcast_to(np.eye(size), jump.shape)
+    firsts = [term[:, chain.start]]
+    for order in range(1, _TERMS):
+        term = term @ jump / (order * _SUBSTEPS)
+        step = step + term
+        firsts.append(term[:, chain.start].copy())
+    powers = np.vander(shares.ravel(), _TERMS, increasing=True).reshape(*shares.shape, _TERMS)
+    chances = powers @ np.stack(firsts, axis=1)
+    while whole.any():
+        # Rows that sum to 1 exactly keep round-off from doubling at each squaring.
+        step /= step.sum(axis=2, keepdims=True)
+        if size > _ALWAYS_DENSE:
+            step[step < 1e-150] = 0  # their products would be subnormal, and very slow
+        halves = np.floor(whole / 2)
+        np.copyto(chances, chances @ step, where=(whole > 2 * halves)[..., None])
+        step, whole = step @ step, halves
+    return _mean(chances, chain).T
+
+
+def by_jumps(chain: Chain, rates: Array, exits: Array, times: Array) -> Array:
+    """Sparse uniformisation: the mean after each jump of a clock, weighted by Poisson's law."""
+    from scipy.special import gammaln, xlogy
+
+    clock = float(exits.max()) or 1.0
+    jump = _transposed(chain, rates / clock, 1 - exits / clock).tocsr()
+    chances = np.zeros((rates.shape[1], chain.size))
+    chances[:, chain.start] = 1
+    counts = np.arange(_enough_jumps(clock * times.max()))[:, None]
+    means = np.empty((counts.size, len(chances)))
+    for count in range(counts.size):
+        means[count] = _mean(chances, chain)
+        chances = (jump @ chances.ravel()).reshape(chances.shape)
+        if count % 8 == 0:
+            chances[chances < 1e-250] = 0
+    log_factorials = gammaln(counts + 1)
+    rows = (np.exp(xlogy(counts, mean) - mean - log_factorials) for mean in clock * times)
+    return np.array([(weights * means).sum(axis=0) / weights.sum(axis=0) for weights in rows])
+
+
+def by_implicit_steps(chain: Chain, rates: Array, exits: Array, times: Array) -> Array:
+    """Sparse and stiff, for one point: Padé steps, halved until the answer stands still."""
+    from scipy.sparse import identity
+    from scipy.sparse.linalg import splu
+
+    generator, unit = _transposed(chain, rates, -exits).tocsc(), identity(chain.size, format="csc")
+    poles, residues = _pade_fractions()
+
+    @lru_cache(maxsize=2)
+    def factors(step: float) -> list[Any]:
+        return [splu((step * generator - pole * unit).astype(complex)) for pole in poles]
+
+    def advance(chances: Array, span: float, steps: int) -> Array:
+        for _ in range(steps):
+            parts = zip(residues, factors(span / steps), strict=True)
+            chances = sum((residue * lu.solve(chances + 0j)).real for residue, lu in parts)
+            chances[np.abs(chances) < 1e-100] = 0
+        return np.asarray(chances / chances.sum())
+
+    ordered, which = np.unique(times, return_inverse=True)
+    chances, means, steps = np.eye(1, chain.size, chain.start)[0], [], 1
+    for span in np.diff(ordered, prepend=0.0):
+        steps = max(steps // 4, 1)
+        coarse, fine = chances, advance(chances, span, steps)
+        while True:
+            steps *= 2
+            coarse, fine = fine, advance(chances, span, steps)
+            if np.abs(fine - coarse).sum() <= _TOLERANCE or steps >= _MOST_STEPS:
+                break
+        chances = fine
+        means.append(min(chances @ chain.degrees, 1.0))
+        if np.abs(fine - coarse).sum() > 1e4 * _TOLERANCE or means[-1] < 1e6 * _FLOOR:
+            warn("the chain is both large and stiff, so some results have under six right digits")
+    return np.where(np.array(means) < _FLOOR, 0.0, means)[which.reshape(times.shape)]
+
+
+def _mean(chances: Array, chain: Chain) -> Array:
+    success = chances @ chain.degrees
+    return np.asarray(success / (success + chances @ (1 - chain.degrees)))
+
+
+def _enough_jumps(mean: float) -> int:
+    return int(mean + 9 * math.sqrt(mean)) + 25
+
+
+def _is_wide(chain: Chain) -> bool:
+    return bool(np.bincount(chain.distances + 1)[1:].max() > _WIDE)
+
+
+def _transposed(chain: Chain, rates: Array, diagonal: Array) -> Any:
+    """One sparse matrix that moves the probabilities of all points, a block for each."""
+    from scipy.sparse import coo_matrix
+
+    states = np.arange(chain.size)
+    offsets = chain.size * np.arange(rates.shape[1])
+    rows, columns = (
+        (np.append(ends, states)[:, None] + offsets).ravel()
+        for ends in (chain.targets, chain.sources)
+    )
+    entries = np.concatenate([rates[chain.rows], diagonal]).ravel()
+    return coo_matrix((entries, (rows, columns)), shape=(diagonal.size, diagonal.size))
+
+
+@lru_cache
+def _pade_fractions() -> tuple[Any, Any]:
+    """exp(z) ≈ Re Σ residue / (z − pole), by the approximant that vanishes far to the left."""
+
+    def polynomial(degree: int, sign: int) -> Polynomial:
+        total = 2 * _PADE_ORDER - 1
+        return Polynomial(
+            [sign**k * math.comb(degree, k) / math.perm(total, k) for k in range(degree + 1)]
+        )
+
+    above, below = polynomial(_PADE_ORDER - 1, 1), polynomial(_PADE_ORDER, -1)
+    poles = below.roots()
+    poles = poles[poles.imag >= 0]
+    poles -= below(poles) / below.deriv()(poles)
+    return poles, above(poles) / below.deriv()(poles) * np.where(poles.imag > 0, 2, 1)
