@@ -10,7 +10,7 @@ class Domain:
     """Estimated intervals are clipped to it, and numbers written outside it are refused.
 
     `counts` is the outcome that a pass/fail record counts here; None takes it as written. With
-    `open_below`, `lowest` itself is refused.
+    `open_below`, `lowest` itself is refused. An `exact` parameter cannot be fuzzy.
     """
 
     noun: str = "a number"
@@ -18,6 +18,7 @@ class Domain:
     highest: float = math.inf
     counts: Literal["successes", "failures"] | None = None
     open_below: bool = False
+    exact: bool = False
 
     def __and__(self, other: "Domain") -> "Domain":
         """The domain of a parameter that serves in both roles."""
@@ -28,6 +29,7 @@ class Domain:
             min(self.highest, other.highest),
             self.counts or other.counts,
             self.open_below or other.open_below,
+            self.exact or other.exact,
         )
 
     def __str__(self) -> str:

@@ -21,17 +21,15 @@ class Condition(NamedTuple):
 
 class Role(NamedTuple):
     """A law's parameter. `trend` is 1 if the chance of failure grows with it and -1 if it falls;
-    0 means one or the other, depending on the time and the other parameters. An `exact` one
-    takes only a plain number, because the law is not monotone in it."""
+    0 means one or the other, depending on the time and the other parameters."""
 
     domain: Domain
     trend: int
-    exact: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Law:
-    """`condition(time, **parameters)`, monotone in each parameter.
+    """`condition(time, **parameters)`, monotone in each parameter that may be fuzzy.
 
     A part that is never restored has `as_weibull(**parameters) -> (scale, shape)`, which tells
     over which span of time to integrate.
@@ -157,8 +155,8 @@ PERIODIC_TEST = Law(
     "periodic_test",
     {
         "rate": _RATE,
-        "interval": Role(Domain("a test interval", 0.0, open_below=True), trend=1, exact=True),
-        "first_test": Role(Domain("a time", 0.0), trend=1, exact=True),
+        "interval": Role(Domain("a test interval", 0.0, open_below=True, exact=True), trend=1),
+        "first_test": Role(Domain("a time", 0.0, exact=True), trend=1),
     },
     _periodic_test,
 )

@@ -12,7 +12,7 @@ from fuzzyfw.plugin import Domain, unknown
 from fuzzyfw_plugins.openpsa.definitions import Definition
 from fuzzyfw_plugins.openpsa.elements import Element
 from fuzzyfw_plugins.openpsa.expressions import PROBABILITY, Expressions, check_within
-from fuzzyfw_plugins.openpsa.terms import Term, Value
+from fuzzyfw_plugins.openpsa.terms import Function, Term, Value
 
 MOST_CAUSES = 20_000
 
@@ -48,7 +48,12 @@ def _phi(size: int, _members: int, *phis: Value) -> Value:
 
 
 # The share of a member's probability that goes to one cause of each size.
-_SHARES = {"beta-factor": _beta, "MGL": _greek_letters, "alpha-factor": _alpha, "phi-factor": _phi}
+_SHARES: dict[str, Function] = {
+    "beta-factor": _beta,
+    "MGL": _greek_letters,
+    "alpha-factor": _alpha,
+    "phi-factor": _phi,
+}
 
 
 def causes_of(

@@ -4,13 +4,14 @@ A law of the mission time stays a law, and a parameter stays an input that event
 other expression is worked out here, at each of the study's times.
 """
 
+import math
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzyfw.plugin import LAWS, Place, listing, warn
+from fuzzyfw.plugin import LAWS, Place, listing, parse_number, warn
 from fuzzyfw_plugins.openpsa.definitions import Definition
 from fuzzyfw_plugins.openpsa.distributions import DISTRIBUTIONS
 from fuzzyfw_plugins.openpsa.elements import Element
@@ -46,7 +47,7 @@ class Inputs:
         self._names: dict[Term, str] = {}
         lifetimes = {name: _lifetime(event.probability) for name, event in events.items()}
         uses = [term for name, one in events.items() for term in _uses(one, lifetimes[name])]
-        shared = self._name_parameters(uses, parameters, lifetimes.values(), taken)
+        shared = self._name_parameters(uses, parameters, taken)
         for name, event in events.items():
             lifetime = lifetimes[name]
             written = self._law(lifetime) if lifetime else self._use(event.probability)
@@ -59,18 +60,16 @@ class Inputs:
         self,
         uses: list[Term],
         parameters: Mapping[Definition, Term],
-        lifetimes: Collection[_Lifetime | None],
         taken: Collection[str],
     ) -> dict[str, Event]:
         """Only those that a study could override in full: none that is worked into a number."""
         hidden = set(in_order(argument for term in uses for argument in term.arguments))
-        for law, roles in filter(None, lifetimes):
-            hidden.update(term for role, term in roles.items() if _ROLES[law][role].exact)
         free = {term for term in uses if not term.timed} - hidden
         shared = {}
         for parameter, term in parameters.items():
             if term in free and term not in self._names:
-                name = parameter.name + " (parameter)" * (parameter.name in taken)
+                unfit = parameter.name in taken or parse_number(parameter.name) is not None
+                name = f"{parameter.name} (parameter)" if unfit else parameter.name
                 self._names[term] = name
                 shared[name] = Event(term, parameter.element, parameter.element.label)
         return shared
@@ -78,13 +77,13 @@ class Inputs:
     def _add(self, name: str, written: Any, event: Event) -> None:
         if event.label and isinstance(written, dict):
             written = {**written, "label": event.label}
-        elif event.label:
+        elif event.label and not isinstance(written, str):
             written = {"value": written, "label": event.label}
         self.written[name], self.places[name] = written, event.element.place
 
     def _law(self, lifetime: _Lifetime) -> dict[str, Any]:
         roles = {role: self._use(term) for role, term in lifetime.roles.items()}
-        return roles if lifetime.law == "exponential" else {lifetime.law: roles}
+        return roles if list(roles) == ["rate"] else {lifetime.law: roles}
 
     def _use(self, term: Term) -> Any:
         return self._names.get(term) or self._worked_out(term)
@@ -115,24 +114,36 @@ class Inputs:
 
 
 def _lifetime(term: Term) -> _Lifetime | None:
-    """The law of the mission time that the term is, if a study can write it."""
+    """The law of the mission time that the term is, or is a fixed share of."""
+    if term.element.tag not in ("mul", "define-CCF-group") or not term.timed:
+        return _whole_lifetime(term)
+    *factors, last = sorted(term.arguments, key=lambda argument: argument.timed)
+    lifetime = _whole_lifetime(last)
+    share = Term.of(term.element, lambda *values: math.prod(values), factors)
+    if lifetime is None or share.timed or share.uncertain or not 0 <= share.best <= 1:
+        return None
+    return _Lifetime(lifetime.law, {**lifetime.roles, "share": share})
+
+
+def _whole_lifetime(term: Term) -> _Lifetime | None:
     tag = term.element.tag
     if tag not in DISTRIBUTIONS or term.arguments[-1].element.tag != "system-mission-time":
         return None
     arguments = list(term.arguments[:-1])
-    if tag == "Weibull" and arguments[2:] and _is_zero(arguments[2]):
+    if tag == "Weibull" and arguments[2:] and _is_written_zero(arguments[2], term):
         del arguments[2]
     law = next(form.law for form in DISTRIBUTIONS[tag] if len(form.arguments) == len(arguments) + 1)
-    if not law:
+    if not law or any(argument.timed for argument in arguments):
         return None
     roles = dict(zip(_ROLES[law], arguments, strict=True))
-    if any(one.timed or (one.uncertain and _ROLES[law][role].exact) for role, one in roles.items()):
+    if any(roles[name].uncertain for name, role in _ROLES[law].items() if role.domain.exact):
         return None
     return _Lifetime(law, roles)
 
 
-def _is_zero(term: Term) -> bool:
-    return term.element.tag in ("float", "int") and term.best == 0
+def _is_written_zero(argument: Term, term: Term) -> bool:
+    in_place = argument.element in term.element.children  # a study may override a parameter
+    return in_place and argument.element.tag in ("float", "int") and argument.best == 0
 
 
 def _uses(event: Event, lifetime: _Lifetime | None) -> Collection[Term]:

@@ -1,0 +1,133 @@
+"""A study's inputs as the format's expressions."""
+
+import math
+from collections.abc import Mapping
+from statistics import NormalDist
+from typing import Any
+from xml.etree import ElementTree as Xml
+
+from fuzzyfw.plugin import NotApplicable, listing, warn
+from fuzzyfw_plugins.openpsa.reader import MISSION_TIME
+from fuzzyfw_plugins.openpsa.terms import QUANTILES
+
+# The tag of each law, and its arguments before the time: roles, and fixed numbers.
+_LAWS: Mapping[str, tuple[str, tuple[str | float, ...]]] = {
+    "exponential": ("exponential", ("rate",)),
+    "weibull": ("Weibull", ("scale", "shape", 0.0)),
+    "glm": ("GLM", ("on_demand", "rate", "repair_rate")),
+    "periodic_test": ("periodic-test", ("rate", "interval", "first_test")),
+}
+_CHANCES = ("on_demand", "share")
+_REACH = 3.1  # SCRAM refuses a lognormal probability that passes 1 within 3 sigmas
+
+
+def node(tag: str, *children: Xml.Element, **attributes: str) -> Xml.Element:
+    element = Xml.Element(tag, attributes)
+    element.extend(children)
+    return element
+
+
+def _float(value: float) -> Xml.Element:
+    return node("float", value=repr(float(value)))
+
+
+class Probabilities:
+    """With `reliabilities`, a plain input is a chance of working, so its complement is written."""
+
+    def __init__(self, inputs: Mapping[str, Any], *, reliabilities: bool) -> None:
+        self._inputs, self._reliabilities = inputs, reliabilities
+        self._name = ""
+        self._crisp: dict[str, None] = {}
+        self._tabulated: dict[str, None] = {}
+        self._timed = False
+
+    def of(self, name: str) -> Xml.Element:
+        self._name, written = name, self._followed(name)
+        if not isinstance(written, Mapping) or "value" in written:
+            number = self._number(written, highest=1.0)
+            return node("sub", _float(1), number) if self._reliabilities else number
+        self._timed = True
+        keys = {key: x for key, x in written.items() if key != "label"}
+        if "rate" in keys:
+            return self._law("repairable" if "repair_time" in keys else "exponential", keys)
+        ((law, roles),) = keys.items()
+        return self._table(roles) if law == "tabulated" else self._law(law, roles)
+
+    def warn_of_losses(self, times: object) -> None:
+        if self._crisp:
+            warn(
+                "only the best estimate is written where no uniform or lognormal deviate has that "
+                f"mean and that interval: {listing(self._crisp)}"
+            )
+        if self._tabulated:
+            warn(f"these are right only at their tabulated times: {listing(self._tabulated)}")
+        if self._timed and times not in (MISSION_TIME, [MISSION_TIME]):
+            warn("Open-PSA holds no mission time: give it to the tool that reads the file")
+
+    def _followed(self, written: Any) -> Any:
+        while isinstance(written, str):
+            written = self._inputs[written]
+        return written
+
+    def _law(self, law: str, roles: Mapping[str, Any]) -> Xml.Element:
+        parts = {
+            role: self._number(x, highest=1.0 if role in _CHANCES else math.inf)
+            for role, x in roles.items()
+        }
+        if law == "repairable":
+            if _best(self._followed(roles["repair_time"])) == 0:
+                return _float(0)
+            repair_rate = node("div", _float(1), parts["repair_time"])
+            law, parts = "glm", {**parts, "on_demand": _float(0), "repair_rate": repair_rate}
+        if law not in _LAWS:
+            raise NotApplicable(f"Open-PSA has no law like '{law}'")
+        tag, order = _LAWS[law]
+        arguments = [parts[one] if isinstance(one, str) else _float(one) for one in order]
+        whole = node(tag, *arguments, node("system-mission-time"))
+        return node("mul", parts["share"], whole) if "share" in parts else whole
+
+    def _table(self, chances: Mapping[str, Any]) -> Xml.Element:
+        self._tabulated[self._name] = None
+        *earlier, (_, last) = sorted(
+            ((float(time), self._number(x, highest=1.0)) for time, x in chances.items()),
+            key=lambda pair: pair[0],
+        )
+        cases = [
+            node("case", node("leq", node("system-mission-time"), _float(time)), chance)
+            for time, chance in earlier
+        ]
+        return node("switch", *cases, last) if cases else last
+
+    def _number(self, written: Any, highest: float) -> Xml.Element:
+        written = self._followed(written)
+        best = _best(written)
+        lower, upper = written.get("interval", [0, 0]) if isinstance(written, Mapping) else [0, 0]
+        if lower == upper:
+            return _float(best)
+        for deviate in (_uniform, _lognormal):
+            if (found := deviate(lower, best, upper, highest)) is not None:
+                return found
+        self._crisp[self._name] = None
+        return _float(best)
+
+
+def _best(written: Any) -> float:
+    return float(written["value"] if isinstance(written, Mapping) else written)
+
+
+def _uniform(lower: float, best: float, upper: float, highest: float) -> Xml.Element | None:
+    half = (upper - lower) / 2 / (QUANTILES[1] - QUANTILES[0])
+    if math.isclose(best - lower, upper - best) and 0 < best - half < best + half <= highest:
+        return node("uniform-deviate", _float(best - half), _float(best + half))
+    return None
+
+
+def _lognormal(lower: float, best: float, upper: float, highest: float) -> Xml.Element | None:
+    if lower <= 0:
+        return None
+    median, factor = math.sqrt(lower) * math.sqrt(upper), math.sqrt(upper / lower)
+    sigma = math.log(factor) / NormalDist().inv_cdf(QUANTILES[1])
+    has_that_mean = math.isclose(math.log(best) - math.log(median), sigma**2 / 2, rel_tol=1e-6)
+    if has_that_mean and math.log(median) + _REACH * sigma <= math.log(highest):
+        return node("lognormal-deviate", _float(best), _float(factor), _float(QUANTILES[1]))
+    return None
