@@ -108,7 +108,7 @@ class _Search:
         self._descend(boxes, np.nonzero(inside), spots, costs, spacing / 2)
         goals = np.flatnonzero(inside.any(axis=0))
         self._descend(boxes, self._borrow(boxes, goals, spots, costs), spots, costs, spacing / 8)
-        return costs
+        return floats(costs)
 
     def _descend(
         self, boxes: Indices, chosen: tuple[Indices, ...], spots: Array, costs: Array, reach: float

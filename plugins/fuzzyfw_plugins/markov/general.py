@@ -20,8 +20,8 @@ from fuzzyfw.plugin import (
     warn,
 )
 from fuzzyfw_plugins.markov.chain import Chain
-from fuzzyfw_plugins.markov.quantities import RATE, Quantity
 from fuzzyfw_plugins.markov.lowest_degree import Elimination, reliability
+from fuzzyfw_plugins.markov.quantities import RATE, Quantity
 from fuzzyfw_plugins.markov.states import StateSystem
 from fuzzyfw_plugins.markov.transient import mean_degree
 

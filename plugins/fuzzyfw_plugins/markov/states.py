@@ -9,6 +9,7 @@ import numpy as np
 
 from fuzzyfw.plugin import (
     Array,
+    Bounds,
     Cuts,
     Domain,
     Extremes,
@@ -18,6 +19,7 @@ from fuzzyfw.plugin import (
     search_extremes,
     warn,
 )
+from fuzzyfw_plugins.markov.chain import Indices
 from fuzzyfw_plugins.markov.quantities import Quantity
 from fuzzyfw_plugins.markov.trends import Trends, survey
 
@@ -122,13 +124,13 @@ class StateSystem(System):
             cases, count, _ = values.shape
             values, rows = values.reshape(cases, count, len(corners), -1), np.arange(count)
             least, most = (values[:, rows, side[first + rows]] for side in which.reshape(2, -1))
-            bounds = "exact" if trends[output].sure else "searched"
+            bounds: Bounds = "exact" if trends[output].sure else "searched"
             found[output] = Extremes(np.minimum(least, most), np.maximum(least, most), bounds)
             first += count
         return found
 
     def _search(
-        self, output: str, rows: Array, pinned: Mapping[str, int], lower: Point, upper: Point
+        self, output: str, rows: Indices, pinned: Mapping[str, int], lower: Point, upper: Point
     ) -> tuple[Array, Array]:
         """Each time has its own turning point, so each is searched as a case of its own."""
         cases, _, points = next(iter(lower.values())).shape

@@ -123,7 +123,7 @@ def by_implicit_steps(chain: Chain, rates: Array, exits: Array, times: Array) ->
     def advance(chances: Array, span: float, steps: int) -> Array:
         for _ in range(steps):
             parts = zip(residues, factors(span / steps), strict=True)
-            chances = sum((residue * lu.solve(chances + 0j)).real for residue, lu in parts)
+            chances = np.sum([(r * lu.solve(chances + 0j)).real for r, lu in parts], axis=0)
             chances[np.abs(chances) < 1e-100] = 0
         return np.asarray(chances / chances.sum())
 
@@ -131,14 +131,14 @@ def by_implicit_steps(chain: Chain, rates: Array, exits: Array, times: Array) ->
     chances, means, steps = np.eye(1, chain.size, chain.start)[0], [], 1
     for span in np.diff(ordered, prepend=0.0):
         steps = max(steps // 4, 1)
-        coarse, fine = chances, advance(chances, span, steps)
+        fine = advance(chances, span, steps)
         while True:
             steps *= 2
             coarse, fine = fine, advance(chances, span, steps)
             if np.abs(fine - coarse).sum() <= _TOLERANCE or steps >= _MOST_STEPS:
                 break
         chances = fine
-        means.append(min(chances @ chain.degrees, 1.0))
+        means.append(min(float(chances @ chain.degrees), 1.0))
         if np.abs(fine - coarse).sum() > 1e4 * _TOLERANCE or means[-1] < 1e6 * _FLOOR:
             warn("the chain is both large and stiff, so some results have under six right digits")
     return np.where(np.array(means) < _FLOOR, 0.0, means)[which.reshape(times.shape)]
@@ -184,5 +184,5 @@ def _pade_fractions() -> tuple[Any, Any]:
     above, below = polynomial(_PADE_ORDER - 1, 1), polynomial(_PADE_ORDER, -1)
     poles = below.roots()
     poles = poles[poles.imag >= 0]
-    poles -= below(poles) / below.deriv()(poles)
+    poles = poles - below(poles) / below.deriv()(poles)
     return poles, above(poles) / below.deriv()(poles) * np.where(poles.imag > 0, 2, 1)

@@ -1,0 +1,203 @@
+"""The Lambda-Tau method: a repairable system's failure rate and repair time, gate by gate."""
+
+from collections.abc import Sequence
+from functools import partial, reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzyfw.plugin import (
+    Array,
+    BooleanSystem,
+    Drawing,
+    Evaluator,
+    Extremes,
+    Gate,
+    NotApplicable,
+    Part,
+    Point,
+    System,
+    floats,
+    hookimpl,
+    listing,
+    search_extremes,
+    show,
+    warn,
+)
+
+_SMALL_LOAD = 0.1
+_NEARLY_ZERO = 1e-30
+_MOST_ROWS_SHOWN = 200
+_MONOTONE = ("failure_rate", "availability", "reliability")
+
+
+class LambdaTau(Evaluator):
+    """The failure rate, repair time, MTBF and availability of a system of repairable parts.
+
+    Formula: OR gives λ = Σλᵢ and τ = Σλᵢτᵢ / λ. AND gives λ = D·Πλᵢ and τ = Πτᵢ / D, with
+    D = Σᵢ Πⱼ≠ᵢ τⱼ. At the top, with μ = 1/τ and s = λ + μ: MTBF = 1/λ + τ, R = exp(−λt),
+    A = μ/s + (λ/s)·exp(−st), and the expected failures are the integral of λA.
+
+    Assumes: every λτ is small, each part has its own repair crew, and no event is repeated.
+
+    Source: the Lambda-Tau rules, with each cut's true extremes in place of interval arithmetic.
+    """
+
+    name = "lambda-tau"
+    bounds = "approximate"
+
+    def accepts(self, system: System) -> bool:
+        return isinstance(system, BooleanSystem)
+
+    def prepare(self, system: System) -> System:
+        assert isinstance(system, BooleanSystem)
+        return _RepairableSystem(system)
+
+
+@hookimpl
+def fuzzyfw_evaluators() -> list[type[Evaluator]]:
+    return [LambdaTau]
+
+
+class _Outage(NamedTuple):
+    """A rate λ and a load λτ. In these terms OR is a sum, and AND a product with its derivative."""
+
+    rate: Array
+    load: Array
+
+    def either(self, other: "_Outage") -> "_Outage":
+        return _Outage(self.rate + other.rate, self.load + other.load)
+
+    def both(self, other: "_Outage") -> "_Outage":
+        return _Outage(self.rate * other.load + other.rate * self.load, self.load * other.load)
+
+
+_NEVER = _Outage(floats(0), floats(0))
+_ALWAYS = _Outage(floats(0), floats(1))
+
+
+def _at_least(needed: int, outages: Sequence[_Outage]) -> _Outage:
+    """The OR of the ANDs of every `needed` of them."""
+    if needed == 1:
+        return reduce(_Outage.either, outages) if outages else _NEVER
+    if needed == len(outages):
+        return reduce(_Outage.both, outages) if outages else _ALWAYS
+    sets = [_ALWAYS, *[_NEVER] * max(needed, 0)]
+    for outage in outages:
+        for size in range(needed, 0, -1):
+            sets[size] = sets[size].either(sets[size - 1].both(outage))
+    return sets[-1]
+
+
+class _RepairableSystem(System):
+    def __init__(self, system: BooleanSystem) -> None:
+        self._system = system
+        self._parts = _repairable_parts(system)
+        self._needed = [_failures_needed(gate, system.top_fails) for gate in system.structure.gates]
+        self._time = floats(system.times)[:, None]
+        self.parameters = system.parameters
+        self.timed = ("availability", "reliability", "expected_failures") if system.times else ()
+
+    def evaluate(self, values: Point) -> dict[str, Array]:
+        with np.errstate(all="ignore"):
+            rate, load = self._outages(values)[-1]
+            repair_time = load / rate
+            if np.any(rate == 0):  # 0 / 0 has a limit
+                near = {name: np.maximum(x, _NEARLY_ZERO) for name, x in values.items()}
+                top = self._outages(near)[-1]
+                repair_time = np.where(rate == 0, top.load / top.rate, repair_time)
+            outputs = {"failure_rate": rate, "repair_time": repair_time, "mtbf": (1 + load) / rate}
+            return outputs | (
+                self._curves(rate, load) if self.timed else {"availability": 1 / (1 + load)}
+            )
+
+    def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
+        """The top's rate and load both rise with every parameter, which settles three outputs."""
+        at_lower, at_upper = self.evaluate(lower), self.evaluate(upper)
+        found = {
+            name: Extremes(np.minimum(low, at_upper[name]), np.maximum(low, at_upper[name]))
+            for name, low in at_lower.items()
+        }
+        unsettled = [name for name in found if name not in _MONOTONE]
+        return found | search_extremes(partial(self._only, unsettled), lower, upper, samples=32)
+
+    def explain(self, values: Point) -> None:
+        self.check()
+        structure = self._system.structure
+        names = [*structure.events, *(gate.name for gate in structure.gates)]
+        names[-1] = names[-1] or "top"
+        named = [
+            (name, outage.rate.item(), outage.load.item())
+            for name, outage in zip(names, self._outages(values), strict=True)
+            if name
+        ]
+        if heavy := [name for name, rate, load in named if rate and load > _SMALL_LOAD]:
+            warn(
+                f"rate × repair time is above {_SMALL_LOAD} for {listing(heavy)}, so lambda-tau is "
+                "rough; the evaluator 'exact' gives the true availability"
+            )
+        rows = [(name, rate, load / rate if rate else None) for name, rate, load in named]
+        show("Lambda-Tau, gate by gate", ["event", "rate", "repair time"], rows[-_MOST_ROWS_SHOWN:])
+
+    def check(self) -> None:
+        events, gates = self._system.structure.events, self._system.structure.gates
+        paths = [0] * (len(events) + len(gates) - 1) + [1]
+        for node, gate in reversed(list(enumerate(gates, len(events)))):
+            for argument in gate.arguments:
+                paths[argument] = min(paths[argument] + paths[node], 2)
+        if repeated := [event for event, count in zip(events, paths, strict=False) if count > 1]:
+            warn(
+                f"lambda-tau takes each use of a repeated event ({listing(repeated)}) for a separate "
+                "part, which may be far out; write the structure as its minimal cut sets"
+            )
+
+    def drawing(self) -> Drawing | None:
+        return self._system.drawing()
+
+    def _only(self, names: Sequence[str], values: Point) -> dict[str, Array]:
+        outputs = self.evaluate(values)
+        return {name: outputs[name] for name in names}
+
+    def _outages(self, values: Point) -> list[_Outage]:
+        """Of each event, then of each gate."""
+        roles = (part.arguments(values) for part in self._parts)
+        nodes = [_Outage(role["rate"], role["rate"] * role["repair_time"]) for role in roles]
+        for gate, needed in zip(self._system.structure.gates, self._needed, strict=True):
+            nodes.append(_at_least(needed, [nodes[argument] for argument in gate.arguments]))
+        return nodes
+
+    def _curves(self, rate: Array, load: Array) -> dict[str, Array]:
+        time = self._time
+        settling_time = np.where(rate > 0, load / rate / (1 + load), 0.0)
+        settled = np.where(time > 0, -np.expm1(-time / settling_time), 0.0)
+        return {
+            "availability": 1 - load * settled / (1 + load),
+            "reliability": np.exp(-rate * time),
+            "expected_failures": rate * (time + load * settling_time * settled) / (1 + load),
+        }
+
+
+def _repairable_parts(system: BooleanSystem) -> list[Part]:
+    parts = [x for x in system.sources if isinstance(x, Part) and x.law.name == "repairable"]
+    if not parts or len(parts) < len(system.sources):
+        pairs = zip(system.structure.events, system.sources, strict=True)
+        others = [event for event, source in pairs if source not in parts]
+        raise NotApplicable(
+            f"lambda-tau needs a rate and a repair time for every part: {listing(others)}",
+            "Write each as {rate: ..., repair_time: ...}, or use the evaluator 'exact'.",
+            at=("methods", "evaluator"),
+        )
+    return parts
+
+
+def _failures_needed(gate: Gate, top_fails: bool) -> int:
+    """How many of a gate's arguments must fail for it to fail."""
+    count = len(gate.arguments)
+    needed = {"or": 1, "and": count, "at_least": gate.k}.get(gate.connective)
+    if needed is None:
+        raise NotApplicable(
+            f"lambda-tau has no rule for the gate '{gate.connective}'",
+            "Use the evaluator 'exact'.",
+            at=("methods", "evaluator"),
+        )
+    return needed if top_fails else count - needed + 1
