@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from itertools import pairwise
 
 from fuzzyfw.core.errors import InputError, listing
 from fuzzyfw.core.notes import warn
@@ -55,11 +56,12 @@ class InputSheet:
     def entries(self) -> dict[str, list[Entry]]:
         """What the rows say, by the name of the input."""
         entries: dict[str, list[Entry]] = defaultdict(list)
+        names = [" ".join(row.cells[self.names].split()) for row in self.rows]
         is_long = bool(self._under("sample", "expert"))
+        are_merged = is_long and not any(a and a == b for a, b in pairwise(names))
         name = ""
-        for row in self.rows:
-            written = " ".join(row.cells[self.names].split())
-            name = written or (name if is_long else "")  # a name merged over its rows
+        for written, row in zip(names, self.rows, strict=True):
+            name = written or (name if are_merged else "")  # a name merged over its rows
             if len(entries) > 1 and row is self.rows[-1] and _TOTALS.fullmatch(fold(written)):
                 self.told["a row of totals was ignored"].append(shown(name))
             elif entry := self._placed_entry(name, row):

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -16,8 +16,8 @@ from fuzzyfw.study.tables.cells import Numerals, is_missing, spelt
 from fuzzyfw.study.tables.grid import Batch, NoHeader, Row, Table, fold, shown, split_unit
 from fuzzyfw.study.tables.opening import open_table
 from fuzzyfw.study.tables.options import CommandLineTable, TableFile, table_file
+from fuzzyfw.study.tables.tidy import FORMULA_STARTS, read_tidy
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
 _NEEDS_CARE = re.compile(r'[,"\n]|^[=+@-]')
 _ROWS_TO_LEARN_FROM = 100
 
@@ -59,7 +59,7 @@ class Rows:
     def __iter__(self) -> Iterator[Chunk]:
         for batch in self._table.batches:
             self._learn(list(islice(self._table.rows(batch), _ROWS_TO_LEARN_FROM)))
-            if chunk := self._read_plain(batch) or self._read_with_care(batch):
+            if chunk := self._read_tidy(batch) or self._read_with_care(batch):
                 yield chunk
 
     def _learn(self, rows: list[Row]) -> None:
@@ -69,38 +69,15 @@ class Rows:
             error.place = self.place()
             raise
 
-    def _read_plain(self, batch: Batch) -> Chunk | None:
-        """Read tidy lines in one call of numpy's parser, or give up."""
-        if self._worded or len(self._echoed) < self._width or not (texts := self._as_csv(batch)):
-            return None
-        # Other columns may hold text, unless commas were turned into points.
-        may_hold_text = self._numerals.mark != "," and len(self._numeric) < self._width
-        for others in ["f8", "U1"] if may_hold_text else ["f8"]:
-            kinds = ["f8" if at in self._numeric.values() else others for at in range(self._width)]
-            with suppress(ValueError):
-                dtype = [(str(at), kind) for at, kind in enumerate(kinds)]
-                cells = np.loadtxt(texts, dtype, None, ",", quotechar='"', ndmin=1)
-                initials = [cells[name] for name, kind in dtype if kind == "U1"]
-                numbers = {name: cells[str(at)].copy() for name, at in self._numeric.items()}
-                if len(cells) < len(texts) or np.isin(initials, [*_FORMULA_STARTS, "#"]).any():
-                    return None
-                is_finite = not any(np.isinf(column).any() for column in numbers.values())
-                return Chunk(numbers, {}, texts, batch.lines) if is_finite else None
-        return None
-
-    def _as_csv(self, batch: Batch) -> list[str] | None:
-        """The lines with commas between cells and points in numbers, if replacing can do it."""
+    def _read_tidy(self, batch: Batch) -> Chunk | None:
         separator, mark = self._table.separator, self._numerals.mark
-        text = "\n".join(batch.texts or ())
-        if not text.strip() or separator is None:
+        if not (separator and batch.texts) or self._worded or len(self._echoed) < self._width:
             return None
-        if " " in text and any(f" {end}" in text or f"{end} " in text for end in (separator, "\n")):
+        read = read_tidy(batch.texts, separator, mark, self._numeric.values(), self._width)
+        if read is None:
             return None
-        if separator == ",":
-            return batch.texts if mark == "." else None
-        if any(sign in text for sign in '".,' if sign != mark):
-            return None
-        return text.replace(",", ".").replace(separator, ",").split("\n")
+        numbers = {name: read[0][at] for name, at in self._numeric.items()}
+        return Chunk(numbers, {}, read[1], batch.lines)
 
     def _read_with_care(self, batch: Batch) -> Chunk | None:
         rows = list(self._table.rows(batch))
@@ -129,11 +106,11 @@ class Rows:
         self, name: str, cells: Sequence[str], lines: list[int]
     ) -> tuple[Array, list[str]]:
         """The numbers, and their text with decimal points."""
-        numbers, texts = [], list(cells)
-        has_points = self._numerals.mark == "."
+        mark = self._numerals.mark
+        numbers, texts = [], [cell.replace(mark or ".", ".") for cell in cells]
         for index, cell in enumerate(cells):
             try:
-                number = float(cell) if has_points or cell.isdigit() else math.nan
+                number = float(texts[index]) if mark == "." or "." not in cell else math.nan
             except ValueError:
                 number = math.nan
             if not math.isfinite(number):
@@ -207,6 +184,6 @@ def _csv_cell(text: str) -> str:
     """A cell of plain CSV, which a spreadsheet will not take for a formula."""
     if not _NEEDS_CARE.search(text):
         return text
-    if text.startswith(_FORMULA_STARTS) and len(text) > 1 and not spelt(text):
+    if text.startswith(FORMULA_STARTS) and len(text) > 1 and not spelt(text):
         text = "'" + text
     return '"' + text.replace('"', '""') + '"' if re.search('[,"\n]', text) else text

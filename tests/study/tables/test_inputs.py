@@ -93,7 +93,7 @@ def test_an_ordinary_file_reads_as_the_clean_one(read, content):
         ("Ann,Bob", "L,H\nWeights,1,3", {"opinions": ["L", "H"], "weights": [1, 3]}),
         ("expert,opinion,weight", "1,L,1\nP,2,H,3", {"opinions": ["L", "H"], "weights": [1, 3]}),
         ("expert,value", "Ann,0.1\nP,Bob,0.3", {"estimates": [0.1, 0.3]}),
-        ("sample", "0.1\n,0.2\nP,0.3", {"samples": [0.1, 0.2, 0.3]}),
+        ("sample", "0.1\n,0.2\n,0.3", {"samples": [0.1, 0.2, 0.3]}),
         ("study,output", "a.yaml,mttf", {"study": "a.yaml", "output": "mttf"}),
     ],
 )
@@ -111,7 +111,12 @@ def test_each_kind_of_input(read, header, row, form):
         ("Reliability", "0.9", 0.9, "as a probability of failure in a fault tree"),
         ("value", "0.9\nSource: the lab", 0.9, "without data were ignored: line 3"),
         ("value", "0.9,new", 0.9, "right of the last header"),
-        ("X,Y,Z", "L,,H\nweights,1,2,3", {"opinions": ["L", "H"], "weights": [1, 3]}, "empty"),
+        (
+            "X,Expert 2,Z",
+            "L,,H\nweights,1,2,3",
+            {"opinions": ["L", "H"], "weights": [1, 3]},
+            "empty",
+        ),
         ("rate (1/year),MTTR (h)", "1,8", {"rate": 1, "repair_time": 8}, "not converted"),
     ],
 )
@@ -136,6 +141,7 @@ def test_a_row_of_totals_is_no_input(read):
         ("name,n,mean,sd\nP,2.5,1,1", "not a whole number"),
         ("name,n,mean,sd\nP,3,0,8,0,1", "csv:2: this row has more cells"),
         ("name,value\nP,1\n\nP,2", "csv:4: 'P' is given twice.*line 2"),
+        ("name,sample\nP,1\nP,3\n,2", "csv:4: this row has no name"),
         ("name,value\nP,1\n,2", "csv:3: this row has no name"),
         ("name;value\nP;1,234", r"csv:2: P: column 'value': '1,234' may be 1.234 or 1234.*decimal"),
         ("name;value\nP;1.234", "decimal: comma"),

@@ -32,7 +32,7 @@ def stream(path, names=("a", "b"), **options):
         "A (m)\tB\n1.5\t-2\n3\t4000".encode("utf-16"),
         "a b\n1.5 -2\n3 4000\n",
         "Log of May\n\na, b,\n(m), (s),\n1.5, −2,\n\n3, 4000,\n,,\n",
-        'a,b\n150%,-2\n3,"4,000"\n',
+        'a,b\n150.0%,-2\n3,"4,000"\n',
         {"S": [[None, "a", "b"], [None, 1.5, -2], [None, 3, 4000]]},
     ],
 )
