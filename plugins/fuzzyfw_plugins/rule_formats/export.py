@@ -1,0 +1,195 @@
+"""A study's rule base, made ready for a writer: plain keys, legal names and one list of rules."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from fuzzyfw.plugin import InputError, KeyPath, NotApplicable, Rule, listing, parse_rules, warn
+from fuzzyfw_plugins.rule_formats.names import legal_names
+from fuzzyfw_plugins.rule_formats.remarks import Remark
+from fuzzyfw_plugins.rule_formats.renaming import renamed_rule
+from fuzzyfw_plugins.rule_formats.terms import Term, is_sugeno
+
+_OPERATORS = {"conjunction": "min", "disjunction": "max", "implication": "min"}
+_OPTIONAL_KEYS = ("label", "clip", "default", "resolution", "grid")
+
+
+@dataclass(frozen=True)
+class Target:
+    """A format as messages call it, its words for operators, and how it makes a name legal."""
+
+    name: str
+    words: Mapping[str, Mapping[str, str]]
+    legal: Callable[[str], str]
+    comment: str
+
+    def refuse(self, what: str, at: KeyPath, mend: str = "") -> InputError:
+        return NotApplicable(f"{self.name} cannot hold {what}", mend, at=at)
+
+    def word(self, key: str, meaning: str, at: KeyPath) -> str:
+        for word, known in self.words[key].items():
+            if known == meaning:
+                return word
+        mend = f"It has: {listing(dict.fromkeys(self.words[key].values()))}."
+        raise self.refuse(f"the {key} '{meaning}'", at, mend)
+
+
+@dataclass
+class Variable:
+    """`name` and the keys of `terms` are as the file will have them.
+
+    A writer takes from `optional` what its format has a place for; the rest go in a comment.
+    """
+
+    name: str
+    true_name: str
+    true_terms: dict[str, str]
+    terms: dict[str, Term]
+    keys: dict[str, Any]
+    is_output: bool
+    optional: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def at(self) -> KeyPath:
+        return ("model", "variables", self.true_name)
+
+    @property
+    def is_weighted(self) -> bool:
+        return "weighted" in self.keys
+
+    @property
+    def is_tsukamoto(self) -> bool:
+        return self.is_weighted and not any(map(is_sugeno, self.terms.values()))
+
+    @property
+    def method(self) -> str:
+        return str(self.keys.get("weighted") or self.keys["defuzzifier"])
+
+
+class Export:
+    """Each of `rules` has all three operators, and comes with the keys that lead to it."""
+
+    def __init__(self, study: Mapping[str, Any], target: Target) -> None:
+        self.target, self.study = target, study
+        model = study.get("model", {})
+        if model.get("kind") != "rules":
+            kind = f"a model of the kind '{model.get('kind')}'"
+            raise target.refuse(kind, ("model",), "It is a format for rule bases.")
+        rules, chosen = parse_rules(model), self._chosen_methods()
+        concluded = {end.variable for rule in rules for end in rule.conclusions}
+        self.names = legal_names(map(str, model["variables"]), target.legal)
+        self.variables = {
+            name: self._variable(name, true_name, keys, true_name in concluded, chosen)
+            for (true_name, name), keys in zip(
+                self.names.items(), model["variables"].values(), strict=True
+            )
+        }
+        self.inputs = [variable for variable in self.variables.values() if not variable.is_output]
+        self.outputs = [variable for variable in self.variables.values() if variable.is_output]
+        self.rules = list(zip(self._settled(rules, chosen), _paths(model, ("model",)), strict=True))
+        self.title = target.legal(str(study.get("title") or "rules"))
+
+    def _chosen_methods(self) -> dict[str, Any]:
+        """What the study's `methods` impose on every rule and output."""
+        methods = self.study.get("methods") or {}
+        inference = methods.get("inference") or "mamdani"
+        chosen = dict(inference) if isinstance(inference, Mapping) else {"name": inference}
+        name = chosen.pop("name")
+        if name not in ("mamdani", "sugeno"):
+            raise self.target.refuse(f"the inference '{name}'", ("methods", "inference"))
+        chosen["defuzzifier"] = methods.get("defuzzifier")
+        return {key: value for key, value in chosen.items() if value is not None}
+
+    def _variable(
+        self, name: str, true_name: str, written: Mapping[str, Any], concluded: bool, chosen: Term
+    ) -> Variable:
+        keys = {key: value for key, value in written.items() if value is not None}
+        terms = {str(key): dict(term) for key, term in keys.pop("terms", {}).items()}
+        spelt = legal_names(terms, self.target.legal)
+        is_output = keys.get("role", "output" if concluded else "input") == "output"
+        if is_output:
+            keys = self._output_keys(keys, any(map(is_sugeno, terms.values())), chosen)
+        optional = {key: keys[key] for key in _OPTIONAL_KEYS if keys.get(key, False) is not False}
+        true_terms = {new: old for old, new in spelt.items()}
+        terms = {spelt[key]: term for key, term in terms.items()}
+        return Variable(name, true_name, true_terms, terms, keys, is_output, optional)
+
+    def _output_keys(self, written: Term, sugeno: bool, chosen: Term) -> Term:
+        shared = self.study["model"].get("aggregation")
+        keys = ({"aggregation": shared} if shared else {}) | written | chosen
+        if sugeno or "weighted" in written:
+            keys = {key: x for key, x in keys.items() if key not in ("resolution", "grid")}
+            return {"aggregation": "sum", "weighted": "average", **keys, "hedges": "strength"}
+        keys = {"aggregation": "max", "hedges": "term", "defuzzifier": "centroid", **keys}
+        keys.pop("weighted", None)
+        if isinstance(keys["defuzzifier"], Mapping) and len(keys["defuzzifier"]) == 1:
+            keys["defuzzifier"] = keys["defuzzifier"]["name"]
+        grid = keys.pop("grid", "midpoints" if "resolution" in keys else "exact")
+        resolution = keys.pop("resolution", 101)
+        if grid == "exact":
+            return keys
+        return keys | {"resolution": resolution} | ({} if grid == "midpoints" else {"grid": grid})
+
+    def _settled(self, rules: Sequence[Rule], chosen: Term) -> Iterator[Rule]:
+        model = self.study["model"]
+        shared = {key: model.get(key) or default for key, default in _OPERATORS.items()}
+        imposed = {key: chosen[key] for key in _OPERATORS if key in chosen}
+        terms = {
+            variable.true_name: {old: new for new, old in variable.true_terms.items()}
+            for variable in self.variables.values()
+        }
+        for rule in rules:
+            operators = {**shared, **rule.operators, **imposed}
+            yield replace(renamed_rule(rule, self.names, terms), operators=operators)
+
+    def merges_rules(self, output: Variable) -> bool:
+        """Whether a weighted output would answer otherwise if it counted every rule."""
+        if not output.is_weighted or output.keys["aggregation"] == "sum":
+            return False
+        ends = (end for rule, _ in self.rules for end in rule.conclusions)
+        terms = [end.term for end in ends if end.variable == output.name]
+        return len(set(terms)) < len(terms)
+
+    def text(self, lines: Iterable[str]) -> str:
+        """The file, with comments for what it has no place for. The user is told of all that."""
+        body, remarks = list(lines), list(self._remarks())
+        comments = [f"{self.target.comment} {remark}" for remark in remarks]
+        if kept := [what for remark in remarks for what in _contents(remark)]:
+            warn(
+                f"{self.target.name} has no place for {listing(kept)}. Comments at the file's end "
+                "keep that for fuzzyfw; other tools go without."
+            )
+        methods = set(self.study.get("methods") or ()) - {"inference", "defuzzifier"}
+        left = [key for key in self.study if key not in ("title", "format", "model", "methods")]
+        if left := left + [f"methods.{key}" for key in sorted(methods)]:
+            warn(f"{self.target.name} holds only the rule base, so it lacks: {listing(left)}.")
+        return "\n".join([*body, *([""] if comments else []), *comments, ""])
+
+    def _remarks(self) -> Iterator[Remark]:
+        if (title := str(self.study.get("title") or self.title)) != self.title:
+            yield Remark(name=title)
+        for name, variable in self.variables.items():
+            true_name = variable.true_name if variable.true_name != name else ""
+            terms = {new: old for new, old in variable.true_terms.items() if new != old}
+            if true_name or terms or variable.optional:
+                yield Remark(name, true_name, terms, variable.optional)
+
+
+def _contents(remark: Remark) -> list[str]:
+    names = {remark.variable: remark.name} if remark.variable and remark.name else {}
+    return [f"the name '{old}' (written {new})" for new, old in (names | remark.terms).items()] + [
+        f"the {key} of {remark.variable}" for key in remark.keys
+    ]
+
+
+def _paths(block: Mapping[str, Any], at: KeyPath, variables: object = None) -> Iterator[KeyPath]:
+    """The keys that lead to each rule. Those of a table lead to the table."""
+    variables = variables or block["variables"]
+    for index, entry in enumerate(block["rules"]):
+        if isinstance(entry, str):
+            yield (*at, "rules", index)
+        elif "rules" in entry:
+            yield from _paths(entry, (*at, "rules", index), variables)
+        else:
+            cells = parse_rules({"variables": variables, "rules": [entry]})
+            yield from [(*at, "rules", index)] * len(cells)

@@ -1,0 +1,284 @@
+"""Reading the .fis files of MATLAB, of Octave's toolkit and of fuzzylite."""
+
+import re
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, field
+from typing import Literal
+
+from fuzzyfw.plugin import Clause, Document, InputError, Junction, Rule, unknown
+from fuzzyfw_plugins.rule_formats import terms, words
+from fuzzyfw_plugins.rule_formats.assembly import assemble
+from fuzzyfw_plugins.rule_formats.draft import Draft, Variable, refuse_memory
+
+_OPERATOR_KEYS = {
+    "AndMethod": "conjunction",
+    "OrMethod": "disjunction",
+    "ImpMethod": "implication",
+}
+
+_COUNTS = ("NumInputs", "NumOutputs", "NumRules")
+_METHODS = (*_OPERATOR_KEYS, "AggMethod", "DefuzzMethod")
+_SYSTEM_KEYS = ("Name", "Type", "Version", *_COUNTS, *_METHODS, "DisableStructuralChecks")
+_VARIABLE_KEYS = ("Name", "Range", "NumMFs", "Enabled", "LockRange")
+_OUTPUT_KEYS = (*_VARIABLE_KEYS, "Default", "LockPrevious", "LockValid")
+_TYPES = ("mamdani", "sugeno", "larsen", "takagi-sugeno", "tsukamoto", "hybrid")
+_TERMS = terms.MATLAB | terms.FUZZYLITE_FIS
+
+_HEADER = re.compile(r"\[\s*(?:(system|rules)|(input|output)\s*(\d{1,9}))\s*\]", re.IGNORECASE)
+_BEFORE_COMMENT = re.compile(r"(?:'[^']*'|[^%#/]|/(?!/))*+")
+_TERM_KEY = re.compile(r"mf(\d{1,9})", re.IGNORECASE)
+_TERM = re.compile(r"""('(?:[^']|'')*+'|"[^"]*"|[^:]*+)\s*+:\s*+['"]?([^'",]*+)['"]?\s*+,(.*)""")
+_RULE = re.compile(r"([^(]*)\(([^)]*)\)\s*:(.*)")
+_DECIMAL_COMMA = re.compile(r"\d,\d")
+
+
+@dataclass
+class _Section:
+    line: int
+    lines: list[tuple[int, str]] = field(default_factory=list)
+
+
+def read_fis(text: str, file: str) -> Document:
+    return _Reader(Draft(file)).read(text)
+
+
+class _Reader:
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.system: dict[str, tuple[int, str]] = {}
+        self.columns: list[tuple[str, list[str]]] = []  # each variable's name and its terms'
+
+    def read(self, text: str) -> Document:
+        with self.draft.placing_errors():
+            sections = self._split(text)
+            if ("system", 0) not in sections:
+                self.draft.line = 1
+                raise InputError("there is no [System] section", "Is this a .fis file?")
+            self._read_system(sections["system", 0])
+            for role, key in (("input", "NumInputs"), ("output", "NumOutputs")):
+                found = {index: part for (kind, index), part in sections.items() if kind == role}
+                self._check_count(key, self.system, len(found))
+                for index, written in enumerate(sorted(found), 1):
+                    self.draft.line = found[written].line
+                    _check_number(role.title(), index, written)
+                    self._read_variable(found[index], role, index)
+            self._read_rules(sections.get(("rules", 0), _Section(1)))
+        return assemble(self.draft, text)
+
+    def _split(self, text: str) -> dict[tuple[str, int], _Section]:
+        sections: dict[tuple[str, int], _Section] = {}
+        section = None
+        for self.draft.line, whole in enumerate(text.split("\n"), 1):
+            line = _without_comment(whole)
+            if header := _HEADER.fullmatch(line):
+                key = (header[1] or header[2]).lower(), int(header[3] or 0)
+                if key in sections:
+                    raise InputError(f"{line} stands twice, first at line {sections[key].line}")
+                section = sections[key] = _Section(self.draft.line)
+            elif line.startswith("[") or (line and section is None):
+                raise unknown(
+                    "section", line[:60], ["[System]", "[Input1]", "[Output1]", "[Rules]"]
+                )
+            elif line and section:
+                section.lines.append((self.draft.line, line))
+        return sections
+
+    def _entries(self, section: _Section) -> Iterator[tuple[str, str]]:
+        seen = set()
+        for self.draft.line, line in section.lines:
+            key, equals, value = (part.strip() for part in line.partition("="))
+            if not equals:
+                raise InputError(f"expected Key=value, not '{line[:60]}'")
+            if key.lower() in seen:
+                raise InputError(f"{key} stands twice in this section", "Keep one.")
+            seen.add(key.lower())
+            yield key, value.removesuffix(";").rstrip()
+
+    def _read_system(self, section: _Section) -> None:
+        block = self.draft.add_block()
+        for key, written in self._entries(section):
+            if key.lower() == "typereductionmethod":
+                raise InputError("type-2 systems are not supported", "Use MATLAB's convertToType1.")
+            key, value = words.known("key", key, _SYSTEM_KEYS), _unquoted(written)
+            self.system[key] = self.draft.line, value
+            if key == "Name":
+                self.draft.title = value
+            elif key == "Type":
+                words.known("type of system", value, _TYPES)
+            elif key == "Version":  # MATLAB and Octave have not reached fuzzylite's numbers
+                self.draft.fuzzylite = value[:1] in tuple("456789")
+            elif key in _OPERATOR_KEYS:
+                block.set(_OPERATOR_KEYS[key], words.meaning(_OPERATOR_KEYS[key], value, words.FIS))
+
+    def _check_count(self, key: str, entries: dict[str, tuple[int, str]], found: int) -> None:
+        if key not in entries:
+            return
+        self.draft.line, value = entries[key]
+        stated = terms.read_number(value)
+        if stated > found:
+            mend = "Is the file cut short? If not, correct the number."
+            raise InputError(f"{key} is {value}, but the file holds {found}", mend)
+        if stated < found:
+            self.draft.warn(f"{key} is {value}, but the file holds {found}; all are read.")
+
+    def _read_variable(self, section: _Section, role: str, index: int) -> None:
+        valid = _OUTPUT_KEYS if role == "output" else _VARIABLE_KEYS
+        entries, functions = {}, {}
+        for key, value in self._entries(section):
+            if term_key := _TERM_KEY.fullmatch(key):
+                functions[int(term_key[1])] = self.draft.line, value
+            else:
+                entries[words.known("key", key, valid)] = self.draft.line, _unquoted(value)
+        self._check_count("NumMFs", entries, len(functions))
+        self.draft.line, name = entries.get("Name", (section.line, ""))
+        name = self._unique(name or f"{role}{index}", self.draft.variables)
+        variable = self.draft.add_variable(name, is_output=role == "output")
+        for key, (self.draft.line, value) in entries.items():
+            _read_variable_key(key, value, variable)
+        for number, written in enumerate(sorted(functions), 1):
+            self.draft.line, value = functions[written]
+            _check_number("MF", number, written)
+            term_name, term = _read_term(value)
+            variable.add_term(self._unique(term_name or f"mf{number}", variable.terms), term)
+        if variable.is_output:
+            self._set_methods(variable)
+        self.columns.append((name, list(variable.terms)))
+
+    def _unique(self, name: str, taken: Container[str]) -> str:
+        """Rules go by number, so MATLAB lets names repeat."""
+        if name not in taken:
+            return name
+        other = f"{name}_{self.draft.line}"
+        self.draft.warn(f"'{name}' is taken, so this one is called '{other}'.")
+        return other
+
+    def _set_methods(self, output: Variable) -> None:
+        self.draft.line, word = self.system.get("DefuzzMethod", (1, ""))
+        defuzzifier = words.meaning("defuzzifier", word, words.FIS)
+        if output.is_sugeno or defuzzifier in words.WEIGHTED:
+            # MATLAB counts every rule, whatever AggMethod says
+            output.set("defuzzifier", "average" if defuzzifier == "centroid" else defuzzifier)
+            return
+        output.set("defuzzifier", defuzzifier)
+        self.draft.line, word = self.system.get("AggMethod", (1, ""))
+        output.set("aggregation", words.meaning("aggregation", word, words.FIS))
+
+    def _read_rules(self, section: _Section) -> None:
+        self._check_count("NumRules", self.system, len(section.lines))
+        inputs = len(self.draft.inputs)
+        for self.draft.line, line in section.lines:
+            codes, weight, connective = _split_rule(line, inputs, len(self.columns) - inputs)
+            cells = [_read_code(*cell) for cell in zip(codes, self.columns, strict=True)]
+            clauses = tuple(clause for clause in cells[:inputs] if clause)
+            conclusions = tuple(clause for clause in cells[inputs:] if clause)
+            if not clauses:
+                raise InputError("this rule has no condition", "Give an input a term's number.")
+            if not conclusions:
+                self.draft.warn("this rule concludes nothing, so it has no effect.")
+                continue
+            self._note_octave_hedges(clauses, conclusions)
+            condition = Junction(connective, clauses) if clauses[1:] else clauses[0]
+            self.draft.blocks[0].rules.append(
+                (Rule(condition, conclusions, weight), self.draft.line)
+            )
+
+    def _note_octave_hedges(self, clauses: tuple[Clause, ...], ends: tuple[Clause, ...]) -> None:
+        if self.draft.fuzzylite:
+            return
+        hedged_end = any(set(end.hedges) - {"not"} for end in ends)
+        if hedged_end or any("extremely" in clause.hedges for clause in clauses):
+            self.draft.warn(
+                "`extremely`, and hedges in conclusions, are read as fuzzylite reads them. "
+                "Octave's toolkit gives other answers."
+            )
+        self.draft.fuzzylite = hedged_end
+
+
+def _without_comment(line: str) -> str:
+    kept = _BEFORE_COMMENT.match(line)
+    return kept[0].strip() if kept else ""
+
+
+def _unquoted(value: str) -> str:
+    quote = value[:1]
+    if len(value) > 1 and quote in "'\"" and value.endswith(quote):
+        return value[1:-1].replace(quote * 2, quote).strip()
+    return value
+
+
+def _check_number(word: str, expected: int, written: int) -> None:
+    if written != expected:
+        raise InputError(f"there is {word}{written} but no {word}{expected}", "Number them from 1.")
+
+
+def _vector(value: str) -> list[str]:
+    inner = value.strip()
+    if inner.startswith("[") != inner.endswith("]"):
+        raise InputError("a square bracket is missing")
+    inner = inner.removeprefix("[").removesuffix("]")
+    if _DECIMAL_COMMA.search(inner) and len(inner.split()) > 1 + inner.count(", "):
+        return inner.split()  # these commas do not separate; read_number refuses them
+    return inner.replace(",", " ").split()
+
+
+def _read_variable_key(key: str, value: str, variable: Variable) -> None:
+    match key:
+        case "Range":
+            variable.set_range(_vector(value))
+        case "Default":
+            variable.set_default(value)
+        case "Enabled":
+            variable.set_enabled(bool(terms.read_number(value)))
+        case "LockRange":
+            variable.set("clip", bool(terms.read_number(value)) or None)
+        case "LockPrevious" | "LockValid" if terms.read_number(value):
+            raise refuse_memory(key, "Set it to 0.")
+
+
+def _read_term(value: str) -> tuple[str, terms.Term]:
+    parts = _TERM.fullmatch(value)
+    if parts is None:
+        raise InputError("cannot read this term", "Write it as MF1='low':'trimf',[0 1 2].")
+    name = _unquoted(parts[1].strip())
+    word = words.known("membership function", parts[2].strip(), _TERMS)
+    if word == "function":
+        return name, {"formula": parts[3].strip().removeprefix("[").removesuffix("]")}
+    signature = _TERMS[word]
+    numbers = [terms.read_number(number) for number in _vector(parts[3])]
+    if signature.size and len(numbers) == 4 and not any(numbers[signature.size :]):
+        del numbers[signature.size :]  # early versions of MATLAB pad with zeros
+    return name, terms.read_term(word, signature, numbers)
+
+
+def _split_rule(
+    line: str, inputs: int, outputs: int
+) -> tuple[list[str], float, Literal["and", "or"]]:
+    parts = _RULE.fullmatch(line)
+    if parts is None:
+        raise InputError("cannot read this rule", "Write it as 1 2, 3 (1) : 1.")
+    before, comma, after = parts[1].partition(",")
+    codes = before.split() + after.split()
+    if len(codes) != inputs + outputs or (comma and len(before.split()) != inputs):
+        mend = f"Give {inputs} before the comma and {outputs} after it; 0 leaves a variable out."
+        raise InputError("this rule does not have one number for each variable", mend)
+    connective = terms.read_number(parts[3].strip())
+    if connective not in (1, 2):
+        raise InputError(f"unknown connective {connective:g}", "Write 1 for AND or 2 for OR.")
+    return codes, terms.read_number(parts[2].strip()), "and" if connective == 1 else "or"
+
+
+def _read_code(code: str, column: tuple[str, list[str]]) -> Clause | None:
+    variable, names = column
+    number = terms.read_number(code)
+    if abs(number) >= len(names) + 1:
+        raise InputError(f"'{variable}' has no term number {code}", f"It has {len(names)} terms.")
+    index, hundredths = divmod(round(abs(number) * 100, 6), 100)
+    negation = ("not",) if number < 0 else ()
+    if not number:
+        return None
+    if not index and hundredths == words.FIS_ANY:
+        return Clause(variable, None, negation)
+    if not index or hundredths not in words.FIS_HEDGES or index > len(names):
+        mend = "Use .05 (somewhat), .20 (very), .30 (extremely), .40 (very very) or .01 (seldom)."
+        raise InputError(f"the hedge in {code} is not supported", mend)
+    return Clause(variable, names[int(index) - 1], negation + words.FIS_HEDGES[int(hundredths)])

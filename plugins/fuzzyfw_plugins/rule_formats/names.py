@@ -1,0 +1,52 @@
+"""Names that other tools accept."""
+
+import re
+from collections.abc import Callable, Iterable
+
+_IN_RULES = "if is and or then with not very somewhat extremely seldom any"
+_IN_FCL = (
+    "accu act default defuzzify enabled fuzzify function_block lock method option options range "
+    "rule ruleblock term var var_input var_output"
+)
+_IN_JFUZZYLOGIC = (
+    "abs asum bdif bsum coa cog cogf cogs cos cosine dmax dmin dsigm einstein exp function gauss "
+    "gauss2 gbell hamacher lm ln log max min mm nc nipmax nipmin nsum probor prod real rm sigm sin "
+    "singletons sum tan trape trian"
+)
+
+
+def _identifiers(reserved: str, start: str = "") -> Callable[[str], str]:
+    taken = frozenset(reserved.split())
+
+    def identifier(name: str) -> str:
+        name = re.sub(r"\W+", "_", name) or "unnamed"
+        if (
+            re.match(r"(?i)end_(?:var|\w*fuzzify|\w*block|options?)$", name)
+            or name.lower() in taken
+        ):
+            return f"{name}_"
+        return name if re.match(start, name) else f"n{name}"
+
+    return identifier
+
+
+for_fll = _identifiers(_IN_RULES)
+for_fcl = _identifiers(f"{_IN_RULES} {_IN_FCL}")
+for_jfuzzylogic = _identifiers(f"{_IN_RULES} {_IN_FCL} {_IN_JFUZZYLOGIC}", start=r"[^\W\d_]")
+
+
+def for_fis(name: str) -> str:
+    """Spaces are allowed, but not the signs at which some reader cuts a line."""
+    return re.sub(r"['\"=:,#%\[\]]|//|[^\S ]|[\0-\x1f]", "_", name.strip()) or "unnamed"
+
+
+def legal_names(names: Iterable[str], legal: Callable[[str], str]) -> dict[str, str]:
+    """A different legal name for each. Those that are legal already stay."""
+    spelt = {name: legal(name) for name in names}
+    taken = {name for name, new in spelt.items() if name == new}
+    for index, (name, new) in enumerate(spelt.items(), 1):
+        while name != spelt[name] and new in taken:
+            new = f"{new}_{index}"
+        spelt[name] = new
+        taken.add(new)
+    return spelt

@@ -1,0 +1,77 @@
+"""A study's rules as the other tools can say them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+
+from fuzzyfw.plugin import Clause, Junction, KeyPath, Rule, warn
+from fuzzyfw_plugins.rule_formats.export import Export
+from fuzzyfw_plugins.rule_formats.spelling import numerals
+from fuzzyfw_plugins.rule_formats.words import DUAL_OR
+
+
+def without_negated_brackets(export: Export, rule: Rule, at: KeyPath) -> Clause | Junction:
+    """The condition with each `not` moved on to the terms, by De Morgan's law."""
+    dual = DUAL_OR.get(rule.operators["conjunction"]) == rule.operators["disjunction"]
+
+    def moved(part: Clause | Junction, negated: bool) -> Clause | Junction:
+        if isinstance(part, Clause):
+            if negated and part.hedges[:1] == ("not",):
+                return replace(part, hedges=part.hedges[1:])
+            return replace(part, hedges=("not", *part.hedges)) if negated else part
+        if part.word == "not":
+            return moved(part.parts[0], not negated)
+        if negated and not dual:
+            mend = "Move it on to the terms, or choose a conjunction and disjunction that are dual."
+            raise export.target.refuse("'not' before a bracket", at, mend)
+        parts = tuple(moved(inner, negated) for inner in part.parts)
+        return Junction("and" if (part.word == "and") != negated else "or", parts)
+
+    return moved(rule.condition, negated=False)
+
+
+def one_by_one(rule: Rule) -> list[Rule]:
+    """A rule for each conclusion."""
+    return [replace(rule, conclusions=(end,)) for end in rule.conclusions]
+
+
+def without_carried_hedges(rule: Rule) -> list[Rule]:
+    """fuzzylite would hand the strength that one conclusion has hedged on to the next."""
+    return one_by_one(rule) if any(end.hedges for end in rule.conclusions[:-1]) else [rule]
+
+
+def sentence(rule: Rule) -> str:
+    weight = "" if rule.weight == 1 else f" with {numerals([rule.weight])}"
+    return f"{replace(rule, weight=1)}{weight}"
+
+
+def fuzzylite_blocks(export: Export) -> Iterator[tuple[dict[str, str], list[str]]]:
+    """Runs of rules with the same operators: those in the target's words, and the sentences."""
+    for operators, run in groupby(export.rules, key=lambda placed: placed[0].operators):
+        rules = list(run)
+        words = {key: export.target.word(key, x, rules[0][1]) for key, x in operators.items()}
+        yield words, [text for rule, at in rules for text in _fuzzylite_sentences(export, rule, at)]
+
+
+def _fuzzylite_sentences(export: Export, rule: Rule, at: KeyPath) -> list[str]:
+    for end in rule.conclusions:
+        if end.hedges and export.variables[end.variable].keys["hedges"] == "term":
+            mend = "There a conclusion's hedge acts on the rule's strength, as `hedges: strength`."
+            raise export.target.refuse(f"the hedged set in '{end}'", at, mend)
+    rule = replace(rule, condition=without_negated_brackets(export, rule, at))
+    return [sentence(part) for part in without_carried_hedges(rule)]
+
+
+def note_merged_rules(export: Export) -> None:
+    for output in filter(export.merges_rules, export.outputs):
+        output.optional["aggregation"] = aggregation = output.keys["aggregation"]
+        warn(
+            f"fuzzylite 6 will give other answers for {output.name}: it adds up rules with the "
+            f"same term, where the study takes their {aggregation}."
+        )
+
+
+def note_foreign_letters(export: Export, tool: str) -> None:
+    names = (name for x in export.variables.values() for name in (x.name, *x.terms))
+    if name := next((name for name in names if not name.isascii()), None):
+        warn(f"names such as '{name}' are kept, but {tool} reads only ASCII names.")

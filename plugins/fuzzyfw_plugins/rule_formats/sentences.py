@@ -1,0 +1,66 @@
+"""The rules of FLL and FCL, where they differ from a study's."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+from fuzzyfw.plugin import Clause, Rule
+from fuzzyfw_plugins.rule_formats.renaming import with_clauses
+
+_THEN = re.compile(r"(?<![^\s)])then(?![^\s(])", re.IGNORECASE)
+_WEIGHT = re.compile(r"(?<!\S)with\s", re.IGNORECASE)
+_WORD = re.compile(r"[()]|[^\s()]+")
+_NO_BRACKETS = str.maketrans("()", "  ")
+
+
+def read_sentence(sentence: str, terms: Mapping[str, Collection[str]]) -> list[Rule]:
+    """One rule, or one for each conclusion if these have weights of their own."""
+    condition, *after = _THEN.split(sentence, maxsplit=1)
+    texts = [sentence]
+    if after:
+        ends = after[0].translate(_NO_BRACKETS)
+        weighted_early = _WEIGHT.search(ends.rpartition(",")[0])
+        texts = [
+            f"{condition} then {end}" for end in (ends.split(",") if weighted_early else [ends])
+        ]
+    return [with_clauses(Rule.parse(text), lambda part: _declared(part, terms)) for text in texts]
+
+
+def declared_name(name: str, names: Collection[str]) -> str:
+    """The standard gives letter case no meaning, but most tools tell `A` from `a`."""
+    if name in names:
+        return name
+    alike = [other for other in names if other.lower() == name.lower()]
+    return alike[0] if len(alike) == 1 else name
+
+
+def _declared(clause: Clause, terms: Mapping[str, Collection[str]]) -> Clause:
+    variable = declared_name(clause.variable, terms)
+    names = terms.get(variable, ())
+    term = declared_name("any" if clause.term is None else clause.term, names)
+    return Clause(variable, term if term in names else clause.term, clause.hedges)
+
+
+def has_and_after_or(sentence: str) -> bool:
+    """Whether reading the condition from left to right would change its meaning."""
+    seen_or = [False]
+    for word in _WORD.findall(_THEN.split(sentence, maxsplit=1)[0].lower()):
+        if word == "(":
+            seen_or.append(False)
+        elif word == ")":
+            seen_or = seen_or[:-1] or [False]
+        elif word == "or":
+            seen_or[-1] = True
+        elif word == "and" and seen_or[-1]:
+            return True
+    return False
+
+
+def with_hedges_carried_on(rule: Rule) -> Rule:
+    """fuzzylite hands the strength that one conclusion has hedged on to the next."""
+    carried: tuple[str, ...] = ()
+    conclusions = []
+    for conclusion in rule.conclusions:
+        carried = conclusion.hedges + carried
+        conclusions.append(replace(conclusion, hedges=carried))
+    return replace(rule, conclusions=tuple(conclusions))
