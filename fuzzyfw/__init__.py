@@ -1,0 +1,20 @@
+"""Fuzzy inference and reliability analysis, with every method a plugin."""
+
+from fuzzyfw.api.numbers import defuzzify, number
+from fuzzyfw.api.result import Result
+from fuzzyfw.api.study import Study, load
+from fuzzyfw.core.errors import FuzzyfwError, InputError, PluginError
+from fuzzyfw.core.number import FuzzyNumber, by_vertices
+
+__all__ = [
+    "FuzzyNumber",
+    "FuzzyfwError",
+    "InputError",
+    "PluginError",
+    "Result",
+    "Study",
+    "by_vertices",
+    "defuzzify",
+    "load",
+    "number",
+]

@@ -1,7 +1,7 @@
 """The one currency: a fuzzy number's nested intervals, as a function of the level."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -70,15 +70,28 @@ class Cuts:
 
     def stretched(self, height: float) -> "Cuts":
         """The same cuts at levels in proportion to another height."""
+        if height == self.height:
+            return self
         ratio = self.height / height
         knots = [knot / ratio for knot in self.knots]
         return Cuts(lambda alpha: self.at(np.minimum(alpha * ratio, self.height)), height, knots)
 
-    def _select(self, index: tuple[int | slice, ...]) -> "Cuts":
-        """Part of a batch."""
-        flanks = Flanks(self._flanks.edges, self._flanks.values[(slice(None), *index)])
-        reached = self.reached and (self.reached[0][index], self.reached[1][index])
-        return replace(self, ends=flanks, reached=reached)
+    def _member(self, index: int) -> "Cuts":
+        """One number of a batch, counted through all its axes. A lone number serves for all."""
+
+        def pick(batch: Array, own_axes: int) -> Array:
+            members = batch.reshape(-1, *batch.shape[batch.ndim - own_axes :])
+            return floats(members[index % len(members)])
+
+        ends: _Polygon | Flanks
+        if isinstance(self.ends, _Polygon):
+            ends = _Polygon(self.ends.levels, pick(self.ends.lower, 1), pick(self.ends.upper, 1))
+        else:
+            ends = Flanks(
+                self._flanks.edges, np.stack([pick(side, 2) for side in self._flanks.values])
+            )
+        reached = self.reached and (pick(self.reached[0], 0), pick(self.reached[1], 0))
+        return Cuts(ends, self.height, self.knots, self.bounds, reached)
 
     @cached_property
     def _flanks(self) -> Flanks:

@@ -1,11 +1,13 @@
 """What a method says beside its answer: warnings, workings and progress."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import TypeAlias
+
+from fuzzyfw.core.errors import listing
 
 Cell: TypeAlias = str | float | None
 ProgressListener: TypeAlias = Callable[[str, float, float | None], None]
@@ -61,6 +63,18 @@ def progress(task: str, done: float, total: float | None = None) -> None:
     listener = _listener.get()
     if listener is not None:
         listener(task, done, total)
+
+
+def repeat_about(subjects: Mapping[str, Notes]) -> None:
+    """Repeat the notes of many subjects, with one warning for all that share it."""
+    sharing: dict[str, list[str]] = {}
+    for subject, notes in subjects.items():
+        for message in notes.warnings:
+            sharing.setdefault(message, []).append(subject)
+        if notes.tables:
+            Notes(tables=notes.tables).repeat(subject)
+    for message, names in sharing.items():
+        warn(f"{listing(names)}: {message}")
 
 
 @contextmanager

@@ -158,6 +158,8 @@ class Format(Method, ABC):
 
     kind = "format"
     suffixes: ClassVar[tuple[str, ...]]
+    joins_files: ClassVar[bool] = False
+    """Whether one model may be spread over several files."""
 
     @abstractmethod
     def read(self, files: Sequence[Path], times: Sequence[float]) -> Document:

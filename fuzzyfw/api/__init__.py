@@ -1,0 +1,1 @@
+"""What Python users hold. They import it from `fuzzyfw` itself."""

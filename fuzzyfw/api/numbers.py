@@ -1,0 +1,20 @@
+"""Fuzzy numbers alone, without a study."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from fuzzyfw.core.arrays import floats
+from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.host.kinds import Defuzzifier
+from fuzzyfw.host.registry import Registry
+from fuzzyfw.study.shapes import written_number
+
+
+def number(shape: str, points: Iterable[float], **options: Any) -> FuzzyNumber:
+    """A number in any installed shape, such as `number("vague", [1, 2, 3], heights=[0.8, 1])`."""
+    return written_number({shape: floats(list(points)).tolist(), **options}, Registry())[0]
+
+
+def defuzzify(number: FuzzyNumber, method: str = "signed-distance", **options: Any) -> float:
+    """The number's value by any installed defuzzifier."""
+    return float(Registry().create(Defuzzifier, {"name": method, **options})(number).item())

@@ -1,0 +1,53 @@
+"""The result of running, comparing or calibrating a study."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from fuzzyfw.core.errors import InputError
+from fuzzyfw.core.results import Output, Run, Skipped
+from fuzzyfw.study.findings import Findings
+
+
+class Result:
+    """One entry in `runs` for each combination of methods that gave an answer."""
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
+
+    @property
+    def title(self) -> str:
+        return self._findings.title
+
+    @property
+    def runs(self) -> Sequence[Run]:
+        return self._findings.runs
+
+    @property
+    def skipped(self) -> Sequence[Skipped]:
+        return self._findings.skipped
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        return self._findings.warnings
+
+    def output(self, name: str | None = None, time: float | None = None) -> Output:
+        """Of a single run: the named output (or the first) at that time (or the last)."""
+        if len(self.runs) != 1:
+            raise InputError(f"this result has {len(self.runs)} runs", "Use runs[i].output().")
+        return self.runs[0].output(name, time)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON result, as Python data."""
+        from fuzzyfw.report.json import as_dict
+
+        return as_dict(self._findings)
+
+    def to_json(self) -> str:
+        from fuzzyfw.report.json import as_json
+
+        return as_json(self._findings)
+
+    def __repr__(self) -> str:
+        from fuzzyfw.report.terminal import as_text
+
+        return as_text(self._findings)

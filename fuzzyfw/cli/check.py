@@ -1,0 +1,43 @@
+"""`fuzzyfw check`"""
+
+from pathlib import Path
+
+import typer
+
+from fuzzyfw.cli import console
+from fuzzyfw.cli.options import Files, Plugins, Settings, open_study
+from fuzzyfw.core.errors import InputError
+from fuzzyfw.host.registry import Registry
+from fuzzyfw.study.definition import format_of
+
+
+def check(files: Files, settings: Settings = None, plugins: Plugins = None) -> None:
+    """Look for faults and weak spots without running. Each study is checked by itself."""
+    from fuzzyfw.report.terminal import drawn, text
+
+    faulty = False
+    for group in _groups(files, Registry(plugins or ())):
+        try:
+            with console.showing_progress():
+                notes = open_study(group, settings, None, plugins)._analysis.check()
+        except InputError as error:
+            console.error(str(error))
+            faulty = True
+            continue
+        count = len(notes.warnings)
+        verdict = f"ok, with {count} warning{'s' * (count > 1)}" if count else "ok"
+        console.show(text(f"{', '.join(map(str, group))}: {verdict}"))
+        for table in notes.tables:
+            console.show(drawn(table))
+        console.warn(notes.warnings)
+    if faulty:
+        raise typer.Exit(2)
+
+
+def _groups(files: list[Path], registry: Registry) -> list[list[Path]]:
+    """The files of a format that spreads one model over several belong together."""
+    groups: dict[object, list[Path]] = {}
+    for file in files:
+        reader = format_of(file, registry)
+        groups.setdefault(reader.name if reader and reader.joins_files else file, []).append(file)
+    return list(groups.values())

@@ -1,0 +1,107 @@
+"""Results go to standard output; warnings, errors and progress to standard error."""
+
+import io
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING
+
+from fuzzyfw.core.notes import following_progress
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+    from rich.progress import Progress, TaskID
+
+_PATIENCE = 0.5  # seconds of work before a bar appears
+_LOG_PATIENCE = 10.0  # seconds between lines of progress, where no bar can be drawn
+
+
+def tolerate_any_encoding() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def show(renderable: "RenderableType") -> None:
+    from rich.console import Console
+
+    console = Console()
+    with console.capture() as captured:
+        console.print(renderable)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()).rstrip(), flush=True)
+
+
+def write(data: str) -> None:
+    """Data for programs and files is UTF-8, whatever the console's encoding."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    sys.stdout.write(data)
+    sys.stdout.flush()
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        _say("warning", message, "yellow")
+
+
+def error(message: str) -> None:
+    _say("error", message, "red")
+
+
+def _say(word: str, message: str, colour: str) -> None:
+    from rich.console import Console
+
+    from fuzzyfw.report.terminal import text
+
+    Console(stderr=True).print(text(f"{word}: ", colour) + text(message), soft_wrap=True)
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    with ExitStack() as stack:
+        listener = _Bars(stack) if sys.stderr.isatty() else _Log()
+        with following_progress(listener):
+            yield
+
+
+class _Bars:
+    def __init__(self, stack: ExitStack) -> None:
+        self._stack, self._due = stack, time.monotonic() + _PATIENCE
+        self._bars: Progress | None = None
+        self._tasks: dict[str, TaskID] = {}
+
+    def __call__(self, task: str, done: float, total: float | None) -> None:
+        if time.monotonic() < self._due:
+            return
+        self._bars = self._bars or self._stack.enter_context(self._new_bars())
+        if task not in self._tasks:
+            self._tasks[task] = self._bars.add_task(task, total=total)
+        self._bars.update(self._tasks[task], completed=done, total=total, visible=done != total)
+
+    @staticmethod
+    def _new_bars() -> "Progress":
+        from rich.console import Console
+        from rich.progress import (
+            BarColumn,
+            Progress,
+            TaskProgressColumn,
+            TextColumn,
+            TimeElapsedColumn,
+        )
+
+        name = TextColumn("{task.description}", markup=False)
+        columns = (name, BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+        return Progress(
+            *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+        )
+
+
+class _Log:
+    def __init__(self) -> None:
+        self._due = time.monotonic() + _LOG_PATIENCE
+
+    def __call__(self, task: str, done: float, total: float | None) -> None:
+        if time.monotonic() >= self._due:
+            self._due = time.monotonic() + _LOG_PATIENCE
+            _say("progress", f"{task}: {done / total:.0%}" if total else f"{task}: {done:,.0f}", "")

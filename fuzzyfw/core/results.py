@@ -1,0 +1,129 @@
+"""What a study gives, as plain records."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fuzzyfw.core.arrays import Array
+from fuzzyfw.core.errors import unknown
+from fuzzyfw.core.extremes import Bounds
+from fuzzyfw.core.notes import Table
+from fuzzyfw.core.number import FuzzyNumber
+
+
+@dataclass(frozen=True)
+class Input:
+    """A parameter of the model. `crisp` is its best estimate, and `methods` those that made it."""
+
+    name: str
+    label: str
+    value: float
+    crisp: float
+    number: FuzzyNumber
+    methods: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """How an output fared over simulated trials. `coverage_error` is the Monte Carlo error."""
+
+    coverage: float
+    coverage_error: float
+    mean_width: float
+    bias: float
+    rmse: float
+
+
+@dataclass(frozen=True)
+class Output:
+    """One measure at one time. `value` is defuzzified; `crisp` is the model at the best estimates.
+
+    With `outer` bounds, `reached` is the widest support found at real values of the inputs.
+    NaN means no answer.
+    """
+
+    name: str
+    time: float | None
+    value: float
+    crisp: float
+    number: FuzzyNumber
+    bounds: Bounds
+    reached: tuple[float, float] | None = None
+    calibration: Calibration | None = None
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self.number.support
+
+
+@dataclass(frozen=True)
+class Importance:
+    """An event's five classical measures at the best estimates."""
+
+    name: str
+    birnbaum: float
+    criticality: float
+    diagnosis: float
+    raw: float
+    rrw: float
+
+
+@dataclass(frozen=True)
+class CutSet:
+    events: tuple[str, ...]
+    probability: float
+
+
+@dataclass(frozen=True)
+class CutSetSummary:
+    """How many minimal cut sets there are, and the most probable."""
+
+    count: int
+    top: Sequence[CutSet]
+
+
+@dataclass(frozen=True)
+class Run:
+    """The answer under one combination of methods.
+
+    `methods` holds every choice in full, and `used` the keys of those that played a part.
+    """
+
+    methods: Mapping[str, Any]
+    used: Sequence[str]
+    inputs: Sequence[Input]
+    outputs: Sequence[Output]
+    warnings: Sequence[str]
+    workings: Sequence[Table]
+    importance: Sequence[Importance] | None = None
+    cut_sets: CutSetSummary | None = None
+    name: str | None = None
+
+    def output(self, name: str | None = None, time: float | None = None) -> Output:
+        """The output of that name (by default the first) at that time (by default the last)."""
+        name = self.outputs[0].name if name is None else name
+        named = [output for output in self.outputs if output.name == name]
+        if not named:
+            raise unknown("output", name, dict.fromkeys(output.name for output in self.outputs))
+        if time is None or named[0].time is None:
+            return named[-1]
+        for output in named:
+            if output.time == time:
+                return output
+        raise unknown("time", f"{time:g}", [f"{output.time:g}" for output in named])
+
+    def levels(self, height: float) -> Array:
+        """The levels at which a number of this height is reported."""
+        steps = self.methods["levels"] - 1
+        return np.arange(steps + 1) / steps * height
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A combination that gave no answer, and why."""
+
+    methods: Mapping[str, Any] = field(default_factory=dict)
+    reason: str = ""
+    name: str | None = None

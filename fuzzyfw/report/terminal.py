@@ -1,0 +1,69 @@
+"""Results for people, in a terminal. Users' text is never read as markup or as control codes."""
+
+import io
+import re
+from collections.abc import Iterator, Mapping
+
+from rich import box
+from rich.console import Console, Group, RenderableType
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from fuzzyfw.core.notes import Table
+from fuzzyfw.core.results import Run
+from fuzzyfw.report.wording import figure, inputs_table, methods_used, outputs_table
+from fuzzyfw.study.findings import Findings
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def text(words: str, style: str = "") -> Text:
+    return Text(_CONTROL.sub(lambda match: ascii(match[0])[1:-1], words), style)
+
+
+def drawn(table: Table, stressed: str = "value") -> RenderableType:
+    """A table with its title above. Where it is too wide, words wrap before figures do."""
+    grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, heading in enumerate(table.columns):
+        numeric = any(isinstance(row[index], float | int) for row in table.rows)
+        grid.add_column(
+            text(heading),
+            justify="right" if numeric else "left",
+            style="bold" if heading == stressed else "",
+            overflow="fold",
+        )
+    for row in table.rows:
+        grid.add_row(*(text(figure(cell)) for cell in row))
+    return Group(text(table.title, "bold"), grid) if table.title else grid
+
+
+def pairs(values: Mapping[str, str]) -> RenderableType:
+    grid = RichTable.grid(padding=(0, 2))
+    grid.add_column(style="dim", no_wrap=True)
+    grid.add_column(overflow="fold")
+    for key, value in values.items():
+        grid.add_row(text(key), text(value))
+    return grid
+
+
+def rendered(findings: Findings, *, explain: bool = False) -> RenderableType:
+    """Everything but the warnings' own words, which belong on standard error."""
+    blocks = [text(findings.title, "bold"), *_run_blocks(findings.runs[0], explain)]
+    return Group(*(part for block in blocks for part in (block, Text())))
+
+
+def as_text(findings: Findings) -> str:
+    console = Console(file=io.StringIO(), width=100, force_jupyter=False, color_system=None)
+    with console.capture() as captured:
+        console.print(rendered(findings))
+        for warning in findings.warnings:
+            console.print(text(f"warning: {warning}"))
+    return "\n".join(line.rstrip() for line in captured.get().splitlines()).rstrip()
+
+
+def _run_blocks(run: Run, explain: bool) -> Iterator[RenderableType]:
+    yield drawn(outputs_table(run))
+    count = {"warnings": str(len(run.warnings))} if run.warnings else {}
+    yield pairs(methods_used(run) | count)
+    if explain:
+        yield from map(drawn, [inputs_table(run), *run.workings])

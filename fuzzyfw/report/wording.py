@@ -1,0 +1,89 @@
+"""Figures and choices in the words that people read, in a terminal and on a page."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from fuzzyfw.core.notes import Cell, Table
+from fuzzyfw.core.results import Run
+
+_DIGITS = 6
+
+
+def figure(value: Cell) -> str:
+    """Six digits, or more where a chance is so near 1 that its distance from 1 would be lost."""
+    if value is None or isinstance(value, str):
+        return value or ""
+    if isinstance(value, int):
+        return f"{value:,}"
+    if math.isnan(value):
+        return "no answer"
+    gap = 1 - abs(value)
+    digits = max(_DIGITS, 2 - math.floor(math.log10(gap))) if 1e-14 < gap < 1e-3 else _DIGITS
+    return f"{value + 0.0:.{digits}g}"
+
+
+def interval(ends: tuple[float, float]) -> str:
+    return "" if math.isnan(ends[0]) else f"[{figure(ends[0])}, {figure(ends[1])}]"
+
+
+def choice(written: Any) -> str:
+    """A method with its options, or a plain setting."""
+    if isinstance(written, Mapping):
+        options = [f"{key} {choice(value)}" for key, value in written.items() if key != "name"]
+        name = str(written.get("name", ""))
+        return f"{name} ({', '.join(options)})" if name and options else name or ", ".join(options)
+    if isinstance(written, list | tuple):
+        return f"[{', '.join(map(choice, written))}]"
+    return figure(written) if isinstance(written, float) else str(written).replace("None", "none")
+
+
+def methods_used(run: Run) -> dict[str, str]:
+    below, above = run.methods["tails"]
+    redundant = "tails" if below == above else "confidence"
+    words = {key: choice(run.methods[key]) for key in run.used if key != redundant}
+    if "estimator" in words:  # a chosen one leaves the inputs that it does not take to the defaults
+        others = {item.methods.get("estimator") for item in run.inputs}
+        chosen = [] if words["estimator"] == "by-evidence" else [words["estimator"]]
+        others -= {None, run.methods["estimator"]["name"].rpartition(":")[2]}
+        words["estimator"] = ", ".join([*chosen, *sorted(map(str, others))])
+    return words
+
+
+def outputs_table(run: Run) -> Table:
+    columns = ("output", "time", "value", "support", "crisp", "bounds", "reached")
+    rows: list[list[Cell]] = [
+        [
+            o.name,
+            o.time,
+            o.value,
+            interval(o.support),
+            o.crisp,
+            o.bounds,
+            o.reached and interval(o.reached),
+        ]
+        for o in run.outputs
+    ]
+    return without_empty_columns(Table("", columns, rows))
+
+
+def inputs_table(run: Run) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            i.name,
+            i.label,
+            i.value,
+            interval(i.number.support),
+            i.crisp,
+            ", ".join(i.methods.values()),
+        ]
+        for i in run.inputs
+    ]
+    columns = ("input", "label", "value", "support", "crisp", "made by")
+    return without_empty_columns(Table("Inputs", columns, rows))
+
+
+def without_empty_columns(table: Table) -> Table:
+    kept = [i for i in range(len(table.columns)) if any(r[i] not in (None, "") for r in table.rows)]
+    rows = [[row[i] for i in kept] for row in table.rows]
+    return Table(table.title, [table.columns[i] for i in kept], rows)

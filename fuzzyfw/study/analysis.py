@@ -1,0 +1,161 @@
+"""A study with its model built: ready to be run under any combination of methods."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+from fuzzyfw.core.errors import InputError, inside, listing
+from fuzzyfw.core.notes import Notes, taking_notes, warn
+from fuzzyfw.core.results import Output, Run
+from fuzzyfw.core.system import System
+from fuzzyfw.host.kinds import Model
+from fuzzyfw.host.method import blaming, fault_of
+from fuzzyfw.study.chaining import chosen_output, refuse_circle
+from fuzzyfw.study.choices import Choices, Chooser
+from fuzzyfw.study.definition import Definition, read_definition
+from fuzzyfw.study.inputs import Inputs
+from fuzzyfw.study.propagate import Propagated, best_point, prepare, propagate
+from fuzzyfw.study.quantify import Known, Quantifier
+from fuzzyfw.study.quantities import Chained
+from fuzzyfw.study.records import run_record
+from fuzzyfw.study.stages import Solved, Stages
+
+
+class Analysis:
+    """`ancestors` are the studies that wait for this one's result."""
+
+    def __init__(self, definition: Definition, ancestors: tuple["Analysis", ...] = ()) -> None:
+        self.definition = definition
+        self._ancestors = ancestors
+        self._compiled = Stages()
+        self._chained: Stages = ancestors[0]._chained if ancestors else Stages()
+        with taking_notes() as self._notes, definition.document.placing_errors():
+            definition.notes.repeat()
+            self.inputs = Inputs(definition)
+            with inside("model"):
+                self.model, self.system = self._build()
+            self.chooser = Chooser(definition.registry, self.system.defaults)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Analysis, (self.definition,)
+
+    def choose(self, overrides: Mapping[str, Any] | None = None) -> Choices:
+        """The study's methods, with any overrides."""
+        written = self.definition.section("methods")
+        try:
+            return self.chooser.choose(written, overrides or {})
+        except InputError as error:
+            if error.at[0] not in (overrides or {}):
+                error.at = ("methods", *error.at)
+                error.place = self.definition.document.place_of(error.at)
+            raise
+
+    def prepared(self, choices: Choices) -> System:
+        """The system under the chosen inference and evaluator, compiled once."""
+        with self.definition.document.placing_errors():
+            return self._compiled.once(
+                _system_key(choices), lambda: prepare(self.system, choices, self.model.name)
+            )
+
+    def quantifier(self, choices: Choices) -> Quantifier:
+        return Quantifier(self.definition, self.inputs, self.chooser, choices, self._chained_output)
+
+    def solve(self, choices: Choices, stages: Stages) -> Solved:
+        system = self.prepared(choices)
+        c = choices
+        inputs_key = (
+            c.estimator,
+            c.tails,
+            c.shape,
+            c.aggregator,
+            c.score,
+            *system.parameters.items(),
+        )
+
+        def quantify() -> tuple[dict[str, Known], frozenset[str]]:
+            quantifier = self.quantifier(choices)
+            return quantifier.parameters(system.parameters), frozenset(quantifier.used)
+
+        def evaluate() -> Propagated:
+            author = choices.inference or (self.model if system is self.system else c.evaluator)
+            outputs = propagate(system, choices.evaluator, knowns, author)
+            with blaming(author):
+                system.explain(best_point(knowns))
+            return outputs
+
+        with self.definition.document.placing_errors():
+            knowns, used = stages.once(inputs_key, quantify)
+            outputs = stages.once((id(knowns), _system_key(choices)), evaluate)
+        return Solved(system, knowns, outputs, used)
+
+    def run(
+        self,
+        choices: Choices,
+        stages: Stages | None = None,
+        *,
+        importance: bool = False,
+        cut_sets: int | None = None,
+    ) -> Run:
+        with taking_notes() as notes, self.definition.document.placing_errors():
+            self._notes.repeat()
+            solved = self.solve(choices, stages or Stages())
+            self._warn_of_idle_parts(choices, solved)
+            return run_record(solved, choices, self.inputs, notes)
+
+    def check(self) -> Notes:
+        """Find every fault that needs no evaluation, and the model's own weak spots."""
+        with taking_notes() as notes, self.definition.document.placing_errors():
+            self._notes.repeat()
+            choices = self.choose()
+            system = self.prepared(choices)
+            given = {name: x for name, x in system.parameters.items() if self.inputs.has(name)}
+            self.quantifier(choices).parameters(given)
+            self._warn_of_idle_inputs()
+            with blaming(choices.inference or self.model):
+                system.check()
+        return notes
+
+    def _build(self) -> tuple[Model, System]:
+        options = dict(self.definition.section("model"))
+        registry = self.definition.registry
+        if "kind" not in options:
+            mend = f"Add 'model' with a 'kind' ({listing(registry.names('model'))}) or a 'file'."
+            raise InputError("the study names no kind of model", mend)
+        with inside("kind"):
+            registry.find("model", str(options["kind"]))
+        if "name" in options:
+            raise InputError("a model has no key 'name'", "Give the study a 'title'.", at=("name",))
+        model = registry.create(Model, {"name": options.pop("kind"), **options})
+        with blaming(model):
+            system = model.build(self.inputs)
+        if not isinstance(system, System) or not isinstance(
+            getattr(system, "parameters", 0), Mapping
+        ):
+            raise fault_of(model, f"returned {system!r:.60}, not a System with parameters")
+        return model, system
+
+    def _warn_of_idle_parts(self, choices: Choices, solved: Solved) -> None:
+        self._warn_of_idle_inputs()
+        if choices.estimator and "estimator" not in solved.used:
+            warn(f"the estimator '{choices.estimator.name}' applies to none of the inputs")
+
+    def _warn_of_idle_inputs(self) -> None:
+        in_use = self.inputs.touched | self.definition.borrowed
+        if idle := [name for name in self.inputs.forms if name not in in_use]:
+            warn(f"the model does not use the input{'s' * (len(idle) > 1)} {listing(idle)}")
+
+    def _chained_output(self, form: Chained) -> Output:
+        path = self.definition.folder / form.study
+        refuse_circle([a.definition.path for a in (*self._ancestors, self)], path)
+
+        def run() -> Run:
+            definition = read_definition([path], self.definition.registry)
+            analysis = Analysis(definition, (*self._ancestors, self))
+            return analysis.run(analysis.choose())
+
+        found = self._chained.once(path.resolve(), run)
+        Notes(dict.fromkeys(found.warnings), list(found.workings)).repeat(form.study)
+        return chosen_output(found, form)
+
+
+def _system_key(choices: Choices) -> Hashable:
+    return choices.evaluator, choices.inference, choices.inference and choices.defuzzifier

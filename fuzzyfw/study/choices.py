@@ -1,0 +1,150 @@
+"""One combination of methods, from the `methods` of a study."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any, TypeVar
+
+import msgspec
+
+from fuzzyfw.core.errors import InputError, inside
+from fuzzyfw.core.evidence import Evidence, FieldRecord, PassFail, Sample
+from fuzzyfw.host.kinds import Aggregator, Defuzzifier, Estimator, Evaluator, Inference, Shape
+from fuzzyfw.host.method import Method, choice_of
+from fuzzyfw.host.registry import Registry
+from fuzzyfw.host.validation import check_keys, validated
+
+Kind = TypeVar("Kind", bound=Method)
+
+METHOD_KEYS: Mapping[str, type[Method]] = {
+    "estimator": Estimator,
+    "shape": Shape,
+    "aggregator": Aggregator,
+    "score": Defuzzifier,
+    "evaluator": Evaluator,
+    "inference": Inference,
+    "defuzzifier": Defuzzifier,
+}
+_Tail = Annotated[float, msgspec.Meta(ge=0, lt=1)]
+NUMBER_KEYS: Mapping[str, Any] = {
+    "confidence": Annotated[float, msgspec.Meta(gt=0, lt=1)],
+    "tails": tuple[_Tail, _Tail],
+    "levels": Annotated[int, msgspec.Meta(ge=2, le=100_001)],
+}
+DEFAULTS: Mapping[str, Any] = {
+    "confidence": 0.95,
+    "shape": "triangular",
+    "aggregator": "linear-pool",
+    "evaluator": "exact",
+    "defuzzifier": "signed-distance",
+    "levels": 101,
+}
+DEFAULT_ESTIMATORS: Mapping[type[Evidence], str] = {
+    Sample: "student-t",
+    PassFail: "clopper-pearson",
+    FieldRecord: "chi-square",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Choices:
+    """A `Chooser` makes each method once, so equal choices hold the very same objects."""
+
+    estimator: Estimator | None
+    tails: tuple[float, float]
+    shape: Shape
+    aggregator: Aggregator
+    score: Defuzzifier | None
+    evaluator: Evaluator
+    inference: Inference | None
+    defuzzifier: Defuzzifier
+    levels: int
+
+    @cached_property
+    def written(self) -> dict[str, Any]:
+        """The choices in full, as a study would write them."""
+        methods = {key: getattr(self, key) for key in METHOD_KEYS}
+        written: dict[str, Any] = {key: choice_of(m) for key, m in methods.items() if m}
+        confidence = round(1 - sum(self.tails), 15)
+        return written | {"confidence": confidence, "tails": [*self.tails], "levels": self.levels}
+
+
+class Chooser:
+    """Turns written choices into methods, over the defaults of the host and of a system."""
+
+    def __init__(self, registry: Registry, defaults: Mapping[str, Any]) -> None:
+        self._registry = registry
+        self._defaults = {**DEFAULTS, **defaults}
+        self._made: dict[tuple[str, str], Any] = {}
+
+    def choose(self, *layers: Mapping[str, Any]) -> Choices:
+        """Later layers override earlier ones."""
+        written: dict[str, Any] = {}
+        for layer in layers:
+            check_keys(layer, [*METHOD_KEYS, *NUMBER_KEYS])
+            if "confidence" in layer or "tails" in layer:
+                written |= {"confidence": layer.get("confidence"), "tails": layer.get("tails")}
+            for key, choice in layer.items():
+                written[key] = _over(written.get(key) or self._defaults.get(key), choice)
+        methods: dict[str, Any] = {key: self._chosen(key, written.get(key)) for key in METHOD_KEYS}
+        levels = _number("levels", written.get("levels") or self._defaults["levels"])
+        return Choices(tails=self._tails(written), levels=levels, **methods)
+
+    def make(self, kind: type[Kind], choice: Any) -> Kind:
+        key = (kind.kind, repr(choice) if isinstance(choice, str | dict) else str(id(choice)))
+        if key not in self._made:
+            self._made[key] = self._registry.create(kind, choice)
+        made: Kind = self._made[key]
+        return made
+
+    def built_in(self, kind: type[Kind], choice: Any) -> Kind:
+        key = (f"default {kind.kind}", repr(choice))
+        if key not in self._made:
+            self._made[key] = self.make(kind, self._registry.default(kind.kind, choice))
+        made: Kind = self._made[key]
+        return made
+
+    def _chosen(self, key: str, choice: Any) -> Method | None:
+        with inside(key):
+            if choice is not None and (key, choice) not in _NO_CHOICE:
+                return self.make(METHOD_KEYS[key], choice)
+            default = self._defaults.get(key)
+            return None if default is None else self.built_in(METHOD_KEYS[key], default)
+
+    def _tails(self, written: Mapping[str, Any]) -> tuple[float, float]:
+        confidence = written.get("confidence")
+        level = _number(
+            "confidence", self._defaults["confidence"] if confidence is None else confidence
+        )
+        if written.get("tails") is None:
+            return (round((1 - level) / 2, 16),) * 2
+        below, above = _number("tails", written["tails"])
+        if not 0 < below + above < 1:
+            mend = "They are the chances left out below and above, such as [0.025, 0.025]."
+            raise InputError("the tails must sum to between 0 and 1", mend, at=("tails",))
+        if confidence is not None and abs(below + above + level - 1) > 1e-12:
+            raise InputError("'confidence' and 'tails' disagree", "Keep one.", at=("tails",))
+        return below, above
+
+
+_NO_CHOICE = [
+    ("score", "none"),
+    ("estimator", "by-evidence"),
+    ("estimator", {"name": "by-evidence"}),
+]
+
+
+def _over(earlier: Any, choice: Any) -> Any:
+    """Options without a name belong to the method chosen so far."""
+    if not isinstance(choice, Mapping) or "name" in choice or earlier is None:
+        return choice
+    if isinstance(earlier, Method):
+        earlier = choice_of(earlier)
+    return {**(earlier if isinstance(earlier, Mapping) else {"name": earlier}), **choice}
+
+
+def _number(key: str, value: Any) -> Any:
+    with inside(key):
+        if key == "confidence" and isinstance(value, int | float) and 1 < value < 100:
+            raise InputError(f"a confidence of {value:g} is above 1", f"Write {value:g}%.")
+        return validated(value, NUMBER_KEYS[key])

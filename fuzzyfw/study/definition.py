@@ -1,0 +1,183 @@
+"""A study's keys, gathered from its file, its tables, its model files and the command line."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from fuzzyfw.core.document import Document
+from fuzzyfw.core.errors import InputError, Place, inside, listing
+from fuzzyfw.core.notes import Notes, taking_notes
+from fuzzyfw.host.kinds import Format
+from fuzzyfw.host.method import blaming, fault_of
+from fuzzyfw.host.registry import Registry
+from fuzzyfw.host.validation import check_keys, shown, validated
+from fuzzyfw.study.documents import read_document
+from fuzzyfw.study.opinions import Scale
+from fuzzyfw.study.settings import apply_setting, overlaid, split_path
+from fuzzyfw.study.times import parse_times
+
+FORMAT = 1
+KEYS = ("format", "title", "inputs", "data", "model", "times", "scale", "methods", "compare")
+
+Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Definition:
+    """`document` is whole: it names no table or model file. `files` are those that were read."""
+
+    document: Document
+    title: str
+    path: Path | None
+    files: tuple[Path, ...]
+    times: tuple[float, ...]
+    spread: float | None
+    registry: Registry
+    notes: Notes
+    borrowed: frozenset[str]
+    """The inputs that came from tables and model files, which may well hold more than is used."""
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent if self.path else Path()
+
+    def section(self, key: str) -> dict[str, Any]:
+        return self.document.data.get(key) or {}
+
+
+def read_definition(
+    sources: Sequence[Source],
+    registry: Registry,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    spread: float | None = None,
+) -> Definition:
+    """`sources` are a study, model files, or both."""
+    if spread is not None and not 0 <= spread < math.inf:
+        raise InputError(f"the spread cannot be {spread:g}", "Give a share, such as 0.2 or 20%.")
+    document, path, model_files = _opened(sources, registry)
+    changes = [(split_path(key), _plain(value)) for key, value in (settings or {}).items()]
+    for keys, value in changes:
+        if keys[0] != "inputs":
+            apply_setting(document, keys, value)
+    folder = path.parent if path else Path()
+    with taking_notes() as notes, document.placing_errors():
+        times = _checked_times(document)
+        own = set(document.data.get("inputs") or ())
+        document = _with_tables(document, folder, registry)
+        model_files = _named_model_files(document, folder) + model_files
+        if model_files:
+            choice = document.data.get("model", {}).pop("format", None)
+            document = overlaid(_read_model(model_files, times, registry, choice), document)
+        borrowed = frozenset(document.data.get("inputs") or ()) - own
+    for keys, value in changes:
+        if keys[0] == "inputs":  # last, so that they reach the inputs of tables and model files
+            apply_setting(document, keys, value)
+    with document.placing_errors():
+        times = _checked_times(document)
+    files = (*([path] if path else []), *model_files)
+    title = str(document.data.get("title") or (files[0].stem if files else "Study"))
+    return Definition(document, title, path, files, times, spread, registry, notes, borrowed)
+
+
+def format_of(path: Path, registry: Registry) -> Format | None:
+    """The installed format that reads this file; None for a study."""
+    suffix = path.suffix.lower()
+    found = [
+        (entry.package, name)
+        for entry, name in zip(registry.of_kind("format"), registry.names("format"), strict=True)
+        if suffix in getattr(entry.method, "suffixes", ())
+    ]
+    if len(found) > 1:
+        cause = f"{listing(package for package, _ in found)} each read {suffix} files"
+        mend = f"Pick one in a study, with model: {{file: ..., format: {found[0][1]}}}."
+        raise InputError(cause, mend, place=Place(str(path)))
+    return registry.create(Format, found[0][1]) if found else None
+
+
+def _opened(
+    sources: Sequence[Source], registry: Registry
+) -> tuple[Document, Path | None, list[Path]]:
+    models = [
+        Path(source)
+        for source in sources
+        if not isinstance(source, Mapping) and format_of(Path(source), registry)
+    ]
+    studies = [s for s in sources if isinstance(s, Mapping) or Path(s) not in models]
+    if len(studies) > 1 or not sources:
+        cause = f"give one study at a time, not {listing(map(shown, map(str, studies))) or 'none'}"
+        raise InputError(cause, "Only the files of one model can be given together.")
+    if not studies:
+        return Document({}, {(): Place(str(models[0]))}), None, models
+    if isinstance(studies[0], Mapping):
+        return Document(_plain(studies[0]), {(): Place("")}), None, models
+    return read_document(Path(studies[0])), Path(studies[0]), models
+
+
+def _plain(value: Any) -> Any:
+    """A copy of Python data, as a file would have given it."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _checked_times(document: Document) -> tuple[float, ...]:
+    """Check the keys at the top, and give the times."""
+    data = document.data
+    if data.get("format", FORMAT) != FORMAT:
+        cause = f"this release reads format {FORMAT}, not {shown(data['format'])}"
+        raise InputError(cause, "Upgrade fuzzyfw, or correct the number.", at=("format",))
+    check_keys(data, [*KEYS, *(["$schema"] if "$schema" in data else [])])
+    for key in [key for key, value in data.items() if value is None]:
+        del data[key]
+    for key in ("inputs", "model", "methods"):
+        with inside(key):
+            validated(data.get(key, {}), dict)
+    with inside("times"):
+        return parse_times(data.get("times"))
+
+
+def _with_tables(document: Document, folder: Path, registry: Registry) -> Document:
+    if "data" not in document.data:
+        return document
+    from fuzzyfw.study.tables import read_inputs
+
+    scale = Scale(document.data.get("scale"), registry)
+    with inside("data"):
+        tables = read_inputs(document.data.pop("data"), folder, scale.__contains__)
+    return overlaid(tables, document)
+
+
+def _named_model_files(document: Document, folder: Path) -> list[Path]:
+    with inside("model", "file"):
+        named = validated(document.data.get("model", {}).pop("file", []), str | list[str])
+    return [folder / name for name in ([named] if isinstance(named, str) else named)]
+
+
+def _read_model(
+    files: list[Path], times: Sequence[float], registry: Registry, choice: Any
+) -> Document:
+    with inside("model", "format"):
+        readers = [
+            registry.create(Format, choice) if choice else format_of(f, registry) for f in files
+        ]
+    reader = readers[0]
+    if reader is None or any(type(other) is not type(reader) for other in readers):
+        known = [s for e in registry.of_kind("format") for s in getattr(e.method, "suffixes", ())]
+        cause = f"no one format reads {listing(file.name for file in files)}"
+        raise InputError(cause, f"Model files end in {listing(known)}.", at=("model", "file"))
+    with blaming(reader):
+        document = reader.read(files, times)
+    if not isinstance(document, Document):
+        raise fault_of(reader, f"returned {document!r:.60}, not a Document")
+    document.places.setdefault(("model",), Place(str(files[0])))
+    return document

@@ -1,0 +1,238 @@
+"""Reading an input as it is written into one of the `quantities`."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Annotated, Any
+
+import msgspec
+
+from fuzzyfw.core.arrays import floats
+from fuzzyfw.core.errors import InputError, KeyPath, inside, unknown
+from fuzzyfw.core.evidence import FieldRecord, PassFail, Sample
+from fuzzyfw.core.laws import LAWS, Law
+from fuzzyfw.core.numerals import parse_number
+from fuzzyfw.core.written_laws import LAW_NAMES, written_law
+from fuzzyfw.host.registry import Registry
+from fuzzyfw.host.validation import check_keys, shown, validated
+from fuzzyfw.study.opinions import Scale
+from fuzzyfw.study.quantities import (
+    Chained,
+    Exact,
+    Interval,
+    Lifetime,
+    Measured,
+    Named,
+    Pooled,
+    Quantity,
+    Written,
+)
+from fuzzyfw.study.shapes import shape_key, written_number
+
+OWN_METHODS = ("estimator", "shape", "aggregator")
+
+_LARGEST = 1e300
+_Number = Annotated[float, msgspec.Meta(ge=-_LARGEST, le=_LARGEST)]
+_Size = Annotated[float, msgspec.Meta(ge=0, le=_LARGEST)]
+_Count = Annotated[int, msgspec.Meta(ge=0, le=2**53)]
+_Several = Annotated[list[Any], msgspec.Meta(min_length=1)]
+
+FIELDS: Mapping[str, Any] = {
+    "n": _Count,
+    "mean": _Number,
+    "sd": _Size,
+    "samples": list[_Number],
+    "successes": _Count,
+    "failures": _Count,
+    "trials": Annotated[int, msgspec.Meta(ge=1, le=2**53)],
+    "exposure": Annotated[float, msgspec.Meta(gt=0, le=_LARGEST)],
+    "value": _Number,
+    "spread": _Size,
+    "error_factor": Annotated[float, msgspec.Meta(ge=1, le=_LARGEST)],
+    "interval": tuple[_Number, _Number],
+    "opinions": Annotated[list[str | int], msgspec.Meta(min_length=1)],
+    "estimates": _Several,
+    "weights": _Several,
+    "study": str,
+    "output": str,
+    "time": _Size,
+}
+FORMS: Mapping[tuple[str, ...], tuple[str, ...]] = {
+    ("n", "mean", "sd"): (),
+    ("samples",): (),
+    ("successes", "trials"): ("failures",),
+    ("failures", "trials"): (),
+    ("successes", "failures"): (),
+    ("failures", "exposure"): (),
+    ("value",): (),
+    ("value", "spread"): (),
+    ("value", "error_factor"): (),
+    ("value", "interval"): (),
+    ("opinions",): ("weights",),
+    ("estimates",): ("weights",),
+    ("study",): ("output", "time"),
+}
+"""The keys that each form needs, and those that it may have."""
+
+
+class FormReader:
+    """Errors carry keys from the written value on; `at` is only remembered for later ones."""
+
+    def __init__(self, scale: object, registry: Registry) -> None:
+        self._written_scale = scale
+        self._registry = registry
+
+    @cached_property
+    def scale(self) -> Scale:
+        return Scale(self._written_scale, self._registry)
+
+    def read(self, written: Any, at: KeyPath) -> Quantity | Lifetime:
+        if isinstance(written, str):
+            number = parse_number(written)
+            return Named(at, written) if number is None else Exact(at, number)
+        if isinstance(written, float | int) and not isinstance(written, bool):
+            if not abs(written) <= _LARGEST:
+                raise InputError(f"{shown(written)} is not a finite number")
+            return Exact(at, float(written))
+        if not isinstance(written, Mapping) or not written:
+            mend = "Write a number, a name, or keys such as {n, mean, sd} or {triangular: [...]}."
+            raise InputError(f"{shown(written)} is not an input", mend)
+        keys = {key: x for key, x in written.items() if key not in ("label", *OWN_METHODS)}
+        own = {key: written[key] for key in OWN_METHODS if key in written}
+        form = self._read_keys(keys, at)
+        return _owning(form, own) if own else form
+
+    def quantity(self, written: Any, at: KeyPath, *keys: str | int) -> Quantity:
+        with inside(*keys):
+            form = self.read(written, (*at, *keys))
+            if isinstance(form, Lifetime):
+                raise InputError("a lifetime cannot stand here", "Give a number or its evidence.")
+        return form
+
+    def _read_keys(self, keys: Mapping[str, Any], at: KeyPath) -> Quantity | Lifetime:
+        if not keys.keys() <= FIELDS.keys():
+            if shape_key(keys, self._registry):
+                return Written(at, *written_number(keys, self._registry))
+            if lifetime := self._lifetime(keys, at):
+                return lifetime
+        fields = self._fields(keys)
+        if "opinions" in fields or "estimates" in fields:
+            return self._pooled(fields, at)
+        if "study" in fields:
+            return Chained(at, fields["study"], fields.get("output"), fields.get("time"))
+        return _about_value(fields, at) if "value" in fields else _measured(fields, at)
+
+    def _fields(self, keys: Mapping[str, Any]) -> dict[str, Any]:
+        for key in keys:
+            if key not in FIELDS:
+                others = [*self._registry.names("shape"), *LAW_NAMES]
+                valid = [*FIELDS, *others, "rate", "repair_time", "label", *OWN_METHODS]
+                if key == "repair_time":
+                    raise InputError("a repairable part has 'rate' and 'repair_time' alone")
+                raise unknown("key", key, valid, at=(key,))
+        given = set(keys)
+        if not any({*needed} <= given <= {*needed, *extra} for needed, extra in FORMS.items()):
+            nearest = max(FORMS, key=lambda needed: len(given.intersection(needed)))
+            cause = f"{{{', '.join(keys)}}} is not a whole input"
+            raise InputError(cause, f"The nearest form is {{{', '.join(nearest)}}}.")
+        fields = {}
+        for key, value in keys.items():
+            with inside(key):
+                whole = isinstance(value, float) and value.is_integer()  # such as 1e6 trials
+                fields[key] = validated(
+                    int(value) if whole and abs(value) < 2**53 else value, FIELDS[key]
+                )
+        return fields
+
+    def _lifetime(self, keys: Mapping[str, Any], at: KeyPath) -> Lifetime | None:
+        for name in LAW_NAMES:
+            if name in keys:
+                check_keys(keys, [name])
+                with inside(name):
+                    roles = validated(keys[name], dict)
+                    return self._of_law(written_law(name, roles), roles, (*at, name))
+        if "rate" not in keys:
+            return None
+        check_keys(keys, ["rate", "repair_time"])
+        return self._of_law(next(law for law in LAWS if set(law.roles) == set(keys)), keys, at)
+
+    def _of_law(self, law: Law, roles: Mapping[str, Any], at: KeyPath) -> Lifetime:
+        check_keys(roles, law.roles, law.roles)
+        return Lifetime(at, law, {role: self.quantity(roles[role], at, role) for role in law.roles})
+
+    def _pooled(self, fields: Mapping[str, Any], at: KeyPath) -> Pooled:
+        listed = {
+            key: [self.quantity(item, at, key, i) for i, item in enumerate(fields[key])]
+            for key in ("estimates", "weights")
+            if key in fields
+        }
+        words = [str(word) for word in fields.get("opinions", ())]
+        members = listed.get("estimates", [])
+        for i, word in enumerate(words):
+            with inside("opinions", i):
+                number = self.scale[word]
+            members.append(Written((*at, "opinions", i), number, sum(number.core) / 2))
+        weights = listed.get("weights")
+        if weights is not None and len(weights) != len(members):
+            cause = f"there are {len(weights)} weights for {len(members)} {'opinions' if words else 'estimates'}"
+            raise InputError(cause, "Give one for each.", at=("weights",))
+        return Pooled(at, members, weights, words or None)
+
+
+def _owning(form: Any, own: Mapping[str, Any]) -> Any:
+    """An input's own methods hold for all that is written inside it."""
+    if isinstance(form, Lifetime):
+        return replace(form, roles={role: _owning(x, own) for role, x in form.roles.items()})
+    if isinstance(form, Pooled):
+        form = replace(form, members=[_owning(member, own) for member in form.members])
+    return replace(form, own={**own, **form.own})
+
+
+def _about_value(fields: Mapping[str, Any], at: KeyPath) -> Exact | Interval:
+    value = fields["value"]
+    if "spread" in fields:
+        return spread_about(value, fields["spread"], at)
+    if "error_factor" in fields:
+        lower, upper = sorted([value / fields["error_factor"], value * fields["error_factor"]])
+        return Interval(at, lower, value, upper)
+    if "interval" not in fields:
+        return Exact(at, value)
+    lower, upper = fields["interval"]
+    if not lower <= value <= upper:
+        cause = f"the value {value:g} is not inside [{lower:g}, {upper:g}]"
+        raise InputError(cause, "Write [lowest, highest].", at=("interval",))
+    return Interval(at, lower, value, upper)
+
+
+def spread_about(value: float, spread: float, at: KeyPath) -> Interval:
+    lower, upper = sorted([value * (1 - spread), value * (1 + spread)])
+    return Interval(at, lower, value, upper)
+
+
+def _measured(fields: Mapping[str, Any], at: KeyPath) -> Measured:
+    if "exposure" in fields:
+        return Measured(at, FieldRecord(fields["failures"], fields["exposure"]))
+    if "n" in fields or "samples" in fields:
+        return Measured(at, _sample(fields))
+    counts = "successes" if "successes" in fields else "failures"
+    seen = fields.get("successes", 0) + fields.get("failures", 0)
+    trials = fields.get("trials", seen)
+    if not 0 < trials >= seen or (len(fields) == 3 and seen != trials):
+        outcomes = " and ".join(f"{fields[key]} {key}" for key in fields if key != "trials")
+        raise InputError(f"{outcomes} do not fit {trials} trials", "Check the counts.")
+    return Measured(at, PassFail(fields[counts], trials), counts)
+
+
+def _sample(fields: Mapping[str, Any]) -> Sample:
+    size = fields["n"] if "n" in fields else len(fields["samples"])
+    if size < 2:
+        mend = "Give two or more observations, or write {value: ..., spread: ...}."
+        raise InputError(f"a sample of {size} tells nothing of its spread", mend)
+    if "n" in fields:
+        return Sample(size, fields["mean"], fields["sd"])
+    values = floats(fields["samples"])
+    mean = min(max(math.fsum(values) / size, values.min()), values.max())
+    return Sample(
+        size, float(mean), math.sqrt(math.fsum((values - mean) ** 2) / (size - 1)), values
+    )

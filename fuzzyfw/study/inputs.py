@@ -1,0 +1,116 @@
+"""A study's inputs, and the parameters that a model draws from them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fuzzyfw.core.errors import InputError, KeyPath, inside, listing, unknown
+from fuzzyfw.core.laws import Part
+from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.host.context import Context, Kind
+from fuzzyfw.study.definition import Definition
+from fuzzyfw.study.forms import FormReader
+from fuzzyfw.study.quantities import Lifetime, Named, Quantity
+from fuzzyfw.study.shapes import written_number
+
+
+class Inputs(Context):
+    """A lifetime's parameters are called `pump.rate`. An alias shares its target's parameter."""
+
+    def __init__(self, definition: Definition) -> None:
+        self._definition = definition
+        self._written = definition.section("inputs")
+        self._reader = FormReader(definition.document.data.get("scale"), definition.registry)
+        self._in_place: dict[str, Quantity] = {}
+        self._parts: dict[str, Part] = {}
+        self.times = definition.times
+        self.inputs = self._written.keys()
+        self.shapes = definition.registry.names("shape")
+        self.touched: set[str] = set()
+        self.forms: dict[str, Quantity | Lifetime] = {}
+        if "scale" in definition.document.data:
+            self._reader.scale  # noqa: B018 (read now, so that its faults are placed in it)
+        for name, written in self._written.items():
+            with inside("inputs", name):
+                self.forms[name] = self._reader.read(written, ("inputs", name))
+
+    def parameter(self, written: Any, name: str = "", *, at: KeyPath = ()) -> str:
+        with inside(*at):
+            if isinstance(written, str) and written in self._in_place:
+                return written
+            if isinstance(written, str) and written in self.forms:
+                return self._parameter_for(Named(("model", *at), written), name)
+            form = self._reader.quantity(written, ("model", *(at or (name,))))
+            if isinstance(form, Named):
+                raise unknown("input", written, self.forms)
+            return self._parameter_for(form, name or "value")
+
+    def part(self, name: str) -> Part | None:
+        if name not in self.forms:
+            return None
+        name, form = self._followed(name)
+        if isinstance(form, Lifetime) and name not in self._parts:
+            names = {r: self._parameter_for(x, f"{name}.{r}") for r, x in form.roles.items()}
+            self._parts[name] = Part(form.law, names)
+        return self._parts.get(name)
+
+    def words(self, name: str) -> str | None:
+        form = self._followed(name)[1] if name in self.forms else None
+        return form.name if isinstance(form, Named) else None
+
+    def number(self, written: Mapping[str, Any]) -> FuzzyNumber:
+        return written_number(written, self._definition.registry)[0]
+
+    def method(self, kind: type[Kind], choice: Any) -> Kind:
+        return self._definition.registry.create(kind, choice)
+
+    def has(self, parameter: str) -> bool:
+        return parameter in self._in_place or parameter in self.forms
+
+    def quantity(self, parameter: str) -> Quantity:
+        if parameter in self._in_place:
+            return self._in_place[parameter]
+        if parameter not in self.forms:
+            mend = f"Give it under 'inputs', or with --set inputs.{parameter}=VALUE."
+            raise InputError(f"the input '{parameter}' has no value", mend, at=("inputs",))
+        return self.target(Named(("inputs",), parameter))[1]
+
+    def target(self, alias: Named) -> tuple[str, Quantity]:
+        """The input that a name leads to."""
+        name, form = self._followed(alias.name) if alias.name in self.forms else ("", alias)
+        if isinstance(form, Named):
+            raise self._placed(unknown("input", form.name, self.forms, at=form.at))
+        if isinstance(form, Lifetime):
+            cause = f"'{alias.name}' is a lifetime, but a number is needed here"
+            raise self._placed(InputError(cause, "Give the rate or chance itself.", at=alias.at))
+        return name, form
+
+    def label(self, parameter: str) -> str:
+        written = self._written.get(parameter, self._written.get(parameter.rpartition(".")[0]))
+        return str(written.get("label") or "") if isinstance(written, dict) else ""
+
+    def _parameter_for(self, form: Quantity, name: str) -> str:
+        if isinstance(form, Named):
+            return self.target(form)[0]
+        while name in self.forms or name in self._in_place:
+            name += "'"
+        self._in_place[name] = form
+        return name
+
+    def _followed(self, name: str) -> tuple[str, Quantity | Lifetime]:
+        trail = {name: None}
+        while isinstance(form := self.forms[name], Named) and form.name in self.forms:
+            name = form.name
+            if name in trail:
+                raise self._placed(circle_of_inputs([*trail, name], form.at))
+            trail[name] = None
+        self.touched.update(trail)
+        return name, form
+
+    def _placed(self, error: InputError) -> InputError:
+        error.place = self._definition.document.place_of(error.at)
+        return error
+
+
+def circle_of_inputs(names: list[str], at: KeyPath) -> InputError:
+    cause = f"inputs refer to each other in a circle: {listing(names)}"
+    return InputError(cause, "Give one of them a value.", at=at)

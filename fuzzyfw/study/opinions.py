@@ -1,0 +1,85 @@
+"""Opinions in words: the scale that they are given on, and the probability that they stand for."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fuzzyfw.core.arrays import Array
+from fuzzyfw.core.cuts import Cuts
+from fuzzyfw.core.errors import InputError, inside, suggest
+from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.host.registry import Registry
+from fuzzyfw.host.validation import validated
+from fuzzyfw.study.shapes import written_number
+
+DEFAULT_SCALE = {
+    ("VL", "very low"): (0.0, 0.0, 0.1, 0.2),
+    ("L", "low"): (0.1, 0.2, 0.2, 0.3),
+    ("FL", "fairly low"): (0.2, 0.3, 0.4, 0.5),
+    ("M", "medium"): (0.4, 0.5, 0.5, 0.6),
+    ("FH", "fairly high"): (0.5, 0.6, 0.7, 0.8),
+    ("H", "high"): (0.7, 0.8, 0.8, 0.9),
+    ("VH", "very high"): (0.8, 0.9, 1.0, 1.0),
+}
+_SHAPE_BY_POINTS = {3: "triangular", 4: "trapezoidal", 5: "pentagon"}
+
+
+class Scale:
+    """Words and their fuzzy numbers on [0, 1]. Letter case, spaces and hyphens do not count."""
+
+    def __init__(self, written: object, registry: Registry) -> None:
+        if written is None:
+            self._numbers = {
+                word: FuzzyNumber(Cuts.polygon((0.0, 1.0), (a, b), (d, c)))
+                for words, (a, b, c, d) in DEFAULT_SCALE.items()
+                for word in words
+            }
+        else:
+            with inside("scale"):
+                self._numbers = _own_scale(written, registry)
+        self._words = {_folded(word): word for word in self._numbers}
+
+    def __contains__(self, word: str) -> bool:
+        return _folded(word) in self._words
+
+    def __getitem__(self, word: str) -> FuzzyNumber:
+        if word not in self:
+            raise InputError(f"the word '{word}' is not on the scale", suggest(word, self._numbers))
+        return self._numbers.get(word) or self._numbers[self._words[_folded(word)]]
+
+
+def onisawa(score: Array) -> Array:
+    """The probability of failure that a score on [0, 1] stands for."""
+    score = np.clip(score, 0.0, 1.0)  # round-off alone can carry a pooled score outside
+    with np.errstate(divide="ignore"):
+        return np.asarray(10 ** (-2.301 * np.cbrt((1 - score) / score)))
+
+
+def _folded(word: str) -> str:
+    return re.sub(r"[\s_-]+", "", word).casefold()
+
+
+def _own_scale(written: object, registry: Registry) -> dict[str, FuzzyNumber]:
+    numbers = {}
+    for word, meaning in validated(
+        written, dict[str, float | list[float] | dict[str, Any]]
+    ).items():
+        with inside(word):
+            numbers[word] = _meaning(meaning, registry)
+            lower, upper = numbers[word].support
+            if lower < 0 or upper > 1:
+                cause = f"the word '{word}' reaches {lower if lower < 0 else upper:g}"
+                raise InputError(cause, "A scale lies between 0 and 1.")
+    return numbers
+
+
+def _meaning(written: float | list[float] | Mapping[str, Any], registry: Registry) -> FuzzyNumber:
+    if isinstance(written, float | int):
+        return FuzzyNumber.crisp(written)
+    if isinstance(written, list):
+        if len(written) not in _SHAPE_BY_POINTS:
+            raise InputError(f"a word takes 3, 4 or 5 points, not {len(written)}")
+        written = {_SHAPE_BY_POINTS[len(written)]: written}
+    return written_number(written, registry)[0]

@@ -1,0 +1,88 @@
+"""The second stage: fuzzy parameters through a system, to fuzzy outputs."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzyfw.core.arrays import Array, floats
+from fuzzyfw.core.cuts import Cuts
+from fuzzyfw.core.errors import NotApplicable
+from fuzzyfw.core.extremes import loosest
+from fuzzyfw.core.number import FuzzyNumber, layer_by_layer
+from fuzzyfw.core.system import System, as_point
+from fuzzyfw.host.kinds import Evaluator, Inference
+from fuzzyfw.host.method import Method, blaming, fault_of
+from fuzzyfw.study.choices import Choices
+from fuzzyfw.study.quantify import Known
+
+
+class Propagated(NamedTuple):
+    """By output: a batch of numbers of shape (cases, times), and the crisp values of that shape."""
+
+    numbers: Mapping[str, FuzzyNumber]
+    crisp: Mapping[str, Array]
+
+
+def prepare(system: System, choices: Choices, model: str) -> System:
+    """The crisp function that the chosen inference and evaluator make of a model's system."""
+    inference, evaluator = choices.inference, choices.evaluator
+    if inference is not None:
+        with blaming(inference):
+            _require_accepted(inference, system, model, "inference" in system.defaults)
+            system = _a_system(inference, inference.prepare(system, choices.defuzzifier))
+    with blaming(evaluator):
+        _require_accepted(evaluator, system, model)
+        return _a_system(evaluator, evaluator.prepare(system))
+
+
+def best_point(knowns: Mapping[str, Known]) -> dict[str, Array]:
+    return as_point({name: floats(known.best) for name, known in knowns.items()})
+
+
+def propagate(
+    system: System, evaluator: Evaluator, knowns: Mapping[str, Known], author: Method
+) -> Propagated:
+    """`author` is the method to blame if the system itself fails."""
+    with blaming(author), np.errstate(all="ignore"):
+        found = system.evaluate(best_point(knowns))
+        crisp = {name: _batched(floats(values))[..., 0] for name, values in found.items()}
+        if not crisp:
+            raise fault_of(author, "built a system with no outputs")
+    layers = []
+    for cuts in layer_by_layer([known.number for known in knowns.values()]):
+        with blaming(evaluator), np.errstate(all="ignore"):
+            outputs = evaluator.propagate(system, dict(zip(knowns, cuts, strict=True)))
+            if not isinstance(outputs, Mapping) or not all(
+                isinstance(outputs.get(name), Cuts) for name in crisp
+            ):
+                raise fault_of(evaluator, f"returned {outputs!r:.60}, not Cuts for each output")
+        promise = loosest([evaluator.bounds, *{layer.bounds for layer in cuts}])
+        layers.append(
+            {
+                name: replace(outputs[name], bounds=loosest([promise, outputs[name].bounds]))
+                for name in crisp
+            }
+        )
+    numbers = {name: FuzzyNumber(*(layer[name] for layer in layers)) for name in crisp}
+    return Propagated(numbers, crisp)
+
+
+def _batched(values: Array) -> Array:
+    return values.reshape((1,) * (3 - values.ndim) + values.shape)
+
+
+def _require_accepted(
+    method: Evaluator | Inference, system: System, model: str, possible: bool = True
+) -> None:
+    if not (possible and method.accepts(system)):
+        cause = f"the {method.kind} '{method.name}' does not apply to this {model} model"
+        mend = f"Leave it out, or see `fuzzyfw plugins {method.name}`."
+        raise NotApplicable(cause, mend, at=("methods", method.kind))
+
+
+def _a_system(method: Method, made: object) -> System:
+    if not isinstance(made, System):
+        raise fault_of(method, f"returned {made!r:.60}, not a System")
+    return made

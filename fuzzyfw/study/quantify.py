@@ -1,0 +1,174 @@
+"""The first stage: each parameter's fuzzy number and best estimate, under a choice of methods."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from fuzzyfw.core.domains import Domain
+from fuzzyfw.core.errors import InputError, inside
+from fuzzyfw.core.evidence import Estimate, Evidence, Values
+from fuzzyfw.core.notes import Notes, repeat_about, taking_notes, warn
+from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.core.results import Output
+from fuzzyfw.host.kinds import Aggregator, Defuzzifier, Estimator, Shape
+from fuzzyfw.host.method import blaming
+from fuzzyfw.study import pooling
+from fuzzyfw.study.choices import DEFAULT_ESTIMATORS, METHOD_KEYS, Choices, Chooser
+from fuzzyfw.study.definition import Definition
+from fuzzyfw.study.estimating import estimate, oriented, require_inside, shaped
+from fuzzyfw.study.forms import spread_about
+from fuzzyfw.study.inputs import Inputs, circle_of_inputs
+from fuzzyfw.study.quantities import (
+    Chained,
+    Exact,
+    Interval,
+    Measured,
+    Named,
+    Pooled,
+    Quantity,
+    Written,
+)
+
+_WEIGHT = Domain("a weight", 0.0)
+_DEEPEST_POOL = 50
+
+
+class Known(NamedTuple):
+    """`methods` names those that played a part, by their key."""
+
+    number: FuzzyNumber
+    best: Values
+    methods: Mapping[str, str] = {}
+
+
+@dataclass
+class Quantifier:
+    """`observe` may replace the evidence that was written, as calibration does with a batch."""
+
+    definition: Definition
+    inputs: Inputs
+    chooser: Chooser
+    choices: Choices
+    chained: Callable[[Chained], Output]
+    observe: Callable[[Measured, Domain], Evidence] = oriented
+    used: set[str] = field(default_factory=set)
+    """The keys of `choices` that have played a part."""
+
+    def __post_init__(self) -> None:
+        self._done: dict[Any, tuple[Known, Notes]] = {}
+        self._open: list[str] = []
+
+    def parameters(self, domains: Mapping[str, Domain]) -> dict[str, Known]:
+        knowns, notes = {}, {}
+        for name, domain in domains.items():
+            form, spread = self.inputs.quantity(name), self.definition.spread
+            if spread and isinstance(form, Exact) and not domain.exact:
+                form = replace(spread_about(form.value, spread, form.at), own=form.own)
+            knowns[name], notes[name] = self._remembered(form, domain)
+        repeat_about(notes)
+        return knowns
+
+    def _remembered(self, form: Quantity, domain: Domain) -> tuple[Known, Notes]:
+        # A large tree gives thousands of events the same few numbers.
+        key = (
+            form.numbers if isinstance(form, Exact | Interval) and not form.own else form,
+            domain,
+        )
+        if key not in self._done:
+            with taking_notes() as notes, self.definition.document.placing_errors():
+                with inside(*form.at):
+                    self._done[key] = self._known(form, domain), notes
+        return self._done[key]
+
+    def _known(self, form: Quantity, domain: Domain) -> Known:
+        match form:
+            case Exact(value=value):
+                require_inside(domain, value, value)
+                return Known(FuzzyNumber.crisp(value), value)
+            case _ if domain.exact and not isinstance(form, Named):
+                raise InputError(f"{domain.noun} must be known exactly", "Write a plain number.")
+            case Written(number=number, best=best):
+                require_inside(domain, *number.support)
+                return Known(number, best)
+            case Interval(lower=lower, best=best, upper=upper):
+                require_inside(domain, best, best)
+                return self._shaped(form, Estimate(lower, best, upper), domain)
+            case Measured():
+                return self._measured(form, domain)
+            case Pooled():
+                return self._pooled(form, domain)
+            case Chained():
+                output = self.chained(form)
+                require_inside(domain, *output.support)
+                return Known(output.number, output.crisp)
+            case Named():
+                return self._named(form, domain)
+
+    def _method(self, form: Quantity, key: str) -> Any:
+        if key in form.own:
+            with inside(key):
+                return self.chooser.make(METHOD_KEYS[key], form.own[key])
+        self.used.add(key)
+        return getattr(self.choices, key)
+
+    def _shaped(self, form: Quantity, found: Estimate, domain: Domain) -> Known:
+        shape: Shape = self._method(form, "shape")
+        return Known(shaped(shape, found, domain), found.best, {"shape": shape.name})
+
+    def _measured(self, form: Measured, domain: Domain) -> Known:
+        evidence = self.observe(form, domain)
+        estimator = self._estimator(form, evidence)
+        self.used.update(("confidence", "tails"))
+        found = estimate(estimator, evidence, self.choices.tails)
+        if isinstance(found.best, float) and found.lower == found.upper:
+            warn(f"the {estimator.name} interval has no width, as if the value were certain")
+        known = self._shaped(form, found, domain)
+        return known._replace(methods={"estimator": estimator.name, **known.methods})
+
+    def _estimator(self, form: Measured, evidence: Evidence) -> Estimator:
+        own = "estimator" in form.own
+        chosen: Estimator | None = (
+            self._method(form, "estimator") if own else self.choices.estimator
+        )
+        if chosen is not None:
+            with blaming(chosen):
+                accepted = chosen.accepts(evidence)
+            if accepted:
+                self.used.update(() if own else ["estimator"])
+                return chosen
+            if own:
+                cause = f"the estimator '{chosen.name}' does not take this kind of evidence"
+                raise InputError(cause, "Leave it out, or choose another.", at=("estimator",))
+        return self.chooser.built_in(Estimator, DEFAULT_ESTIMATORS[type(evidence)])
+
+    def _inner(self, form: Quantity, domain: Domain) -> Known:
+        known, notes = self._remembered(form, domain)
+        notes.repeat()
+        return known
+
+    def _named(self, form: Named, domain: Domain) -> Known:
+        name, target = self.inputs.target(form)
+        if name in self._open:
+            raise circle_of_inputs([*self._open, name], ())
+        if len(self._open) > _DEEPEST_POOL:
+            raise InputError(f"estimates are nested beyond the limit of {_DEEPEST_POOL} levels")
+        self._open.append(name)
+        known = self._inner(target, domain)
+        self._open.pop()
+        return known
+
+    def _pooled(self, form: Pooled, domain: Domain) -> Known:
+        aggregator: Aggregator = self._method(form, "aggregator")
+        members = [
+            self._inner(member, Domain() if form.words else domain) for member in form.members
+        ]
+        centroid = self.chooser.built_in(Defuzzifier, "centroid")
+        weights = [centroid(self._inner(weight, _WEIGHT).number) for weight in form.weights or ()]
+        numbers, bests, methods = zip(*members, strict=True)
+        number, best = pooling.pool(aggregator, numbers, bests, weights, form.words)
+        names = {key: name for used in methods for key, name in used.items()}
+        names["aggregator"] = aggregator.name
+        if form.words:
+            self.used.add("score")
+            number, best = pooling.as_chance(number, best, self.choices.score, domain)
+        return Known(number, best, names)

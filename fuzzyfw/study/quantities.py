@@ -1,0 +1,84 @@
+"""The forms in which a quantity may be known, before any method has touched it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from fuzzyfw.core.errors import KeyPath
+from fuzzyfw.core.evidence import Evidence
+from fuzzyfw.core.laws import Law
+from fuzzyfw.core.number import FuzzyNumber
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """`at` is where it is written, and `own` holds the methods chosen for it alone."""
+
+    at: KeyPath
+    own: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Exact(Form):
+    value: float
+
+    @property
+    def numbers(self) -> tuple[float, ...]:
+        return (self.value,)
+
+
+@dataclass(frozen=True, eq=False)
+class Interval(Form):
+    lower: float
+    best: float
+    upper: float
+
+    @property
+    def numbers(self) -> tuple[float, ...]:
+        return self.lower, self.best, self.upper
+
+
+@dataclass(frozen=True, eq=False)
+class Measured(Form):
+    """A pass/fail record counts the outcome that it was written with: `counts`."""
+
+    evidence: Evidence
+    counts: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Written(Form):
+    number: FuzzyNumber
+    best: float
+
+
+@dataclass(frozen=True, eq=False)
+class Pooled(Form):
+    """Several estimates or, where `words` are given, opinions that stand for those words."""
+
+    members: Sequence["Quantity"]
+    weights: Sequence["Quantity"] | None
+    words: Sequence[str] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Chained(Form):
+    study: str
+    output: str | None
+    time: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Named(Form):
+    """Another input or, if there is none of that name, words for the model to read."""
+
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Lifetime(Form):
+    law: Law
+    roles: Mapping[str, "Quantity"]
+
+
+Quantity: TypeAlias = Exact | Interval | Measured | Written | Pooled | Chained | Named

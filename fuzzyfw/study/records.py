@@ -1,0 +1,88 @@
+"""The last stage: defuzzify, and set the answer down as a `Run`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fuzzyfw.core.errors import FuzzyfwError
+from fuzzyfw.core.extremes import loosest
+from fuzzyfw.core.notes import Notes, taking_notes
+from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.core.results import Input, Output, Run
+from fuzzyfw.host.kinds import Defuzzifier
+from fuzzyfw.study.choices import Choices
+from fuzzyfw.study.inputs import Inputs
+from fuzzyfw.study.quantify import Known
+from fuzzyfw.study.stages import Solved
+
+
+def run_record(solved: Solved, choices: Choices, inputs: Inputs, notes: Notes) -> Run:
+    """`notes` are being taken, and may still grow here."""
+    outputs = list(_outputs(solved, choices.defuzzifier, inputs.times))
+    methods = {"estimator": _estimators_used(solved.knowns), **choices.written}
+    used = {*solved.used, "evaluator", "inference", "defuzzifier"}
+    used.update(["estimator"] if "confidence" in used else [])
+    return Run(
+        methods,
+        [key for key in methods if key in used],
+        _InputRecords(solved.knowns, choices.defuzzifier, inputs),
+        outputs,
+        list(notes.warnings),
+        notes.tables,
+    )
+
+
+def _outputs(solved: Solved, defuzzifier: Defuzzifier, times: Sequence[float]) -> Iterator[Output]:
+    for name, batch in solved.outputs.numbers.items():
+        when = times if name in solved.system.timed else [None]
+        values = np.broadcast_to(defuzzifier(batch), (1, len(when)))[0].tolist()
+        crisps = np.broadcast_to(solved.outputs.crisp[name], (1, len(when)))[0].tolist()
+        bounds = loosest(layer.bounds for layer in batch.layers)
+        for index, (time, value, crisp) in enumerate(zip(when, values, crisps, strict=True)):
+            number = FuzzyNumber(*(layer._member(index) for layer in batch.layers))
+            reached = number.cuts.reached
+            ends = reached and (float(reached[0]), float(reached[1]))
+            yield Output(name, time, value, crisp, number, bounds, ends)
+
+
+def _estimators_used(knowns: Mapping[str, Known]) -> dict[str, Any]:
+    names = {known.methods.get("estimator") for known in knowns.values()} - {None}
+    return {"name": names.pop() if len(names) == 1 else "by-evidence"}
+
+
+class _InputRecords(Sequence[Input]):
+    """Defuzzified on first use: most callers never look, and a large tree has thousands."""
+
+    def __init__(self, knowns: Mapping[str, Known], defuzzifier: Defuzzifier, inputs: Inputs):
+        self._knowns, self._defuzzifier, self._inputs = knowns, defuzzifier, inputs
+
+    @cached_property
+    def _records(self) -> list[Input]:
+        values = {
+            number: self._value(number) for number in {k.number for k in self._knowns.values()}
+        }
+        return [
+            Input(name, self._inputs.label(name), values[number], float(best), number, methods)
+            for name, (number, best, methods) in self._knowns.items()
+        ]
+
+    def _value(self, number: FuzzyNumber) -> float:
+        with taking_notes():
+            try:
+                return self._defuzzifier(number).item()
+            except FuzzyfwError:  # it suited the outputs, which are what was asked for
+                return np.nan
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._records[index]
+
+    def __len__(self) -> int:
+        return len(self._knowns)
+
+    def __repr__(self) -> str:
+        return repr(self._records)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (self._records,)

@@ -1,0 +1,72 @@
+"""Changing a study's keys from outside: `--set KEY.PATH=VALUE`, and one document over another."""
+
+import re
+from typing import Any
+
+from fuzzyfw.core.document import Document
+from fuzzyfw.core.errors import InputError, KeyPath, Place
+
+_KEY = re.compile(r'"([^"]*)"|([^.\[\]]+)')
+_SET = Place("--set")
+
+
+def split_path(path: str) -> list[str]:
+    """`a.b[0]."c.d"` as its keys."""
+    keys = [quoted or plain.strip() for quoted, plain in _KEY.findall(path)]
+    if not keys:
+        raise InputError(f"'{path}' names no key", "Write KEY.PATH=VALUE.", place=_SET)
+    return keys
+
+
+def apply_setting(document: Document, keys: list[str], value: Any) -> None:
+    """Put `value` at `keys`; None takes the key away. The data is copied along the path."""
+    path: list[str | int] = []
+    holder: Any = document.data
+    while True:
+        key, keys = _next_key(holder, keys, tuple(path))
+        path.append(key)
+        if not keys:
+            break
+        inner = holder.get(key) if isinstance(holder, dict) else holder[key]
+        if isinstance(inner, str) and path[0] == "methods":
+            inner = {"name": inner}  # an option is set on a method chosen by name alone
+        holder[key] = holder = inner.copy() if isinstance(inner, dict | list) else {}
+    if value is None and isinstance(holder, dict):
+        holder.pop(key, None)
+    else:
+        holder[key] = value
+    _forget_places(document, tuple(path))
+    document.places[tuple(path)] = _SET
+
+
+def _next_key(holder: Any, keys: list[str], path: KeyPath) -> tuple[str | int, list[str]]:
+    if isinstance(holder, list):
+        if not keys[0].isdecimal() or int(keys[0]) >= len(holder):
+            cause = f"this list has no item '{keys[0]}'"
+            raise InputError(cause, f"Count from 0 to {len(holder) - 1}.", at=path, place=_SET)
+        return int(keys[0]), keys[1:]
+    lengths = (n for n in range(len(keys), 1, -1) if ".".join(keys[:n]) in holder)
+    length = next(lengths, 1)  # a name may hold dots
+    return ".".join(keys[:length]), keys[length:]
+
+
+def _forget_places(document: Document, path: KeyPath) -> None:
+    for keys in [keys for keys in document.places if keys[: len(path)] == path]:
+        del document.places[keys]
+
+
+def overlaid(below: Document, above: Document) -> Document:
+    """Mappings merge key by key, except that an input or a method is replaced whole."""
+
+    def merge(low: Any, high: Any, path: KeyPath) -> Any:
+        whole = len(path) == 2 and path[0] != "model"
+        if whole or not (isinstance(low, dict) and isinstance(high, dict)):
+            return high
+        return low | {key: merge(low.get(key), x, (*path, key)) for key, x in high.items()}
+
+    places = dict(below.places)
+    for section in ("inputs", "model"):  # where `above` has no lines, it must still be named
+        keys = above.data.get(section)
+        for path in ((section, key) for key in (keys if isinstance(keys, dict) else ())):
+            places[path] = above.place_of(path) or Place("")
+    return Document(merge(below.data, above.data, ()), places | above.places)

@@ -1,0 +1,64 @@
+"""Fuzzy numbers through shape plugins, checked on the way out."""
+
+import math
+from collections.abc import Callable, Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from fuzzyfw.core.cuts import Cuts, shared_levels
+from fuzzyfw.core.errors import InputError, inside, unknown
+from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.host.kinds import Shape
+from fuzzyfw.host.method import Method, blaming, fault_of
+from fuzzyfw.host.registry import Registry
+from fuzzyfw.host.validation import validated
+
+
+def shape_key(written: Mapping[str, Any], registry: Registry) -> str | None:
+    """The key that names a shape, in a number such as `{triangular: [1, 2, 3]}`."""
+    names = {entry.name for entry in registry.of_kind("shape")}
+    return next((key for key in written if key.rpartition(":")[2] in names), None)
+
+
+def written_number(written: Mapping[str, Any], registry: Registry) -> tuple[FuzzyNumber, float]:
+    """A number written in a shape, and its best estimate. Other keys are the shape's options."""
+    key = shape_key(written, registry)
+    if key is None:
+        first = next(iter(written), "")
+        raise unknown("shape", first, registry.names("shape"), at=(first,))
+    options = {name: value for name, value in written.items() if name != key}
+    shape = registry.create(Shape, {**options, "name": key})
+    with inside(key):
+        points = validated(written[key], list[float])
+        if not all(map(math.isfinite, points)):
+            raise InputError("every point must be finite")
+        for before, after in pairwise(points):
+            if before > after:
+                cause = f"the points are out of order: {before:.10g} comes before {after:.10g}"
+                raise InputError(cause, "List them from the lowest to the highest.")
+        number = checked_number(shape, lambda: shape.from_points(points))
+    lower, upper = number.layers[-1].core
+    middle = points[len(points) // 2]
+    return number, middle if len(points) % 2 and lower <= middle <= upper else float(
+        lower + upper
+    ) / 2
+
+
+def checked_number(method: Method, make: Callable[[], object]) -> FuzzyNumber:
+    """What a plugin makes, once it is seen to be a fuzzy number."""
+    with blaming(method):
+        number = make()
+        if not isinstance(number, FuzzyNumber) or not isinstance(number.cuts, Cuts):
+            raise fault_of(method, f"returned {number!r:.60}, not a FuzzyNumber")
+        if not all(map(_nested, number.layers)):
+            raise fault_of(method, "returned cuts that are not nested intervals")
+    return number
+
+
+def _nested(cuts: Cuts) -> bool:
+    lower, upper = cuts.at(shared_levels([cuts]) if cuts.knots else (0.0, cuts.height))
+    outline = np.concatenate([lower, upper[..., ::-1]], axis=-1)
+    slack = 1e-9 * np.abs(outline).max(axis=-1, keepdims=True)
+    return bool((outline[..., 1:] >= outline[..., :-1] - slack).all())

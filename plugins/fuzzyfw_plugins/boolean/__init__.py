@@ -1,0 +1,15 @@
+"""Block diagrams, networks and fault trees, and the evaluators that suit them alone."""
+
+from fuzzyfw.plugin import Evaluator, Model, hookimpl
+from fuzzyfw_plugins.boolean.gate_by_gate import GateByGate
+from fuzzyfw_plugins.boolean.models import Blocks, FaultTree, Network
+
+
+@hookimpl
+def fuzzyfw_models() -> list[type[Model]]:
+    return [Blocks, Network, FaultTree]
+
+
+@hookimpl
+def fuzzyfw_evaluators() -> list[type[Evaluator]]:
+    return [GateByGate]

@@ -1,0 +1,110 @@
+"""The hand method: one gate at a time, as if its arguments were independent."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+from typing import TypeAlias
+
+import numpy as np
+
+from fuzzyfw.plugin import (
+    Array,
+    BooleanSystem,
+    Chances,
+    Evaluator,
+    Extremes,
+    Gate,
+    Solver,
+    Structure,
+    System,
+    warn,
+)
+
+_Chance: TypeAlias = tuple[Array, Array]
+"""Of being true and of being false. Each is a sum of products, so neither loses digits."""
+_Range: TypeAlias = tuple[_Chance, _Chance]
+
+
+class GateByGate(Evaluator):
+    """Each gate as if its arguments were independent, as is done by hand.
+
+    Formula: AND is Πpᵢ, and OR is 1 − Π(1 − pᵢ), cut by cut.
+
+    Assumes: no event lies under two gates. One that does is counted twice, with a warning.
+
+    Source: Chavan and Bajaj, "Reliability analysis for components using Fuzzy Membership
+    functions".
+    """
+
+    name = "gate-by-gate"
+    bounds = "exact"
+
+    def accepts(self, system: System) -> bool:
+        return isinstance(system, BooleanSystem) and system.network is None
+
+    def prepare(self, system: System) -> System:
+        assert isinstance(system, BooleanSystem)
+        if repeated := _repeated_events(system.structure):
+            warn(
+                "gate-by-gate counts a repeated event as several, so the result is not the true "
+                f"probability. Repeated: {', '.join(repeated)}"
+            )
+        return replace(system, solve=_IndependentGates)
+
+
+def _repeated_events(structure: Structure) -> list[str]:
+    uses = [0] * (len(structure.events) + len(structure.gates) - 1) + [1]
+    for node, gate in reversed(list(enumerate(structure.gates, len(structure.events)))):
+        for argument in gate.arguments:
+            uses[argument] = min(2, uses[argument] + uses[node])
+    return [event for event, count in zip(structure.events, uses, strict=False) if count > 1]
+
+
+class _IndependentGates(Solver):
+    def __init__(self, structure: Structure) -> None:
+        self._structure = structure
+
+    def probability(self, chances: Chances) -> Array:
+        return self.extremes(chances, chances).lower
+
+    def extremes(self, lowest: Chances, highest: Chances) -> Extremes:
+        nodes = list(zip(zip(*lowest, strict=True), zip(*highest, strict=True), strict=True))
+        zero = np.zeros(lowest.true.shape[1])
+        for gate in self._structure.gates:
+            nodes.append(_range(gate, [nodes[argument] for argument in gate.arguments], zero))
+        (lower, _), (upper, _) = nodes[-1]
+        return Extremes(
+            lower, upper, "approximate" if _repeated_events(self._structure) else "exact"
+        )
+
+
+def _range(gate: Gate, arguments: Sequence[_Range], zero: Array) -> _Range:
+    if gate.connective == "not":
+        lowest, highest = arguments[0]
+        return (highest[1], highest[0]), (lowest[1], lowest[0])
+    if gate.connective == "xor":
+        return reduce(_either_alone, arguments)
+    k = {"and": len(arguments), "or": 1}.get(gate.connective, gate.k)
+    lowest, highest = (_at_least(k, [ends[side] for ends in arguments], zero) for side in (0, 1))
+    return lowest, highest
+
+
+def _at_least(k: int, arguments: Sequence[_Chance], zero: Array) -> _Chance:
+    if k == 0 or k > len(arguments):
+        return zero + (k == 0), zero + (k != 0)
+    if 2 * k > len(arguments) + 1:  # counting the false ones is shorter
+        false, true = _at_least(len(arguments) - k + 1, [(q, p) for p, q in arguments], zero)
+        return true, false
+    exactly = np.zeros((k + 1, zero.size))  # the last row is k or more
+    exactly[0] = 1
+    for true, false in arguments:
+        moved = exactly[:-1] * true
+        exactly[:-1] *= false
+        exactly[1:] += moved
+    return exactly[-1], exactly[:-1].sum(axis=0)
+
+
+def _either_alone(first: _Range, second: _Range) -> _Range:
+    corners = np.array([(p * s + q * r, p * r + q * s) for p, q in first for r, s in second])
+    (least_true, least_false), (most_true, most_false) = corners.min(axis=0), corners.max(axis=0)
+    return (least_true, most_false), (most_true, least_false)

@@ -1,0 +1,124 @@
+"""The three Boolean models. Each builds a structure, and finds a source for each of its events."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fuzzyfw.plugin import (
+    REQUIRED,
+    BooleanSystem,
+    Context,
+    Drawing,
+    InputError,
+    Link,
+    Model,
+    Solver,
+    Structure,
+    inside,
+    option,
+    unknown,
+)
+from fuzzyfw_plugins.boolean.formulas import BLOCKS, FAULT_TREE, compile_formulas
+from fuzzyfw_plugins.boolean.network import Edge, connection
+
+Name = str | int
+
+
+class _BooleanModel(Model):
+    mttf: bool = option(True, "Give the MTTF where every part has a lifetime.")
+    node_limit: int | None = option(None, "The most nodes of a decision diagram.", ge=1, le=2**31)
+
+    def _system(
+        self,
+        structure: Structure,
+        context: Context,
+        *,
+        top_fails: bool,
+        network: Drawing | None = None,
+    ) -> BooleanSystem:
+        sources = [context.part(event) or context.parameter(event) for event in structure.events]
+        return BooleanSystem(
+            structure, sources, top_fails, context.times, self._solver, self.mttf, network
+        )
+
+    def _solver(self, structure: Structure) -> Solver:
+        from fuzzyfw_plugins.boolean.diagram import DiagramSolver
+
+        return DiagramSolver(structure, self.node_limit)
+
+
+class Blocks(_BooleanModel):
+    """A reliability block diagram. Gives `reliability`, and `mttf` where all parts have lifetimes.
+
+    Formula: series(...) works if all its parts do, parallel(...) if any does, and at_least(k, ...)
+    if k of them do.
+
+    Assumes: parts fail independently. A part named twice is one part.
+    """
+
+    name = "blocks"
+    top: Name | None = option(
+        None, "The system's formula; by default the one subsystem in no other."
+    )
+    subsystems: Mapping[str, Name | bool] = option({}, "Named formulas, which others may use.")
+
+    def build(self, context: Context) -> BooleanSystem:
+        structure = compile_formulas(self.top, self.subsystems, BLOCKS, context.inputs)
+        return self._system(structure, context, top_fails=False)
+
+
+class FaultTree(_BooleanModel):
+    """A fault tree. Gives the `probability` of its top event.
+
+    Formula: gates are and(...), or(...), at_least(k, ...), not(...) and xor(...), which is true for
+    an odd number of true arguments.
+
+    Assumes: basic events are independent. An event named twice is one event.
+    """
+
+    name = "fault-tree"
+    top: Name | bool | None = option(
+        None, "The top event's formula; by default the one gate in no other."
+    )
+    gates: Mapping[str, Name | bool] = option({}, "Named formulas, which others may use.")
+
+    def build(self, context: Context) -> BooleanSystem:
+        structure = compile_formulas(self.top, self.gates, FAULT_TREE, context.inputs)
+        return self._system(structure, context, top_fails=True)
+
+
+class Network(_BooleanModel):
+    """A network of links that may fail. Gives `reliability`, and `mttf` as blocks do.
+
+    Formula: the chance that working links join the source to the sink.
+
+    Assumes: nodes do not fail, and links fail independently. Links that name one input are one
+    part.
+    """
+
+    name = "network"
+    source: Name = option(REQUIRED, "The node to start from.")
+    sink: Name = option(REQUIRED, "The node to reach.")
+    edges: Sequence[tuple[Name, Name, Any]] = option(REQUIRED, "Links, each [node, node, input].")
+    directed: bool = option(False, "Whether a link leads only from its first node to its second.")
+
+    def build(self, context: Context) -> BooleanSystem:
+        edges = [self._edge(index, context) for index in range(len(self.edges))]
+        source, sink = str(self.source), str(self.sink)
+        nodes = {node: node for edge in edges for node in (edge.start, edge.end)}
+        for key, node in (("source", source), ("sink", sink)):
+            if node not in nodes:
+                raise unknown("node", node, nodes, at=(key,))
+        if source == sink:
+            raise InputError("the source is the sink", "Name two nodes.", at=("sink",))
+        with inside("edges"):
+            structure = connection(edges, source, sink, directed=self.directed)
+        style = "directed network" if self.directed else "network"
+        drawing = Drawing({source: source} | nodes, [Link(*edge) for edge in edges], style)  # type: ignore[arg-type]
+        return self._system(structure, context, top_fails=False, network=drawing)
+
+    def _edge(self, index: int, context: Context) -> Edge:
+        start, end, written = self.edges[index]
+        if isinstance(written, str | int) and str(written) in context.inputs:
+            return Edge(str(start), str(end), str(written))
+        name = context.parameter(written, f"{start}-{end}", at=("edges", index))
+        return Edge(str(start), str(end), name)

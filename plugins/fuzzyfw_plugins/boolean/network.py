@@ -1,0 +1,128 @@
+"""Whether working links join two nodes, as a structure of AND and OR gates.
+
+Links are decided one at a time. All that matters of those decided is which nodes of the frontier
+can reach which, so alike states merge, and a grid costs its width rather than its many paths.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cache, partial
+from typing import NamedTuple, TypeAlias
+
+from fuzzyfw.plugin import Gate, InputError, Structure, listing, progress, warn
+from fuzzyfw_plugins.boolean.assembly import Assembly
+
+MOST_STATES = 300_000
+_JOINED, _CUT = -1, -2
+
+_Reach: TypeAlias = frozenset[tuple[str, str]]
+"""The pairs (a, b) such that working links lead from a to b."""
+_Layer: TypeAlias = list[tuple[int, int]]
+"""For each state, the next layer's state if the link fails and if it works."""
+
+
+class Edge(NamedTuple):
+    start: str
+    end: str
+    event: str
+
+
+def connection(edges: Sequence[Edge], source: str, sink: str, *, directed: bool) -> Structure:
+    ordered = _swept_from(source, edges)
+    assembly = Assembly()
+    events = {name: assembly.event(name) for name in dict.fromkeys(edge.event for edge in ordered)}
+    choice = cache(partial(_choice, assembly))
+    nodes: list[int] = []
+    for edge, layer in zip(
+        ordered[::-1], _layers(ordered, source, sink, directed)[::-1], strict=True
+    ):
+        below = [*nodes, _CUT, _JOINED]
+        nodes = [choice(events[edge.event], below[fails], below[works]) for fails, works in layer]
+    if nodes[0] == _CUT:
+        raise InputError(f"no path leads from '{source}' to '{sink}'", "Check the nodes' names.")
+    structure = assembly.under(nodes[0])
+    if idle := sorted({edge.event for edge in edges} - set(structure.events)):
+        warn(f"no path from the source to the sink needs {listing(idle)}")
+    return structure
+
+
+def _choice(assembly: Assembly, link: int, if_failed: int, if_working: int) -> int:
+    """A working link never does harm, so no NOT is needed."""
+    if if_failed == if_working:
+        return if_failed
+    with_link = link if if_working == _JOINED else assembly.gate(Gate("and", (link, if_working)))
+    return with_link if if_failed == _CUT else assembly.gate(Gate("or", (with_link, if_failed)))
+
+
+def _swept_from(source: str, edges: Sequence[Edge]) -> list[Edge]:
+    """The links that the source may use, in an order that keeps the frontier narrow."""
+    neighbours: dict[str, dict[str, None]] = defaultdict(dict)
+    for start, end, _ in edges:
+        neighbours[start][end] = neighbours[end][start] = None
+    rank: dict[str, int] = {}
+    waiting = {node: len(others) for node, others in neighbours.items()}  # unranked neighbours
+    candidates = {source: None}
+
+    def growth(node: str) -> int:
+        closed = sum(other in rank and waiting[other] == 1 for other in neighbours[node])
+        return (waiting[node] > 0) - closed
+
+    while candidates:
+        node = min(candidates, key=growth)
+        rank[node] = len(rank)
+        candidates |= {other: None for other in neighbours[node] if other not in rank}
+        del candidates[node]
+        for other in neighbours[node]:
+            waiting[other] -= 1
+    usable = [edge for edge in edges if edge.start in rank]
+    return sorted(usable, key=lambda edge: sorted((rank[edge.start], rank[edge.end]), reverse=True))
+
+
+def _layers(edges: Sequence[Edge], source: str, sink: str, directed: bool) -> list[_Layer]:
+    last_use = {node: index for index, edge in enumerate(edges) for node in edge[:2]}
+    layers: list[_Layer] = []
+    states: dict[_Reach, int] = {frozenset(): 0}
+    total = 0
+    for index, (start, end, _) in enumerate(edges):
+        progress("sweeping the network", index + 1, len(edges))
+        arcs = [(start, end)] if directed else [(start, end), (end, start)]
+        settle = partial(_settled, source=source, sink=sink, last_use=last_use, index=index)
+        outcomes = [(settle(reach), settle(_with_arcs(reach, arcs))) for reach in states]
+        states = {}
+        numbers = [
+            [x if isinstance(x, int) else states.setdefault(x, len(states)) for x in pair]
+            for pair in outcomes
+        ]
+        layers.append([(fails, works) for fails, works in numbers])
+        total += len(states)
+        if total > MOST_STATES:
+            cause = f"the network is too tangled: it is over the limit of {MOST_STATES:,} states"
+            raise InputError(cause, "Merge links in series or in parallel, or split the network.")
+    return layers
+
+
+def _with_arcs(reach: _Reach, arcs: Sequence[tuple[str, str]]) -> _Reach:
+    for start, end in arcs:
+        before = [start, *(a for a, b in reach if b == start)]
+        after = [end, *(b for a, b in reach if a == end)]
+        reach |= {(a, b) for a in before for b in after if a != b}
+    return reach
+
+
+def _settled(
+    reach: _Reach, source: str, sink: str, last_use: dict[str, int], index: int
+) -> _Reach | int:
+    """What still matters once the links up to `index` are decided, or the verdict."""
+    if (source, sink) in reach:
+        return _JOINED
+    fed = {source, *(b for a, b in reach if a == source)}
+    draining = {sink, *(a for a, b in reach if b == sink)}
+    if any(all(last_use.get(node, -1) <= index for node in side) for side in (fed, draining)):
+        return _CUT
+    return frozenset(
+        (a, b)
+        for a, b in reach
+        if (a == source and last_use[b] > index)
+        or (b == sink and last_use[a] > index)
+        or (b not in fed and a not in draining and last_use[a] > index and last_use[b] > index)
+    )

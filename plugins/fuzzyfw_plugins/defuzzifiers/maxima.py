@@ -1,0 +1,75 @@
+"""Values from the points of highest grade."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fuzzyfw.plugin import Array, Cuts, Defuzzifier, FuzzySet, floats
+
+
+class SmallestOfMaxima(Defuzzifier):
+    """The least of the values with the highest grade.
+
+    Formula: the lower end of the core.
+
+    Assumes: only the most plausible values matter.
+    """
+
+    name = "smallest-of-maxima"
+
+    def of_cuts(self, cuts: Cuts) -> Array:
+        return cuts.core[0]
+
+    def of_set(self, fuzzy_set: FuzzySet) -> Array:
+        return floats(np.where(_at_peak(fuzzy_set), fuzzy_set.x, np.inf).min(axis=-1))
+
+
+class LargestOfMaxima(Defuzzifier):
+    """The greatest of the values with the highest grade.
+
+    Formula: the upper end of the core.
+
+    Assumes: only the most plausible values matter.
+    """
+
+    name = "largest-of-maxima"
+
+    def of_cuts(self, cuts: Cuts) -> Array:
+        return cuts.core[1]
+
+    def of_set(self, fuzzy_set: FuzzySet) -> Array:
+        return floats(np.where(_at_peak(fuzzy_set), fuzzy_set.x, -np.inf).max(axis=-1))
+
+
+class MeanOfMaxima(Defuzzifier):
+    """The mean of the values with the highest grade.
+
+    Formula: the middle of the core. Several plateaus count by their lengths, and where there is
+    none, each peak counts once.
+
+    Assumes: only the most plausible values matter.
+    """
+
+    name = "mean-of-maxima"
+
+    def of_cuts(self, cuts: Cuts) -> Array:
+        return (cuts.core[0] + cuts.core[1]) / 2
+
+    def of_set(self, fuzzy_set: FuzzySet) -> Array:
+        x, peak = np.broadcast_arrays(fuzzy_set.x, _at_peak(fuzzy_set))
+        if fuzzy_set.discrete:
+            return floats(np.mean(x, axis=-1, where=peak))
+        joined = peak[..., :-1] & peak[..., 1:]
+        lengths = np.diff(x) * joined
+        first_of_peak = np.concatenate([peak[..., :1], peak[..., 1:] & ~joined], axis=-1)
+        total = lengths.sum(axis=-1)
+        flat = total > 1e-9 * (x[..., -1] - x[..., 0])
+        moment = np.sum(lengths * (x[..., :-1] + x[..., 1:]) / 2, axis=-1)
+        return np.where(
+            flat, moment / np.where(flat, total, 1.0), np.mean(x, axis=-1, where=first_of_peak)
+        )
+
+
+def _at_peak(fuzzy_set: FuzzySet) -> NDArray[np.bool_]:
+    """Grades that differ from the highest by round-off alone count as the highest."""
+    grades = fuzzy_set.grades
+    return np.asarray(grades >= grades.max(axis=-1, keepdims=True) * (1 - 1e-12))

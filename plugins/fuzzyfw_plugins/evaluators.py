@@ -1,0 +1,105 @@
+"""Evaluators that suit every system."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from fuzzyfw.plugin import Array, Cuts, Evaluator, Extremes, Point, System, extend, hookimpl
+
+_CELLS_AT_ONCE = 1 << 21
+
+
+class Exact(Evaluator):
+    """The extension principle, cut by cut. A repeated event counts once.
+
+    Formula: the cut at α runs from the least to the greatest result while each input lies in its
+    own cut at α. Boolean models are solved on a binary decision diagram.
+
+    Assumes: independent events. Where the extremes can only be bounded or searched for, `bounds`
+    says so.
+    """
+
+    name = "exact"
+    bounds = "exact"
+
+
+class Vertex(Evaluator):
+    """The result at the inputs' vertices, joined by straight lines.
+
+    Formula: the exact cut at level 0, at each bend and at the top. Inputs of unequal height are
+    paired apex to apex.
+
+    Assumes: the flanks stay straight, which holds for sums but not for products.
+
+    Source: Chavan and Bajaj, "Reliability analysis for components using Fuzzy Membership
+    functions"; Lata, "Analyzing Fuzzy Reliability of Series-Parallel System".
+    """
+
+    name = "vertex"
+
+    def propagate(self, system: System, inputs: Mapping[str, Cuts]) -> Mapping[str, Cuts]:
+        height = min((cuts.height for cuts in inputs.values()), default=1.0)
+        level = {cuts: cuts.stretched(height) for cuts in set(inputs.values())}
+        return extend(
+            system.extremes, {name: level[x] for name, x in inputs.items()}, straight=True
+        )
+
+
+class WeakestTNorm(Evaluator):
+    """One input at a time leaves its core, so fuzziness does not pile up.
+
+    Formula: the cut at α is the hull of the results with one input in its cut at α and all others
+    in their cores.
+
+    Assumes: inputs are never off their best values together. That gives the narrowest result of
+    any t-norm, and the least cautious.
+    """
+
+    name = "weakest-t-norm"
+
+    def propagate(self, system: System, inputs: Mapping[str, Cuts]) -> Mapping[str, Cuts]:
+        height = min((cuts.height for cuts in inputs.values()), default=1.0)
+        cores = {name: cuts.at([height]) for name, cuts in inputs.items()}
+        fuzzy = [name for name, cuts in inputs.items() if not np.array_equal(*cuts.support)]
+        if len(fuzzy) < 2:
+            return extend(system.extremes, inputs)
+
+        def hull(lower: Point, upper: Point) -> dict[str, Extremes]:
+            shape = lower[fuzzy[0]].shape
+            step = max(1, _CELLS_AT_ONCE // (len(inputs) * lower[fuzzy[0]].size))
+            found = [
+                system.extremes(
+                    *(
+                        {
+                            name: _turns(ends[name], cores[name][side], name, group)
+                            for name in inputs
+                        }
+                        for side, ends in enumerate((lower, upper))
+                    )
+                )
+                for group in (fuzzy[start : start + step] for start in range(0, len(fuzzy), step))
+            ]
+            return {
+                output: _hull([part[output] for part in found], shape[0]) for output in found[0]
+            }
+
+        return extend(hull, inputs)
+
+
+def _turns(cut_end: Array, core_end: Array, name: str, group: list[str]) -> Array:
+    """A block of cases for each input of the group, in which that input alone leaves its core."""
+    blocks = np.broadcast_to(core_end, (len(group), *cut_end.shape)).copy()
+    if name in group:
+        blocks[group.index(name)] = cut_end
+    return blocks.reshape(-1, *cut_end.shape[1:])
+
+
+def _hull(parts: list[Extremes], cases: int) -> Extremes:
+    lower, upper = (np.concatenate([part[side] for part in parts]) for side in (0, 1))
+    blocks = (-1, cases, *lower.shape[1:])
+    return Extremes(np.fmin.reduce(lower.reshape(blocks)), np.fmax.reduce(upper.reshape(blocks)))
+
+
+@hookimpl
+def fuzzyfw_evaluators() -> list[type[Evaluator]]:
+    return [Exact, Vertex, WeakestTNorm]

@@ -1,0 +1,116 @@
+"""The plain shapes."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from fuzzyfw.plugin import (
+    Array,
+    Cuts,
+    Ends,
+    Estimate,
+    FuzzyNumber,
+    InputError,
+    Shape,
+    hookimpl,
+    option,
+    warn,
+)
+
+
+class Triangular(Shape):
+    """Straight flanks from the interval's ends to the best estimate.
+
+    Formula: the cut at α is [a + (c − a)α, e − (e − c)α], for the interval [a, e] and the best
+    estimate c. Written as [a, c, e].
+
+    Assumes: nothing but the interval and the best estimate.
+
+    Source: Yao, Su and Shih, as reported in Mohana and Rosario, "Fuzzy System Reliability
+    Analysis using Pentagon Fuzzy Numbers based on Statistical Data".
+    """
+
+    name = "triangular"
+
+    def from_estimate(self, estimate: Estimate) -> FuzzyNumber:
+        a, c, e = estimate.lower, estimate.best, estimate.upper
+        return FuzzyNumber(Cuts.polygon((0.0, 1.0), (a, c), (e, c)))
+
+
+class Trapezoidal(Shape):
+    """A flat core about the best estimate, with straight flanks.
+
+    Formula: the core is [c − core·(c − a), c + core·(e − c)]. Written as its four points.
+
+    Assumes: every value in the core is as plausible as the best estimate.
+
+    Source: Chavan and Bajaj, "Reliability analysis for components using Fuzzy Membership
+    functions".
+    """
+
+    name = "trapezoidal"
+    core: float = option(0.5, "The share of the interval that has grade 1.", ge=0, le=1)
+
+    def from_estimate(self, estimate: Estimate) -> FuzzyNumber:
+        a, c, e = estimate.lower, estimate.best, estimate.upper
+        b, d = np.maximum(a, c - self.core * (c - a)), np.minimum(e, c + self.core * (e - c))
+        return FuzzyNumber(Cuts.polygon((0.0, 1.0), (a, b), (e, d)))
+
+    def from_points(self, points: Sequence[float]) -> FuzzyNumber:
+        if len(points) != 4:
+            raise InputError(f"a trapezoid has 4 points, not {len(points)}", "Write [a, b, c, d].")
+        a, b, c, d = points
+        return FuzzyNumber(Cuts.polygon((0.0, 1.0), (a, b), (d, c)))
+
+
+class Gaussian(Shape):
+    """Two half bells about the best estimate, cut off at the interval's ends.
+
+    Formula: the grade is exp(−(x − c)²/2σ²), with σ = (c − a)/sigmas below c and (e − c)/sigmas
+    above, and 0 outside [a, e]. Written as [a, c, e].
+
+    Assumes: plausibility falls off as a normal density does.
+    """
+
+    name = "gaussian"
+    sigmas: float = option(3.0, "How many σ lie between the peak and each end.", ge=0.1, le=8)
+
+    def from_estimate(self, estimate: Estimate) -> FuzzyNumber:
+        a, c, e = estimate.lower, estimate.best, estimate.upper
+        floor = math.exp(-(self.sigmas**2) / 2)
+
+        def ends(alpha: Array) -> Ends:
+            reach = np.sqrt(-2 * np.log(np.maximum(alpha, floor))) / self.sigmas
+            held = alpha <= floor
+            return np.where(held, a, c - reach * (c - a)), np.where(held, e, c + reach * (e - c))
+
+        return FuzzyNumber(Cuts(ends, knots=(floor,)))
+
+
+class ConfidenceCurve(Shape):
+    """Each cut is the estimator's own interval at confidence 1 − α.
+
+    Formula: the cut at α leaves out the chance α/2 on each side, but never less than the chosen
+    tails. It is widened where needed to hold the best estimate.
+
+    Assumes: the input has evidence. A spread has one interval alone, and gets straight flanks.
+    """
+
+    name = "confidence-curve"
+
+    def from_estimate(self, estimate: Estimate) -> FuzzyNumber:
+        interval, tails = estimate.interval, estimate.tails
+        if interval is None or tails is None:
+            warn("there is no evidence to draw a confidence curve from, so the flanks are straight")
+            return Triangular().from_estimate(estimate)
+
+        def ends(alpha: Array) -> Ends:
+            return interval(np.maximum(alpha / 2, tails[0]), np.maximum(alpha / 2, tails[1]))
+
+        return FuzzyNumber(Cuts(ends, knots=sorted({2 * tail for tail in tails if 0 < tail < 0.5})))
+
+
+@hookimpl
+def fuzzyfw_shapes() -> list[type[Shape]]:
+    return [Triangular, Trapezoidal, Gaussian, ConfidenceCurve]
