@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from fuzzyfw.cli import check, console, examples, run
+from fuzzyfw.cli import check, console, convert, examples, run
 from fuzzyfw.core.errors import FuzzyfwError, InputError
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app = typer.Typer(
 )
 app.command()(run.run)
 app.command()(check.check)
+app.command()(convert.convert)
 app.command()(examples.examples)
 
 

@@ -11,6 +11,7 @@ from fuzzyfw_plugins.rule_formats.renaming import renamed_rule
 from fuzzyfw_plugins.rule_formats.terms import Term, is_sugeno
 
 _OPERATORS = {"conjunction": "min", "disjunction": "max", "implication": "min"}
+_DEFAULT_RESOLUTION = 101
 _OPTIONAL_KEYS = ("label", "clip", "default", "resolution", "grid")
 
 
@@ -90,47 +91,38 @@ class Export:
         self.title = target.legal(str(study.get("title") or "rules"))
 
     def _chosen_methods(self) -> dict[str, Any]:
-        """What the study's `methods` impose on every rule and output."""
+        """What the study's `methods` impose on the rules and outputs."""
         methods = self.study.get("methods") or {}
         inference = methods.get("inference") or "mamdani"
         chosen = dict(inference) if isinstance(inference, Mapping) else {"name": inference}
-        name = chosen.pop("name")
-        if name not in ("mamdani", "sugeno"):
-            raise self.target.refuse(f"the inference '{name}'", ("methods", "inference"))
+        if chosen["name"] not in ("mamdani", "sugeno"):
+            raise self.target.refuse(f"the inference '{chosen['name']}'", ("methods", "inference"))
         chosen["defuzzifier"] = methods.get("defuzzifier")
         return {key: value for key, value in chosen.items() if value is not None}
 
     def _variable(
-        self, name: str, true_name: str, written: Mapping[str, Any], concluded: bool, chosen: Term
+        self,
+        name: str,
+        true_name: str,
+        written: Mapping[str, Any],
+        concluded: bool,
+        chosen: dict[str, Any],
     ) -> Variable:
         keys = {key: value for key, value in written.items() if value is not None}
         terms = {str(key): dict(term) for key, term in keys.pop("terms", {}).items()}
         spelt = legal_names(terms, self.target.legal)
         is_output = keys.get("role", "output" if concluded else "input") == "output"
         if is_output:
-            keys = self._output_keys(keys, any(map(is_sugeno, terms.values())), chosen)
+            if shared := self.study["model"].get("aggregation"):
+                keys.setdefault("aggregation", shared)
+            weighted = "weighted" in keys or any(map(is_sugeno, terms.values()))
+            keys = _weighted_keys(keys, chosen) if weighted else _mamdani_keys(keys, chosen)
         optional = {key: keys[key] for key in _OPTIONAL_KEYS if keys.get(key, False) is not False}
         true_terms = {new: old for old, new in spelt.items()}
         terms = {spelt[key]: term for key, term in terms.items()}
         return Variable(name, true_name, true_terms, terms, keys, is_output, optional)
 
-    def _output_keys(self, written: Term, sugeno: bool, chosen: Term) -> Term:
-        shared = self.study["model"].get("aggregation")
-        keys = ({"aggregation": shared} if shared else {}) | written | chosen
-        if sugeno or "weighted" in written:
-            keys = {key: x for key, x in keys.items() if key not in ("resolution", "grid")}
-            return {"aggregation": "sum", "weighted": "average", **keys, "hedges": "strength"}
-        keys = {"aggregation": "max", "hedges": "term", "defuzzifier": "centroid", **keys}
-        keys.pop("weighted", None)
-        if isinstance(keys["defuzzifier"], Mapping) and len(keys["defuzzifier"]) == 1:
-            keys["defuzzifier"] = keys["defuzzifier"]["name"]
-        grid = keys.pop("grid", "midpoints" if "resolution" in keys else "exact")
-        resolution = keys.pop("resolution", 101)
-        if grid == "exact":
-            return keys
-        return keys | {"resolution": resolution} | ({} if grid == "midpoints" else {"grid": grid})
-
-    def _settled(self, rules: Sequence[Rule], chosen: Term) -> Iterator[Rule]:
+    def _settled(self, rules: Sequence[Rule], chosen: dict[str, Any]) -> Iterator[Rule]:
         model = self.study["model"]
         shared = {key: model.get(key) or default for key, default in _OPERATORS.items()}
         imposed = {key: chosen[key] for key in _OPERATORS if key in chosen}
@@ -173,6 +165,28 @@ class Export:
             terms = {new: old for new, old in variable.true_terms.items() if new != old}
             if true_name or terms or variable.optional:
                 yield Remark(name, true_name, terms, variable.optional)
+
+
+def _weighted_keys(written: dict[str, Any], chosen: dict[str, Any]) -> dict[str, Any]:
+    keys = written | (chosen if chosen["name"] == "sugeno" else {})
+    keys = {key: value for key, value in keys.items() if key not in ("resolution", "grid")}
+    return {"aggregation": "sum", "weighted": "average", **keys, "hedges": "strength"}
+
+
+def _mamdani_keys(written: dict[str, Any], chosen: dict[str, Any]) -> dict[str, Any]:
+    """`resolution` stands only if the set is sampled, and `grid` only if not at midpoints."""
+    keys = {"aggregation": "max", "hedges": "term", **written}
+    if chosen["name"] == "mamdani":
+        if "resolution" in chosen and keys.get("grid") == "exact":
+            del keys["grid"]
+        keys |= chosen
+    choice = chosen.get("defuzzifier") or written.get("defuzzifier") or "centroid"
+    keys["defuzzifier"] = choice["name"] if isinstance(choice, Mapping) else choice
+    grid = keys.pop("grid", "midpoints" if "resolution" in keys else "exact")
+    resolution = keys.pop("resolution", _DEFAULT_RESOLUTION)
+    if grid == "exact":
+        return keys
+    return keys | {"resolution": resolution} | ({} if grid == "midpoints" else {"grid": grid})
 
 
 def _contents(remark: Remark) -> list[str]:

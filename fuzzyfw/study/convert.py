@@ -1,0 +1,126 @@
+"""Writing a study in another syntax, or its model in another tool's format."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from fuzzyfw.core.errors import InputError, Place, listing
+from fuzzyfw.core.files import write_atomically
+from fuzzyfw.core.notes import warn
+from fuzzyfw.core.rule_base import RuleBase
+from fuzzyfw.host.kinds import Format
+from fuzzyfw.host.method import blaming, choice_of, fault_of
+from fuzzyfw.study.analysis import Analysis
+from fuzzyfw.study.definition import Definition, format_of
+from fuzzyfw.study.documents import dump_document
+from fuzzyfw.study.quantify import Known
+from fuzzyfw.study.quantities import Exact, Interval
+
+_STUDY_SUFFIXES = (".yaml", ".yml", ".toml", ".json")
+
+
+def convert(analysis: Analysis, target: Path, options: Mapping[str, Any] | None = None) -> None:
+    """Write `target` whole or not at all. `options` are those of its format."""
+    definition = analysis.definition
+    writer = _writer(definition, target, options or {})
+    definition.notes.repeat()
+    analysis.prepared(analysis.choose())  # a study that cannot run is not handed on
+    with definition.document.placing_errors():
+        text = _as_study(definition, target) if writer is None else _as_format(analysis, writer)
+    write_atomically(target, text)
+
+
+def _writer(definition: Definition, target: Path, options: Mapping[str, Any]) -> Format | None:
+    """None for a study."""
+    registry, place = definition.registry, Place(str(target))
+    if os.path.realpath(target) in map(os.path.realpath, definition.files):
+        raise InputError("this file is also being read", "Write to another name.", place=place)
+    if writer := format_of(target, registry):
+        return registry.create(Format, {**choice_of(writer), **options})
+    if target.suffix.lower() not in _STUDY_SUFFIXES:
+        formats = (getattr(entry.method, "suffixes", ()) for entry in registry.of_kind("format"))
+        suffixes = listing([*_STUDY_SUFFIXES, *(suffix for own in formats for suffix in own)])
+        cause = "the name does not tell which kind of file to write"
+        raise InputError(cause, f"End it in one of: {suffixes}.", place=place)
+    if options:
+        raise InputError(f"a study file has no option '{next(iter(options))}'", place=place)
+    return None
+
+
+def _as_study(definition: Definition, target: Path) -> str:
+    def moved(written: Any) -> Any:
+        """The paths of other studies lead from the new file."""
+        if isinstance(written, list):
+            return list(map(moved, written))
+        if not isinstance(written, dict):
+            return written
+        return {
+            key: _path_from(target, definition.folder, x) if _is_path(key, x) else moved(x)
+            for key, x in written.items()
+        }
+
+    data = dict(definition.document.data)
+    if "inputs" in data:
+        data["inputs"] = {name: moved(written) for name, written in data["inputs"].items()}
+    return dump_document(data, target.suffix)
+
+
+def _is_path(key: str, value: object) -> bool:
+    return key == "study" and isinstance(value, str)
+
+
+def _path_from(target: Path, folder: Path, written: str) -> str:
+    whole = (folder / written).resolve()
+    start = target.parent.resolve()
+    if Path(written).is_absolute() or whole.anchor != start.anchor:
+        return whole.as_posix()
+    return Path(os.path.relpath(whole, start)).as_posix()
+
+
+def _as_format(analysis: Analysis, writer: Format) -> str:
+    """A format is handed plain numbers for what only the host can work out."""
+    study = dict(analysis.definition.document.data)
+    if isinstance(analysis.system, RuleBase):
+        study["model"] = _with_ranges(study["model"], analysis.system)
+    elif "inputs" in study:
+        study["inputs"] = _estimated_inputs(analysis)
+    with blaming(writer):
+        text = writer.write(study)
+    if not isinstance(text, str):
+        raise fault_of(writer, f"returned {text!r:.60}, not text")
+    return text
+
+
+def _with_ranges(model: Mapping[str, Any], base: RuleBase) -> dict[str, Any]:
+    spans = {
+        name: {"range": list(variable.range)}
+        for name, variable in {**base.inputs, **base.outputs}.items()
+        if variable.terms and variable.range[0] < variable.range[1]
+    }
+    written = model.get("variables", {})
+    return {**model, "variables": {name: x | spans.get(name, {}) for name, x in written.items()}}
+
+
+def _estimated_inputs(analysis: Analysis) -> dict[str, Any]:
+    """Each input of the model as a number, a `{value, interval}`, or a law of those."""
+    inputs, written = analysis.inputs, analysis.definition.section("inputs")
+    knowns = analysis.quantifier(analysis.choose()).parameters(analysis.system.parameters)
+    if reduced := [x for x in knowns if not isinstance(inputs.quantity(x), Exact | Interval)]:
+        warn(f"these inputs are reduced to a best estimate and an interval: {listing(reduced)}")
+    estimated = dict(written)
+    for name, keys in written.items():
+        label = {"label": keys["label"]} if isinstance(keys, dict) and "label" in keys else {}
+        part = None if isinstance(keys, str) else inputs.part(name)
+        if name in knowns:
+            estimated[name] = _estimate(knowns[name], label)
+        elif part and knowns.keys() >= set(part.parameters.values()):
+            roles = {role: _estimate(knowns[x], {}) for role, x in part.parameters.items()}
+            estimated[name] = (roles if "rate" in keys else {part.law.name: roles}) | label
+    return estimated
+
+
+def _estimate(known: Known, label: dict[str, Any]) -> dict[str, Any] | float:
+    best, (lower, upper) = float(known.best), known.number.support
+    interval = {"interval": [lower, upper]} if lower < upper else {}
+    return {"value": best, **interval, **label} if interval or label else best
