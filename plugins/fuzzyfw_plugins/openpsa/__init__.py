@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from fuzzyfw.plugin import Document, Format, hookimpl
+from fuzzyfw.plugin import Document, Format, hookimpl, option
 
 
 class OpenPsa(Format):
     """Fault trees in the Open-PSA Model Exchange Format, as SCRAM reads and writes them.
 
-    Formula: A random deviate gives its mean as the best estimate, and its 2.5% and 97.5%
-    quantiles as the interval. A common-cause group becomes one event for each set of members.
+    Formula: A random deviate gives its mean as the best estimate, and its quantiles as the
+    interval. A common-cause group becomes one event for each set of members that fail together.
 
     Assumes: A mission time of 8760 hours, unless the study has `times`. Event trees and
     alignments are left out with a warning, and substitutions are refused.
@@ -21,16 +21,18 @@ class OpenPsa(Format):
 
     name = "open-psa"
     suffixes = (".xml", ".opsa")
+    joins_files = True
+    confidence: float = option(0.95, "The share of a random deviate in its interval.", gt=0, lt=1)
 
     def read(self, files: Sequence[Path], times: Sequence[float]) -> Document:
         from fuzzyfw_plugins.openpsa.reader import read_model
 
-        return read_model(files, times)
+        return read_model(files, times, self.confidence)
 
     def write(self, study: Mapping[str, Any]) -> str:
         from fuzzyfw_plugins.openpsa.writer import write_model
 
-        return write_model(study)
+        return write_model(study, self.confidence)
 
 
 @hookimpl

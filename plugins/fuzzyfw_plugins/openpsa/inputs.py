@@ -7,11 +7,12 @@ other expression is worked out here, at each of the study's times.
 import math
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzyfw.plugin import LAWS, Place, listing, parse_number, warn
+from fuzzyfw.plugin import LAWS, Array, Ends, Place, listing, parse_number, warn
 from fuzzyfw_plugins.openpsa.definitions import Definition
 from fuzzyfw_plugins.openpsa.distributions import DISTRIBUTIONS
 from fuzzyfw_plugins.openpsa.elements import Element
@@ -39,11 +40,13 @@ class Inputs:
         events: Mapping[str, Event],
         parameters: Mapping[Definition, Term],
         times: Sequence[float],
+        confidence: float,
         taken: Collection[str],
     ) -> None:
         self.written: dict[str, Any] = {}
         self.places: dict[str, Place] = {}
         self._times = times
+        self._interval = cache(partial(Term.interval, confidence=confidence))
         self._names: dict[Term, str] = {}
         lifetimes = {name: _lifetime(event.probability) for name, event in events.items()}
         uses = [term for name, one in events.items() for term in _uses(one, lifetimes[name])]
@@ -93,7 +96,7 @@ class Inputs:
             return term.best
         count = len(self._times) if term.timed else 1
         best = np.broadcast_to(np.ravel(term.best), count)
-        numbers = _estimates(term, best) if term.uncertain else best.tolist()
+        numbers = _estimates(term, best, self._interval(term)) if term.uncertain else best.tolist()
         if not term.timed:
             return numbers[0]
         times = (repr(float(time)).removesuffix(".0") for time in self._times)
@@ -150,8 +153,8 @@ def _uses(event: Event, lifetime: _Lifetime | None) -> Collection[Term]:
     return lifetime.roles.values() if lifetime else [event.probability]
 
 
-def _estimates(term: Term, best: Any) -> list[dict[str, Any]]:
-    lower, upper = (np.broadcast_to(np.ravel(end), best.shape) for end in term.interval())
+def _estimates(term: Term, best: Array, ends: Ends) -> list[dict[str, Any]]:
+    lower, upper = (np.broadcast_to(np.ravel(end), best.shape) for end in ends)
     if not np.isfinite([lower, upper]).all():
         cause = f"<{term.element.tag}> has no finite range between the quantiles of its deviates"
         raise term.element.error(cause, "Narrow them.")

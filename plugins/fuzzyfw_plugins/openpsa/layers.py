@@ -7,7 +7,7 @@ one would do.
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from fuzzyfw.plugin import Call, Formula, NotApplicable, parse_formula
+from fuzzyfw.plugin import Call, Formula, NotApplicable, parse_formula, warn
 
 # A block diagram becomes the tree of its failure.
 _DUALS = {"series": "or", "parallel": "and"}
@@ -32,7 +32,8 @@ class Layers:
         self.gates: dict[str, FlatGate] = {}
         self.events: dict[str, None] = {}
         self._written = dict(model.get("subsystems" if self.dual else "gates") or {})
-        self._taken = {*self._written, *inputs}
+        self._given = {*self._written, *inputs}
+        self._taken = set(self._given)
         self._pending: list[tuple[str, Formula]] = []
         self._reached: set[str] = set()
         self._parts = 0
@@ -40,7 +41,7 @@ class Layers:
         if top is None:
             for name in reversed(self._written):
                 self._name(name)
-        elif (formula := _parsed(top)) in list(self._written):
+        elif (formula := self._parsed(top)) in list(self._written):
             self._name(formula)
         else:
             self._pending.append((self._fresh("top"), formula))
@@ -67,7 +68,7 @@ class Layers:
             self.events[formula] = None
         elif formula not in self._reached:
             self._reached.add(formula)
-            self._pending.append((formula, _parsed(self._written[formula])))
+            self._pending.append((formula, self._parsed(self._written[formula])))
         return formula
 
     def _flat(self, formula: Formula) -> FlatGate:
@@ -84,17 +85,20 @@ class Layers:
         for argument in arguments:
             name = self._name(argument)
             counts_twice = name in names and tag not in ("and", "or")
+            if counts_twice and tag == "atleast":
+                warn(f"an at_least repeats '{name}', for which SCRAM 0.16 may give a wrong result")
             names[self._part(name) if counts_twice else name] = None
         return FlatGate(tag if len(names) > 1 or tag == "not" else "", tuple(names), least)
 
     def _connective(self, call: Call) -> tuple[str, list[Formula], int]:
-        if call.function not in ("at_least", "atleast"):
+        if call.function not in ("at_least", "atleast", "at-least"):
             return _DUALS.get(call.function, call.function), call.arguments, 0
         count, *arguments = call.arguments
         least = len(arguments) - int(str(count)) + 1 if self.dual else int(str(count))
         simpler = {1: "or", len(arguments): "and"}.get(least)
         return (simpler, arguments, 0) if simpler else ("atleast", arguments, least)
 
-
-def _parsed(written: object) -> Formula:
-    return written if isinstance(written, bool) else parse_formula(str(written))
+    def _parsed(self, written: object) -> Formula:
+        """A formula that is one name needs no quotes."""
+        text = str(written)
+        return text if text in self._given else parse_formula(text)

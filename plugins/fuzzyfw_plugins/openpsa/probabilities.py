@@ -8,7 +8,6 @@ from xml.etree import ElementTree as Xml
 
 from fuzzyfw.plugin import NotApplicable, listing, warn
 from fuzzyfw_plugins.openpsa.reader import MISSION_TIME
-from fuzzyfw_plugins.openpsa.terms import QUANTILES
 
 # The tag of each law, and its arguments before the time: roles, and fixed numbers.
 _LAWS: Mapping[str, tuple[str, tuple[str | float, ...]]] = {
@@ -34,8 +33,11 @@ def _float(value: float) -> Xml.Element:
 class Probabilities:
     """With `reliabilities`, a plain input is a chance of working, so its complement is written."""
 
-    def __init__(self, inputs: Mapping[str, Any], *, reliabilities: bool) -> None:
+    def __init__(
+        self, inputs: Mapping[str, Any], confidence: float, *, reliabilities: bool
+    ) -> None:
         self._inputs, self._reliabilities = inputs, reliabilities
+        self._confidence = confidence
         self._name = ""
         self._crisp: dict[str, None] = {}
         self._tabulated: dict[str, None] = {}
@@ -105,7 +107,7 @@ class Probabilities:
         if lower == upper:
             return _float(best)
         for deviate in (_uniform, _lognormal):
-            if (found := deviate(lower, best, upper, highest)) is not None:
+            if (found := deviate(lower, best, upper, self._confidence, highest)) is not None:
                 return found
         self._crisp[self._name] = None
         return _float(best)
@@ -115,19 +117,24 @@ def _best(written: Any) -> float:
     return float(written["value"] if isinstance(written, Mapping) else written)
 
 
-def _uniform(lower: float, best: float, upper: float, highest: float) -> Xml.Element | None:
-    half = (upper - lower) / 2 / (QUANTILES[1] - QUANTILES[0])
+def _uniform(
+    lower: float, best: float, upper: float, confidence: float, highest: float
+) -> Xml.Element | None:
+    half = (upper - lower) / 2 / confidence
     if math.isclose(best - lower, upper - best) and 0 < best - half < best + half <= highest:
         return node("uniform-deviate", _float(best - half), _float(best + half))
     return None
 
 
-def _lognormal(lower: float, best: float, upper: float, highest: float) -> Xml.Element | None:
+def _lognormal(
+    lower: float, best: float, upper: float, confidence: float, highest: float
+) -> Xml.Element | None:
     if lower <= 0:
         return None
     median, factor = math.sqrt(lower) * math.sqrt(upper), math.sqrt(upper / lower)
-    sigma = math.log(factor) / NormalDist().inv_cdf(QUANTILES[1])
+    level = (1 + confidence) / 2
+    sigma = math.log(factor) / NormalDist().inv_cdf(level)
     has_that_mean = math.isclose(math.log(best) - math.log(median), sigma**2 / 2, rel_tol=1e-6)
     if has_that_mean and math.log(median) + _REACH * sigma <= math.log(highest):
-        return node("lognormal-deviate", _float(best), _float(factor), _float(QUANTILES[1]))
+        return node("lognormal-deviate", _float(best), _float(factor), _float(level))
     return None

@@ -16,7 +16,7 @@ from fuzzyfw_plugins.openpsa.inputs import Event, Inputs
 MISSION_TIME = 8760.0
 
 
-def read_model(files: Sequence[Path], times: Sequence[float]) -> Document:
+def read_model(files: Sequence[Path], times: Sequence[float], confidence: float) -> Document:
     roots = [read_elements(file) for file in files]
     definitions = Definitions(roots)
     times = list(times) or [MISSION_TIME]
@@ -25,7 +25,7 @@ def read_model(files: Sequence[Path], times: Sequence[float]) -> Document:
     causes = _add_common_causes(events, definitions, expressions)
     gates = Gates(definitions.events, causes)
     taken = {*definitions.events.by_name, *gates.formulas, *gates.undeclared, *events}
-    inputs = Inputs(events, expressions.parameters, times, taken)
+    inputs = Inputs(events, expressions.parameters, times, confidence, taken)
 
     data: dict[str, Any] = {"title": _title(roots, definitions.trees) or files[0].stem}
     if any(event.probability.timed for event in events.values()):

@@ -1,7 +1,7 @@
 """A compiled expression: its value at the means of its deviates, and its range over them."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,8 +12,6 @@ from fuzzyfw_plugins.openpsa.elements import Element
 Value: TypeAlias = Any
 """A float, or an array that broadcasts to (1, times, points)."""
 Function: TypeAlias = Callable[..., Value]
-
-QUANTILES = (0.025, 0.975)
 
 
 @dataclass(slots=True, eq=False)
@@ -27,7 +25,6 @@ class Term:
     quantile: Function | None = None
     timed: bool = False
     uncertain: bool = False
-    _interval: tuple[Array, Array] | None = field(default=None, init=False)
 
     @classmethod
     def of(
@@ -43,14 +40,9 @@ class Term:
         uncertain = quantile is not None or any(argument.uncertain for argument in arguments)
         return cls(element, floats(best), arguments, function, quantile, timed, uncertain)
 
-    def interval(self) -> tuple[Array, Array]:
+    @np.errstate(all="ignore")
+    def interval(self, confidence: float) -> tuple[Array, Array]:
         """The least and the greatest value while each deviate lies between its quantiles."""
-        if self._interval is None:
-            with np.errstate(all="ignore"):
-                self._interval = self._search()
-        return self._interval
-
-    def _search(self) -> tuple[Array, Array]:
         steps = in_order([self], lambda term: term.uncertain)
         deviates = {term: str(index) for index, term in enumerate(steps) if term.quantile}
 
@@ -65,7 +57,8 @@ class Term:
             return {"": values[self]}
 
         lower, upper = (
-            dict.fromkeys(deviates.values(), np.full((1, 1, 1), level)) for level in QUANTILES
+            dict.fromkeys(deviates.values(), np.full((1, 1, 1), (1 + side) / 2))
+            for side in (-confidence, confidence)
         )
         if len(steps) == 1:  # a quantile grows with its level
             return evaluate(lower)[""], evaluate(upper)[""]

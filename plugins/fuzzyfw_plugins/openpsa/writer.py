@@ -13,7 +13,7 @@ _NOT_IN_XML = re.compile("[^\t\n -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _NOT_IN_NAMES = re.compile(r"[^A-Za-z0-9_À-ÖØ-öø-ıΑ-ΡΣ-ώА-яぁ-ゔァ-ヺ一-龥가-힣-]+")  # noqa: RUF001
 
 
-def write_model(study: Mapping[str, Any]) -> str:
+def write_model(study: Mapping[str, Any], confidence: float) -> str:
     inputs = study.get("inputs") or {}
     layers = Layers(study["model"], inputs)
     names = _identifiers([*layers.gates, *layers.events])
@@ -24,7 +24,7 @@ def write_model(study: Mapping[str, Any]) -> str:
         tree.append(_definition("define-gate", names[name], name if names[name] != name else ""))
         tree[-1].append(_formula(gate, names, layers))
     data = node("model-data")
-    probabilities = Probabilities(inputs, reliabilities=layers.dual)
+    probabilities = Probabilities(inputs, confidence, reliabilities=layers.dual)
     for name in layers.events:
         if name not in inputs:
             raise unknown("input", name, inputs, at=("model",))
