@@ -53,7 +53,7 @@ class Flanks:
         """Levels and both flanks, at `steps` even steps across each panel."""
         shares = np.arange(1, steps + 1) / steps
         with np.errstate(invalid="ignore"):
-            ends = self.values @ _basis(shares).T
+            ends: Array = self.values @ _basis(shares).T
         ends = _between(ends, self.values[..., :1], self.values[..., -1:])
         ends[..., -1] = self.values[..., -1]
         ends = np.concatenate([self.values[..., 0, :1], ends.reshape(*ends.shape[:-2], -1)], -1)
@@ -152,7 +152,8 @@ def _errors(values: Array, scale: Array, widths: Array) -> tuple[Any, Any]:
             tail = np.where(finite.all(axis=-1), tail, np.where(finite.any(axis=-1), np.inf, 0.0))
         smallest = np.minimum(np.abs(values[..., 1]), np.abs(values[..., -2]))
         pointwise = np.where(np.isinf(tail), tail, tail / smallest)
-        integral = tail / scale * widths
+        # A steep flank dwarfs `scale`; it is enough for such a panel to be right in itself.
+        integral = np.fmin(tail / scale * widths, pointwise)
     # fmax passes over the 0/0 of a flank that is zero throughout.
     return (
         np.fmax.reduce(pointwise.reshape(-1, widths.size), initial=0.0),
