@@ -4,10 +4,13 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from fuzzyfw.api.result import Result
+from fuzzyfw.core.arrays import Array
+from fuzzyfw.core.rule_workings import Explanation
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.definition import Source, read_definition
 from fuzzyfw.study.findings import Findings
+from fuzzyfw.study.infer import Inferrer
 
 
 def load(
@@ -31,6 +34,7 @@ class Study:
 
     def __init__(self, analysis: Analysis) -> None:
         self._analysis = analysis
+        self._plain_inferrer: Inferrer | None = None  # kept, since one row takes microseconds
 
     @property
     def title(self) -> str:
@@ -44,9 +48,27 @@ class Study:
         run = analysis.run(analysis.choose(methods), importance=importance, cut_sets=cut_sets)
         return Result(Findings(analysis, "run", [run]))
 
+    def infer(self, inputs: Mapping[str, Any], /, **methods: Any) -> dict[str, Array]:
+        """A rule base's outputs for numbers, or arrays of any shape. NaN is no answer."""
+        return self._inferrer(methods).infer(inputs)
+
+    def explain(self, inputs: Mapping[str, Any], /, **methods: Any) -> Explanation:
+        """Each input's grades and each rule's strength, for the same arguments as `infer`."""
+        inferrer = self._inferrer(methods)
+        return inferrer.explanation(inferrer.columns(inputs))
+
     def check(self) -> list[str]:
         """Raise InputError for any fault that shows without a run, and give the warnings."""
         return list(self._analysis.check().warnings)
+
+    def _inferrer(self, methods: Mapping[str, Any]) -> Inferrer:
+        if methods:
+            return Inferrer(self._analysis, methods)
+        self._plain_inferrer = self._plain_inferrer or Inferrer(self._analysis, {})
+        return self._plain_inferrer
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Study, (self._analysis,)
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {self._analysis.model.name}>"

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,8 @@ from fuzzyfw.core.system import Point, System
 
 Columns: TypeAlias = Mapping[str, Array]
 """By variable, a value for each row."""
+
+Method = TypeVar("Method")
 
 _NUMBERS_IN_CACHE = 300_000
 _MOST_ROWS_AT_ONCE = 2048
@@ -62,6 +64,11 @@ class RuleBase(System):
     def norm(name: str) -> Callable[[Array, Array], Array]:
         """The t-norm or s-norm that a study calls so, such as `product` or `max`."""
         return NORMS[name]
+
+    def defuzzifier_of(self, output: str, chosen: Method) -> Method:
+        """The output's own Defuzzifier, unless the one handed to the inference is the user's."""
+        own: Method = self.outputs[output].defuzzifier
+        return own if own and chosen is self.defaults.get("defuzzifier") else chosen
 
     def grades(self, values: Columns) -> dict[str, dict[str, Array]]:
         """The grade of each input in each of its terms."""
@@ -125,7 +132,7 @@ class RuleBase(System):
         answers = self._raw(columns)
         tally.count_answers(answers, missing)
         return {
-            name: _finished(answers[name], missing, output).reshape(shape)
+            name: output.finished(answers[name], missing).reshape(shape)
             for name, output in self.outputs.items()
         }
 
@@ -160,10 +167,3 @@ class RuleBase(System):
                 column = column.clip(low, high) if variable.clip else column
             columns[name] = column
         return columns, missing
-
-
-def _finished(answers: Array, missing: NDArray[np.bool_], output: Variable) -> Array:
-    answers[missing] = np.nan
-    if output.default is not None:
-        answers[np.isnan(answers)] = output.default
-    return answers.clip(*output.range) if output.clip else answers

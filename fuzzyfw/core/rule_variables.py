@@ -4,6 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
+from numpy.typing import NDArray
+
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.expression import Expression
 
@@ -41,7 +44,7 @@ class Variable:
 
     Only an output has `equations` in place of `terms`, and the fields from `default` on, which are
     the keys of those names in a study. `weighted` is None where the terms' sets are aggregated.
-    `defuzzifier` is a Defuzzifier, if this output does not use the study's.
+    For `defuzzifier`, see `RuleBase.defuzzifier_of`.
     """
 
     range: tuple[float, float]
@@ -57,3 +60,10 @@ class Variable:
     grid: Literal["exact", "midpoints", "points"] = "exact"
     resolution: int = 101
     defuzzifier: Any = None
+
+    def finished(self, answers: Array, missing: NDArray[np.bool_]) -> Array:
+        """An output's answers under its `default` and `clip`. A `missing` row has none."""
+        answers = np.where(missing, np.nan, answers)
+        if self.default is not None:
+            answers[np.isnan(answers)] = self.default
+        return answers.clip(*self.range) if self.clip else answers

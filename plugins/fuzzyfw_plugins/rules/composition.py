@@ -61,7 +61,7 @@ class Composition(System):
         self.gamma, self.normalize, self.relation = gamma, normalize, _RELATIONS[relation]
 
     def evaluate(self, values: Point) -> Mapping[str, Array]:
-        return {name: np.full((1, 1, 1), self._answer(name)) for name in self.base.outputs}
+        return {name: self._answer(name) for name in self.base.outputs}
 
     def explain(self, values: Point) -> None:
         for name, working in self._workings.items():
@@ -72,13 +72,11 @@ class Composition(System):
     def check(self) -> None:
         self.base.check()
 
-    def _answer(self, name: str) -> float:
+    def _answer(self, name: str) -> Array:
         output, working = self.base.outputs[name], self._workings[name]
-        method = output.defuzzifier or self.defuzzifier
-        answer = method(working.conclusion).item() if working else np.nan
-        if np.isnan(answer) and output.default is not None:
-            answer = output.default
-        return float(np.clip(answer, *output.range)) if output.clip else answer
+        method = self.base.defuzzifier_of(name, self.defuzzifier)
+        answer = method(working.conclusion) if working else np.array([np.nan])
+        return output.finished(answer, np.array([False])).reshape(1, 1, 1)
 
     @cached_property
     def _workings(self) -> dict[str, _Working | None]:

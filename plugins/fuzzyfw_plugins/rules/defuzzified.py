@@ -17,7 +17,7 @@ _POINTS_OF_A_CURVE = 1000
 class DefuzzifiedOutput:
     def __init__(self, base: RuleBase, name: str, defuzzifier: Defuzzifier) -> None:
         self.aggregate = Aggregate(base, name)
-        self.defuzzifier: Defuzzifier = base.outputs[name].defuzzifier or defuzzifier
+        self.defuzzifier = base.defuzzifier_of(name, defuzzifier)
         self.sets, points = _outliner(self.aggregate)
         self.rows_at_once = max(_NUMBERS_AT_ONCE // points, 1)
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fuzzyfw.plugin import Array, InputError, Term
+from fuzzyfw.plugin import Array, InputError, Term, floats
 
 _SIGMAS = np.array([0.0, 2.0, 4.0])
 
@@ -204,7 +204,7 @@ def semi_ellipse(*, start: float, end: float) -> Term:
 
 
 def _circle(share: Array) -> Array:
-    return np.asarray(np.sqrt(share * (2 - share)))
+    return floats(np.sqrt(share * (2 - share)))
 
 
 FUNCTIONS: Mapping[str, Callable[..., Term]] = {

@@ -73,19 +73,16 @@ class Rules(Model):
     def _with_defuzzifiers(
         self, outputs: dict[str, Variable], context: Context
     ) -> tuple[dict[str, Variable], Any]:
-        """The first output's choice is the study's default; one that differs is kept."""
-        choices = {
-            name: self.variables[name].defuzzifier or "centroid"
-            for name, output in outputs.items()
-            if not output.weighted
-        }
-        first = next(iter(choices.values()), "centroid")
-        for name, choice in choices.items():
+        """The outputs with their own defuzzifiers, and the default choice: the first output's."""
+        choices, methods = [], {}
+        for name in (name for name, output in outputs.items() if not output.weighted):
+            choices.append(self.variables[name].defuzzifier or "centroid")
             with inside("variables", name, "defuzzifier"):
-                method = context.method(Defuzzifier, choice)
-            if choice != first:
-                outputs = {**outputs, name: replace(outputs[name], defuzzifier=method)}
-        return outputs, first
+                methods[name] = context.method(Defuzzifier, choices[-1])
+        if all(choice == choices[0] for choice in choices):
+            return outputs, next(iter(choices), "centroid")
+        own = {name: replace(outputs[name], defuzzifier=method) for name, method in methods.items()}
+        return outputs | own, next(iter(methods.values()))
 
 
 def _needed(

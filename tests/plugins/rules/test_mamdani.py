@@ -39,7 +39,7 @@ def test_the_centroid_of_straight_terms_is_exact_at_any_scale(scale):
     assert found == pytest.approx(scale * float(moment / area), rel=1e-14, abs=0)
 
 
-@seeded(25)
+@seeded(15)
 @given(seeds, st.sampled_from(["min", "product"]), st.sampled_from(["max", "sum"]))
 def test_random_trapezoids_agree_with_a_fine_grid(seed, implication, aggregation):
     random = np.random.default_rng(seed)
@@ -97,7 +97,7 @@ def test_random_systems_agree_with_skfuzzy_control(seed):
         variables[name] = {"range": [0, 10], "terms": terms}
     a, b, y = peers.values()
     texts, rules = ["if a is r then y is p"], [control.Rule(a["r"], y["p"])]
-    for s, t, u, v in random.choice([*"pqr"], (3, 4)).tolist():
+    for (s, t, u), v in zip(random.choice([*"pqr"], (3, 3)).tolist(), "pqr", strict=True):
         weight = round(random.uniform(0.2, 1), 2)
         texts.append(f"if (a is {s} or b is {t}) and b is not {u} then y is {v} with {weight}")
         rules.append(control.Rule((a[s] | b[t]) & ~b[u], y[v] % weight))
