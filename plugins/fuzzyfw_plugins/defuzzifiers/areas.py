@@ -27,7 +27,12 @@ class Centroid(Defuzzifier):
             )
 
     def of_set(self, fuzzy_set: FuzzySet) -> Array:
-        x, grades = fuzzy_set.x, _scaled(fuzzy_set.grades)
+        x, grades = fuzzy_set.x, fuzzy_set.grades
+        if fuzzy_set.discrete and x.ndim == 1:  # a rule base's grid: the hot path of a batch
+            area, moment = grades @ np.ones(x.size), grades @ x
+            if area.min() > 1e-150:
+                return floats(moment / area)
+        grades = _scaled(grades)
         if fuzzy_set.discrete:
             return floats(np.sum(x * grades, axis=-1) / np.sum(grades, axis=-1))
         widths, left, right = np.diff(x), grades[..., :-1], grades[..., 1:]
@@ -61,7 +66,8 @@ def _scaled(grades: Array) -> Array:
 
 
 def _first_past_half(totals: Array) -> np.typing.NDArray[np.intp]:
-    return np.argmax(totals >= totals[..., -1:] * (0.5 - 1e-14), axis=-1, keepdims=True)
+    past = totals >= totals[..., -1:] * (0.5 - 1e-14)
+    return np.asarray(np.argmax(past, axis=-1, keepdims=True))
 
 
 def _median(x: Array, grades: Array) -> Array:
