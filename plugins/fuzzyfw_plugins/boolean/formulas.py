@@ -50,7 +50,8 @@ def compile_formulas(
     for name, text in named.items():
         with inside(dialect.key, name):
             if name in inputs:
-                raise InputError(f"'{name}' is both an input and a {dialect.noun}", "Rename one.")
+                mend = f"Rename one, or change the {dialect.noun} under 'model.{dialect.key}'."
+                raise InputError(f"'{name}' is both an input and a {dialect.noun}", mend)
             formulas[name] = _parsed(text, named, inputs)
     with inside("top"):
         root = _sole_root(formulas, dialect) if top is None else _parsed(top, named, inputs)
@@ -128,7 +129,9 @@ class _Compiler:
             return None
         if argument not in self._formulas:
             valid = [*self._inputs, *self._formulas]
-            raise unknown(f"input or {self._dialect.noun}", argument, valid, at=within.at)
+            error = unknown(f"input or {self._dialect.noun}", argument, valid, at=within.at)
+            error.mend += " If it only lacks a value, add it to 'inputs', or add the file with it."
+            raise error
         if argument in self._open:
             circle = [*self._open][[*self._open].index(argument) :]
             cause = f"{self._dialect.noun}s refer to each other in a circle: {listing(circle)}"

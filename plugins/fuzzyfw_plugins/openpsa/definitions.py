@@ -43,6 +43,7 @@ class Names:
     def __init__(self) -> None:
         self.by_name: dict[str, Definition] = {}
         self._by_path: dict[str, Definition] = {}
+        self._private_paths: dict[str, str] = {}
 
     def add(self, kind: str, element: Element, scope: Scope, *, private: bool) -> Definition:
         own = element.require("name")
@@ -52,6 +53,8 @@ class Names:
             if first is not definition:
                 mend = f"Remove or rename one; the first is at {first.element.place}."
                 raise element.error(f"'{own}' is defined twice", mend)
+        if private:
+            self._private_paths.setdefault(own, definition.name)
         return definition
 
     def find(self, name: str, scope: Scope) -> Definition | None:
@@ -61,9 +64,8 @@ class Names:
     def refuse_private(self, reference: Element) -> None:
         """Explain a name that was not found, if it is only out of reach."""
         name = reference.require("name")
-        for path, definition in self.by_name.items():
-            if definition.scope and path == definition.scope + name:
-                raise reference.error(f"'{name}' is private to its container", f"Write '{path}'.")
+        if path := self._private_paths.get(name):
+            raise reference.error(f"'{name}' is private to its container", f"Write '{path}'.")
 
 
 class Definitions:
@@ -89,7 +91,8 @@ class Definitions:
             elif tag == "define-parameter":
                 self.parameters.add(kind, element, scope, private=hidden)
             elif tag in _CONTAINERS:
-                self.trees += [element] * (tag == "define-fault-tree")
+                if tag == "define-fault-tree":
+                    self.trees.append(element)
                 self._collect(element, f"{scope}{element.require('name')}.", private=hidden)
             elif tag == "model-data":
                 self._collect(element, scope, private=hidden)

@@ -1,6 +1,7 @@
 """The format's expressions, checked and compiled to terms."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -165,7 +166,7 @@ def _drawn(element: Element, arguments: list[Term]) -> Term:
 
 def _histogram(element: Element, arguments: list[Term]) -> Term:
     bounds = [arguments[0], *arguments[1::2]]
-    if not all(np.all(a.best < b.best) for a, b in zip(bounds, bounds[1:], strict=False)):  # noqa: RUF007
+    if not all(np.all(a.best < b.best) for a, b in pairwise(bounds)):
         raise element.error("the bounds of <histogram> do not rise", "Put its bins in order.")
     warn(
         f"{element.place}: a <bin> is read as the specification says, as a bound and a value. "

@@ -83,8 +83,7 @@ class Gates:
     def _undeclared(self, element: Element, kind: str) -> str:
         """A basic event need not be declared: the study may give it."""
         name = element.require("name")
-        if name not in self.undeclared or kind not in ("", "basic-event"):
-            self._events.refuse_private(element)
+        self._events.refuse_private(element)
         if kind not in ("", "basic-event"):
             names = [event.name for event in self._events.by_name.values() if event.kind == kind]
             raise unknown(kind, name, names, place=element.place)

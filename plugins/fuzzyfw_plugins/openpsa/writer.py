@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from itertools import count
 from typing import Any
 from xml.etree import ElementTree as Xml
 
@@ -62,7 +63,7 @@ def _formula(gate: FlatGate, names: Mapping[str, str], layers: Layers) -> Xml.El
 
 def _identifier(name: str) -> str:
     """The format allows no space, dot or sign but single hyphens, and no leading digit."""
-    text = re.sub("-+", "-", _NOT_IN_NAMES.sub("_", name)).strip("-")
+    text = re.sub("-+", "-", "_".join(filter(None, _NOT_IN_NAMES.split(name)))).strip("-")
     return text if text and not text[0].isdigit() else f"_{text}"
 
 
@@ -70,9 +71,11 @@ def _identifiers(names: Iterable[str]) -> dict[str, str]:
     found = {name: _identifier(name) for name in names}
     taken = {name for name, identifier in found.items() if name == identifier}
     changed = [name for name in found if name not in taken]
-    for number, name in enumerate(changed, 2):
+    numbers = count(2)
+    for name in changed:
+        stem = found[name]
         while found[name] in taken:
-            found[name] += f"-{number}"
+            found[name] = f"{stem}-{next(numbers)}"
         taken.add(found[name])
     if changed:
         pairs = listing(f"'{name}' as {found[name]}" for name in changed)
