@@ -8,7 +8,7 @@ import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.descent import FEW_AXES, FINE, NOISE, Indices, descend
-from fuzzyfw.core.extremes import Extremes
+from fuzzyfw.core.extremes import Bounds, Extremes
 from fuzzyfw.core.system import Point
 
 _NUMBERS_AT_ONCE = 2_000_000
@@ -30,74 +30,72 @@ def search_extremes(
     over. A peak so narrow that about `samples` points of the box all miss it may go unseen.
     `trends` names the parameters with which every output is known to rise (1) or to fall (-1).
     """
-    if trends:
-        least, most = (
-            search_extremes(evaluate, {**lower, **pinned}, {**upper, **pinned}, samples=samples)
-            for pinned in (
-                {name: (lower if trend == side else upper)[name] for name, trend in trends.items()}
-                for side in (1, -1)
-            )
-        )
-        return {name: found._replace(upper=most[name].upper) for name, found in least.items()}
-    at_lower = evaluate(lower)
-    names = [name for name in lower if np.any(lower[name] != upper[name])]
-    if not names:
-        return {name: Extremes(values, values) for name, values in at_lower.items()}
-    shape = np.broadcast_shapes(*{end.shape for end in (*lower.values(), *upper.values())})
-    rows = {name: np.shape(values)[1] for name, values in at_lower.items()}
-    search = _Search(evaluate, lower, upper, names, shape, rows)
-    found = search.run(samples).reshape(shape[0], shape[2], 2, -1).transpose(2, 0, 3, 1)
-    parts = np.split(found, np.cumsum(list(rows.values()))[:-1], axis=2)
-    return {
-        name: Extremes(part[0], -part[1] + 0.0, "searched")
-        for name, part in zip(rows, parts, strict=True)
-    }
+    if not trends:
+        search = _Search(evaluate, lower, upper, signs=(1, -1))
+        return {name: Extremes(a, b, search.bounds) for name, (a, b) in search.run(samples).items()}
+
+    def towards(sign: int) -> _Search:
+        pinned = {name: (lower if way == sign else upper)[name] for name, way in trends.items()}
+        return _Search(evaluate, {**lower, **pinned}, {**upper, **pinned}, signs=(sign,))
+
+    down, up = towards(1), towards(-1)
+    least, most = down.run(samples), up.run(samples)
+    return {name: Extremes(least[name][0], most[name][0], up.bounds) for name in least}
 
 
 class _Search:
-    """A goal is the least of one output at one time, or of its negative. A spot is a point of a
-    box, as shares of its sides."""
+    """A goal is the least of one output at one time, times one of the `signs`. A spot is a point
+    of a box, as shares of its sides."""
 
     def __init__(
         self,
         evaluate: Callable[[Point], Mapping[str, Array]],
         lower: Point,
         upper: Point,
-        names: list[str],
-        shape: tuple[int, ...],
-        rows: Mapping[str, int],
+        signs: tuple[int, ...],
     ) -> None:
-        self.evaluate, self.names, self.rows = evaluate, names, rows
-        self.points = shape[2]
-        self.width = sum(rows.values())
+        self.evaluate, self.signs, self.at_lower = evaluate, floats(signs), evaluate(lower)
+        self.names = names = [name for name in lower if np.any(lower[name] != upper[name])]
+        self.bounds: Bounds = "searched" if names else "exact"
+        if not names:
+            return
+        self.shape = shape = np.broadcast_shapes(
+            *{x.shape for x in (*lower.values(), *upper.values())}
+        )
+        self.rows = {name: np.shape(values)[1] for name, values in self.at_lower.items()}
+        self.width = sum(self.rows.values())
         self.fixed = {
-            name: np.broadcast_to(end, shape).ravel()
-            for name, end in lower.items()
-            if name not in names
+            name: np.broadcast_to(lower[name], shape).ravel() for name in lower.keys() - set(names)
         }
         self.lower, self.upper = (
             np.stack([np.broadcast_to(ends[name], shape).ravel() for name in names], axis=-1)
             for ends in (lower, upper)
         )
 
-    def run(self, samples: int) -> Array:
-        """The least cost of each goal, a row for each box."""
+    def run(self, samples: int) -> dict[str, Array]:
+        """Each output's extremes, as `[sign, case, time, point]`."""
+        if not self.names:
+            return {name: floats([y] * self.signs.size) for name, y in self.at_lower.items()}
+        cases, _, points = self.shape
         design, corners, spacing = _design(len(self.names), samples)
         with np.errstate(invalid="ignore"):
             sizes = np.nan_to_num(self.upper - self.lower, posinf=0.0).sum(axis=1)
-        order = np.lexsort([sizes, np.arange(sizes.size) // self.points])
+        order = np.lexsort([sizes, np.arange(sizes.size) // points])
         at_once = max(1, _NUMBERS_AT_ONCE // (len(design) * max(self.width, len(self.names))))
-        costs = np.empty((order.size, 2 * self.width))
+        costs = np.empty((order.size, self.signs.size * self.width))
         for start in range(0, order.size, at_once):
             boxes = order[start : start + at_once]
             costs[boxes] = self._least(boxes, design, corners, spacing)
-        return np.where(costs == np.inf, np.nan, np.where(costs == _HUGE, np.inf, costs))
+        costs = np.where(costs == np.inf, np.nan, np.where(costs == _HUGE, np.inf, costs))
+        found = costs.reshape(cases, points, -1, self.width) * self.signs[:, None]
+        parts = np.split(found.transpose(2, 0, 3, 1), np.cumsum([*self.rows.values()])[:-1], axis=2)
+        return dict(zip(self.rows, parts, strict=True))
 
     def _least(self, boxes: Indices, design: Array, corners: int, spacing: float) -> Array:
         spots = np.broadcast_to(design, (boxes.size, *design.shape))
         values = self._values(np.repeat(boxes, len(design)), spots.reshape(-1, design.shape[1]))
         values = values.reshape(boxes.size, len(design), -1)
-        surveyed = _as_costs(np.concatenate([values, -values], axis=2))
+        surveyed = _as_costs(np.concatenate([sign * values for sign in self.signs], axis=2))
         best, costs = surveyed.argmin(axis=1), surveyed.min(axis=1)
         spots = design[best]
         # A corner that beats the whole survey, with the points just inside it, needs no descent.
@@ -151,7 +149,7 @@ class _Search:
         def cost(tasks: Indices, spots: Array) -> Array:
             box, goal = (np.repeat(index[tasks], spots.shape[1]) for index in (boxes, goals))
             values = self._values(box, spots.reshape(box.size, -1), goal % self.width)
-            return _as_costs(np.where(goal < self.width, values, -values)).reshape(tasks.size, -1)
+            return _as_costs(values * self.signs[goal // self.width]).reshape(tasks.size, -1)
 
         return cost
 

@@ -66,12 +66,14 @@ class StateSystem(System):
         """As `extend(self.extremes, inputs)`, but with one survey of the supports."""
         lower, upper = ({name: x.support[side] for name, x in inputs.items()} for side in (0, 1))
         trends = self._trends(lower, upper)
+        # Outputs share levels, so those that may need many (with the kinks of a turning point, or
+        # an MTTF that spans decades) go apart from the rest.
+        groups: dict[tuple[bool, bool], dict[str, Trends]] = {}
+        for output, found in trends.items():
+            groups.setdefault((found.turns, output in self.timed), {})[output] = found
         cuts: dict[str, Cuts] = {}
-        # A turning point puts kinks in the flanks. The other outputs need far fewer levels.
-        for turns in (False, True):
-            group = {output: found for output, found in trends.items() if found.turns == turns}
-            if group:
-                cuts |= extend(partial(self._extremes, group), inputs)
+        for group in groups.values():
+            cuts |= extend(partial(self._extremes, group), inputs)
         return {output: cuts[output] for output in self.outputs}
 
     def explain(self, values: Point) -> None:
