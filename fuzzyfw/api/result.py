@@ -28,7 +28,10 @@ class Result:
 
     @property
     def warnings(self) -> Sequence[str]:
-        return self._findings.warnings
+        """Each once, with the combinations that it concerns."""
+        from fuzzyfw.report.comparison import warnings
+
+        return warnings(self._findings)
 
     def output(self, name: str | None = None, time: float | None = None) -> Output:
         """Of a single run: the named output (or the first) at that time (or the last)."""

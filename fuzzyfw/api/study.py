@@ -48,6 +48,14 @@ class Study:
         run = analysis.run(analysis.choose(methods), importance=importance, cut_sets=cut_sets)
         return Result(Findings(analysis, "run", [run]))
 
+    def compare(self, *, importance: bool = False, **vary: Any) -> Result:
+        """Run every combination of the values."""
+        from fuzzyfw.study.comparison import grid, running
+
+        analysis = self._analysis
+        plan = grid.grid_plan(analysis, vary, 20000) if vary else grid.written_plan(analysis)
+        return Result(running.compare(analysis, plan, importance=importance))
+
     def infer(self, inputs: Mapping[str, Any], /, **methods: Any) -> dict[str, Array]:
         """A rule base's outputs for numbers, or arrays of any shape. NaN is no answer."""
         return self._inferrer(methods).infer(inputs)

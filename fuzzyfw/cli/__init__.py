@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from fuzzyfw.cli import check, console, convert, examples, infer, run
+from fuzzyfw.cli import check, compare, console, convert, examples, infer, run
 from fuzzyfw.core.errors import FuzzyfwError, InputError
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(run.run)
+app.command()(compare.compare)
 app.command()(infer.infer)
 app.command()(check.check)
 app.command()(convert.convert)

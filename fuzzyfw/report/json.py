@@ -23,6 +23,7 @@ def as_dict(findings: Findings) -> dict[str, Any]:
         **strict(findings.settings),
         "runs": [_run(run) for run in findings.runs],
         "skipped": [_present(strict(skipped)) for skipped in findings.skipped],
+        **({"summary": strict(findings.summary)} if findings.command == "compare" else {}),
     }
 
 

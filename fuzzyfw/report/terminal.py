@@ -11,6 +11,7 @@ from rich.text import Text
 
 from fuzzyfw.core.notes import Table
 from fuzzyfw.core.results import Run
+from fuzzyfw.report.comparison import warnings
 from fuzzyfw.report.wording import figure, inputs_table, methods_used, outputs_table
 from fuzzyfw.study.findings import Findings
 
@@ -46,17 +47,25 @@ def pairs(values: Mapping[str, str]) -> RenderableType:
     return grid
 
 
-def rendered(findings: Findings, *, explain: bool = False) -> RenderableType:
+def rendered(
+    findings: Findings, *, explain: bool = False, width: int | None = None
+) -> RenderableType:
     """Everything but the warnings' own words, which belong on standard error."""
-    blocks = [text(findings.title, "bold"), *_run_blocks(findings.runs[0], explain)]
+    if findings.command == "run":
+        body = _run_blocks(findings.runs[0], explain)
+    else:
+        from fuzzyfw.report import comparison_terminal
+
+        body = comparison_terminal.blocks(findings, width or Console().width)
+    blocks = [text(findings.title, "bold"), *body]
     return Group(*(part for block in blocks for part in (block, Text())))
 
 
 def as_text(findings: Findings) -> str:
     console = Console(file=io.StringIO(), width=100, force_jupyter=False, color_system=None)
     with console.capture() as captured:
-        console.print(rendered(findings))
-        for warning in findings.warnings:
+        console.print(rendered(findings, width=console.width))
+        for warning in warnings(findings):
             console.print(text(f"warning: {warning}"))
     return "\n".join(line.rstrip() for line in captured.get().splitlines()).rstrip()
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 from fuzzyfw.core.results import Run, Skipped
 from fuzzyfw.study.analysis import Analysis
+from fuzzyfw.study.comparison.summary import Summary, summarise
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,10 @@ class Findings:
     @property
     def title(self) -> str:
         return self.analysis.definition.title
+
+    @cached_property
+    def summary(self) -> Summary:
+        return summarise(self.runs)
 
     @property
     def warnings(self) -> list[str]:

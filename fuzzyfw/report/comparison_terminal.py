@@ -1,0 +1,83 @@
+"""A comparison or a calibration in a terminal, however long it is and however narrow that is."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from rich.cells import cell_len
+from rich.console import RenderableType
+
+from fuzzyfw.core.notes import Cell, Table
+from fuzzyfw.report import comparison
+from fuzzyfw.report.terminal import drawn, pairs, text
+from fuzzyfw.report.wording import figure, without_empty_columns
+from fuzzyfw.study.findings import Findings
+
+_MOST_LISTED = 60  # rows in the tables of all outputs but the first
+_MOST_RANGES = 40
+_MOST_IDENTICAL = 8
+_GAP = "  "
+
+
+def blocks(findings: Findings, width: int) -> Iterator[RenderableType]:
+    outputs = comparison.outputs_shown(findings)
+    listed = outputs[: 1 + _MOST_LISTED // max(len(findings.runs), 10)]
+    several = len(findings.runs) > 1
+    for output in listed:
+        yield _long(comparison.combinations_table(findings, *output), width)
+        if several and findings.command == "compare":
+            yield text(comparison.range_sentence(findings, *output))
+            if len(findings.summary.varied) > 1:
+                yield drawn(comparison.causes_table(findings, *output))
+    if len(findings.summary.outputs) > len(listed):
+        if several and findings.command == "compare":
+            yield drawn(_thinned(without_empty_columns(comparison.ranges_table(findings))))
+        yield text("--csv and --json give every output at every time.", "dim")
+    tables = [_shortened(comparison.identical_table(findings)), comparison.skipped_table(findings)]
+    yield from (drawn(table) for table in tables if table.rows)
+    count = len(findings.warnings)
+    yield pairs(comparison.shared_methods(findings) | ({"warnings": str(count)} if count else {}))
+
+
+def _long(table: Table, width: int) -> RenderableType:
+    """Where the table is too wide, the first varied keys become headings over groups of rows."""
+    first_figure = next(i for i, x in enumerate(table.columns) if x in ("value", "coverage"))
+    rows = [[text(figure(cell)).plain for cell in row] for row in table.rows]
+    widths = [max(map(cell_len, column)) for column in zip(table.columns, *rows, strict=True)]
+    hoisted, kept = [], list(range(len(widths)))
+    while sum(widths[i] + len(_GAP) for i in kept) - len(_GAP) > width and kept[1] < first_figure:
+        hoisted.append(kept.pop(1))
+    numeric = {i for i in kept if not isinstance(table.rows[0][i], str)}
+
+    def line(cells: Sequence[str]) -> str:
+        pads = ((i, " " * (widths[i] - cell_len(cells[i]))) for i in kept)
+        return _GAP.join(pad + cells[i] if i in numeric else cells[i] + pad for i, pad in pads)
+
+    heading = line(table.columns)
+    page = text(table.title, "bold").append("\n")
+    page = text("").append(page).append(f"{heading.rstrip()}\n", "bold")
+    page.append("─" * min(width, cell_len(heading)))
+    for words, group in groupby(
+        rows, lambda row: [f"{table.columns[i]} {row[i]}" for i in hoisted]
+    ):
+        if words:
+            page.append(f"\n{', '.join(words).removeprefix('name ')}", "cyan")
+        page.append("".join(f"\n{line(row).rstrip()}" for row in group))
+    return page
+
+
+def _thinned(table: Table) -> Table:
+    """A few evenly spaced times of each output."""
+    curves = [list(rows) for _, rows in groupby(table.rows, lambda row: row[0])]
+    each = max(1, min(6, _MOST_RANGES // len(curves)))
+    rows = [
+        row
+        for curve in curves[:_MOST_RANGES]
+        for row in curve[:: -((len(curve) - 1) // each + 1)][::-1]
+    ]
+    return Table(table.title, table.columns, rows)
+
+
+def _shortened(table: Table) -> Table:
+    more = len(table.rows) - _MOST_IDENTICAL
+    last: list[list[Cell]] = [[f"and {more:,} more, in --json", ""]] if more > 0 else []
+    return Table(table.title, table.columns, [*table.rows[:_MOST_IDENTICAL], *last])

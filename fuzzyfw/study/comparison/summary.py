@@ -1,0 +1,199 @@
+"""What a comparison shows: how far results range, which choice causes that, and which are equal."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fuzzyfw.core.arrays import Array, floats
+from fuzzyfw.core.results import Run
+
+SAME = 1e-9
+"""Results closer than this, relative to their size, differ by the arithmetic alone."""
+_MOST_FACTORS = 10
+_SHARES_OF_HEIGHT = floats([0.0, 0.13, 0.37, 0.5, 0.61, 0.89, 1.0])
+
+_Codes = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Range:
+    """A figure's extremes over the combinations, and by varied key what causes its changes.
+
+    `shares` of the variance sum to 1, unless there is none. `changes` holds the most that a key
+    moves the figure while all others stay, and None where it never changes alone.
+    """
+
+    lowest: float
+    highest: float
+    shares: Mapping[str, float]
+    changes: Mapping[str, float | None]
+
+
+@dataclass(frozen=True)
+class Spread:
+    """How an output's value, and the width of its support, range."""
+
+    name: str
+    time: float | None
+    value: Range
+    width: Range
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`identical` holds groups of runs, by their index, with the same cuts and values."""
+
+    varied: Sequence[str]
+    outputs: Sequence[Spread]
+    identical: Sequence[Sequence[int]]
+
+
+def summarise(runs: Sequence[Run]) -> Summary:
+    factors = varied([run.methods for run in runs])
+    codes = {key: _coded(list(map(repr, column))) for key, column in factors.items()}
+    return Summary(list(factors), _spreads(runs, codes), _identical(runs))
+
+
+def varied(methods: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
+    """Each choice that differs, with its value in each combination.
+
+    Where the method stays and only its options change, they count apart, as `shape.shoulder`.
+    """
+    keys = dict.fromkeys(key for chosen in methods for key in chosen)
+    columns = {key: [chosen.get(key) for chosen in methods] for key in keys}
+    even = all(tails is None or tails[0] == tails[1] for tails in columns.get("tails", ()))
+    columns.pop("tails" if even else "confidence", None)
+    whole = {key: column for key, column in columns.items() if _differ(column)}
+    split = {k: x for key, column in whole.items() for k, x in _by_option(key, column).items()}
+    return split if len(split) <= _MOST_FACTORS else whole
+
+
+def _differ(column: Sequence[Any]) -> bool:
+    return any(value != column[0] for value in column)
+
+
+def _by_option(key: str, column: list[Any]) -> dict[str, list[Any]]:
+    if not all(isinstance(choice, Mapping) for choice in column):
+        return {key: column}
+    if _differ([choice.get("name") for choice in column]):
+        return {key: column}
+    names = dict.fromkeys(option for choice in column for option in choice)
+    options = {f"{key}.{name}": [choice.get(name) for choice in column] for name in names}
+    return {path: values for path, values in options.items() if _differ(values)}
+
+
+def _coded(values: Any) -> _Codes:
+    return np.unique(values, return_inverse=True)[1]
+
+
+def _spreads(runs: Sequence[Run], codes: Mapping[str, _Codes]) -> list[Spread]:
+    found: dict[tuple[str, float | None], Array] = {}
+    for index, run in enumerate(runs):
+        for output in run.outputs:
+            if (output.name, output.time) not in found:
+                found[output.name, output.time] = np.full((2, len(runs)), np.nan)
+            lower, upper = output.support
+            found[output.name, output.time][:, index] = output.value, upper - lower
+    design = _Design(codes, len(runs))
+    return [
+        Spread(*output, design.range_of(values), design.range_of(widths))
+        for output, (values, widths) in found.items()
+    ]
+
+
+class _Design:
+    """Which combinations agree in which choices."""
+
+    def __init__(self, codes: Mapping[str, _Codes], size: int) -> None:
+        self._codes = codes
+        self._groups: dict[tuple[str, ...], _Codes] = {(): np.zeros(size, dtype=np.intp)}
+
+    def range_of(self, figures: Array) -> Range:
+        finite = np.isfinite(figures)
+        lowest, highest = np.fmin.reduce(figures), np.fmax.reduce(figures)
+        noise = SAME * np.abs(figures[finite]).max(initial=0.0)
+        changes = {key: self._change(key, figures, finite, noise) for key in self._codes}
+        shares = dict.fromkeys(self._codes, 0.0)
+        if finite.any() and np.ptp(figures[finite]) > noise:
+            causes = tuple(key for key, change in changes.items() if change != 0)
+            shares |= self._shapley(causes or tuple(changes), figures[finite], finite)
+        return Range(float(lowest), float(highest), shares, changes)
+
+    def _agreeing(self, keys: tuple[str, ...]) -> _Codes:
+        if keys not in self._groups:
+            last = self._codes[keys[-1]]
+            self._groups[keys] = _coded(self._agreeing(keys[:-1]) * len(last) + last)
+        return self._groups[keys]
+
+    def _change(self, key: str, figures: Array, finite: Any, noise: float) -> float | None:
+        groups = self._agreeing(tuple(other for other in self._codes if other != key))[finite]
+        if np.bincount(groups).max(initial=0) < 2:
+            return None
+        least, most = np.full(len(figures), np.inf), np.full(len(figures), -np.inf)
+        np.minimum.at(least, groups, figures[finite])
+        np.maximum.at(most, groups, figures[finite])
+        change = float(np.max(most - least))
+        return change if change > noise else 0.0
+
+    def _shapley(self, keys: tuple[str, ...], figures: Array, finite: Any) -> dict[str, float]:
+        """Each key's gain in explained variance, averaged over the orders of adding the keys."""
+        deviations = (figures - figures.mean()) / np.ptp(figures)
+
+        def explained(subset: tuple[str, ...]) -> float:
+            groups = self._agreeing(subset)[finite]
+            sums, counts = np.bincount(groups, deviations), np.bincount(groups)
+            return float(np.sum(sums**2 / np.maximum(counts, 1)) / (deviations @ deviations))
+
+        worth = {s: explained(s) for n in range(len(keys) + 1) for s in combinations(keys, n)}
+        shares = dict.fromkeys(keys, 0.0)
+        for subset, value in worth.items():
+            for key in subset:
+                gain = value - worth[tuple(other for other in subset if other != key)]
+                shares[key] += (
+                    max(gain, 0.0) / len(keys) / math.comb(len(keys) - 1, len(subset) - 1)
+                )
+        return shares
+
+
+def _identical(runs: Sequence[Run]) -> list[list[int]]:
+    """Sorting by one figure first spares comparing every pair."""
+    outlines: dict[Any, Array] = {}
+
+    def outline(run: Run) -> Array:
+        layers = [layer for output in run.outputs for layer in output.number.layers]
+        for layer in layers:
+            if layer not in outlines:
+                ends = layer.at(_SHARES_OF_HEIGHT * layer.height)
+                outlines[layer] = np.concatenate([*ends, [layer.height]])
+        values = [output.value for output in run.outputs]
+        return np.concatenate([values, *(outlines[layer] for layer in layers)])
+
+    prints = [outline(run) for run in runs]
+    weights = [float(np.abs(figures[np.isfinite(figures)]).sum()) for figures in prints]
+    groups: list[list[int]] = []
+    for index in sorted(range(len(runs)), key=weights.__getitem__):
+        for group in reversed(groups):
+            if weights[group[0]] < weights[index] * (1 - 2 * SAME):
+                groups.append([index])
+                break
+            if _same(prints[group[0]], prints[index]):
+                group.append(index)
+                break
+        else:
+            groups.append([index])
+    return sorted(sorted(group) for group in groups if len(group) > 1)
+
+
+def _same(first: Array, second: Array) -> bool:
+    """Chances near 1 are told apart by their distance from it."""
+    if first.shape != second.shape:
+        return False
+    with np.errstate(invalid="ignore"):
+        room = np.minimum(SAME * np.abs(first), 1e-6 * np.abs(1 - first) + 1e-15)
+        near = np.abs(first - second) <= room
+    return bool(np.all(near | (first == second) | (np.isnan(first) & np.isnan(second))))
