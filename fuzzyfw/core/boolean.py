@@ -98,6 +98,9 @@ class BooleanSystem(System):
         if not self.top_fails and any(part.law.as_weibull is None for part in self._parts):
             warn("with repairable parts, `reliability` is the chance of being up: an availability")
 
+    def check(self) -> None:
+        self._time()
+
     def drawing(self) -> Drawing | None:
         return self.network
 

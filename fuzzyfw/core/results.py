@@ -116,7 +116,7 @@ class Run:
 
     def levels(self, height: float) -> Array:
         """The levels at which a number of this height is reported."""
-        steps = self.methods["levels"] - 1
+        steps: int = self.methods["levels"] - 1
         return np.arange(steps + 1) / steps * height
 
 

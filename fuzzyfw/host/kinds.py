@@ -98,9 +98,10 @@ class Defuzzifier(Method):
         if answer is None or values.size != lower.size:
             raise fault_of(self, f"returned {answer!r:.60}, not one value for each fuzzy number")
         values = np.where(settled, lower, values.reshape(lower.shape))
-        if np.any(np.isnan(values) & ~settled & np.isfinite(upper - lower)):
+        lost = np.isnan(values) & ~settled
+        if np.any(lost & np.isfinite(lower) & np.isfinite(upper)):
             raise fault_of(self, "returned NaN for an ordinary fuzzy number")
-        return values
+        return np.where(lost, np.where(np.isinf(upper), upper, lower), values)  # such as 0 × ∞
 
 
 class Evaluator(Method):

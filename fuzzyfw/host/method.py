@@ -3,7 +3,6 @@
 import inspect
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache
 from typing import Annotated, Any, ClassVar, NamedTuple, dataclass_transform, get_type_hints
 
 import msgspec
@@ -48,6 +47,7 @@ class Method:
 
     kind: ClassVar[str]
     name: ClassVar[str]
+    _options: ClassVar[dict[str, Option]]
 
     def __init__(self, **options: Any) -> None:
         declared = options_of(type(self))
@@ -72,8 +72,13 @@ def _unset(value: object, spec: Option) -> bool:
     return value is None and spec.default is None
 
 
-@cache
 def options_of(method: type[Method]) -> dict[str, Option]:
+    if "_options" not in vars(method):  # type hints are slow to resolve, and rarely all needed
+        method._options = _declared_options(method)
+    return method._options
+
+
+def _declared_options(method: type[Method]) -> dict[str, Option]:
     attributes = {key: x for base in reversed(method.__mro__) for key, x in vars(base).items()}
     declared = {key: spec for key, spec in attributes.items() if isinstance(spec, Option)}
     hints = get_type_hints(method, include_extras=True) if declared else {}

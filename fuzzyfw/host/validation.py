@@ -18,6 +18,11 @@ _WORDS = {
     "object": "a mapping of keys",
     "null": "nothing",
 }
+_TYPES_FOR: Mapping[type, tuple[str, ...]] = {
+    dict: ("DictType", "StructType"),
+    list: ("ListType", "TupleType", "VarTupleType"),
+    str: ("LiteralType",),
+}
 _LIMITS = {">=": "of at least", "<=": "of at most", ">": "above", "<": "below"}
 
 
@@ -64,8 +69,7 @@ def _member_for(value: object, hint: Any) -> Any:
     if get_origin(hint) not in (Union, UnionType):
         return hint
     members = [_member_for(value, member) for member in get_args(hint)]
-    suited = {dict: ("DictType", "StructType"), list: ("ListType", "TupleType", "VarTupleType")}
-    wanted = suited.get(type(value), ("LiteralType",) if isinstance(value, str) else ())
+    wanted = _TYPES_FOR.get(type(value), ())
     return next((m for m in members if type(msgspec.inspect.type_info(m)).__name__ in wanted), hint)
 
 

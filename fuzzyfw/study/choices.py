@@ -87,7 +87,7 @@ class Chooser:
             for key, choice in layer.items():
                 written[key] = _over(written.get(key) or self._defaults.get(key), choice)
         methods: dict[str, Any] = {key: self._chosen(key, written.get(key)) for key in METHOD_KEYS}
-        levels = _number("levels", written.get("levels") or self._defaults["levels"])
+        levels = self._number("levels", written)
         return Choices(tails=self._tails(written), levels=levels, **methods)
 
     def make(self, kind: type[Kind], choice: Any) -> Kind:
@@ -112,19 +112,23 @@ class Chooser:
             return None if default is None else self.built_in(METHOD_KEYS[key], default)
 
     def _tails(self, written: Mapping[str, Any]) -> tuple[float, float]:
-        confidence = written.get("confidence")
-        level = _number(
-            "confidence", self._defaults["confidence"] if confidence is None else confidence
-        )
+        level = self._number("confidence", written)
         if written.get("tails") is None:
             return (round((1 - level) / 2, 16),) * 2
-        below, above = _number("tails", written["tails"])
+        below, above = self._number("tails", written)
         if not 0 < below + above < 1:
             mend = "They are the chances left out below and above, such as [0.025, 0.025]."
             raise InputError("the tails must sum to between 0 and 1", mend, at=("tails",))
-        if confidence is not None and abs(below + above + level - 1) > 1e-12:
+        if written.get("confidence") and abs(below + above + level - 1) > 1e-12:
             raise InputError("'confidence' and 'tails' disagree", "Keep one.", at=("tails",))
         return below, above
+
+    def _number(self, key: str, written: Mapping[str, Any]) -> Any:
+        value = self._defaults[key] if written.get(key) is None else written[key]
+        with inside(key):
+            if key == "confidence" and isinstance(value, int | float) and 1 < value < 100:
+                raise InputError(f"a confidence of {value:g} is above 1", f"Write {value:g}%.")
+            return validated(value, NUMBER_KEYS[key])
 
 
 _NO_CHOICE = [
@@ -141,10 +145,3 @@ def _over(earlier: Any, choice: Any) -> Any:
     if isinstance(earlier, Method):
         earlier = choice_of(earlier)
     return {**(earlier if isinstance(earlier, Mapping) else {"name": earlier}), **choice}
-
-
-def _number(key: str, value: Any) -> Any:
-    with inside(key):
-        if key == "confidence" and isinstance(value, int | float) and 1 < value < 100:
-            raise InputError(f"a confidence of {value:g} is above 1", f"Write {value:g}%.")
-        return validated(value, NUMBER_KEYS[key])

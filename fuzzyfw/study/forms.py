@@ -175,7 +175,8 @@ class FormReader:
             members.append(Written((*at, "opinions", i), number, sum(number.core) / 2))
         weights = listed.get("weights")
         if weights is not None and len(weights) != len(members):
-            cause = f"there are {len(weights)} weights for {len(members)} {'opinions' if words else 'estimates'}"
+            noun = "opinions" if words else "estimates"
+            cause = f"there are {len(weights)} weights for {len(members)} {noun}"
             raise InputError(cause, "Give one for each.", at=("weights",))
         return Pooled(at, members, weights, words or None)
 

@@ -69,7 +69,7 @@ def _own_scale(written: object, registry: Registry) -> dict[str, FuzzyNumber]:
         with inside(word):
             numbers[word] = _meaning(meaning, registry)
             lower, upper = numbers[word].support
-            if lower < 0 or upper > 1:
+            if not 0 <= lower <= upper <= 1:
                 cause = f"the word '{word}' reaches {lower if lower < 0 else upper:g}"
                 raise InputError(cause, "A scale lies between 0 and 1.")
     return numbers

@@ -75,9 +75,9 @@ class Quantifier:
             domain,
         )
         if key not in self._done:
-            with taking_notes() as notes, self.definition.document.placing_errors():
-                with inside(*form.at):
-                    self._done[key] = self._known(form, domain), notes
+            placing_errors = self.definition.document.placing_errors()
+            with taking_notes() as notes, placing_errors, inside(*form.at):
+                self._done[key] = self._known(form, domain), notes
         return self._done[key]
 
     def _known(self, form: Quantity, domain: Domain) -> Known:

@@ -31,6 +31,10 @@ def apply_setting(document: Document, keys: list[str], value: Any) -> None:
         if isinstance(inner, str) and path[0] == "methods":
             inner = {"name": inner}  # an option is set on a method chosen by name alone
         holder[key] = holder = inner.copy() if isinstance(inner, dict | list) else {}
+    if path in (["methods", "confidence"], ["methods", "tails"]):
+        holder.pop(
+            "tails" if key == "confidence" else "confidence", None
+        )  # two ways to say one thing
     if value is None and isinstance(holder, dict):
         holder.pop(key, None)
     else:

@@ -74,14 +74,10 @@ class Similarity(Aggregator):
         total = agreement.sum()
         relative = agreement / total if total > 0 else np.full(len(numbers), 1 / len(numbers))
         consensus = self.beta * floats(weights) + (1 - self.beta) * relative
-        experts = [str(expert) for expert in range(1, len(numbers) + 1)]
-        show("similarity", ["expert", *experts], _rows(experts, similarity))
+        experts = map(str, range(1, len(numbers) + 1))
+        show("similarity", ["expert", *experts], _numbered(similarity))
         columns = ("expert", "weight", "agreement", "relative agreement", "consensus weight")
-        show(
-            "agreement",
-            columns,
-            _rows(experts, floats([weights, agreement, relative, consensus]).T),
-        )
+        show("agreement", columns, _numbered(floats([weights, agreement, relative, consensus]).T))
         return LinearPool().pool(numbers, consensus.tolist())
 
     def _points(self, cuts: Cuts) -> list[Array]:
@@ -91,8 +87,8 @@ class Similarity(Aggregator):
         return [a, b, c, d] if self.points == 4 else [a, (b + c) / 2, d]
 
 
-def _rows(names: Sequence[str], values: Array) -> list[list[str | float]]:
-    return [[name, *row] for name, row in zip(names, values.tolist(), strict=True)]
+def _numbered(rows: Array) -> list[list[str | float]]:
+    return [[str(number), *row] for number, row in enumerate(rows.tolist(), 1)]
 
 
 class SugenoPool(Aggregator):
@@ -112,11 +108,10 @@ class SugenoPool(Aggregator):
     def pool(self, numbers: Sequence[FuzzyNumber], weights: Sequence[float]) -> FuzzyNumber:
         values = [self.defuzzifier(number) for number in numbers]
         if all(value.size == 1 for value in values):
-            rows = [
-                [str(i), w, z.item()]
-                for i, (w, z) in enumerate(zip(weights, values, strict=True), 1)
-            ]
-            show("values of the estimates", ("estimate", "weight", self.defuzzifier.name), rows)
+            columns = ("estimate", "weight", self.defuzzifier.name)
+            show(
+                "values of the estimates", columns, _numbered(floats([weights, np.ravel(values)]).T)
+            )
         return FuzzyNumber.crisp(_weighted(values, weights)[..., None])
 
 

@@ -46,7 +46,8 @@ class _FivePoints(Shape):
                 if tail < max(estimate.tails) - 1e-12:
                     cause = f"inner_confidence {self.inner_confidence:g} exceeds the outer interval"
                     raise NotApplicable(cause, "Choose one below the study's confidence.")
-                return tuple(np.clip(end, a, e) for end in estimate.interval(tail, tail))  # type: ignore[return-value]
+                b, d = estimate.interval(tail, tail)
+                return np.maximum(a, b), np.minimum(d, e)
             warn("there is no evidence for a second interval, so b and d are the midpoints")
         return (a + c) / 2, (c + e) / 2
 

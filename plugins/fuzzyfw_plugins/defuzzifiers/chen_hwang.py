@@ -32,7 +32,7 @@ class ChenHwang(Defuzzifier):
             right = np.maximum(right, _crossings(shares, grades, 0.0).max(axis=-1))
             left = np.minimum(left, _crossings(shares, 1 - grades, 1.0).min(axis=-1))
         score = start[..., 0] + span[..., 0] * (left + right) / 2
-        return np.where(np.isfinite(span[..., 0]), score, x[..., 0] + x[..., -1])
+        return floats(np.where(np.isfinite(span[..., 0]), score, x[..., 0] + x[..., -1]))
 
 
 def _crossings(x: Array, line: Array, otherwise: float) -> Array:

@@ -64,9 +64,8 @@ class MeanOfMaxima(Defuzzifier):
         total = lengths.sum(axis=-1)
         flat = total > 1e-9 * (x[..., -1] - x[..., 0])
         moment = np.sum(lengths * (x[..., :-1] + x[..., 1:]) / 2, axis=-1)
-        return np.where(
-            flat, moment / np.where(flat, total, 1.0), np.mean(x, axis=-1, where=first_of_peak)
-        )
+        peaks = np.mean(x, axis=-1, where=first_of_peak)
+        return floats(np.where(flat, moment / np.where(flat, total, 1.0), peaks))
 
 
 def _at_peak(fuzzy_set: FuzzySet) -> NDArray[np.bool_]:
