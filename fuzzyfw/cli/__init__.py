@@ -3,43 +3,50 @@
 import os
 import sys
 from collections.abc import Sequence
-from importlib import metadata
-from typing import Annotated
+from importlib import import_module
 
-import typer
+import click
 
-from fuzzyfw.cli import check, compare, console, convert, examples, infer, run
-from fuzzyfw.core.errors import FuzzyfwError, InputError
+from fuzzyfw.cli import console
+from fuzzyfw.core.errors import FuzzyfwError, InputError, unknown
 
-app = typer.Typer(
-    name="fuzzyfw",
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
+COMMANDS = ("run", "compare", "infer", "check", "convert", "examples")
+
+
+class _Commands(click.Group):
+    """Imports the one command that is asked for, so that start-up stays quick."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            if ctx.resilient_parsing:
+                return None
+            raise unknown("command", cmd_name, COMMANDS)
+        name = cmd_name.replace("-", "_")
+        command: click.Command = getattr(import_module(f"fuzzyfw.cli.{name}"), name)
+        return command
+
+
+def _show_completion(context: click.Context, _: click.Parameter, shell: str | None) -> None:
+    if shell:
+        from click.shell_completion import shell_complete
+
+        context.exit(shell_complete(app, {}, "fuzzyfw", "_FUZZYFW_COMPLETE", f"{shell}_source"))
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="fuzzyfw", message="%(prog)s %(version)s")
+@click.option("--debug", is_flag=True, expose_value=False, help="Show the traceback of an error.")
+@click.option(
+    "--show-completion",
+    type=click.Choice(["bash", "zsh", "fish"]),
+    callback=_show_completion,
+    expose_value=False,
+    help="Print the script that completes commands in this shell.",
 )
-app.command()(run.run)
-app.command()(compare.compare)
-app.command()(infer.infer)
-app.command()(check.check)
-app.command()(convert.convert)
-app.command()(examples.examples)
-
-
-def _tell_version(asked: bool) -> None:
-    if asked:
-        print(f"fuzzyfw {metadata.version('fuzzyfw')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_tell_version, is_eager=True, help="Show the version."),
-    ] = False,
-    debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")] = False,
-) -> None:
+def app() -> None:
     """Fuzzy inference and reliability analysis. `fuzzyfw examples` lists studies to try."""
 
 

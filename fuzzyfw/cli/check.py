@@ -1,17 +1,27 @@
 """`fuzzyfw check`"""
 
+from collections.abc import Sequence
 from pathlib import Path
 
-import typer
+import click
 
 from fuzzyfw.cli import console
-from fuzzyfw.cli.options import Files, Plugins, Settings, open_study
+from fuzzyfw.cli.options import (
+    files_argument,
+    open_study,
+    plugins_option,
+    settings_option,
+)
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.study.definition import format_of
 
 
-def check(files: Files, settings: Settings = None, plugins: Plugins = None) -> None:
+@click.command()
+@files_argument
+@settings_option
+@plugins_option
+def check(files: Sequence[Path], settings: Sequence[str], plugins: Sequence[Path]) -> None:
     """Look for faults and weak spots without running. Each study is checked by itself."""
     from fuzzyfw.report.terminal import drawn, text
 
@@ -31,10 +41,10 @@ def check(files: Files, settings: Settings = None, plugins: Plugins = None) -> N
             console.show(drawn(table))
         console.warn(notes.warnings)
     if faulty:
-        raise typer.Exit(2)
+        raise SystemExit(2)
 
 
-def _groups(files: list[Path], registry: Registry) -> list[list[Path]]:
+def _groups(files: Sequence[Path], registry: Registry) -> list[list[Path]]:
     """The files of a format that spreads one model over several belong together."""
     groups: dict[object, list[Path]] = {}
     for file in files:

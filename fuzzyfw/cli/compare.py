@@ -1,30 +1,49 @@
 """`fuzzyfw compare`"""
 
 from collections.abc import Sequence
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Any
 
-import typer
+import click
 
 from fuzzyfw.cli import console
-from fuzzyfw.cli.options import Files, Plugins, Settings, Spread, key_values, open_study
-from fuzzyfw.cli.output import Csv, Json, Report, hand_over
+from fuzzyfw.cli.options import (
+    files_argument,
+    key_values,
+    open_study,
+    plugins_option,
+    settings_option,
+    spread_option,
+)
+from fuzzyfw.cli.output import csv_option, hand_over, json_option, report_option
 from fuzzyfw.study.documents import parse_value
 
-Vary = Annotated[
-    list[str] | None,
-    typer.Option(metavar="KEY=A,B", help="Try these, instead of the study's `compare` key."),
-]
+vary_option = click.option(
+    "--vary",
+    metavar="KEY=A,B",
+    multiple=True,
+    help="Try these, instead of the study's `compare` key.",
+)
 
 
+@click.command()
+@files_argument
+@vary_option
+@settings_option
+@spread_option
+@json_option
+@csv_option
+@report_option
+@plugins_option
 def compare(
-    files: Files,
-    vary: Vary = None,
-    settings: Settings = None,
-    spread: Spread = None,
-    json: Json = False,
-    csv: Csv = False,
-    report: Report = None,
-    plugins: Plugins = None,
+    files: Sequence[Path],
+    vary: Sequence[str],
+    settings: Sequence[str],
+    spread: str | None,
+    json: bool,
+    csv: bool,
+    report: Path | None,
+    plugins: Sequence[Path],
 ) -> None:
     """Run a study under several combinations of methods, and tell which choice matters."""
     with console.showing_progress():

@@ -1,34 +1,40 @@
 """`fuzzyfw convert`"""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from fuzzyfw.cli import console
-from fuzzyfw.cli.options import Plugins, Settings, key_values, open_study
+from fuzzyfw.cli.options import (
+    PATH,
+    key_values,
+    open_study,
+    plugins_option,
+    settings_option,
+)
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.study.documents import parse_value
 
 
+@click.command()
+@click.argument("sources", metavar="FROM...", nargs=-1, required=True, type=PATH)
+@click.argument("target", metavar="TO", type=PATH)
+@click.option(
+    "--option",
+    "options",
+    metavar="KEY=VALUE",
+    multiple=True,
+    help="An option of the format to write, such as dialect=jfuzzylogic for .fcl.",
+)
+@settings_option
+@plugins_option
 def convert(
-    sources: Annotated[
-        list[Path],
-        typer.Argument(metavar="FROM...", help="A study, or the model files of another tool."),
-    ],
-    target: Annotated[
-        Path, typer.Argument(metavar="TO", help="The file to write. Its suffix tells the format.")
-    ],
-    options: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--option",
-            metavar="KEY=VALUE",
-            help="An option of the format to write, such as dialect=jfuzzylogic for .fcl.",
-        ),
-    ] = None,
-    settings: Settings = None,
-    plugins: Plugins = None,
+    sources: Sequence[Path],
+    target: Path,
+    options: Sequence[str],
+    settings: Sequence[str],
+    plugins: Sequence[Path],
 ) -> None:
     """Write a study or a model as .yaml, .toml, .json or another tool's file."""
     from fuzzyfw.study.convert import convert as write

@@ -2,9 +2,8 @@
 
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from fuzzyfw.cli import console
 from fuzzyfw.core.errors import unknown
@@ -13,9 +12,9 @@ from fuzzyfw.core.notes import Table
 from fuzzyfw.study.documents import read_document
 
 
-def examples(
-    name: Annotated[str | None, typer.Argument(help="The study or file to print.")] = None,
-) -> None:
+@click.command()
+@click.argument("name", required=False)
+def examples(name: str | None) -> None:
     """List the bundled studies, or print one: fuzzyfw examples NAME > study.yaml"""
     files = {
         file.stem if file.suffix == ".yaml" else file.name: file

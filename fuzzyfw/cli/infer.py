@@ -1,38 +1,49 @@
 """`fuzzyfw infer`"""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from fuzzyfw.cli import console
-from fuzzyfw.cli.options import Plugins, Settings, key_values, open_study
+from fuzzyfw.cli.options import (
+    PATH,
+    key_values,
+    open_study,
+    plugins_option,
+    settings_option,
+)
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.notes import taking_notes
 
 
+@click.command()
+@click.argument("file", type=PATH)
+@click.option(
+    "--data",
+    metavar="ROWS",
+    type=PATH,
+    help="A table with a column for each input; - reads a pipe.",
+)
+@click.option(
+    "--input", "inputs", metavar="NAME=VALUE", multiple=True, help="One input of a single row."
+)
+@click.option("--explain", is_flag=True, help="Add each input's grades and each rule's strength.")
+@click.option("--sheet", metavar="NAME", help="The workbook's sheet.")
+@click.option("--decimal", metavar="point|comma", help="The table's decimal mark.")
+@click.option("--encoding", metavar="NAME", help="The table's encoding.")
+@settings_option
+@plugins_option
 def infer(
-    file: Annotated[Path, typer.Argument(help="A study of rules, or a rule file.")],
-    data: Annotated[
-        Path | None,
-        typer.Option(metavar="ROWS", help="A table with a column for each input; - reads a pipe."),
-    ] = None,
-    inputs: Annotated[
-        list[str] | None,
-        typer.Option("--input", metavar="NAME=VALUE", help="One input of a single row."),
-    ] = None,
-    explain: Annotated[
-        bool, typer.Option("--explain", help="Add each input's grades and each rule's strength.")
-    ] = False,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet.")] = None,
-    decimal: Annotated[
-        str | None, typer.Option(metavar="point|comma", help="The table's decimal mark.")
-    ] = None,
-    encoding: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The table's encoding.")
-    ] = None,
-    settings: Settings = None,
-    plugins: Plugins = None,
+    file: Path,
+    data: Path | None,
+    inputs: Sequence[str],
+    explain: bool,
+    sheet: str | None,
+    decimal: str | None,
+    encoding: str | None,
+    settings: Sequence[str],
+    plugins: Sequence[Path],
 ) -> None:
     """Apply a rule base to one row or to a table, and print CSV."""
     from fuzzyfw.study.infer import Inferrer

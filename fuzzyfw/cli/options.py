@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from fuzzyfw.api.study import Study, load
 from fuzzyfw.cli import console
@@ -12,22 +11,23 @@ from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.study.documents import parse_value
 
-Files = Annotated[
-    list[Path],
-    typer.Argument(metavar="FILE...", help="A study, or the model files of another tool."),
-]
-Settings = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY.PATH=YAML", help="Change a key of the study."),
-]
-Spread = Annotated[
-    str | None,
-    typer.Option(metavar="SHARE", help="Make each exactly known input fuzzy by this share."),
-]
-Plugins = Annotated[
-    list[Path] | None,
-    typer.Option("--plugin", metavar="FILE.py", help="Also use the methods in this file."),
-]
+PATH = click.Path(path_type=Path, readable=False, allow_dash=True)  # the readers say what is wrong
+
+files_argument = click.argument("files", metavar="FILE...", nargs=-1, required=True, type=PATH)
+settings_option = click.option(
+    "--set", "settings", metavar="KEY.PATH=YAML", multiple=True, help="Change a key of the study."
+)
+spread_option = click.option(
+    "--spread", metavar="SHARE", help="Make each exactly known input fuzzy by this share."
+)
+plugins_option = click.option(
+    "--plugin",
+    "plugins",
+    metavar="FILE.py",
+    multiple=True,
+    type=PATH,
+    help="Also use the methods in this file.",
+)
 
 
 def open_study(

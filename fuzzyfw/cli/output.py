@@ -1,18 +1,18 @@
 """How `run`, `compare` and `calibrate` hand over a result."""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from fuzzyfw.api.result import Result
 from fuzzyfw.cli import console
+from fuzzyfw.cli.options import PATH
 
-Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of the table.")]
-Csv = Annotated[bool, typer.Option("--csv", help="Print CSV instead of the table.")]
-Report = Annotated[
-    Path | None, typer.Option(metavar="OUT.html", help="Also write a report as one HTML file.")
-]
+json_option = click.option("--json", is_flag=True, help="Print JSON instead of the table.")
+csv_option = click.option("--csv", is_flag=True, help="Print CSV instead of the table.")
+report_option = click.option(
+    "--report", metavar="OUT.html", type=PATH, help="Also write a report as one HTML file."
+)
 
 
 def hand_over(

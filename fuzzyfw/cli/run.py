@@ -1,30 +1,48 @@
 """`fuzzyfw run`"""
 
-from typing import Annotated
+from collections.abc import Sequence
+from pathlib import Path
 
-import typer
+import click
 
 from fuzzyfw.cli import console
-from fuzzyfw.cli.options import Files, Plugins, Settings, Spread, open_study
-from fuzzyfw.cli.output import Csv, Json, Report, hand_over
+from fuzzyfw.cli.options import (
+    files_argument,
+    open_study,
+    plugins_option,
+    settings_option,
+    spread_option,
+)
+from fuzzyfw.cli.output import csv_option, hand_over, json_option, report_option
 
 
+@click.command()
+@files_argument
+@settings_option
+@spread_option
+@click.option("--importance", is_flag=True, help="Rank the events.")
+@click.option(
+    "--cut-sets",
+    metavar="N",
+    type=click.IntRange(0),
+    help="Count the minimal cut sets, and list the top N.",
+)
+@click.option("--explain", is_flag=True, help="Show the inputs and every intermediate.")
+@json_option
+@csv_option
+@report_option
+@plugins_option
 def run(
-    files: Files,
-    settings: Settings = None,
-    spread: Spread = None,
-    importance: Annotated[bool, typer.Option("--importance", help="Rank the events.")] = False,
-    cut_sets: Annotated[
-        int | None,
-        typer.Option(metavar="N", min=0, help="Count the minimal cut sets, and list the top N."),
-    ] = None,
-    explain: Annotated[
-        bool, typer.Option("--explain", help="Show the inputs and every intermediate.")
-    ] = False,
-    json: Json = False,
-    csv: Csv = False,
-    report: Report = None,
-    plugins: Plugins = None,
+    files: Sequence[Path],
+    settings: Sequence[str],
+    spread: str | None,
+    importance: bool,
+    cut_sets: int | None,
+    explain: bool,
+    json: bool,
+    csv: bool,
+    report: Path | None,
+    plugins: Sequence[Path],
 ) -> None:
     """Give a study's fuzzy results and their values."""
     with console.showing_progress():

@@ -116,10 +116,11 @@ def test_examples_are_listed_and_printed(cli, configs):
 
 def test_version_and_completion(cli, monkeypatch):
     assert cli("--version").out.startswith("fuzzyfw 0.")
+    assert "_FUZZYFW_COMPLETE" in cli("--show-completion", "zsh").out
     for name, value in {
-        "_FUZZYFW_COMPLETE": "complete_bash",
+        "_FUZZYFW_COMPLETE": "bash_complete",
         "COMP_WORDS": "fuzzyfw ru",
         "COMP_CWORD": "1",
     }.items():
         monkeypatch.setenv(name, value)
-    assert cli().out.split() == ["run"]
+    assert cli().out.split() == ["plain,run"]

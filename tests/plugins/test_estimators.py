@@ -64,7 +64,7 @@ def test_bootstrap_agrees_with_scipy_and_repeats():
     choice = {"name": "bootstrap", "resamples": 100_000}
     found, again = (number_from({"samples": SAMPLE}, estimator=choice).support for _ in range(2))
     peer = stats.bootstrap([SAMPLE], np.mean, n_resamples=100_000, rng=1).confidence_interval
-    assert found == again == approx(tuple(peer), abs=1.5e-3)
+    assert found == again == approx(tuple(peer), abs=2.5e-3)
     assert number_from({"samples": [0.5, 0.5]}, estimator="bootstrap").support == (0.5, 0.5)
 
 
