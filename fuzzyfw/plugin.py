@@ -21,7 +21,15 @@ from fuzzyfw.core.rule_variables import Equation, Term, Variable
 from fuzzyfw.core.rules import Clause, Junction, Rule
 from fuzzyfw.core.search import search_extremes
 from fuzzyfw.core.sets import FuzzySet
-from fuzzyfw.core.structure import Chances, Conditionals, CutSets, Gate, Solver, Structure
+from fuzzyfw.core.structure import (
+    Chances,
+    Conditionals,
+    CutSets,
+    Gate,
+    Influence,
+    Solver,
+    Structure,
+)
 from fuzzyfw.core.system import Drawing, Link, Point, System, extend
 from fuzzyfw.host.context import Context
 from fuzzyfw.host.hooks import hookimpl
@@ -69,6 +77,7 @@ __all__ = [
     "FuzzySet",
     "Gate",
     "Inference",
+    "Influence",
     "InputError",
     "Junction",
     "KeyPath",

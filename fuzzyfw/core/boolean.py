@@ -71,10 +71,14 @@ class BooleanSystem(System):
             outputs["mttf"] = self._mttf(values)
         return outputs
 
-    def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
+    def chance_ranges(self, lower: Point, upper: Point) -> tuple[Chances, Chances]:
+        """The events' chances where each is least likely to be true, and most likely."""
         time = self._time()
         ranges = [self._range(source, lower, upper, time) for source in self.sources]
-        lowest, highest = (_stacked([ends[side] for ends in ranges]) for side in (0, 1))
+        return _stacked([ends[0] for ends in ranges]), _stacked([ends[1] for ends in ranges])
+
+    def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
+        lowest, highest = self.chance_ranges(lower, upper)
         found = self.solver.extremes(_columns(lowest), _columns(highest))
         shape = lowest.true.shape[1:]
         reached = found.reached and (

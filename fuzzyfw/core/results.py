@@ -60,7 +60,11 @@ class Output:
 
 @dataclass(frozen=True)
 class Importance:
-    """An event's five classical measures at the best estimates."""
+    """An event's five classical measures and its `probability` of failure, at the best estimates.
+
+    With fuzzy inputs, `uncertainty` is the share of the result's width that goes when the event is
+    known exactly, and `ranges` holds each measure's support, found as `bounds` says.
+    """
 
     name: str
     birnbaum: float
@@ -68,6 +72,11 @@ class Importance:
     diagnosis: float
     raw: float
     rrw: float
+    probability: float
+    uncertainty: float | None = None
+    ranges: Mapping[str, tuple[float, float]] | None = None
+    bounds: Bounds | None = None
+    time: float | None = None
 
 
 @dataclass(frozen=True)
@@ -82,6 +91,7 @@ class CutSetSummary:
 
     count: int
     top: Sequence[CutSet]
+    time: float | None = None
 
 
 @dataclass(frozen=True)

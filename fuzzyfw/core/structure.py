@@ -1,15 +1,21 @@
 """A Boolean structure, and what a way of solving one must offer."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
-from fuzzyfw.core.arrays import Array
+import numpy as np
+from numpy.typing import NDArray
+
+from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.errors import NotApplicable
 from fuzzyfw.core.extremes import Extremes
+from fuzzyfw.core.notes import progress
 
 Connective: TypeAlias = Literal["and", "or", "at_least", "not", "xor"]
+
+_TRIALS_AT_ONCE = 64
 
 
 class Gate(NamedTuple):
@@ -66,13 +72,38 @@ class Chances(NamedTuple):
 
 
 class Conditionals(NamedTuple):
-    """The top probability, and a row for each event of: that probability when the event is
-    sure, when it is impossible, and their difference."""
+    """The chance that the system fails, and a row for each event of: that chance when the event's
+    failure is sure, when it is impossible, and their difference."""
 
     top: Array
     sure: Array
     impossible: Array
     difference: Array
+
+    @staticmethod
+    def by_trial(
+        failure: Callable[[Chances], Array], chances: Chances, top_fails: bool
+    ) -> "Conditionals":
+        """By evaluating `failure` with each event in turn held at both ends."""
+        events, cases = chances.true.shape
+        given = np.empty((events, 2, cases))
+        outcomes = floats([[top_fails], [not top_fails]])
+        for start in range(0, events, _TRIALS_AT_ONCE):
+            rows = np.arange(start, min(start + _TRIALS_AT_ONCE, events))
+            pinned = np.tile(np.array(chances)[:, :, None, None], (1, 1, len(rows), 2, 1))
+            pinned[0, rows, rows - start], pinned[1, rows, rows - start] = outcomes, 1 - outcomes
+            given[rows] = failure(Chances(*pinned.reshape(2, events, -1))).reshape(-1, 2, cases)
+            progress("Trying each event", int(rows[-1]) + 1, events)
+        return Conditionals(failure(chances), given[:, 0], given[:, 1], given[:, 0] - given[:, 1])
+
+
+class Influence(NamedTuple):
+    """For each event, the least and the greatest over a box of the `Conditionals`' `difference`,
+    and of that over `impossible`. Where they are not `exact`, they are outer bounds."""
+
+    difference: Array
+    relative: Array
+    exact: NDArray[np.bool_]
 
 
 class CutSets(NamedTuple):
@@ -95,8 +126,17 @@ class Solver(ABC):
     def extremes(self, lowest: Chances, highest: Chances) -> Extremes:
         """The range of the probability while each event lies between its two chances."""
 
-    def conditionals(self, chances: Chances) -> Conditionals:
-        raise NotApplicable("this evaluator gives no importance", "Use the evaluator 'exact'.")
+    def conditionals(self, chances: Chances, *, top_fails: bool) -> Conditionals:
+        """Unless `top_fails`, the system and its events fail by being false."""
+
+        def failure(pinned: Chances) -> Array:
+            return self.probability(pinned) if top_fails else 1 - self.probability(pinned)
+
+        return Conditionals.by_trial(failure, chances, top_fails)
+
+    def influence(self, lowest: Chances, highest: Chances, *, top_fails: bool) -> Influence | None:
+        """For one case. None if this solver cannot bound it."""
+        return None
 
     def cut_sets(self, chances: Chances, most: int, *, top_fails: bool) -> CutSets:
         """For one case. Unless `top_fails`, a cut set's events being false make the top false."""

@@ -12,9 +12,18 @@ from rich.text import Text
 from fuzzyfw.core.notes import Table
 from fuzzyfw.core.results import Run
 from fuzzyfw.report.comparison import warnings
-from fuzzyfw.report.wording import figure, inputs_table, methods_used, outputs_table
+from fuzzyfw.report.wording import (
+    cut_sets_table,
+    figure,
+    importance_ranges_table,
+    importance_table,
+    inputs_table,
+    methods_used,
+    outputs_table,
+)
 from fuzzyfw.study.findings import Findings
 
+_MOST_EVENTS_SHOWN = 20
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -74,5 +83,12 @@ def _run_blocks(run: Run, explain: bool) -> Iterator[RenderableType]:
     yield drawn(outputs_table(run))
     count = {"warnings": str(len(run.warnings))} if run.warnings else {}
     yield pairs(methods_used(run) | count)
+    if run.importance:
+        most = None if explain else _MOST_EVENTS_SHOWN
+        ranges = importance_ranges_table(run, most, ("birnbaum", "criticality"))
+        yield from map(drawn, [importance_table(run, most), *[ranges] * bool(ranges.rows)])
+    if run.cut_sets:
+        listed = cut_sets_table(run)
+        yield drawn(listed) if listed.rows else text(listed.title, "bold")
     if explain:
         yield from map(drawn, [inputs_table(run), *run.workings])

@@ -1,7 +1,7 @@
 """Figures and choices in the words that people read, in a terminal and on a page."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fuzzyfw.core.notes import Cell, Table
@@ -81,6 +81,59 @@ def inputs_table(run: Run) -> Table:
     ]
     columns = ("input", "label", "value", "support", "crisp", "made by")
     return without_empty_columns(Table("Inputs", columns, rows))
+
+
+def importance_table(run: Run, most: int | None = None) -> Table:
+    events = run.importance or ()
+    rows: list[list[Cell]] = [
+        [
+            i.name,
+            *map(_rounded, (i.birnbaum, i.criticality, i.diagnosis, i.raw)),
+            i.rrw,
+            i.uncertainty and _rounded(i.uncertainty),
+        ]
+        for i in events[:most]
+    ]
+    columns = ("event", "birnbaum", "criticality", "diagnosis", "raw", "rrw", "uncertainty")
+    title = "Importance" + _at_time(events[0].time if events else None)
+    if len(rows) < len(events):
+        title += f": the {len(rows)} most critical of {len(events):,} events (--explain shows all)"
+    return without_empty_columns(Table(title, columns, rows))
+
+
+def importance_ranges_table(
+    run: Run,
+    most: int | None = None,
+    measures: Sequence[str] = ("birnbaum", "criticality", "diagnosis", "raw", "rrw"),
+) -> Table:
+    """It has no rows unless the inputs are fuzzy."""
+    rows = [
+        [i.name, *("[{:.4g}, {:.4g}]".format(*i.ranges[key]) for key in measures), i.bounds]
+        for i in (run.importance or ())[:most]
+        if i.ranges
+    ]
+    return Table("Importance over the inputs' supports", ("event", *measures, "bounds"), rows)
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.4g}")
+
+
+def cut_sets_table(run: Run) -> Table:
+    assert run.cut_sets is not None
+    count, top = run.cut_sets.count, run.cut_sets.top
+    title = f"{figure(count)} minimal cut set{'s' * (count != 1)}"
+    if 0 < len(top) < count:
+        title += f", of which the {len(top):,} most probable".replace("the 1 ", "the ")
+    rows: list[list[Cell]] = [
+        [rank, each.probability, ", ".join(each.events) or "(fails with no event at all)"]
+        for rank, each in enumerate(top, 1)
+    ]
+    return Table(title + _at_time(run.cut_sets.time), ("rank", "probability", "events"), rows)
+
+
+def _at_time(time: float | None) -> str:
+    return "" if time is None else f" at time {figure(time)}"
 
 
 def without_empty_columns(table: Table) -> Table:

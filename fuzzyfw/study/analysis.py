@@ -1,6 +1,7 @@
 """A study with its model built: ready to be run under any combination of methods."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from fuzzyfw.core.errors import InputError, inside, listing
@@ -99,7 +100,15 @@ class Analysis:
             self._notes.repeat()
             solved = self.solve(choices, stages or Stages())
             self._warn_of_idle_parts(choices, solved)
-            return run_record(solved, choices, self.inputs, notes)
+            run = run_record(solved, choices, self.inputs, notes)
+            if not importance and cut_sets is None:
+                return run
+            from fuzzyfw.study.importance import measured_events, minimal_cut_sets
+
+            with blaming(choices.evaluator):
+                listed = None if cut_sets is None else minimal_cut_sets(solved, cut_sets)
+                ranked = measured_events(solved) if importance else None
+            return replace(run, importance=ranked, cut_sets=listed, warnings=list(notes.warnings))
 
     def check(self) -> Notes:
         """Find every fault that needs no evaluation, and the model's own weak spots."""

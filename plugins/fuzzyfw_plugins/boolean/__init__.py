@@ -1,6 +1,7 @@
 """Block diagrams, networks and fault trees, and the evaluators that suit them alone."""
 
 from fuzzyfw.plugin import Evaluator, Model, hookimpl
+from fuzzyfw_plugins.boolean.cut_set_evaluators import MinCutUpperBound, RareEvent
 from fuzzyfw_plugins.boolean.gate_by_gate import GateByGate
 from fuzzyfw_plugins.boolean.models import Blocks, FaultTree, Network
 
@@ -12,4 +13,4 @@ def fuzzyfw_models() -> list[type[Model]]:
 
 @hookimpl
 def fuzzyfw_evaluators() -> list[type[Evaluator]]:
-    return [GateByGate]
+    return [GateByGate, RareEvent, MinCutUpperBound]

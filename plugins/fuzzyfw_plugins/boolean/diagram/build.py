@@ -1,6 +1,5 @@
 """A module's diagram, gate by gate, in any manager."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from operator import and_, or_, xor
 from typing import Any
@@ -13,19 +12,12 @@ _OPERATORS = {"and": and_, "or": or_, "xor": xor}
 def build(module: Module, order: Sequence[int], manager: Any) -> Iterator[Any]:
     """Yields None after each operation, so that builds can take turns, and at last the top."""
     built = {2 * number: manager.var(level) for level, number in enumerate(order)}
-    uses = Counter(literal >> 1 for gate in module.gates.values() for literal in gate.arguments)
     for number, (kind, arguments, k) in module.gates.items():
-        parts = []
         for literal in arguments:
             if literal not in built:
                 built[literal] = ~built[literal ^ 1]
-            parts.append(built[literal])
-            uses[literal >> 1] -= 1
-            if not uses[literal >> 1]:  # let the manager reuse its nodes
-                del built[literal]
-                built.pop(literal ^ 1, None)
         # From the bottom up, each part is only laid on top of what is there.
-        parts.sort(key=lambda part: -(part.node_level() or 0))
+        parts = sorted(map(built.__getitem__, arguments), key=_level, reverse=True)
         if kind == "at_least":
             enough = [manager.true()] + [manager.false()] * k
             for place, part in enumerate(parts):
@@ -40,3 +32,12 @@ def build(module: Module, order: Sequence[int], manager: Any) -> Iterator[Any]:
                 yield None
         built[2 * number] = whole
     yield whole
+
+
+def operations(module: Module) -> int:
+    """How often `build` yields."""
+    return 1 + sum(len(arguments) - (k == 0) for _, arguments, k in module.gates.values())
+
+
+def _level(function: Any) -> int:
+    return function.node_level() or 0

@@ -4,40 +4,112 @@ Modules are independent, so each one's range follows from the ranges of its inpu
 module the probability is linear in each input, so the extremes lie at corners.
 """
 
+from functools import partial
+from typing import TypeAlias
+
 import numpy as np
 
 from fuzzyfw.plugin import Array
-from fuzzyfw_plugins.boolean.diagram.layers import batches
-from fuzzyfw_plugins.boolean.diagram.modules import BOTH_WAYS, FALLS
-from fuzzyfw_plugins.boolean.diagram.plan import Plan, Step
+from fuzzyfw_plugins.boolean.diagram.conditionals import by_layer
+from fuzzyfw_plugins.boolean.diagram.corners import at_corners, mirrored, oriented
+from fuzzyfw_plugins.boolean.diagram.layers import Diagram, batches, pick
+from fuzzyfw_plugins.boolean.diagram.modules import RISES
+from fuzzyfw_plugins.boolean.diagram.plan import Plan, Step, both_chances
+
+Pair: TypeAlias = tuple[Array, Array]
+"""A module's rows of a box: its chances of being false and true."""
+
+_ALWAYS_ENUMERATED = 6
+_MOST_NODE_VISITS = 1 << 21
+"""For more inputs than that, corners are enumerated while corners × nodes stay below this."""
+_FEW_NODE_VISITS = 1 << 12
+_MOST_CLIMBS = 3
 
 
-def extremes(plan: Plan, lowest: Array, highest: Array) -> tuple[Array, Array]:
-    box = np.hstack([lowest, highest])
-    half = lowest.shape[1]
+def extremes(plan: Plan, box: Array) -> tuple[Array, Array | None]:
+    """The top's least and greatest chance, in two rows. The box is filled in on the way.
+
+    If they are only bounds, the widest chances reached at corners of the box come second.
+    """
+    reachable = None
     for step in plan.steps:
-        box[step.literal ^ 1], box[step.literal] = _corners(step, box)
-    least, most = box[plan.top, :half], box[plan.top, half:]
-    return (most, least) if plan.top & 1 else (least, most)
+        own = [step.literal ^ 1, step.literal]
+        bounds, reached = _range(step, box)
+        if reachable is not None:
+            bounds_within, reached = _range(step, reachable)
+            reachable[own] = reached or bounds_within
+        elif reached is not None:
+            reachable = box.copy()
+            reachable[own] = reached
+        box[own] = bounds
+    order = -1 if plan.top & 1 else 1
+    return (
+        box[plan.top].reshape(2, -1)[::order],
+        None if reachable is None else reachable[plan.top].reshape(2, -1)[::order],
+    )
 
 
-def _corners(step: Step, box: Array) -> tuple[Array, Array]:
-    half = box.shape[1] // 2
-    mirror = np.roll(box, half, axis=1)
-    table, free = box.copy(), []
-    for layer in step.diagram.layers:
-        pair = slice(layer.literal & ~1, (layer.literal | 1) + 1)
-        direction = step.directions[layer.literal >> 1]
-        if direction == FALLS:
-            table[pair] = mirror[pair]
-        elif direction == BOTH_WAYS and (box[pair] != mirror[pair]).any():
-            free.append(pair)
-    false, true = step.chances(table)
-    sign = np.repeat([-1, 1], half)
-    for corner in range(1, 1 << len(free)):
-        for bit, pair in enumerate(free):
-            table[pair] = (mirror if corner >> bit & 1 else box)[pair]
-        f, t = step.chances(table)
-        true = sign * np.maximum(sign * true, sign * t)
-        false = sign * np.minimum(sign * false, sign * f)
-    return false, true
+def _range(step: Step, box: Array) -> tuple[Pair, Pair | None]:
+    """A module's extremes; or bounds on them, and what was reached."""
+    if all(direction == RISES for direction in step.directions.values()):
+        return step.chances(box), None
+    step, table, free = oriented(step, box)
+    visits = step.diagram.size << len(free)
+    if not free or visits <= _FEW_NODE_VISITS:
+        return _best_corner(step, table, free), None
+    bounds = both_chances(partial(_relaxed, step.diagram, table, set(free)))
+    reached = step.chances(_climbed(step.diagram, table, free))
+    if np.allclose(bounds, reached, rtol=1e-13, atol=0):
+        return reached, None
+    if len(free) <= _ALWAYS_ENUMERATED or visits <= _MOST_NODE_VISITS:
+        return _best_corner(step, table, free), None
+    return bounds, reached
+
+
+def _signs(columns: int) -> Array:
+    return np.repeat([-1.0, 1.0], columns // 2)
+
+
+def _best_corner(step: Step, table: Array, free: list[int]) -> Pair:
+    if not free:
+        return step.chances(table)
+    columns, mirror = table.shape[1], mirrored(table)
+    signs = _signs(columns)
+    false, true = np.full(columns, np.inf), np.full(columns, -np.inf)
+    for batch in batches(1 << len(free), columns * (step.diagram.size + len(table)), at_least=1):
+        corners = at_corners(table, mirror, free, batch)
+        found = np.reshape(step.chances(corners), (2, -1, columns)) * signs
+        false = np.minimum(false, found[0].min(axis=0))
+        true = np.maximum(true, found[1].max(axis=0))
+    return false * signs, true * signs
+
+
+def _relaxed(diagram: Diagram, table: Array, free: set[int], ends: tuple[int, int]) -> Array:
+    """A bound: each node picks for itself the end of its input's interval that suits it."""
+    signs = _signs(table.shape[1]) * (ends[1] - ends[0])  # to seek the least, negate
+    mirror = mirrored(table)
+    values = np.empty((diagram.size, table.shape[1]))
+    values[:2] = np.outer(ends, signs)
+    for index, (literal, nodes, high, low) in enumerate(diagram.layers):
+        above, below, own = pick(values, high), pick(values, low), values[nodes]
+        np.multiply(above, table[literal], out=own)
+        own += below * table[literal ^ 1]
+        if index in free:
+            np.maximum(own, above * mirror[literal] + below * mirror[literal ^ 1], out=own)
+    return np.abs(values[diagram.root])
+
+
+def _climbed(diagram: Diagram, table: Array, free: list[int]) -> Array:
+    """The table at a good corner, found by following the slopes in the widest case."""
+    half, mirror = table.shape[1] // 2, mirrored(table)
+    widest = int(np.abs(table - mirror)[:, :half].sum(axis=0).argmax())
+    ends = table[:, [widest, half + widest]]
+    movable = np.isin(np.arange(len(diagram.layers)), free)[:, None]
+    gains = (mirrored(ends) - ends)[::2] * _signs(2)
+    swapped = np.zeros((len(table), 2), dtype=bool)
+    for _ in range(_MOST_CLIMBS):
+        slopes = by_layer(diagram, np.where(swapped, mirrored(ends), ends))[2]
+        before, swapped = swapped, (movable & (slopes * gains > 0)).repeat(2, axis=0)
+        if (swapped == before).all():
+            break
+    return np.where(swapped.repeat(half, axis=1), mirror, table)

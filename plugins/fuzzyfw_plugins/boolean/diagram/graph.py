@@ -72,10 +72,10 @@ class Graph:
             unpaired ^= {literal & ~1}
             negated ^= literal & 1
         negated ^= TRUE in unpaired
-        rest = tuple(sorted(unpaired - {TRUE}))
-        if len(rest) < 2:
-            return next(iter(rest), FALSE) ^ negated
-        return self._add(Node("xor", rest)) ^ negated
+        whole, *others = sorted(unpaired - {TRUE}) or [FALSE]
+        for other in others:  # in pairs, which may be modules, whose ranges are exact
+            whole = self._add(Node("xor", (whole, other)))
+        return whole ^ negated
 
     def _at_least(self, k: int, literals: Sequence[int]) -> int:
         k -= literals.count(TRUE)
@@ -118,7 +118,9 @@ class Graph:
             elif true_at_rest >= (k or len(arguments)):
                 turned.append(1)
                 opposites = tuple([literal ^ 1 for literal in arguments])
-                nodes.append(Node(kind, opposites, len(old) + 1 - k) if k else Node("or", opposites))
+                nodes.append(
+                    Node(kind, opposites, len(old) + 1 - k) if k else Node("or", opposites)
+                )
             else:
                 turned.append(0)
                 nodes.append(Node(kind, tuple(arguments), k))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from fuzzyfw.plugin import Array
 
@@ -34,13 +34,15 @@ class Diagram(NamedTuple):
     def size(self) -> int:
         return int(self.layers[-1].nodes.stop) if self.layers else 2
 
-    def sweep(self, weights: Array, ends: tuple[float | Array, float | Array] = (0, 1)) -> Array:
+    def sweep(self, weights: Array, ends: ArrayLike = (0, 1)) -> Array:
         """Each node's sum, over its paths, of the product of the literals' weights and the end's.
 
         With chances for weights this is the node's probability, and nothing is subtracted.
+        `ends` of shape (2, sums, 1) give several such sums side by side.
         """
-        values = np.empty((self.size, weights.shape[1]), weights.dtype)
-        values[0], values[1] = ends
+        ends = np.asarray(ends)
+        values = np.empty((self.size, *ends.shape[1:-1], weights.shape[1]), weights.dtype)
+        values[0], values[1] = ends.tolist()
         for literal, nodes, high, low in self.layers:
             own = values[nodes]
             np.multiply(pick(values, high), weights[literal], out=own)
@@ -52,9 +54,9 @@ def pick(values: Array, rows: Rows) -> Array:
     return values[rows] if isinstance(rows, slice) else values.take(rows, axis=0)
 
 
-def batches(columns: int, rows: int) -> Iterator[slice]:
+def batches(columns: int, rows: int, at_least: int = _COLUMNS_WORTH_A_SWEEP) -> Iterator[slice]:
     """Runs of columns that fit the cache if they can, and a bounded memory in any case."""
-    width = max(_CELLS_IN_CACHE // rows, min(_COLUMNS_WORTH_A_SWEEP, _MOST_CELLS // rows), 1)
+    width = max(_CELLS_IN_CACHE // rows, min(at_least, _MOST_CELLS // rows), 1)
     return (slice(start, start + width) for start in range(0, columns, width))
 
 
@@ -66,7 +68,10 @@ def threshold(k: int, literals: Sequence[int]) -> Diagram:
     for left, literal in enumerate(reversed(literals), 1):
         least, most = max(1, k - (len(literals) - left)), min(k, left)
         stop = start + most - least + 1
-        high, low = below[least - 1 - fewest : most - fewest], below[least - fewest :][: stop - start]
+        high, low = (
+            below[least - 1 - fewest : most - fewest],
+            below[least - fewest :][: stop - start],
+        )
         layers.append(Layer(literal, slice(start, stop), rows(high), rows(low)))
         below = np.concatenate(([1], np.arange(start, stop), [0]))
         fewest, start = least - 1, stop
@@ -88,15 +93,6 @@ def disjunction(literals: Sequence[int]) -> Diagram:
         for node, (literal, low) in enumerate(zip(reversed(literals), lows, strict=True), 2)
     ]
     return Diagram(layers, len(literals) + 1)
-
-
-def parity(literals: Sequence[int]) -> Diagram:
-    """An odd number of independent literals. A layer's nodes stand for an odd and an even rest."""
-    layers = [
-        Layer(literal, slice(node, node + 2), np.array([node - 1, node - 2]), slice(node - 2, node))
-        for node, literal in zip(range(2, 2 * len(literals) + 1, 2), literals, strict=True)
-    ]
-    return Diagram(layers, 2 * len(literals))
 
 
 def rows(numbers: NDArray[np.intp]) -> Rows:

@@ -1,14 +1,16 @@
 """Modules: gates that share nothing below them with the rest of the graph."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 from fuzzyfw_plugins.boolean.diagram.graph import Node
 
 RISES, FALLS, BOTH_WAYS = 1, 2, 3
 
 
-class Module(NamedTuple):
+@dataclass(frozen=True)
+class Module:
     """Gates by number, each after its arguments, over `inputs`: events and smaller modules."""
 
     gates: dict[int, Node]
@@ -18,17 +20,25 @@ class Module(NamedTuple):
     def top(self) -> int:
         return next(reversed(self.gates))
 
-    def is_lone_gate(self) -> bool:
-        return len(self.gates) == 1 and len(self.gates[self.top].arguments) == len(self.inputs)
+    @cached_property
+    def below(self) -> dict[int, list[int]]:
+        """Each gate's arguments as node numbers."""
+        gates = self.gates.items()
+        return {number: [literal >> 1 for literal in gate.arguments] for number, gate in gates}
+
+    def is_vote(self) -> bool:
+        """Whether it is one gate that counts distinct inputs: AND, OR or at-least."""
+        kind, arguments, _ = self.gates[self.top]
+        return len(self.gates) == 1 and kind != "xor" and len(arguments) == len(self.inputs)
 
     def directions(self) -> dict[int, int]:
-        """Whether the top RISES or FALLS with each node, or by its gates may go BOTH_WAYS."""
+        """Whether the top RISES or FALLS with each input, or by its gates may go BOTH_WAYS."""
         directions = dict.fromkeys([*self.inputs, *self.gates], 0) | {self.top: RISES}
         for number, gate in reversed(self.gates.items()):
             own = BOTH_WAYS if gate.kind == "xor" else directions[number]
             for literal in gate.arguments:
                 directions[literal >> 1] |= opposite(own) if literal & 1 else own
-        return directions
+        return {number: directions[number] for number in self.inputs}
 
 
 def opposite(direction: int) -> int:

@@ -1,5 +1,6 @@
-"""A structure compiled to one diagram a module, and its probability."""
+"""A structure compiled to one diagram a module."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from fuzzyfw.plugin import Array, Chances, InputError, Structure
 from fuzzyfw_plugins.boolean.diagram.graph import FALSE, TRUE, Graph
-from fuzzyfw_plugins.boolean.diagram.layers import Diagram, conjunction, disjunction, parity, threshold
+from fuzzyfw_plugins.boolean.diagram.layers import Diagram, conjunction, disjunction, threshold
 from fuzzyfw_plugins.boolean.diagram.modules import Module, modules
 from fuzzyfw_plugins.boolean.diagram.race import race
 from fuzzyfw_plugins.boolean.diagram.simplify import simplified
@@ -21,16 +22,22 @@ class Step(NamedTuple):
     literal: int
     diagram: Diagram
     directions: dict[int, int]
+    is_vote: bool
 
     def chances(self, table: Array) -> tuple[Array, Array]:
-        """That the literal is false and true. The smaller is never 1 − (almost 1)."""
+        """That the literal is false and true, for a table with a row for each literal."""
         diagram = self.diagram
-        true = diagram.sweep(table)[diagram.root].copy()
-        false = 1 - true
-        if (close := true > _NEARLY_SURE).any():
-            false = np.where(close, diagram.sweep(table, (1, 0))[diagram.root], false)
-            true = np.where(close, 1 - false, true)
-        return false, true
+        return both_chances(lambda ends: diagram.sweep(table, ends)[diagram.root].copy())
+
+
+def both_chances(chance: Callable[[tuple[int, int]], Array]) -> tuple[Array, Array]:
+    """False and true, given the chance of the end that counts 1. Neither is 1 − (almost 1)."""
+    true = chance((0, 1))
+    false = 1 - true
+    if (close := true > _NEARLY_SURE).any():
+        false = np.where(close, chance((1, 0)), false)
+        true = np.where(close, 1 - false, true)
+    return false, true
 
 
 @dataclass(frozen=True)
@@ -44,13 +51,17 @@ class Plan:
     rows: int
     """How many rows an evaluation holds at once."""
 
+    @property
+    def event_rows(self) -> slice:
+        return slice(2, 2 * self.events + 2, 2)
+
     def table(self, chances: Chances, columns: slice = slice(None)) -> Array:
         """A table with the rows of the constants and the events filled in."""
         true = chances.true[:, columns]
-        table = np.empty((self.literals, true.shape[1]))
+        table = np.zeros((self.literals, true.shape[1]))
         table[TRUE], table[FALSE] = 1, 0
-        table[2 : 2 * self.events + 2 : 2] = true
-        table[3 : 2 * self.events + 2 : 2] = chances.false[:, columns]
+        table[self.event_rows] = true
+        table[1:][self.event_rows] = chances.false[:, columns]
         return table
 
     def fill(self, table: Array) -> Array:
@@ -62,25 +73,29 @@ class Plan:
 def compile_plan(structure: Structure, node_limit: int) -> Plan:
     nodes, top = simplified(Graph.of(structure)).upright()
     steps = [
-        Step(2 * module.top, _diagram(module, node_limit), module.directions())
+        Step(2 * module.top, _diagram(module, node_limit), module.directions(), module.is_vote())
         for module in modules(nodes, top >> 1)
     ]
     rows = 2 * len(nodes) + max((step.diagram.size for step in steps), default=0)
     return Plan(len(structure.events), 2 * len(nodes), steps, top, rows)
 
 
+def past_the_limit(diagram: str, node_limit: int) -> InputError:
+    return InputError(
+        f"{diagram} passes the limit of {node_limit:,} nodes",
+        "Simplify the model, or raise `model.node_limit`: a million nodes take about 150 MB.",
+    )
+
+
 def _diagram(module: Module, node_limit: int) -> Diagram:
     kind, arguments, k = module.gates[module.top]
-    if not module.is_lone_gate():
+    if not module.is_vote():
         diagram = race(module, node_limit)
     elif kind == "at_least":
         fits = k * (len(arguments) - k + 1) <= node_limit
         diagram = threshold(k, arguments) if fits else None
     else:
-        diagram = {"and": conjunction, "or": disjunction, "xor": parity}[kind](arguments)
+        diagram = conjunction(arguments) if kind == "and" else disjunction(arguments)
     if diagram is None:
-        raise InputError(
-            f"the model's decision diagram passes the limit of {node_limit:,} nodes",
-            "Raise `model.node_limit` if there is memory for it.",
-        )
+        raise past_the_limit("the model's decision diagram", node_limit)
     return diagram

@@ -82,7 +82,7 @@ class SmallFunction(NamedTuple):
     def node_level(self) -> int:
         return self.manager.nodes[self.node][0]
 
-    def exported(self, literals: Sequence[int]) -> Diagram:
+    def exported(self, order: Sequence[int]) -> Diagram:
         nodes, used = self.manager.nodes, {self.node}
         for number in range(self.node, 1, -1):
             if number in used:
@@ -95,5 +95,5 @@ class SmallFunction(NamedTuple):
                 places[number] = len(places)
                 edges.append((places[nodes[number][1]], places[nodes[number][2]]))
             high, low = np.array(edges).T
-            layers.append(Layer(literals[level], slice(start, len(places)), rows(high), rows(low)))
+            layers.append(Layer(2 * order[level], slice(start, len(places)), rows(high), rows(low)))
         return Diagram(layers, places[self.node])

@@ -1,15 +1,32 @@
 """The solver behind the evaluator `exact`."""
 
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
-from fuzzyfw.plugin import Array, Chances, Extremes, Solver, Structure
+from fuzzyfw.plugin import (
+    Array,
+    Chances,
+    Conditionals,
+    CutSets,
+    Extremes,
+    Influence,
+    Solver,
+    Structure,
+    progress,
+)
+from fuzzyfw_plugins.boolean.diagram.conditionals import conditionals
 from fuzzyfw_plugins.boolean.diagram.extremes import extremes
+from fuzzyfw_plugins.boolean.diagram.families import Families, minimal_cut_sets
+from fuzzyfw_plugins.boolean.diagram.influence import influence
 from fuzzyfw_plugins.boolean.diagram.layers import batches
 from fuzzyfw_plugins.boolean.diagram.plan import Plan, compile_plan
+from fuzzyfw_plugins.boolean.diagram.ranking import most_probable
 
-NODE_LIMIT = 30_000_000
+NODE_LIMIT = 20_000_000
+_CELLS_WORTH_A_BAR = 1 << 27
 
 
 class DiagramSolver(Solver):
@@ -18,6 +35,7 @@ class DiagramSolver(Solver):
     def __init__(self, structure: Structure, node_limit: int | None = None) -> None:
         self.structure = structure
         self.node_limit = NODE_LIMIT if node_limit is None else node_limit
+        self._families: dict[bool, Families] = {}
 
     @cached_property
     def plan(self) -> Plan:
@@ -25,14 +43,48 @@ class DiagramSolver(Solver):
 
     def probability(self, chances: Chances) -> Array:
         plan, top = self.plan, np.empty(chances.true.shape[1])
-        for columns in batches(len(top), plan.rows):
+        for columns in followed(len(top), plan.rows):
             top[columns] = plan.fill(plan.table(chances, columns))[plan.top]
         return top
 
     def extremes(self, lowest: Chances, highest: Chances) -> Extremes:
-        plan, ends = self.plan, np.empty((2, lowest.true.shape[1]))
-        for columns in batches(ends.shape[1], 2 * plan.rows):
-            ends[:, columns] = extremes(
-                plan, plan.table(lowest, columns), plan.table(highest, columns)
-            )
-        return Extremes(ends[0], ends[1])
+        plan, exact = self.plan, True
+        ends, reached = np.empty((2, 2, lowest.true.shape[1]))
+        for columns in followed(ends.shape[1], 2 * plan.rows):
+            box = np.hstack([plan.table(lowest, columns), plan.table(highest, columns)])
+            bounds, within = extremes(plan, box)
+            ends[:, columns], reached[:, columns] = bounds, bounds if within is None else within
+            exact &= within is None
+        if exact:
+            return Extremes(ends[0], ends[1])
+        return Extremes(ends[0], ends[1], "outer", (reached[0], reached[1]))
+
+    def conditionals(self, chances: Chances, *, top_fails: bool) -> Conditionals:
+        parts = [
+            conditionals(self.plan, self.plan.table(chances, columns), top_fails=top_fails)
+            for columns in followed(chances.true.shape[1], 3 * self.plan.rows)
+        ]
+        return Conditionals(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
+
+    def influence(self, lowest: Chances, highest: Chances, *, top_fails: bool) -> Influence:
+        box = np.hstack([self.plan.table(lowest), self.plan.table(highest)])
+        return influence(self.plan, box, top_fails=top_fails)
+
+    def cut_sets(self, chances: Chances, most: int, *, top_fails: bool) -> CutSets:
+        families = self.families(top_fails=top_fails)
+        ranked = most_probable(families, families.failures(chances).reshape(-1))
+        return CutSets(families.count(), list(islice(ranked, most)))
+
+    def families(self, *, top_fails: bool) -> Families:
+        if top_fails not in self._families:
+            found = minimal_cut_sets(self.plan, self.node_limit, top_fails=top_fails)
+            self._families[top_fails] = found
+        return self._families[top_fails]
+
+
+def followed(columns: int, rows: int) -> Iterator[slice]:
+    """Batches of columns, with a word of progress if the work is long."""
+    for batch in batches(columns, rows):
+        yield batch
+        if columns * rows > _CELLS_WORTH_A_BAR:
+            progress("Evaluating the decision diagram", min(batch.stop, columns), columns)

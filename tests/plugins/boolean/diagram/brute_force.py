@@ -22,7 +22,11 @@ def random_structure(rng, connectives=ANY, most_events=8):
     least_gates = rng.integers(1, 12)
     while len(unused) > 1 or len(gates) < least_gates:
         connective, nodes = str(rng.choice(connectives)), events + len(gates)
-        width = 1 if connective == "not" else rng.choice([0, 1, 2, 3, 4], p=[0.01, 0.04, 0.5, 0.3, 0.15])
+        width = (
+            1
+            if connective == "not"
+            else rng.choice([0, 1, 2, 3, 4], p=[0.01, 0.04, 0.5, 0.3, 0.15])
+        )
         arguments = tuple(
             unused.pop(rng.integers(len(unused)))
             if unused and (rng.random() > repeats or len(gates) > 12)
@@ -73,3 +77,31 @@ def extremes(structure, lowest, highest):
         for corner in truth_table(structure)[0]
     ]
     return np.min(corners, axis=0), np.max(corners, axis=0)
+
+
+def failure(structure, chances, top_fails):
+    return probability(structure if top_fails else structure.negated(), chances)
+
+
+def conditionals(structure, chances, top_fails):
+    """The chance of failure with each event's failure sure, and impossible."""
+    given = []
+    for event, true in product(range(len(structure.events)), [top_fails, not top_fails]):
+        pinned = np.array(chances)
+        pinned[0, event], pinned[1, event] = true, not true
+        given.append(failure(structure, Chances(*pinned), top_fails))
+    return np.array(given[::2]), np.array(given[1::2])
+
+
+def corners(lowest, highest):
+    """Every corner of a box of one case, a column each."""
+    high = np.array(list(product([False, True], repeat=len(lowest.true)))).T
+    return Chances(*np.where(high, highest, lowest))
+
+
+def minimal_cut_sets(structure, top_fails):
+    states, top = truth_table(structure)
+    cuts = [
+        frozenset(np.flatnonzero(row == top_fails).tolist()) for row in states[top == top_fails]
+    ]
+    return {tuple(sorted(cut)) for cut in cuts if not any(other < cut for other in cuts)}
