@@ -25,7 +25,7 @@ Columns: TypeAlias = Mapping[str, Array]
 
 Method = TypeVar("Method")
 
-_NUMBERS_IN_CACHE = 300_000
+_NUMBERS_IN_CACHE = 200_000
 _MOST_ROWS_AT_ONCE = 2048
 
 
@@ -124,7 +124,7 @@ class RuleBase(System):
 
     @cached_property
     def _rows_at_once(self) -> int:
-        return min(max(_NUMBERS_IN_CACHE // self._firing.lines, 32), _MOST_ROWS_AT_ONCE)
+        return min(max(_NUMBERS_IN_CACHE // self._firing.lines // 32, 1) * 32, _MOST_ROWS_AT_ONCE)
 
     def _answers(self, values: Point, tally: Tally) -> dict[str, Array]:
         shape = values[next(iter(self.parameters))].shape
@@ -143,6 +143,7 @@ class RuleBase(System):
         rows = len(next(iter(columns.values())))
         answers: dict[str, Array] = {name: np.empty(rows) for name in self.outputs}
         with np.errstate(all="ignore"):
+            np.setbufsize(256)  # until the block ends; a larger buffer makes broadcasting copy
             for start in range(0, rows, self._rows_at_once):
                 part = slice(start, start + self._rows_at_once)
                 chunk = {name: column[part] for name, column in columns.items()}

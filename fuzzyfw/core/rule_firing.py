@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import reduce
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from fuzzyfw.core.rule_operators import COMPENSATING, HEDGES, NORMS
 from fuzzyfw.core.rule_variables import Variable
 from fuzzyfw.core.rules import Clause, Junction, Rule
 
+_COST_OF_A_CALL = 4000  # in numbers copied
+
 
 class _Node(NamedTuple):
     """A grade (`term`), a `number`, or an operator on other nodes, which go by their numbers."""
@@ -22,11 +25,43 @@ class _Node(NamedTuple):
     constant: tuple[str, str] | float | None = None
 
 
+class _Step:
+    """One operator, which fills consecutive `lines` of the table from its `operands`' lines."""
+
+    def __init__(self, operator: str, start: int, operands: NDArray[np.intp]) -> None:
+        self.operator, self.operands = operator, operands
+        self.lines = slice(start, start + operands.shape[1])
+        self.runs: list[tuple[int, slice, slice]] = []
+        if isinstance(NORMS.get(operator), np.ufunc):
+            left, right = operands
+            breaks = np.flatnonzero((np.diff(left) != 0) | (np.diff(right) != 1)) + 1
+            self.runs = [
+                (left[i], slice(right[i], right[i] + j - i), slice(start + i, start + j))
+                for i, j in pairwise([0, *breaks, left.size])
+            ]
+
+    def fill(self, table: Array, gamma: float) -> None:
+        norm = NORMS.get(self.operator)
+        numbers = self.operands.size * table.shape[1]
+        # Rule tables pair one part with each term in turn, which needs no copy of either.
+        if isinstance(norm, np.ufunc) and numbers > _COST_OF_A_CALL * len(self.runs):
+            for left, right, lines in self.runs:
+                norm(table[left], table[right], out=table[lines])
+            return
+        grades = table.take(self.operands, axis=0)
+        if norm:
+            table[self.lines] = norm(*grades)
+        elif self.operator in COMPENSATING:
+            table[self.lines] = COMPENSATING[self.operator](grades, gamma)
+        else:
+            table[self.lines] = HEDGES[self.operator](np.minimum(grades[0], 1))  # `sum` may pass 1
+
+
 class Firing:
     """Conditions compiled to a table with a line for each distinct part of any of them.
 
-    Parts of one depth and operator are computed in one step, so the number of calls to numpy does
-    not grow with the number of rules.
+    Parts of one depth and operator are computed in one step, so that a single row needs few calls
+    to numpy, however many rules there are.
     """
 
     def __init__(
@@ -43,7 +78,7 @@ class Firing:
         groups: dict[tuple[int, str, int], list[_Node]] = defaultdict(list)
         for node, depth in zip(graph.nodes, graph.depths, strict=True):
             groups[depth, node.operator, len(node.operands)].append(node)
-        self._steps: list[tuple[str, slice, NDArray[np.intp]]] = []
+        self._steps: list[_Step] = []
         self._leaves: list[tuple[int, tuple[str, str] | float | None]] = []
         line = np.empty(len(graph.nodes), dtype=np.intp)
         self.lines = 0
@@ -52,35 +87,29 @@ class Firing:
             line[[graph.nodes[node] for node in nodes]] = range(start, self.lines)
             if arity:
                 operands = line[np.array([node.operands for node in nodes]).T]
-                self._steps.append((operator, slice(start, self.lines), operands))
+                self._steps.append(_Step(operator, start, operands))
             else:
                 self._leaves += enumerate((node.constant for node in nodes), start)
-        self._rules = _as_slice(line[strengths])
+        lines = line[strengths]
+        self._rules = slice(lines[0], lines[-1] + 1) if (np.diff(lines) == 1).all() else lines
 
     def __call__(self, values: Mapping[str, Array], rows: int) -> Array:
-        table = np.empty((self.lines, rows))
+        table = _aligned(self.lines, rows)
         for line, leaf in self._leaves:
             if isinstance(leaf, tuple):
                 table[line] = self._inputs[leaf[0]].terms[leaf[1]].grade(values[leaf[0]])
             else:
                 table[line] = leaf
-        for operator, lines, operands in self._steps:
-            grades = table.take(operands, axis=0)
-            if operator in COMPENSATING:
-                table[lines] = COMPENSATING[operator](grades, self._gamma)
-            elif operator in HEDGES:
-                table[lines] = HEDGES[operator](np.minimum(grades[0], 1))  # `sum` may pass 1
-            elif isinstance(norm := NORMS[operator], np.ufunc):
-                norm(*grades, out=table[lines])
-            else:
-                table[lines] = norm(*grades)
+        for step in self._steps:
+            step.fill(table, self._gamma)
         return table[self._rules]
 
 
-def _as_slice(indices: NDArray[np.intp]) -> slice | NDArray[np.intp]:
-    """Consecutive indices as a slice, which numpy takes without a copy."""
-    consecutive = len(indices) and (np.diff(indices) == 1).all()
-    return slice(indices[0], indices[-1] + 1) if consecutive else indices
+def _aligned(lines: int, rows: int) -> Array:
+    """An empty table that starts on a cache line, which makes filling it a third faster."""
+    memory = np.empty(lines * rows + 7)
+    start = -memory.__array_interface__["data"][0] % 64 // 8
+    return memory[start : start + lines * rows].reshape(lines, rows)
 
 
 class _Graph:

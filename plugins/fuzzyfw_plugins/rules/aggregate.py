@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fuzzyfw.plugin import Array, RuleBase, Term
-from fuzzyfw_plugins.rules.conclusions import Conclusions, Group
+from fuzzyfw.plugin import Array, Clause, RuleBase, Term, floats
+from fuzzyfw_plugins.rules.conclusions import Conclusions, by_set
 
 Levels: TypeAlias = Sequence[Array]
 """For each part, the strengths with which it is concluded, in the shape (count, rows)."""
@@ -15,31 +15,35 @@ Levels: TypeAlias = Sequence[Array]
 
 @dataclass(frozen=True)
 class Part:
-    """A set that rules conclude under one implication, `count` times at most for one row."""
+    """A set that rules conclude under one implication. `merge` can make those rules one."""
 
+    clause: Clause
     term: Term
     implication: str
-    count: int
+    conclusions: Conclusions
+    merge: np.ufunc | None
+
+    @property
+    def count(self) -> int:
+        return 1 if self.merge else self.conclusions.size
+
+    def levels(self, strengths: Array) -> Array:
+        levels = self.conclusions.levels(strengths)
+        if self.merge:
+            return floats(self.merge.reduce(levels, axis=0, keepdims=True))
+        levels = np.sort(levels, axis=0)[::-1]  # few rules fire in a row, so most lines become 0
+        return levels[: np.count_nonzero(levels.any(axis=1))]
 
 
 class Aggregate:
     def __init__(self, base: RuleBase, name: str) -> None:
         self.output = base.outputs[name]
         self.norm = base.norm
-        self.conclusions = Conclusions(base, name)
-        self.parts = [self._part(group) for group in self.conclusions.groups]
-
-    def levels(self, strengths: Array) -> Levels:
-        all_levels = self.conclusions.levels(strengths)
-        found = []
-        for group in self.conclusions.groups:
-            levels = all_levels[group.lines]
-            if merge := self._merger(group):
-                found.append(merge.reduce(levels, axis=0, keepdims=True))
-            else:  # few rules fire in any one row, so sorting leaves most lines all 0
-                levels = np.sort(levels, axis=0)[::-1]
-                found.append(levels[: np.count_nonzero(levels.any(axis=1))])
-        return found
+        self.discrete = all(term.form == "discrete" for term in self.output.terms.values())
+        self.parts = [
+            Part(clause, self._set(clause), implication, conclusions, self._merge(implication))
+            for (clause, implication), conclusions in by_set(base, name).items()
+        ]
 
     def grades(self, x: Array, levels: Levels) -> Array:
         """The grades at `x`, whose last axis runs over the rows of `levels`."""
@@ -64,24 +68,18 @@ class Aggregate:
         knots = np.concatenate([[low, high], *(part.term.knots for part in self.parts)])
         return np.unique(knots.clip(low, high))
 
-    def _merger(self, group: Group) -> np.ufunc | None:
-        """How rules with one conclusion can be made one rule without changing the set."""
+    def _merge(self, implication: str) -> np.ufunc | None:
         if self.output.aggregation == "max":
             return np.maximum
-        return (
-            np.add if (self.output.aggregation, group.implication) == ("sum", "product") else None
-        )
+        return np.add if (self.output.aggregation, implication) == ("sum", "product") else None
 
-    def _part(self, group: Group) -> Part:
-        clause, term = group.clause, self.output.terms[str(group.clause.term)]
-        discrete = all(other.form == "discrete" for other in self.output.terms.values())
-        plain = on_listed_points(term) if discrete else _as_lines(term)
-        bent = set(clause.hedges) - {"not"} and not discrete
-        hedged = Term(
-            lambda x: clause.hedged(plain.grade(x)), plain.knots, "curved" if bent else plain.form
-        )
-        count = 1 if self._merger(group) else group.lines.stop - group.lines.start
-        return Part(hedged if clause.hedges else plain, group.implication, count)
+    def _set(self, clause: Clause) -> Term:
+        term = self.output.terms[str(clause.term)]
+        plain = on_listed_points(term) if self.discrete else _as_lines(term)
+        if not clause.hedges:
+            return plain
+        form = "curved" if set(clause.hedges) - {"not"} else plain.form
+        return Term(lambda x: clause.hedged(plain.grade(x)), plain.knots, form)
 
 
 def on_listed_points(term: Term) -> Term:

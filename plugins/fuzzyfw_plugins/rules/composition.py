@@ -24,6 +24,7 @@ from fuzzyfw.plugin import (
     warn,
 )
 from fuzzyfw_plugins.rules.aggregate import on_listed_points
+from fuzzyfw_plugins.rules.conclusions import concluding
 
 _RELATIONS: Mapping[str, Callable[[Array, Array], Array]] = {
     "kleene-dienes": lambda a, b: np.maximum(1 - a[:, None], b),
@@ -89,12 +90,7 @@ class Composition(System):
         return {name: self._working(name, distances) for name in self.base.outputs}
 
     def _working(self, name: str, distances: Sequence[float]) -> _Working | None:
-        concluded = {
-            index: clause
-            for index, rule in enumerate(self.base.rules)
-            for clause in rule.conclusions
-            if clause.variable == name
-        }
+        concluded = dict(concluding(self.base, name))
         if not concluded:
             return None
         least = min(distances[index] for index in concluded)

@@ -22,12 +22,12 @@ class DefuzzifiedOutput:
         self.rows_at_once = max(_NUMBERS_AT_ONCE // points, 1)
 
     def __call__(self, inputs: Mapping[str, Array], strengths: Array) -> Array:
-        levels = self.aggregate.levels(strengths)
+        levels = [part.levels(strengths) for part in self.aggregate.parts]
         answers = np.empty(strengths.shape[1])
         for start in range(0, answers.size, self.rows_at_once):
-            part = slice(start, start + self.rows_at_once)
-            sets = self.sets([own[:, part] for own in levels], answers[part].size)
-            answers[part] = self.defuzzifier(sets)
+            rows = slice(start, start + self.rows_at_once)
+            sets = self.sets([own[:, rows] for own in levels], answers[rows].size)
+            answers[rows] = self.defuzzifier(sets)
         return answers
 
 
@@ -46,7 +46,7 @@ def _outliner(aggregate: Aggregate) -> tuple[Callable[[Levels, int], FuzzySet], 
 def _fixed_points(aggregate: Aggregate) -> Array | None:
     output = aggregate.output
     low, high = output.range
-    if output.terms and all(term.form == "discrete" for term in output.terms.values()):
+    if aggregate.discrete and aggregate.parts:
         return np.unique(np.concatenate([term.knots for term in output.terms.values()]))
     if output.grid == "midpoints":
         return low + (np.arange(output.resolution) + 0.5) * ((high - low) / output.resolution)
@@ -66,11 +66,11 @@ class _Sampled:
     def __init__(self, aggregate: Aggregate, points: Array) -> None:
         self.aggregate, self.points = aggregate, points
         self.supports: list[tuple[slice, Array]] = []
-        for part, group in zip(aggregate.parts, aggregate.conclusions.groups, strict=True):
+        for part in aggregate.parts:
             grades = part.term.grade(points)
             held = np.flatnonzero(grades)
             if not held.size:
-                warn(f"'{group.clause}' has grade 0 at every point of the grid, so it adds nothing")
+                warn(f"'{part.clause}' has grade 0 at every point of the grid, so it adds nothing")
             support = slice(held[0], held[-1] + 1) if held.size else slice(0)
             self.supports.append((support, grades[support, None]))
 

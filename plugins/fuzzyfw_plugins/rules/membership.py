@@ -162,7 +162,7 @@ def dsigmf(*, center1: float, slope1: float, center2: float, slope2: float) -> T
         # Where both sigmoids are near 1, the difference of their complements keeps its digits.
         upper = slope1 * (x - center1) + slope2 * (x - center2) > 0
         sign = np.where(upper, -1.0, 1.0)
-        return np.abs(_skfuzzy().dsigmf(x, center1, sign * slope1, center2, sign * slope2))
+        return floats(abs(_skfuzzy().dsigmf(x, center1, sign * slope1, center2, sign * slope2)))
 
     both = psigmf(center1=center1, slope1=slope1, center2=center2, slope2=slope2)
     return _curve(grade, both.knots)

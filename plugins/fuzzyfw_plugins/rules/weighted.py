@@ -6,13 +6,14 @@ from functools import reduce
 import numpy as np
 
 from fuzzyfw.plugin import Array, RuleBase, Term
-from fuzzyfw_plugins.rules.conclusions import Conclusions
+from fuzzyfw_plugins.rules.conclusions import Conclusions, concluding
 
 
 class WeightedOutput:
     def __init__(self, base: RuleBase, name: str) -> None:
         self.output = base.outputs[name]
-        self.conclusions = Conclusions(base, name)
+        members = concluding(base, name)
+        self.conclusions = Conclusions(members, on_strength=True)
         self.merge = (
             None if self.output.aggregation == "sum" else base.norm(self.output.aggregation)
         )
@@ -21,9 +22,8 @@ class WeightedOutput:
         self.matrix = np.zeros((2 + len(self.names), self.conclusions.size))
         self.matrix[0] = 1
         self.lines: dict[str, list[int]] = {}
-        for group in self.conclusions.groups:
-            lines = range(group.lines.start, group.lines.stop)
-            self.lines.setdefault(str(group.clause.term), []).extend(lines)
+        for line, (_, clause) in enumerate(members):
+            self.lines.setdefault(str(clause.term), []).append(line)
         self.nonlinear = []
         for term, lines_of_term in self.lines.items():
             equation = self.output.equations.get(term)
