@@ -1,21 +1,25 @@
 """The system behind block diagrams, networks and fault trees."""
 
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
-from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import InputError
+from fuzzyfw.core.events import Events
 from fuzzyfw.core.extremes import Extremes, loosest
-from fuzzyfw.core.laws import Condition, Part
+from fuzzyfw.core.laws import Part
 from fuzzyfw.core.mttf import mean_time_to_failure
 from fuzzyfw.core.notes import warn
+from fuzzyfw.core.search import search_extremes
 from fuzzyfw.core.structure import Chances, Solver, Structure
 from fuzzyfw.core.system import Drawing, Point, System
+
+_CHANCES_AT_ONCE = 2_000_000
+_SAMPLES = 32
 
 
 @dataclass(eq=False)
@@ -36,70 +40,44 @@ class BooleanSystem(System):
 
     def __post_init__(self) -> None:
         self.output = "probability" if self.top_fails else "reliability"
-        self._parts = [source for source in self.sources if isinstance(source, Part)]
+        self._events = Events(self.sources, true_fails=self.top_fails)
+        self._parts = list(self._events.parts.values())
         self.timed = (self.output,) if self._parts and self.times else ()
-        chance = (
-            Domain("a probability", 0.0, 1.0, "failures")
-            if self.top_fails
-            else Domain("a reliability", 0.0, 1.0, "successes")
-        )
-        parameters: dict[str, Domain] = {}
-        for source in self.sources:
-            for name, domain, _ in self._roles(source, chance):
-                parameters[name] = parameters[name] & domain if name in parameters else domain
-        self.parameters = parameters
+        self.parameters = self._events.domains()
 
     @cached_property
     def solver(self) -> Solver:
         return self.solve(self.structure)
 
-    def chances(self, values: Point, time: Array | None = None) -> Chances:
+    def chances(self, values: Point) -> Chances:
         """The events' chances, of shape (events, cases, times, points)."""
-        time = self._time() if time is None else time
-        return _stacked(
-            [
-                self._oriented(source.condition(values, time))
-                if isinstance(source, Part)
-                else (values[source], 1 - values[source])
-                for source in self.sources
-            ]
-        )
-
-    def evaluate(self, values: Point) -> dict[str, Array]:
-        outputs = {self.output: _probability(self.solver, self.chances(values))}
-        if self._has_mttf:
-            outputs["mttf"] = self._mttf(values)
-        return outputs
+        return self._events.chances(values, self._time())
 
     def chance_ranges(self, lower: Point, upper: Point) -> tuple[Chances, Chances]:
-        """The events' chances where each is least likely to be true, and most likely."""
-        time = self._time()
-        ranges = [self._range(source, lower, upper, time) for source in self.sources]
-        return _stacked([ends[0] for ends in ranges]), _stacked([ends[1] for ends in ranges])
+        """Each event's lowest and highest chances over a box, shaped as by `chances`."""
+        return self._events.ranges(lower, upper, self._time())
+
+    def evaluate(self, values: Point) -> dict[str, Array]:
+        return self._top(values) | (self._mttf(values) if self._has_mttf else {})
 
     def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
-        lowest, highest = self.chance_ranges(lower, upper)
-        found = self.solver.extremes(_columns(lowest), _columns(highest))
-        shape = lowest.true.shape[1:]
-        reached = found.reached and (
-            found.reached[0].reshape(shape),
-            found.reached[1].reshape(shape),
+        top = _joined(
+            [self._apart(lower, upper, time) for time in self._spans(lower, self._time())]
         )
-        found = Extremes(
-            found.lower.reshape(shape), found.upper.reshape(shape), found.bounds, reached
-        )
-        outputs = {self.output: found}
         if any(np.any(lower[name] != upper[name]) for name in self._torn_parameters):
-            outputs[self.output] = self._within(found, lower, upper)
-        if self._has_mttf:
-            mttf = self._mttf_extremes(lower, upper)
-            outputs["mttf"] = mttf._replace(bounds=loosest([mttf.bounds, found.bounds]))
-        return outputs
+            top = self._together(top, lower, upper)
+        if not self._has_mttf:
+            return {self.output: top}
+        trends = {name: -way if self.top_fails else way for name, way in self._trends.items()}
+        mttf = search_extremes(self._mttf, lower, upper, trends=trends, samples=_SAMPLES)["mttf"]
+        return {self.output: top, "mttf": mttf._replace(bounds=loosest([mttf.bounds, top.bounds]))}
 
     def explain(self, values: Point) -> None:
         if self._parts and not self.times:
             warn("the study has no `times`, so repairable parts are taken in their steady state")
-        if not self.top_fails and any(part.law.as_weibull is None for part in self._parts):
+        if self.times and not self._parts:
+            warn("no input is a lifetime, so `times` changes nothing")
+        if not self.top_fails and any(part.law.restored for part in self._parts):
             warn("with repairable parts, `reliability` is the chance of being up: an availability")
 
     def check(self) -> None:
@@ -109,10 +87,11 @@ class BooleanSystem(System):
         return self.network
 
     def _time(self) -> Array:
-        if self.times:
+        if self.timed:
             return floats(self.times)[:, None]
-        for event, source in zip(self.structure.events, self.sources, strict=True):
-            if isinstance(source, Part) and not source.law.has_steady_state:
+        for row, part in self._events.parts.items():
+            if not part.law.has_steady_state:
+                event = self.structure.events[row]
                 raise InputError(
                     f"'{event}' has a lifetime, but the study has no times to read it at",
                     "Add `times`, such as `times: [1000]`.",
@@ -120,75 +99,58 @@ class BooleanSystem(System):
                 )
         return floats([[np.inf]])
 
-    def _oriented(self, condition: Condition) -> tuple[Array, Array]:
-        return condition if self.top_fails else (condition.working, condition.failed)
+    def _spans(self, values: Point, time: Array) -> list[Array]:
+        """The times, in runs short enough for all their chances to be held at once."""
+        columns = next((value.size for value in values.values()), 1)
+        length = max(1, _CHANCES_AT_ONCE // (columns * len(self.sources) or 1))
+        return [time[..., start : start + length, :] for start in range(0, time.shape[-2], length)]
 
-    def _range(
-        self, source: str | Part, lower: Point, upper: Point, time: Array
-    ) -> Sequence[tuple[Array, Array]]:
-        if not isinstance(source, Part):
-            return (lower[source], 1 - lower[source]), (upper[source], 1 - upper[source])
-        ends = [self._oriented(end) for end in source.best_and_worst(lower, upper, time)]
-        return ends if self.top_fails else ends[::-1]
+    def _probability(self, solver: Solver, values: Point, time: Array) -> Array:
+        spans = (self._events.chances(values, span) for span in self._spans(values, time))
+        parts = [solver.probability(_columns(x)).reshape(x.true.shape[1:]) for x in spans]
+        return np.concatenate(parts, axis=1)
 
-    def _roles(self, source: str | Part, chance: Domain) -> list[tuple[str, Domain, int]]:
-        """Each parameter of a source, its domain, and how it moves the event's chance."""
-        if not isinstance(source, Part):
-            return [(source, chance, 1)]
-        sign = 1 if self.top_fails else -1
-        roles = ((name, source.law.roles[role]) for role, name in source.parameters.items())
-        return [(name, role.domain, sign * role.trend) for name, role in roles]
+    def _top(self, values: Point) -> dict[str, Array]:
+        return {self.output: self._probability(self.solver, values, self._time())}
+
+    def _apart(self, lower: Point, upper: Point, time: Array) -> Extremes:
+        """The top's range while each event takes its own value of any shared parameter."""
+        lowest, highest = self._events.ranges(lower, upper, time)
+        least, most, bounds, reached = self.solver.extremes(_columns(lowest), _columns(highest))
+        shape = lowest.true.shape[1:]
+        reached = reached and (reached[0].reshape(shape), reached[1].reshape(shape))
+        return Extremes(least.reshape(shape), most.reshape(shape), bounds, reached)
+
+    def _together(self, apart: Extremes, lower: Point, upper: Point) -> Extremes:
+        """The top's range with one value for each parameter. It is sure if it fills `apart`."""
+        found = search_extremes(self._top, lower, upper, trends=self._trends, samples=_SAMPLES)
+        least, most, *_ = found[self.output]
+        if apart.bounds == "exact" and np.allclose([least, most], apart[:2], rtol=1e-12, atol=0):
+            return apart
+        return Extremes(least, most, loosest(["searched", apart.bounds]))
 
     @cached_property
-    def _effects(self) -> Mapping[str, list[set[int]]]:
-        """For each use of each parameter, the ways in which it may move the top."""
-        effects = defaultdict(list)
-        for source, trends in zip(self.sources, self.structure.trends(), strict=True):
-            for name, _, trend in self._roles(source, Domain()):
-                effects[name].append({trend * way for way in trends} if trend else {1, -1})
-        return effects
+    def _ways(self) -> dict[str, set[int]]:
+        """The ways in which each parameter may move the top."""
+        events = self.structure.trends()
+        ways = defaultdict(set)
+        for event, name, _, trend in self._events.uses:
+            ways[name].update({trend * way for way in events[event]} if trend else {1, -1})
+        return ways
+
+    @cached_property
+    def _trends(self) -> dict[str, int]:
+        return {name: min(ways) for name, ways in self._ways.items() if len(ways) == 1}
 
     @cached_property
     def _torn_parameters(self) -> list[str]:
         """Those that several events share and that may pull them opposite ways."""
-        effects = self._effects.items()
-        return [name for name, uses in effects if len(uses) > 1 and len(set().union(*uses)) > 1]
-
-    def _within(self, outer: Extremes, lower: Point, upper: Point) -> Extremes:
-        """Letting each event take its own value of a shared parameter was too generous."""
-        from fuzzyfw.core.search import search_extremes
-
-        def probability(values: Point) -> dict[str, Array]:
-            return {"": _probability(self.solver, self.chances(values))}
-
-        start, end = self._corners(lower, upper)
-        # Parameters that act one way are pinned at the end that favours the extreme sought.
-        least = search_extremes(probability, *self._free(start, lower, upper))[""].lower
-        most = search_extremes(probability, *self._free(end, lower, upper))[""].upper
-        if outer.bounds == "approximate":
-            return Extremes(least, most, "approximate")
-        tight = np.allclose([least, most], outer[:2], rtol=1e-12, atol=0)
-        return outer if tight and outer.bounds == "exact" else Extremes(least, most, "searched")
-
-    def _corners(self, lower: Point, upper: Point) -> tuple[Point, Point]:
-        """Where the parameters that act one way put the top lowest, and highest."""
-        ways = {name: set().union(*uses) for name, uses in self._effects.items()}
-        least, most = (
-            {
-                name: (lower if way == {sign} else upper)[name]
-                for name, way in ways.items()
-                if len(way) == 1
-            }
-            for sign in (1, -1)
-        )
-        return least, most
-
-    @staticmethod
-    def _free(pinned: Point, lower: Point, upper: Point) -> tuple[Point, Point]:
-        return {**lower, **pinned}, {**upper, **pinned}
+        uses = Counter(use.parameter for use in self._events.uses)
+        return [name for name, count in uses.items() if count > 1 and len(self._ways[name]) > 1]
 
     @cached_property
     def _has_mttf(self) -> bool:
+        """A failure is final only if no part is restored, and none helps by failing."""
         return (
             self.wants_mttf
             and 0 < len(self._parts) == len(self.sources)
@@ -200,34 +162,9 @@ class BooleanSystem(System):
     def _survival_solver(self) -> Solver:
         return self.solve(self.structure.negated()) if self.top_fails else self.solver
 
-    def _mttf(self, values: Point) -> Array:
-        with np.errstate(divide="ignore"):
-            lifetimes = [
-                part.law.as_weibull(**part.arguments(values))
-                for part in self._parts
-                if part.law.as_weibull
-            ]
-        return mean_time_to_failure(
-            lambda time: _probability(self._survival_solver, self.chances(values, time)), lifetimes
-        )
-
-    def _mttf_extremes(self, lower: Point, upper: Point) -> Extremes:
-        from fuzzyfw.core.search import search_extremes
-
-        def search(pinned: Point) -> Extremes:
-            box = self._free(pinned, lower, upper)
-            return search_extremes(lambda values: {"": self._mttf(values)}, *box)[""]
-
-        shortest, longest = map(search, self._corners(lower, upper)[:: -1 if self.top_fails else 1])
-        return Extremes(shortest.lower, longest.upper, loosest([shortest.bounds, longest.bounds]))
-
-
-def _stacked(pairs: Sequence[tuple[Array, Array]]) -> Chances:
-    shapes = {true.shape for true, _ in pairs}
-    stack = np.empty((2, len(pairs), *np.broadcast_shapes((1, 1, 1), *shapes)))
-    for row, (true, false) in enumerate(pairs):
-        stack[0, row], stack[1, row] = true, false
-    return Chances(stack[0], stack[1])
+    def _mttf(self, values: Point) -> dict[str, Array]:
+        survival = partial(self._probability, self._survival_solver, values)
+        return {"mttf": mean_time_to_failure(survival, [x.as_weibull(values) for x in self._parts])}
 
 
 def _columns(chances: Chances) -> Chances:
@@ -235,5 +172,9 @@ def _columns(chances: Chances) -> Chances:
     return Chances(chances.true.reshape(shape), chances.false.reshape(shape))
 
 
-def _probability(solver: Solver, chances: Chances) -> Array:
-    return solver.probability(_columns(chances)).reshape(chances.true.shape[1:])
+def _joined(spans: Sequence[Extremes]) -> Extremes:
+    """The extremes at runs of times, as one."""
+    ends = [(span.lower, span.upper, *(span.reached or span[:2])) for span in spans]
+    least, most, *reached = (np.concatenate(end, axis=1) for end in zip(*ends, strict=True))
+    tried = (reached[0], reached[1]) if any(span.reached for span in spans) else None
+    return Extremes(least, most, loosest(span.bounds for span in spans), tried)

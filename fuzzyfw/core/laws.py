@@ -41,6 +41,10 @@ class Law:
     as_weibull: Callable[..., tuple[Array, Array]] | None = None
     has_steady_state: bool = False
 
+    @property
+    def restored(self) -> bool:
+        return not self.roles.keys().isdisjoint(("repair_time", "repair_rate", "interval"))
+
 
 @dataclass(frozen=True)
 class Part:
@@ -55,6 +59,11 @@ class Part:
     def condition(self, values: Point, time: Array) -> Condition:
         with np.errstate(all="ignore"):
             return self.law.condition(time, **self.arguments(values))
+
+    def as_weibull(self, values: Point) -> tuple[Array, Array]:
+        assert self.law.as_weibull is not None
+        with np.errstate(divide="ignore", over="ignore"):
+            return self.law.as_weibull(**self.arguments(values))
 
     def best_and_worst(
         self, lower: Point, upper: Point, time: Array

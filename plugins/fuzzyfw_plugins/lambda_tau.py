@@ -147,8 +147,8 @@ class _RepairableSystem(System):
                 paths[argument] = min(paths[argument] + paths[node], 2)
         if repeated := [event for event, count in zip(events, paths, strict=False) if count > 1]:
             warn(
-                f"lambda-tau takes each use of a repeated event ({listing(repeated)}) for a separate "
-                "part, which may be far out; write the structure as its minimal cut sets"
+                f"lambda-tau counts each use of a repeated event ({listing(repeated)}) as a part "
+                "of its own, which is sound only for an OR of minimal cut sets"
             )
 
     def drawing(self) -> Drawing | None:
@@ -178,16 +178,18 @@ class _RepairableSystem(System):
 
 
 def _repairable_parts(system: BooleanSystem) -> list[Part]:
-    parts = [x for x in system.sources if isinstance(x, Part) and x.law.name == "repairable"]
-    if not parts or len(parts) < len(system.sources):
-        pairs = zip(system.structure.events, system.sources, strict=True)
-        others = [event for event, source in pairs if source not in parts]
+    parts = {
+        event: source
+        for event, source in zip(system.structure.events, system.sources, strict=True)
+        if isinstance(source, Part) and source.parameters.keys() == {"rate", "repair_time"}
+    }
+    if others := [event for event in system.structure.events if event not in parts]:
         raise NotApplicable(
-            f"lambda-tau needs a rate and a repair time for every part: {listing(others)}",
+            f"lambda-tau needs a rate and a repair time for {listing(others)}",
             "Write each as {rate: ..., repair_time: ...}, or use the evaluator 'exact'.",
             at=("methods", "evaluator"),
         )
-    return parts
+    return list(parts.values())
 
 
 def _failures_needed(gate: Gate, top_fails: bool) -> int:

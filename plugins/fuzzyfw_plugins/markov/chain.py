@@ -28,6 +28,10 @@ class Chain:
         return self.degrees.size
 
     @cached_property
+    def shortfalls(self) -> Array:
+        return 1 - self.degrees
+
+    @cached_property
     def distances(self) -> Indices:
         """How many transitions it takes to reach each state, or -1."""
         onward = defaultdict(list)

@@ -5,6 +5,8 @@ never subtract, so small probabilities keep their digits beside fast repairs.
 """
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -15,6 +17,8 @@ from fuzzyfw.plugin import Array, warn
 from fuzzyfw_plugins.markov.chain import Chain
 
 _NUMBERS_AT_ONCE = 1_000_000
+_FIRST_PART, _GROWTH = 24, 4
+_ROUND_OFF = 1e-16
 _ALWAYS_DENSE, _MOST_DENSE = 48, 600
 _MOST_JUMPS = 20_000
 _MOST_JUMPS_IF_WIDE, _WIDE = 1_000_000, 400  # factors of a wide graph fill the memory
@@ -27,35 +31,43 @@ _TOLERANCE, _FLOOR = 1e-10, 1e-13
 
 
 def mean_degree(chain: Chain, rates: Array, times: Array) -> Array:
-    exits = chain.exits(rates)
-    jumps = float(exits.max() * times.max())
-    if jumps == 0:
-        return np.full((len(times), rates.shape[1]), chain.degrees[chain.start])
+    """Most large chains stay near their start, so smaller parts around it are tried first."""
+    count = _FIRST_PART
+    while _GROWTH * count <= chain.size:
+        near = np.argsort(chain.distances % (chain.size + 1), kind="stable")[:count]
+        part = chain.within(near, chain.degrees[near])
+        if _method(part, rates, times)[0] is by_implicit_steps:
+            break
+        strayed = _solve(replace(part, degrees=np.eye(1, part.size, count)[0]), rates, times)
+        if strayed.max() <= _ROUND_OFF:
+            mean = _solve(part, rates, times)
+            if np.all(strayed <= _ROUND_OFF * mean):
+                return mean
+        count *= _GROWTH
+    return _solve(chain, rates, times)
+
+
+def _method(chain: Chain, rates: Array, times: Array) -> tuple[Callable[..., Array], int]:
+    """The quickest, and how many numbers it holds for each point."""
+    fastest = chain.exits(rates.max(axis=1, keepdims=True)).max()
+    jumps = _enough_jumps(min(fastest * times.max(), 1e300))
     size, entries = chain.size, chain.size + chain.rows.size
-    squaring = (_TERMS + math.log2(_SUBSTEPS * jumps + 1)) * size**2 * (size + len(times))
-    if size <= _ALWAYS_DENSE or (
-        size <= _MOST_DENSE and squaring / _DENSE_SPEED < _enough_jumps(jumps) * entries
-    ):
-        solve, numbers = by_squaring, (size + _TERMS) * (size + len(times))
-    elif (
-        size <= _MOST_DENSE
-        or jumps <= _MOST_JUMPS
-        or (jumps <= _MOST_JUMPS_IF_WIDE and _is_wide(chain))
-    ):
-        solve, numbers = by_jumps, 8 * entries + _enough_jumps(jumps)
-    else:
-        solve, numbers = by_implicit_steps, _NUMBERS_AT_ONCE
+    squaring = (_TERMS + math.log2(_SUBSTEPS * jumps)) * size**2 * (size + len(times))
+    if size <= _ALWAYS_DENSE or (size <= _MOST_DENSE and squaring < _DENSE_SPEED * jumps * entries):
+        return by_squaring, (size + _TERMS) * (size + len(times))
+    if size <= _MOST_DENSE or jumps <= (_MOST_JUMPS_IF_WIDE if _is_wide(chain) else _MOST_JUMPS):
+        return by_jumps, 8 * entries + jumps
+    return by_implicit_steps, _NUMBERS_AT_ONCE
+
+
+def _solve(chain: Chain, rates: Array, times: Array) -> Array:
+    solve, numbers = _method(chain, rates, times)
     at_once = max(1, _NUMBERS_AT_ONCE // numbers)
-    chunks = [slice(start, start + at_once) for start in range(0, rates.shape[1], at_once)]
-    parts = [
-        solve(
-            chain,
-            rates[:, chunk],
-            exits[:, chunk],
-            times[:, chunk] if times.shape[1] > 1 else times,
-        )
-        for chunk in chunks
-    ]
+    parts = []
+    for start in range(0, rates.shape[1], at_once):
+        chunk = slice(start, start + at_once)
+        some, when = rates[:, chunk], times[:, chunk] if times.shape[1] > 1 else times
+        parts.append(solve(chain, some, chain.exits(some), when))
     return np.concatenate(parts, axis=1)
 
 
@@ -92,7 +104,7 @@ def by_jumps(chain: Chain, rates: Array, exits: Array, times: Array) -> Array:
     """Sparse uniformisation: the mean after each jump of a clock, weighted by Poisson's law."""
     from scipy.special import gammaln, xlogy
 
-    clock = float(exits.max()) or 1.0
+    clock = max(float(exits.max()), 1e-300)
     jump = _transposed(chain, rates / clock, 1 - exits / clock).tocsr()
     chances = np.zeros((rates.shape[1], chain.size))
     chances[:, chain.start] = 1
@@ -146,7 +158,7 @@ def by_implicit_steps(chain: Chain, rates: Array, exits: Array, times: Array) ->
 
 def _mean(chances: Array, chain: Chain) -> Array:
     success = chances @ chain.degrees
-    return np.asarray(success / (success + chances @ (1 - chain.degrees)))
+    return np.asarray(success / (success + chances @ chain.shortfalls))
 
 
 def _enough_jumps(mean: float) -> int:
