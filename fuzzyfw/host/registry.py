@@ -1,6 +1,7 @@
 """The methods that one study may choose from."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
 from typing import Any, cast
 
 from fuzzyfw.core.errors import InputError, inside, suggest
@@ -37,13 +38,16 @@ class Registry:
             entry for entry in entries if name in (entry.name, f"{entry.package}:{entry.name}")
         ]
         if len(found) > 1:
-            packages = " and ".join(f"'{entry.package}'" for entry in found)
-            picks = " or ".join(f"'{entry.package}:{entry.name}'" for entry in found)
-            raise InputError(f"{packages} each offer a {kind} '{name}'", f"Pick one as {picks}.")
+            raise _clash(found)
         if not found:
             faults = "".join(f" Note that {fault.rstrip('.')}." for fault in self.faults)
             raise InputError(f"unknown {kind} '{name}'", suggest(name, self.names(kind)) + faults)
         return found[0]
+
+    def clashes(self) -> list[str]:
+        """A sentence for each name that methods of one kind share."""
+        groups = (list(group) for _, group in groupby(self.entries, lambda entry: entry[:2]))
+        return [str(_clash(group)) for group in groups if len(group) > 1]
 
     def default(self, kind: str, choice: Any) -> Any:
         """A choice that the user did not make means the built-in, whatever else has its name."""
@@ -74,6 +78,13 @@ class Registry:
                     )
                     options[key] = self.create(KINDS[spec.kind], choice)
         return options
+
+
+def _clash(rivals: Sequence[Entry]) -> InputError:
+    packages = " and ".join(f"'{entry.package}'" for entry in rivals)
+    picks = " or ".join(f"'{entry.package}:{entry.name}'" for entry in rivals)
+    kind, name = rivals[0][:2]
+    return InputError(f"{packages} each offer the {kind} '{name}'", f"Pick one as {picks}.")
 
 
 def split_choice(choice: Any) -> tuple[str, dict[str, Any]]:

@@ -1,0 +1,79 @@
+"""`fuzzyfw plugins`"""
+
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from fuzzyfw.cli import console
+from fuzzyfw.cli.options import plugins_option
+from fuzzyfw.core.errors import unknown
+from fuzzyfw.core.notes import Table
+from fuzzyfw.host.discovery import Entry
+from fuzzyfw.host.kinds import KINDS
+from fuzzyfw.host.registry import Registry
+from fuzzyfw.report.catalogue import facts, listed, options_table
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+
+@click.command()
+@click.argument("name", required=False)
+@click.option("--json", "as_json", is_flag=True, help="Print JSON instead of the table.")
+@plugins_option
+def plugins(name: str | None, as_json: bool, plugins: Sequence[Path]) -> None:
+    """List the installed methods, or describe one. NAME may also be a kind or a package."""
+    registry = Registry(plugins)
+    every = [entry for kind in KINDS for entry in registry.of_kind(kind)]
+    named = [entry for entry in every if name in (entry.name, f"{entry.package}:{entry.name}")]
+    entries = named or [e for e in every if name in (None, e.kind, f"{e.kind}s", e.package)]
+    try:
+        if not entries:
+            raise unknown("method", name, dict.fromkeys([*(e.name for e in every), *KINDS]))
+        if as_json:
+            console.write(json.dumps([*map(_in_full if named else listed, entries)]) + "\n")
+        else:
+            _show(_descriptions(entries) if named else _lists(entries))
+    finally:
+        console.warn([*registry.faults, *registry.clashes()])
+
+
+def _in_full(entry: Entry) -> dict[str, object]:
+    table = options_table(entry)
+    options = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
+    return {**listed(entry), **facts(entry), "options": options}
+
+
+def _show(blocks: Iterator["RenderableType"]) -> None:
+    from rich.console import Group
+
+    console.show(Group(*(part for block in blocks for part in (block, ""))))
+
+
+def _lists(entries: Sequence[Entry]) -> Iterator["RenderableType"]:
+    from fuzzyfw.report.terminal import drawn, text
+
+    for kind in KINDS:
+        rows = [listed(entry) for entry in entries if entry.kind == kind]
+        strangers = any(row["package"] != "fuzzyfw" for row in rows)
+        keys = ("package", "summary") if strangers else ("summary",)
+        if rows:
+            cells = [[row[key] for key in ("name", *keys)] for row in rows]
+            yield drawn(Table("", (kind, *keys), cells), stressed=kind)
+    yield text("`fuzzyfw plugins NAME` gives a method's formula, assumptions and options.", "dim")
+
+
+def _descriptions(entries: Sequence[Entry]) -> Iterator["RenderableType"]:
+    from fuzzyfw.report.terminal import drawn, pairs, text
+
+    for entry in entries:
+        yield text(entry.name, "bold") + text(f" ({entry.kind}, from {entry.package})")
+        yield text(listed(entry)["summary"] or "It has no docstring.")
+        if said := facts(entry):
+            yield pairs(said)
+        table = options_table(entry)
+        if table.rows:
+            yield drawn(table, stressed="option")

@@ -1,0 +1,127 @@
+"""Methods described from their own declarations, for `fuzzyfw plugins` and for the docs."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import msgspec
+from msgspec import inspect as types
+
+from fuzzyfw.core.notes import Table
+from fuzzyfw.host.discovery import Entry
+from fuzzyfw.host.kinds import KINDS
+from fuzzyfw.host.method import REQUIRED, Option, documentation, options_of
+from fuzzyfw.host.registry import Registry
+
+_NOUNS = {
+    types.FloatType: "number",
+    types.IntType: "whole number",
+    types.StrType: "text",
+    types.BoolType: "true or false",
+    types.AnyType: "any",
+}
+_LIMITS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+_EVIDENCE = {
+    "Sample": "samples",
+    "PassFail": "pass/fail records",
+    "FieldRecord": "failures in an exposure",
+}
+
+
+def listed(entry: Entry) -> dict[str, str]:
+    summary = documentation(entry.method)["summary"]
+    return {"kind": entry.kind, "name": entry.name, "package": entry.package, "summary": summary}
+
+
+def facts(entry: Entry) -> dict[str, str]:
+    """All that the method says of itself after its summary."""
+    parts = documentation(entry.method)
+    takes = (_EVIDENCE[evidence.__name__] for evidence in getattr(entry.method, "takes", ()))
+    parts |= {
+        "takes": ", ".join(takes),
+        "suffixes": " ".join(getattr(entry.method, "suffixes", ())),
+    }
+    order = ("details", "takes", "suffixes", "formula", "assumes", "source")
+    return {key: parts[key] for key in order if parts.get(key)}
+
+
+def options_table(entry: Entry) -> Table:
+    rows = [
+        [key, _values(spec), _default(spec), spec.description]
+        for key, spec in options_of(entry.method).items()
+    ]
+    return Table("", ("option", "values", "default", "meaning"), rows)
+
+
+def as_markdown(registry: Registry) -> str:
+    """The page docs/methods.md."""
+    kinds = ", ".join(f"[{kind}s](#{kind}s)" for kind in KINDS)
+    blocks = [
+        "<!-- `make docs` writes this page from the methods' docstrings. Edit those. -->",
+        "# The built-in methods",
+        "A study chooses a method by its name, or as `{name: ..., option: value}`. A model's\n"
+        "options are the keys under `model`. `fuzzyfw plugins NAME` shows the same for any\n"
+        "installed method.",
+        f"The kinds: {kinds}.",
+    ]
+    for kind, base in KINDS.items():
+        blocks += [f"## {kind.capitalize()}s", _escaped(documentation(base)["summary"])]
+        blocks += [block for entry in registry.of_kind(kind) for block in _section(entry)]
+    return "\n\n".join(blocks) + "\n"
+
+
+def _section(entry: Entry) -> Iterator[str]:
+    yield f"### {entry.name}"
+    yield _escaped(listed(entry)["summary"])
+    yield "\n".join(f"- **{k.capitalize()}:** {_escaped(x)}" for k, x in facts(entry).items())
+    table = options_table(entry)
+    if table.rows:
+        rows = [[f"`{key}`", *(_escaped(str(x)) for x in cells)] for key, *cells in table.rows]
+        head = [[column.capitalize() for column in table.columns], ["---"] * len(table.columns)]
+        yield "\n".join(f"| {' | '.join(row)} |" for row in [*head, *rows])
+
+
+def _escaped(prose: str) -> str:
+    """A formula's signs are no Markdown, though backticks are."""
+    signs = str.maketrans({sign: f"\\{sign}" for sign in "*_|<"})
+    parts = prose.split("`")
+    return "`".join(part if i % 2 else part.translate(signs) for i, part in enumerate(parts))
+
+
+def _default(spec: Option) -> str:
+    if spec.default is REQUIRED:
+        return "(required)"
+    if isinstance(spec.default, str | None):
+        return spec.default or ""
+    return json.dumps(msgspec.to_builtins(spec.default, enc_hook=str))
+
+
+def _values(spec: Option) -> str:
+    return f"any {spec.kind}" if spec.kind else _in_words(types.type_info(spec.hint))
+
+
+def _in_words(info: Any) -> str:
+    match info:
+        case types.Metadata():
+            return _in_words(info.type)
+        case types.UnionType():
+            members = [member for member in info.types if not isinstance(member, types.NoneType)]
+            texts = [member for member in members if isinstance(member, types.StrType)]
+            if texts:  # a name may look like a number or a truth value
+                members = [m for m in members if not isinstance(m, types.IntType | types.BoolType)]
+            return " or ".join(map(_in_words, members))
+        case types.LiteralType():
+            return ", ".join(map(str, info.values))
+        case types.TupleType():
+            return f"list of {len(info.item_types)}"
+        case types.CollectionType():
+            return "list"
+    limits = [(word, getattr(info, key, None)) for key, word in _LIMITS.items()]
+    said = [f"{word} {limit:.10g}" for word, limit in limits if limit is not None]
+    return ", ".join([_NOUNS.get(type(info), "mapping"), *said])
+
+
+if __name__ == "__main__":
+    import sys
+
+    sys.stdout.buffer.write(as_markdown(Registry()).encode())
