@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from fuzzyfw.core.arrays import Array, Ends, floats
 from fuzzyfw.core.cuts import Cuts, resolve, shared_levels
 from fuzzyfw.core.errors import InputError
-from fuzzyfw.core.extremes import Extremes
+from fuzzyfw.core.extremes import Extremes, loosest
 
 Operand: TypeAlias = "FuzzyNumber | float"
 
@@ -124,14 +124,22 @@ def layer_by_layer(numbers: Sequence[FuzzyNumber]) -> list[list[Cuts]]:
     return [[number.layers[layer] for number in numbers] for layer in (0, -1)[:depth]]
 
 
-def cut_by_cut(function: Callable[..., Ends], *numbers: FuzzyNumber) -> FuzzyNumber:
-    """The number whose cuts are `function` of the numbers' cuts, each a `(lower, upper)` pair."""
+def cut_by_cut(
+    function: Callable[..., Ends], *numbers: FuzzyNumber, linear: bool = False
+) -> FuzzyNumber:
+    """The number whose cuts are `function` of the numbers' cuts, each a `(lower, upper)` pair.
+
+    Saying that the function is `linear` keeps straight flanks exactly straight.
+    """
 
     def combined(layers: list[Cuts]) -> Cuts:
-        def ends(alpha: Array) -> dict[str, Extremes]:
-            return {"": Extremes(*function(*(layer.at(alpha) for layer in layers)))}
+        bounds = loosest(layer.bounds for layer in layers)
 
-        return resolve(ends, shared_levels(layers))[""]
+        def ends(alpha: Array) -> dict[str, Extremes]:
+            return {"": Extremes(*function(*(layer.at(alpha) for layer in layers)), bounds)}
+
+        straight = linear and all(layer.straight for layer in layers)
+        return resolve(ends, shared_levels(layers), straight=straight)[""]
 
     return FuzzyNumber(*map(combined, layer_by_layer(numbers)))
 
@@ -161,7 +169,9 @@ def _combine(function: Callable[[Ends, Ends], Ends], *operands: Operand) -> Fuzz
     if not all(isinstance(operand, FuzzyNumber | Real) for operand in operands):
         return NotImplemented  # type: ignore[no-any-return]
     numbers = (x if isinstance(x, FuzzyNumber) else FuzzyNumber.crisp(float(x)) for x in operands)
-    return cut_by_cut(function, *numbers)
+    by_float = [isinstance(operand, Real) for operand in operands]
+    linear = {_multiply: any(by_float), _divide: by_float[1]}.get(function, True)
+    return cut_by_cut(function, *numbers, linear=linear)
 
 
 def _add(a: Ends, b: Ends) -> Ends:

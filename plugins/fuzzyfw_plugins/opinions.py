@@ -40,7 +40,7 @@ class LinearPool(Aggregator):
             lower, upper = (_weighted([cut[side] for cut in cuts], weights) for side in (0, 1))
             return lower, upper
 
-        return cut_by_cut(mean, *numbers)
+        return cut_by_cut(mean, *numbers, linear=True)
 
 
 def _weighted(values: Sequence[Array], weights: Sequence[float]) -> Array:

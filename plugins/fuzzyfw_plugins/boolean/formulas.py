@@ -49,10 +49,12 @@ def compile_formulas(
     formulas = {}
     for name, text in named.items():
         with inside(dialect.key, name):
-            if name in inputs:
+            formulas[name] = _parsed(text, named, inputs)
+            if name in inputs and isinstance(formulas[name], bool):  # a house event is overridden
+                del formulas[name]
+            elif name in inputs:
                 mend = f"Rename one, or change the {dialect.noun} under 'model.{dialect.key}'."
                 raise InputError(f"'{name}' is both an input and a {dialect.noun}", mend)
-            formulas[name] = _parsed(text, named, inputs)
     with inside("top"):
         root = _sole_root(formulas, dialect) if top is None else _parsed(top, named, inputs)
     compiler = _Compiler(formulas, dialect, inputs)

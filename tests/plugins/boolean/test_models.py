@@ -156,3 +156,11 @@ def test_what_the_top_does_not_use_is_told():
     assert [text in " ".join(result.warnings) for text in ("repeats A", "spare", "input B")] == [
         True
     ] * 3
+
+
+def test_an_input_overrides_a_constant_gate_but_no_other():
+    model = {"kind": "fault-tree", "gates": {"G": "and(A, house)", "house": False}}
+    result = fuzzyfw.load({"inputs": {"A": 0.5, "house": 0.2}, "model": model}).run()
+    assert result.output().value == approx(0.1)
+    with pytest.raises(fuzzyfw.InputError, match="both an input and a gate"):
+        fuzzyfw.load({"inputs": {"A": 0.5, "G": 0.2}, "model": model})
