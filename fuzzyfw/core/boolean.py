@@ -75,8 +75,6 @@ class BooleanSystem(System):
     def explain(self, values: Point) -> None:
         if self._parts and not self.times:
             warn("the study has no `times`, so repairable parts are taken in their steady state")
-        if self.times and not self._parts:
-            warn("no input is a lifetime, so `times` changes nothing")
         if not self.top_fails and any(part.law.restored for part in self._parts):
             warn("with repairable parts, `reliability` is the chance of being up: an availability")
 

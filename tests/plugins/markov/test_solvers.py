@@ -68,7 +68,11 @@ def test_each_method_agrees_with_expm(solve, seed):
 
 @pytest.mark.parametrize("solve", [by_squaring, by_jumps])
 def test_each_point_may_have_its_own_time(solve):
-    chain, rates, times = chain_of([1, 0], [(0, 1)]), np.array([[0, 1e-3, 2.0]]), np.array([[5, 7, 90.0]])
+    chain, rates, times = (
+        chain_of([1, 0], [(0, 1)]),
+        np.array([[0, 1e-3, 2.0]]),
+        np.array([[5, 7, 90.0]]),
+    )
     found = solve(chain, rates, chain.exits(rates), times)
     np.testing.assert_allclose(found, np.exp(-rates * times), rtol=1e-12)
 
@@ -114,7 +118,9 @@ def test_a_stiff_curve_keeps_its_digits():
 def test_a_long_chain_without_repair_is_a_poisson_process():
     chain, rates = birth_death(np.arange(3000) < 2000, 1.0, 0.0)
     times = np.array([1900, 2000, 2600.0])[:, None]
-    np.testing.assert_allclose(mean_degree(chain, rates, times), poisson.cdf(1999, times), rtol=1e-9)
+    np.testing.assert_allclose(
+        mean_degree(chain, rates, times), poisson.cdf(1999, times), rtol=1e-9
+    )
     assert Elimination(chain).mttf(rates) == pytest.approx(2000)
 
 
@@ -130,4 +136,8 @@ def test_a_large_stiff_chain():
 
 def test_the_mttf_is_infinite_only_where_a_trap_can_be_reached():
     chain = chain_of([1, 0.5, 0], [(0, 1), (0, 2)])
-    assert Elimination(chain).mttf(np.array([[0, 1e-9, 0], [2, 2, 0]])).tolist() == [0.5, np.inf, np.inf]
+    assert Elimination(chain).mttf(np.array([[0, 1e-9, 0], [2, 2, 0]])).tolist() == [
+        0.5,
+        np.inf,
+        np.inf,
+    ]
