@@ -1,11 +1,16 @@
 """The result of running, comparing or calibrating a study."""
 
+import os
 from collections.abc import Sequence
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.results import Output, Run, Skipped
 from fuzzyfw.study.findings import Findings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Result:
@@ -49,6 +54,29 @@ class Result:
         from fuzzyfw.report.json import as_json
 
         return as_json(self._findings)
+
+    def to_html(self, path: str | os.PathLike[str]) -> None:
+        """Write the report: one HTML file that needs no network."""
+        from fuzzyfw.report.html import write_page
+
+        write_page(self._findings, Path(path))
+
+    def plot(
+        self, kind: str | None = None, *, output: str | None = None, time: float | None = None
+    ) -> "Figure":
+        """A matplotlib figure of which pyplot knows nothing; by default the most telling kind.
+
+        Kinds: membership, time, inputs, ranges, coverage, importance, terms, firing, surfaces.
+        """
+        from fuzzyfw.report.plots import plot
+        from fuzzyfw.report.subject import Subject
+
+        return plot(Subject(self._findings, output, time), kind)
+
+    def _repr_html_(self) -> str:
+        from fuzzyfw.report.html import fragment
+
+        return fragment(self._findings)
 
     def __repr__(self) -> str:
         from fuzzyfw.report.terminal import as_text

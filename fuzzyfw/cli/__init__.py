@@ -55,7 +55,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     console.tolerate_any_encoding()
     try:
-        app([word for word in arguments if word != "--debug"], prog_name="fuzzyfw")
+        app([word for word in arguments if word != "--debug"], prog_name="fuzzyfw", obj=arguments)
     except SystemExit as ending:
         return ending.code if isinstance(ending.code, int) else 1
     except BrokenPipeError:

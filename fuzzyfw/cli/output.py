@@ -1,5 +1,6 @@
 """How `run`, `compare` and `calibrate` hand over a result."""
 
+import shlex
 from pathlib import Path
 
 import click
@@ -25,3 +26,8 @@ def hand_over(
 
         console.show(rendered(result._findings, explain=explain))
     console.warn(result.warnings)
+    if report is not None:  # last, so that a bad path does not cost the result
+        from fuzzyfw.report.html import write_page
+
+        typed = click.get_current_context().obj
+        write_page(result._findings, report, shlex.join(["fuzzyfw", *typed]))

@@ -101,6 +101,11 @@ class FuzzyNumber:
     def __neg__(self) -> "FuzzyNumber":
         return 0.0 - self
 
+    def _repr_svg_(self) -> str | None:
+        from fuzzyfw.core.sketch import sketch
+
+        return sketch(self.layers, repr(self))
+
     def __repr__(self) -> str:
         def interval(ends: Ends) -> str:
             return (

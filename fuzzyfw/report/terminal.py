@@ -1,7 +1,6 @@
 """Results for people, in a terminal. Users' text is never read as markup or as control codes."""
 
 import io
-import re
 from collections.abc import Iterator, Mapping
 
 from rich import box
@@ -12,6 +11,7 @@ from rich.text import Text
 from fuzzyfw.core.notes import Table
 from fuzzyfw.core.results import Run
 from fuzzyfw.report.comparison import warnings
+from fuzzyfw.report.lettering import printable
 from fuzzyfw.report.wording import (
     cut_sets_table,
     figure,
@@ -24,11 +24,10 @@ from fuzzyfw.report.wording import (
 from fuzzyfw.study.findings import Findings
 
 _MOST_EVENTS_SHOWN = 20
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def text(words: str, style: str = "") -> Text:
-    return Text(_CONTROL.sub(lambda match: ascii(match[0])[1:-1], words), style)
+    return Text(printable(words), style)
 
 
 def drawn(table: Table, stressed: str = "value") -> RenderableType:

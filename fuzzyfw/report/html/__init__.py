@@ -1,0 +1,69 @@
+"""The report: one page that needs no network, and a short form of it for notebooks."""
+
+import base64
+import hashlib
+from functools import cache
+from pathlib import Path
+
+import jinja2
+
+from fuzzyfw.core.errors import InputError, Place
+from fuzzyfw.core.files import write_atomically
+from fuzzyfw.report.html import grids, provenance, sections
+from fuzzyfw.report.lettering import printable
+from fuzzyfw.report.subject import Subject
+from fuzzyfw.study.findings import Findings
+
+_TEMPLATES = Path(__file__).parent / "templates"
+
+
+def write_page(findings: Findings, path: Path, command: str | None = None) -> None:
+    """`command` is the command line that made the findings, if one did."""
+    _refuse_to_destroy(path, provenance.files_read(findings.analysis.definition))
+    write_atomically(path, page(findings, command))
+
+
+def page(findings: Findings, command: str | None = None) -> str:
+    script = (_TEMPLATES / "sort.js").read_text(encoding="utf-8")
+    return _template("page.html").render(
+        title=findings.title,
+        about=provenance.about(findings),
+        sections=sections.of_page(Subject(findings), command),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def fragment(findings: Findings) -> str:
+    """For a notebook: no script, and no style that reaches beyond it."""
+    blocks = sections.of_notebook(Subject(findings))
+    return _template("notebook.html").render(title=findings.title, blocks=blocks)
+
+
+def _refuse_to_destroy(path: Path, inputs: list[Path]) -> None:
+    """`--report a.xml b.xml`, with the report's name forgotten, must not cost a model either."""
+    try:
+        if not path.is_file():
+            return
+        is_input = any(file.exists() and file.samefile(path) for file in inputs)
+        is_other = path.resolve().suffix.lower() not in (".html", ".htm") and path.stat().st_size
+    except OSError:  # writing will fail too, and say why
+        return
+    if is_input or is_other:
+        what = "one of the study's own files" if is_input else "a file that is not HTML"
+        cause, mend = f"the report would overwrite {what}", "Give it a name such as report.html."
+        raise InputError(cause, mend, place=Place(str(path)))
+
+
+@cache
+def _template(name: str) -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"grids": grids.laid_out, "kind": lambda x: type(x).__name__.lower()}
+    return environment.get_template(name)

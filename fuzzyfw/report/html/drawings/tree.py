@@ -1,0 +1,136 @@
+"""A fault tree from the top down, with the usual symbols. Events stack where width is short."""
+
+from fuzzyfw.core.structure import Gate
+from fuzzyfw.report.html.drawings.sheet import WIDTH, Box, Sheet, circle
+from fuzzyfw.report.html.drawings.unfolding import Item, Layout
+
+_COLUMNS = 7
+_MOST_STACKED = 4
+_MOST_HEIGHT = 900
+_WIDEST_COLUMN = 140
+_GATE_BOX, _GATE_STEP = 32, 90
+_BELOW_LEAF = 34
+
+_OR = "M-15 28Q0 18 15 28Q15 10 0 0Q-15 10 -15 28Z"
+_SYMBOLS = {
+    "and": "M-15 26V15a15 15 0 0 1 30 0V26Z",
+    "or": _OR,
+    "at_least": _OR,
+    "xor": _OR + "M-15 32Q0 22 15 32Q0 22 -15 32",
+    "not": "M-13 27H13L0 7ZM-3.5 3.5a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0",
+}
+_TRANSFER = "M0 -8L9 8H-9Z"
+
+
+class _Plan:
+    """Each gate's children in columns: an open gate alone, the rest in stacks of `stacked`."""
+
+    def __init__(self, top: Item, stacked: int) -> None:
+        self.top, self.stacked = top, stacked
+        self.leaf = 58 if any(item.label and not item.gate for item in top.walk()) else 34
+
+    def slots(self, item: Item) -> list[list[Item]]:
+        if self.stacked == 1:
+            return [[child] for child in item.children]
+        leaves = [child for child in item.children if not child.open]
+        stacks = [leaves[i : i + self.stacked] for i in range(0, len(leaves), self.stacked)]
+        return [*stacks, *([child] for child in item.children if child.open)]
+
+    def columns(self, item: Item) -> int:
+        return max(1, sum(self.columns(slot[0]) for slot in self.slots(item)))
+
+    def height(self, item: Item) -> int:
+        if not item.open:
+            return self.leaf + _BELOW_LEAF
+        below = (sum(map(self.height, slot)) for slot in self.slots(item))
+        return _GATE_STEP + max(below, default=0)
+
+    def fits(self) -> bool:
+        return self.columns(self.top) <= _COLUMNS and self.height(self.top) <= _MOST_HEIGHT
+
+
+def _plan(top: Item) -> _Plan:
+    plans = [_Plan(top, stacked) for stacked in range(1, _MOST_STACKED + 1)]
+    return next((plan for plan in plans if plan.fits()), plans[-1])
+
+
+def _draw(top: Item) -> Sheet:
+    plan = _plan(top)
+    pitch = min(_WIDEST_COLUMN, WIDTH / plan.columns(top))
+    sheet = Sheet(pitch * plan.columns(top), plan.height(top) - 4)
+    _Drafter(plan, pitch, sheet).place(top, 0, 2)
+    return sheet
+
+
+class _Drafter:
+    def __init__(self, plan: _Plan, pitch: float, sheet: Sheet) -> None:
+        self.plan, self.pitch, self.sheet = plan, pitch, sheet
+        self.breadth = pitch - 16
+
+    def place(self, item: Item, left: float, y: float) -> float:
+        """Draw the item and all under it, and give its centre."""
+        if item.gate is None or not item.open:
+            return self._leaf(item, left + self.pitch / 2, y)
+        rail, taps = y + _GATE_STEP - 12, []
+        for slot in self.plan.slots(item):
+            taps.append(self._slot(slot, left, rail))
+            left += self.pitch * self.plan.columns(slot[0])
+        x = (taps[0][1] + taps[-1][1]) / 2 if taps else left + self.pitch / 2
+        if taps:
+            self.sheet.line((taps[0][0], rail), (max(x, taps[-1][0]), rail))
+            self.sheet.line((x, y), (x, rail))
+        self._gate(item, item.gate, x, y)
+        return x
+
+    def _slot(self, slot: list[Item], left: float, rail: float) -> tuple[float, float]:
+        """Give where the slot hangs from the rail, and its centre."""
+        y = rail + 12
+        if len(slot) == 1:
+            x = self.place(slot[0], left, y)
+            self.sheet.line((x, rail), (x, y))
+            return x, x
+        for item in slot:
+            middle = y + self.plan.leaf / 2
+            self.sheet.line((left + 1, rail), (left + 1, middle), (left + 8, middle))
+            self.place(item, left, y)
+            y += self.plan.height(item)
+        return left + 1, left + self.pitch / 2
+
+    def _gate(self, item: Item, gate: Gate, x: float, y: float) -> None:
+        constant = "" if gate.arguments else "always" if gate.connective == "and" else "never"
+        if item.name or constant:
+            look = "gate" + " repeated" * item.repeated
+            box = Box(x, y + _GATE_BOX / 2, self.breadth, _GATE_BOX, look, item.name or constant)
+            self.sheet.boxes.append(box)
+        y += _GATE_BOX + 6
+        vote = f"≥ {gate.k} of {len(gate.arguments)}" if gate.connective == "at_least" else ""
+        self.sheet.symbol(
+            "M-12 26V11L0 0L12 11V26Z" if constant else _SYMBOLS[gate.connective], x, y
+        )
+        self._aside(constant or vote or gate.connective.upper(), x + 19, y + 14)
+
+    def _leaf(self, item: Item, x: float, y: float) -> float:
+        height, look = (
+            self.plan.leaf,
+            ("gate" if item.gate else "event") + " repeated" * item.repeated,
+        )
+        name = item.name or (item.gate.connective.upper().replace("_", " ") if item.gate else "")
+        self.sheet.boxes.append(
+            Box(x, y + height / 2, self.breadth, height, look, name, item.label)
+        )
+        self.sheet.line((x, y + height), (x, y + height + 6))
+        self.sheet.symbol(_TRANSFER if item.gate else circle(8), x, y + height + 13)
+        self._aside(item.note, x + 11, y + height + 14)
+        return x
+
+    def _aside(self, words: str, left: float, y: float) -> None:
+        if words:
+            self.sheet.boxes.append(Box(left + 35, y, 70, 13, "aside", words))
+
+
+LAYOUT = Layout(
+    lambda top: _plan(top).fits(),
+    lambda _: _COLUMNS * _MOST_STACKED,
+    _draw,
+    "A circle marks a basic event, with its best estimate, and a triangle a transfer.",
+)

@@ -1,0 +1,117 @@
+"""The look that all plots share. Nothing here touches pyplot or leaves a setting changed."""
+
+import io
+import math
+import re
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from fuzzyfw.report.lettering import breadth, printable, shortened
+
+INK, GREY, RULE = "#1c2430", "#5b6675", "#d9dee5"
+BLUE, ORANGE = "#1f5f9e", "#c4540a"
+COLOURS = (BLUE, ORANGE, "#00876c", "#a23b8f", "#8a6d00", "#3d9fd6", INK, "#c22f45")
+DASHES = ("-", "--", "-.", ":")
+WIDTH = 8.0  # inches, which fill the column of a page
+
+_STYLE: Any = {
+    "font.size": 8.5,
+    "font.sans-serif": ["DejaVu Sans"],
+    "text.color": INK,
+    "axes.axisbelow": True,
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": GREY,
+    "axes.linewidth": 0.6,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 9,
+    "axes.titleweight": "bold",
+    "grid.color": RULE,
+    "grid.linewidth": 0.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.5,
+    "svg.fonttype": "none",  # the browser sets the letters, so every script shows
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+}
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+_SURPLUS = re.compile(r'<style.*?</style>|(?<=<g) id="[^"]*"|(?<=>)\s+(?=<)', re.DOTALL)
+
+
+class Plot(Figure):
+    """A Figure that shows in a notebook without pyplot."""
+
+    def _repr_svg_(self) -> str:
+        return as_svg(self)
+
+
+@contextmanager
+def styled(**more: Any) -> Iterator[None]:
+    defaults = {key: x for key, x in matplotlib.rcParamsDefault.items() if key != "backend"}
+    with matplotlib.rc_context(defaults | _STYLE | more):
+        yield
+
+
+def panels(count: int, height: float, across: int = 3) -> tuple[Plot, list[Axes]]:
+    """A figure with `count` axes, in rows of that height."""
+    columns = 2 if count == 4 and across == 3 else min(count, across)
+    rows = math.ceil(count / columns)
+    figure = Plot(figsize=(WIDTH, rows * height), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+
+
+def title(axes: Axes, words: str, below: str = "") -> None:
+    """Cut to the width of the panel. `below` is a second, quieter line."""
+    spec = axes.get_subplotspec()
+    room = 84 // (spec.get_geometry()[1] if spec else 1) - 3
+    axes.set_title(shortened(words, room), pad=15 if below else 6)
+    if below:
+        place: Any = {"xycoords": "axes fraction", "textcoords": "offset points"}
+        axes.annotate(shortened(below, room * 1.25), (0, 1), (0, 5), color=GREY, size=8, **place)
+
+
+def legend(figure: Figure, keys: Mapping[str, Artist], room: int = 110) -> None:
+    """Under the panels, in as many columns as fit. The figure grows to hold it."""
+    names = [shortened(name, room - 10) for name in keys]
+    columns = max(1, min(len(names), int(room // (max(map(breadth, names)) + 7))))
+    if sum(breadth(name) + 7 for name in names) <= room:
+        columns = len(names)
+    blank = ["blank"] * len(names)  # or a name that begins with _ would be dropped
+    made = figure.legend([*keys.values()], blank, loc="outside lower center", ncols=columns)
+    for text, name in zip(made.get_texts(), names, strict=True):
+        text.set_text(name)
+    figure.set_figheight(figure.get_figheight() + 0.12 + 0.18 * math.ceil(len(names) / columns))
+
+
+def remark(axes: Axes, words: str) -> None:
+    """Words in place of a curve."""
+    axes.text(0.5, 0.5, words, transform=axes.transAxes, ha="center", va="center", color=GREY)
+    axes.set_xticks([])
+
+
+def literal(figure: Figure) -> Figure:
+    """Make all its text mean what it says: no mathtext and no control codes."""
+    for text in figure.findobj(Text):
+        text.set(parse_math=False, text=printable(text.get_text()))
+    return figure
+
+
+def as_svg(figure: Figure, salt: str = "") -> str:
+    """An element for a page. `salt` keeps its ids apart from those of the other plots there."""
+    drawn = io.StringIO()
+    with styled(**{"svg.hashsalt": salt}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph |Matplotlib currently does not support")
+        figure.savefig(drawn, format="svg", metadata=_NO_METADATA)
+    svg = drawn.getvalue()
+    svg = _SURPLUS.sub("", svg[svg.index("<svg") :]).replace("\n", "")
+    svg = svg.replace("<svg", '<svg stroke-linejoin="round"', 1)
+    return re.sub(r"(<text [^>]*?'DejaVu Sans')", r"\1, Arial", svg)

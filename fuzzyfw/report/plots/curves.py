@@ -1,0 +1,98 @@
+"""Results over time."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fuzzyfw.core.arrays import Array, floats
+from fuzzyfw.core.results import Output
+from fuzzyfw.report.plots import canvas
+from fuzzyfw.report.plots.canvas import BLUE, COLOURS, DASHES
+from fuzzyfw.report.plots.membership import CRISP, VALUE
+from fuzzyfw.report.plots.scales import axis_name, fit_x, fit_y
+
+Series = Sequence[Output]
+
+_MOST_DOTTED = 25
+_MOST_TIMES = 400
+
+
+def bands(curves: Mapping[str, Series]) -> Figure:
+    """Each output's value, within its support and its cut at half height."""
+    figure, grid = _panels(curves)
+    keys: dict[str, Artist] = {}
+    for axes, series in zip(grid, map(_thinned, curves.values()), strict=True):
+        times, values, support = _times(series), _values(series), _cuts(series, 0.0)
+        crisp = floats([output.crisp for output in series])
+        ends = _frame(axes, times, [values, crisp, *support])
+        (keys["value"],) = axes.plot(times, values, zorder=3, **VALUE | _dots(series))
+        if not np.array_equal(*support, equal_nan=True):
+            (keys["crisp"],) = axes.plot(times, crisp, zorder=4, **CRISP)
+            for name, share, alpha in (("support", 0.0, 0.14), ("cut at half height", 0.5, 0.26)):
+                band = _cuts(series, share).clip(*ends)
+                keys[name] = axes.fill_between(times, *band, color=BLUE, alpha=alpha, linewidth=0)
+    canvas.legend(figure, keys)
+    return figure
+
+
+def compared(curves: Mapping[str, Mapping[str, Series]]) -> Figure:
+    """By output, a line for each combination, on the band that holds all their supports."""
+    figure, grid = _panels(curves)
+    keys: dict[str, Artist] = {}
+    for axes, lines in zip(grid, curves.values(), strict=True):
+        every = {label: _thinned(series) for label, series in lines.items()}
+        times = _times(next(iter(every.values())))
+        supports = np.concatenate([_cuts(series, 0.0) for series in every.values()])
+        band = floats([np.fmin.reduce(supports), np.fmax.reduce(supports)])
+        ends = _frame(axes, times, [*band, *map(_values, every.values())])
+        for index, (label, series) in enumerate(every.items()):
+            look: Any = {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % 4]}
+            if len(every) > len(COLOURS):
+                label, look = "the value of each combination", {"color": BLUE, "linewidth": 0.6}
+            (keys[label],) = axes.plot(times, _values(series), **look | _dots(series))
+        shade = axes.fill_between(times, *band.clip(*ends), color=BLUE, alpha=0.12, linewidth=0)
+        keys["all their supports"] = shade
+    canvas.legend(figure, keys)
+    return figure
+
+
+def _panels(curves: Mapping[str, object]) -> tuple[Figure, list[Axes]]:
+    figure, grid = canvas.panels(len(curves), {1: 3.0, 2: 2.5}.get(len(curves), 1.9))
+    for axes, name in zip(grid, curves, strict=True):
+        canvas.title(axes, name)
+    return figure, grid
+
+
+def _frame(axes: Axes, times: Array, heights: Sequence[Array]) -> tuple[float, float]:
+    fit_x(axes, times)
+    ends = fit_y(axes, heights)
+    axes.set(xlabel=axis_name(axes, "time"), ylabel="log scale" * (axes.get_yscale() == "log"))
+    axes.grid()
+    return ends
+
+
+def _thinned(series: Series) -> Series:
+    """In order of time, and no closer than a plot can show."""
+    ordered = sorted(series, key=lambda output: output.time or 0.0)
+    kept = np.linspace(0, len(ordered) - 1, min(len(ordered), _MOST_TIMES)).round()
+    return [ordered[int(index)] for index in kept]
+
+
+def _dots(series: Series) -> dict[str, Any]:
+    return {"marker": "o", "markersize": 3} if len(series) <= _MOST_DOTTED else {}
+
+
+def _times(series: Series) -> Array:
+    return floats([output.time or 0.0 for output in series])
+
+
+def _values(series: Series) -> Array:
+    return floats([output.value for output in series])
+
+
+def _cuts(series: Series, share: float) -> Array:
+    return floats([output.number.cut(share * output.number.height) for output in series]).T

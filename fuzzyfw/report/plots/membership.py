@@ -1,0 +1,132 @@
+"""Membership functions: one to a panel, or several laid over each other."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from fuzzyfw.core.arrays import Array
+from fuzzyfw.core.cuts import Cuts
+from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.report.plots import canvas
+from fuzzyfw.report.plots.canvas import BLUE, COLOURS, DASHES, GREY, INK, ORANGE
+from fuzzyfw.report.plots.scales import axis_name, fit_x, is_point
+from fuzzyfw.report.wording import figure as worded
+
+VALUE: Any = {"color": ORANGE, "linewidth": 1.3}
+CRISP: Any = {"color": INK, "linewidth": 1.0, "linestyle": (0, (3, 2.5))}
+_SHARES = (1 - np.cos(np.linspace(0, np.pi, 65))) / 2  # closer where flanks bend most
+
+
+class Shown(NamedTuple):
+    """A fuzzy number with the words and figures that go with it."""
+
+    name: str
+    number: FuzzyNumber
+    value: float
+    crisp: float
+    label: str = ""
+
+
+def memberships(items: Sequence[Shown], crisp_means: str) -> Figure:
+    figure, grid = canvas.panels(len(items), {1: 2.6, 2: 2.2}.get(len(items), 1.7))
+    keys: dict[str, Artist] = {}
+    for axes, item in zip(grid, items, strict=True):
+        canvas.title(axes, item.name, item.label)
+        keys |= _membership(axes, item, crisp_means)
+    grid[0].set_ylabel("membership")
+    if keys:
+        canvas.legend(figure, keys)
+    return figure
+
+
+def overlaid(
+    numbers: Mapping[str, FuzzyNumber], name: str, others: Sequence[FuzzyNumber]
+) -> Figure:
+    """`others` are drawn in grey behind the named ones."""
+    figure, (axes,) = canvas.panels(1, 2.9)
+    _grades(axes)
+    ends = fit_x(axes, [_landmarks(number) for number in (*numbers.values(), *others)])
+    keys: dict[str, Artist] = {}
+    for index, (label, number) in enumerate(numbers.items()):
+        look: Any = {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % 4]}
+        outlines = [outline(layer, ends) for layer in number.layers]
+        for points in outlines:
+            (keys[label],) = axes.plot(*points, zorder=3, **look)
+        if len(outlines) > 1:
+            axes.fill(*_between(*outlines), color=look["color"], alpha=0.15, linewidth=0)
+    for layer in (layer for number in others for layer in number.layers):
+        (keys["the others"],) = axes.plot(*outline(layer, ends), color="#b9c1cc", linewidth=0.6)
+    axes.set(xlabel=axis_name(axes, canvas.shortened(name, 90)), ylabel="membership")
+    _mark_infinity(axes, [*numbers.values(), *others])
+    canvas.legend(figure, keys)
+    return figure
+
+
+def outline(cuts: Cuts, ends: tuple[float, float]) -> tuple[Array, Array]:
+    """Up the left flank and down the right. What is infinite lies just outside the `ends`."""
+    alpha = np.union1d(_SHARES * cuts.height, cuts.knots if len(cuts.knots) < 500 else ())
+    lower, upper = cuts.at(alpha)
+    beyond = 0.1 * (ends[1] - ends[0])
+    x = np.append(lower, upper[::-1]).clip(ends[0] - beyond, ends[1] + beyond)
+    return x, np.append(alpha, alpha[::-1])
+
+
+def _membership(axes: Axes, item: Shown, crisp_means: str) -> dict[str, Artist]:
+    low, high = item.number.support
+    _grades(axes)
+    if math.isnan(low) or (math.isinf(low) and low == high):
+        canvas.remark(axes, "no answer" if math.isnan(low) else "infinite")
+        return {}
+    ends = fit_x(axes, [*_landmarks(item.number), item.value, item.crisp])
+    axes.set_xlabel(axis_name(axes))
+    if is_point(low, high):
+        axes.plot([low, low], [0, item.number.height], color=BLUE, marker="o", markevery=[1])
+        axes.set_xticks([low], [f"{worded(low)} (not fuzzy)"])
+        return {}
+    keys = _layers(axes, item.number, ends)
+    for name, x, look in (("value", item.value, VALUE), (crisp_means, item.crisp, CRISP)):
+        if math.isfinite(x):
+            axes.axvline(x, **look)
+            keys[name] = Line2D([], [], **look)
+    _mark_infinity(axes, [item.number])
+    return keys
+
+
+def _layers(axes: Axes, number: FuzzyNumber, ends: tuple[float, float]) -> dict[str, Artist]:
+    outer = outline(number.cuts, ends)
+    axes.plot(*outer, color=BLUE)
+    if number.truth_cuts is None:
+        axes.fill(*outer, color=BLUE, alpha=0.12, linewidth=0)
+        return {}
+    inner = outline(number.truth_cuts, ends)
+    band: Any = {"color": BLUE, "alpha": 0.3, "linewidth": 0}
+    axes.plot(*inner, color=BLUE, linewidth=0.8)
+    axes.fill(*_between(outer, inner), **band)
+    return {"vague band: from truth up to 1 − falsity": Patch(**band)}
+
+
+def _between(outer: tuple[Array, Array], inner: tuple[Array, Array]) -> tuple[Array, Array]:
+    return np.append(outer[0], inner[0][::-1]), np.append(outer[1], inner[1][::-1])
+
+
+def _landmarks(number: FuzzyNumber) -> list[float]:
+    """The cut at half height gives a scale to a number whose support is infinite."""
+    return [*number.support, *number.cut(number.height / 2), *number.core]
+
+
+def _grades(axes: Axes) -> None:
+    axes.set_ylim(0, 1.06)
+    axes.set_yticks([0, 0.5, 1], ["0", "0.5", "1"])
+    axes.grid(axis="y")
+
+
+def _mark_infinity(axes: Axes, numbers: Sequence[FuzzyNumber]) -> None:
+    if any(number.support[1] == math.inf for number in numbers):
+        axes.text(1, 0.86, "goes on to ∞ →", transform=axes.transAxes, ha="right", color=GREY)
