@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+from fuzzyfw.core.code_pages import guess_code_page
 from fuzzyfw.core.errors import InputError, Place
 from fuzzyfw.core.notes import warn
 
@@ -16,12 +17,12 @@ _MARKS = {  # UTF-32 comes first, since its little-endian mark starts with that 
     codecs.BOM_UTF8: "utf-8",
 }
 _XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)""")
-_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "big5"]
-_LATIN_CODE_PAGES = ["cp1252", "mac_roman", "cp1250", "cp850"]
 _LINE_END = re.compile(r"\r\r\n|\r\n?")
 
 
-def decode(blocks: Iterable[bytes], file: str, encoding: str | None = None) -> Iterator[str]:
+def decode(
+    blocks: Iterable[bytes], file: str, encoding: str | None = None, mend: str = "save it as UTF-8"
+) -> Iterator[str]:
     """The text of a file that comes in blocks, without a byte-order mark and with \\n line ends.
 
     A mark outranks `encoding`. With neither, the text is UTF-8 until that proves wrong.
@@ -37,9 +38,9 @@ def decode(blocks: Iterable[bytes], file: str, encoding: str | None = None) -> I
         except UnicodeDecodeError as error:
             place = Place(file, line + error.object.count(b"\n", 0, error.start))
             if encoding:
-                mend = "Save it as UTF-8."
-                raise InputError(f"this is not {encoding} text", mend, place=place) from None
-            encoding = _guess_code_page(error.object, error.start, place)
+                cause = f"this is not {encoding} text"
+                raise InputError(cause, f"To mend it, {mend}.", place=place) from None
+            encoding = _fall_back(error.object, error.start, place, mend)
             decoder = _decoder(encoding, file)
             text = decoder.decode(error.object, final=not block)
         except UnicodeError as error:
@@ -98,45 +99,20 @@ def _refuse_binary(text: str, file: str) -> None:
         raise InputError("this is not a text file", "Save it as plain text.", place=Place(file))
 
 
-def _guess_code_page(data: bytes, first_odd: int, place: Place) -> str:
+def _fall_back(data: bytes, first_odd: int, place: Place, mend: str) -> str:
     """The likeliest legacy code page. The guess is told, with a word as it then reads."""
     _refuse_binary(data.decode("latin-1"), place.file)
+    lenient = data.decode("utf-8", "replace")
+    odd = lenient.count("\ufffd")
+    if len(lenient) - len(lenient.encode("ascii", "ignore")) - odd > 2 * odd:
+        cause = "this line is not UTF-8, though the rest of the file is"
+        raise InputError(cause, "Type its accents and signs again.", place=place)
     start = data.rfind(b"\n", 0, first_odd) + 1
-    sample = data[start : data.find(b"\n", first_odd + 20_000) + 1 or None]
-    encoding = _latin_code_page(data, sample) or _other_code_page(data, sample) or "latin-1"
+    sample = data[max(start, first_odd - 1000) : first_odd + 20_000]
+    encoding = guess_code_page(data, sample)
     word = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", sample.decode(encoding, "replace"))
     warn(
         f"{place}: this is not UTF-8, so it was read as {encoding}, which gives "
-        f"'{word[0] if word else ''}'. If that is wrong, save the file as UTF-8."
+        f"'{word[0] if word else ''}'. If that is wrong, {mend}."
     )
     return encoding
-
-
-def _latin_code_page(data: bytes, sample: bytes) -> str | None:
-    """Short Western files fool statistical guessers, but their odd bytes stand alone."""
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    if sum(len(run) for run in runs if len(run) > 2) > sum(map(len, runs)) / 3:
-        return None
-    fitting = [page for page in _LATIN_CODE_PAGES if _decodes(data, page)]
-    return min(fitting, key=lambda page: _oddities(sample.decode(page)))
-
-
-def _oddities(text: str) -> int:
-    """How often a word holds a sign or a stray capital, as under the wrong code page."""
-    inner = re.findall(r"(?<=[a-z])[^\0-\x7f](?=[a-z])|(?<=[A-Z])[^\0-\x7f](?=[a-z]{2})", text)
-    return sum(not (letter.islower() or letter in "\u2019\u2013\u2014·×°\xa0") for letter in inner)
-
-
-def _other_code_page(data: bytes, sample: bytes) -> str | None:
-    from charset_normalizer import from_bytes
-
-    guesses = [match.encoding for match in from_bytes(sample, cp_isolation=_CODE_PAGES)]
-    return next((page for page in [*guesses, "cp1252"] if _decodes(data, page)), None)
-
-
-def _decodes(data: bytes, encoding: str) -> bool:
-    try:
-        codecs.getincrementaldecoder(encoding)().decode(data)
-    except UnicodeDecodeError:
-        return False
-    return True

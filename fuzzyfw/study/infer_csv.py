@@ -11,9 +11,8 @@ from fuzzyfw.core.errors import InputError, unknown
 from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.core.rule_tally import Tally
 from fuzzyfw.study.infer import Inferrer
+from fuzzyfw.study.tables import Chunk, Rows, csv_cell, open_rows
 from fuzzyfw.study.tables.cells import is_missing
-from fuzzyfw.study.tables.stream import Chunk, Rows, open_rows
-from fuzzyfw.study.tables.stream import _csv_cell as csv_cell
 
 _CELLS_AT_ONCE = 500_000
 

@@ -15,6 +15,10 @@ from fuzzyfw.core.numerals import parse_number
         ("Größe", "cp1252"),
         ("Охлаждение двигателя", "cp1251"),
         ("冷却水ポンプ", "cp932"),
+        ("冷却水泵", "gbk"),
+        ("冷卻水泵", "big5"),
+        ("냉각수 펌프", "cp949"),
+        ("Αντλία", "cp1253"),
     ],
 )
 def test_usual_encodings_are_read_and_a_guess_is_told(tmp_path, word, encoding):
@@ -30,6 +34,11 @@ def test_blocks_may_end_anywhere(size):
     data = "aü\r\nb€\r\n\r\nc\rd".encode()
     blocks = [data[start : start + size] for start in range(0, len(data), size)]
     assert "".join(decode(blocks, "file")) == "aü\nb€\n\nc\nd"
+
+
+def test_a_stray_byte_does_not_garble_utf8():
+    with pytest.raises(InputError, match="file:2: this line is not UTF-8"):
+        list(decode(["Größe é\n".encode() + "é".encode("cp1252") + b"\n"], "file"))
 
 
 def test_a_missing_file_suggests_its_neighbour(tmp_path):

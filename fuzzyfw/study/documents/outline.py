@@ -48,11 +48,11 @@ def read_percentage(text: str, keys: KeyPath) -> str | float:
 
 
 def plain_data(value: Any, keys: KeyPath = ()) -> Any:
-    """What a JSON or TOML library gave, with percentages as numbers and dates as text."""
+    """What a JSON or TOML library gave, with percentages as numbers, dates and NaN as text."""
     if isinstance(value, dict):
         return {key: plain_data(item, (*keys, key)) for key, item in value.items()}
     if isinstance(value, list):
         return [plain_data(item, (*keys, index)) for index, item in enumerate(value)]
-    if value is None or isinstance(value, int | float):
+    if value is None or (isinstance(value, int | float) and value == value):
         return value
     return read_percentage(str(value), keys)

@@ -2,6 +2,6 @@
 
 from fuzzyfw.study.tables.inputs import read_inputs
 from fuzzyfw.study.tables.options import TableFile
-from fuzzyfw.study.tables.stream import Chunk, Rows, open_rows
+from fuzzyfw.study.tables.stream import Chunk, Rows, csv_cell, open_rows
 
-__all__ = ["Chunk", "Rows", "TableFile", "open_rows", "read_inputs"]
+__all__ = ["Chunk", "Rows", "TableFile", "csv_cell", "open_rows", "read_inputs"]

@@ -13,6 +13,7 @@ from fuzzyfw.study.tables.options import DECIMAL_MARKS, TableFile
 _MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}
 _OTHER = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
+_PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]+)?")
 _IN_DOUBT = re.compile(r"[-+−]?[1-9]\d{0,2}([.,])(\d{3})")
 _GROUPED = re.compile(  # groups of two are India's
     r"([-+−]?)([1-9]\d{0,2}([.,'\u2019 \xa0\u202f\u2009])(?:\d{2}\3|\d{3}\3)*\d{3})(?!\d|\3)(.*)"
@@ -25,6 +26,8 @@ def is_missing(text: str) -> bool:
 
 def spelt(text: str) -> tuple[float, str | None] | None:
     """The number in a cell, and the decimal mark that its spelling shows. `1,234` gives 1.234."""
+    if _PLAIN.fullmatch(text):
+        return float(text), "." if "." in text else None
     grouped = None if _IN_DOUBT.fullmatch(text) else _GROUPED.fullmatch(text)
     mark = None
     if grouped and not (grouped[3] in _OTHER and _is_lone_group(grouped)):

@@ -1,7 +1,7 @@
 """From the cells of one row to an input as a study file would write it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, TypeAlias
 
 from fuzzyfw.core.errors import InputError, listing
@@ -29,12 +29,17 @@ _BY_POINTS = {3: "triangular", 4: "trapezoidal", 5: "pentagon"}
 _OWN_OPTIONS = ("label", "estimator", "shape", "aggregator")
 
 
-class Incomplete(InputError):
-    """A row lacks the cells called `keys`."""
+class Incomplete(Exception):
+    """A row's cells make no input."""
 
-    def __init__(self, keys: list[str], form: tuple[str, ...]) -> None:
-        super().__init__(f"no value for {listing(keys)}", f"Give all of: {listing(form)}.")
-        self.keys = keys
+
+def nearest_form(given: Collection[str], offered: Collection[str | None]) -> tuple[str, ...]:
+    """The form that a row with the `given` keys was meant for, in a table of `offered` ones."""
+    forms = [*_EVIDENCE, *_ESTIMATES, ("rate", "repair_time"), ("scale", "shape")]
+    return max(
+        (form for form in forms if not set(form) <= set(given)),
+        key=lambda form: [sum(key in keys for key in form) for keys in (given, offered)],
+    )
 
 
 def take_form(cells: Cells) -> Any:
@@ -86,8 +91,8 @@ def _derive(cells: Cells) -> None:
 
 
 def _weibull(cells: Cells) -> Cells:
-    if missing := [key for key in ("scale", "shape") if not isinstance(cells.get(key), float)]:
-        raise Incomplete(missing, ("scale", "shape"))
+    if not all(isinstance(cells.get(key), float) for key in ("scale", "shape")):
+        raise Incomplete
     return {"weibull": {"shape": cells.pop("shape"), "scale": _parameter("scale", cells)}}
 
 
@@ -126,11 +131,7 @@ def _quantity(cells: Cells) -> Any:
     if "opinions" in cells and not cells.keys() & {"mean", "sd", "trials", "failures", "value"}:
         views = cells.pop("opinions")
         return {"estimates" if all(type(view) is float for view in views) else "opinions": views}
-    nearest = max(
-        [*_EVIDENCE, *_ESTIMATES, ("rate", "repair_time")],
-        key=lambda form: len(cells.keys() & set(form)),
-    )
-    raise Incomplete([key for key in nearest if key not in cells], nearest)
+    raise Incomplete
 
 
 def _written(keys: tuple[str, ...], cells: Cells) -> Cells:

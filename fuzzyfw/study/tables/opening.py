@@ -43,7 +43,8 @@ def open_table(
             raise InputError("a text file has no sheets", "Leave out 'sheet'.", place=Place(file))
         else:
             blocks = _blocks(head, stream, file, size, streamed)
-            yield read_delimited(decode(blocks, file, options.encoding), file, is_header)
+            mend = f"name the encoding, as in {options.advice('encoding', 'cp1250')}"
+            yield read_delimited(decode(blocks, file, options.encoding, mend), file, is_header)
 
 
 def _blocks(

@@ -7,7 +7,7 @@ from itertools import pairwise
 from fuzzyfw.core.errors import InputError, listing
 from fuzzyfw.core.notes import warn
 from fuzzyfw.study.tables.cells import Numerals, is_missing, spelt
-from fuzzyfw.study.tables.forms import Cells, Incomplete, take_form, take_options
+from fuzzyfw.study.tables.forms import Cells, Incomplete, nearest_form, take_form, take_options
 from fuzzyfw.study.tables.grid import Row, Table, fold, shown
 from fuzzyfw.study.tables.headers import AsWord, Column, name_columns, settle_columns
 from fuzzyfw.study.tables.options import TableFile
@@ -75,8 +75,7 @@ class InputSheet:
         try:
             return self._entry(name, row)
         except InputError as error:
-            hint = self._hint(error.keys, row) if isinstance(error, Incomplete) else ""
-            cause = f"{name[:60]}: {error.cause}{hint}".removeprefix(": ")
+            cause = f"{name[:60]}: {error.cause}".removeprefix(": ")
             raise InputError(cause, error.mend, place=self.table.place(row.line)) from None
 
     def _entry(self, name: str, row: Row) -> Entry | None:
@@ -86,7 +85,12 @@ class InputSheet:
             return None
         if not name:
             raise InputError("this row has no name", "Give it one, or remove the row.")
-        form = take_form(cells)
+        if len(cells) == 1 and "samples" in cells:  # the one kind of table that grows long
+            return Entry(self.table.place(row.line), cells, {}, self.is_judged, None)
+        try:
+            form = take_form(cells)
+        except Incomplete:
+            raise self._incomplete(cells, row) from None
         if isinstance(form, dict) and self.experts and form.keys() & {"opinions", "estimates"}:
             form |= self._weights_of(row)
         weight = cells.pop("weight", None) if self.is_judged else None
@@ -109,13 +113,16 @@ class InputSheet:
             raise InputError(f"the weights on line {self.weights.line} are not all numbers")
         return {"weights": [self.numerals.read(text) for text in written]}
 
-    def _hint(self, keys: list[str], row: Row) -> str:
-        """Why a row may lack these keys."""
-        for column in self._under(*keys):
-            if text := row.cells[column.index]:
-                return f" (the cell holds {shown(text)})"
-        strangers = listing(column.title for column in self._under(None))
-        return f" (these columns are unknown: {strangers})" if strangers else ""
+    def _incomplete(self, cells: Cells, row: Row) -> InputError:
+        """What a row lacks, and why it may."""
+        form = nearest_form(cells, [column.key for column in self.columns])
+        lacking = [key for key in form if key not in cells]
+        cause = f"no value for {listing(lacking)}"
+        if text := next(filter(None, (row.cells[c.index] for c in self._under(*lacking))), None):
+            cause += f" (the cell holds {shown(text)})"
+        elif strangers := listing(column.title for column in self._under(None)):
+            cause += f" (these columns are unknown: {strangers})"
+        return InputError(cause, f"Give all of: {listing(form)}.")
 
     def _warn(self) -> None:
         file = self.table.file

@@ -54,7 +54,7 @@ class Rows:
             at for at, title in titles.items() if title or (at == 0 and table.separator)
         ]
         self.header = [titles[at] for at in self._echoed]
-        self.echo_header = ",".join(map(_csv_cell, self.header))
+        self.echo_header = ",".join(map(csv_cell, self.header))
 
     def __iter__(self) -> Iterator[Chunk]:
         for batch in self._table.batches:
@@ -95,7 +95,7 @@ class Rows:
             name: ["" if is_missing(cell) else cell for cell in columns[at]]
             for name, at in self._worded.items()
         }
-        echoed = (echoes.get(at) or map(_csv_cell, columns[at]) for at in self._echoed)
+        echoed = (echoes.get(at) or map(csv_cell, columns[at]) for at in self._echoed)
         return Chunk(numbers, words, list(map(",".join, zip(*echoed, strict=True))), lines)
 
     def _holds_units(self, row: Row) -> bool:
@@ -180,7 +180,7 @@ def _missing_column(rows: list[Row], names: Sequence[str], file: str) -> InputEr
     return InputError(f"there is no column {shown(name)}", mend, place=Place(file, header.line))
 
 
-def _csv_cell(text: str) -> str:
+def csv_cell(text: str) -> str:
     """A cell of plain CSV, which a spreadsheet will not take for a formula."""
     if not _NEEDS_CARE.search(text):
         return text

@@ -137,6 +137,8 @@ def test_a_row_of_totals_is_no_input(read):
     [
         ("name,n,mean,sd\nP,3,n/a,1", r"csv:2: P: no value for mean .*'n/a'"),
         ("name,n,mean,sd\nP,3,about 1,1", r"csv:2: P: column 'mean': 'about 1' is not a number"),
+        ("name,failures,exposure\nP,3,", "no value for exposure"),
+        ("name,shape\nP,3", "no value for scale"),
         ("name,n,maen,sd\nP,3,1,1", "unknown: 'maen'"),
         ("name,n,mean,sd\nP,2.5,1,1", "not a whole number"),
         ("name,n,mean,sd\nP,3,0,8,0,1", "csv:2: this row has more cells"),
