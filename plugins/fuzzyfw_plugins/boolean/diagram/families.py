@@ -5,19 +5,14 @@ to the end 1 is one such set: the literals at which it goes high.
 """
 
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
 
 import numpy as np
 
-from fuzzyfw.plugin import Array, Chances, progress
+from fuzzyfw.plugin import Array, Chances
 from fuzzyfw_plugins.boolean.diagram.layers import Diagram, Layer, rows
 from fuzzyfw_plugins.boolean.diagram.modules import FALLS, RISES
-from fuzzyfw_plugins.boolean.diagram.native import exported, new_manager, with_stack_for
+from fuzzyfw_plugins.boolean.diagram.minimal import minimal_solutions
 from fuzzyfw_plugins.boolean.diagram.plan import Plan, Step, past_the_limit
-
-_NODES_WORTH_A_BAR = 200_000
-_TASK = "Finding the minimal cut sets"
 
 
 @dataclass(frozen=True)
@@ -61,11 +56,12 @@ def minimal_cut_sets(plan: Plan, node_limit: int, *, top_fails: bool) -> Familie
     for step in plan.steps:
         node = step.literal >> 1
         diagram, at_rest[node] = _from_rest(step.diagram, at_rest)
-        if not _is_monotone(step, at_rest):
-            diagram = _natively(_upward_closure, diagram, node_limit)
-            diagram = _natively(_minimal_solutions, diagram, node_limit)
-        elif not step.is_vote:  # a vote's paths are its minimal sets already
-            diagram = _natively(_minimal_solutions, diagram, node_limit)
+        monotone = _is_monotone(step, at_rest)
+        if not (monotone and step.is_vote):  # else its paths are its minimal sets already
+            try:
+                diagram = minimal_solutions(diagram, node_limit, monotone=monotone)
+            except MemoryError:
+                raise past_the_limit("the diagram of the minimal cut sets", node_limit) from None
         modules[node] = diagram
     top_at_rest = at_rest[plan.top >> 1] ^ bool(plan.top & 1)
     return Families(plan, modules, top_fails, top_at_rest == top_fails)
@@ -94,40 +90,3 @@ def _is_monotone(step: Step, at_rest: dict[int, bool]) -> bool:
     own = at_rest[step.literal >> 1]
     inputs = [layer.literal >> 1 for layer in step.diagram.layers]
     return all(step.directions[n] == (RISES if at_rest[n] == own else FALLS) for n in inputs)
-
-
-def _natively(rewrite: Any, diagram: Diagram, node_limit: int) -> Diagram:
-    if not diagram.layers:
-        return diagram
-    order = [layer.literal >> 1 for layer in reversed(diagram.layers)]
-    try:
-        return with_stack_for(len(order), lambda: exported(rewrite(diagram, node_limit), order))
-    except MemoryError:
-        raise past_the_limit("the diagram of the minimal cut sets", node_limit) from None
-
-
-def _upward_closure(diagram: Diagram, node_limit: int) -> Any:
-    """True wherever the diagram is true for some of the same failures."""
-    manager = new_manager(len(diagram.layers), node_limit, expected=16 * diagram.size)
-    ends = [manager.false(), manager.true()]
-    return _fold(diagram, ends, manager.var, lambda test, high, low: test.ite(high | low, low))
-
-
-def _minimal_solutions(diagram: Diagram, node_limit: int) -> Any:
-    """For a monotone function, a solution needs the variable unless it is one without it."""
-    manager = new_manager(len(diagram.layers), node_limit, expected=16 * diagram.size, of_sets=True)
-    ends = [manager.empty(), manager.base()]
-    return _fold(
-        diagram, ends, manager.singleton, lambda x, high, low: x.make_node(high - low, low)
-    )
-
-
-def _fold(diagram: Diagram, results: list[Any], variable: Any, join: Any) -> Any:
-    """The root's result, where a node's is `join(variable(level), high's, low's)`."""
-    numbers = np.arange(diagram.size)
-    for index, (_, _, high, low) in enumerate(diagram.layers, 1):
-        highs, lows = ([results[n] for n in numbers[side].tolist()] for side in (high, low))
-        results += map(partial(join, variable(len(diagram.layers) - index)), highs, lows)
-        if diagram.size > _NODES_WORTH_A_BAR:
-            progress(_TASK, len(results), diagram.size)
-    return results[diagram.root]

@@ -21,17 +21,16 @@ _MOST_NODES = (1 << 31) - 3
 _MOST_CACHE_ENTRIES = 1 << 23
 
 
-def new_manager(levels: int, nodes: int, *, expected: int, of_sets: bool = False) -> Any:
+def new_manager(levels: int, nodes: int) -> Any:
     """A manager with room for so many nodes. It raises MemoryError when it is full."""
     from oxidd.bdd import BDDManager
-    from oxidd.zbdd import ZBDDManager
 
     # Its worker thread stays idle here, yet would reserve a gigabyte of stack.
     os.environ.setdefault("OXIDD_STACK_SIZE", str(8 * _MEGABYTE))
     # The spare room keeps the garbage collector asleep; its timing would vary from run to run.
     capacity = min(nodes + nodes // 8 + 4 * levels, _MOST_NODES)
-    cache = min(expected, _MOST_CACHE_ENTRIES)  # with less, an operation can take 25 times as long
-    manager = (ZBDDManager if of_sets else BDDManager)(capacity, cache, 1)
+    cache = min(nodes, _MOST_CACHE_ENTRIES)  # with less, an operation can take 25 times as long
+    manager = BDDManager(capacity, cache, 1)
     manager.add_vars(levels)
     return manager
 
@@ -63,7 +62,7 @@ def with_stack_for(levels: int, work: Callable[[], T]) -> T:
 
 
 def exported(function: Any, order: Sequence[int]) -> Diagram:
-    """An oxidd BDD or ZBDD whose variables stand for the nodes in `order`.
+    """An oxidd function whose variables stand for the nodes in `order`.
 
     A DDDMP file is much the fastest way out. It lists the terminals, then the levels from the
     bottom up, a node a line: number, place of its variable among those in use, high, low.
@@ -75,14 +74,13 @@ def exported(function: Any, order: Sequence[int]) -> Diagram:
         function.manager.export_dddmp(path, [function], ascii=True)
         head, _, body = path.read_bytes().partition(b".nodes\n")
     used = [int(word) for word in head.partition(b".ids")[2].partition(b"\n")[0].split()]
-    true_first = body.split(b" ", 2)[1] in (b"T", b"B")
+    true_first = body.split(b" ", 2)[1] == b"T"
     if not used:
         return Diagram([], int(true_first))
-    terminals = 2 if body.split(b" ", 5)[4].isalpha() else 1  # a ZBDD may lack the empty family
-    body = body.split(b"\n", terminals)[-1].removesuffix(b".end\n")
+    body = body.split(b"\n", 2)[-1].removesuffix(b".end\n")
     table = np.fromstring(body, dtype=np.int32, sep=" ").reshape(-1, 4)
-    renumbered = np.arange(len(table) + terminals + 1) + 1 - terminals
-    renumbered[1 : terminals + 1] = [true_first, not true_first][:terminals]
+    renumbered = np.arange(-1, len(table) + 2)
+    renumbered[1:3] = true_first, not true_first
     high, low = renumbered[table[:, 2]], renumbered[table[:, 3]]
     edges = [0, *(np.flatnonzero(np.diff(table[:, 1])) + 1).tolist(), len(table)]
     layers = [

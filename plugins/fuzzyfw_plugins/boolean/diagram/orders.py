@@ -19,8 +19,8 @@ _PULLS = 8
 def heuristics(module: Module) -> list[Heuristic]:
     """The most dependable first."""
     if len(module.inputs) * len(module.gates) > _MOST_SUPPORT_BITS:
-        return [lightest_first, deepest_first]
-    return [nearest_first, by_influence, deepest_first, lightest_first]
+        return [lightest_first, latest_first, deepest_first]
+    return [nearest_first, by_influence, deepest_first, latest_first, lightest_first]
 
 
 def nearest_first(module: Module) -> list[int]:
@@ -96,6 +96,12 @@ def _pulled_together(module: Module, order: list[int]) -> list[int]:
     return [order[index] for index in np.argsort(place[: len(order)])]
 
 
+def latest_first(module: Module) -> list[int]:
+    """The gates as written, backwards: right where they decide one event after another."""
+    met = (number for arguments in reversed(module.below.values()) for number in arguments)
+    return [number for number in dict.fromkeys(met) if number not in module.below]
+
+
 def deepest_first(module: Module) -> list[int]:
     depth = dict.fromkeys(module.inputs, 0)
     for gate, arguments in module.below.items():
@@ -119,7 +125,7 @@ def _depth_first(module: Module, key: Callable[[int], float]) -> list[int]:
             continue
         seen.add(number)
         if number in module.below:
-            waiting += reversed(sorted(module.below[number], key=key))
+            waiting += sorted(module.below[number], key=key)[::-1]
         else:
             order.append(number)
     return order

@@ -33,7 +33,7 @@ def race(module: Module, node_limit: int) -> Diagram | None:
         with suppress(MemoryError):
             manager = SmallManager(len(order), min(_SMALL_STEPS, node_limit))
             *_, top = build(module, order, manager)
-            return top.exported(order)  # type: ignore[no-any-return]
+            return manager.exported(top.node, order)
     runners = [_Runner(module, each, node_limit) for each in (lambda _: order, *others)]
     runners[0].nodes = 0
     return with_stack_for(len(order), partial(_run, runners, operations(module)))
@@ -59,7 +59,7 @@ class _Runner:
         while capacity < node_limit:
             capacity = min(capacity * _GROWTH or _FIRST_CAPACITY, node_limit)
             with suppress(MemoryError):
-                manager = new_manager(len(order), capacity, expected=capacity)
+                manager = new_manager(len(order), capacity)
                 for done, top in enumerate(build(module, order, manager)):
                     if top is None and done % stride == 0:
                         nodes = manager.num_inner_nodes()

@@ -12,13 +12,44 @@ MOST_LEVELS = 150
 """`ite` recurses once a level."""
 
 
-class SmallManager:
+class NodeTable:
+    """Each distinct node once, after those that it leads to. Nodes 0 and 1 are the ends."""
+
+    def __init__(self, levels: int) -> None:
+        self.nodes = [(levels, 0, 0), (levels, 1, 1)]
+        self._numbers: dict[tuple[int, int, int], int] = {}
+
+    def node(self, level: int, high: int, low: int) -> int:
+        node = level, high, low
+        number = self._numbers.setdefault(node, len(self.nodes))
+        if number == len(self.nodes):
+            self.nodes.append(node)
+        return number
+
+    def exported(self, root: int, order: Sequence[int]) -> Diagram:
+        """`order` holds the input that each level tests."""
+        nodes, used = self.nodes, {root}
+        for number in range(root, 1, -1):
+            if number in used:
+                used.update(nodes[number][1:])
+        places, layers = {0: 0, 1: 1}, []
+        bottom_up = sorted(used - {0, 1}, key=nodes.__getitem__, reverse=True)
+        for level, numbers in groupby(bottom_up, key=lambda number: nodes[number][0]):
+            start, edges = len(places), []
+            for number in numbers:
+                places[number] = len(places)
+                edges.append((places[nodes[number][1]], places[nodes[number][2]]))
+            high, low = np.array(edges).T
+            layers.append(Layer(2 * order[level], slice(start, len(places)), rows(high), rows(low)))
+        return Diagram(layers, places[root])
+
+
+class SmallManager(NodeTable):
     """The part of oxidd's manager that a build needs. Like it, it raises MemoryError when full."""
 
     def __init__(self, levels: int, most_steps: int) -> None:
-        self.nodes = [(levels, 0, 0), (levels, 1, 1)]  # level, high, low
+        super().__init__(levels)
         self._most_steps = most_steps
-        self._numbers: dict[tuple[int, int, int], int] = {}
         self._results: dict[tuple[int, int, int], int] = {}
 
     def false(self) -> "SmallFunction":
@@ -28,7 +59,7 @@ class SmallManager:
         return SmallFunction(self, 1)
 
     def var(self, level: int) -> "SmallFunction":
-        return SmallFunction(self, self._node(level, 1, 0))
+        return SmallFunction(self, self.node(level, 1, 0))
 
     def ite(self, test: int, then: int, otherwise: int) -> int:
         if test < 2 or then == otherwise:
@@ -48,16 +79,9 @@ class SmallManager:
                 b1 = b0 = then
             if c != level:
                 c1 = c0 = otherwise
-            self._results[key] = self._node(level, self.ite(a1, b1, c1), self.ite(a0, b0, c0))
+            high, low = self.ite(a1, b1, c1), self.ite(a0, b0, c0)
+            self._results[key] = low if high == low else self.node(level, high, low)
         return self._results[key]
-
-    def _node(self, level: int, high: int, low: int) -> int:
-        if high == low:
-            return low
-        number = self._numbers.setdefault((level, high, low), len(self.nodes))
-        if number == len(self.nodes):
-            self.nodes.append((level, high, low))
-        return number
 
 
 class SmallFunction(NamedTuple):
@@ -81,19 +105,3 @@ class SmallFunction(NamedTuple):
 
     def node_level(self) -> int:
         return self.manager.nodes[self.node][0]
-
-    def exported(self, order: Sequence[int]) -> Diagram:
-        nodes, used = self.manager.nodes, {self.node}
-        for number in range(self.node, 1, -1):
-            if number in used:
-                used.update(nodes[number][1:])
-        places, layers = {0: 0, 1: 1}, []
-        bottom_up = sorted(used - {0, 1}, key=nodes.__getitem__, reverse=True)
-        for level, numbers in groupby(bottom_up, key=lambda number: nodes[number][0]):
-            start, edges = len(places), []
-            for number in numbers:
-                places[number] = len(places)
-                edges.append((places[nodes[number][1]], places[nodes[number][2]]))
-            high, low = np.array(edges).T
-            layers.append(Layer(2 * order[level], slice(start, len(places)), rows(high), rows(low)))
-        return Diagram(layers, places[self.node])

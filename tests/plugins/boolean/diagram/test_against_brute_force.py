@@ -44,7 +44,13 @@ def test_probability_keeps_its_digits(rng):
 
 @pytest.mark.parametrize(
     "heuristic",
-    [orders.nearest_first, orders.by_influence, orders.deepest_first, orders.lightest_first],
+    [
+        orders.nearest_first,
+        orders.by_influence,
+        orders.deepest_first,
+        orders.latest_first,
+        orders.lightest_first,
+    ],
 )
 @given(generators)
 def test_every_order_gives_the_same_in_oxidd(heuristic, rng):
