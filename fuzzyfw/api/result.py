@@ -38,6 +38,11 @@ class Result:
 
         return warnings(self._findings)
 
+    @property
+    def interrupted(self) -> bool:
+        """Whether Ctrl-C, or the loss of a cluster, left combinations in `skipped` unfinished."""
+        return bool(self._findings.settings.get("interrupted"))
+
     def output(self, name: str | None = None, time: float | None = None) -> Output:
         """Of a single run: the named output (or the first) at that time (or the last)."""
         if len(self.runs) != 1:
@@ -77,6 +82,22 @@ class Result:
         from fuzzyfw.report.html import fragment
 
         return fragment(self._findings)
+
+    def to_csv(self) -> str:
+        """A row for each combination, output and time."""
+        from fuzzyfw.report.csv import as_csv
+
+        return as_csv(self._findings)
+
+    def to_frame(self) -> Any:
+        """The rows of `to_csv` as a pandas DataFrame."""
+        from fuzzyfw.report.csv import columns
+
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_frame needs pandas: pip install pandas") from None
+        return pandas.DataFrame(columns(self._findings))
 
     def __repr__(self) -> str:
         from fuzzyfw.report.terminal import as_text

@@ -5,12 +5,16 @@ from typing import Any
 
 from fuzzyfw.api.result import Result
 from fuzzyfw.core.arrays import Array
+from fuzzyfw.core.notes import warn
 from fuzzyfw.core.rule_workings import Explanation
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.definition import Source, read_definition
 from fuzzyfw.study.findings import Findings
 from fuzzyfw.study.infer import Inferrer
+
+MOST_COMBINATIONS = 20_000
+TRIALS = 2000
 
 
 def load(
@@ -25,7 +29,10 @@ def load(
     `{"inputs.pump.mean": 0.9}`. `plugins` are method classes, modules or `.py` files, which serve
     this study alone.
     """
-    definition = read_definition(files, Registry(plugins), settings=settings, spread=spread)
+    registry = Registry(plugins)
+    for fault in registry.faults:
+        warn(fault)
+    definition = read_definition(files, registry, settings=settings, spread=spread)
     return Study(Analysis(definition))
 
 
@@ -48,13 +55,46 @@ class Study:
         run = analysis.run(analysis.choose(methods), importance=importance, cut_sets=cut_sets)
         return Result(Findings(analysis, "run", [run]))
 
-    def compare(self, *, importance: bool = False, **vary: Any) -> Result:
-        """Run every combination of the values."""
-        from fuzzyfw.study.comparison import grid, running
+    def compare(
+        self,
+        *,
+        all: bool = False,
+        importance: bool = False,
+        jobs: int = 1,
+        scheduler: str | None = None,
+        max_combinations: int = MOST_COMBINATIONS,
+        **vary: Any,
+    ) -> Result:
+        """Run every combination of the values, as in `compare(shape=["triangular", "gaussian"])`.
 
-        analysis = self._analysis
-        plan = grid.grid_plan(analysis, vary, 20000) if vary else grid.written_plan(analysis)
-        return Result(running.compare(analysis, plan, importance=importance))
+        With none, those of the study's `compare` are run. `all` tries every installed method for
+        the other keys. `jobs` is a number of processes, and `scheduler` a Dask cluster's address.
+        """
+        from fuzzyfw.study.comparison.running import Workforce, compare, planned
+
+        plan = planned(self._analysis, vary, all, max_combinations)
+        return Result(compare(plan, Workforce(jobs, scheduler), importance))
+
+    def calibrate(
+        self,
+        *,
+        trials: int = TRIALS,
+        seed: int = 0,
+        all: bool = False,
+        jobs: int = 1,
+        scheduler: str | None = None,
+        max_combinations: int = MOST_COMBINATIONS,
+        **vary: Any,
+    ) -> Result:
+        """Give each output a `calibration`, from fresh evidence drawn `trials` times.
+
+        The combinations are chosen as in `compare`; without any, the study's own methods are tried.
+        """
+        from fuzzyfw.study.calibration.running import calibrate
+        from fuzzyfw.study.comparison.running import Workforce, planned
+
+        plan = planned(self._analysis, vary, all, max_combinations)
+        return Result(calibrate(plan, Workforce(jobs, scheduler), trials, seed))
 
     def infer(self, inputs: Mapping[str, Any], /, **methods: Any) -> dict[str, Array]:
         """A rule base's outputs for numbers, or arrays of any shape. NaN is no answer."""

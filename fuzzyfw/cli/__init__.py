@@ -10,7 +10,7 @@ import click
 from fuzzyfw.cli import console
 from fuzzyfw.core.errors import FuzzyfwError, InputError, unknown
 
-COMMANDS = ("run", "compare", "infer", "check", "convert", "examples", "plugins")
+COMMANDS = ("run", "compare", "calibrate", "infer", "check", "convert", "examples", "plugins")
 
 
 class _Commands(click.Group):

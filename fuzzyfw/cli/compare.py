@@ -1,11 +1,12 @@
 """`fuzzyfw compare`"""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
+from fuzzyfw.api.study import MOST_COMBINATIONS
 from fuzzyfw.cli import console
 from fuzzyfw.cli.options import (
     files_argument,
@@ -16,26 +17,59 @@ from fuzzyfw.cli.options import (
     spread_option,
 )
 from fuzzyfw.cli.output import csv_option, hand_over, json_option, report_option
+from fuzzyfw.host.validation import check_keys
+from fuzzyfw.study.choices import METHOD_KEYS, NUMBER_KEYS
 from fuzzyfw.study.documents import parse_value
 
-vary_option = click.option(
-    "--vary",
-    metavar="KEY=A,B",
-    multiple=True,
-    help="Try these, instead of the study's `compare` key.",
+Command = TypeVar("Command", bound=Callable[..., None])
+
+_SHARED = (
+    files_argument,
+    click.option(
+        "--vary",
+        metavar="KEY=A,B",
+        multiple=True,
+        help="Try these, instead of the study's `compare`. KEY may be an option: shape.shoulder.",
+    ),
+    click.option("--all", is_flag=True, help="Try every installed method that applies."),
+    click.option(
+        "--max-combinations",
+        metavar="N",
+        type=click.IntRange(1),
+        default=MOST_COMBINATIONS,
+        help=f"Refuse more combinations than this ({MOST_COMBINATIONS:,}).",
+    ),
+    click.option("--jobs", metavar="N", type=int, default=1, help="Work in N local processes."),
+    click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster."),
+    settings_option,
+    spread_option,
+    json_option,
+    csv_option,
+    report_option,
+    plugins_option,
 )
 
 
+def combining(command: Command) -> Command:
+    """The options that `compare` and `calibrate` share."""
+    for option in reversed(_SHARED):
+        command = option(command)
+    return command
+
+
 @click.command()
-@files_argument
-@vary_option
-@settings_option
-@spread_option
-@json_option
-@csv_option
-@report_option
-@plugins_option
-def compare(
+@click.option("--importance", is_flag=True, help="Tell whether the events' ranking changes.")
+@combining
+def compare(**options: Any) -> None:
+    """Run a study under several combinations of methods.
+
+    Tells how far the result ranges, which choice causes that, and which combinations are identical.
+    """
+    carry_out("compare", **options)
+
+
+def carry_out(
+    command: str,
     files: Sequence[Path],
     vary: Sequence[str],
     settings: Sequence[str],
@@ -44,16 +78,22 @@ def compare(
     csv: bool,
     report: Path | None,
     plugins: Sequence[Path],
+    **options: Any,
 ) -> None:
-    """Run a study under several combinations of methods, and tell which choice matters."""
     with console.showing_progress():
         study = open_study(files, settings, spread, plugins)
-        result = study.compare(**axes(vary))
+        result = getattr(study, command)(**options, **_axes(vary))
     hand_over(result, json, csv, report)
+    if result.interrupted:
+        raise SystemExit(1)
 
 
-def axes(vary: Sequence[str] | None) -> dict[str, list[Any]]:
+def _axes(vary: Sequence[str]) -> dict[str, list[Any]]:
     found: dict[str, list[Any]] = {}
     for key, text in key_values("--vary", vary):
-        found.setdefault(key, []).extend(parse_value(f"[{text}]"))
+        check_keys({key.partition(".")[0]: None}, [*METHOD_KEYS, *NUMBER_KEYS])
+        values = parse_value(f"[{text}]")
+        bracketed = len(values) == 1 and isinstance(values[0], list)
+        holds_lists = key == "tails" or "." in key
+        found.setdefault(key, []).extend(values[0] if bracketed and not holds_lists else values)
     return found

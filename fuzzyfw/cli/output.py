@@ -8,9 +8,22 @@ import click
 from fuzzyfw.api.result import Result
 from fuzzyfw.cli import console
 from fuzzyfw.cli.options import PATH
+from fuzzyfw.core.errors import InputError
+from fuzzyfw.report.comparison import skipped_table
 
-json_option = click.option("--json", is_flag=True, help="Print JSON instead of the table.")
-csv_option = click.option("--csv", is_flag=True, help="Print CSV instead of the table.")
+
+def _one_format(context: click.Context, parameter: click.Parameter, asked: bool) -> bool:
+    if asked and context.params.get("csv" if parameter.name == "json" else "json"):
+        raise InputError("--json and --csv exclude each other", "Keep one.")
+    return asked
+
+
+json_option = click.option(
+    "--json", is_flag=True, callback=_one_format, help="Print JSON instead of the table."
+)
+csv_option = click.option(
+    "--csv", is_flag=True, callback=_one_format, help="Print CSV instead of the table."
+)
 report_option = click.option(
     "--report", metavar="OUT.html", type=PATH, help="Also write a report as one HTML file."
 )
@@ -21,10 +34,14 @@ def hand_over(
 ) -> None:
     if json:
         console.write(result.to_json() + "\n")
+    elif csv:
+        console.write(result.to_csv())
     else:
         from fuzzyfw.report.terminal import rendered
 
         console.show(rendered(result._findings, explain=explain))
+    if json or csv:
+        console.warn(f"skipped {x[0]}: {x[1]}" for x in skipped_table(result._findings).rows)
     console.warn(result.warnings)
     if report is not None:  # last, so that a bad path does not cost the result
         from fuzzyfw.report.html import write_page

@@ -4,7 +4,9 @@ Between knots a flank is smooth, so eleven levels usually hold it to eight digit
 integrals accurate and lets a costly model be evaluated at a few levels instead of at every one.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,6 +31,26 @@ _TO_COEFFICIENTS = np.linalg.inv(chebvander(2 * _NODES - 1, _DEGREE))
 _WEIGHTS = (
     np.array([0 if k % 2 else 1 / (1 - k * k) for k in range(_DEGREE + 1)]) @ _TO_COEFFICIENTS
 )
+
+# Each member of a batch may bend at a level of its own, and to follow them all would never end.
+_ROUGH_TOLERANCE = 1e-6
+_ROUGH_PANELS = 96
+_rough: ContextVar[bool] = ContextVar("rough", default=False)
+
+
+@contextmanager
+def roughly() -> Iterator[None]:
+    """For simulated trials, whose support and value count but not the levels between."""
+    token = _rough.set(True)
+    try:
+        yield
+    finally:
+        _rough.reset(token)
+
+
+def outline_steps(panels: int) -> int:
+    """How many straight steps may stand for a panel."""
+    return max(8, 64 // panels) if _rough.get() else max(32, min(512, 8192 // panels))
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +106,8 @@ def tabulate(function: Callable[[Array], Sequence[Array]], knots: Array) -> list
     kept_starts: list[Array] = []
     kept_values: list[list[Array]] = []
     scales: list[Array] = []
-    unresolved = 0.0
+    unresolved, rough = 0.0, _rough.get()
+    tolerance, most = (_ROUGH_TOLERANCE, _ROUGH_PANELS) if rough else (_TOLERANCE, _MOST_PANELS)
     while starts.size:
         alpha = _levels(starts, ends, _NODES)
         groups = [v.reshape(*v.shape[:-1], *alpha.shape) for v in function(alpha.ravel())]
@@ -93,8 +116,9 @@ def tabulate(function: Callable[[Array], Sequence[Array]], knots: Array) -> list
         widths = (ends - starts) / height
         errors = [_errors(*group, widths) for group in zip(groups, scales, strict=True)]
         pointwise, integral = np.max(errors, axis=0)
-        split = (np.where(holds_reported, pointwise, integral) > _TOLERANCE) & (widths > _SLIVER)
-        if sum(map(len, kept_starts)) + starts.size + split.sum() > _MOST_PANELS:
+        error = integral if rough else np.where(holds_reported, pointwise, integral)
+        split = (error > tolerance) & (widths > _SLIVER)
+        if sum(map(len, kept_starts)) + starts.size + split.sum() > most:
             unresolved = float(integral[split].sum())
             split[:] = False
         kept_starts.append(starts[~split])

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzyfw.core.arrays import Array, Ends, floats
-from fuzzyfw.core.chebyshev import Flanks, tabulate
+from fuzzyfw.core.chebyshev import Flanks, outline_steps, tabulate
 from fuzzyfw.core.extremes import Bounds, Extremes, loosest
 
 
@@ -66,7 +66,7 @@ class Cuts:
         if isinstance(self.ends, _Polygon):
             return self.ends.levels, *self.at(self.ends.levels)
         panels = self._flanks.edges.size - 1
-        return self._flanks.subdivided(max(32, min(512, 8192 // panels)))
+        return self._flanks.subdivided(outline_steps(panels))
 
     def stretched(self, height: float) -> "Cuts":
         """The same cuts at levels in proportion to another height."""
@@ -114,6 +114,23 @@ def shared_levels(operands: Iterable[Cuts]) -> Array:
         if levels[-1] + 1e-12 < knot < height - 1e-12:
             levels.append(knot)
     return floats([*levels, height])
+
+
+def stacked(members: Sequence[Cuts]) -> Cuts:
+    """Single numbers of one height and the same knots, as a batch of shape (members, 1)."""
+    first = members[0]
+    polygons = [cuts.ends for cuts in members if isinstance(cuts.ends, _Polygon)]
+
+    def batch(rows: Iterable[Sequence[Array]]) -> Ends:
+        both = floats(list(rows)).reshape(len(members), 2, 1, -1)
+        return both[:, 0], both[:, 1]
+
+    if len(polygons) == len(members):
+        polygon = _Polygon(polygons[0].levels, *batch((x.lower, x.upper) for x in polygons))
+        return Cuts(polygon, first.height, first.knots, first.bounds)
+    return Cuts(
+        lambda alpha: batch(x.at(alpha) for x in members), first.height, first.knots, first.bounds
+    )
 
 
 def resolve(

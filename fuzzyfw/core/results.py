@@ -34,6 +34,7 @@ class Calibration:
     mean_width: float
     bias: float
     rmse: float
+    truth: float
 
 
 @dataclass(frozen=True)

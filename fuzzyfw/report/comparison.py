@@ -4,18 +4,30 @@ Combinations are numbered from 1, in the order of the runs.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
 from fuzzyfw.core.errors import listing
 from fuzzyfw.core.notes import Cell, Table
-from fuzzyfw.core.results import Output, Run
+from fuzzyfw.core.results import Importance, Output, Run, Skipped
 from fuzzyfw.report.wording import choice, figure, interval, methods_used
 from fuzzyfw.study.comparison.summary import Range, varied
 from fuzzyfw.study.findings import Findings
 
 _MOST_RANKS = 10
+_MEASURES: Mapping[str, Callable[[Importance], float | None]] = {
+    "criticality": lambda event: event.criticality,
+    "upper criticality": lambda event: event.ranges["criticality"][1] if event.ranges else None,
+    "Birnbaum": lambda event: event.birnbaum,
+    "uncertainty": lambda event: event.uncertainty,
+}
+_LAWS = {
+    "normal": ("samples", "of the same size, from a normal population with their mean and sd"),
+    "binomial": ("pass/fail", "as many trials, from a binomial with the share that was seen"),
+    "poisson": ("field records", "the same exposure, from a Poisson with the rate that was seen"),
+    "held": ("not redrawn", "held as written, with no evidence to draw, which favours coverage"),
+}
 
 
 def varied_words(methods: Sequence[Mapping[str, Any]]) -> dict[str, list[str]]:
@@ -109,20 +121,49 @@ def identical_table(findings: Findings) -> Table:
 
 def skipped_table(findings: Findings) -> Table:
     """The combinations that gave no answer, gathered by their reason."""
-    reasons: dict[str, list[Any]] = {}
+    reasons: dict[str, list[Skipped]] = {}
     for skipped in findings.skipped:
         reasons.setdefault(skipped.reason, []).append(skipped)
-    rows = []
-    for reason, group in reasons.items():
-        common = [
-            f"{key} {choice(value)}"
-            for key, value in group[0].methods.items()
-            if all(other.methods.get(key) == value for other in group)
-        ]
-        which = listing(dict.fromkeys(s.name for s in group if s.name)) or ", ".join(common)
-        count = f"{len(group):,} combinations" if len(group) > 1 else ""
-        rows.append([f"{which} ({count})" if which and count else which or count, reason])
+    rows = [[_naming(group), reason] for reason, group in reasons.items()]
     return Table("Skipped", ("which", "why"), rows)
+
+
+def ranking_table(findings: Findings) -> Table:
+    """The leading events by each measure of importance, and whether the methods agree on them."""
+    runs = [(index, run.importance) for index, run in enumerate(findings.runs) if run.importance]
+    columns = choices_by_key(findings) if runs else {}
+    rows: list[list[Cell]] = []
+    for title, measure in _MEASURES.items():
+        orders: dict[str, list[int]] = {}
+        known: dict[int, str] = {}  # runs that differ in their last stage share the records
+        for index, events in runs:
+            if id(events) not in known:
+                known[id(events)] = _order(events, measure)
+            orders.setdefault(known[id(events)], []).append(index)
+        orders.pop("", None)
+        for order, group in sorted(orders.items(), key=lambda item: -len(item[1])):
+            rows.append(
+                [title, "all" if len(group) == len(runs) else _which(group, columns), order]
+            )
+    measures = Counter(row[0] for row in rows)
+    changing = listing(title for title, count in measures.items() if count > 1)
+    verdict = f"depends on the method, by {changing}" if changing else "is the same throughout"
+    title = f"The ranking of the first {_MOST_RANKS} events {verdict}"
+    return Table(title, ("by", "combinations", "events, the most important first"), rows)
+
+
+def sampling_notes(findings: Findings) -> dict[str, str]:
+    """How a calibration drew its evidence. Empty for any other command."""
+    settings = findings.settings
+    if "sampling" not in settings:
+        return {}
+    notes = {
+        "trials": f"{settings['trials']:,} with seed {settings['seed']}, the same for every combination",
+        "truth": "the model at the best estimates",
+    }
+    for law, names in settings["sampling"].items():
+        notes |= {_LAWS[law][0]: f"{listing(names)}: {_LAWS[law][1]}"} if names else {}
+    return notes
 
 
 def warnings(findings: Findings) -> list[str]:
@@ -204,6 +245,29 @@ def _cause(found: Range, key: str) -> tuple[Cell, Cell]:
 def _main_cause(found: Range) -> str:
     key = max(found.shares, key=found.shares.__getitem__, default="")
     return f"{key} ({found.shares[key]:.0%})" if found.shares.get(key) else ""
+
+
+def _naming(group: Sequence[Skipped]) -> str:
+    """By their names, or else by the choices that they have in common."""
+    common = [
+        f"{key} {choice(value)}"
+        for key, value in group[0].methods.items()
+        if all(other.methods.get(key) == value for other in group)
+    ]
+    keys = {key for skipped in group for key in skipped.methods}
+    if len(keys) == 1 and not common:
+        common = [f"{key} {listing(choice(x.methods.get(key)) for x in group)}" for key in keys]
+    which = listing(dict.fromkeys(x.name for x in group if x.name)) or ", ".join(common)
+    count = f"{len(group):,} combinations" if len(group) > 1 and len(keys) > 1 else ""
+    return f"{which} ({count})" if which and count else which or count
+
+
+def _order(events: Sequence[Importance], measure: Callable[[Importance], float | None]) -> str:
+    """Events that differ by round-off alone are tied."""
+    scores = [(measure(event), event.name) for event in events]
+    known = [(-float(f"{x:.9g}"), name) for x, name in scores if x is not None and x == x]
+    ties = groupby(sorted(known)[:_MOST_RANKS], lambda pair: pair[0])
+    return " > ".join(" = ".join(name for _, name in tie) for _, tie in ties)
 
 
 def _which(group: Sequence[int], columns: Mapping[str, Sequence[str]]) -> str:

@@ -32,10 +32,12 @@ def blocks(findings: Findings, width: int) -> Iterator[RenderableType]:
         if several and findings.command == "compare":
             yield drawn(_thinned(without_empty_columns(comparison.ranges_table(findings))))
         yield text("--csv and --json give every output at every time.", "dim")
-    tables = [_shortened(comparison.identical_table(findings)), comparison.skipped_table(findings)]
+    identical = [_shortened(comparison.identical_table(findings))] * (findings.command == "compare")
+    tables = [*identical, comparison.ranking_table(findings), comparison.skipped_table(findings)]
     yield from (drawn(table) for table in tables if table.rows)
     count = len(findings.warnings)
-    yield pairs(comparison.shared_methods(findings) | ({"warnings": str(count)} if count else {}))
+    notes = comparison.shared_methods(findings) | comparison.sampling_notes(findings)
+    yield pairs(notes | ({"warnings": str(count)} if count else {}))
 
 
 def _long(table: Table, width: int) -> RenderableType:

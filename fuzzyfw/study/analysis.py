@@ -1,15 +1,16 @@
 """A study with its model built: ready to be run under any combination of methods."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
 from fuzzyfw.core.errors import InputError, inside, listing
 from fuzzyfw.core.notes import Notes, taking_notes, warn
 from fuzzyfw.core.results import Output, Run
 from fuzzyfw.core.system import System
 from fuzzyfw.host.kinds import Model
-from fuzzyfw.host.method import blaming, fault_of
+from fuzzyfw.host.method import Method, blaming, fault_of
 from fuzzyfw.study.chaining import chosen_output, refuse_circle
 from fuzzyfw.study.choices import Choices, Chooser
 from fuzzyfw.study.definition import Definition, read_definition
@@ -19,6 +20,8 @@ from fuzzyfw.study.quantify import Known, Quantifier
 from fuzzyfw.study.quantities import Chained
 from fuzzyfw.study.records import run_record
 from fuzzyfw.study.stages import Solved, Stages
+
+Quantified: TypeAlias = tuple[dict[str, Known], frozenset[str]]
 
 
 class Analysis:
@@ -37,7 +40,8 @@ class Analysis:
             self.chooser = Chooser(definition.registry, self.system.defaults)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Analysis, (self.definition,)
+        path = self.definition.path  # a worker may stand in another folder
+        return Analysis, (replace(self.definition, path=path and path.absolute()),)
 
     def choose(self, overrides: Mapping[str, Any] | None = None) -> Choices:
         """The study's methods, with any overrides."""
@@ -54,39 +58,56 @@ class Analysis:
         """The system under the chosen inference and evaluator, compiled once."""
         with self.definition.document.placing_errors():
             return self._compiled.once(
-                _system_key(choices), lambda: prepare(self.system, choices, self.model.name)
+                choices.system_key, lambda: prepare(self.system, choices, self.model.name)
             )
 
     def quantifier(self, choices: Choices) -> Quantifier:
         return Quantifier(self.definition, self.inputs, self.chooser, choices, self._chained_output)
 
-    def solve(self, choices: Choices, stages: Stages) -> Solved:
+    def quantified(self, choices: Choices, stages: Stages) -> Quantified:
+        """Each parameter's number, and the keys of the methods that played a part."""
         system = self.prepared(choices)
-        c = choices
-        inputs_key = (
-            c.estimator,
-            c.tails,
-            c.shape,
-            c.aggregator,
-            c.score,
-            *system.parameters.items(),
-        )
 
-        def quantify() -> tuple[dict[str, Known], frozenset[str]]:
-            quantifier = self.quantifier(choices)
-            return quantifier.parameters(system.parameters), frozenset(quantifier.used)
+        def quantify() -> Quantified:
+            with self.definition.document.placing_errors():
+                quantifier = self.quantifier(choices)
+                return quantifier.parameters(system.parameters), frozenset(quantifier.used)
+
+        own = system.parameters is not self.system.parameters
+        changed = own and system.parameters != self.system.parameters
+        return stages.once((choices.inputs_key, changed and choices.system_key), quantify)
+
+    def propagated(
+        self,
+        choices: Choices,
+        knowns: Mapping[str, Known],
+        stages: Stages,
+        ready: Propagated | None = None,
+    ) -> Propagated:
+        """`ready` is the answer, if it was found as part of a batch."""
 
         def evaluate() -> Propagated:
-            author = choices.inference or (self.model if system is self.system else c.evaluator)
-            outputs = propagate(system, choices.evaluator, knowns, author)
-            with blaming(author):
-                system.explain(best_point(knowns))
+            system, author = self.prepared(choices), self.author(choices)
+            with self.definition.document.placing_errors():
+                outputs = ready or propagate(system, choices.evaluator, knowns, author)
+                with blaming(author):
+                    system.explain(best_point(knowns))
             return outputs
 
-        with self.definition.document.placing_errors():
-            knowns, used = stages.once(inputs_key, quantify)
-            outputs = stages.once((id(knowns), _system_key(choices)), evaluate)
-        return Solved(system, knowns, outputs, used)
+        return stages.once((id(knowns), choices.system_key), evaluate)
+
+    def author(self, choices: Choices) -> Method:
+        """The method to blame if the prepared system fails."""
+        untouched = self.prepared(choices) is self.system
+        return choices.inference or (self.model if untouched else choices.evaluator)
+
+    def solve(self, choices: Choices, stages: Stages) -> Solved:
+        def solve() -> Solved:
+            knowns, used = self.quantified(choices, stages)
+            outputs = self.propagated(choices, knowns, stages)
+            return Solved(self.prepared(choices), knowns, outputs, used)
+
+        return stages.once(("solved", choices.inputs_key, choices.system_key), solve)
 
     def run(
         self,
@@ -98,7 +119,8 @@ class Analysis:
     ) -> Run:
         with taking_notes() as notes, self.definition.document.placing_errors():
             self._notes.repeat()
-            solved = self.solve(choices, stages or Stages())
+            stages = stages or Stages()
+            solved = self.solve(choices, stages)
             self._warn_of_idle_parts(choices, solved)
             run = run_record(solved, choices, self.inputs, notes)
             if not importance and cut_sets is None:
@@ -107,7 +129,8 @@ class Analysis:
 
             with blaming(choices.evaluator):
                 listed = None if cut_sets is None else minimal_cut_sets(solved, cut_sets)
-                ranked = measured_events(solved) if importance else None
+                rank = partial(measured_events, solved)
+                ranked = stages.once(("importance", id(solved)), rank) if importance else None
             return replace(run, importance=ranked, cut_sets=listed, warnings=list(notes.warnings))
 
     def check(self) -> Notes:
@@ -164,7 +187,3 @@ class Analysis:
         found = self._chained.once(path.resolve(), run)
         Notes(dict.fromkeys(found.warnings), list(found.workings)).repeat(form.study)
         return chosen_output(found, form)
-
-
-def _system_key(choices: Choices) -> Hashable:
-    return choices.evaluator, choices.inference, choices.inference and choices.defuzzifier

@@ -1,6 +1,6 @@
 """One combination of methods, from the `methods` of a study."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, TypeVar
@@ -59,6 +59,16 @@ class Choices:
     inference: Inference | None
     defuzzifier: Defuzzifier
     levels: int
+
+    @property
+    def inputs_key(self) -> Hashable:
+        """Equal for choices that give the same inputs."""
+        return self.estimator, self.tails, self.shape, self.aggregator, self.score
+
+    @property
+    def system_key(self) -> Hashable:
+        """Equal for choices that make the same system."""
+        return self.evaluator, self.inference, self.inference and self.defuzzifier
 
     @cached_property
     def written(self) -> dict[str, Any]:

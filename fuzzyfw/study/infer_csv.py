@@ -10,6 +10,7 @@ from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import InputError, unknown
 from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.core.rule_tally import Tally
+from fuzzyfw.core.rules import Clause
 from fuzzyfw.study.infer import Inferrer
 from fuzzyfw.study.tables import Chunk, Rows, csv_cell, open_rows
 from fuzzyfw.study.tables.cells import is_missing
@@ -81,7 +82,7 @@ def _check_words(inferrer: Inferrer, chunk: Chunk, rows: Rows) -> None:
     for name, column in chunk.words.items():
         for words in filter(None, dict.fromkeys(column)):
             try:
-                inferrer.clause(name, words)
+                Clause.parse(name, words, {name: inferrer.base.inputs[name].terms})
             except InputError as error:
                 error.place = rows.place(chunk.lines[column.index(words)])
                 raise

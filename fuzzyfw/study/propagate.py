@@ -1,8 +1,7 @@
 """The second stage: fuzzy parameters through a system, to fuzzy outputs."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,17 +11,22 @@ from fuzzyfw.core.errors import NotApplicable
 from fuzzyfw.core.extremes import loosest
 from fuzzyfw.core.number import FuzzyNumber, layer_by_layer
 from fuzzyfw.core.system import System, as_point
-from fuzzyfw.host.kinds import Evaluator, Inference
+from fuzzyfw.host.kinds import Defuzzifier, Evaluator, Inference
 from fuzzyfw.host.method import Method, blaming, fault_of
 from fuzzyfw.study.choices import Choices
 from fuzzyfw.study.quantify import Known
 
 
-class Propagated(NamedTuple):
-    """By output: a batch of numbers of shape (cases, times), and the crisp values of that shape."""
+@dataclass(eq=False)
+class Propagated:
+    """By output: a batch of numbers of shape (cases, times), and the crisp values of that shape.
+
+    `values` holds those that were defuzzified ahead of time, by output and then by time.
+    """
 
     numbers: Mapping[str, FuzzyNumber]
     crisp: Mapping[str, Array]
+    values: dict[Defuzzifier, Mapping[str, list[float]]] = field(default_factory=dict)
 
 
 def prepare(system: System, choices: Choices, model: str) -> System:
@@ -41,15 +45,20 @@ def best_point(knowns: Mapping[str, Known]) -> dict[str, Array]:
     return as_point({name: floats(known.best) for name, known in knowns.items()})
 
 
-def propagate(
-    system: System, evaluator: Evaluator, knowns: Mapping[str, Known], author: Method
-) -> Propagated:
+def crisp_outputs(system: System, knowns: Mapping[str, Known], author: Method) -> dict[str, Array]:
     """`author` is the method to blame if the system itself fails."""
     with blaming(author), np.errstate(all="ignore"):
         found = system.evaluate(best_point(knowns))
         crisp = {name: _batched(floats(values))[..., 0] for name, values in found.items()}
         if not crisp:
             raise fault_of(author, "built a system with no outputs")
+    return crisp
+
+
+def propagate(
+    system: System, evaluator: Evaluator, knowns: Mapping[str, Known], author: Method
+) -> Propagated:
+    crisp = crisp_outputs(system, knowns, author)
     layers = []
     for cuts in layer_by_layer([known.number for known in knowns.values()]):
         with blaming(evaluator), np.errstate(all="ignore"):

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import FuzzyfwError
 from fuzzyfw.core.extremes import loosest
 from fuzzyfw.core.notes import Notes, taking_notes
@@ -37,14 +38,20 @@ def run_record(solved: Solved, choices: Choices, inputs: Inputs, notes: Notes) -
 def _outputs(solved: Solved, defuzzifier: Defuzzifier, times: Sequence[float]) -> Iterator[Output]:
     for name, batch in solved.outputs.numbers.items():
         when = times if name in solved.system.timed else [None]
-        values = np.broadcast_to(defuzzifier(batch), (1, len(when)))[0].tolist()
-        crisps = np.broadcast_to(solved.outputs.crisp[name], (1, len(when)))[0].tolist()
+        ready = solved.outputs.values.get(defuzzifier)
+        values = ready[name] if ready else _by_time(defuzzifier(batch), len(when))
+        crisps = _by_time(solved.outputs.crisp[name], len(when))
         bounds = loosest(layer.bounds for layer in batch.layers)
         for index, (time, value, crisp) in enumerate(zip(when, values, crisps, strict=True)):
             number = FuzzyNumber(*(layer._member(index) for layer in batch.layers))
             reached = number.cuts.reached
             ends = reached and (float(reached[0]), float(reached[1]))
             yield Output(name, time, value, crisp, number, bounds, ends)
+
+
+def _by_time(figures: Array, times: int) -> list[float]:
+    listed: list[float] = figures.ravel().tolist()
+    return listed * times if len(listed) == 1 else listed
 
 
 def _estimators_used(knowns: Mapping[str, Known]) -> dict[str, Any]:

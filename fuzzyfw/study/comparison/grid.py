@@ -1,60 +1,17 @@
-"""The combinations that a study's `compare` key, or `--vary`, asks for."""
+"""A grid as it is written: values by key, or by an option such as `shape.shoulder`."""
 
-import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from itertools import product
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from fuzzyfw.core.errors import InputError, KeyPath, PluginError, inside, listing, suggest
-from fuzzyfw.core.results import Skipped
+from fuzzyfw.core.errors import InputError, inside, listing, suggest
 from fuzzyfw.host.method import Method, choice_of, options_of
-from fuzzyfw.host.validation import check_keys, shown
+from fuzzyfw.host.validation import check_keys
 from fuzzyfw.study.analysis import Analysis
-from fuzzyfw.study.choices import METHOD_KEYS, NUMBER_KEYS, Choices
-
-MOST_COMBINATIONS = 20_000
+from fuzzyfw.study.choices import METHOD_KEYS, NUMBER_KEYS
 
 Axes: TypeAlias = Mapping[str, Sequence[Any]]
-"""The values to try, by a key of `methods` or by an option such as `shape.shoulder`."""
-
-
-class Combination(NamedTuple):
-    """`overrides` are the keys of `methods` that it changes, and `choices` what comes of that."""
-
-    overrides: Mapping[str, Any]
-    choices: Choices
-    name: str | None = None
-
-
-class Plan(NamedTuple):
-    combinations: list[Combination]
-    skipped: list[Skipped]
-
-
-def written_plan(analysis: Analysis, most: int = MOST_COMBINATIONS) -> Plan:
-    """The study's `compare`: one grid, or a list of named ones. Without it, its own methods."""
-    document = analysis.definition.document
-    written = document.data.get("compare") or {}
-    listed = isinstance(written, list)
-    plan = Plan([], [])
-    for index, entry in enumerate(written if listed else [written]):
-        with _placing(analysis, ("compare", index) if listed else ("compare",)):
-            if not isinstance(entry, Mapping):
-                mend = "Write keys of `methods`, such as {shape: [triangular, gaussian]}."
-                raise InputError(f"{shown(entry)} names no methods", mend)
-            keys = dict(entry)
-            name = keys.pop("name", None) if listed else None
-            extend(plan, analysis, axes_of(keys), most, None if name is None else str(name))
-    return plan
-
-
-def grid_plan(analysis: Analysis, vary: Mapping[str, Any], most: int) -> Plan:
-    plan = Plan([], [])
-    extend(plan, analysis, axes_of(vary), most)
-    return plan
 
 
 def axes_of(written: Mapping[str, Any]) -> Axes:
@@ -72,30 +29,10 @@ def axes_of(written: Mapping[str, Any]) -> Axes:
     return axes
 
 
-def extend(plan: Plan, analysis: Analysis, axes: Axes, most: int, name: str | None = None) -> None:
-    """Add every combination of the values."""
-    count = math.prod(map(len, axes.values()))
-    check_count(len(plan.combinations) + count, most)
-    merged = with_options(analysis, axes)
-    for values in product(*merged.values()):
-        overrides = dict(zip(merged, values, strict=True))
-        try:
-            plan.combinations.append(Combination(overrides, analysis.choose(overrides), name))
-        except PluginError as error:
-            plan.skipped.append(Skipped(as_written(overrides), str(error), name))
-
-
-def check_count(count: int, most: int) -> None:
-    if count > most:
-        cause = f"{count:,} combinations are over the limit of {most:,} combinations"
-        raise InputError(cause, "Vary less, or raise --max-combinations.")
-
-
 def with_options(analysis: Analysis, axes: Axes) -> dict[str, list[Any]]:
     """The axes by key alone, each value once. An option multiplies the methods that have it."""
-    merged = {key.partition(".")[0]: [] for key in axes} | {
-        key: list(values) for key, values in axes.items() if "." not in key
-    }
+    heads = (key.partition(".")[0] for key in axes)
+    merged = {key: list(axes.get(key, ())) for key in heads}
     for path, values in axes.items():
         key, dot, option = path.partition(".")
         if dot:
@@ -157,9 +94,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     return list(value) if isinstance(value, tuple) else value
-
-
-@contextmanager
-def _placing(analysis: Analysis, at: KeyPath) -> Iterator[None]:
-    with analysis.definition.document.placing_errors(), inside(*at):
-        yield

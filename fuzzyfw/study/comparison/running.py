@@ -1,23 +1,111 @@
-"""Running a plan."""
+"""Running the combinations of a plan, and keeping what is finished whatever befalls the rest."""
 
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeAlias
 
-from fuzzyfw.core.errors import FuzzyfwError
-from fuzzyfw.core.results import Skipped
+from fuzzyfw.core.errors import FuzzyfwError, InputError
+from fuzzyfw.core.notes import progress
+from fuzzyfw.core.results import Run, Skipped
 from fuzzyfw.study.analysis import Analysis
-from fuzzyfw.study.comparison.grid import Plan, as_written
+from fuzzyfw.study.comparison import stacking
+from fuzzyfw.study.comparison.everything import add_everything
+from fuzzyfw.study.comparison.grid import axes_of
+from fuzzyfw.study.comparison.plan import Combination, Plan, skipped
+from fuzzyfw.study.executors import Item, Work, WorkersLost, answers
 from fuzzyfw.study.findings import Findings
 from fuzzyfw.study.stages import Stages
 
+Outcome: TypeAlias = Run | FuzzyfwError
 
-def compare(analysis: Analysis, plan: Plan, *, importance: bool = False) -> Findings:
-    stages, runs, skipped, errors = Stages(), [], list(plan.skipped), []
-    for overrides, choices, name in plan.combinations:
+
+class Workforce(NamedTuple):
+    jobs: int = 1
+    scheduler: str | None = None
+
+
+def planned(analysis: Analysis, vary: Mapping[str, Any], everything: bool, most: int) -> Plan:
+    """`vary` and `everything` take the place of the study's `compare`."""
+    plan = Plan(analysis, most)
+    if everything:
+        add_everything(plan, axes_of(vary))
+    elif vary:
+        plan.add(axes_of(vary))
+    else:
+        plan.add_written()
+    return plan
+
+
+def compare(plan: Plan, workforce: Workforce, importance: bool = False) -> Findings:
+    if [combination.overrides for combination in plan.combinations] == [{}] and not plan.failures:
+        mend = (
+            "Add a `compare` key to the study, or give --vary shape=triangular,gaussian or --all."
+        )
+        raise InputError("there is nothing to compare", mend)
+    runner = Runner(plan.analysis, plan.stages, importance)
+    tasks = stacking.tasks(plan.analysis, plan.combinations)
+    outcomes, stop = gathered("combinations", runner, tasks, workforce)
+    runs, left_out = sorted_out(plan, outcomes.get, stop)
+    return Findings(plan.analysis, "compare", runs, left_out, stopped(stop))
+
+
+@dataclass
+class Runner:
+    """The work of a comparison. Each worker gets a copy with stages of its own."""
+
+    analysis: Analysis
+    stages: Stages
+    importance: bool = False
+
+    def __call__(self, task: Sequence[Combination]) -> Iterator[Outcome]:
+        stacking.work_ahead(self.analysis, task, self.stages)
+        return map(self.outcome, task)
+
+    def outcome(self, combination: Combination) -> Outcome:
         try:
-            runs.append(replace(analysis.run(choices, stages, importance=importance), name=name))
+            if "estimator" in combination.overrides:
+                combination.require_applying(self.analysis, self.stages)
+            choices = combination.choices(self.analysis)
+            run = self.analysis.run(choices, self.stages, importance=self.importance)
         except FuzzyfwError as error:
-            errors.append(error)
-            skipped.append(Skipped(as_written(overrides), str(error), name))
+            return error
+        except MemoryError:
+            return FuzzyfwError("memory ran out")
+        return run if combination.name is None else replace(run, name=combination.name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Runner, (self.analysis, Stages(), self.importance)
+
+
+def gathered(
+    title: str, work: Work[Item], tasks: Sequence[Sequence[Item]], workforce: Workforce
+) -> tuple[dict[Item, Any], BaseException | None]:
+    """The answer for each item that was finished, and what stopped the rest, if anything did."""
+    found: dict[Item, Any] = {}
+    total = sum(map(len, tasks))
+    try:
+        with closing(answers(work, tasks, *workforce)) as stream:
+            for item, answer in stream:
+                found[item] = answer
+                progress(title, len(found), total)
+    except (KeyboardInterrupt, WorkersLost) as stop:
+        return found, stop if len(found) < total else None
+    return found, None
+
+
+def stopped(stop: BaseException | None) -> dict[str, Any]:
+    return {"interrupted": True} if stop else {}
+
+
+def sorted_out(
+    plan: Plan, outcome_of: Callable[[Combination], Outcome | None], stop: BaseException | None
+) -> tuple[list[Run], list[Skipped]]:
+    """The runs and the skipped. Where no combination has an answer, the first fault is raised."""
+    unfinished = FuzzyfwError(f"not finished: {str(stop or '') or 'interrupted'}")
+    outcomes = [(each, outcome_of(each) or unfinished) for each in plan.combinations]
+    runs = [outcome for _, outcome in outcomes if isinstance(outcome, Run)]
+    failures = [(each, error) for each, error in outcomes if isinstance(error, FuzzyfwError)]
     if not runs:
-        raise errors[0]
-    return Findings(analysis, "compare", runs, skipped)
+        raise stop or [*failures, *plan.failures][0][1]
+    return runs, [skipped(*failure) for failure in (*plan.failures, *failures)]

@@ -62,7 +62,7 @@ def summarise(runs: Sequence[Run]) -> Summary:
 def varied(methods: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
     """Each choice that differs, with its value in each combination.
 
-    Where the method stays and only its options change, they count apart, as `shape.shoulder`.
+    Where the method stays and its options form a grid, they count apart, as `shape.shoulder`.
     """
     keys = dict.fromkeys(key for chosen in methods for key in chosen)
     columns = {key: [chosen.get(key) for chosen in methods] for key in keys}
@@ -84,7 +84,9 @@ def _by_option(key: str, column: list[Any]) -> dict[str, list[Any]]:
         return {key: column}
     names = dict.fromkeys(option for choice in column for option in choice)
     options = {f"{key}.{name}": [choice.get(name) for choice in column] for name in names}
-    return {path: values for path, values in options.items() if _differ(values)}
+    differing = {path: values for path, values in options.items() if _differ(values)}
+    grid = math.prod(len({*map(repr, values)}) for values in differing.values())
+    return differing if grid == len({*map(repr, column)}) else {key: column}
 
 
 def _coded(values: Any) -> _Codes:

@@ -1,0 +1,1 @@
+"""Whether methods keep their promises, on fresh evidence drawn from the best estimates."""

@@ -1,0 +1,211 @@
+"""Calibrating the combinations of a plan, block by block."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzyfw.core.arrays import Array, floats
+from fuzzyfw.core.errors import FuzzyfwError, InputError, listing
+from fuzzyfw.core.notes import taking_notes, warn
+from fuzzyfw.core.results import Calibration, Run
+from fuzzyfw.study.calibration.draws import BLOCK, Draws, Sources, is_degenerate, sources
+from fuzzyfw.study.calibration.trials import Answers, Trials
+from fuzzyfw.study.comparison.plan import Combination, Plan
+from fuzzyfw.study.comparison.running import (
+    Outcome,
+    Runner,
+    Workforce,
+    gathered,
+    sorted_out,
+    stopped,
+)
+from fuzzyfw.study.comparison.stacking import sharing_a_solution
+from fuzzyfw.study.findings import Findings
+from fuzzyfw.study.propagate import crisp_outputs
+
+MOST_TRIALS = 10_000_000
+_MOST_SHARES = 100_000  # each waits in memory; beyond this a share takes several blocks
+_ROUND_OFF = 1e-14
+
+
+class Share(NamedTuple):
+    """Some blocks of one combination's trials."""
+
+    combination: Combination
+    blocks: range
+
+
+@dataclass
+class Tally:
+    """`sums[answered | covered | width | error | squared error, output]` over some trials.
+
+    Only the first of a combination carries its `run`.
+    """
+
+    sums: Array
+    truth: Array
+    warnings: dict[str, None]
+    fault: FuzzyfwError | None
+    run: Run | None
+
+
+def calibrate(plan: Plan, workforce: Workforce, trials: int, seed: int) -> Findings:
+    _require_whole("number of trials", trials, 1, MOST_TRIALS)
+    _require_whole("seed", seed, 0, 2**128)
+    analysis = plan.analysis
+    with analysis.definition.document.placing_errors():
+        found = sources(analysis)
+        if not found.measured:
+            mend = "Give one as a sample, a pass/fail record, or failures and exposure."
+            raise InputError("no input has evidence to draw afresh", mend, at=("inputs",))
+    blocks = range(-(-trials // BLOCK))
+    step = 1 + len(blocks) * len(plan.combinations) // _MOST_SHARES
+    spans = [blocks[start : start + step] for start in blocks[::step]]
+    tasks = [
+        [Share(combination, span) for combination in group]
+        for group in sharing_a_solution(analysis, plan.combinations)
+        for span in spans
+    ]
+    simulator = Simulator(Runner(analysis, plan.stages), trials, seed)
+    tallies, stop = gathered("trials", simulator, tasks, workforce)
+
+    def outcome_of(combination: Combination) -> Outcome | None:
+        parts = [tallies.get(Share(combination, span)) for span in spans]
+        fault = next((part for part in parts if isinstance(part, FuzzyfwError)), None)
+        return fault or (_calibrated(parts, trials, found) if all(parts) else None)
+
+    runs, skipped = sorted_out(plan, outcome_of, stop)
+    settings = {"trials": trials, "seed": seed, "sampling": _sampling(found)}
+    return Findings(analysis, "calibrate", runs, skipped, settings | stopped(stop))
+
+
+@dataclass
+class Simulator:
+    """The work of a calibration. The shares of a task differ in their last stage alone."""
+
+    runner: Runner
+    trials: int
+    seed: int
+
+    def __call__(self, task: Sequence[Share]) -> Iterator[Tally | FuzzyfwError]:
+        outcomes = {share: self.runner.outcome(share.combination) for share in task}
+        runs = {share: run for share, run in outcomes.items() if isinstance(run, Run)}
+        tallies = dict(zip(runs, self._tallies(runs) if runs else (), strict=True))
+        for share, outcome in outcomes.items():
+            yield outcome if isinstance(outcome, FuzzyfwError) else tallies[share]
+
+    def __reduce__(self) -> tuple[type, tuple[Runner, int, int]]:
+        return Simulator, (self.runner, self.trials, self.seed)
+
+    @cached_property
+    def _sources(self) -> Sources:
+        return sources(self.runner.analysis)
+
+    def _tallies(self, runs: dict[Share, Run]) -> list[Tally]:
+        analysis, forms = self.runner.analysis, list(self._sources.measured)
+        first, run = next(iter(runs.items()))
+        group = [share.combination.choices(analysis) for share in runs]
+        with taking_notes() as notes:
+            truth = self._truth(first.combination, run)
+        tallies = [
+            Tally(np.zeros((5, len(truth))), truth, dict(notes.warnings), None, own)
+            for own in (runs.values() if 0 in first.blocks else [None] * len(runs))
+        ]
+        for block in first.blocks:
+            draws = Draws(forms, self.seed, block, min(BLOCK, self.trials - block * BLOCK))
+            found = Trials(analysis, draws, forms, run).answers(group)
+            for tally, answers in zip(tallies, found, strict=True):
+                _count(tally, answers, draws.repeats)
+        return tallies
+
+    def _truth(self, combination: Combination, run: Run) -> Array:
+        """What the model's own evaluator gives at the best estimates, so a short cut shows."""
+        analysis, stages = self.runner.analysis, self.runner.stages
+        choices = combination.choices(analysis)
+        reference = replace(choices, evaluator=analysis.chooser.choose().evaluator)
+        own = floats([output.crisp for output in run.outputs])
+        try:
+            with taking_notes():
+                system, knowns = (
+                    analysis.prepared(reference),
+                    analysis.quantified(reference, stages)[0],
+                )
+                work = partial(crisp_outputs, system, knowns, analysis.author(reference))
+                crisp = stages.once(("truth", id(knowns), reference.system_key), work)
+        except FuzzyfwError as error:
+            warn(f"the truth is taken from the chosen evaluator itself, because {error}")
+            return own
+        if list(crisp) != list(dict.fromkeys(output.name for output in run.outputs)):
+            return own  # this evaluator gives measures of its own
+        counts = {name: len(analysis.inputs.times) for name in system.timed}
+        return np.hstack([np.resize(x, counts.get(name, 1)) for name, x in crisp.items()])
+
+
+def _count(tally: Tally, answers: Answers, repeats: Array) -> None:
+    lower, upper, value = answers.figures
+    truth = tally.truth[:, None]
+    slack = np.where(np.isfinite(truth), _ROUND_OFF * np.abs(truth), 0.0)
+    answered = ~np.isnan(answers.figures).any(axis=0)
+    with np.errstate(all="ignore"):
+        width = np.where(upper == lower, 0.0, upper - lower)
+        error = np.where(value == truth, 0.0, value - truth)
+        covered = (lower <= truth + slack) & (truth - slack <= upper)
+        terms = np.where(answered, floats([answered, covered, width, error, error**2]), 0.0)
+        tally.sums += (terms * repeats).sum(axis=-1)
+    tally.warnings |= answers.warnings
+    tally.fault = tally.fault or answers.fault
+
+
+def _calibrated(tallies: Sequence[Tally], trials: int, found: Sources) -> Outcome:
+    """The blocks are added in their own order, whichever worker finished first."""
+    run, truth = tallies[0].run, tallies[0].truth
+    assert run is not None
+    fault = next((tally.fault for tally in tallies if tally.fault), None)
+    with np.errstate(all="ignore"):
+        answered, covered, *sums = np.sum([tally.sums for tally in tallies], axis=0)
+        width, bias, square = floats(sums) / answered
+    if fault and not answered.any():
+        return fault
+    coverage = np.where(np.isnan(truth), np.nan, covered / trials)
+    # With no miss, or no hit, the usual formula would claim certainty.
+    error = np.maximum(np.sqrt(coverage * (1 - coverage) / trials), 1 / trials)
+    rows = floats([coverage, error, width, bias, np.sqrt(square), truth]).T.tolist()
+    outputs = [
+        replace(output, calibration=Calibration(*row))
+        for output, row in zip(run.outputs, rows, strict=True)
+    ]
+    said = dict.fromkeys(x for tally in tallies for x in tally.warnings if x not in run.warnings)
+    warnings = [*run.warnings, *_cautions(found), *(f"in some trials, {x}" for x in said)]
+    if missing := trials - int(answered.min()):
+        why = f" ({fault})" if fault else ""
+        warnings.append(f"{missing:,} of {trials:,} trials gave no answer and count as misses{why}")
+    return replace(run, outputs=outputs, warnings=warnings)
+
+
+def _cautions(found: Sources) -> Iterator[str]:
+    names = {name: None for form, name in found.measured.items() if is_degenerate(form.evidence)}
+    if names:
+        yield (
+            f"{listing(names)}: the evidence has no failures, no passes or no scatter, so every "
+            "trial repeats it, and the coverage looks better than it is"
+        )
+
+
+def _sampling(found: Sources) -> dict[str, list[str]]:
+    """The inputs by the distribution that they are drawn from, and those that are `held`."""
+    laws = {"Sample": "normal", "PassFail": "binomial", "FieldRecord": "poisson"}
+    names: dict[str, dict[str, None]] = {}
+    for form, name in found.measured.items():
+        names.setdefault(laws[type(form.evidence).__name__], {})[name] = None
+    return {law: list(group) for law, group in names.items()} | {"held": found.held}
+
+
+def _require_whole(what: str, value: object, least: int, most: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, int) or not least <= value <= most:
+        limit = f" up to the limit of {most:,}" if most == MOST_TRIALS else ""
+        raise InputError(
+            f"the {what} cannot be {value!r}", f"Give a whole number from {least}{limit}."
+        )

@@ -1,0 +1,115 @@
+"""A block of trials through the pipeline: in batches where the methods allow, and else singly."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from fuzzyfw.core.arrays import Array, floats
+from fuzzyfw.core.chebyshev import roughly
+from fuzzyfw.core.errors import FuzzyfwError
+from fuzzyfw.core.notes import taking_notes
+from fuzzyfw.core.results import Run
+from fuzzyfw.study.analysis import Analysis
+from fuzzyfw.study.calibration.draws import BLOCK, Draws
+from fuzzyfw.study.choices import Choices
+from fuzzyfw.study.propagate import propagate
+from fuzzyfw.study.quantities import Measured
+
+_NUMBERS_AT_ONCE = 4096  # fuzzy numbers, each of which may take a thousand levels
+_RESAMPLED_AT_ONCE = 64  # an estimator may draw thousands of resamples from each
+_OBSERVATIONS_AT_ONCE = 1 << 21
+_AGREEMENT = 1e-5
+
+
+@dataclass
+class Answers:
+    """`figures[lower | upper | value, output, trial]`, with NaN where a trial had no answer."""
+
+    figures: Array
+    warnings: dict[str, None] = field(default_factory=dict)
+    fault: FuzzyfwError | None = None
+
+
+class Trials:
+    """For combinations that differ in their last stage alone. `run` is one of theirs."""
+
+    def __init__(self, analysis: Analysis, draws: Draws, forms: Sequence[Measured], run: Run):
+        self._analysis, self._draws = analysis, draws
+        self._outputs, self._count = len(run.outputs), len(draws.repeats)
+        self._names = list(dict.fromkeys(output.name for output in run.outputs))
+        self._step = _batch_size(analysis, forms, run)
+
+    def answers(self, group: Sequence[Choices]) -> list[Answers]:
+        with roughly():
+            try:
+                if found := self._in_batches(group):
+                    return found
+            except FuzzyfwError:
+                pass  # trial by trial, the fault either goes away or is told
+            if len(group) == 1:
+                return [self._singly(group[0])]
+        return [self.answers([choices])[0] for choices in group]
+
+    def _in_batches(self, group: Sequence[Choices]) -> list[Answers] | None:
+        """None if a trial gives another answer alone: some method mixed up the batch."""
+        starts = range(0, self._count, self._step)
+        batches = [self._simulated(group, slice(start, start + self._step)) for start in starts]
+        found = [_joined(parts) for parts in zip(*batches, strict=True)]
+        for trial in {0, self._count - 1}:
+            for batched, alone in zip(found, self._simulated(group, trial), strict=True):
+                figures = batched.figures[..., trial], alone.figures[..., 0]
+                if not np.allclose(*figures, rtol=_AGREEMENT, atol=1e-300, equal_nan=True):
+                    return None
+        return found
+
+    def _singly(self, choices: Choices) -> Answers:
+        parts = []
+        for trial in range(self._count):
+            try:
+                parts += self._simulated([choices], trial)
+            except FuzzyfwError as error:
+                parts.append(Answers(np.full((3, self._outputs, 1), np.nan), fault=error))
+        return _joined(parts)
+
+    def _simulated(self, group: Sequence[Choices], trials: int | slice) -> list[Answers]:
+        analysis, first = self._analysis, group[0]
+        size = np.size(self._draws.repeats[trials])
+        with taking_notes() as notes:
+            system = analysis.prepared(first)
+            observe = partial(self._draws.evidence, trials)
+            knowns = replace(analysis.quantifier(first), observe=observe).parameters(
+                system.parameters
+            )
+            numbers = propagate(system, first.evaluator, knowns, analysis.author(first)).numbers
+
+        def by_output(arrays: Sequence[Array]) -> Array:
+            times = (len(analysis.inputs.times) if x in system.timed else 1 for x in self._names)
+            shaped = zip(arrays, ((size, count) for count in times), strict=True)
+            return np.hstack([np.broadcast_to(array, shape) for array, shape in shaped]).T
+
+        results = [numbers[name] for name in self._names]
+        support = [by_output([x.cuts.support[side] for x in results]) for side in (0, 1)]
+        found = []
+        for choices in group:
+            with taking_notes() as own:
+                values = by_output([choices.defuzzifier(number) for number in results])
+            found.append(Answers(floats([*support, values]), notes.warnings | own.warnings))
+        return found
+
+
+def _batch_size(analysis: Analysis, forms: Sequence[Measured], run: Run) -> int:
+    numbers = max(len(run.inputs) * max(len(analysis.inputs.times), 1), len(run.outputs))
+    observed = [getattr(form.evidence, "values", None) for form in forms]
+    count = sum(values.size for values in observed if values is not None)
+    most = min(_RESAMPLED_AT_ONCE, _OBSERVATIONS_AT_ONCE // count) if count else BLOCK
+    return max(1, min(most, _NUMBERS_AT_ONCE // numbers))
+
+
+def _joined(parts: Sequence[Answers]) -> Answers:
+    return Answers(
+        np.concatenate([part.figures for part in parts], axis=-1),
+        {warning: None for part in parts for warning in part.warnings},
+        next((part.fault for part in parts if part.fault), None),
+    )

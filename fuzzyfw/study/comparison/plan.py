@@ -1,0 +1,91 @@
+"""The combinations to run. A misspelt name is refused here, before any work is done."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+from fuzzyfw.core.errors import FuzzyfwError, InputError, NotApplicable, PluginError, inside
+from fuzzyfw.core.notes import taking_notes
+from fuzzyfw.core.results import Skipped
+from fuzzyfw.host.validation import shown
+from fuzzyfw.study.analysis import Analysis
+from fuzzyfw.study.choices import Choices
+from fuzzyfw.study.comparison.grid import Axes, as_written, axes_of, with_options
+from fuzzyfw.study.stages import Stages
+
+
+@dataclass(eq=False)
+class Combination:
+    """`overrides` are the keys of `methods` that it changes."""
+
+    overrides: Mapping[str, Any]
+    name: str | None = None
+    _choices: Choices | None = None
+
+    def choices(self, analysis: Analysis) -> Choices:
+        self._choices = self._choices or analysis.choose(self.overrides)
+        return self._choices
+
+    def require_applying(self, analysis: Analysis, stages: Stages) -> None:
+        """Raise what shows before the evaluation. An idle estimator would mislabel its row."""
+        choices = self.choices(analysis)
+        with taking_notes():
+            used = analysis.quantified(choices, stages)[1]
+        if "estimator" in self.overrides and choices.estimator and "estimator" not in used:
+            raise NotApplicable("the estimator applies to none of the inputs")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Combination, (self.overrides, self.name)  # a worker makes its own methods
+
+
+@dataclass
+class Plan:
+    """`stages` holds the work done so far, which the combinations share."""
+
+    analysis: Analysis
+    most: int
+    combinations: list[Combination] = field(default_factory=list)
+    failures: list[tuple[Combination, FuzzyfwError]] = field(default_factory=list)
+    stages: Stages = field(default_factory=Stages)
+
+    def add(self, axes: Axes, name: str | None = None) -> None:
+        """Every combination of these values."""
+        self.check_room(axes)
+        merged = with_options(self.analysis, axes)
+        for values in product(*merged.values()):
+            overrides = dict(zip(merged, values, strict=True))
+            try:
+                choices = self.analysis.choose(overrides)
+            except PluginError as error:
+                self.failures.append((Combination(overrides, name), error))
+            else:
+                self.combinations.append(Combination(overrides, name, choices))
+
+    def add_written(self) -> None:
+        """The study's `compare`: one grid, or a list of named ones. Without it, its methods."""
+        document = self.analysis.definition.document
+        written = document.data.get("compare") or {}
+        listed = isinstance(written, list)
+        for index, entry in enumerate(written if listed else [written]):
+            with document.placing_errors(), inside("compare", *[index] * listed):
+                if not isinstance(entry, Mapping):
+                    mend = "Write keys of `methods`, such as {shape: [triangular, gaussian]}."
+                    raise InputError(f"{shown(entry)} names no methods", mend)
+                keys = dict(entry)
+                name = keys.pop("name", None) if listed else None
+                self.add(axes_of(keys), None if name is None else str(name))
+
+    def check_room(self, axes: Axes) -> None:
+        count = len(self.combinations) + math.prod(map(len, axes.values()))
+        if count > self.most:
+            cause = f"{count:,} or more combinations are over the limit of {self.most:,}"
+            raise InputError(cause, "Vary less, or raise --max-combinations.")
+
+
+def skipped(combination: Combination, error: FuzzyfwError) -> Skipped:
+    """Advice on a key of `methods` is left out, since the study did not choose this one."""
+    of_choice = isinstance(error, InputError) and error.at[:1] == ("methods",)
+    reason = error.cause if of_choice and isinstance(error, InputError) else str(error)
+    return Skipped(as_written(combination.overrides), reason, combination.name)
