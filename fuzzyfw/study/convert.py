@@ -116,7 +116,9 @@ def _estimated_inputs(analysis: Analysis) -> dict[str, Any]:
             estimated[name] = _estimate(knowns[name], label)
         elif part and knowns.keys() >= set(part.parameters.values()):
             roles = {role: _estimate(knowns[x], {}) for role, x in part.parameters.items()}
-            estimated[name] = (roles if "rate" in keys else {part.law.name: roles}) | label
+            estimated[name] = (
+                roles if {"rate", "exposure"} & set(keys) else {part.law.name: roles}
+            ) | label
     return estimated
 
 

@@ -1,5 +1,6 @@
 """From what a reader has collected to a study's keys and their places."""
 
+import math
 from collections import Counter
 from typing import Any
 
@@ -42,6 +43,7 @@ def assemble(draft: Draft, text: str) -> Document:
                 draft.line = variable.term_lines[name]
                 variable.terms[name] = _settled_term(term, variable, inputs)
             _settle_defuzzifier(variable)
+            _drop_idle_range(variable)
         _apply_remarks(draft, text)
     return _document(draft)
 
@@ -53,6 +55,7 @@ def _settle_conclusions(draft: Draft) -> None:
     for block in draft.blocks:
         for index, (rule, line) in enumerate(block.rules):
             if any(end.hedges for end in rule.conclusions):
+                draft.line = line
                 block.rules[index] = sentences.with_hedges_carried_on(rule), line
     ends = [end for block in draft.blocks for rule, _ in block.rules for end in rule.conclusions]
     hedged = {end.variable for end in ends if end.hedges}
@@ -104,6 +107,17 @@ def _settle_defuzzifier(output: Variable) -> None:
     elif output.is_sugeno:
         cause = f"the defuzzifier '{keys['defuzzifier']}' is not supported with constant terms"
         raise InputError(cause, "Use a weighted average or sum.")
+
+
+def _drop_idle_range(variable: Variable) -> None:
+    """Tools allow a range such as [0, 0] or [0, inf] where no answer rests on it."""
+    keys = variable.keys
+    low, high = keys.get("range", (0, 1))
+    idle = "clip" not in keys and (not variable.is_output or "weighted" in keys)
+    if idle and (low == high or high - low == math.inf):
+        del keys["range"]
+        variable.draft.line = variable.key_lines["range"]
+        variable.draft.warn(f"the range [{low:g}, {high:g}] is left out; no answer rests on it.")
 
 
 def _apply_remarks(draft: Draft, text: str) -> None:
@@ -167,4 +181,5 @@ def _document(draft: Draft) -> Document:
 def _block_keys(block: Block, at: KeyPath, lines: dict[KeyPath, int | None]) -> dict[str, Any]:
     lines |= {(*at, key): line for key, line in block.key_lines.items()}
     lines |= {(*at, "rules", index): line for index, (_, line) in enumerate(block.rules)}
-    return {**block.keys, "rules": [str(rule) for rule, _ in block.rules]}
+    terms = {variable.name: variable.terms for variable in block.draft.variables.values()}
+    return {**block.keys, "rules": [sentences.study_text(rule, terms) for rule, _ in block.rules]}

@@ -1,7 +1,7 @@
 """A rule base while a reader collects it, with the line of each part."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -39,6 +39,13 @@ class Draft:
         if message not in self._warned:
             self._warned.add(message)
             warn(f"{Place(self.file, self.line)}: {message}")
+
+    def unique(self, name: str, taken: Container[str]) -> str:
+        """For the formats in which a name may repeat."""
+        if name not in taken:
+            return name
+        self.warn(f"'{name}' is taken, so a later one gets the number of its line added.")
+        return f"{name}_{self.line}"
 
     def add_variable(self, name: str, is_output: bool) -> "Variable":
         if not name:

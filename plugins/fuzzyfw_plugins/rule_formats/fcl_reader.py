@@ -39,7 +39,7 @@ class _Reader:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
         self.accumulations: list[tuple[Block, str | None, int]] = []
-        self.rule_ends: set[bool] = set()
+        self.rules_as_fuzzylite: set[bool] = set()
 
     def read(self, text: str) -> Document:
         draft = self.draft
@@ -48,14 +48,15 @@ class _Reader:
             for opener, body in sorted(blocks, key=lambda block: "VAR" not in block[0].heading):
                 draft.line = opener.line
                 self._read_block(opener, body)
-            draft.fuzzylite |= self.rule_ends == {False}
+            draft.fuzzylite |= self.rules_as_fuzzylite == {True}
             read_sentences(draft)
             self._hand_accumulation_to_outputs()
             if not draft.fuzzylite:
                 for variable in draft.variables.values():
                     _read_singletons(variable)
-                for block in draft.blocks:
-                    _pair_operators(block)
+                _note_chained_rules(draft)
+            for block in draft.blocks:
+                _pair_operators(block)
         return assemble(draft, text)
 
     def _blocks(self, stream: Iterator[Statement]) -> Iterator[tuple[Statement, list[Statement]]]:
@@ -92,8 +93,8 @@ class _Reader:
             key, value = _key_and_value(statement.text)
             if key not in _KEYS[heading]:
                 raise unknown(f"keyword of {heading}", key or value[:60], _KEYS[heading])
-            if key == "RULE":
-                self.rule_ends.add(statement.closed)
+            if key == "RULE":  # fuzzylite writes small letters and no semicolon
+                self.rules_as_fuzzylite.add(" then " in value and not statement.closed)
             yield key, value
 
     def _read_block(self, opener: Statement, body: list[Statement]) -> None:
@@ -250,6 +251,17 @@ def _read_singletons(variable: Variable) -> None:
             on_output = variable.is_output
             variable.terms[name] = (
                 {"discrete": [[point, 1.0]]} if on_output else {"trimf": [point] * 3}
+            )
+
+
+def _note_chained_rules(draft: Draft) -> None:
+    outputs = {name for name, variable in draft.variables.items() if variable.is_output}
+    for rule, line in (placed for block in draft.blocks for placed in block.rules):
+        if any(clause.variable in outputs for clause in rule.clauses):
+            draft.line = line
+            draft.warn(
+                "an output in a condition has the strength that earlier rules gave its term, as in "
+                "fuzzylite. Other tools may differ."
             )
 
 

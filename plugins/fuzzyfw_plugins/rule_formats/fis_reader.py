@@ -1,7 +1,7 @@
 """Reading the .fis files of MATLAB, of Octave's toolkit and of fuzzylite."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -131,7 +131,7 @@ class _Reader:
                 entries[words.known("key", key, valid)] = self.draft.line, _unquoted(value)
         self._check_count("NumMFs", entries, len(functions))
         self.draft.line, name = entries.get("Name", (section.line, ""))
-        name = self._unique(name or f"{role}{index}", self.draft.variables)
+        name = self.draft.unique(name or f"{role}{index}", self.draft.variables)
         variable = self.draft.add_variable(name, is_output=role == "output")
         for key, (self.draft.line, value) in entries.items():
             _read_variable_key(key, value, variable)
@@ -139,18 +139,10 @@ class _Reader:
             self.draft.line, value = functions[written]
             _check_number("MF", number, written)
             term_name, term = _read_term(value)
-            variable.add_term(self._unique(term_name or f"mf{number}", variable.terms), term)
+            variable.add_term(self.draft.unique(term_name or f"mf{number}", variable.terms), term)
         if variable.is_output:
             self._set_methods(variable)
         self.columns.append((name, list(variable.terms)))
-
-    def _unique(self, name: str, taken: Container[str]) -> str:
-        """Rules go by number, so MATLAB lets names repeat."""
-        if name not in taken:
-            return name
-        other = f"{name}_{self.draft.line}"
-        self.draft.warn(f"'{name}' is taken, so this one is called '{other}'.")
-        return other
 
     def _set_methods(self, output: Variable) -> None:
         self.draft.line, word = self.system.get("DefuzzMethod", (1, ""))

@@ -30,8 +30,19 @@ class _Writer:
         self.rules = [
             (replace(rule, condition=phrasing.without_negated_brackets(export, rule, at)), at)
             for whole, at in export.rules
-            for rule in _in_rows(whole)
+            for rule in self._in_rows(whole)
         ]
+
+    def _in_rows(self, rule: Rule) -> list[Rule]:
+        """A row has one cell for each output. Hedges on its strength carry on to the right."""
+        ends = {end.variable: end for end in rule.conclusions}
+        if len(ends) < len(rule.conclusions):
+            return phrasing.one_by_one(rule)
+        outputs = [output for output in self.export.outputs if output.name in ends]
+        if not any(ends[x.name].hedges and x.keys["hedges"] == "strength" for x in outputs):
+            return [rule]
+        in_order = tuple(ends[output.name] for output in outputs)
+        return phrasing.without_carried_hedges(replace(rule, conclusions=in_order))
 
     def write(self) -> str:
         export, sections = self.export, []
@@ -152,13 +163,6 @@ class _Writer:
         if hundredths:
             self.additions[f"'{' '.join(hedges) or 'any'}'"] = None
         return "-" * negated + str(number) + (f".{hundredths:02}" if hundredths else "")
-
-
-def _in_rows(rule: Rule) -> list[Rule]:
-    """A row has one cell for each output, and its hedges carry on from left to right."""
-    ends = rule.conclusions
-    fits = len({end.variable for end in ends}) == len(ends) and not any(x.hedges for x in ends)
-    return [rule] if fits else phrasing.one_by_one(rule)
 
 
 def _connective(rule: Rule) -> str:

@@ -61,7 +61,8 @@ def _read_variable_key(key: str, value: str, variable: Variable) -> None:
         raise unknown("key", key[:60], (*valid, *_SECTIONS))
     match key:
         case "term":
-            variable.add_term(*_read_term(value))
+            name, term = _read_term(value)
+            variable.add_term(variable.draft.unique(name, variable.terms), term)
         case "description":
             variable.set("label", value or None)
         case "enabled":

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Iterable
 
+from fuzzyfw_plugins.rule_formats import formulas
+
 _IN_RULES = "if is and or then with not very somewhat extremely seldom any"
 _IN_FCL = (
     "accu act default defuzzify enabled fuzzify function_block lock method option options range "
@@ -30,8 +32,11 @@ def _identifiers(reserved: str, start: str = "") -> Callable[[str], str]:
     return identifier
 
 
-for_fll = _identifiers(_IN_RULES)
-for_fcl = _identifiers(f"{_IN_RULES} {_IN_FCL}")
+# fuzzylite takes the name of a function for that function, even in a rule.
+_IN_FUZZYLITE = " ".join([_IN_RULES, "min max", *formulas.FUZZYLITE.values()])
+
+for_fll = _identifiers(_IN_FUZZYLITE)
+for_fcl = _identifiers(f"{_IN_FUZZYLITE} {_IN_FCL}")
 for_jfuzzylogic = _identifiers(f"{_IN_RULES} {_IN_FCL} {_IN_JFUZZYLOGIC}", start=r"[^\W\d_]")
 
 

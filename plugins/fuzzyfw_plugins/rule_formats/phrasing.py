@@ -36,8 +36,16 @@ def one_by_one(rule: Rule) -> list[Rule]:
 
 
 def without_carried_hedges(rule: Rule) -> list[Rule]:
-    """fuzzylite would hand the strength that one conclusion has hedged on to the next."""
-    return one_by_one(rule) if any(end.hedges for end in rule.conclusions[:-1]) else [rule]
+    """Rules that mean the same to fuzzylite, which carries hedges on to the next conclusion."""
+    carried: tuple[str, ...] = ()
+    conclusions = []
+    for end in rule.conclusions:
+        own = end.hedges[: len(end.hedges) - len(carried)]
+        if own + carried != end.hedges:
+            return one_by_one(rule)
+        conclusions.append(replace(end, hedges=own))
+        carried = end.hedges
+    return [replace(rule, conclusions=tuple(conclusions))]
 
 
 def sentence(rule: Rule) -> str:

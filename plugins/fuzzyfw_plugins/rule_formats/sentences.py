@@ -1,12 +1,14 @@
 """The rules of FLL and FCL, where they differ from a study's."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from fuzzyfw.plugin import Clause, Rule
+from fuzzyfw.plugin import Clause, InputError, Rule
 from fuzzyfw_plugins.rule_formats.renaming import with_clauses
 
+_MOST_HEDGES = 100
 _THEN = re.compile(r"(?<![^\s)])then(?![^\s(])", re.IGNORECASE)
 _WEIGHT = re.compile(r"(?<!\S)with\s", re.IGNORECASE)
 _WORD = re.compile(r"[()]|[^\s()]+")
@@ -30,8 +32,12 @@ def declared_name(name: str, names: Collection[str]) -> str:
     """The standard gives letter case no meaning, but most tools tell `A` from `a`."""
     if name in names:
         return name
-    alike = [other for other in names if other.lower() == name.lower()]
+    alike = [other for other in names if _folded(other) == _folded(name)]
     return alike[0] if len(alike) == 1 else name
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).lower()
 
 
 def _declared(clause: Clause, terms: Mapping[str, Collection[str]]) -> Clause:
@@ -62,5 +68,25 @@ def with_hedges_carried_on(rule: Rule) -> Rule:
     conclusions = []
     for conclusion in rule.conclusions:
         carried = conclusion.hedges + carried
+        if len(carried) > _MOST_HEDGES:
+            raise InputError(f"the conclusions have over the limit of {_MOST_HEDGES} hedges")
         conclusions.append(replace(conclusion, hedges=carried))
     return replace(rule, conclusions=tuple(conclusions))
+
+
+class _QuotedClause(Clause):
+    def __str__(self) -> str:
+        return f'{super().__str__().removesuffix(self.term or "")}"{self.term}"'
+
+
+def study_text(rule: Rule, terms: Mapping[str, Collection[str]]) -> str:
+    """A study takes `not hot` for a term of that name, if it has one, unless `hot` is quoted."""
+
+    def plain(clause: Clause) -> Clause:
+        words, names = [*clause.hedges, str(clause.term)], terms.get(clause.variable, ())
+        clashes = any(" ".join(words[start:]) in names for start in range(len(clause.hedges)))
+        bare = clashes and not str(clause).endswith('"')
+        return _QuotedClause(clause.variable, clause.term, clause.hedges) if bare else clause
+
+    hedged = any(clause.hedges for clause in (*rule.clauses, *rule.conclusions))
+    return str(with_clauses(rule, plain) if hedged else rule)
