@@ -10,6 +10,7 @@ import os
 os.environ.update(OPENBLAS_NUM_THREADS="1", RAYON_NUM_THREADS="1")
 
 import itertools
+import random
 import subprocess
 import sys
 import tempfile
@@ -141,6 +142,7 @@ def loading(folder):
         f"  rule: if a is {a} and b is {b} and c is {c} then y is t{index % 5}\n"
         for index, (a, b, c) in enumerate(itertools.product(hedged, repeat=3))
     ]
+    random.Random(0).shuffle(rules)
     times = {}
     for count in (1_500, 15_000):
         file = folder / f"{count}.fll"

@@ -17,7 +17,7 @@ from fuzzyfw.core.rule_firing import Firing
 from fuzzyfw.core.rule_operators import NORMS
 from fuzzyfw.core.rule_tally import Tally
 from fuzzyfw.core.rule_variables import Variable
-from fuzzyfw.core.rules import Clause, Rule
+from fuzzyfw.core.rules import Rule
 from fuzzyfw.core.system import Point, System
 
 Columns: TypeAlias = Mapping[str, Array]
@@ -34,7 +34,7 @@ class RuleBase(System):
     """Variables and rules. An Inference makes it a working system with `concluding`.
 
     `operators` names the conjunction, disjunction and implication of rules that have none of their
-    own. `words` holds the inputs that the study gives in words, not as numbers.
+    own. `words` holds the inputs that the study gives in words, which `Clause.parse` reads.
     """
 
     inputs: Mapping[str, Variable]
@@ -42,7 +42,7 @@ class RuleBase(System):
     rules: Sequence[Rule]
     operators: Mapping[str, str]
     gamma: float = 0.5
-    words: Mapping[str, Clause] = field(default_factory=dict)
+    words: Mapping[str, str] = field(default_factory=dict)
     parameters: Mapping[str, Domain]
     defaults: Mapping[str, Any] = field(default_factory=dict)
     _conclude: Callable[[Columns, Array], Columns] | None = None
@@ -53,10 +53,11 @@ class RuleBase(System):
         That is given a few thousand rows at a time, as `strengths` describes. Missing inputs,
         `clip`, `default`, warnings, `--explain` and `check` are seen to.
         """
-        if self.words:
+        for name, words in self.words.items():
             raise NotApplicable(
-                f"this inference takes numbers, but {next(iter(self.words))} is given in words",
-                "Give a number, or choose the inference 'compensatory'.",
+                f"this inference takes numbers, not '{words}'",
+                "Give a number. Words need discrete terms and the inference 'compensatory'.",
+                at=("inputs", name),
             )
         return replace(self, _conclude=conclude)
 

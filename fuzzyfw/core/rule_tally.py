@@ -48,27 +48,21 @@ class Tally:
         for name, count in self.outside.items():
             low, high = inputs[name].range
             treated = "held at the nearest end" if inputs[name].clip else "used as given"
-            warn(f"{name} is outside its range [{low:g}, {high:g}]{self._in(count)}, and {treated}")
+            rows = "" if self.rows == 1 else f" in {count:,} of {self.rows:,} rows"
+            warn(f"{name} is outside its range [{low:g}, {high:g}]{rows}, and is {treated}")
 
     def _unanswered(self, outputs: Mapping[str, Variable]) -> str:
-        causes = [
-            f"{cause}{self._in(count)}"
-            for cause, count in [
-                (f"no rule fires for {listing(self.silent)}", self.unfired),
-                ("an input is missing", self.missing),
-            ]
-            if count
-        ]
+        unfired, missing = f"no rule fires for {listing(self.silent)}", "an input is missing"
+        cause = missing if self.missing else unfired
+        if self.missing and self.unfired:
+            cause = f"{unfired} in {self.unfired:,}, and {missing} in {self.missing:,}"
         affected = outputs if self.missing else self.silent
         defaults = {outputs[name].default is not None for name in affected}
-        outcomes = ["the default is used" if used else "there is no answer" for used in defaults]
-        message = f"{' and '.join(causes)}, so {' or '.join(outcomes)}"
+        outcome = " or ".join("the default" if used else "no answer" for used in sorted(defaults))
         if self.rows == 1:
-            return message
+            return f"{cause}, so the result is {outcome}" if any(defaults) else cause
         count = self.unfired + self.missing
         return (
-            f"{count:,} of {self.rows:,} rows: {message} (first in row {self.first_unanswered:,})"
+            f"{count:,} of {self.rows:,} rows {'gets' if count == 1 else 'get'} {outcome}: "
+            f"{cause} (first in row {self.first_unanswered:,})"
         )
-
-    def _in(self, count: int) -> str:
-        return "" if self.rows == 1 else f" in {count:,} row{'s' * (count > 1)}"

@@ -10,7 +10,7 @@ from fuzzyfw.core.notes import show
 from fuzzyfw.core.rule_base import Columns, RuleBase
 from fuzzyfw.core.rule_tally import Tally
 
-_FEW_RULES = 30
+_FEW_RULES = 10
 _MOST_RULES_SHOWN = 200
 
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Literal, TypeAlias
 
 from fuzzyfw.core.arrays import Array
-from fuzzyfw.core.errors import InputError, unknown
+from fuzzyfw.core.errors import InputError, suggest, unknown
 from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.core.rule_operators import HEDGES
 
@@ -180,7 +180,7 @@ class _Parser:
         if term not in terms and [word.lower() for word in words] == ["any"]:
             return Clause(variable, None, tuple(hedges))
         if self.vocabulary and term not in terms:
-            raise unknown(f"term of {variable},", term, terms)
+            raise InputError(f"{variable} has no term '{term[:60]}'", suggest(term, terms))
         return Clause(variable, term, tuple(hedges))
 
     def words(self, what: str) -> list[str]:

@@ -12,7 +12,6 @@ from fuzzyfw.core.notes import Notes, taking_notes
 from fuzzyfw.core.rule_base import RuleBase
 from fuzzyfw.core.rule_tally import Tally
 from fuzzyfw.core.rule_workings import Explanation, explanation
-from fuzzyfw.core.rules import Clause
 from fuzzyfw.core.system import System
 from fuzzyfw.host.method import blaming
 from fuzzyfw.study.analysis import Analysis
@@ -114,11 +113,8 @@ class Inferrer:
             self._by_words[row] = [found[name].item() for name in self.base.outputs]
         return self._by_words[row]
 
-    def clause(self, name: str, words: str) -> Clause:
-        return Clause.parse(name, words, {name: self.base.inputs[name].terms})
-
     def _observing(self, row: tuple[str, ...]) -> System:
-        words = {name: self.clause(name, text) for name, text in zip(self.names, row, strict=True)}
+        words = dict(zip(self.names, row, strict=True))
         return prepare(replace(self.base, words=words, parameters={}), self._choices, "rules")
 
 

@@ -11,7 +11,7 @@ from fuzzyfw.core.rule_operators import COMPENSATING, HEDGES, OPERATORS, S_NORMS
 from fuzzyfw.core.rules import Clause, Junction, Rule
 from fuzzyfw_plugins.rules import keys
 
-seeded = settings(derandomize=True, max_examples=100, deadline=None)
+seeded = settings(max_examples=100)
 names = st.text(max_size=6) | st.sampled_from(["very", "IS", "any", "more", "less", "a b", "1;"])
 clauses = st.builds(Clause, names, names, st.lists(st.sampled_from([*HEDGES])).map(tuple))
 conditions = st.recursive(

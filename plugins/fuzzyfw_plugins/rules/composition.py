@@ -20,6 +20,7 @@ from fuzzyfw.plugin import (
     RuleBase,
     System,
     Term,
+    inside,
     show,
     warn,
 )
@@ -59,6 +60,7 @@ class Composition(System):
     ) -> None:
         _refuse_unsuited(base)
         self.base, self.defuzzifier, self.defaults = base, defuzzifier, base.defaults
+        self.observed = {name: _observation(base, name) for name in base.words}
         self.gamma, self.normalize, self.relation = gamma, normalize, _RELATIONS[relation]
 
     def evaluate(self, values: Point) -> Mapping[str, Array]:
@@ -84,7 +86,9 @@ class Composition(System):
         for name in self.base.parameters:
             example = next(iter(self.base.inputs[name].terms), "high")
             mend = f"Give it as a term with any hedges, such as 'very {example}'."
-            raise NotApplicable(f"compensatory inference needs {name} in words", mend)
+            raise NotApplicable(
+                f"compensatory inference needs {name} in words", mend, at=("inputs", name)
+            )
         distance = cache(self._distance)
         distances = [sum(map(distance, rule.clauses)) for rule in self.base.rules]
         return {name: self._working(name, distances) for name in self.base.outputs}
@@ -95,7 +99,7 @@ class Composition(System):
             return None
         least = min(distances[index] for index in concluded)
         best, *equal = (index for index in concluded if distances[index] <= least + 1e-12)
-        observed, expected = list(self.base.words.values()), self.base.rules[best].clauses
+        observed, expected = list(self.observed.values()), self.base.rules[best].clauses
         x, y = self._points([*observed, *expected]), self._points([concluded[best]])
         observation, antecedent = _normal(self._blend(observed, x)), self._blend(expected, x)
         antecedent = _normal(antecedent) if self.normalize else antecedent
@@ -105,7 +109,7 @@ class Composition(System):
         return _Working(best, least, ties, x, observation, antecedent, relation, conclusion)
 
     def _distance(self, clause: Clause) -> float:
-        observed = self.base.words[clause.variable]
+        observed = self.observed[clause.variable]
         x = self._points([clause, observed])
         return float(np.abs(self._grades(clause, x) - self._grades(observed, x)).sum())
 
@@ -130,6 +134,14 @@ class Composition(System):
         return (self.base.inputs.get(clause.variable) or self.base.outputs[clause.variable]).terms
 
 
+def _observation(base: RuleBase, name: str) -> Clause:
+    with inside("inputs", name):
+        clause = Clause.parse(name, base.words[name], {name: base.inputs[name].terms})
+        if clause.term is None:
+            raise NotApplicable("'any' is no observation", "Name a term.")
+    return clause
+
+
 def _normal(grades: Array) -> Array:
     return grades / grades.max() if grades.any() else grades
 
@@ -139,11 +151,9 @@ def _refuse_unsuited(base: RuleBase) -> None:
         if variable.equations or any(term.form != "discrete" for term in variable.terms.values()):
             raise NotApplicable(
                 f"compensatory inference needs discrete terms, and those of {name} are not",
-                "Write each as {discrete: [[x, grade], ...]}, or give the inputs as numbers.",
+                "Write each as {discrete: [[x, grade], ...]}, or choose another inference.",
+                at=("model", "variables", name),
             )
-    for clause in base.words.values():
-        if clause.term is None:
-            raise NotApplicable(f"'{clause}' is no observation", "Name a term.")
     inputs = sorted([*base.words, *base.parameters])
     for number, rule in enumerate(base.rules, 1):
         named = sorted(clause.variable for clause in rule.clauses if clause.term is not None)
@@ -152,6 +162,7 @@ def _refuse_unsuited(base: RuleBase) -> None:
             raise NotApplicable(
                 f"compensatory inference cannot match rule {number}, '{rule}'",
                 "Let each rule give one term of every input, joined by 'and', with no weight.",
+                at=("model", "rules"),
             )
 
 

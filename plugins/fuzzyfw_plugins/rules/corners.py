@@ -12,6 +12,8 @@ import numpy as np
 from fuzzyfw.plugin import Array
 from fuzzyfw_plugins.rules.aggregate import Aggregate, Levels
 
+_MOST_OVERLAPS = 200_000
+
 
 class _Line(NamedTuple):
     """`left` and `right` are its grades at the ends of a cell, before it is scaled."""
@@ -43,10 +45,15 @@ class Corners:
 
     @staticmethod
     def suffice(aggregate: Aggregate) -> bool:
-        return aggregate.output.aggregation in ("max", "sum") and all(
+        """Hundreds of terms that all overlap have too many pairs of lines to try."""
+        if aggregate.output.aggregation not in ("max", "sum") or not all(
             part.term.form == "straight" and part.implication in ("min", "product")
             for part in aggregate.parts
-        )
+        ):
+            return False
+        knots = aggregate.knots()
+        overlaps = sum((part.term.grade(knots) > 0 for part in aggregate.parts), np.zeros(1))
+        return bool(overlaps @ overlaps < _MOST_OVERLAPS)
 
     def __call__(self, levels: Levels, rows: int) -> Array:
         """Rising places in the shape (points, rows). The last may be repeated."""

@@ -99,7 +99,8 @@ class Mamdani(_OnNumbers):
                     resolution=self.resolution,
                 )
         if not changes:
-            raise NotApplicable("mamdani needs an output whose terms are sets", "Choose 'sugeno'.")
+            cause = "mamdani needs an output whose terms are sets"
+            raise NotApplicable(cause, "Choose 'sugeno'.", at=("methods", "inference"))
         return self._working(system, defuzzifier, changes, self.implication)
 
 
@@ -121,8 +122,8 @@ class Sugeno(_OnNumbers):
         change = _given(aggregation=self.aggregation, weighted=self.weighted)
         changes = {name: change for name, output in system.outputs.items() if output.weighted}
         if not changes:
-            mend = "Write them so, or choose 'mamdani'."
-            raise NotApplicable("sugeno needs an output with constant or linear terms", mend)
+            cause = "sugeno needs an output with constant or linear terms"
+            raise NotApplicable(cause, "Choose 'mamdani'.", at=("methods", "inference"))
         return self._working(system, defuzzifier, changes)
 
 

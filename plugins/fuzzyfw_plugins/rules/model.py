@@ -6,7 +6,6 @@ from typing import Any
 
 from fuzzyfw.plugin import (
     REQUIRED,
-    Clause,
     Context,
     Defuzzifier,
     Domain,
@@ -18,6 +17,7 @@ from fuzzyfw.plugin import (
     inside,
     option,
     parse_rules,
+    warn,
 )
 from fuzzyfw_plugins.rules.keys import Conjunction, SNorm, TNorm, VariableKeys
 
@@ -49,9 +49,9 @@ class Rules(Model):
             raise InputError("there is no rule", "Write: if a is low then y is high", at=("rules",))
         inputs, outputs = read_variables(self.variables, rules, self.aggregation, context)
         needed = _needed(inputs, outputs, rules)
-        words = _words(needed, inputs, context)
+        _warn_of_early_reading(rules)
+        words = {name: text for name in needed if (text := context.words(name))}
         outputs, defuzzifier = self._with_defuzzifiers(outputs, context)
-        weighted = all(output.weighted for output in outputs.values())
         return RuleBase(
             inputs=inputs,
             outputs=outputs,
@@ -65,7 +65,7 @@ class Rules(Model):
             words=words,
             parameters={name: Domain() for name in needed if name not in words},
             defaults={
-                "inference": "compensatory" if words else "sugeno" if weighted else "mamdani",
+                "inference": _default_inference(words, inputs, outputs),
                 "defuzzifier": defuzzifier,
             },
         )
@@ -98,12 +98,22 @@ def _needed(
     return [name for name in inputs if name in read]
 
 
-def _words(
-    needed: Sequence[str], inputs: Mapping[str, Variable], context: Context
-) -> dict[str, Clause]:
-    words = {}
-    for name in needed:
-        text = context.words(name) if name in context.inputs else None
-        if text is not None:
-            words[name] = Clause.parse(name, text, {name: inputs[name].terms})
-    return words
+def _warn_of_early_reading(rules: Sequence[Rule]) -> None:
+    last = {
+        (clause.variable, clause.term): number
+        for number, rule in enumerate(rules, 1)
+        for clause in rule.conclusions
+    }
+    for number, rule in enumerate(rules, 1):
+        for clause in rule.clauses:
+            if (later := last.get((clause.variable, clause.term), 0)) > number:
+                warn(f"rule {number} reads '{clause}' before rule {later} has concluded it")
+                return
+
+
+def _default_inference(
+    words: Mapping[str, str], inputs: Mapping[str, Variable], outputs: Mapping[str, Variable]
+) -> str:
+    if {term.form for name in words for term in inputs[name].terms.values()} == {"discrete"}:
+        return "compensatory"
+    return "sugeno" if all(output.weighted for output in outputs.values()) else "mamdani"

@@ -54,7 +54,8 @@ def refined(aggregate: Aggregate, knots: Array, levels: Levels, rows: int) -> Fu
         np.maximum.at(peak, halves.rows, top)
         rough = error * halves.widths > _TOLERANCE * (area + halves.least_area(rows))[halves.rows]
         # The methods of maxima need to know where the top begins and ends.
-        at_top = (top >= peak[halves.rows] * (1 - 1e-14)) & (top - bottom > 1e-13 * top)
+        bulge = np.abs(np.diff(halves.grades, 2, axis=0)).max(axis=0) / 3
+        at_top = (top + bulge >= peak[halves.rows] * (1 - 1e-14)) & (top - bottom > 1e-13 * top)
         again = rough | (at_top & (halves.widths > _PEAK_WIDTH * (knots[-1] - knots[0])))
         again &= np.bincount(halves.rows, again, rows)[halves.rows] <= _MOST_PANELS_A_ROUND
         finished.append(halves.only(~again))
@@ -63,7 +64,7 @@ def refined(aggregate: Aggregate, knots: Array, levels: Levels, rows: int) -> Fu
         if not pending.rows.size:
             break
     fields = (np.concatenate(field, axis=-1) for field in zip(*finished, pending, strict=True))
-    return _outline(_Panels(*fields), rows, knots[-1])
+    return _outline(_Panels(*fields), peak, knots[-1])
 
 
 def _halved(panels: _Panels, between: Array) -> tuple[_Panels, Array]:
@@ -81,12 +82,12 @@ def _halved(panels: _Panels, between: Array) -> tuple[_Panels, Array]:
     return halves, np.concatenate([np.maximum(*fourth[:2]), np.maximum(*fourth[3:])])
 
 
-def _outline(panels: _Panels, rows: int, end: float) -> FuzzySet:
+def _outline(panels: _Panels, peaks: Array, end: float) -> FuzzySet:
     """Rows with fewer panels than others repeat their last point."""
     panels = panels.only(np.lexsort([panels.widths, panels.starts, panels.rows]))
-    five = panels.grades
+    five, rows = panels.grades, peaks.size
     shifted = five[1:4] - _SAG @ np.diff(five, 2, axis=0)
-    five[1:4] = shifted.clip(five.min(axis=0), five.max(axis=0))
+    five[1:4] = np.where((shifted >= 0) & (shifted < peaks[panels.rows]), shifted, five[1:4])
     counts = np.bincount(panels.rows, minlength=rows)
     used = np.arange(counts.max() + 1) < counts[:, None]
     x, grades = np.full((*used.shape, 4), end), np.empty((*used.shape, 4))

@@ -35,7 +35,7 @@ def read_equation(written: Mapping[str, Any]) -> Equation:
     allowed = ["formula"] if "formula" in written else ["constant", "linear"]
     for key in written:
         if key not in allowed:
-            raise unknown("key of this term,", key, allowed, at=(key,))
+            raise unknown("key", key, allowed, at=(key,))
     if "formula" in written:
         with inside("formula"):
             return Equation(formula=Expression(str(written["formula"])))
@@ -57,7 +57,7 @@ def read_term(written: Mapping[str, Any], context: Context) -> Term:
 
 
 def _form(form: Mapping[str, Any], context: Context) -> Term:
-    if any(key in context.shapes for key in form):
+    if any(key in context.shapes for key in form.keys() - FUNCTIONS.keys() - {*_POINT_LISTS}):
         return _of_number(context.number(form))
     for key in form:
         if key not in FUNCTIONS and key not in _POINT_LISTS:

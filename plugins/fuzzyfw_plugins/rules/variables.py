@@ -28,24 +28,26 @@ def read_variables(
 ) -> tuple[dict[str, Variable], dict[str, Variable]]:
     """The inputs and the outputs. `aggregation` serves the outputs that name none."""
     concluded = {clause.variable for rule in rules for clause in rule.conclusions}
+    read = {clause.variable for rule in rules for clause in rule.clauses}
     inputs, outputs = {}, {}
     for name, keys in written.items():
         with inside("variables", name):
             if keys.role == "input" and name in concluded:
                 raise InputError("a rule concludes this input", "Mend the rule, or the role.")
-            variable = _variable(keys, context)
-            if keys.role == "output" or name in concluded or variable.equations:
+            role = keys.role or ("output" if name in concluded else "input" if name in read else "")
+            variable = _variable(keys, role, context)
+            if role == "output" or variable.equations:
                 outputs[name] = _as_output(variable, keys, aggregation)
             else:
                 inputs[name] = _as_input(variable, keys)
     for name, output in outputs.items():
         for term, equation in output.equations.items():
-            for read in set(equation.names) - inputs.keys():
-                raise unknown("input", read, inputs, at=("variables", name, "terms", term))
+            for stranger in sorted(set(equation.names) - inputs.keys()):
+                raise unknown("input", stranger, inputs, at=("variables", name, "terms", term))
     return inputs, outputs
 
 
-def _variable(keys: VariableKeys, context: Context) -> Variable:
+def _variable(keys: VariableKeys, role: str, context: Context) -> Variable:
     terms: dict[str, Term] = {}
     equations: dict[str, Equation] = {}
     for name, written in keys.terms.items():
@@ -54,7 +56,7 @@ def _variable(keys: VariableKeys, context: Context) -> Variable:
                 equations[name] = read_equation(written)
             else:
                 terms[name] = read_term(written, context)
-            if equations and (terms or keys.role == "input"):
+            if equations and (terms or role == "input"):
                 mend = "Only an output has constant, linear or formula terms, and then no others."
                 raise InputError("this term does not suit its variable", mend)
     if keys.range and not -math.inf < keys.range[0] < keys.range[1] < math.inf:
@@ -72,9 +74,17 @@ def _variable(keys: VariableKeys, context: Context) -> Variable:
 
 
 def _span(terms: Mapping[str, Term], equations: Mapping[str, Equation]) -> tuple[float, float]:
-    ends = [float(term.knots[end]) for term in terms.values() for end in (0, -1)]
+    ends = [end for term in terms.values() for end in _ends(term.knots.tolist())]
     ends += [equation.constant for equation in equations.values()]
     return min(ends, default=0.0), max(ends, default=1.0)
+
+
+def _ends(knots: list[float]) -> list[float]:
+    """The outer knots, but for the foot of a vertical flank, which is one float further out."""
+    sides = [knots[:2], knots[:-3:-1]]
+    return [
+        side[-1] if math.nextafter(side[0], side[-1]) == side[-1] else side[0] for side in sides
+    ]
 
 
 def _as_input(variable: Variable, keys: VariableKeys) -> Variable:

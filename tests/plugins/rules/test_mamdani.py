@@ -17,7 +17,7 @@ X = (np.arange(400_000) + 0.5) / 40_000
 
 
 def seeded(examples):
-    return settings(derandomize=True, max_examples=examples, deadline=None)
+    return settings(max_examples=examples)
 
 
 def by_brute_force(sets, strengths, implication="min", aggregation="max"):

@@ -1,0 +1,69 @@
+import csv
+import io
+from pathlib import Path
+
+import pytest
+
+import fuzzyfw
+
+CONFIGS = Path(__file__).parents[2] / "configs"
+FMEA = CONFIGS / "fmea.yaml"
+ROW = ["--input", "severity=7", "--input", "occurrence=4", "--input", "detection=6"]
+RISK = repr(
+    fuzzyfw.load(FMEA).infer({"severity": 7, "occurrence": 4, "detection": 6})["risk"].item()
+)
+
+
+def table(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def test_one_row_in_full_precision_with_its_workings(cli):
+    assert table(cli("infer", FMEA, *ROW).out)[0]["risk"] == RISK
+    explained = cli("infer", FMEA, *ROW, "--explain").out
+    assert "Grades" in explained
+    assert "8 of 27 rules fire" in explained
+
+
+def test_a_long_table_has_one_header_and_one_warning(cli, tmp_path):
+    file = tmp_path / "rows.csv"
+    file.write_text(
+        "mode,detection,severity,occurrence\n=A1,6,7,\n" + "seal,6,7,4\n" * 120_000 + "x,,,\n"
+    )
+    done = cli("infer", FMEA, "--data", file)
+    lines = done.out.splitlines()
+    assert lines[:2] == ["mode,detection,severity,occurrence,risk", "'=A1,6,7,,"]
+    (middle,) = {round(float(line.rpartition(",")[2]), 10) for line in lines[2:-1]}
+    assert middle == pytest.approx(float(RISK))
+    assert done.err.count("warning") == 1
+    assert "2 of 120,002 rows" in done.err
+
+
+def test_a_table_s_workings_are_columns(cli):
+    row = table(cli("infer", FMEA, "--data", CONFIGS / "fmea-modes.csv", "--explain").out)[0]
+    assert (row["detection is remote"], row["rule 14"]) == ("0.25", "0.5")
+
+
+def test_a_table_of_words(cli, tmp_path):
+    file, study = tmp_path / "words.csv", CONFIGS / "ram-availability.yaml"
+    file.write_text("unit,controller,human\nvery H,H,L\nH,,L\n")
+    answers = [row["availability"][:6] for row in table(cli("infer", study, "--data", file).out)]
+    assert answers == ["0.4938", ""]
+    file.write_text("unit,controller,human\nvery H,H,L\nH,HH,L\n")
+    assert "words.csv:3: controller has no term 'HH'" in cli("infer", study, "--data", file).err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        ([], "--input severity=..."),
+        (ROW[:4], "'detection' has no value"),
+        ([*ROW, "--input", "severty=1"], "Did you mean 'severity'"),
+        ([*ROW, *ROW[:2]], "twice"),
+        ([*ROW[:4], "--input", "detection=high"], "not a number"),
+    ],
+)
+def test_a_faulty_command_is_refused(cli, arguments, said):
+    done = cli("infer", FMEA, *arguments)
+    assert (done.status, done.out) == (2, "")
+    assert said in done.err
