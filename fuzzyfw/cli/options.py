@@ -8,6 +8,7 @@ import click
 from fuzzyfw.api.study import Study, load
 from fuzzyfw.cli import console
 from fuzzyfw.core.errors import InputError
+from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.study.documents import parse_value
 
@@ -40,9 +41,11 @@ def open_study(
     if spread is not None and share is None:
         raise InputError(f"--spread takes a number, not '{spread}'", "Write 0.2 or 20%.")
     changes = {key: parse_value(text) for key, text in key_values("--set", settings)}
-    study = load(*files, spread=share, settings=changes, plugins=plugins or ())
-    console.warn(study._analysis.definition.registry.faults)
-    return study
+    with taking_notes() as notes:
+        try:
+            return load(*files, spread=share, settings=changes, plugins=plugins or ())
+        finally:
+            console.warn(notes.warnings)  # of broken plugins, which may be why the study fails
 
 
 def key_values(flag: str, written: Sequence[str] | None) -> list[tuple[str, str]]:

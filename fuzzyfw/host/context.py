@@ -1,13 +1,17 @@
 """What the host hands to a model."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, TypeVar
 
+from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import KeyPath
+from fuzzyfw.core.evidence import Values
 from fuzzyfw.core.laws import Part
 from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.core.system import System
 from fuzzyfw.host.method import Method
+from fuzzyfw.host.plain_system import PlainSystem
 
 Kind = TypeVar("Kind", bound=Method)
 
@@ -23,6 +27,29 @@ class Context(ABC):
 
     shapes: Collection[str]
     """The names of the installed shapes."""
+
+    def system(
+        self, function: Callable[..., Mapping[str, Values]], /, **inputs: tuple[Any, Domain]
+    ) -> System:
+        """The system whose outputs are `function(**inputs)`, written as for single numbers.
+
+        Each input is what the study wrote under that key of `model`, and its domain. A written
+        list arrives as a list. If the function has an argument `time`, it is read at `times`.
+        """
+        domains: dict[str, Domain] = {}
+
+        def declared(written: Any, domain: Domain, name: str, *at: str | int) -> str:
+            name = self.parameter(written, name, at=at)
+            domains[name] = domains.get(name, domain) & domain
+            return name
+
+        arguments = {
+            key: [declared(x, domain, f"{key}[{i}]", key, i) for i, x in enumerate(written)]
+            if isinstance(written, list | tuple)
+            else declared(written, domain, key, key)
+            for key, (written, domain) in inputs.items()
+        }
+        return PlainSystem(function, arguments, domains, self.times)
 
     @abstractmethod
     def parameter(self, written: Any, name: str = "", *, at: KeyPath = ()) -> str:

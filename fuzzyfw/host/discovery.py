@@ -3,8 +3,9 @@
 import inspect
 import os
 import sys
-from collections.abc import Callable, Iterable
-from functools import cache, partial
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from types import ModuleType
@@ -12,11 +13,15 @@ from typing import NamedTuple
 
 import pluggy
 
-from fuzzyfw.core.errors import PluginError, suggest
+from fuzzyfw.core.errors import InputError, Place, PluginError, suggest
 from fuzzyfw.core.files import read_text
+from fuzzyfw.host.admission import admitted
 from fuzzyfw.host.hooks import HOOK_OF_KIND, Hooks
 from fuzzyfw.host.kinds import KINDS
-from fuzzyfw.host.method import Method
+from fuzzyfw.host.method import Method, in_brief
+
+BUILT_IN = "fuzzyfw"
+"""The package of the built-in methods."""
 
 
 class Entry(NamedTuple):
@@ -29,10 +34,32 @@ class Entry(NamedTuple):
 
 
 class Offer(NamedTuple):
-    """The methods of some plugins, and a sentence for each plugin that is broken."""
+    """The methods of some plugins, and a sentence for each thing in them that is broken."""
 
     entries: tuple[Entry, ...] = ()
     faults: tuple[str, ...] = ()
+
+
+class PluginFile(NamedTuple):
+    """A file that the user named. It travels to workers as text, so they need no copy."""
+
+    path: Path
+    source: str
+
+    @staticmethod
+    def read(path: Path) -> "PluginFile":
+        if path.suffix.lower() != ".py":
+            mend = "Give a .py file, or install the package with pip."
+            raise InputError("this is not a Python file", mend, place=Place(str(path)))
+        return PluginFile(path.resolve(), read_text(path))
+
+    def run(self) -> ModuleType:
+        """Run it afresh, under a name that hides no other module."""
+        module = ModuleType(f"fuzzyfw_file_{os.urandom(6).hex()}")
+        module.__file__ = str(self.path)
+        sys.modules[module.__name__] = module  # dataclasses and type hints look it up there
+        exec(compile(self.source, module.__file__, "exec"), vars(module))
+        return module
 
 
 @cache
@@ -41,97 +68,107 @@ def installed() -> Offer:
     points = metadata.entry_points(group="fuzzyfw")
     names = {dist: dist.name for dist in {point.dist for point in points} if dist}
     return joined(
-        _ask(names[point.dist] if point.dist else point.module, point.load) for point in points
+        _Asking(names[point.dist] if point.dist else point.module).ask(point.load)
+        for point in sorted(points, key=lambda point: point.value)
     )
 
 
-def given(plugin: object) -> Offer:
-    """What a method's class, a module, an object with hooks or a `.py` file offers."""
-    if isinstance(plugin, str | os.PathLike):
-        path = Path(plugin)
-        return _ask(path.name, partial(_run_file, path, read_text(path)))
-    owner = getattr(
-        plugin, "__name__" if isinstance(plugin, ModuleType) else "__module__", "python"
-    )
-    return _ask(owner, lambda: plugin)
+def given(plugins: Iterable[object]) -> Offer:
+    """What method classes, modules, objects with hooks and `PluginFile`s offer."""
+    plugins = list(plugins)
+    files = dict.fromkeys(plugin for plugin in plugins if isinstance(plugin, PluginFile))
+    names = [file.path.name for file in files]
+    offers = [
+        _Asking(name if names.count(name) == 1 else str(file.path)).ask(file.run)
+        for name, file in zip(names, files, strict=True)
+    ]
+    return joined([*offers, *(_of_object(x) for x in plugins if not isinstance(x, PluginFile))])
 
 
 def joined(offers: Iterable[Offer]) -> Offer:
-    """Sorted, so that the order of installation changes nothing."""
+    """Sorted, so that the order of installation changes nothing. A class counts once."""
     offers = list(offers)
-    entries = {entry.method: entry for offer in offers for entry in offer.entries}
+    entries = [entry for offer in offers for entry in offer.entries]
+    entries.sort(key=lambda entry: (entry.package == BUILT_IN, entry.package))
+    once = {entry.method: entry for entry in entries}
     return Offer(
-        tuple(sorted(entries.values(), key=lambda entry: entry[:3])),
+        tuple(sorted(once.values(), key=lambda entry: entry[:3])),
         tuple(sorted({fault for offer in offers for fault in offer.faults})),
     )
 
 
-def _ask(package: str, load: Callable[[], object]) -> Offer:
-    try:
-        return Offer(tuple(_entry(package, *offered) for offered in _offered(load())))
-    except (Exception, SystemExit) as error:
-        cause = error if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
-        return Offer(faults=(f"the plugin '{package}' is broken and was left out: {cause}",))
+def _of_object(plugin: object) -> Offer:
+    owner = getattr(plugin, "__name__" if inspect.ismodule(plugin) else "__module__", "python")
+    return _Asking(owner).ask(lambda: plugin)
 
 
-def _offered(plugin: object) -> list[tuple[str, object]]:
-    """Each class with the kind that it is offered as."""
-    if isinstance(plugin, type) and issubclass(plugin, Method):
-        return [(getattr(plugin, "kind", "shape"), plugin)]
-    manager = pluggy.PluginManager("fuzzyfw")  # its own, since a failed register leaves traces
-    manager.add_hookspecs(Hooks)
-    manager.register(plugin)
-    hooks = {caller.name for caller in manager.get_hookcallers(plugin) or ()}
-    for name in sorted(hooks - set(HOOK_OF_KIND.values())):
-        raise PluginError(f"there is no hook '{name}'. {suggest(name, HOOK_OF_KIND.values())}")
-    for name in dir(plugin):
-        if name.startswith("fuzzyfw_") and name not in hooks and callable(getattr(plugin, name)):
-            raise PluginError(f"'{name}' lacks the decorator @hookimpl")
-    if not hooks:
-        return _defined_in(plugin)
-    offered: list[tuple[str, object]] = []
-    for kind, hook in HOOK_OF_KIND.items():
-        if hook in hooks:
-            answer = next(iter(getattr(manager.hook, hook)()), None)
-            if isinstance(answer, str | type) or not isinstance(answer, Iterable):
-                raise PluginError(f"{hook} returned {answer!r:.60}, not a list of classes")
-            offered += [(kind, method) for method in answer]
-    return offered
+class _Asking:
+    """Takes from one plugin what is sound, hook by hook and method by method."""
+
+    def __init__(self, package: str) -> None:
+        self._package = package
+        self._entries: dict[tuple[str, str], Entry] = {}
+        self._causes: list[str] = []
+
+    def ask(self, load: Callable[[], object]) -> Offer:
+        with self._noting_faults(), redirect_stdout(sys.stderr):  # a print must not spoil JSON
+            self._take_plugin(load())
+        state = "is partly broken" if self._entries else "is broken and was left out"
+        faults = (f"the plugin '{self._package}' {state}: {cause}" for cause in self._causes)
+        return Offer(tuple(self._entries.values()), tuple(faults))
+
+    def _take_plugin(self, plugin: object) -> None:
+        if isinstance(plugin, Method) or (isinstance(plugin, type) and issubclass(plugin, Method)):
+            return self._take(plugin.kind, [plugin])
+        manager = pluggy.PluginManager("fuzzyfw")  # its own, since a failed register leaves traces
+        manager.add_hookspecs(Hooks)
+        manager.register(plugin)
+        marked = {caller.name for caller in manager.get_hookcallers(plugin) or ()}
+        meant = {
+            x for x in dir(plugin) if x.startswith("fuzzyfw_") and callable(getattr(plugin, x))
+        }
+        if not marked and not meant:
+            for method in _defined_in(plugin):
+                self._take(method.kind, [method])
+        kinds = {hook: kind for kind, hook in HOOK_OF_KIND.items()}
+        for hook in sorted(marked | meant):
+            with self._noting_faults():
+                if hook not in kinds:
+                    raise PluginError(f"there is no hook '{hook}'. {suggest(hook, kinds)}")
+                if hook not in marked:
+                    raise PluginError(f"'{hook}' lacks the decorator @hookimpl")
+                self._take(kinds[hook], next(iter(getattr(manager.hook, hook)()), None))
+        return None
+
+    def _take(self, kind: str, methods: object) -> None:
+        if isinstance(methods, str | type) or not isinstance(methods, Iterable):
+            answer = getattr(methods, "__name__", f"{methods!r:.60}")
+            raise PluginError(f"{HOOK_OF_KIND[kind]} returned {answer}, not a list of classes")
+        for offered in methods:
+            with self._noting_faults():
+                # Reading options takes time at every start, and the tests read the built-ins'.
+                method = admitted(kind, offered, with_options=self._package != BUILT_IN)
+                entry = Entry(kind, method.name, self._package, method)
+                if self._entries.setdefault(entry[:2], entry) != entry:
+                    del self._entries[entry[:2]]
+                    raise PluginError(f"two of its {kind}s are called '{method.name}'")
+
+    @contextmanager
+    def _noting_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except (Exception, SystemExit) as error:
+            self._causes.append(str(error) if isinstance(error, PluginError) else in_brief(error))
 
 
-def _defined_in(plugin: object) -> list[tuple[str, object]]:
-    """A module without hooks offers every named method that it defines."""
+def _defined_in(plugin: object) -> list[type[Method]]:
+    """A module without hooks offers the methods that it defines, but for their nameless bases."""
     methods = [
         value
         for _, value in inspect.getmembers(plugin, inspect.isclass)
-        if issubclass(value, Method) and value.__module__ == getattr(plugin, "__name__", None)
+        if issubclass(value, tuple(KINDS.values()))
+        and value.__module__ == getattr(plugin, "__name__", None)
     ]
-    named = [method for method in methods if "name" in vars(method)] or methods
-    if not named:
+    if not methods:
         raise PluginError("it has no hook and defines no method")
-    return [(method.kind, method) for method in named]
-
-
-def _entry(package: str, kind: str, method: object) -> Entry:
-    base = KINDS[kind]
-    if not (isinstance(method, type) and issubclass(method, base)):
-        raise PluginError(
-            f"{method!r:.60} is offered as a {kind} but is no subclass of {base.__name__}"
-        )
-    name = getattr(method, "name", None)
-    if not isinstance(name, str) or not name or ":" in name:
-        raise PluginError(f"{method.__name__} needs a `name`: text without a colon")
-    lacking = sorted(getattr(method, "__abstractmethods__", ()))
-    lacking += [key for key in base.__annotations__ if not hasattr(method, key)]
-    if lacking:
-        raise PluginError(f"the {kind} '{name}' does not define {', '.join(lacking)}")
-    return Entry(kind, name, package, method)
-
-
-def _run_file(path: Path, source: str) -> ModuleType:
-    """Run a plugin file that the user named, under a name that hides no other module."""
-    module = ModuleType(f"fuzzyfw_file_{path.stem}_{os.urandom(4).hex()}")
-    module.__file__ = str(path.resolve())
-    sys.modules[module.__name__] = module  # dataclasses and type hints look it up there
-    exec(compile(source, module.__file__, "exec"), vars(module))
-    return module
+    return [method for method in methods if "name" in vars(method) or not method.__subclasses__()]

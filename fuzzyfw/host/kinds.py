@@ -15,7 +15,7 @@ from fuzzyfw.core.evidence import Estimate, Evidence, Values
 from fuzzyfw.core.extremes import Bounds
 from fuzzyfw.core.number import FuzzyNumber
 from fuzzyfw.core.sets import FuzzySet
-from fuzzyfw.core.system import System, extend
+from fuzzyfw.core.system import System
 from fuzzyfw.host.context import Context
 from fuzzyfw.host.method import Method, blaming, fault_of
 
@@ -57,8 +57,6 @@ class Defuzzifier(Method):
     kind = "defuzzifier"
 
     def of_cuts(self, cuts: Cuts) -> Array:
-        if type(self).of_set is Defuzzifier.of_set:
-            raise fault_of(self, "defines neither of_cuts nor of_set")
         return self.of_set(FuzzySet.of(cuts))
 
     def of_set(self, fuzzy_set: FuzzySet) -> Array:
@@ -120,7 +118,7 @@ class Evaluator(Method):
 
     def propagate(self, system: System, inputs: Mapping[str, Cuts]) -> Mapping[str, Cuts]:
         """Each output's cuts from each parameter's, for one layer of the fuzzy numbers."""
-        return extend(system.extremes, inputs)
+        return system.cuts(inputs)
 
 
 class Inference(Method, ABC):

@@ -1,8 +1,11 @@
 """A method: one small class that declares a name, typed options and its own documentation."""
 
 import inspect
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from copy import copy
+from pathlib import Path
 from typing import Annotated, Any, ClassVar, NamedTuple, dataclass_transform, get_type_hints
 
 import msgspec
@@ -55,7 +58,9 @@ class Method:
         check_keys(options, declared, required)
         for key, spec in declared.items():
             value = options.get(key, spec.default)
-            if spec.kind is None and value is not spec.default and not _unset(value, spec):
+            if value is spec.default:
+                value = copy(value)  # or one study's change to a list would reach the next
+            elif spec.kind is None:
                 with inside(key):
                     value = validated(value, spec.hint)
             setattr(self, key, value)
@@ -66,10 +71,6 @@ class Method:
 
     def __repr__(self) -> str:
         return f"<{self.kind} {choice_of(self)}>"
-
-
-def _unset(value: object, spec: Option) -> bool:
-    return value is None and spec.default is None
 
 
 def options_of(method: type[Method]) -> dict[str, Option]:
@@ -91,9 +92,11 @@ def _declared_options(method: type[Method]) -> dict[str, Option]:
 def _limited(hint: Any, limits: Mapping[str, Any]) -> Any:
     if not limits:
         return hint
-    number = int if hint in (int, int | None) else float
-    limited: Any = Annotated[number, msgspec.Meta(**limits)]
-    return limited if hint is number else limited | None
+    for number in (int, float):
+        if hint in (number, number | None):
+            limited: Any = Annotated[number, msgspec.Meta(**limits)]
+            return limited if hint is number else limited | None
+    raise TypeError(f"limits suit an int or a float, not {hint}")
 
 
 def choice_of(method: Method) -> dict[str, Any]:
@@ -132,4 +135,24 @@ def blaming(method: Method) -> Iterator[None]:
     except (FuzzyfwError, MemoryError):
         raise
     except (Exception, SystemExit) as error:
-        raise fault_of(method, f"failed: {type(error).__name__}: {error}") from error
+        raise fault_of(method, f"failed: {in_brief(error)}") from error
+
+
+def in_brief(error: BaseException) -> str:
+    """An error in one line, with the last line that ran in the first of the plugin's files."""
+    from traceback import walk_tb
+
+    import numpy
+    import pluggy
+
+    libraries = (Path(__file__).parent, *(Path(str(x.__file__)) for x in (inspect, numpy, pluggy)))
+    hosts, python, *others = (f"{path.parent}{os.sep}" for path in libraries)
+    frames = [
+        (file, line)
+        for frame, line in walk_tb(error.__traceback__)
+        if not (file := frame.f_code.co_filename).startswith((hosts, *others, "<frozen"))
+        and (not file.startswith(python) or "-packages" in file)
+    ]
+    lines = [line for file, line in frames if file == frames[0][0]]
+    place = f" ({Path(frames[0][0]).name}, line {lines[-1]})" if lines else ""
+    return f"{type(error).__name__}: {error}{place}"

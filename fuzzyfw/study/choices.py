@@ -85,7 +85,7 @@ class Chooser:
     def __init__(self, registry: Registry, defaults: Mapping[str, Any]) -> None:
         self._registry = registry
         self._defaults = {**DEFAULTS, **defaults}
-        self._made: dict[tuple[str, str], Any] = {}
+        self._made: dict[tuple[str, object], Any] = {}
 
     def choose(self, *layers: Mapping[str, Any]) -> Choices:
         """Later layers override earlier ones."""
@@ -101,7 +101,7 @@ class Chooser:
         return Choices(tails=self._tails(written), levels=levels, **methods)
 
     def make(self, kind: type[Kind], choice: Any) -> Kind:
-        key = (kind.kind, repr(choice) if isinstance(choice, str | dict) else str(id(choice)))
+        key = (kind.kind, choice if isinstance(choice, Method | type) else repr(choice))
         if key not in self._made:
             self._made[key] = self._registry.create(kind, choice)
         made: Kind = self._made[key]

@@ -12,12 +12,10 @@ from fuzzyfw.core.rule_base import RuleBase
 from fuzzyfw.host.kinds import Format
 from fuzzyfw.host.method import blaming, choice_of, fault_of
 from fuzzyfw.study.analysis import Analysis
-from fuzzyfw.study.definition import Definition, format_of
+from fuzzyfw.study.definition import STUDY_SUFFIXES, Definition, format_of
 from fuzzyfw.study.documents import dump_document
 from fuzzyfw.study.quantify import Known
 from fuzzyfw.study.quantities import Exact, Interval
-
-_STUDY_SUFFIXES = (".yaml", ".yml", ".toml", ".json")
 
 
 def convert(analysis: Analysis, target: Path, options: Mapping[str, Any] | None = None) -> None:
@@ -38,9 +36,9 @@ def _writer(definition: Definition, target: Path, options: Mapping[str, Any]) ->
         raise InputError("this file is also being read", "Write to another name.", place=place)
     if writer := format_of(target, registry):
         return registry.create(Format, {**choice_of(writer), **options})
-    if target.suffix.lower() not in _STUDY_SUFFIXES:
+    if target.suffix.lower() not in STUDY_SUFFIXES:
         formats = (getattr(entry.method, "suffixes", ()) for entry in registry.of_kind("format"))
-        suffixes = listing([*_STUDY_SUFFIXES, *(suffix for own in formats for suffix in own)])
+        suffixes = listing([*STUDY_SUFFIXES, *(suffix for own in formats for suffix in own)])
         cause = "the name does not tell which kind of file to write"
         raise InputError(cause, f"End it in one of: {suffixes}.", place=place)
     if options:

@@ -22,6 +22,7 @@ from fuzzyfw.study.settings import apply_setting, overlaid, split_path
 from fuzzyfw.study.times import parse_times
 
 FORMAT = 1
+STUDY_SUFFIXES = (".yaml", ".yml", ".toml", ".json")
 KEYS = ("format", "title", "inputs", "data", "model", "times", "scale", "methods", "compare")
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
@@ -60,13 +61,15 @@ def read_definition(
     """`sources` are a study, model files, or both."""
     if spread is not None and not 0 <= spread < math.inf:
         raise InputError(f"the spread cannot be {spread:g}", "Give a share, such as 0.2 or 20%.")
-    document, path, model_files = _opened(sources, registry)
+    with taking_notes() as first_notes:
+        document, path, model_files = _opened(sources, registry)
     changes = [(split_path(key), _plain(value)) for key, value in (settings or {}).items()]
     for keys, value in changes:
         if keys[0] != "inputs":
             apply_setting(document, keys, value)
     folder = path.parent if path else Path()
     with taking_notes() as notes, document.placing_errors():
+        first_notes.repeat()
         times = _checked_times(document)
         own = set(document.data.get("inputs") or ())
         document = _with_tables(document, folder, registry)
@@ -88,6 +91,8 @@ def read_definition(
 def format_of(path: Path, registry: Registry) -> Format | None:
     """The installed format that reads this file; None for a study."""
     suffix = path.suffix.lower()
+    if suffix in STUDY_SUFFIXES:  # whatever a format claims; a study can still name that format
+        return None
     found = [
         (entry.package, name)
         for entry, name in zip(registry.of_kind("format"), registry.names("format"), strict=True)

@@ -112,7 +112,9 @@ class FormReader:
 
     def _read_keys(self, keys: Mapping[str, Any], at: KeyPath) -> Quantity | Lifetime:
         if not keys.keys() <= FIELDS.keys():
-            if shape_key(keys, self._registry):
+            shape = shape_key(keys, self._registry)
+            # A stranger's shape may be called `weibull`, and must not take the lifetimes.
+            if shape and (shape not in (*LAW_NAMES, "rate") or isinstance(keys[shape], list)):
                 return Written(at, *written_number(keys, self._registry))
             if lifetime := self._lifetime(keys, at):
                 return lifetime

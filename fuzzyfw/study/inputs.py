@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from fuzzyfw.core.errors import InputError, KeyPath, inside, listing, unknown
-from fuzzyfw.core.laws import Part
+from fuzzyfw.core.evidence import FieldRecord
+from fuzzyfw.core.laws import EXPONENTIAL, Part
+from fuzzyfw.core.notes import warn
 from fuzzyfw.core.number import FuzzyNumber
 from fuzzyfw.host.context import Context, Kind
 from fuzzyfw.study.definition import Definition
 from fuzzyfw.study.forms import FormReader
-from fuzzyfw.study.quantities import Lifetime, Named, Quantity
+from fuzzyfw.study.quantities import Lifetime, Measured, Named, Quantity
 from fuzzyfw.study.shapes import written_number
 
 
@@ -24,7 +26,8 @@ class Inputs(Context):
         self._parts: dict[str, Part] = {}
         self.times = definition.times
         self.inputs = self._written.keys()
-        self.shapes = definition.registry.names("shape")
+        shapes = definition.registry.of_kind("shape")
+        self.shapes = sorted({*(x.name for x in shapes), *definition.registry.names("shape")})
         self.touched: set[str] = set()
         self.forms: dict[str, Quantity | Lifetime] = {}
         if "scale" in definition.document.data:
@@ -48,6 +51,13 @@ class Inputs(Context):
         if name not in self.forms:
             return None
         name, form = self._followed(name)
+        if isinstance(form, Measured) and isinstance(form.evidence, FieldRecord):
+            if self.times:
+                form = Lifetime(form.at, EXPONENTIAL, {"rate": form})
+            else:
+                warn(
+                    "a field record gives a rate, which without `times` is taken for a probability"
+                )
         if isinstance(form, Lifetime) and name not in self._parts:
             names = {r: self._parameter_for(x, f"{name}.{r}") for r, x in form.roles.items()}
             self._parts[name] = Part(form.law, names)

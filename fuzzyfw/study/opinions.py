@@ -81,5 +81,5 @@ def _meaning(written: float | list[float] | Mapping[str, Any], registry: Registr
     if isinstance(written, list):
         if len(written) not in _SHAPE_BY_POINTS:
             raise InputError(f"a word takes 3, 4 or 5 points, not {len(written)}")
-        written = {_SHAPE_BY_POINTS[len(written)]: written}
+        written = {f"fuzzyfw:{_SHAPE_BY_POINTS[len(written)]}": written}
     return written_number(written, registry)[0]

@@ -47,7 +47,8 @@ def as_written(overrides: Mapping[str, Any]) -> dict[str, Any]:
     def in_full(choice: Any) -> Any:
         if isinstance(choice, Method):
             return choice_of(choice)
-        return {"name": choice} if isinstance(choice, str) else choice
+        name = getattr(choice, "name", choice)  # of a class
+        return {"name": name} if isinstance(name, str) else choice
 
     return {key: in_full(choice) for key, choice in overrides.items()}
 

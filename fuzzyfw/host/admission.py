@@ -1,0 +1,60 @@
+"""What a class must declare before the host offers it as a method."""
+
+import re
+
+import msgspec
+
+from fuzzyfw.core.errors import PluginError
+from fuzzyfw.core.evidence import Evidence
+from fuzzyfw.host.kinds import KINDS, Defuzzifier, Estimator, Format
+from fuzzyfw.host.method import Method, in_brief, options_of
+
+
+def admitted(kind: str, method: object, *, with_options: bool = True) -> type[Method]:
+    """The class, or a PluginError that says what it lacks."""
+    base = KINDS[kind]
+    if isinstance(method, Method):
+        raise PluginError(f"{type(method).__name__}() is an instance: offer the class itself")
+    if not (isinstance(method, type) and issubclass(method, base)):
+        offered = getattr(method, "__name__", f"{method!r:.60}")
+        raise PluginError(f"{offered} is among the {kind}s but is no subclass of {base.__name__}")
+    name = getattr(method, "name", None)
+    if not isinstance(name, str) or not name or ":" in name:
+        raise PluginError(f"{method.__name__} needs a `name`: text without a colon")
+    if flaw := _lacking(method, base) or _misdeclared(method) or (with_options and _unread(method)):
+        raise PluginError(f"the {kind} '{name}' {flaw}")
+    return method
+
+
+def _lacking(method: type[Method], base: type[Method]) -> str:
+    names = sorted(getattr(method, "__abstractmethods__", ()))
+    names += [key for key in base.__annotations__ if not hasattr(method, key)]
+    if issubclass(method, Defuzzifier) and (
+        method.of_cuts is Defuzzifier.of_cuts and method.of_set is Defuzzifier.of_set
+    ):
+        names.append("of_cuts or of_set")
+    return f"does not define {', '.join(names)}" if names else ""
+
+
+def _misdeclared(method: type[Method]) -> str:
+    """The host reads these for studies that never chose the method."""
+    if issubclass(method, Estimator) and not (
+        isinstance(method.takes, tuple)
+        and all(isinstance(x, type) and issubclass(x, Evidence) for x in method.takes)
+    ):
+        return "needs a tuple of Sample, PassFail or FieldRecord as `takes`, such as (Sample,)"
+    if issubclass(method, Format) and not (
+        isinstance(method.suffixes, tuple | list)
+        and all(re.fullmatch(r"\.[^.A-Z]+", str(suffix)) for suffix in method.suffixes)
+    ):
+        return "needs a tuple of lower-case endings as `suffixes`, such as ('.net',)"
+    return ""
+
+
+def _unread(method: type[Method]) -> str:
+    try:
+        for spec in options_of(method).values():
+            msgspec.inspect.type_info(spec.hint)
+    except Exception as error:
+        return f"has an option whose type cannot be read: {in_brief(error)}"
+    return ""

@@ -1,0 +1,59 @@
+"""`context.system`: a model from a plain function."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import fuzzyfw
+from fuzzyfw.plugin import REQUIRED, Domain, InputError, Model, option
+
+
+class Chain(Model):
+    name = "chain"
+    rates: list[Any] = option(REQUIRED, "")
+    start: Any = option(1.0, "")
+
+    def build(self, context):
+        def outputs(time, rates, start):
+            reliability = start * np.exp(-sum(rates) * time)
+            return {"reliability": reliability, "mttf": start / sum(rates), "parts": len(rates)}
+
+        chance = Domain("a reliability", 0, 1, "successes")
+        return context.system(
+            outputs, rates=(self.rates, Domain("a rate", 0)), start=(self.start, chance)
+        )
+
+
+def run(times, **keys):
+    model = {"kind": "chain", "rates": ["pump", "pump", 0.1], **keys}
+    study = {"inputs": {"pump": {"triangular": [0.1, 0.2, 0.4]}}, "model": model, "times": times}
+    return fuzzyfw.load(study, plugins=[Chain]).run()
+
+
+@pytest.mark.parametrize("times", [[2], [1, 2], [0, 1, 2]])
+def test_only_the_outputs_that_use_the_time_are_read_at_each(times):
+    result = run(times)
+    assert [output.time for output in result.runs[0].outputs] == [*times, None, None]
+    assert result.output("reliability", 2).support == approx((math.exp(-1.8), math.exp(-0.6)))
+    assert result.output("mttf").support == approx((1 / 0.9, 1 / 0.3))
+    assert result.output("parts").value == 3
+
+
+def test_the_domain_says_which_outcome_a_record_counts():
+    assert run([0], start={"failures": 1, "trials": 10}).output().crisp == approx(0.9)
+
+
+@pytest.mark.parametrize(
+    ("times", "keys", "message"),
+    [
+        ([], {}, "this model needs times"),
+        ([1], {"rates": [1, "pomp"]}, r"model.rates\[1\]: unknown input 'pomp'"),
+        ([1], {"rates": [-1]}, r"model.rates\[0\]: a rate cannot be negative"),
+    ],
+)
+def test_bad_input_is_refused_at_its_key(times, keys, message):
+    with pytest.raises(InputError, match=message):
+        run(times, **keys)
