@@ -10,7 +10,17 @@ import click
 from fuzzyfw.cli import console
 from fuzzyfw.core.errors import FuzzyfwError, InputError, unknown
 
-COMMANDS = ("run", "compare", "calibrate", "infer", "check", "convert", "examples", "plugins")
+COMMANDS = (
+    "run",
+    "compare",
+    "calibrate",
+    "infer",
+    "check",
+    "convert",
+    "examples",
+    "plugins",
+    "schema",
+)
 
 
 class _Commands(click.Group):

@@ -1,0 +1,22 @@
+"""`fuzzyfw schema`"""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from fuzzyfw.cli import console
+from fuzzyfw.cli.options import plugins_option
+from fuzzyfw.host.registry import Registry
+
+
+@click.command()
+@plugins_option
+def schema(plugins: Sequence[Path]) -> None:
+    """Print the JSON Schema of a study with the installed methods, for an editor."""
+    from fuzzyfw.study.schema import study_schema
+
+    registry = Registry(plugins)
+    console.write(json.dumps(study_schema(registry), indent=1) + "\n")
+    console.warn(registry.faults)

@@ -1,0 +1,211 @@
+"""The JSON Schema of a study file, from the same declarations that check a study."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+import msgspec
+
+from fuzzyfw.core.laws import LAWS
+from fuzzyfw.host.discovery import Entry
+from fuzzyfw.host.kinds import KINDS
+from fuzzyfw.host.method import REQUIRED, Option, documentation, options_of
+from fuzzyfw.host.registry import Registry
+from fuzzyfw.study.choices import METHOD_KEYS, NUMBER_KEYS
+from fuzzyfw.study.definition import FORMAT, KEYS
+from fuzzyfw.study.forms import FIELDS, FORMS, OWN_METHODS
+from fuzzyfw.study.tables.options import TableFile
+from fuzzyfw.study.times import Times
+
+Schema: TypeAlias = dict[str, Any]
+
+_PERCENTAGE = r"^\s*[-+]?[0-9.]+([eE][-+]?[0-9]+)?\s*%\s*$"
+_NO_METHOD = {"score": ["none"], "estimator": ["by-evidence", {"name": "by-evidence"}]}
+_MEANINGS = {
+    "format": "The version of these keys.",
+    "title": "The heading of results and reports.",
+    "inputs": "What is known of each component, by its name.",
+    "data": "One table of inputs, or a list of them.",
+    "model": "How the inputs form a system: a `kind` with its keys, or another tool's `file`.",
+    "times": "The times at which lifetimes and state models are read.",
+    "scale": "The words of opinions, each with its fuzzy number between 0 and 1.",
+    "methods": "The methods to use in place of the defaults.",
+    "compare": "Keys of `methods` with the values to try, or a list of named combinations.",
+}
+
+
+def study_schema(registry: Registry) -> Schema:
+    """In draft 7, which editors know best. What needs a study's own names is left to `check`."""
+    return _Writer(registry).study()
+
+
+class _Writer:
+    def __init__(self, registry: Registry) -> None:
+        self._registry = registry
+        self._definitions: dict[str, Schema] = {}
+
+    def study(self) -> Schema:
+        self._definitions |= {kind: self._choice(kind) for kind in KINDS if kind != "model"}
+        methods = {key: _ref(base.kind) for key, base in METHOD_KEYS.items()}
+        methods |= {key: _any_of(methods[key], {"enum": x}) for key, x in _NO_METHOD.items()}
+        methods |= {key: self._typed(hint) for key, hint in NUMBER_KEYS.items()}
+        self._definitions |= {"input": self._input(), "written": _any_of(*self._written_numbers())}
+        grid = {key: _one_or_more(choice) for key, choice in methods.items()}
+        dotted = {"patternProperties": {rf"^({'|'.join(METHOD_KEYS)})\.": {}}}
+        word = _any_of(self._typed(float | list[float]), _ref("written"))
+        keys = {
+            "format": {"const": FORMAT},
+            "title": {"type": ["string", "number"]},
+            "inputs": {"type": "object", "additionalProperties": _ref("input")},
+            "data": _one_or_more(self._typed(str | TableFile)),
+            "model": self._model(),
+            "times": self._typed(Times),
+            "scale": {"type": "object", "additionalProperties": word},
+            "methods": _keys({key: _any_of(x, {"type": "null"}) for key, x in methods.items()}),
+            "compare": _any_of(_keys(grid) | dotted, _list(_keys(grid | {"name": {}}) | dotted)),
+        }
+        described = {
+            key: {"description": _MEANINGS[key], **_any_of(keys[key], {"type": "null"})}
+            for key in KEYS
+        }
+        return {
+            "$schema": "http://json-schema.org/draft-07/schema#",
+            "title": "A fuzzyfw study",
+            **_keys({"$schema": {"type": "string"}, **described}),
+            "definitions": self._definitions,
+        }
+
+    def _choice(self, kind: str) -> Schema:
+        """Options without a name belong to the method chosen so far, whichever that is."""
+        entries = self._registry.of_kind(kind)
+        nameless = {key: {} for entry in entries for key in options_of(entry.method)}
+        with_options = {
+            "type": "object",
+            "properties": {"name": self._names(kind)},
+            "allOf": [self._options_if("name", entry) for entry in entries],
+            "if": {"required": ["name"]},
+            "else": _keys(nameless),
+        }
+        return _any_of(self._names(kind), with_options)
+
+    def _model(self) -> Schema:
+        """A model's file may supply what its kind requires."""
+        files = {"file": _one_or_more({"type": "string"}), "format": _ref("format")}
+        entries = self._registry.of_kind("model")
+        return {
+            "type": "object",
+            "properties": {"kind": self._names("model"), **files},
+            "allOf": [self._options_if("kind", entry, files) for entry in entries],
+            "anyOf": [{"required": ["kind"]}, {"required": ["file"]}],
+        }
+
+    def _options_if(self, key: str, entry: Entry, unless: Iterable[str] = ()) -> Schema:
+        options = options_of(entry.method)
+        required = [name for name, spec in options.items() if spec.default is REQUIRED]
+        excuses = [{"required": [name]} for name in unless]
+        return {
+            "if": {"properties": {key: {"enum": self._spellings(entry)}}, "required": [key]},
+            "then": _keys({name: {} for name in (key, *unless)} | self._options(entry))
+            | _any_of({"required": required}, *excuses),
+        }
+
+    def _names(self, kind: str) -> Schema:
+        entries = self._registry.of_kind(kind)
+        summaries = [documentation(entry.method)["summary"] for entry in entries]
+        names = self._registry.names(kind)
+        in_full = "|".join(_escaped(f"{entry.package}:{entry.name}") for entry in entries)
+        return _any_of(
+            {"enum": names, "enumDescriptions": summaries},
+            {"type": "string", "pattern": f"^({in_full})$"},  # valid, but not worth offering
+        )
+
+    def _spellings(self, entry: Entry) -> list[str]:
+        plain = [entry.name] if entry.name in self._registry.names(entry.kind) else []
+        return [*plain, f"{entry.package}:{entry.name}"]
+
+    def _options(self, entry: Entry) -> dict[str, Schema]:
+        return {key: self._option(spec) for key, spec in options_of(entry.method).items()}
+
+    def _option(self, spec: Option) -> Schema:
+        schema = {"description": spec.description}
+        if spec.default is not REQUIRED and spec.default is not None:
+            schema["default"] = msgspec.to_builtins(spec.default, enc_hook=str)
+        return schema | _any_of(_ref(spec.kind) if spec.kind else self._typed(spec.hint))
+
+    def _input(self) -> Schema:
+        several = _list(_ref("input")) | {"minItems": 1}
+        fields = {key: self._typed(hint) for key, hint in FIELDS.items()}
+        fields |= {"estimates": several, "weights": several}
+        forms = [
+            self._form({key: fields[key] for key in (*needed, *extra)}, needed)
+            for needed, extra in FORMS.items()
+        ]
+        forms.append(self._form(dict.fromkeys(("rate", "repair_time"), _ref("input")), ["rate"]))
+        for law in LAWS:
+            roles = _keys(dict.fromkeys([*law.roles, "share"], _ref("input")), law.roles)
+            forms.append(self._form({law.name: roles}, [law.name]))
+        by_time = {"type": "object", "additionalProperties": _ref("input")}
+        forms.append(self._form({"tabulated": by_time}, ["tabulated"]))
+        return _any_of({"type": ["number", "string"]}, *forms, _ref("written"))
+
+    def _written_numbers(self) -> list[Schema]:
+        points = self._typed(list[float]) | {"description": "The points, from the lowest."}
+        return [
+            self._form({name: points, **self._options(entry)}, [name])
+            for entry in self._registry.of_kind("shape")
+            for name in self._spellings(entry)
+        ]
+
+    def _form(self, keys: Mapping[str, Schema], required: Iterable[str]) -> Schema:
+        own = {key: _ref(key) for key in OWN_METHODS}
+        return _keys({**keys, "label": {"type": ["string", "number"]}, **own}, required)
+
+    def _typed(self, hint: Any) -> Schema:
+        prefix = f"{len(self._definitions)}."  # plugins' structs may share a name
+        (schema,), structs = msgspec.json.schema_components(
+            [hint],
+            ref_template=f"#/definitions/{prefix}{{name}}",
+            schema_hook=lambda _: {"not": False},
+        )
+        self._definitions |= {prefix + name: _as_written(x) for name, x in structs.items()}
+        written: Schema = _as_written(schema)
+        return written
+
+
+def _as_written(schema: Any) -> Any:
+    """msgspec's schema in draft 7, with `5%` as a number."""
+    if isinstance(schema, list):
+        return list(map(_as_written, schema))
+    if not isinstance(schema, dict):
+        return schema
+    schema = {key: x if key == "default" else _as_written(x) for key, x in schema.items()}
+    if "prefixItems" in schema:
+        schema["items"] = schema.pop("prefixItems")
+    if schema.get("type") == "number":
+        schema |= {"type": ["number", "string"], "pattern": _PERCENTAGE}
+    return schema
+
+
+def _escaped(name: str) -> str:
+    """Python's own escapes are more than JavaScript allows."""
+    return "".join(f"\\{sign}" if sign in r"\^$.*+?()[]{}|" else sign for sign in name)
+
+
+def _keys(keys: Mapping[str, Schema], required: Iterable[str] = ()) -> Schema:
+    schema = {"type": "object", "properties": keys, "additionalProperties": False}
+    return schema | ({"required": list(required)} if required else {})
+
+
+def _ref(name: str) -> Schema:
+    return {"$ref": f"#/definitions/{name}"}
+
+
+def _any_of(*schemas: Schema) -> Schema:
+    return {"anyOf": list(schemas)}
+
+
+def _list(item: Schema) -> Schema:
+    return {"type": "array", "items": item}
+
+
+def _one_or_more(item: Schema) -> Schema:
+    return _any_of(item, _list(item))
