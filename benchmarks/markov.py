@@ -29,11 +29,10 @@ def study(model, names, times):
     return {"inputs": inputs, "model": model, "times": times}
 
 
-def repairable(states, times, failed):
+def repairable(states, times, failed, pace=1.0):
     """Units fail, and one crew mends them. State i has i down; it succeeds to 1, 0.5 or 0."""
     degrees = [1.0 if i < failed / 2 else 0.5 if i < failed else 0.0 for i in range(states)]
-    per_unit = min(1, 50 / (states - 1))
-    wear = per_unit * np.arange(states - 1, 0, -1)
+    wear = pace * np.arange(states - 1, 0, -1)
     transitions = [{"from": i, "to": i + 1, "rate": f"{k} * lam"} for i, k in enumerate(wear)]
     transitions += [{"from": i + 1, "to": i, "rate": "mu"} for i in range(states - 1)]
     model = {"kind": "markov", "start": 0, "transitions": transitions}
@@ -93,7 +92,7 @@ def compare(label, chain, sampled):
 
 def large_chain():
     start = time.process_time()
-    fuzzyfw.load(repairable(10_000, [100 * k for k in range(1, 11)], 40)[0]).run()
+    fuzzyfw.load(repairable(10_000, [100 * k for k in range(1, 11)], 200, 0.02)[0]).run()
     return time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
@@ -101,7 +100,7 @@ def main():
     hundred = [10 * k for k in range(1, 101)]
     print("| Chain | Outputs | fuzzyfw | expm loop | Times faster |\n|---|---|---|---|---|")
     compare("4 states with repair, 100 times", repairable(4, hundred, 3), 20)
-    compare("200 states with repair, 10 times", repairable(200, hundred[9::10], 40), 3)
+    compare("200 states with repair, 10 times", repairable(200, hundred[9::10], 120, 2), 3)
     compare("`degradable`, 3 units, 100 times (humps searched)", degradable(hundred), 20)
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         seconds, megabytes = pool.submit(large_chain).result()

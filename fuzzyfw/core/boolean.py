@@ -1,22 +1,23 @@
 """The system behind block diagrams, networks and fault trees."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
+from fuzzyfw.core.cuts import Cuts
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.events import Events
-from fuzzyfw.core.extremes import Extremes, loosest
+from fuzzyfw.core.extremes import Bounds, Extremes, loosest
 from fuzzyfw.core.laws import Part
 from fuzzyfw.core.mttf import mean_time_to_failure
 from fuzzyfw.core.notes import warn
 from fuzzyfw.core.search import search_extremes
 from fuzzyfw.core.structure import Chances, Solver, Structure
-from fuzzyfw.core.system import Drawing, Point, System
+from fuzzyfw.core.system import Drawing, Point, System, extend
 
 _CHANCES_AT_ONCE = 2_000_000
 _SAMPLES = 32
@@ -61,16 +62,17 @@ class BooleanSystem(System):
         return self._top(values) | (self._mttf(values) if self._has_mttf else {})
 
     def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
-        top = _joined(
-            [self._apart(lower, upper, time) for time in self._spans(lower, self._time())]
-        )
-        if any(np.any(lower[name] != upper[name]) for name in self._torn_parameters):
-            top = self._together(top, lower, upper)
-        if not self._has_mttf:
-            return {self.output: top}
-        trends = {name: -way if self.top_fails else way for name, way in self._trends.items()}
-        mttf = search_extremes(self._mttf, lower, upper, trends=trends, samples=_SAMPLES)["mttf"]
-        return {self.output: top, "mttf": mttf._replace(bounds=loosest([mttf.bounds, top.bounds]))}
+        found = self._top_extremes(lower, upper)
+        if self._has_mttf:
+            found |= self._mttf_extremes(found[self.output].bounds, lower, upper)
+        return found
+
+    def cuts(self, inputs: Mapping[str, Cuts]) -> dict[str, Cuts]:
+        """The kinks of a curve call for many levels, which the costly MTTF does not need."""
+        found = extend(self._top_extremes, inputs)
+        if self._has_mttf:
+            found |= extend(partial(self._mttf_extremes, found[self.output].bounds), inputs)
+        return found
 
     def explain(self, values: Point) -> None:
         if self._parts and not self.times:
@@ -110,6 +112,13 @@ class BooleanSystem(System):
 
     def _top(self, values: Point) -> dict[str, Array]:
         return {self.output: self._probability(self.solver, values, self._time())}
+
+    def _top_extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
+        spans = self._spans(lower, self._time())
+        top = _joined([self._apart(lower, upper, span) for span in spans])
+        if any(np.any(lower[name] != upper[name]) for name in self._torn_parameters):
+            top = self._together(top, lower, upper)
+        return {self.output: top}
 
     def _apart(self, lower: Point, upper: Point, time: Array) -> Extremes:
         """The top's range while each event takes its own value of any shared parameter."""
@@ -163,6 +172,12 @@ class BooleanSystem(System):
     def _mttf(self, values: Point) -> dict[str, Array]:
         survival = partial(self._probability, self._survival_solver, values)
         return {"mttf": mean_time_to_failure(survival, [x.as_weibull(values) for x in self._parts])}
+
+    def _mttf_extremes(self, promise: Bounds, lower: Point, upper: Point) -> dict[str, Extremes]:
+        """`promise` is the top's, which tells whether the solver is exact."""
+        trends = {name: -way if self.top_fails else way for name, way in self._trends.items()}
+        mttf = search_extremes(self._mttf, lower, upper, trends=trends, samples=_SAMPLES)["mttf"]
+        return {"mttf": mttf._replace(bounds=loosest([mttf.bounds, promise]))}
 
 
 def _columns(chances: Chances) -> Chances:

@@ -66,15 +66,15 @@ class _Standing(NamedTuple):
 
 
 def _sweep(standing: _Standing, tasks: Indices) -> None:
-    """Try each axis at both its ends, then all the changes that helped at once."""
-    unit = np.eye(standing.spots.shape[1])
+    """Try each axis at its far end, then all the changes that helped at once."""
+    each_axis = np.eye(standing.spots.shape[1], dtype=bool)
     for _ in range(_MOST_STEPS):
         if not tasks.size:
             return
         here, now = standing.spots[tasks], standing.costs[tasks]
-        low, high = (standing.consider(tasks, here[:, None] + way * unit) for way in (-1, 1))
-        helped = np.minimum(low, high) < now[:, None]
-        standing.consider(tasks, np.where(helped, high < low, here)[:, None])
+        far = 1 - here.round()
+        helped = standing.consider(tasks, np.where(each_axis, far[:, None], here[:, None]))
+        standing.consider(tasks, np.where(helped < now[:, None], far, here)[:, None])
         tasks = tasks[standing.costs[tasks] < now]
 
 

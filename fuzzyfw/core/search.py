@@ -193,10 +193,9 @@ def _design(axes: int, samples: int) -> tuple[Array, int, float]:
     """The spots to survey; how many of the first are corners whose neighbours are surveyed too;
     and how far apart the others lie."""
     if axes > FEW_AXES:
-        unit = np.eye(axes)
         diagonal = np.outer([0, 0.5, 1], np.ones(axes))
         scattered = _scattered(axes, samples // 2)
-        return np.concatenate([diagonal, unit, 1 - unit, scattered.round(), scattered]), 0, 0.5
+        return np.concatenate([diagonal, scattered.round(), scattered]), 0, 0.5
     corners = floats(list(product((0, 1), repeat=axes)))
     just_inside = np.abs(corners[:, None] - FINE * np.eye(axes)).reshape(-1, axes)
     side = min(int(samples ** (1 / axes) + 0.5), samples // 4 + 1)

@@ -56,6 +56,10 @@ class System(ABC):
 
         return search_extremes(self.evaluate, lower, upper)
 
+    def cuts(self, inputs: Mapping[str, Cuts]) -> Mapping[str, Cuts]:
+        """`extremes` at every level. Override it to give a costly output levels of its own."""
+        return extend(self.extremes, inputs)
+
     def explain(self, values: Point) -> None:  # noqa: B027
         """`show` the workings at the best estimates. Called once in a run."""
 

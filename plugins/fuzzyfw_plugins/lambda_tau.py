@@ -1,6 +1,6 @@
 """The Lambda-Tau method: a repairable system's failure rate and repair time, gate by gate."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial, reduce
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 from fuzzyfw.plugin import (
     Array,
     BooleanSystem,
+    Cuts,
     Drawing,
     Evaluator,
     Extremes,
@@ -17,6 +18,7 @@ from fuzzyfw.plugin import (
     Part,
     Point,
     System,
+    extend,
     floats,
     hookimpl,
     listing,
@@ -28,7 +30,9 @@ from fuzzyfw.plugin import (
 _SMALL_LOAD = 0.1
 _NEARLY_ZERO = 1e-30
 _MOST_ROWS_SHOWN = 200
-_MONOTONE = ("failure_rate", "availability", "reliability")
+_SAMPLES = 16
+# The top's rate and load both rise with every parameter, which settles these outputs.
+_TRENDS = {"failure_rate": 1, "availability": -1, "reliability": -1}
 
 
 class LambdaTau(Evaluator):
@@ -97,6 +101,7 @@ class _RepairableSystem(System):
         self._time = floats(system.times)[:, None]
         self.parameters = system.parameters
         self.timed = ("availability", "reliability", "expected_failures") if system.times else ()
+        self._outputs = ("failure_rate", "repair_time", "mtbf", *(self.timed or ["availability"]))
 
     def evaluate(self, values: Point) -> dict[str, Array]:
         with np.errstate(all="ignore"):
@@ -112,14 +117,11 @@ class _RepairableSystem(System):
             )
 
     def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
-        """The top's rate and load both rise with every parameter, which settles three outputs."""
-        at_lower, at_upper = self.evaluate(lower), self.evaluate(upper)
-        found = {
-            name: Extremes(np.minimum(low, at_upper[name]), np.maximum(low, at_upper[name]))
-            for name, low in at_lower.items()
-        }
-        unsettled = [name for name in found if name not in _MONOTONE]
-        return found | search_extremes(partial(self._only, unsettled), lower, upper, samples=32)
+        return {name: self._extremes(name, lower, upper)[name] for name in self._outputs}
+
+    def cuts(self, inputs: Mapping[str, Cuts]) -> dict[str, Cuts]:
+        """Each output has its own kinks, where its extremes move to another corner."""
+        return {name: extend(partial(self._extremes, name), inputs)[name] for name in self._outputs}
 
     def explain(self, values: Point) -> None:
         self.check()
@@ -154,9 +156,12 @@ class _RepairableSystem(System):
     def drawing(self) -> Drawing | None:
         return self._system.drawing()
 
-    def _only(self, names: Sequence[str], values: Point) -> dict[str, Array]:
-        outputs = self.evaluate(values)
-        return {name: outputs[name] for name in names}
+    def _extremes(self, output: str, lower: Point, upper: Point) -> dict[str, Extremes]:
+        def evaluate(values: Point) -> dict[str, Array]:
+            return {output: self.evaluate(values)[output]}
+
+        trends = dict.fromkeys(lower, _TRENDS[output]) if output in _TRENDS else None
+        return search_extremes(evaluate, lower, upper, trends=trends, samples=_SAMPLES)
 
     def _outages(self, values: Point) -> list[_Outage]:
         """Of each event, then of each gate."""

@@ -1,11 +1,10 @@
 """The models `markov` and `degradable`, and their evaluator."""
 
-from collections.abc import Mapping
 from typing import Annotated, Any
 
 import msgspec
 
-from fuzzyfw.plugin import REQUIRED, Context, Cuts, Evaluator, InputError, Model, System, option
+from fuzzyfw.plugin import REQUIRED, Context, Evaluator, InputError, Model, System, option
 
 _MOST_STATES = 100_000
 _LIMIT = "The most states allowed."
@@ -104,10 +103,6 @@ class MarkovEvaluator(Evaluator):
         from fuzzyfw_plugins.markov.states import StateSystem
 
         return isinstance(system, StateSystem)
-
-    def propagate(self, system: Any, inputs: Mapping[str, Cuts]) -> Mapping[str, Cuts]:
-        cuts: Mapping[str, Cuts] = system.cuts(inputs)
-        return cuts
 
 
 def _check_size(states: int, most: int, key: str) -> None:
