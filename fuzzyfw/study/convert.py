@@ -77,10 +77,13 @@ def _path_from(target: Path, folder: Path, written: str) -> str:
 
 
 def _as_format(analysis: Analysis, writer: Format) -> str:
-    """A format is handed plain numbers for what only the host can work out."""
+    """A format is handed, as plain keys, what only the host can work out."""
     study = dict(analysis.definition.document.data)
     if isinstance(analysis.system, RuleBase):
         study["model"] = _with_ranges(study["model"], analysis.system)
+        methods = dict(study.get("methods", {}))
+        methods["inference"] = methods.get("inference") or analysis.system.defaults.get("inference")
+        study["methods"] = methods
     elif "inputs" in study:
         study["inputs"] = _estimated_inputs(analysis)
     with blaming(writer):

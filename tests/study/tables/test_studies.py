@@ -1,0 +1,33 @@
+"""Tables and oddly saved files, through the command line."""
+
+import json
+import math
+
+import pytest
+
+
+def run(cli, tmp_path, study, table):
+    (tmp_path / "parts.csv").write_text(table)
+    (tmp_path / "study.yaml").write_bytes(f"data: parts.csv\n{study}".encode("cp1252"))
+    outcome = cli("run", tmp_path / "study.yaml", "--json")
+    return json.loads(outcome.out)["runs"][0] if outcome.status == 0 else outcome
+
+
+def test_a_field_record_is_a_lifetime_where_there_are_times(cli, tmp_path):
+    table, model = "name,failures,exposure\nP,3,12000", "model: {kind: blocks, top: P}"
+    timed = run(cli, tmp_path, f"times: [1000]\n{model}", table)
+    assert timed["outputs"][0]["crisp"] == pytest.approx(math.exp(-0.25))
+    assert "without `times`" in run(cli, tmp_path, model, table)["warnings"][0]
+
+
+def test_guesses_and_ignored_columns_reach_the_result(cli, tmp_path):
+    study = "title: Kühler\nmodel: {kind: blocks, top: P}"
+    code_page, column = run(cli, tmp_path, study, "name,value,Maker\nP,0.9,X")["warnings"]
+    assert "cp1252" in code_page
+    assert "'Maker'" in column
+
+
+def test_a_fault_that_the_host_finds_has_the_line_of_the_table(cli, tmp_path):
+    outcome = run(cli, tmp_path, "model: {kind: blocks, top: Q}", "name,value\nP,0.9\nQ,90")
+    assert outcome.status == 2
+    assert "parts.csv:3" in outcome.err
