@@ -113,7 +113,8 @@ class Network(_BooleanModel):
         with inside("edges"):
             structure = connection(edges, source, sink, directed=self.directed)
         style = "directed network" if self.directed else "network"
-        drawing = Drawing({source: source} | nodes, [Link(*edge) for edge in edges], style)  # type: ignore[arg-type]
+        captions = {source: ""} | nodes | {source: f"{source} (source)", sink: f"{sink} (sink)"}
+        drawing = Drawing(captions, [Link(*edge) for edge in edges], style)  # type: ignore[arg-type]
         return self._system(structure, context, top_fails=False, network=drawing)
 
     def _edge(self, index: int, context: Context) -> Edge:
