@@ -181,7 +181,8 @@ def _mamdani_keys(written: dict[str, Any], chosen: dict[str, Any]) -> dict[str, 
             del keys["grid"]
         keys |= chosen
     choice = chosen.get("defuzzifier") or written.get("defuzzifier") or "centroid"
-    keys["defuzzifier"] = choice["name"] if isinstance(choice, Mapping) else choice
+    without_options = isinstance(choice, Mapping) and len(choice) == 1
+    keys["defuzzifier"] = choice["name"] if without_options else choice
     grid = keys.pop("grid", "midpoints" if "resolution" in keys else "exact")
     resolution = keys.pop("resolution", _DEFAULT_RESOLUTION)
     if grid == "exact":

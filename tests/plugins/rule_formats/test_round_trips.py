@@ -3,7 +3,7 @@ import csv
 
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 
 from fuzzyfw.core.errors import NotApplicable
@@ -67,6 +67,7 @@ def assert_agree(theirs, ours, study, rows):
     grades = [x for terms in base.grades(rows).values() for x in terms.values()]
     faint = np.array([*grades, *(1 - np.array(grades)), *base.strengths(rows)])
     clear = ~((faint > 0) & (faint < 1e-5)).any(axis=0)
+    assume(clear.any())
     np.testing.assert_allclose(theirs[:, clear], ours[:, clear], atol=1e-5)
 
 

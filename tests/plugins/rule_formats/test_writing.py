@@ -155,3 +155,10 @@ def test_jfuzzylogic_gets_its_own_grammar(tmp_path):
 def test_a_comment_about_a_variable_that_has_gone_is_told(tmp_path):
     path = saved(tmp_path, "a.fll", FLL + '# fuzzyfw: {"variable": "old", "name": "o d"}')
     assert "there is no 'old'" in read(path)[1][0]
+
+
+def test_inference_on_words_is_refused_even_where_it_is_only_the_default(configs, tmp_path):
+    keys = read(configs / "ram-availability.yaml")[0]
+    del keys["methods"]
+    with pytest.raises(NotApplicable, match="the inference 'compensatory'"):
+        converted(keys, tmp_path / "a.fll")
