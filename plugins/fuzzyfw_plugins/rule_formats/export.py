@@ -181,8 +181,9 @@ def _mamdani_keys(written: dict[str, Any], chosen: dict[str, Any]) -> dict[str, 
             del keys["grid"]
         keys |= chosen
     choice = chosen.get("defuzzifier") or written.get("defuzzifier") or "centroid"
-    without_options = isinstance(choice, Mapping) and len(choice) == 1
-    keys["defuzzifier"] = choice["name"] if without_options else choice
+    keys["defuzzifier"] = (
+        choice["name"] if isinstance(choice, dict) and len(choice) == 1 else choice
+    )
     grid = keys.pop("grid", "midpoints" if "resolution" in keys else "exact")
     resolution = keys.pop("resolution", _DEFAULT_RESOLUTION)
     if grid == "exact":
