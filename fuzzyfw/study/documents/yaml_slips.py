@@ -32,6 +32,8 @@ def syntax_error(error: Exception, text: str, outline: Outline) -> InputError:
     complaint = f"{error.problem} {error.context or ''}".strip()
     lines = text.split("\n")
     line = min(error.problem_mark.line + 1, len(lines))
+    if "nesting depth" in complaint:  # the scanner looks ahead, and may meet its own limit first
+        return outline.too_deep(line)
     if re.match(r"[ -]*\t", lines[line - 1]):
         return outline.error("a tab is used to indent", "YAML indents with spaces only.", line)
     if error.context_mark and re.search("flow|quoted|simple key", complaint):

@@ -10,6 +10,7 @@ from fuzzyfw.core.errors import InputError, Place
 from fuzzyfw.core.notes import warn
 
 HEADER_ROWS = 200  # the header is looked for in so many rows
+MOST_CELLS = 20_000_000
 
 _NOT_A_LETTER = re.compile(r"[\W_]+")
 _UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|(?:\bin )?(%))\s*", re.DOTALL)
@@ -66,6 +67,7 @@ class Table:
         """The rows that hold data, trimmed, and as wide as the header."""
         header = self.header.cells
         width = len(header)
+        self.check_cells(len(batch.lines))
         for line, raw in zip(batch.lines, batch.cells(), strict=True):
             cells = list(map(str.strip, raw)) if self.separator else raw
             if not any(cells) or (cells[0][:1] == "#" and _COMMENT.match(cells[0])):
@@ -75,6 +77,12 @@ class Table:
                 cells = cells[:width] + [""] * (width - len(cells))
             if cells != header:  # files joined end to end repeat it
                 yield Row(line, cells)
+
+    def check_cells(self, rows: int) -> None:
+        """Short rows are padded, so a small file with a wide header could fill the memory."""
+        if rows * len(self.header.cells) > MOST_CELLS:
+            cause = f"the table is over the limit of {MOST_CELLS:,} cells"
+            raise InputError(cause, "Remove columns, or split it.", place=self.place())
 
     def _check_overflow(self, extra: list[str], line: int) -> None:
         if self.separator in (",", " ") and any(re.match(r"[-+]?\.?\d", cell) for cell in extra):

@@ -20,12 +20,13 @@ LIST_KEYS = (*SHAPES, "heights", "points", "sample", "samples", "opinion")
 # Each key with its usual words. Of several name columns, the one with the earlier word wins.
 USUAL_WORDS = {
     "name": "component name, event name, component, event, basic event, input, part name, part, "
-    "item, equipment, machine, element, subsystem, component id, event id, id, tag, code",
+    "item, equipment, machine, element, subsystem, component id, event id, id, tag, code, "
+    "device, unit",
     "label": "description",
     "n": "sample size, size, count, observations, sample count, nobs",
-    "mean": "sample mean, average, avg, mean value, mean reliability, xbar",
+    "mean": "sample mean, average, avg, mean value, mean reliability, average reliability, xbar",
     "sd": "standard deviation, sample standard deviation, sample sd, std, stdev, std dev, "
-    "std deviation, s, sigma, σ",
+    "std deviation, standard dev, sample std, sample std dev, s, sigma, σ",
     "variance": "sample variance, var",
     "sample": "observation, obs, measurement, reading, sample value",
     "samples": "measurements, readings",
@@ -35,13 +36,13 @@ USUAL_WORDS = {
     "exposure": "exposure time, exposure hours, hours, operating hours, operating time, "
     "time in service, service hours, time on test, test time, run time, running hours, time",
     "value": "probability, prob, p, estimate, point estimate, best estimate, best, nominal, "
-    "nominal value, median, mode, most likely, likely, peak, middle, mid, modal",
+    "nominal value, median, mode, most likely, likely, peak, middle, mid, modal, m",
     "reliability": "",
     "failure_probability": "probability of failure, unreliability",
     "spread": "relative spread",
     "error_factor": "ef",
-    "lower": "low, min, minimum, lower bound, lower limit, left",
-    "upper": "high, max, maximum, upper bound, upper limit, right",
+    "lower": "l, low, min, minimum, lower bound, lower limit, left",
+    "upper": "u, high, max, maximum, upper bound, upper limit, right",
     "points": "point, a, b, c, d, e",
     "triangular": "triangle, tfn",
     "trapezoidal": "trapezoid",
@@ -119,7 +120,7 @@ def _key_of(word: str) -> str | None:
     unnumbered = word.rstrip("0123456789")
     if unnumbered == "expert" or re.fullmatch("expert[a-z]", word):
         return "opinion"
-    if _KEYS.get(unnumbered) in LIST_KEYS:
+    if _KEYS.get(unnumbered) in LIST_KEYS and unnumbered not in ("b", "c", "d", "e"):
         return _KEYS[unnumbered]
     counted = _KEYS.get(_COUNTING.sub("", word))
     return "n" if counted == "samples" else counted if counted in _TALLIES else None

@@ -38,9 +38,12 @@ def _as_word(is_word: Callable[[str], bool], text: str) -> str | None:
 
 
 def _read_sheet(path: Path, options: TableFile, as_word: headers.AsWord) -> InputSheet:
+    rows: list[Row] = []
     try:
         with open_table(path, options, partial(headers.is_header, options, as_word)) as table:
-            rows = [row for batch in table.batches for row in table.rows(batch)]
+            for batch in table.batches:
+                table.check_cells(len(rows) + len(batch.lines))
+                rows += table.rows(batch)
     except NoHeader as failure:
         raise _no_header(failure.rows, options, str(path)) from None
     try:

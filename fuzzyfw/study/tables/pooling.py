@@ -16,6 +16,23 @@ class Entry(NamedTuple):
     is_judged: bool
     weight: float | None
 
+    def is_only(self, key: str) -> bool:
+        return isinstance(self.form, dict) and list(self.form) == [key]
+
+
+def gather(entries: list[Entry], entry: Entry) -> None:
+    """Add a row to those of its name. Observations join at once, since they may be millions."""
+    if (
+        entries
+        and not entry.is_judged
+        and entry.is_only("samples")
+        and entries[0].is_only("samples")
+    ):
+        entries[0].form["samples"] += entry.form["samples"]
+        entries[0].options.update(entry.options)
+    else:
+        entries.append(entry)
+
 
 def add_input(name: str, entries: list[Entry], document: Document) -> None:
     first, keys = entries[0], ("inputs", name)
@@ -35,14 +52,13 @@ def add_input(name: str, entries: list[Entry], document: Document) -> None:
 
 
 def _pooled(name: str, entries: list[Entry]) -> tuple[str, list[tuple[Any, Entry]]]:
-    """The key of the list that the rows form, and each item with its row."""
-    is_judged = entries[0].is_judged
-    for key in ("opinions", "estimates") if is_judged else ("samples",):
-        if all(isinstance(entry.form, dict) and list(entry.form) == [key] for entry in entries):
+    """The key of the list that experts' rows form, and each item with its row."""
+    if not entries[0].is_judged:
+        raise _repeated(name, entries[0].place, entries[1].place)
+    for key in ("opinions", "estimates"):
+        if all(entry.is_only(key) for entry in entries):
             return key, [(item, entry) for entry in entries for item in entry.form[key]]
-    if is_judged:
-        return "estimates", [(entry.form, entry) for entry in entries]
-    raise _repeated(name, entries[0].place, entries[1].place)
+    return "estimates", [(entry.form, entry) for entry in entries]
 
 
 def _weights(entries: list[Entry]) -> dict[str, Any]:

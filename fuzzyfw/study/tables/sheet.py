@@ -11,7 +11,7 @@ from fuzzyfw.study.tables.forms import Cells, Incomplete, nearest_form, take_for
 from fuzzyfw.study.tables.grid import Row, Table, fold, shown
 from fuzzyfw.study.tables.headers import AsWord, Column, name_columns, settle_columns
 from fuzzyfw.study.tables.options import TableFile
-from fuzzyfw.study.tables.pooling import Entry
+from fuzzyfw.study.tables.pooling import Entry, gather
 from fuzzyfw.study.tables.records import Records
 from fuzzyfw.study.tables.units import warn_of_mixed_units
 
@@ -65,7 +65,7 @@ class InputSheet:
             if len(entries) > 1 and row is self.rows[-1] and _TOTALS.fullmatch(fold(written)):
                 self.told["a row of totals was ignored"].append(shown(name))
             elif entry := self._placed_entry(name, row):
-                entries[name].append(entry)
+                gather(entries[name], entry)
         self._warn()
         if not entries:
             raise InputError("there is no data below the header", place=self.table.place())

@@ -47,6 +47,8 @@ def read_workbook(
         cause = f"several sheets hold a table: {listing(headers)}"
         mend = f"Choose one with {options.advice('sheet', title)}."
         raise InputError(cause, mend, place=Place(file))
+    width = max(len(row.cells) for row in heads[title] if row.line >= header.line)
+    header.cells.extend([""] * (width - len(header.cells)))
     below = chain((row for row in heads[title] if row.line > header.line), sheets[title])
     return Table(f"{file}[{title}]", header, _batches(below, file))
 
@@ -132,7 +134,9 @@ class _Workbook:
                 saved = saved or enumerate(self.results[title].iter_rows(), 1)
                 results = next(row for number, row in saved if number == line)
                 cells = [_result(*pair) for pair in zip(cells, results, strict=True)]
-            if any(cells):
+            while cells and not cells[-1]:  # formatting may reach far beyond the data
+                cells.pop()
+            if cells:
                 yield Row(line, cells)
 
 

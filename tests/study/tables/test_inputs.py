@@ -75,6 +75,7 @@ def test_an_ordinary_file_reads_as_the_clean_one(read, content):
         ("triangular", "100 200 400", {"triangular": [100, 200, 400]}),
         ("trapezoidal,,,", "1,2,3,4", {"trapezoidal": [1, 2, 3, 4]}),
         ("High,Most likely,Low", "4,2,1", {"triangular": [1, 2, 4]}),
+        ("l,m,u", "1,2,4", {"triangular": [1, 2, 4]}),
         ("a,b,c,d,e", "1,2,3,4,", {"trapezoidal": [1, 2, 3, 4]}),
         ("shape,points,heights", "Vague,1 2 3,0.8 1", {"vague": [1, 2, 3], "heights": [0.8, 1]}),
         ("Failure rate (per 10⁶ h)", "3", {"rate": 3e-6}),
@@ -105,6 +106,7 @@ def test_each_kind_of_input(read, header, row, form):
     ("header", "row", "form", "told"),
     [
         ("value,Remarks,Size", "0.9,new,large", 0.9, "ignored: 'Remarks', 'Size'"),
+        ("value,B10", "0.9,500", 0.9, "ignored: 'B10'"),
         ("value,Criticality", "0.9,High", 0.9, "'opinions' were not needed"),
         ("failures,trials,failure rate", "1,4,0.25", {"failures": 1, "trials": 4}, "'rate'"),
         ("n,mean,sd,min,max", "3,2,1,1,3", {"n": 3, "mean": 2, "sd": 1}, "'lower'"),
@@ -209,10 +211,10 @@ def test_a_formula_gives_its_saved_result(read, save):
 
 def test_several_tables_keep_their_places(save, folder):
     save(CLEAN, "one.csv")
-    save("title\nname,sample\nP,1\nP,2", "two.csv")
+    save("title\nname,opinion\nP,L\nP,H", "two.csv")
     document = read_inputs(["one.csv", {"file": "two.csv"}], folder, is_word)
     assert str(document.place_of(("inputs", "Kühler", "sd"))).endswith("one.csv:3")
-    assert str(document.place_of(("inputs", "P", "samples", 1))).endswith("two.csv:4")
+    assert str(document.place_of(("inputs", "P", "opinions", 1))).endswith("two.csv:4")
     with pytest.raises(InputError, match="'A' is given twice"):
         read_inputs(["one.csv", "one.csv"], folder, is_word)
 
