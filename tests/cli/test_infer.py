@@ -33,8 +33,7 @@ def test_a_long_table_has_one_header_and_one_warning(cli, tmp_path):
     done = cli("infer", FMEA, "--data", file)
     lines = done.out.splitlines()
     assert lines[:2] == ["mode,detection,severity,occurrence,risk", "'=A1,6,7,,"]
-    (middle,) = {round(float(line.rpartition(",")[2]), 10) for line in lines[2:-1]}
-    assert middle == pytest.approx(float(RISK))
+    assert lines[2:-1] == [f"seal,6,7,4,{RISK}"] * 120_000
     assert done.err.count("warning") == 1
     assert "2 of 120,002 rows" in done.err
 

@@ -1,7 +1,10 @@
+import contextlib
 import json
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import fuzzyfw
 from tests.plugins.rules.bases import LOW_HIGH, SLOPES, noted, study, with_gap
@@ -78,3 +81,41 @@ def test_a_variable_without_a_range_spans_its_terms_and_can_be_clipped():
 def test_a_faulty_variable_is_refused(a, y, said):
     with pytest.raises(fuzzyfw.InputError, match=said):
         study({"a": LOW_HIGH | a, "y": LOW_HIGH | y}, ["if a is lo then y is lo"])
+
+
+def slots(data):
+    """Every place in nested data, as its holder and its key."""
+    keys = data if isinstance(data, dict) else range(len(data)) if isinstance(data, list) else ()
+    return [slot for key in keys for slot in [(data, key), *slots(data[key])]]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::UserWarning")
+@settings(max_examples=150)
+@given(
+    st.integers(0, 2**32),
+    st.sampled_from([None, 0, -1, 1e-300, np.inf, np.nan, "a", True, [], {}, [[1]]]),
+)
+def test_a_damaged_model_gives_an_answer_or_a_clean_error(seed, junk):
+    curves = {
+        "lo": {"gbellmf": {"center": 1, "width": 2, "slope": 3}, "height": 0.9},
+        "hi": {"polyline": [[2, 0], [9, 1]]},
+    }
+    lines = {"lo": {"trapmf": [0, 1, 2, 6]}, "hi": {"discrete": [[3, 0.2], [8, 1]]}}
+    equations = {"lo": {"linear": {"a": 1}, "constant": 2}, "hi": {"formula": "a^2"}}
+    model = {
+        "variables": {
+            "a": {"range": [0, 10], "terms": {"lo": {"zmf": [1, 9]}, "hi": {"linsmf": [0, 9]}}},
+            "x": {"terms": lines, "default": 1},
+            "y": {"range": [0, 9], "terms": curves, "resolution": 20, "grid": "points"},
+            "z": {"terms": equations},
+        },
+        "rules": [
+            {"if": ["a"], "then": "x", "table": {"lo": "lo", "hi": "hi"}},
+            {"implication": "product", "rules": ["if a is lo then y is lo and z is lo"]},
+            {"if": ["a"], "then": "z", "table": [None, "hi"]},
+        ],
+    }
+    holder, key = slots(model)[seed % len(slots(model))]
+    holder[key] = junk
+    with contextlib.suppress(fuzzyfw.InputError):
+        assert study(**model).infer({"a": [2, 7]})["y"].shape == (2,)

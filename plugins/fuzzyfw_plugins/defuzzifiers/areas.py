@@ -37,8 +37,9 @@ class Centroid(Defuzzifier):
             return floats(np.sum(x * grades, axis=-1) / np.sum(grades, axis=-1))
         widths, left, right = np.diff(x), grades[..., :-1], grades[..., 1:]
         moments = x[..., :-1] * (2 * left + right) + x[..., 1:] * (left + 2 * right)
-        area = np.sum(widths * (left + right), axis=-1)
-        return floats(np.sum(widths * moments, axis=-1) / (3 * area))
+        # A running sum, unlike `sum`, rounds alike whatever else is in the batch.
+        area = np.cumsum(widths * (left + right), axis=-1)[..., -1]
+        return floats(np.cumsum(widths * moments, axis=-1)[..., -1] / (3 * area))
 
 
 class Bisector(Defuzzifier):

@@ -168,6 +168,12 @@ def test_rows_do_not_affect_one_another(term):
     assert together[::100] == pytest.approx(np.array(alone), rel=1e-13, nan_ok=True)
 
 
+def test_an_exact_centroid_has_the_same_last_digit_in_any_batch():
+    base = dialled([{"trimf": [0, 2, 7]}, {"trimf": [1, 5, 8]}, {"linsmf": [3, 9]}], [0, 10])
+    strengths = np.random.default_rng(0).random((3, 50))
+    assert answer(base, *strengths).tolist() == [answer(base, *row) for row in strengths.T]
+
+
 def test_sugeno_does_not_apply_to_sets():
     with pytest.raises(NotApplicable, match="mamdani"):
         with_gap().infer({"a": 1}, inference="sugeno")
