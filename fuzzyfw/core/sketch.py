@@ -12,7 +12,7 @@ _LEFT, _RIGHT, _TOP, _BASE = 50, 310, 26, 106
 def sketch(layers: Sequence[Cuts], words: str) -> str | None:
     """None for a batch of numbers, and for one that is not finite."""
     ends = np.ravel(layers[0].support)
-    if ends.size != 2 or not np.isfinite(np.ptp(ends)):
+    if ends.size != 2 or not np.isfinite(ends).all():
         return None
     low, high = ends
     shapes = []

@@ -1,17 +1,22 @@
 """What a report or a plot is about: the findings, seen through the parts that it can show."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
+import numpy as np
+
+from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import unknown
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.results import Output, Run
 from fuzzyfw.core.rule_base import RuleBase
-from fuzzyfw.core.system import System
+from fuzzyfw.core.system import Point, System
+from fuzzyfw.host.method import blaming
 from fuzzyfw.report import comparison
-from fuzzyfw.study.choices import METHOD_KEYS
+from fuzzyfw.report.lettering import counted
+from fuzzyfw.study.choices import METHOD_KEYS, Choices
 from fuzzyfw.study.findings import Findings
 
 T = TypeVar("T")
@@ -42,16 +47,17 @@ class Subject:
         return [f"{n}. {label}" for n, label in enumerate(comparison.labels(self.findings), 1)]
 
     def shared_label(self, group: Sequence[int]) -> str:
-        """For several runs: their numbers, and the choices that they have in common."""
-        if len(group) == 1:
-            return self.labels[group[0]]
-        taken = [dict.fromkeys(column[i] for i in group) for column in self._choices.values()]
-        words = [
-            " or ".join(words) if key in METHOD_KEYS else f"{key} {' or '.join(words)}"
-            for (key, column), words in zip(self._choices.items(), taken, strict=True)
-            if len(words) < len(set(column))
-        ]
-        return f"{comparison.numbers(group)}. {', '.join(words)}".removesuffix(". ")
+        """For several runs: the choices that they have in common, and their numbers."""
+        runs = self.findings.runs
+        words = [" or ".join(dict.fromkeys(runs[index].name or "" for index in group))]
+        if not all(runs[index].name for index in group):
+            words = []
+            for key, column in self._choices.items():
+                if len(taken := dict.fromkeys(column[i] for i in group)) < len(set(column)):
+                    words.append(f"{key} " * (key not in METHOD_KEYS) + " or ".join(taken))
+        which = f"#{comparison.numbers(group)}"
+        which = which if len(which) < 20 else counted(len(group), "combination")
+        return f"{', '.join(words)} ({which})" if words else which
 
     @cached_property
     def _choices(self) -> dict[str, list[str]]:
@@ -60,20 +66,27 @@ class Subject:
     @cached_property
     def names(self) -> list[str]:
         """Of the outputs to show."""
-        names = dict.fromkeys(o.name for run in self.findings.runs for o in run.outputs)
-        if self.output is not None and self.output not in names:
-            raise unknown("output", self.output, names)
-        return [*names] if self.output is None else [self.output]
+        if self.output is not None and self.output not in self._series:
+            raise unknown("output", self.output, self._series)
+        return [*self._series] if self.output is None else [self.output]
 
     def outputs(self, name: str) -> dict[int, Output]:
         """By the index of each run that gives it, the output at the chosen or the last time."""
+        if self.time is None:
+            return {index: series[-1] for index, series in self.of(name).items()}
         return {index: self.findings.runs[index].output(name, self.time) for index in self.of(name)}
 
     def of(self, name: str) -> dict[int, list[Output]]:
         """By the index of each run that gives it, the output at all its times."""
-        runs = enumerate(self.findings.runs)
-        found = {index: [o for o in run.outputs if o.name == name] for index, run in runs}
-        return {index: series for index, series in found.items() if series}
+        return self._series[name]
+
+    @cached_property
+    def _series(self) -> dict[str, dict[int, list[Output]]]:
+        found: dict[str, dict[int, list[Output]]] = {}
+        for index, run in enumerate(self.findings.runs):
+            for output in run.outputs:
+                found.setdefault(output.name, {}).setdefault(index, []).append(output)
+        return found
 
     @property
     def rule_base(self) -> RuleBase | None:
@@ -83,13 +96,20 @@ class Subject:
     @cached_property
     def system(self) -> System:
         """The crisp function of the first run."""
-        analysis, methods = self.findings.analysis, self.first.methods
-        own = analysis.choose().written
-        keys = [
-            k for k in ("evaluator", "inference", "defuzzifier") if methods.get(k) != own.get(k)
-        ]
         with taking_notes():
-            return analysis.prepared(analysis.choose({key: methods.get(key) for key in keys}))
+            return self.findings.analysis.prepared(self._chosen)
+
+    def evaluate(self, values: Point) -> Mapping[str, Array]:
+        """At points that are not the study's, so any warning is beside the point."""
+        author = self._chosen.inference or self.findings.analysis.model
+        with taking_notes(), blaming(author), np.errstate(all="ignore"):
+            return self.system.evaluate(values)
+
+    @cached_property
+    def _chosen(self) -> Choices:
+        analysis, methods = self.findings.analysis, self.first.methods
+        own, keys = analysis.choose().written, ("evaluator", "inference", "defuzzifier")
+        return analysis.choose({k: methods.get(k) for k in keys if methods.get(k) != own.get(k)})
 
 
 def foremost(items: Sequence[T], most: int) -> list[T]:

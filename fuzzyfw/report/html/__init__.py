@@ -15,6 +15,7 @@ from fuzzyfw.report.subject import Subject
 from fuzzyfw.study.findings import Findings
 
 _TEMPLATES = Path(__file__).parent / "templates"
+_SUFFIXES, _DOCTYPE = (".html", ".htm"), b"<!DOCTYPE html>"
 
 
 def write_page(findings: Findings, path: Path, command: str | None = None) -> None:
@@ -46,7 +47,9 @@ def _refuse_to_destroy(path: Path, inputs: list[Path]) -> None:
         if not path.is_file():
             return
         is_input = any(file.exists() and file.samefile(path) for file in inputs)
-        is_other = path.resolve().suffix.lower() not in (".html", ".htm") and path.stat().st_size
+        with path.open("rb") as file:
+            start = file.read(len(_DOCTYPE))
+        is_other = start not in (b"", _DOCTYPE) and path.resolve().suffix.lower() not in _SUFFIXES
     except OSError:  # writing will fail too, and say why
         return
     if is_input or is_other:

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from fuzzyfw.core.notes import Cell, Table
+from fuzzyfw.report.lettering import breadth
 from fuzzyfw.report.wording import figure
 
-MOST_ROWS = 5000
-_MOST_COLUMNS = 10
+_MOST_ROWS = 5000
+_ROOMY, _TIGHT = 94, 110  # the page's breadth in digits, in the usual and in the small type
 _MOST_PARTS = 10
 _FIGURES = re.compile(r"[\[<]?(-?(?:inf|\d[\d.]*(?:e[-+]?\d+)?))(?:%.*|, \S+\])?")
 _LONGEST_UNBROKEN = 16
@@ -25,6 +26,9 @@ class Entry(NamedTuple):
 class Column(NamedTuple):
     heading: str
     look: str
+    breadth: float
+    least: float
+    """Its breadth when its lines are broken wherever they may be."""
 
 
 class Grid(NamedTuple):
@@ -32,30 +36,43 @@ class Grid(NamedTuple):
     columns: Sequence[Column]
     rows: Sequence[Sequence[Entry]]
     note: str
+    tight: bool
 
 
 def laid_out(table: Table) -> Iterator[Grid]:
     """Each part of a wide table repeats the first column."""
-    rows = [[_entry(cell) for cell in row] for row in table.rows[:MOST_ROWS]]
+    rows = [[_entry(cell) for cell in row] for row in table.rows[:_MOST_ROWS]]
     rows = [row + [Entry("", "")] * (len(table.columns) - len(row)) for row in rows]
-    columns = [
-        Column(str(heading), _look([row[index] for row in rows]))
-        for index, heading in enumerate(table.columns)
-    ]
-    step = _MOST_COLUMNS - 1 if len(columns) <= _MOST_COLUMNS else _MOST_COLUMNS - 3
-    starts = range(1, max(len(columns), 2), step)[:_MOST_PARTS]
-    for start in starts:
-        kept = [0, *range(start, min(start + step, len(columns)))]
-        cut = start == starts[-1] and (len(rows) < len(table.rows) or kept[-1] + 1 < len(columns))
-        note = (
-            f"This table is cut short: it has {len(table.rows):,} rows of {len(columns)} columns."
-        )
+    columns = [_column(str(x), [row[i] for row in rows]) for i, x in enumerate(table.columns)]
+    parts = _parts(columns)
+    cut = len(rows) < len(table.rows) or len(parts) > _MOST_PARTS
+    note = f"Cut short, from {len(table.rows):,} rows of {len(columns):,} columns."
+    for kept in parts[:_MOST_PARTS]:
         yield Grid(
-            table.title + " (continued)" * (start > 1),
+            table.title if kept is parts[0] else f"{table.title} (continued)".lstrip(),
             [columns[index] for index in kept],
             [[row[index] for index in kept] for row in rows],
-            f"{note} The JSON result has them all." if cut else "",
+            note if cut else "",
+            sum(columns[index].breadth for index in kept) > _ROOMY,
         )
+
+
+def _parts(columns: Sequence[Column]) -> list[list[int]]:
+    parts = [[0]] if columns else []
+    for index in range(1, len(columns)):
+        if sum(columns[i].least for i in [*parts[-1], index]) > _TIGHT:
+            parts.append([0])
+        parts[-1].append(index)
+    return parts
+
+
+def _column(heading: str, entries: Sequence[Entry]) -> Column:
+    look = _look(entries) if all(len(x) <= _LONGEST_UNBROKEN for x in heading.split()) else "words"
+    longest = max((entry.text for entry in entries), key=len, default="")
+    whole = min(breadth(longest), _LONGEST_UNBROKEN) if look == "words" else breadth(longest)
+    least = {"interval": whole / 2 + 2, "words": 11}.get(look, whole)
+    word = min(1.1 * max(map(breadth, heading.split()), default=0), _LONGEST_UNBROKEN)
+    return Column(heading, look, max(whole, word) + 3, max(least, word) + 2.5)
 
 
 def _entry(cell: Cell) -> Entry:

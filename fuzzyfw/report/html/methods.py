@@ -25,14 +25,14 @@ _MOST_SETTINGS_LISTED = 12
 
 def described(findings: Findings) -> Iterator[Block]:
     for entry, choices in used(findings).items():
-        told = documentation(entry.method)
+        told = {key: x.replace("`", "") for key, x in documentation(entry.method).items()}
         pairs = {"": " ".join(filter(None, [told["summary"], told.get("details")]))}
         pairs |= {key.title(): told[key] for key in ("formula", "assumes", "source") if key in told}
         for key, option in options_of(entry.method).items():
             if values := [*dict.fromkeys(choice(x[key]) for x in choices if key in x)]:
                 more = ", …" * (len(values) > _MOST_SETTINGS_LISTED)
                 listed = ", ".join(values[:_MOST_SETTINGS_LISTED]) + more
-                pairs[f"Option {key}"] = f"{listed}. {option.description}"
+                pairs[f"Option {key}"] = f"{listed}. {option.description}".replace("`", "")
         origin = f", from {entry.package}" * (entry.package != "fuzzyfw")
         yield Facts(pairs, entry.name, entry.kind + origin)
 

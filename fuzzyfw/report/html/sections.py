@@ -1,36 +1,29 @@
 """What a page says, and in which order."""
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from fuzzyfw.core.boolean import BooleanSystem
+from fuzzyfw.core.errors import FuzzyfwError
 from fuzzyfw.core.laws import Part
 from fuzzyfw.core.notes import Table
-from fuzzyfw.core.results import Output
 from fuzzyfw.report import comparison, plots, wording
-from fuzzyfw.report.html import drawings, methods, provenance
-from fuzzyfw.report.html.blocks import Block, Facts, Picture, Prose, Section, Tile, Tiles, Warnings
+from fuzzyfw.report.html import drawings, methods, provenance, summary
+from fuzzyfw.report.html.blocks import Block, Facts, Picture, Prose, Section, Warnings
 from fuzzyfw.report.lettering import counted
 from fuzzyfw.report.subject import Subject, foremost
-from fuzzyfw.report.wording import figure, interval, without_empty_columns
+from fuzzyfw.report.wording import figure, without_empty_columns
 
-_MOST_TILES = 3
 _MOST_OUTPUTS_COMPARED = 3
+_MOST_IDENTICAL = 8
 _MOST_WORKINGS = 60
-_BOUNDS = {
-    "exact": "the ends of each cut are the model's true extremes",
-    "outer": "each cut is sure to hold the true one, and may be wider",
-    "searched": "the ends of each cut were found by a search, which may miss an extreme",
-    "approximate": "the method approximates the cuts, and promises no bound",
-}
 
 
 def of_page(subject: Subject, command: str | None) -> list[Section]:
     findings = subject.findings
     results = _comparison(subject) if subject.compares else _results(subject)
     parts: dict[str, Iterable[Block]] = {
-        "Summary": _summary(subject),
+        "Summary": summary.blocks(subject),
         "Results": results,
         "Skipped": [replace(comparison.skipped_table(findings), title="")],
         "Importance": _importance(subject),
@@ -46,69 +39,26 @@ def of_page(subject: Subject, command: str | None) -> list[Section]:
 
 def of_notebook(subject: Subject) -> list[Block]:
     findings = subject.findings
-    blocks: list[Block] = [*_warnings(subject), *_pictures(subject, plots.main_kind(subject))]
+    blocks: list[Block] = [
+        *summary.warnings(subject),
+        *_pictures(subject, plots.main_kind(subject)),
+    ]
     if subject.compares:
         output = comparison.outputs_shown(findings)[0]
-        blocks += [comparison.combinations_table(findings, *output), *_causes(subject, *output)]
-        blocks += [comparison.identical_table(findings), comparison.skipped_table(findings)]
+        blocks += [
+            comparison.combinations_table(findings, *output),
+            *summary.causes(subject, *output),
+        ]
+        blocks += [*_identical(subject), comparison.skipped_table(findings)]
     else:
         blocks += [wording.outputs_table(subject.first), *_importance_tables(subject)]
-    return _filled([*blocks, Facts(_methods(subject))])
-
-
-def _summary(subject: Subject) -> Iterator[Block]:
-    findings = subject.findings
-    if findings.settings.get("interrupted"):
-        yield Warnings(["The work was interrupted: only the finished combinations are shown."])
-    names = foremost(subject.names, _MOST_TILES)
-    yield Tiles([_tile([*subject.outputs(name).values()]) for name in names])
-    if subject.compares:
-        yield from _causes(subject, *comparison.outputs_shown(findings)[0])
-    notes = comparison.sampling_notes(findings) if findings.command == "calibrate" else {}
-    skipped = {"skipped": counted(len(findings.skipped), "combination")} if findings.skipped else {}
-    warned = {} if findings.warnings else {"warnings": "none"}
-    yield Facts(_methods(subject) | notes | skipped | warned)
-    yield from _warnings(subject)
-
-
-def _methods(subject: Subject) -> dict[str, str]:
-    if not subject.compares:
-        return wording.methods_used(subject.first)
-    varied = ", ".join(subject.findings.summary.varied)
-    return ({"varied": varied} if varied else {}) | comparison.shared_methods(subject.findings)
-
-
-def _tile(outputs: list[Output]) -> Tile:
-    """Of one output under every combination that gives it."""
-    first = outputs[0]
-    name = comparison.output_title(first.name, first.time)
-    bounds = ", ".join(dict.fromkeys(output.bounds for output in outputs))
-    if first.calibration:
-        found = [output.calibration for output in outputs if output.calibration]
-        details = {"truth": _span(c.truth for c in found)}
-        details["mean width"] = _span(float(f"{c.mean_width:.3g}") for c in found)
-        return Tile(f"coverage of {name}", _span((c.coverage for c in found), ".1%"), details)
-    ends = _span(end for output in outputs for end in output.support)
-    support = {"support": interval(first.support)} if len(outputs) == 1 else {"all supports": ends}
-    details = support | {"crisp": _span(output.crisp for output in outputs), "bounds": bounds}
-    return Tile(name, _span(output.value for output in outputs), details)
-
-
-def _span(values: Iterable[float], form: str = "") -> str:
-    known = [value for value in values if not math.isnan(value)] or [math.nan]
-    ends = (format(end, form) if form else figure(end) for end in (min(known), max(known)))
-    return " to ".join(dict.fromkeys(ends))
-
-
-def _warnings(subject: Subject) -> Iterator[Block]:
-    if messages := comparison.warnings(subject.findings):
-        yield Warnings(messages)
+    return _filled([*blocks, Facts(summary.methods(subject))])
 
 
 def _results(subject: Subject) -> Iterator[Block]:
     yield from _pictures(subject, "time", "membership")
     yield wording.outputs_table(subject.first)
-    yield _glossary(subject)
+    yield summary.glossary(subject.findings)
 
 
 def _comparison(subject: Subject) -> Iterator[Block]:
@@ -119,40 +69,22 @@ def _comparison(subject: Subject) -> Iterator[Block]:
         kinds = ("ranges", "membership") if findings.command == "compare" else ("coverage",)
         yield from _pictures(replace(subject, output=output[0]), *kinds)
         yield comparison.combinations_table(findings, *output)
-        yield from _causes(subject, *output) if output != shown[0] else ()
+        yield from summary.causes(subject, *output) if output != shown[0] else ()
     if len(findings.summary.outputs) > len(shown):
         if findings.command == "compare":
             yield without_empty_columns(comparison.ranges_table(findings))
         yield Prose("The CSV and JSON results give every output at every time.", quiet=True)
-    yield comparison.identical_table(findings)
-    yield _glossary(subject)
+    yield from _identical(subject)
+    yield summary.glossary(findings)
 
 
-def _causes(subject: Subject, name: str, time: float | None) -> Iterator[Block]:
-    findings = subject.findings
-    if findings.command == "compare" and len(findings.runs) > 1:
-        sentence = comparison.range_sentence(findings, name, time)
-        about = f"{comparison.output_title(name, time)}: " * (len(findings.summary.outputs) > 1)
-        yield Prose(about + sentence)
-        if len(findings.summary.varied) > 1:
-            yield comparison.causes_table(findings, name, time)
-
-
-def _glossary(subject: Subject) -> Block:
-    outputs = [output for run in subject.findings.runs for output in run.outputs]
-    words = [
-        "The value is the defuzzified result, the support holds all that is possible at all, and "
-        "crisp is the model at the best estimates."
-    ]
-    words += [f"With {x} bounds, {_BOUNDS[x]}." for x in dict.fromkeys(o.bounds for o in outputs)]
-    if any(output.reached for output in outputs) and not subject.compares:
-        words.append("Reached is the widest support found at real values of the inputs.")
-    if len(subject.findings.summary.varied) > 1 and subject.findings.command == "compare":
-        words.append(
-            "A choice's share is its part of the variance among the combinations; "
-            "“moves it by” is the most that changing it alone does."
-        )
-    return Prose(" ".join(words), quiet=True)
+def _identical(subject: Subject) -> Iterator[Block]:
+    if subject.findings.command != "compare":
+        return
+    identical = comparison.identical_table(subject.findings)
+    yield replace(identical, rows=identical.rows[:_MOST_IDENTICAL])
+    if len(identical.rows) > _MOST_IDENTICAL:
+        yield Prose("More are identical: the JSON result lists them all.", quiet=True)
 
 
 def _importance(subject: Subject) -> Iterator[Block]:
@@ -173,12 +105,11 @@ def _importance_tables(subject: Subject) -> Iterator[Block]:
 
 
 def _model(subject: Subject) -> Iterator[Block]:
-    system = subject.findings.analysis.system
-    yield from drawings.sheets(system, _events(subject))
+    analysis = subject.findings.analysis
+    yield from drawings.sheets(analysis.system, _events(subject))
     yield from _of_first(subject, _pictures(subject, "terms", "firing", "surfaces"))
     if base := subject.rule_base:
-        rows = [[number, str(rule)] for number, rule in enumerate(base.rules, 1)]
-        yield Table("Rules", ("rule", "text"), rows)
+        yield Table("Rules", ("rule", "text"), list(enumerate(map(str, base.rules), 1)))
 
 
 def _events(subject: Subject) -> dict[str, drawings.Event]:
@@ -223,8 +154,11 @@ def _of_first(subject: Subject, blocks: Iterable[Block]) -> Iterator[Block]:
 def _pictures(subject: Subject, *kinds: str) -> Iterator[Block]:
     for kind in kinds:
         if found := plots.exhibit(subject, kind):
-            svg = plots.as_svg(plots.drawn(found), salt=f"{kind} {subject.names[0]}")
-            yield Picture(svg, found.caption)
+            try:
+                svg = plots.as_svg(plots.drawn(found), salt=f"{kind} {subject.names[0]}")
+                yield Picture(svg, found.caption)
+            except FuzzyfwError as error:  # a plugin may fail far from the study's own inputs
+                yield Warnings([f"the plot '{kind}' cannot be drawn: {error}"])
 
 
 def _filled(blocks: Iterable[Block]) -> list[Block]:

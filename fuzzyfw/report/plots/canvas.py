@@ -35,6 +35,8 @@ _STYLE: Any = {
     "axes.titlelocation": "left",
     "axes.titlesize": 9,
     "axes.titleweight": "bold",
+    "figure.constrained_layout.hspace": 0.06,
+    "figure.constrained_layout.wspace": 0.04,
     "grid.color": RULE,
     "grid.linewidth": 0.5,
     "legend.frameon": False,

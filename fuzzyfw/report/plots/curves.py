@@ -30,7 +30,7 @@ def bands(curves: Mapping[str, Series]) -> Figure:
         crisp = floats([output.crisp for output in series])
         ends = _frame(axes, times, [values, crisp, *support])
         (keys["value"],) = axes.plot(times, values, zorder=3, **VALUE | _dots(series))
-        if not np.array_equal(*support, equal_nan=True):
+        if not np.array_equal(support[0], support[1], equal_nan=True):
             (keys["crisp"],) = axes.plot(times, crisp, zorder=4, **CRISP)
             for name, share, alpha in (("support", 0.0, 0.14), ("cut at half height", 0.5, 0.26)):
                 band = _cuts(series, share).clip(*ends)

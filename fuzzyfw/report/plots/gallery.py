@@ -13,7 +13,7 @@ from fuzzyfw.core.rule_workings import explanation
 from fuzzyfw.report.comparison import output_title
 from fuzzyfw.report.plots import curves, membership, rows, rules
 from fuzzyfw.report.plots.canvas import COLOURS
-from fuzzyfw.report.plots.membership import Shown
+from fuzzyfw.report.plots.membership import Shown, fingerprint, is_fuzzy
 from fuzzyfw.report.plots.scales import is_point
 from fuzzyfw.report.subject import Subject, foremost
 
@@ -36,12 +36,13 @@ class Exhibit(NamedTuple):
 def _membership(subject: Subject) -> Exhibit:
     if subject.compares:
         return _overlay(subject)
-    names = foremost(subject.names, _MOST_PANELS)
-    items = [_shown(subject.outputs(name)[0]) for name in names]
+    every = [_shown(subject.outputs(name)[0]) for name in subject.names]
+    fuzzy = any(is_fuzzy(item.number) for item in every)
+    items = foremost(every, _MOST_PANELS if fuzzy else 3)
     caption = "How possible each value of the result is."
     return Exhibit(
         lambda: membership.memberships(items, "crisp: the model at the best estimates"),
-        caption + _some(len(names), len(subject.names), "outputs"),
+        caption + _some(len(items), len(every), "outputs"),
     )
 
 
@@ -50,8 +51,8 @@ def _overlay(subject: Subject) -> Exhibit:
     outputs = subject.outputs(subject.names[0])
     alike: dict[bytes, list[int]] = {}
     for index, output in outputs.items():
-        if not math.isnan(output.support[0]):
-            alike.setdefault(_fingerprint(output), []).append(index)
+        if math.isfinite(output.support[0]):
+            alike.setdefault(fingerprint(output.number), []).append(index)
     groups = sorted(alike.values(), key=lambda group: np.ptp(outputs[group[0]].support))
     named = sorted(_evenly(groups, len(COLOURS)))
     rest = _evenly([group for group in groups if group not in named], _MOST_GREY_CURVES)
@@ -59,8 +60,11 @@ def _overlay(subject: Subject) -> Exhibit:
     others = [outputs[group[0]].number for group in rest]
     item = _shown(next(iter(outputs.values())))
     if not numbers:
-        return Exhibit(lambda: membership.memberships([item], ""), "No combination has an answer.")
+        return Exhibit(
+            lambda: membership.memberships([item], ""), "No combination has a finite answer."
+        )
     caption = "The fuzzy results laid over each other. Combinations with equal cuts share a curve."
+    caption += " Those with no finite answer have none." * (sum(map(len, groups)) < len(outputs))
     return Exhibit(
         lambda: membership.overlaid(numbers, item.name, others),
         caption + _some(len(named) + len(rest), len(groups), "curves, from narrowest to widest,"),
@@ -76,7 +80,7 @@ def _ranges(subject: Subject) -> Exhibit | None:
     items = [_shown(outputs[index])._replace(name=subject.labels[index]) for index in kept]
     return Exhibit(
         lambda: rows.ranges(items, _shown(outputs[kept[0]]).name, "crisp"),
-        "The value and the spread under each combination."
+        "The value and the spread, by combination."
         + _some(len(kept), len(order), "combinations, from the lowest value to the highest,"),
     )
 
@@ -112,20 +116,32 @@ def _time(subject: Subject) -> Exhibit | None:
 
 
 def _inputs(subject: Subject) -> Exhibit | None:
-    fuzzy = [item for item in subject.first.inputs if not is_point(*item.number.support)]
+    fuzzy = [item for item in subject.first.inputs if is_fuzzy(item.number)]
     if not fuzzy:
         return None
     exact = len(subject.first.inputs) - len(fuzzy)
-    caption = "The fuzzy inputs." + f" The other {exact:,} are not fuzzy." * (exact > 1)
-    caption += " One other is not fuzzy." * (exact == 1)
-    if len(fuzzy) <= _MOST_PANELS:
-        items = [Shown(i.name, i.number, i.value, i.crisp, i.label) for i in fuzzy]
+    caption = "The fuzzy inputs" + f", without the {exact:,} known exactly" * bool(exact) + "."
+    items = [Shown(i.name, i.number, i.value, i.crisp, i.label) for i in fuzzy]
+    if len(items) > _MOST_PANELS:
+        items = _without_repeats(items)
+        caption += " Equal ones are drawn once." * (len(items) < len(fuzzy))
+    if len(items) <= _MOST_PANELS:
         return Exhibit(lambda: membership.memberships(items, "best estimate"), caption)
-    if len(fuzzy) > _MOST_ROWS:
-        caption += _some(_MOST_ROWS, len(fuzzy), "inputs, from the greatest to the least,")
-        fuzzy = _evenly(sorted(fuzzy, key=lambda item: -item.crisp), _MOST_ROWS)
-    items = [Shown(i.name, i.number, i.value, i.crisp) for i in fuzzy]
+    if len(items) > _MOST_ROWS:
+        caption += _some(_MOST_ROWS, len(items), "numbers, from the greatest to the least,")
+        items = _evenly(sorted(items, key=lambda item: -item.crisp), _MOST_ROWS)
     return Exhibit(lambda: rows.ranges(items, "", "best estimate"), caption)
+
+
+def _without_repeats(items: Sequence[Shown]) -> list[Shown]:
+    prints = {number: fingerprint(number) for number in {item.number for item in items}}
+    groups: dict[tuple[bytes, float], list[Shown]] = {}
+    for item in items:
+        groups.setdefault((prints[item.number], item.crisp), []).append(item)
+    return [
+        first._replace(name=f"{first.name} and {len(rest):,} more", label="") if rest else first
+        for first, *rest in groups.values()
+    ]
 
 
 def _importance(subject: Subject) -> Exhibit | None:
@@ -180,7 +196,7 @@ def _surfaces(subject: Subject) -> Exhibit | None:
     caption += "Hatching marks" if len(inputs) > 1 else "A gap marks"
     caption += " any part where no rule fires."
     caption += _some(len(wanted), len(subject.names) * max(1, math.comb(len(inputs), 2)), "views")
-    return Exhibit(lambda: rules.surfaces(subject.system, base.inputs, best, wanted), caption)
+    return Exhibit(lambda: rules.surfaces(subject.evaluate, base.inputs, best, wanted), caption)
 
 
 KINDS: Mapping[str, Callable[[Subject], Exhibit | None]] = {
@@ -202,17 +218,6 @@ def _shown(output: Output) -> Shown:
 
 def _best(subject: Subject) -> dict[str, float]:
     return {item.name: item.crisp for item in subject.first.inputs}
-
-
-def _fingerprint(output: Output) -> bytes:
-    """Equal for numbers that would look the same in a plot of their own."""
-    low, high = output.support
-    shares = np.array([0.0, 0.13, 0.37, 0.5, 0.61, 0.89, 1.0])
-    ends = [
-        np.append(layer.at(shares * layer.height), layer.height) for layer in output.number.layers
-    ]
-    step = 10.0 ** math.floor(math.log10(high - low) - 6) if 1e-290 < high - low < math.inf else 0
-    return (np.round(np.concatenate(ends) / step) if step else np.concatenate(ends)).tobytes()
 
 
 def _evenly(ordered: Sequence[T], most: int) -> list[T]:

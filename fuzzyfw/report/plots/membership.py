@@ -14,6 +14,7 @@ from matplotlib.patches import Patch
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.cuts import Cuts
 from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.report.lettering import shortened
 from fuzzyfw.report.plots import canvas
 from fuzzyfw.report.plots.canvas import BLUE, COLOURS, DASHES, GREY, INK, ORANGE
 from fuzzyfw.report.plots.scales import axis_name, fit_x, is_point
@@ -35,10 +36,11 @@ class Shown(NamedTuple):
 
 
 def memberships(items: Sequence[Shown], crisp_means: str) -> Figure:
-    figure, grid = canvas.panels(len(items), {1: 2.6, 2: 2.2}.get(len(items), 1.7))
+    height = {1: 2.4, 2: 2.1}.get(len(items), 1.75)
+    figure, grid = canvas.panels(len(items), height if is_fuzzy(items[0].number) else 1.4)
     keys: dict[str, Artist] = {}
     for axes, item in zip(grid, items, strict=True):
-        canvas.title(axes, item.name, item.label)
+        canvas.title(axes, item.name, item.label or " " * any(x.label for x in items))
         keys |= _membership(axes, item, crisp_means)
     grid[0].set_ylabel("membership")
     if keys:
@@ -63,10 +65,25 @@ def overlaid(
             axes.fill(*_between(*outlines), color=look["color"], alpha=0.15, linewidth=0)
     for layer in (layer for number in others for layer in number.layers):
         (keys["the others"],) = axes.plot(*outline(layer, ends), color="#b9c1cc", linewidth=0.6)
-    axes.set(xlabel=axis_name(axes, canvas.shortened(name, 90)), ylabel="membership")
+    axes.set(xlabel=axis_name(axes, shortened(name, 90)), ylabel="membership")
     _mark_infinity(axes, [*numbers.values(), *others])
     canvas.legend(figure, keys)
     return figure
+
+
+def is_fuzzy(number: FuzzyNumber) -> bool:
+    low, high = number.support
+    return not (math.isnan(low) or is_point(low, high))
+
+
+def fingerprint(number: FuzzyNumber) -> bytes:
+    """Equal for numbers that would look the same, even in a plot of their own."""
+    low, high = number.support
+    ends = np.ravel([layer.at(_SHARES[::4] * layer.height) for layer in number.layers])
+    if 1e-290 < high - low < math.inf:
+        step = 10.0 ** math.floor(math.log10(high - low) - 6.5)
+        ends = np.round(ends / step) * step + 0.0
+    return np.append(ends, [layer.height for layer in number.layers]).tobytes()
 
 
 def outline(cuts: Cuts, ends: tuple[float, float]) -> tuple[Array, Array]:
@@ -88,7 +105,8 @@ def _membership(axes: Axes, item: Shown, crisp_means: str) -> dict[str, Artist]:
     axes.set_xlabel(axis_name(axes))
     if is_point(low, high):
         axes.plot([low, low], [0, item.number.height], color=BLUE, marker="o", markevery=[1])
-        axes.set_xticks([low], [f"{worded(low)} (not fuzzy)"])
+        why = "not fuzzy" if low == high else "too narrow to draw"
+        axes.set_xticks([low], [f"{worded(item.value)} ({why})"])
         return {}
     keys = _layers(axes, item.number, ends)
     for name, x, look in (("value", item.value, VALUE), (crisp_means, item.crisp, CRISP)):

@@ -47,14 +47,15 @@ def ranges(items: Sequence[Shown], name: str, crisp_means: str) -> Figure:
     return figure
 
 
-def bars(lengths: Sequence[tuple[str, float]], name: str, form: str = ".3g") -> Figure:
+def bars(lengths: Sequence[tuple[str, float]], name: str) -> Figure:
     figure, (axes,) = _rows([label for label, _ in lengths])
     values = floats([length for _, length in lengths])
     finite = np.where(np.isfinite(values), values, 0.0)
-    drawn = axes.barh(range(values.size), finite, height=0.62, color=BLUE)
-    axes.bar_label(drawn, [format(value, form) for value in values], padding=3, color=GREY)
-    axes.margins(x=0.14)
-    axes.set_xlim(left=None if finite.min() < 0 else 0.0)
+    axes.barh(range(values.size), finite, height=0.62, color=BLUE)
+    for row, (value, end) in enumerate(zip(values, finite.clip(0), strict=True)):
+        axes.text(end, row, f" {value:.3g}", va="center", color=GREY)
+    low, high = min(finite.min(), 0.0), max(finite.max(), 0.0)
+    axes.set_xlim(low, high + (0.16 * (high - low) or 1.0))
     axes.set(xlabel=name, xticks=[])
     axes.spines["bottom"].set_visible(False)
     return figure

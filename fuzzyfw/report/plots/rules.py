@@ -1,6 +1,6 @@
 """A rule base: its terms, and the surfaces of its outputs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations, cycle, islice
 from typing import Any
 
@@ -8,24 +8,25 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
-from fuzzyfw.core.arrays import Array
-from fuzzyfw.core.notes import taking_notes
+from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.rule_variables import Term, Variable
-from fuzzyfw.core.system import System, as_point
+from fuzzyfw.core.system import Point, as_point
 from fuzzyfw.report.lettering import breadth, shortened
 from fuzzyfw.report.plots import canvas
 from fuzzyfw.report.plots.canvas import BLUE, COLOURS, GREY
 from fuzzyfw.report.plots.membership import CRISP
 from fuzzyfw.report.plots.scales import fit_y, is_point, mark
 
+Evaluate = Callable[[Point], Mapping[str, Array]]
 Slice = tuple[str, tuple[str, ...]]
 """An output, and the one or two inputs that it is drawn against."""
 
 _MESH = 61
 _NAME_ROWS = 3
 _PANEL_BREADTH = 48  # in digits of the terms' names
-_HERE: Any = {"marker": "o", "color": "white", "markeredgecolor": "black", "linestyle": ""}
+_HERE: Any = {"marker": "o", "color": "white", "mec": "black", "ls": "", "clip_on": False}
 
 
 def terms(variables: Mapping[str, Variable], values: Mapping[str, float]) -> Figure:
@@ -48,18 +49,20 @@ def slices(inputs: Sequence[str], outputs: Sequence[str], most: int) -> list[Sli
 
 
 def surfaces(
-    system: System,
+    evaluate: Evaluate,
     variables: Mapping[str, Variable],
     best: Mapping[str, float],
     wanted: Sequence[Slice],
 ) -> Figure:
     """The inputs that a panel does not vary stay at `best`."""
     figure, grid = canvas.panels(len(wanted), 3.4 if len(wanted) == 1 else 2.6, across=2)
+    meshes = [_mesh([variables[name] for name in names]) for _, names in wanted]
+    found = [
+        _evaluated(evaluate, best, dict(zip(names, mesh, strict=True)))[output]
+        for (output, names), mesh in zip(wanted, meshes, strict=True)
+    ]
     keys = {}
-    for axes, (output, names) in zip(grid, wanted, strict=True):
-        steps = _MESH if len(names) == 2 else 8 * _MESH
-        mesh = np.meshgrid(*(np.linspace(*variables[name].range, steps) for name in names))
-        heights = _evaluated(system, best, dict(zip(names, mesh, strict=True)))[output]
+    for axes, (output, names), mesh, heights in zip(grid, wanted, meshes, found, strict=True):
         canvas.title(axes, output)
         axes.set_xlabel(shortened(names[0], 40))
         if len(names) == 1:
@@ -68,7 +71,8 @@ def surfaces(
             axes.grid()
             keys["the best estimates"] = axes.axvline(best[names[0]], **CRISP)
         else:
-            _contours(figure, axes, mesh, heights)
+            alike = [x for (name, _), x in zip(wanted, found, strict=True) if name == output]
+            _contours(figure, axes, mesh, heights, np.ravel(alike))
             axes.set_ylabel(shortened(names[1], 26))
             (keys["the best estimates"],) = axes.plot(*(best[name] for name in names), **_HERE)
         mark(axes.xaxis)
@@ -76,27 +80,38 @@ def surfaces(
     return figure
 
 
+def _mesh(variables: Sequence[Variable]) -> Sequence[Array]:
+    steps = _MESH if len(variables) == 2 else 8 * _MESH
+    return np.meshgrid(*(np.linspace(*variable.range, steps) for variable in variables))
+
+
 def _evaluated(
-    system: System, best: Mapping[str, float], varied: Mapping[str, Array]
+    evaluate: Evaluate, best: Mapping[str, float], varied: Mapping[str, Array]
 ) -> dict[str, Array]:
     shape = next(iter(varied.values())).shape
-    columns = {name: np.ravel(x) for name, x in {**best, **varied}.items()}
-    with taking_notes(), np.errstate(all="ignore"):
-        found = system.evaluate(as_point(columns))
+    columns = {name: floats([value]) for name, value in best.items()}
+    found = evaluate(as_point(columns | {name: x.ravel() for name, x in varied.items()}))
     return {name: heights.reshape(shape) for name, heights in found.items()}
 
 
-def _contours(figure: Figure, axes: Axes, mesh: Sequence[Array], heights: Array) -> None:
-    finite = heights[np.isfinite(heights)]
+def _contours(
+    figure: Figure, axes: Axes, mesh: Sequence[Array], heights: Array, scale: Array
+) -> None:
+    """The colours span `scale`, so that they mean the same in each panel of an output."""
+    finite = scale[np.isfinite(scale)]
     axes.set(xlim=mesh[0][0, [0, -1]], ylim=mesh[1][[0, -1], 0])
     mark(axes.yaxis)
-    if finite.size < heights.size:
+    if not np.isfinite(heights).all():
         axes.patch.set(hatch="////", edgecolor="#b9c1cc")
     if not finite.size or is_point(finite.min(), finite.max()):
         level = f"{finite[0]:.6g} wherever a rule fires" if finite.size else "no rule fires"
         axes.text(0.5, 0.8, level, transform=axes.transAxes, ha="center", backgroundcolor="white")
         return
-    filled = axes.contourf(*mesh, np.ma.masked_invalid(heights), levels=11, cmap="viridis")
+    levels = np.array(MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(finite.min(), finite.max()))
+    # Rounding would speckle a plateau that lies on a level, and leave holes above the last.
+    hair = 1e-7 * (levels[1] - levels[0])
+    heights = np.ma.masked_invalid(heights - hair).clip(levels[0] + hair, levels[-1] - hair)
+    filled = axes.contourf(*mesh, heights, levels=levels, cmap="viridis")
     mark(figure.colorbar(filled, ax=axes, pad=0.02).ax.yaxis)
 
 

@@ -10,8 +10,8 @@ from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
 from fuzzyfw.core.arrays import Array, floats
+from fuzzyfw.report.lettering import breadth
 
-_WIDEST_LINEAR = 1000  # the ratio of the ends, beyond which the scale is logarithmic
 _DIGIT = 5.6  # points
 
 
@@ -53,7 +53,8 @@ def _span(values: Array, log: bool) -> tuple[tuple[float, float], bool]:
     finite = values[np.isfinite(values)].clip(-1e300, 1e300)
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
     beyond = 0.3 if np.isposinf(values).any() else 0.05
-    if log and low > 1e-280 and high > _WIDEST_LINEAR * low:
+    squashed = high > 300 * low > 1e-280 and high > 30 * np.median(finite)
+    if log and squashed:
         ratio = math.log(high) - math.log(low)
         return (low / math.exp(0.04 * ratio), min(high * math.exp(beyond * ratio), 1e305)), True
     width = high - low
@@ -92,10 +93,16 @@ class _Roomy(MaxNLocator):
         axes: Axes = self.axis.axes  # type: ignore[union-attr]
         box = axes.get_position().transformed(axes.figure.transFigure)
         room = (box.width if self._across else box.height) * 72 / axes.figure.dpi
-        for bins in (8, 6, 4, 3, 2):
+        ticks: list[float] = []
+        for bins in (10, 8, 6, 4, 3, 2):
             self.set_params(nbins=bins)
-            ticks = [x for x in super().tick_values(vmin, vmax) if vmin <= x <= vmax]
-            need = _DIGIT * max(map(len, _figures(ticks)), default=0) + 10 if self._across else 18
+            fewer = [x for x in super().tick_values(vmin, vmax) if vmin <= x <= vmax]
+            if len(fewer) < 2 <= len(ticks):
+                break
+            ticks = fewer
+            need = (
+                _DIGIT * max(map(breadth, _figures(ticks)), default=0) + 9 if self._across else 18
+            )
             if len(ticks) < 2 or room * (ticks[1] - ticks[0]) / (vmax - vmin) >= need:
                 return ticks
-        return ticks[:1]
+        return [ticks[0], ticks[-1]]

@@ -74,12 +74,14 @@ def _alternatives(
     sheet: Sheet, item: Item, gate: Gate, ends: tuple[float, float], y: float
 ) -> None:
     start, end = ends[0] + _RAIL, ends[1] - _outlet(gate)
+    sheet.line((ends[0], y), (start, y))
+    sheet.line((end, y), (ends[1], y))
     edge = y - sum(_size(child)[1] for child in item.children) / 2
     for child in item.children:
         width, height = _size(child)
         row, left = edge + height / 2, (start + end - width) / 2
-        sheet.line((ends[0], y), (start, y), (start, row), (left, row))
-        sheet.line((left + width, row), (end, row), (end, y), (ends[1], y))
+        sheet.line((start, y), (start, row), (left, row))
+        sheet.line((left + width, row), (end, row), (end, y))
         _place(sheet, child, left, row)
         edge += height
     if gate.connective != "or":
@@ -101,5 +103,5 @@ LAYOUT = Layout(
     _fits,
     lambda gate: 6 if gate.connective == "and" else 12,
     _draw,
-    "The system works while working blocks join its ends. A figure is a part's best estimate.",
+    "The system works while working blocks join its ends. Each shows its best estimate or its law.",
 )

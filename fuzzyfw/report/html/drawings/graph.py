@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.system import Drawing, Link
@@ -12,7 +14,7 @@ from fuzzyfw.report.html.drawings.sheet import WIDTH, Box, Sheet, Stroke
 from fuzzyfw.report.lettering import breadth, shortened
 
 _MOST_NODES, _MOST_LINKS, _MOST_ABREAST = 14, 26, 5
-_NODE_HEIGHT, _LABEL_HEIGHT, _DIGIT = 38, 14, 5.9
+_NODE_HEIGHT, _LABEL_HEIGHT, _DIGIT = 38, 14, 6.5
 _SHARES = np.linspace(0, 1, 101)[:, None]
 _BENDS = (0, *(sign * bend for bend in (22, 45, 70, 100, 135, 175, 220) for sign in (1, -1)))
 _LABEL_PLACES = (50, 42, 58, 34, 66, 26, 74)  # among the shares
@@ -24,6 +26,10 @@ _KEYS = {
 
 
 def draw(drawing: Drawing) -> Sheet:
+    linked = {
+        node: node for link in drawing.links for node in link[:2] if node not in drawing.nodes
+    }
+    drawing = replace(drawing, nodes={**drawing.nodes, **linked})
     links = _merged(drawing.links) if drawing.style == "chain" else list(drawing.links)
     depths = _nearest(drawing, links)
     links = [link for link in links if link.start in depths and link.end in depths]
@@ -89,7 +95,7 @@ def _boxes(
 ) -> dict[str, Box]:
     """From left to right, or from the top down if the layers are too many for that."""
     layers = [[n for n in depths if depths[n] == depth] for depth in sorted({*depths.values()})]
-    width = float(np.clip(max(breadth(captions[node]) for node in depths) * 7 + 16, 40, 92))
+    width = float(np.clip(max(breadth(captions[node]) for node in depths) * 7.6 + 20, 40, 96))
     label = max((_label_width(link.label) for link in links), default=0)
     step = min((WIDTH - width - 8) / max(len(layers) - 1, 1), width + max(label + 60, 110))
     upright = step < width + min(label, 70) + 24 and max(map(len, layers)) <= _MOST_ABREAST
@@ -103,7 +109,9 @@ def _boxes(
         for index, node in enumerate(sorted(layer, key=lambda node: np.mean(pull[node] or 0))):
             places[node] = index - (len(layer) - 1) / 2
             x, y = (
-                (places[node] * 165, depth * 92) if upright else (depth * step, places[node] * 112)
+                (places[node] * 165, depth * min(92, 920 / len(layers)))
+                if upright
+                else (depth * step, places[node] * 112)
             )
             boxes[node] = Box(x, y, width, _NODE_HEIGHT, "state", captions[node])
     return boxes
@@ -113,9 +121,17 @@ def _label_width(label: str) -> float:
     return breadth(shortened(label, 28)) * _DIGIT + 8
 
 
-def _inside(points: Array, box: Box, margin: float = 0) -> Array:
+def _inside(points: Array, box: Box, margin: float) -> NDArray[np.bool_]:
     reach = [box.width / 2 + margin, box.height / 2 + margin]
     return np.asarray((np.abs(points - [box.x, box.y]) <= reach).all(axis=-1))
+
+
+def _clear_of(points: Array, node: Box) -> NDArray[np.bool_]:
+    """A node has round ends."""
+    x, y = np.abs(points - [node.x, node.y]).T
+    return np.asarray(
+        np.hypot(np.maximum(x - (node.width - node.height) / 2, 0), y) > node.height / 2
+    )
 
 
 def _touch(a: Box, b: Box) -> bool:
@@ -137,10 +153,11 @@ class _Router:
         options = []
         for bend in _BENDS:
             curve = self._curve(start, end, bend)
-            visible = curve[~_inside(curve, start, 1) & ~_inside(curve, end, 1)]
+            visible = curve[_clear_of(curve, start) & _clear_of(curve, end)]
             cost = self._cost(visible, drawn) + abs(bend) / 12
             for rank, place in enumerate(_LABEL_PLACES):
-                box = Box(*curve[place], _label_width(label), _LABEL_HEIGHT, "label", label)
+                x, y = curve[place]
+                box = Box(x, y, _label_width(label), _LABEL_HEIGHT, "label", label)
                 clashes = sum(_touch(box, other) for other in (*self._nodes, *self._labels))
                 hidden = _inside(drawn, box, 2).sum()
                 options.append((cost + rank + 300 * clashes + 8 * hidden, visible, box))

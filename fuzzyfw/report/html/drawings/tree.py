@@ -4,12 +4,12 @@ from fuzzyfw.core.structure import Gate
 from fuzzyfw.report.html.drawings.sheet import WIDTH, Box, Sheet, circle
 from fuzzyfw.report.html.drawings.unfolding import Item, Layout
 
-_COLUMNS = 7
+_COLUMNS = 8
 _MOST_STACKED = 4
 _MOST_HEIGHT = 900
 _WIDEST_COLUMN = 140
 _GATE_BOX, _GATE_STEP = 32, 90
-_BELOW_LEAF = 34
+_BELOW_LEAF = 42
 
 _OR = "M-15 28Q0 18 15 28Q15 10 0 0Q-15 10 -15 28Z"
 _SYMBOLS = {
@@ -65,7 +65,7 @@ def _draw(top: Item) -> Sheet:
 class _Drafter:
     def __init__(self, plan: _Plan, pitch: float, sheet: Sheet) -> None:
         self.plan, self.pitch, self.sheet = plan, pitch, sheet
-        self.breadth = pitch - 16
+        self.breadth = pitch - (8 if plan.stacked == 1 else 14)
 
     def place(self, item: Item, left: float, y: float) -> float:
         """Draw the item and all under it, and give its centre."""
@@ -91,10 +91,10 @@ class _Drafter:
             return x, x
         for item in slot:
             middle = y + self.plan.leaf / 2
-            self.sheet.line((left + 1, rail), (left + 1, middle), (left + 8, middle))
+            self.sheet.line((left + 1.5, rail), (left + 1.5, middle), (left + 7, middle))
             self.place(item, left, y)
             y += self.plan.height(item)
-        return left + 1, left + self.pitch / 2
+        return left + 1.5, left + self.pitch / 2
 
     def _gate(self, item: Item, gate: Gate, x: float, y: float) -> None:
         constant = "" if gate.arguments else "always" if gate.connective == "and" else "never"
@@ -103,11 +103,12 @@ class _Drafter:
             box = Box(x, y + _GATE_BOX / 2, self.breadth, _GATE_BOX, look, item.name or constant)
             self.sheet.boxes.append(box)
         y += _GATE_BOX + 6
-        vote = f"≥ {gate.k} of {len(gate.arguments)}" if gate.connective == "at_least" else ""
+        vote = f"{gate.k}/{len(gate.arguments)}" if gate.connective == "at_least" else ""
         self.sheet.symbol(
             "M-12 26V11L0 0L12 11V26Z" if constant else _SYMBOLS[gate.connective], x, y
         )
-        self._aside(constant or vote or gate.connective.upper(), x + 19, y + 14)
+        words = constant or vote or gate.connective.upper()
+        self.sheet.boxes.append(Box(x + 43, y + 14, 50, 13, "aside", words))
 
     def _leaf(self, item: Item, x: float, y: float) -> float:
         height, look = (
@@ -120,17 +121,14 @@ class _Drafter:
         )
         self.sheet.line((x, y + height), (x, y + height + 6))
         self.sheet.symbol(_TRANSFER if item.gate else circle(8), x, y + height + 13)
-        self._aside(item.note, x + 11, y + height + 14)
+        if item.note:
+            self.sheet.boxes.append(Box(x, y + height + 29, self.breadth, 13, "label", item.note))
         return x
-
-    def _aside(self, words: str, left: float, y: float) -> None:
-        if words:
-            self.sheet.boxes.append(Box(left + 35, y, 70, 13, "aside", words))
 
 
 LAYOUT = Layout(
     lambda top: _plan(top).fits(),
     lambda _: _COLUMNS * _MOST_STACKED,
     _draw,
-    "A circle marks a basic event, with its best estimate, and a triangle a transfer.",
+    "A circle marks a basic event, with its best estimate or its law.",
 )

@@ -12,7 +12,8 @@ from fuzzyfw.core.structure import Gate, Structure
 from fuzzyfw.report.html.drawings.sheet import Sheet
 from fuzzyfw.report.lettering import counted
 
-_MOST_SHEETS = 4
+_MOST_SHEETS = 12
+_ENOUGH_HEIGHT = 1500  # of all sheets together
 _MOST_DEPTH = 8
 
 
@@ -59,11 +60,13 @@ def unfold(structure: Structure, events: Mapping[str, Event], layout: Layout) ->
     items = [item for top in tops for item in top.walk()]
     drawn = len({item.name for item in items if item.gate is None})
     words = [sheets[0].caption, layout.key]
+    if any(item.gate and not item.open for item in items):
+        words.append("Where a branch does not fit, a note says on which sheet it goes on.")
     if any(item.repeated for item in items):
         words.append("A shaded box stands in several places, and counts as one.")
     if drawn < len(structure.events):
         total = len(structure.events)
-        words.append(f"Only the top is drawn, with {drawn:,} of the {total:,} events.")
+        words.append(f"Only the top is drawn: {drawn:,} of the {total:,} events.")
     sheets[0].caption = " ".join(filter(None, words))
     return sheets
 
@@ -78,6 +81,8 @@ class _Book:
         tops = [self._item(len(self._structure.events) + len(self._structure.gates) - 1)]
         self._fill(tops[0], 1)
         while len(tops) < _MOST_SHEETS and (waiting := next(self._waiting(tops), None)):
+            if sum(self._layout.draw(top).height for top in tops) > _ENOUGH_HEIGHT:
+                break
             tops.append(Item(waiting.name, waiting.gate))
             self._fill(tops[-1], len(tops))
         for number, top in enumerate(tops, 1):

@@ -1,0 +1,104 @@
+"""What a reader sees first, and the words that explain the figures."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from fuzzyfw.core.results import Output
+from fuzzyfw.report import comparison, wording
+from fuzzyfw.report.html.blocks import Block, Facts, Prose, Tile, Tiles, Warnings
+from fuzzyfw.report.subject import Subject, foremost
+from fuzzyfw.report.wording import figure, interval
+from fuzzyfw.study.findings import Findings
+
+_MOST_TILES = 3
+_FIGURES = (
+    "The value is the defuzzified result, the support is its widest cut, and crisp is the model at "
+    "the best estimates."
+)
+_REACHED = "Reached is the widest support found at real values of the inputs."
+_SHARES = (
+    "A choice's share is its part of the variance among the combinations; “moves it by” is the "
+    "most that changing it alone does."
+)
+_CALIBRATION = (
+    "Coverage is the share of the trials in which the support held the truth, ± one Monte Carlo "
+    "error. Bias is the mean, and RMSE the root mean square, of the value less the truth."
+)
+_BOUNDS = {
+    "exact": "the ends of each cut are the model's true extremes",
+    "outer": "each cut is sure to hold the true one, and may be wider",
+    "searched": "the ends of each cut were found by a search, which may miss an extreme",
+    "approximate": "the method approximates the cuts, and promises no bound",
+}
+
+
+def blocks(subject: Subject) -> Iterator[Block]:
+    findings = subject.findings
+    if findings.settings.get("interrupted"):
+        yield Warnings(["The work was interrupted: only the finished combinations are shown."])
+    names = foremost(subject.names, _MOST_TILES)
+    yield Tiles([_tile([*subject.outputs(name).values()]) for name in names])
+    if subject.compares:
+        yield from causes(subject, *comparison.outputs_shown(findings)[0])
+    notes = comparison.sampling_notes(findings) if findings.command == "calibrate" else {}
+    skipped = {"skipped": f"{len(findings.skipped):,}, listed below"} if findings.skipped else {}
+    warned = {} if findings.warnings else {"warnings": "none"}
+    yield Facts(methods(subject) | notes | skipped | warned)
+    yield from warnings(subject)
+
+
+def methods(subject: Subject) -> dict[str, str]:
+    if not subject.compares:
+        return wording.methods_used(subject.first)
+    varied = ", ".join(subject.findings.summary.varied)
+    return ({"varied": varied} if varied else {}) | comparison.shared_methods(subject.findings)
+
+
+def _tile(outputs: list[Output]) -> Tile:
+    """Of one output under every combination that gives it."""
+    first = outputs[0]
+    name = comparison.output_title(first.name, first.time)
+    bounds = ", ".join(dict.fromkeys(output.bounds for output in outputs))
+    if first.calibration:
+        found = [output.calibration for output in outputs if output.calibration]
+        details = {"truth": _span(c.truth for c in found)}
+        details["mean width"] = _span(float(f"{c.mean_width:.3g}") for c in found)
+        return Tile(f"coverage of {name}", _span((c.coverage for c in found), ".1%"), details)
+    ends = _span(end for output in outputs for end in output.support)
+    support = {"support": interval(first.support)} if len(outputs) == 1 else {"all supports": ends}
+    details = support | {"crisp": _span(output.crisp for output in outputs), "bounds": bounds}
+    return Tile(name, _span(output.value for output in outputs), details)
+
+
+def _span(values: Iterable[float], form: str = "") -> str:
+    known = [value for value in values if not math.isnan(value)] or [math.nan]
+    ends = (format(end, form) if form else figure(end) for end in (min(known), max(known)))
+    return " to ".join(dict.fromkeys(ends))
+
+
+def warnings(subject: Subject) -> Iterator[Block]:
+    if messages := comparison.warnings(subject.findings):
+        yield Warnings(messages)
+
+
+def causes(subject: Subject, name: str, time: float | None) -> Iterator[Block]:
+    findings = subject.findings
+    if findings.command == "compare" and len(findings.runs) > 1:
+        sentence = comparison.range_sentence(findings, name, time)
+        about = f"{comparison.output_title(name, time)}: " * (len(findings.summary.outputs) > 1)
+        yield Prose(about + sentence)
+        if len(findings.summary.varied) > 1:
+            yield comparison.causes_table(findings, name, time)
+
+
+def glossary(findings: Findings) -> Block:
+    if findings.command == "calibrate":
+        return Prose(_CALIBRATION, quiet=True)
+    outputs = [output for run in findings.runs for output in run.outputs]
+    bounds = dict.fromkeys(output.bounds for output in outputs)
+    words = [_FIGURES, *(f"With {kind} bounds, {_BOUNDS[kind]}." for kind in bounds)]
+    if findings.command == "run":
+        words += [_REACHED] * any(output.reached for output in outputs)
+    else:
+        words += [_SHARES] * (len(findings.summary.varied) > 1)
+    return Prose(" ".join(words), quiet=True)
