@@ -9,7 +9,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pluggy
 
@@ -163,7 +163,7 @@ class _Asking:
 
 def _defined_in(plugin: object) -> list[type[Method]]:
     """A module without hooks offers the methods that it defines, but for their nameless bases."""
-    methods = [
+    methods: list[Any] = [
         value
         for _, value in inspect.getmembers(plugin, inspect.isclass)
         if issubclass(value, tuple(KINDS.values()))

@@ -25,7 +25,7 @@ def convert(analysis: Analysis, target: Path, options: Mapping[str, Any] | None 
     definition.notes.repeat()
     analysis.prepared(analysis.choose())  # a study that cannot run is not handed on
     with definition.document.placing_errors():
-        text = _as_study(definition, target) if writer is None else _as_format(analysis, writer)
+        text = _as_study(definition, target) if writer is None else as_format(analysis, writer)
     write_atomically(target, text)
 
 
@@ -76,7 +76,7 @@ def _path_from(target: Path, folder: Path, written: str) -> str:
     return Path(os.path.relpath(whole, start)).as_posix()
 
 
-def _as_format(analysis: Analysis, writer: Format) -> str:
+def as_format(analysis: Analysis, writer: Format) -> str:
     """A format is handed, as plain keys, what only the host can work out."""
     study = dict(analysis.definition.document.data)
     if isinstance(analysis.system, RuleBase):

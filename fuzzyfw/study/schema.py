@@ -50,9 +50,9 @@ class _Writer:
         methods |= {key: self._typed(hint) for key, hint in NUMBER_KEYS.items()}
         self._definitions |= {"input": self._input(), "written": _any_of(*self._written_numbers())}
         grid = {key: _one_or_more(choice) for key, choice in methods.items()}
-        dotted = {"patternProperties": {rf"^({'|'.join(METHOD_KEYS)})\.": {}}}
+        dotted: Schema = {"patternProperties": {rf"^({'|'.join(METHOD_KEYS)})\.": {}}}
         word = _any_of(self._typed(float | list[float]), _ref("written"))
-        keys = {
+        keys: dict[str, Schema] = {
             "format": {"const": FORMAT},
             "title": {"type": ["string", "number"]},
             "inputs": {"type": "object", "additionalProperties": _ref("input")},
@@ -77,7 +77,7 @@ class _Writer:
     def _choice(self, kind: str) -> Schema:
         """Options without a name belong to the method chosen so far, whichever that is."""
         entries = self._registry.of_kind(kind)
-        nameless = {key: {} for entry in entries for key in options_of(entry.method)}
+        nameless: Schema = {key: {} for entry in entries for key in options_of(entry.method)}
         with_options = {
             "type": "object",
             "properties": {"name": self._names(kind)},

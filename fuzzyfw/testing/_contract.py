@@ -1,0 +1,186 @@
+"""How promises are tried and reported, and those that all kinds share."""
+
+import inspect
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fuzzyfw.core.arrays import Array, floats
+from fuzzyfw.core.cuts import Cuts
+from fuzzyfw.core.errors import FuzzyfwError, InputError
+from fuzzyfw.core.notes import taking_notes
+from fuzzyfw.host.kinds import KINDS
+from fuzzyfw.host.method import REQUIRED, Method, documentation, in_brief, options_of
+from fuzzyfw.host.registry import Registry
+from fuzzyfw.host.validation import validated
+from fuzzyfw.study.analysis import Analysis
+from fuzzyfw.study.definition import Source, read_definition
+
+TOLERANCE = 1e-6
+"""Relative to the figures' size: the accuracy that a result promises."""
+
+
+class ContractError(AssertionError):
+    """A method breaks promises of its kind."""
+
+
+class _Broken(Exception):
+    """What was seen, in words."""
+
+
+def promise(function: Callable[[Any], None]) -> Callable[[Any], None]:
+    """Marks a promise. Its docstring is what the author of a method that breaks it is told."""
+    function.is_promise = True  # type: ignore[attr-defined]
+    return function
+
+
+class Contract:
+    def __init__(self, method: Method | type[Method], examples: Sequence[Source]) -> None:
+        self.declared = method if isinstance(method, type) else type(method)
+        self.kind = self.declared.kind
+        self.examples = examples
+        self.registry = Registry([self.declared])
+        self._given = method
+        self._accepted = False
+        self._refusal: InputError | None = None
+
+    @classmethod
+    def promises(cls) -> list[str]:
+        members = {key: x for base in reversed(cls.__mro__) for key, x in vars(base).items()}
+        return [name for name, member in members.items() if hasattr(member, "is_promise")]
+
+    @cached_property
+    def method(self) -> Any:
+        return self.registry.create(KINDS[self.kind], self._given)
+
+    @property
+    def full_name(self) -> str:
+        """The name that picks it, even where an installed method shares its own."""
+        entries = (entry for entry in self.registry.entries if entry.method is self.declared)
+        return next((f"{entry.package}:{entry.name}" for entry in entries), self.declared.name)
+
+    def enforce(self, names: Sequence[str]) -> None:
+        __tracebackhide__ = True
+        broken: dict[str, Exception] = {}
+        for name in names:
+            try:
+                with taking_notes(), np.errstate(all="ignore"):
+                    getattr(self, name)()
+            except Exception as error:
+                broken[name] = error
+        subject = f"the {self.kind} '{self.declared.name}'"
+        if broken:
+            lessons = (self._lesson(name, error) for name, error in broken.items())
+            heading = f"{subject} breaks {len(broken)} promise{'s' * (len(broken) > 1)}"
+            crashes = (error.__cause__ for error in broken.values() if error.__cause__)
+            raise ContractError("\n\n".join([heading, *lessons])) from next(crashes, None)
+        if not self._accepted:
+            raise ContractError(
+                f"{subject} was not tried on anything. Give an example that suits it, as in "
+                f"check_contract({self.declared.__name__}, 'study.yaml')."
+                + (f" It said: {self._refusal}" if self._refusal else "")
+            )
+
+    @contextmanager
+    def trying(self, case: object, *, may_refuse: bool = True) -> Iterator[None]:
+        """A refusal with a reason breaks no promise, unless the case is the author's own."""
+        try:
+            yield
+        except _Broken as seen:
+            raise _Broken(f"For {case}, {seen}") from None
+        except Exception as error:
+            if not (may_refuse and isinstance(error, InputError)):
+                cause = error if isinstance(error, FuzzyfwError) else in_brief(error)
+                raise _Broken(f"For {case}, it raised: {cause}") from error
+            self._refusal = error
+        else:
+            self._accepted = True
+
+    def analysis(self, study: Source, spread: float | None = None) -> Analysis:
+        settings = {"model.kind": self.full_name} if self.kind == "model" else {}
+        return Analysis(read_definition([study], self.registry, settings=settings, spread=spread))
+
+    def choices(self) -> dict[str, Any]:
+        return {} if self.kind in ("model", "format") else {self.kind: self.method}
+
+    def _lesson(self, name: str, error: Exception) -> str:
+        seen = str(error) if isinstance(error, _Broken | FuzzyfwError) else in_brief(error)
+        why = " ".join((inspect.getdoc(getattr(self, name)) or "").split())
+        lines = (line for text in (f"{seen.rstrip('.')}.", why) for line in textwrap.wrap(text, 88))
+        return "\n    ".join([name, *lines])
+
+    @promise
+    def describes_itself(self) -> None:
+        """`fuzzyfw plugins` and reports show the docstring, and each option's description and
+        default, so users can tell what they chose."""
+        require(documentation(self.declared)["summary"], "It has no docstring")
+        for key, spec in options_of(self.declared).items():
+            require(spec.description, f"The option '{key}' has no description")
+            if not spec.kind and spec.default is not REQUIRED and spec.default is not None:
+                try:
+                    validated(spec.default, spec.hint)
+                except InputError as error:
+                    raise _Broken(f"The default of '{key}' is not allowed: {error}") from None
+
+    @promise
+    def runs_its_examples(self) -> None:
+        """Each example that you give must run with the method chosen."""
+        for example in self.examples:
+            with self.trying(named(example), may_refuse=False):
+                analysis = self.analysis(example)
+                analysis.run(analysis.choose(self.choices()))
+
+
+def named(example: Source) -> object:
+    return example.get("title", "the example") if isinstance(example, dict) else example
+
+
+def require(holds: object, otherwise: str) -> None:
+    if not holds:
+        raise _Broken(otherwise)
+
+
+def require_close(found: Any, expected: Any, what: str, size: float = 0.0) -> None:
+    """`size` is the scale of the round-off, where the figures themselves may be 0."""
+    found, expected = floats(found), floats(expected)
+    require(
+        found.size == expected.size, f"{what} has the shape {found.shape}, not {expected.shape}"
+    )
+    found, expected = found.ravel(), expected.ravel()
+    off = ~np.isclose(found, expected, TOLERANCE, TOLERANCE * size, equal_nan=True)
+    first = off.argmax()
+    require(not off.any(), f"{what} is {found[first]:.8g}, not {expected[first]:.8g}")
+
+
+def require_within(values: Any, lower: Any, upper: Any, what: str) -> None:
+    """Where the ends are NaN there is no answer, and nothing to hold."""
+    x, low, high = (floats(a).ravel() for a in np.broadcast_arrays(values, lower, upper))
+    slack = TOLERANCE * np.nan_to_num(np.maximum(abs(low), abs(high)), posinf=0.0)
+    off = ~((low - slack <= x) & (x <= high + slack)) & ~(np.isnan(low) & np.isnan(high))
+    i = off.argmax()
+    require(not off.any(), f"{what} is {x[i]:.8g}, outside [{low[i]:.8g}, {high[i]:.8g}]")
+
+
+def require_nested(cuts: Cuts) -> None:
+    require(isinstance(cuts, Cuts), f"it gave {cuts!r:.60} in place of Cuts")
+    require(0 < cuts.height <= 1, f"the height is {cuts.height}")
+    levels = np.linspace(0, cuts.height, 41)
+    lower, upper = cuts.at(levels)
+    for i in range(1, len(levels)):
+        what = f"an end of the cut at level {levels[i]:g}"
+        require_within([lower[..., i], upper[..., i]], lower[..., i - 1], upper[..., i - 1], what)
+    require_within(lower[..., -1], lower[..., 0], upper[..., -1], "the lower end of the core")
+
+
+def outline(cuts: Cuts) -> Array:
+    """The ends of a few cuts, with any batch's axes first."""
+    return np.concatenate(cuts.at(np.linspace(0, cuts.height, 7)), axis=-1)
+
+
+def batch(values: Sequence[float]) -> Array:
+    """One figure for each trial, as calibration and comparisons hand them over."""
+    return floats(values).reshape(-1, 1, 1)

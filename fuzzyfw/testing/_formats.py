@@ -1,0 +1,107 @@
+"""The promises of formats. Their examples are model files."""
+
+from collections.abc import Callable, Iterator
+from functools import wraps
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from fuzzyfw.core.arrays import Array, floats
+from fuzzyfw.core.errors import InputError
+from fuzzyfw.core.files import read_text
+from fuzzyfw.core.rule_base import RuleBase
+from fuzzyfw.core.system import as_point
+from fuzzyfw.host.kinds import Format
+from fuzzyfw.host.method import choice_of
+from fuzzyfw.study.analysis import Analysis
+from fuzzyfw.study.convert import as_format
+from fuzzyfw.study.definition import Source
+from fuzzyfw.testing._contract import Contract, promise, require, require_close
+
+_MOST_LINES_DAMAGED = 25
+
+
+def _on_each_file(check: Callable[[Any, Path, Path], None]) -> Callable[[Any], None]:
+    """The check gets the example, and a path of the same name to write to."""
+
+    @promise
+    @wraps(check)
+    def tried(self: "FormatContract") -> None:
+        for example in map(Path, map(str, self.examples)):
+            with self.trying(example.name, may_refuse=False), TemporaryDirectory() as folder:
+                check(self, example, Path(folder, example.name))
+
+    return tried
+
+
+class FormatContract(Contract):
+    def analysis(self, study: Source, spread: float | None = None) -> Analysis:
+        choice = choice_of(self.method) | {"name": self.full_name}
+        return super().analysis({"model": {"file": study, "format": choice}})
+
+    def _answers(self, file: Path) -> dict[str, Array]:
+        """The crisp outputs: of a rule base along its ranges, else at the best estimates."""
+        analysis = self.analysis(file)
+        choices, original = analysis.choose(), analysis.system
+        system = analysis.prepared(choices)
+        if isinstance(original, RuleBase):
+            values = {x: np.linspace(*original.inputs[x].range, 9) for x in system.parameters}
+        else:
+            knowns = analysis.quantifier(choices).parameters(system.parameters)
+            values = {name: floats(known.best) for name, known in knowns.items()}
+        return dict(system.evaluate(as_point(values)))
+
+    def _require_same(self, copy: Path, example: Path, what: str) -> None:
+        found, expected = self._answers(copy), self._answers(example)
+        require(found.keys() == expected.keys(), f"the outputs {what} are {list(found)}")
+        for name in expected:
+            require_close(found[name], expected[name], f"'{name}' {what}")
+
+    @_on_each_file
+    def runs_its_examples(self, example: Path, _: Path) -> None:
+        """`read` gives the keys of a study, so they must make a model that can be evaluated, from
+        a file with one of the `suffixes`."""
+        self._answers(example)
+        require(example.suffix.lower() in self.method.suffixes, "its suffix is not declared")
+
+    @_on_each_file
+    def reads_files_from_windows(self, example: Path, copy: Path) -> None:
+        """Editors add byte-order marks and other line ends. `read_text` sees to them."""
+        copy.write_text(read_text(example), encoding="utf-8-sig", newline="\r\n")
+        self._require_same(copy, example, "with a byte-order mark and CRLF")
+
+    @_on_each_file
+    def refuses_damaged_files(self, example: Path, copy: Path) -> None:
+        """A missing or damaged file is the user's to mend. Raise InputError with
+        `place=Place(str(file), line)`, so that they see where, and never a traceback."""
+        for damage in _damaging(read_text(example), copy):
+            with self.trying(f"a copy {damage}"):
+                try:
+                    self.method.read([copy], ())
+                except InputError as error:
+                    require(error.place, f"the error has no place: {error}")
+
+    @_on_each_file
+    def survives_a_round_trip(self, example: Path, copy: Path) -> None:
+        """What `write` gives must read back as the same model, with all its digits. Refuse or
+        `warn` of what the format cannot hold."""
+        if self.declared.write is not Format.write:  # type: ignore[attr-defined]
+            copy.write_text(as_format(self.analysis(example), self.method), encoding="utf-8")
+            self._require_same(copy, example, "after writing and reading")
+
+
+def _damaging(text: str, copy: Path) -> Iterator[str]:
+    """Writes one damaged copy after another, and says how each is damaged."""
+    yield "that is missing"
+    lines = text.splitlines(keepends=True)
+    for i in range(0, len(lines), 1 + len(lines) // _MOST_LINES_DAMAGED):
+        before, line, after = "".join(lines[:i]), lines[i], "".join(lines[i + 1 :])
+        for damage, damaged in {
+            f"that ends within line {i + 1}": before + line[: len(line) // 2],
+            f"without line {i + 1}": before + after,
+            f"with x for each 0 in line {i + 1}": before + line.replace("0", "x") + after,
+        }.items():
+            copy.write_text(damaged, encoding="utf-8")
+            yield damage

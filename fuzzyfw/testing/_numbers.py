@@ -1,0 +1,211 @@
+"""The promises of shapes, defuzzifiers and aggregators."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fuzzyfw.core.arrays import floats
+from fuzzyfw.core.cuts import Cuts
+from fuzzyfw.core.errors import InputError
+from fuzzyfw.core.evidence import Estimate, Sample
+from fuzzyfw.core.notes import taking_notes
+from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.core.sets import FuzzySet
+from fuzzyfw.host.kinds import Estimator
+from fuzzyfw.study.estimating import estimate
+from fuzzyfw.testing._contract import (
+    Contract,
+    batch,
+    outline,
+    promise,
+    require,
+    require_close,
+    require_nested,
+    require_within,
+)
+
+_TRIANGLES = [(0.2, 0.5, 0.6), (0.0, 0.0, 0.3), (0.9, 0.99, 1.0), (1e-9, 2e-9, 7e-9)]
+_OFF_THE_UNIT = [(800.0, 1000.0, 1500.0), (-3.0, -1.0, 2.0)]
+_GRID = floats([0.0, 0.1, 0.3, 0.4, 0.6, 0.8, 1.0])
+_SETS = {
+    "a set with a flat top": [0.0, 0.0, 0.6, 0.6, 0.2, 0.0, 0.0],
+    "a set with two peaks": [0.0, 0.8, 0.0, 0.0, 0.0, 0.3, 0.0],
+    "a set cut off at its range": [0.0, 0.0, 0.0, 0.0, 0.1, 0.5, 1.0],
+}
+
+
+def triangle(lower: Any, best: Any, upper: Any, height: float = 1.0) -> FuzzyNumber:
+    return FuzzyNumber(Cuts.polygon((0.0, height), (lower, best), (upper, best)))
+
+
+def _a_number(made: Any) -> FuzzyNumber:
+    require(isinstance(made, FuzzyNumber), f"it returned {made!r:.60}, not a FuzzyNumber")
+    number: FuzzyNumber = made
+    return number
+
+
+def _require_sound(number: FuzzyNumber) -> None:
+    for layer in number.layers:
+        require_nested(layer)
+        require(np.isfinite(outline(layer)).all(), "some ends of its cuts are not finite")
+    if truth := number.truth_cuts:
+        require(truth.height <= number.height, "the truth layer is the higher one")
+        levels = np.linspace(0, truth.height, 9)
+        require_within(truth.at(levels), *number.cuts.at(levels), "an end of the truth layer")
+
+
+def _require_same_cuts(together: FuzzyNumber, alone: Sequence[FuzzyNumber]) -> None:
+    for i, layer in enumerate(together.layers):
+        expected = [outline(number.layers[i].stretched(layer.height)) for number in alone]
+        require_close(outline(layer), expected, "an end of a cut in the batch")
+
+
+class ShapeContract(Contract):
+    def _from_evidence(self, mean: Any) -> Estimate:
+        student = self.registry.create(Estimator, "fuzzyfw:student-t")
+        return estimate(student, Sample(10, mean, mean / 10), (0.025, 0.025))
+
+    def _estimates(self) -> dict[str, Estimate]:
+        triples = [*_TRIANGLES, *_OFF_THE_UNIT, (0.5, 0.5, 0.5)]
+        plain = {f"the estimate {triple}": Estimate(*triple) for triple in triples}
+        return {**plain, "an estimate from a sample": self._from_evidence(0.8)}
+
+    def _number(self, found: Estimate) -> FuzzyNumber:
+        return _a_number(self.method.from_estimate(found))
+
+    @promise
+    def has_nested_cuts(self) -> None:
+        """Each cut must lie inside those below it: as the level rises, the lower end may only
+        rise and the upper end only fall. Every evaluator relies on that."""
+        for case, found in self._estimates().items():
+            with self.trying(case):
+                _require_sound(self._number(found))
+        for count in range(3, 9):
+            points = [round(0.1 + step**2 / 100, 2) for step in range(count)]
+            with self.trying(f"the written points {points}"):
+                _require_sound(_a_number(self.method.from_points(points)))
+
+    @promise
+    def stays_in_the_interval(self) -> None:
+        """The host has already clipped the interval to what the quantity can be, so a support
+        that passes it may hold a negative rate or a probability above 1."""
+        for case, found in self._estimates().items():
+            with self.trying(case):
+                support = self._number(found).cuts.support
+                require_within(support, found.lower, found.upper, "an end of the support")
+
+    @promise
+    def peaks_at_the_best_estimate(self) -> None:
+        """No value is more plausible than the best estimate, so the top cut must hold it."""
+        for case, found in self._estimates().items():
+            with self.trying(case):
+                require_within(found.best, *self._number(found).cuts.core, "the best estimate")
+
+    @promise
+    def takes_batches(self) -> None:
+        """Calibration hands over many estimates at once, with arrays in their fields. Use numpy's
+        functions (np.where, np.minimum, np.sqrt) in place of `if`, `min` and `math`."""
+        means = [0.2, 0.5, 0.8]
+        with self.trying("three estimates at once"):
+            alone = [self._number(self._from_evidence(mean)) for mean in means]
+            _require_same_cuts(self._number(self._from_evidence(batch(means))), alone)
+
+
+class DefuzzifierContract(Contract):
+    @promise
+    def lies_in_the_support(self) -> None:
+        """The value stands for the fuzzy number or set, so it must be one that it allows. The
+        height may be below 1: divide an integral over the levels by `cuts.height`."""
+        for points in [*_TRIANGLES, *_OFF_THE_UNIT]:
+            for height in (1.0, 0.6):
+                with self.trying(f"the triangle {points} of height {height:g}"):
+                    value = self.method(triangle(*points, height))
+                    require_within(value, points[0], points[2], "the value")
+        for case, grades in _SETS.items():
+            for discrete in (False, True):
+                with self.trying(case + " (discrete)" * discrete):
+                    fuzzy_set = FuzzySet(_GRID, floats(grades), discrete)
+                    require_within(self.method(fuzzy_set), *fuzzy_set.cuts().support, "the value")
+
+    @promise
+    def moves_with_a_shift(self) -> None:
+        """Adding a constant to the number must add it to the value. A method that is tied to one
+        scale need only move the same way, if it warns or refuses outside that scale."""
+        with self.trying("the triangle (0.2, 0.5, 0.6) shifted by 0.25"):
+            before, after = (self.method(triangle(*floats(_TRIANGLES[0]) + x)) for x in (0, 0.25))
+            if self._is_tied_to_a_scale():
+                require(after > before, f"the value goes from {before:.8g} to {after:.8g}")
+            else:
+                require_close(after - before, 0.25, "the change in the value")
+
+    @promise
+    def takes_batches(self) -> None:
+        """One call gets the numbers of all times and trials, or the sets of many rows. Levels and
+        points run along the last axis, so reduce with `axis=-1`, and index with `[..., i]`."""
+        with self.trying("four triangles at once"):
+            together = self.method(triangle(*map(batch, zip(*_TRIANGLES, strict=True))))
+            alone = [self.method(triangle(*points)) for points in _TRIANGLES]
+            require_close(together, alone, "a value in the batch")
+        with self.trying("three sets at once"):
+            grades = floats(list(_SETS.values()))
+            alone = [self.method(FuzzySet(_GRID, row)) for row in grades]
+            for x in (_GRID, np.tile(_GRID, (len(grades), 1))):
+                require_close(self.method(FuzzySet(x, grades)), alone, "a value in the batch")
+
+    def _is_tied_to_a_scale(self) -> bool:
+        with taking_notes() as notes:
+            try:
+                for points in _OFF_THE_UNIT:
+                    self.method(triangle(*points))
+            except InputError:
+                return True
+        return bool(notes.warnings)
+
+
+class AggregatorContract(Contract):
+    _OPINIONS = ((0.1, 0.2, 0.3), (0.2, 0.5, 0.6), (0.7, 0.8, 0.95))
+    _WEIGHTS = (0.5, 0.3, 0.2)
+
+    def _pool(self, triples: Sequence[Sequence[Any]], weights: Sequence[float]) -> FuzzyNumber:
+        return _a_number(self.method.pool([triangle(*x) for x in triples], list(weights)))
+
+    @promise
+    def has_nested_cuts(self) -> None:
+        """The pooled number goes on to an evaluator, so each cut must lie inside those below."""
+        with self.trying(f"the triangles {self._OPINIONS}"):
+            _require_sound(self._pool(self._OPINIONS, self._WEIGHTS))
+        with self.trying("a vague number and an exact one"):
+            vague = FuzzyNumber(triangle(0.1, 0.2, 0.4).cuts, triangle(0.1, 0.2, 0.4, 0.8).cuts)
+            _require_sound(_a_number(self.method.pool([vague, FuzzyNumber.crisp(0.3)], [0.5, 0.5])))
+
+    @promise
+    def stays_among_the_opinions(self) -> None:
+        """The pool may hold no value beyond what every expert allows, even with one expert or
+        when all agree. The weights already sum to 1."""
+        for triples, weights in [
+            (self._OPINIONS, self._WEIGHTS),
+            (self._OPINIONS[2:] * 3, self._WEIGHTS),
+            (self._OPINIONS[:1], (1.0,)),
+        ]:
+            with self.trying(f"the triangles {triples}"):
+                support = self._pool(triples, weights).cuts.support
+                require_within(support, np.min(triples), np.max(triples), "an end of the support")
+
+    @promise
+    def ignores_the_order(self) -> None:
+        """Listing the experts, with their weights, in another order must change nothing."""
+        with self.trying(f"the triangles {self._OPINIONS} in reverse"):
+            forward = self._pool(self._OPINIONS, self._WEIGHTS)
+            backward = self._pool(self._OPINIONS[::-1], self._WEIGHTS[::-1])
+            require_close(outline(backward.cuts), outline(forward.cuts), "an end of a cut")
+
+    @promise
+    def takes_batches(self) -> None:
+        """In calibration some of the numbers are batches of trials. `cut_by_cut` with plain
+        arithmetic serves both; otherwise raise NotApplicable for a batch."""
+        fixed, *trials = self._OPINIONS
+        with self.trying("one number pooled with a batch of two"):
+            together = [*map(batch, zip(*trials, strict=True))]
+            alone = [self._pool([fixed, trial], (0.6, 0.4)) for trial in trials]
+            _require_same_cuts(self._pool([fixed, together], (0.6, 0.4)), alone)

@@ -1,0 +1,224 @@
+"""The promises of models, inferences and evaluators, which all make or use a system."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fuzzyfw.core.arrays import Array, floats
+from fuzzyfw.core.cuts import Cuts
+from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.core.rule_base import RuleBase
+from fuzzyfw.core.system import Point, as_point
+from fuzzyfw.study.analysis import Analysis
+from fuzzyfw.study.definition import Source
+from fuzzyfw.testing._contract import (
+    Contract,
+    batch,
+    named,
+    outline,
+    promise,
+    require,
+    require_close,
+    require_nested,
+    require_within,
+)
+from fuzzyfw.testing._studies import RULE_BASES, SYSTEMS
+
+_CHANCES = ("reliability", "availability", "probability")
+
+
+class _Bench:
+    """A study's system under the method, and the cuts of its parameters."""
+
+    def __init__(self, analysis: Analysis, overrides: Mapping[str, Any]) -> None:
+        choices = analysis.choose(overrides)
+        self.original, self.system = analysis.system, analysis.prepared(choices)
+        self.times = len(analysis.definition.times)
+        knowns = analysis.quantifier(choices).parameters(self.system.parameters)
+        self.inputs = {name: known.number.cuts for name, known in knowns.items()}
+        self.best = as_point({name: floats(known.best) for name, known in knowns.items()})
+
+    def box(self, level: float = 0.0) -> list[Point]:
+        ends = {name: cuts.at([level * cuts.height]) for name, cuts in self.inputs.items()}
+        return [as_point({name: pair[side] for name, pair in ends.items()}) for side in (0, 1)]
+
+    def scattered(self, cases: int, points: int, level: float = 0.0) -> Point:
+        """Seeded points within the inputs' cuts."""
+        lower, upper = self.box(level)
+        generator = np.random.default_rng(0)
+        return {x: generator.uniform(lower[x], upper[x], (cases, 1, points)) for x in lower}
+
+    def evaluate(self, values: Point) -> dict[str, Array]:
+        found = self.system.evaluate(values)
+        require(isinstance(found, Mapping) and found, f"the system gave {found!r:.60}")
+        return {name: floats(output) for name, output in found.items()}
+
+
+def _on_each_study(check: Callable[[Any, _Bench], None]) -> Callable[[Any], None]:
+    @promise
+    @wraps(check)
+    def tried(self: "_SystemContract") -> None:
+        for study in (*self.examples, *self.STUDIES):
+            own = study in self.examples  # a spread gives its exact inputs a range to try
+            with self.trying(named(study), may_refuse=not own):
+                check(self, _Bench(self.analysis(study, 0.1 if own else None), self.choices()))
+
+    return tried
+
+
+def _require_held(values: Array, lower: Array, upper: Array, name: str) -> None:
+    answered = np.where(np.isnan(values), lower, values)
+    require_within(answered, lower, upper, f"'{name}' at a point within the inputs' cuts")
+
+
+class _SystemContract(Contract):
+    STUDIES: ClassVar[Sequence[Source]] = ()
+
+    @_on_each_study
+    def answers_each_point_alone(self, bench: _Bench) -> None:
+        """A system gets the values of many levels, trials or rows in one array, and must answer
+        each as if it came alone. Keep to elementwise arithmetic, and leave the arrays unchanged."""
+        values = bench.scattered(2, 3)
+        copies = {name: array.copy() for name, array in values.items()}
+        together = bench.evaluate(copies)
+        for name, array in copies.items():
+            require(np.array_equal(array, values[name]), f"it changed the array of '{name}'")
+        for case, point in np.ndindex(2, 3) if values else ():
+            alone = bench.evaluate(
+                {k: x[case, 0, point].reshape(1, 1, 1) for k, x in values.items()}
+            )
+            for name, output in together.items():
+                shape = (2, bench.times if name in bench.system.timed else 1, 3)
+                seen = (
+                    f"'{name}' has the shape {output.shape}, not (cases, times, points) = {shape}"
+                )
+                require(output.shape == shape, seen)
+                require_close(output[case, :, point], alone[name], f"'{name}' among other points")
+
+
+class ModelContract(_SystemContract):
+    @_on_each_study
+    def keeps_chances_between_0_and_1(self, bench: _Bench) -> None:
+        """An output called reliability, availability or probability is a chance. Give each
+        parameter a Domain, so that the host refuses or clips what the formula cannot take."""
+        for name, output in bench.evaluate(bench.scattered(1, 20)).items():
+            if name in _CHANCES:
+                require_within(output, 0, 1, f"'{name}'")
+
+    @_on_each_study
+    def bounds_its_outputs(self, bench: _Bench) -> None:
+        """`extremes` must hold the output at every point of the box. The ends of the inputs give
+        the ends of an output only if it rises with each; the default search needs no such thing."""
+        ranges = bench.system.extremes(*bench.box())
+        for name, output in bench.evaluate(bench.scattered(1, 20)).items():
+            if ranges[name].bounds != "approximate":
+                _require_held(output, ranges[name].lower, ranges[name].upper, name)
+
+
+class InferenceContract(_SystemContract):
+    STUDIES = RULE_BASES
+
+    @_on_each_study
+    def answers_within_the_range(self, bench: _Bench) -> None:
+        """Each output variable needs an answer where its rules fire, and one that is drawn from
+        its terms lies within its range. Divide a weighted sum by the sum of the strengths."""
+        answers, fired = self._answers(bench)
+        for name, variable in _base(bench).outputs.items():
+            require(name in answers, f"there is no output '{name}'")
+            lower, upper = variable.range if not variable.weighted else (-np.inf, np.inf)
+            found = np.where(fired[name], answers[name].ravel(), np.clip(0, lower, upper))
+            require_within(found, lower, upper, f"'{name}'")
+
+    @_on_each_study
+    def is_silent_where_no_rule_fires(self, bench: _Bench) -> None:
+        """A made-up answer hides a gap in the rules. Give NaN there: the host then counts such
+        rows, warns, and applies the variable's `default`."""
+        answers, fired = self._answers(bench)
+        for name, variable in _base(bench).outputs.items():
+            unfounded = answers[name].ravel()[~fired[name]]
+            if variable.default is None and unfounded.size:
+                require_close(unfounded, unfounded * np.nan, f"'{name}' where no rule fires")
+
+    def _answers(self, bench: _Bench) -> tuple[dict[str, Array], dict[str, Any]]:
+        """The outputs at some rows, and for each the rows where one of its rules fires."""
+        base, values = _base(bench), bench.scattered(1, 40)
+        if base.words:
+            return bench.evaluate(values), dict.fromkeys(base.outputs, np.ones(1, bool))
+        strengths = base.strengths({name: column.ravel() for name, column in values.items()})
+        concluded = [{clause.variable for clause in rule.conclusions} for rule in base.rules]
+        fired = {
+            y: strengths[[y in names for names in concluded]].any(axis=0) for y in base.outputs
+        }
+        return bench.evaluate(values), fired
+
+
+def _base(bench: _Bench) -> RuleBase:
+    assert isinstance(bench.original, RuleBase)
+    return bench.original
+
+
+class EvaluatorContract(_SystemContract):
+    STUDIES = SYSTEMS
+
+    def _propagated(self, bench: _Bench, inputs: Mapping[str, Cuts]) -> dict[str, Cuts]:
+        found = self.method.propagate(bench.system, inputs)
+        for name in (names := bench.evaluate(bench.best)):
+            given = found.get(name) if isinstance(found, Mapping) else found
+            require(isinstance(given, Cuts), f"it gave {given!r:.60} for '{name}', not Cuts")
+        return {name: found[name] for name in names}
+
+    @_on_each_study
+    def is_right_for_crisp_inputs(self, bench: _Bench) -> None:
+        """Where no input is fuzzy there is nothing to propagate, and every cut must be the
+        system's own value."""
+        crisp = {name: FuzzyNumber.crisp(x.item()).cuts for name, x in bench.best.items()}
+        values = bench.evaluate(bench.best)
+        for name, cuts in self._propagated(bench, crisp).items():
+            for end in (*cuts.support, *cuts.core):
+                require_close(end, values[name], f"an end of a cut of '{name}'")
+
+    @_on_each_study
+    def has_nested_cuts(self, bench: _Bench) -> None:
+        """Each output is a fuzzy number, so each cut must lie inside those below it. An output
+        may fall as an input rises: `system.extremes` and `system.cuts` allow for that."""
+        for cuts in self._propagated(bench, bench.inputs).values():
+            require_nested(cuts)
+
+    @_on_each_study
+    def keeps_its_bounds(self, bench: _Bench) -> None:
+        """`bounds = "exact"` or `"outer"` tells users that a cut holds every result that the
+        inputs' cuts allow, and `"exact"` that it holds no other. Else say `"approximate"`."""
+        outputs = self._propagated(bench, bench.inputs)
+        if self.method.bounds not in ("exact", "outer"):
+            return
+        truth = bench.system if isinstance(bench.original, RuleBase) else bench.original
+        for level in (0.0, 0.5):
+            values = truth.evaluate(bench.scattered(1, 20, level))
+            ranges = truth.extremes(*bench.box(level))
+            for name in (name for name in values if name in outputs):
+                cuts, true = outputs[name], ranges[name]
+                ends = cuts.at([level * cuts.height])
+                if cuts.bounds != "approximate":
+                    _require_held(values[name], *ends, name)
+                if self.method.bounds == cuts.bounds == true.bounds == "exact":
+                    require_close(ends, true[:2], f"an end of '{name}' at level {level:g}")
+
+    @_on_each_study
+    def takes_batches(self, bench: _Bench) -> None:
+        """In calibration each input's cuts are a batch of trials, with levels along the last
+        axis. Pass them on with `system.cuts` or `extend`, and never reduce over a whole array."""
+
+        def narrowed(cuts: Cuts, share: Any) -> Cuts:
+            (a, d), (b, c) = (map(float, ends) for ends in (cuts.support, cuts.core))
+            return Cuts.polygon((0.0, 1.0), (b + share * (a - b), b), (c + share * (d - c), c))
+
+        shares = [1.0, 0.5]
+        together, *alone = (
+            self._propagated(bench, {name: narrowed(x, share) for name, x in bench.inputs.items()})
+            for share in (batch(shares), *shares)
+        )
+        for name, cuts in together.items() if bench.inputs else ():
+            expected = [outline(one[name]) for one in alone]
+            require_close(outline(cuts), expected, f"an end of '{name}' in the batch")

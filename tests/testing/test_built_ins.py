@@ -1,0 +1,37 @@
+"""Every built-in keeps the promises that a stranger's method must."""
+
+import pytest
+
+from fuzzyfw.host.discovery import installed
+from fuzzyfw.testing import check_contract
+
+BUILT_INS = [entry for entry in installed().entries if entry.package == "fuzzyfw"]
+EXAMPLES = {
+    "blocks": "lifetimes.yaml",
+    "fault-tree": "opinions.yaml",
+    "degradable": "sharma-table.yaml",
+    "markov": "markov-repair.yaml",
+    "rules": "fmea.yaml",
+    "open-psa": "plant.xml",
+}
+BRIDGE = {
+    "model": {
+        "kind": "network",
+        "source": "s",
+        "sink": "t",
+        "edges": [[start, end, 0.8] for start, end in ("sa", "sb", "ab", "at", "bt")],
+    }
+}
+
+
+@pytest.mark.parametrize("entry", BUILT_INS, ids=lambda entry: f"{entry.kind}-{entry.name}")
+def test_it_keeps_its_promises(entry, configs, cli, tmp_path):
+    examples = []
+    if entry.kind in ("model", "format") and entry.name in EXAMPLES:
+        examples = [configs / EXAMPLES[entry.name]]
+    elif entry.kind == "model":
+        examples = [BRIDGE]
+    elif entry.kind == "format":
+        examples = [tmp_path / f"rules{entry.method.suffixes[0]}"]
+        assert cli("convert", configs / "fmea.yaml", *examples).status == 0
+    check_contract(entry.method, *examples)
