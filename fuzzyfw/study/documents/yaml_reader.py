@@ -28,6 +28,7 @@ _CONSTANTS = {
     for spelling in (word, word.title(), word.upper())
 }
 _WHOLE = re.compile(r"[-+]?[0-9]{1,18}|(0x[0-9a-fA-F]{1,15}|0o[0-7]{1,20})")
+_IDLE_INDENT = re.compile(r"^[ \t]++(?=#|$)", re.MULTILINE)
 _NUMBER_STARTS = frozenset("0123456789+-.−–")
 _CORE = "tag:yaml.org,2002:"
 _TEXT_TAGS = {"!", _CORE + "str"}
@@ -39,6 +40,8 @@ _TAGS = {
 
 
 def parse(text: str, outline: Outline) -> Any:
+    if "\t" in text:  # YAML 1.2 allows tabs on empty lines and before comments; libyaml does not
+        text = _IDLE_INDENT.sub(lambda indent: " " * len(indent[0]), text)
     try:
         data = _Builder(text, outline).stream()
     except (yaml.YAMLError, UnicodeError) as error:

@@ -9,7 +9,8 @@ from fuzzyfw.core.notes import warn
 from fuzzyfw.study.documents.outline import Outline
 
 _COMMA_NUMBER = re.compile(r"[-+]?\d[\d.]*,\d[\d,]*(?:[eE][-+]?\d+)? ?%?")
-_COMMA_LIST = re.compile(r"\[ *\d+,\d+(?:, +\d+,\d+)+ *\]")
+_SPACED_LIST = re.compile(r"\[ *+([-\d.,]++(?<=,) [-\d., ]*+)\]")
+_ODD_PAIR = re.compile(r"-?(?:0,\d*[1-9]0*|\d+,0\d+|[1-9]\d{0,2}(?:,\d{3})+)")
 _UNPRINTABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
 _USE_A_POINT = "Write decimals with a point, and thousands without a separator."
 _MENDS = {  # by a phrase of the parser's complaint
@@ -50,6 +51,8 @@ def check_text(text: str, line: int, outline: Outline) -> None:
 
 def check_lone_key(key: str, earlier: str, line: int, outline: Outline) -> None:
     """In braces a comma ends a value, and what follows becomes a key without one."""
+    if re.match(r"\([-.\d]", earlier):
+        raise outline.error("a list is in round brackets", "Use square ones: [1, 2, 3].", line)
     if earlier.count("(") > earlier.count(")"):
         cause = f"a comma inside braces cuts the formula '{earlier}, {key}' short"
         raise outline.error(cause, "Put the whole formula in quotes.", line)
@@ -61,7 +64,12 @@ def check_lone_key(key: str, earlier: str, line: int, outline: Outline) -> None:
 
 def warn_of_decimal_commas(text: str, outline: Outline) -> None:
     """`[0,81, 0,79]` is valid YAML for four numbers, but was probably meant as two."""
-    if found := _COMMA_LIST.search(text):
-        place = Place(outline.file, text.count("\n", 0, found.start()) + 1)
-        count = found[0].count(",") + 1
-        warn(f"{place}: a list reads as {count} whole numbers. {_USE_A_POINT}")
+    for found in _SPACED_LIST.finditer(text):
+        items = [item.strip() for item in found[1].split(", ")]
+        if all(item.count(",") == 1 and "." not in item for item in items) or any(
+            _ODD_PAIR.fullmatch(item[:40]) for item in items
+        ):
+            place = Place(outline.file, text.count("\n", 0, found.start()) + 1)
+            count = found[0].count(",") + 1
+            warn(f"{place}: a list reads as {count} numbers, not {len(items)}. {_USE_A_POINT}")
+            return

@@ -67,6 +67,8 @@ def take_options(cells: Cells) -> Cells:
 
 def _derive(cells: Cells) -> None:
     """Put what is known under the keys of a study."""
+    if cells.keys() >= {"reliability", "failure_probability"} and "trials" not in cells:
+        raise _two_readings(["reliability"], ["failure_probability"])
     for given, key, convert in [
         ("variance", "sd", math.sqrt),
         ("mttf", "rate", lambda time: 1 / time),

@@ -15,6 +15,11 @@ from fuzzyfw.study.tables.pooling import Entry, gather
 from fuzzyfw.study.tables.records import Records
 from fuzzyfw.study.tables.units import warn_of_mixed_units
 
+_SIDES = {"reliability", "failure_probability"}
+_NOT_TURNED = (
+    "whatever their header says, these count as a reliability in blocks and networks, "
+    "and as a probability of failure in a fault tree"
+)
 _TOTALS = re.compile("(grand)?totals?|sum|average|mean")
 _WEIGHTS = re.compile("(experts?)?weight(s|ing)?")
 
@@ -87,10 +92,13 @@ class InputSheet:
             raise InputError("this row has no name", "Give it one, or remove the row.")
         if len(cells) == 1 and "samples" in cells:  # the one kind of table that grows long
             return Entry(self.table.place(row.line), cells, {}, self.is_judged, None)
+        names_a_side = not _SIDES.isdisjoint(cells)
         try:
             form = take_form(cells)
         except Incomplete:
             raise self._incomplete(cells, row) from None
+        if names_a_side and cells.keys().isdisjoint({"value", *_SIDES}):
+            self.told[_NOT_TURNED].append(name)
         if isinstance(form, dict) and self.experts and form.keys() & {"opinions", "estimates"}:
             form |= self._weights_of(row)
         weight = cells.pop("weight", None) if self.is_judged else None
@@ -130,14 +138,6 @@ class InputSheet:
             warn(f"{file}: these columns were ignored: {listing(c.title for c in strangers)}.")
         for remark, subjects in sorted(self.told.items()):
             warn(f"{file}: {remark}: {listing(dict.fromkeys(subjects))}.")
-        for column in self._under("reliability", "failure_probability"):
-            if not any(
-                f"'{key}'" in remark for remark in self.told for key in (column.key, "value")
-            ):
-                warn(
-                    f"{file}: {column.title} is taken as it stands: as a reliability in blocks and "
-                    "networks, and as a probability of failure in a fault tree."
-                )
         if any(re.search(r"[\d%]", column.unit) for column in self.experts):
             warn(
                 f"{file}: figures in experts' headers were ignored. Weights go in a row 'weights'."

@@ -87,6 +87,7 @@ def test_each_syntax_gives_the_same_data_and_lines(read, suffix, encoding, line_
         (".yaml", "a: 1\nb: {mean: 0,8}", 2, "'0,8' has a comma"),
         (".yaml", "a: 1\nb: 0,8", 2, "'0,8' has a comma"),
         (".yaml", "m: {top: series(a, b)}", 1, "in quotes"),
+        (".yaml", "m: {triangular: (1, 2, 3)}", 1, "square"),
         (".yaml", "m: {n:10}", 1, "n: 10"),
         (".yaml", "a: [1, 2\nb: 3", 1, "closing bracket"),
         (".yaml", "a: 1\n---\nb: 2", 2, "second document"),
@@ -101,6 +102,23 @@ def test_a_slip_is_named_with_its_line(read, suffix, text, line, words):
     with pytest.raises(InputError, match=words) as caught:
         read(text, suffix)
     assert caught.value.place.line == line
+
+
+def test_tabs_may_stand_where_they_indent_nothing(read):
+    assert read("a:\t1\n\t\n\t# a note\nb: 2").data == {"a": 1, "b": 2}
+
+
+@pytest.mark.parametrize(
+    ("written", "is_odd"),
+    [
+        *((odd, True) for odd in ("[1,5, 2,5]", "[0.8, 0,79]", "[0, 1,000, 5,000]")),
+        *((plain, False) for plain in ("[0,0,5]", "[0, 100, 200]", "[0.1,0.2, 0.3]", "[1,2, 3]")),
+    ],
+)
+def test_commas_inside_the_numbers_of_a_list_get_a_warning(read, written, is_odd):
+    with taking_notes() as notes:
+        read(f"a: {written}")
+    assert bool(notes.warnings) == is_odd
 
 
 def test_aliases_are_copies_and_merges_yield_to_own_keys(read):

@@ -152,6 +152,7 @@ def test_a_row_of_totals_is_no_input(read):
         ("name;value\nP;1.234\nQ;0,5\nR;0.5", "may be"),
         ("name,sample,value\nP,1,0.5", "both a sample and a value"),
         ("name,n,mean,sd,MTBF\nP,3,0.9,0.1,100", r"both as \(rate\) and as \(mean\)"),
+        ("name,Reliability,Unreliability\nP,0.9,0.1", "reads both as"),
         ("name,successes,failures,trials\nP,1,1,3", "add up to 2"),
         ("name,a,b,c,d\nP,1,,3,4", "'b' has no point"),
         ("name,mean,MEAN\nP,1,2", "csv:1: .* both give 'mean'"),
