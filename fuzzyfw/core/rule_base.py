@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,12 +13,15 @@ from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import NotApplicable
 from fuzzyfw.core.extremes import Extremes
 from fuzzyfw.core.notes import warn
-from fuzzyfw.core.rule_firing import Firing
 from fuzzyfw.core.rule_operators import NORMS
 from fuzzyfw.core.rule_tally import Tally
 from fuzzyfw.core.rule_variables import Variable
-from fuzzyfw.core.rules import Rule
+from fuzzyfw.core.rules import Clause, Rule
+from fuzzyfw.core.sets import FuzzySet
 from fuzzyfw.core.system import Point, System
+
+if TYPE_CHECKING:
+    from fuzzyfw.core.rule_firing import Firing
 
 Columns: TypeAlias = Mapping[str, Array]
 """By variable, a value for each row."""
@@ -71,6 +74,15 @@ class RuleBase(System):
         own: Method = self.outputs[output].defuzzifier
         return own if own and chosen is self.defaults.get("defuzzifier") else chosen
 
+    def set_of(self, conclusion: Clause) -> FuzzySet:
+        """The concluded term under its hedges, at its knots and 2,001 points of the range."""
+        output = self.outputs[conclusion.variable]
+        term, (low, high) = output.terms[str(conclusion.term)], output.range
+        x = term.knots[(low <= term.knots) & (term.knots <= high)]
+        if term.form != "discrete":
+            x = np.union1d(np.linspace(low, high, 2001), np.nextafter(x, [[low], [high]]))
+        return FuzzySet(x, conclusion.hedged(term.grade(x)), term.form == "discrete")
+
     def grades(self, values: Columns) -> dict[str, dict[str, Array]]:
         """The grade of each input in each of its terms."""
         return {
@@ -120,7 +132,9 @@ class RuleBase(System):
         return "its default counts there" if answered else "the result leaves that part out"
 
     @cached_property
-    def _firing(self) -> Firing:
+    def _firing(self) -> "Firing":
+        from fuzzyfw.core.rule_firing import Firing
+
         return Firing(self.rules, self.inputs, self.outputs, self.operators, self.gamma)
 
     @cached_property

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.rule_operators import COMPENSATING, HEDGES, NORMS
-from fuzzyfw.core.rule_variables import Variable
+from fuzzyfw.core.rule_variables import Term, Variable
 from fuzzyfw.core.rules import Clause, Junction, Rule
 
 _COST_OF_A_CALL = 4000  # in numbers copied
@@ -72,14 +72,15 @@ class Firing:
         operators: Mapping[str, str],
         gamma: float,
     ) -> None:
-        self._inputs, self._gamma = inputs, gamma
+        self._gamma = gamma
         graph = _Graph(outputs)
         strengths = [graph.add_rule(rule, {**operators, **rule.operators}) for rule in rules]
         groups: dict[tuple[int, str, int], list[_Node]] = defaultdict(list)
         for node, depth in zip(graph.nodes, graph.depths, strict=True):
             groups[depth, node.operator, len(node.operands)].append(node)
         self._steps: list[_Step] = []
-        self._leaves: list[tuple[int, tuple[str, str] | float | None]] = []
+        self._terms: dict[str, dict[int, Term]] = defaultdict(dict)
+        self._numbers: dict[int, float] = {}
         line = np.empty(len(graph.nodes), dtype=np.intp)
         self.lines = 0
         for (_, operator, arity), nodes in sorted(groups.items()):
@@ -88,18 +89,24 @@ class Firing:
             if arity:
                 operands = line[np.array([node.operands for node in nodes]).T]
                 self._steps.append(_Step(operator, start, operands))
-            else:
-                self._leaves += enumerate((node.constant for node in nodes), start)
+            for number, node in enumerate(nodes, start):
+                match node.constant:
+                    case (name, term):
+                        self._terms[name][number] = inputs[name].terms[term]
+                    case float() | int():
+                        self._numbers[number] = node.constant
         lines = line[strengths]
         self._rules = slice(lines[0], lines[-1] + 1) if (np.diff(lines) == 1).all() else lines
 
     def __call__(self, values: Mapping[str, Array], rows: int) -> Array:
         table = _aligned(self.lines, rows)
-        for line, leaf in self._leaves:
-            if isinstance(leaf, tuple):
-                table[line] = self._inputs[leaf[0]].terms[leaf[1]].grade(values[leaf[0]])
-            else:
-                table[line] = leaf
+        for line, number in self._numbers.items():
+            table[line] = number
+        for name, terms in self._terms.items():
+            order = values[name].argsort()  # interpolation is faster on rising values
+            rising = values[name][order]
+            for line, term in terms.items():
+                table[line][order] = term.grade(rising)
         for step in self._steps:
             step.fill(table, self._gamma)
         return table[self._rules]

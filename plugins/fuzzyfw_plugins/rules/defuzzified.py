@@ -61,22 +61,30 @@ def _exact(aggregate: Aggregate, corners: Corners, levels: Levels, rows: int) ->
 
 
 class _Sampled:
-    """The aggregate at fixed points, as a discrete set."""
+    """The aggregate at fixed points, as a discrete set. Each part costs only its own support."""
 
     def __init__(self, aggregate: Aggregate, points: Array) -> None:
         self.aggregate, self.points = aggregate, points
-        self.supports: list[tuple[slice, Array]] = []
-        for part in aggregate.parts:
+        self.supports: list[tuple[int, int, Array]] = []
+        for index, part in enumerate(aggregate.parts):
             grades = part.term.grade(points)
-            held = np.flatnonzero(grades)
-            if not held.size:
+            if (held := np.flatnonzero(grades)).size:
+                self.supports.append((held[0], index, grades[held[0] : held[-1] + 1, None].copy()))
+            else:
                 warn(f"'{part.clause}' has grade 0 at every point of the grid, so it adds nothing")
-            support = slice(held[0], held[-1] + 1) if held.size else slice(0)
-            self.supports.append((support, grades[support, None]))
+        self.supports.sort(key=lambda support: support[0])
 
     def __call__(self, levels: Levels, rows: int) -> FuzzySet:
-        grades = np.zeros((self.points.size, rows))
-        parts = zip(self.aggregate.parts, self.supports, levels, strict=True)
-        for part, (support, term_grades), own in parts:
-            self.aggregate.add(grades[support], part, term_grades, own)
+        grades, filled = np.empty((self.points.size, rows)), 0
+        for start, index, term in self.supports:
+            part, stop = self.aggregate.parts[index], start + len(term)
+            implication = self.aggregate.norm(part.implication)
+            shared = len(term)
+            if part.merge and isinstance(implication, np.ufunc):  # then write, where none has yet
+                shared = max(filled - start, 0)
+                implication(term[shared:], levels[index], out=grades[start + shared : stop])
+            grades[filled : min(start + shared, stop)] = 0
+            self.aggregate.add(grades[start:stop][:shared], part, term[:shared], levels[index])
+            filled = max(filled, stop)
+        grades[filled:] = 0
         return FuzzySet(self.points, grades.T, discrete=True)

@@ -20,10 +20,10 @@ def seeded(examples):
     return settings(max_examples=examples)
 
 
-def by_brute_force(sets, strengths, implication="min", aggregation="max"):
+def by_brute_force(sets, strengths, implication="min", aggregation="max", x=X):
     implied = (T_NORMS[implication](s, np.full(1, w)) for s, w in zip(sets, strengths, strict=True))
     grades = reduce(S_NORMS[aggregation], implied)
-    return X @ grades / grades.sum()
+    return x @ grades / grades.sum()
 
 
 @pytest.mark.parametrize("scale", [1e-18, 1, 1e12])
@@ -136,6 +136,18 @@ def test_a_grid_is_honoured_and_can_be_overridden():
     points = {"name": "mamdani", "grid": "points", "resolution": 3}
     assert answer(base, 1, inference=points) == pytest.approx(2 * 0.5 / 1.5)
     assert answer(base, 1, inference={"name": "mamdani", "grid": "exact"}) == pytest.approx(4 / 3)
+
+
+@seeded(15)
+@given(seeds, st.sampled_from(["min", "einstein-product"]), st.sampled_from(["max", "sum"]))
+def test_a_grid_gives_the_plain_sum(seed, implication, aggregation):
+    random, x = np.random.default_rng(seed), np.arange(0.05, 10, 0.1)
+    points = random.uniform(0, 7, (5, 1)) + random.uniform(0.1, 1.5, (5, 3)).cumsum(axis=1)
+    terms, strengths = [{"trimf": row} for row in points.tolist()], random.random(5)
+    keys = {"implication": implication, "aggregation": aggregation}
+    base = dialled(terms, [0, 10], output={"resolution": 100}, **keys)
+    expected = by_brute_force([skfuzzy.trimf(x, row) for row in points], strengths, **keys, x=x)
+    assert answer(base, *strengths) == pytest.approx(expected, rel=1e-12)
 
 
 def test_discrete_terms_make_a_discrete_set():
