@@ -1,20 +1,22 @@
 """Loading a study, and all that can be asked of it."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fuzzyfw.api.result import Result
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.notes import warn
-from fuzzyfw.core.rule_workings import Explanation
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.definition import Source, read_definition
 from fuzzyfw.study.findings import Findings
-from fuzzyfw.study.infer import Inferrer
 
 MOST_COMBINATIONS = 20_000
 TRIALS = 2000
+
+if TYPE_CHECKING:
+    from fuzzyfw.core.rule_workings import Explanation
+    from fuzzyfw.study.infer import Inferrer
 
 
 def load(
@@ -100,7 +102,7 @@ class Study:
         """A rule base's outputs for numbers, or arrays of any shape. NaN is no answer."""
         return self._inferrer(methods).infer(inputs)
 
-    def explain(self, inputs: Mapping[str, Any], /, **methods: Any) -> Explanation:
+    def explain(self, inputs: Mapping[str, Any], /, **methods: Any) -> "Explanation":
         """Each input's grades and each rule's strength, for the same arguments as `infer`."""
         inferrer = self._inferrer(methods)
         return inferrer.explanation(inferrer.columns(inputs))
@@ -109,7 +111,9 @@ class Study:
         """Raise InputError for any fault that shows without a run, and give the warnings."""
         return list(self._analysis.check().warnings)
 
-    def _inferrer(self, methods: Mapping[str, Any]) -> Inferrer:
+    def _inferrer(self, methods: Mapping[str, Any]) -> "Inferrer":
+        from fuzzyfw.study.infer import Inferrer
+
         if methods:
             return Inferrer(self._analysis, methods)
         self._plain_inferrer = self._plain_inferrer or Inferrer(self._analysis, {})
