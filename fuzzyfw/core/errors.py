@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 KeyPath: TypeAlias = tuple[str | int, ...]
 
 _MOST_NAMES_LISTED = 12
+_LONGEST_NAME_SHOWN = 100
 
 
 class Place(NamedTuple):
@@ -88,4 +89,6 @@ def unknown(
     what: str, name: object, valid: Iterable[str], *, at: KeyPath = (), place: Place | None = None
 ) -> InputError:
     """The error for a name that is not among the valid ones."""
-    return InputError(f"unknown {what} '{name}'", suggest(name, valid), at=at, place=place)
+    words = str(name)
+    words = words if len(words) <= _LONGEST_NAME_SHOWN else f"{words[:_LONGEST_NAME_SHOWN]}..."
+    return InputError(f"unknown {what} '{words}'", suggest(name, valid), at=at, place=place)
