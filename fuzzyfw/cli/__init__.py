@@ -20,6 +20,7 @@ COMMANDS = (
     "examples",
     "plugins",
     "schema",
+    "new-plugin",
 )
 
 

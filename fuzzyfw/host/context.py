@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import KeyPath
@@ -14,6 +14,7 @@ from fuzzyfw.host.method import Method
 from fuzzyfw.host.plain_system import PlainSystem
 
 Kind = TypeVar("Kind", bound=Method)
+_Input: TypeAlias = tuple[Any, Domain]
 
 
 class Context(ABC):
@@ -29,12 +30,12 @@ class Context(ABC):
     """The names of the installed shapes."""
 
     def system(
-        self, function: Callable[..., Mapping[str, Values]], /, **inputs: tuple[Any, Domain]
+        self, function: Callable[..., Mapping[str, Values]], /, **inputs: _Input | list[_Input]
     ) -> System:
         """The system whose outputs are `function(**inputs)`, written as for single numbers.
 
-        Each input is what the study wrote under that key of `model`, and its domain. A written
-        list arrives as a list. If the function has an argument `time`, it is read at `times`.
+        Each input is a pair of what the study wrote under that key of `model` and its domain, or a
+        list of such pairs. If the function has an argument `time`, it is read at the `times`.
         """
         domains: dict[str, Domain] = {}
 
@@ -44,10 +45,10 @@ class Context(ABC):
             return name
 
         arguments = {
-            key: [declared(x, domain, f"{key}[{i}]", key, i) for i, x in enumerate(written)]
-            if isinstance(written, list | tuple)
-            else declared(written, domain, key, key)
-            for key, (written, domain) in inputs.items()
+            key: [declared(*pair, f"{key}[{i}]", key, i) for i, pair in enumerate(given)]
+            if isinstance(given, list)
+            else declared(*given, key, key)
+            for key, given in inputs.items()
         }
         return PlainSystem(function, arguments, domains, self.times)
 

@@ -180,6 +180,9 @@ def _read_model(
         known = [s for e in registry.of_kind("format") for s in getattr(e.method, "suffixes", ())]
         cause = f"no one format reads {listing(file.name for file in files)}"
         raise InputError(cause, f"Model files end in {listing(known)}.", at=("model", "file"))
+    if len(files) > 1 and not reader.joins_files:
+        cause = f"a model in the format '{reader.name}' cannot be spread over several files"
+        raise InputError(cause, "Name one at a time.", place=Place(str(files[1])))
     with blaming(reader):
         document = reader.read(files, times)
     if not isinstance(document, Document):

@@ -22,9 +22,8 @@ class Chain(Model):
             return {"reliability": reliability, "mttf": start / sum(rates), "parts": len(rates)}
 
         chance = Domain("a reliability", 0, 1, "successes")
-        return context.system(
-            outputs, rates=(self.rates, Domain("a rate", 0)), start=(self.start, chance)
-        )
+        rates = [(rate, Domain("a rate", 0)) for rate in self.rates]
+        return context.system(outputs, rates=rates, start=(self.start, chance))
 
 
 def run(times, **keys):
@@ -51,6 +50,7 @@ def test_the_domain_says_which_outcome_a_record_counts():
     [
         ([], {}, "this model needs times"),
         ([1], {"rates": [1, "pomp"]}, r"model.rates\[1\]: unknown input 'pomp'"),
+        ([1], {"start": [0.8, 0.9]}, "model.start: .* is not an input"),
         ([1], {"rates": [-1]}, r"model.rates\[0\]: a rate cannot be negative"),
     ],
 )

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
-from fuzzyfw.plugin import Document, Format, InputError, Place, hookimpl, option, read_text
+from fuzzyfw.plugin import Document, Format, hookimpl, option, read_text
 
 
 class Fis(Format):
@@ -77,9 +77,6 @@ class Fll(Format):
 
 
 def _text_and_name(files: Sequence[Path]) -> tuple[str, str]:
-    if len(files) > 1:
-        cause = "a rule base cannot be spread over several files"
-        raise InputError(cause, "Name one at a time.", place=Place(str(files[1])))
     return read_text(files[0]), str(files[0])
 
 

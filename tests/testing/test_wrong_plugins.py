@@ -1,0 +1,162 @@
+"""Each promise catches a slip that an author might make in the template of its kind."""
+
+import pytest
+
+from fuzzyfw import InputError, scaffold
+from fuzzyfw.host.registry import Registry
+from fuzzyfw.plugin import Defuzzifier, Evaluator, Model, NotApplicable
+from fuzzyfw.testing import _CONTRACTS, ContractError, check_contract
+
+MEAN = "np.dot(values[name], strengths[own]) / strengths[own].sum(axis=0)"
+BY_ENDS = """
+from fuzzyfw.plugin import Extremes
+def by_ends(system):
+    def extremes(lower, upper):
+        least, most = system.evaluate(lower), system.evaluate(upper)
+        return {name: Extremes(least[name], most[name]) for name in least}
+    system.extremes = extremes
+    return system
+"""
+
+# For each kind and promise: the text to change, what it becomes, and a part of the message.
+SLIPS = {
+    "shape": {
+        "has_nested_cuts": ("(1 - alpha) **", "alpha **", "outside"),
+        "stays_in_the_interval": ("reach = ", "reach = 2 * ", "an end of the support is -0.1"),
+        "peaks_at_the_best_estimate": ("estimate.best", "estimate.lower", "best estimate is 0.5"),
+        "takes_batches": ("estimate.best,", "max(estimate.best, estimate.lower),", "np.minimum"),
+    },
+    "defuzzifier": {
+        "describes_itself": ("option(0.25", "option(1.25", "default of 'lean' is not allowed"),
+        "runs_its_examples": ("cuts.integrate", "cuts.integral", "AttributeError"),
+        "lies_in_the_support": (" / cuts.height", " / cuts.height**3", "of height 0.6"),
+        "moves_with_a_shift": (" / cuts.height", " / cuts.height * 0.9", "is 0.225, not 0.25"),
+        "takes_batches": ("cuts.integrate(leaning)", "cuts.integrate(leaning).mean()", "axis=-1"),
+    },
+    "estimator": {
+        "holds_its_estimate": ("best - reach", "best + reach", "the best estimate is 0.24"),
+        "narrows_with_more_data": ("evidence.trials", "100", "ten times as much"),
+        "follows_each_tail": ("reach(above)", "reach(below)", "the upper end goes from"),
+        "takes_batches": ("np.log", "__import__('math').log", "in place of `if` and `math`"),
+    },
+    "evaluator": {
+        "answers_each_point_alone": (
+            "    def propagate",
+            "    def prepare(self, system):\n"
+            "        system, whole = __import__('copy').copy(system), system.evaluate\n"
+            "        system.evaluate = lambda x: {k: y / y.max() for k, y in whole(x).items()}\n"
+            "        return system\n"
+            "    def propagate",
+            "among other points",
+        ),
+        "is_right_for_crisp_inputs": (
+            "cuts.at(alpha / max(fuzzy, 1))",
+            "[0.9 * end for end in cuts.at(alpha)]",
+            "the system's own value",
+        ),
+        "has_nested_cuts": (
+            "return system.cuts({name: widened(cuts) for name, cuts in inputs.items()})",
+            "return {k: Cuts(lambda a, x=x: x.at(1 - a)) for k, x in system.cuts(inputs).items()}",
+            "outside",
+        ),
+        "keeps_its_bounds": ('bounds = "outer"', 'bounds = "exact"', "at level 0.5"),
+        "takes_batches": (
+            "cuts.at(alpha / max(fuzzy, 1))",
+            "[end.reshape(-1, alpha.size)[0] for end in cuts.at(alpha)]",
+            "in the batch",
+        ),
+    },
+    "inference": {
+        "answers_each_point_alone": (".sum(axis=0)", ".sum()", "among other points"),
+        "answers_within_the_range": (MEAN, f"3 * {MEAN}", "outside [0, 100]"),
+        "is_silent_where_no_rule_fires": (MEAN, f"np.nan_to_num({MEAN})", "is 0, not nan"),
+    },
+    "aggregator": {
+        "has_nested_cuts": ("mean(lowers), mean(uppers)", "mean(uppers), mean(lowers)", "outside"),
+        "stays_among_the_opinions": ("x**w", "x", "an end of the support"),
+        "ignores_the_order": ("zip(ends, weights", "zip(ends, sorted(weights)", "in reverse"),
+        "takes_batches": ("np.any(number.cuts.support[0] < 0)", "number.support[0] < 0", "batch"),
+    },
+    "model": {
+        "answers_each_point_alone": ("(1 + switch) / rate", "2 / rate.mean()", "'mttf' among"),
+        "keeps_chances_between_0_and_1": ("np.exp(-rate", "np.exp(rate", "outside [0, 1]"),
+        "bounds_its_outputs": (
+            "return context.system(",
+            "return (lambda *a, **k: by_ends(context.system(*a, **k)))(",
+            "only if it rises with each",
+        ),
+    },
+    "format": {
+        "runs_its_examples": ('"kind": "network"', '"kind": "net"', "unknown model 'net'"),
+        "reads_files_from_windows": ("read_text(file)", "file.read_text('utf-8')", "byte-order"),
+        "refuses_damaged_files": ("except ValueError", "except KeyError", "ValueError"),
+        "survives_a_round_trip": ("inputs[link]]", "round(inputs[link])]", "after writing"),
+    },
+}
+
+
+@pytest.mark.parametrize(
+    ("kind", "promise"), [(kind, promise) for kind in SLIPS for promise in SLIPS[kind]]
+)
+def test_a_slip_breaks_its_promise(kind, promise, tmp_path):
+    old, new, lesson = SLIPS[kind][promise]
+    package = scaffold.draft("wrong", kind, Registry())
+    scaffold.write(package, tmp_path)
+    source = package.files["fuzzyfw_wrong.py"]
+    assert old in source
+    file = tmp_path / "fuzzyfw_wrong.py"
+    file.write_text(source.replace(old, new) + BY_ENDS, encoding="utf-8")
+    method = Registry([file]).find(kind, "wrong").method
+    example = tmp_path / ("bridge.wrong" if kind == "format" else "study.yaml")
+    others = set(_CONTRACTS[kind].promises()) - {promise}
+    with pytest.raises(ContractError) as caught:
+        check_contract(method, example, waive=others)
+    message = " ".join(str(caught.value).split())
+    assert message.startswith(f"the {kind} 'wrong' breaks 1 promise {promise} ")
+    assert lesson in message
+
+
+def test_every_promise_has_a_slip():
+    for kind, contract in _CONTRACTS.items():
+        assert set(contract.promises()) - set(SLIPS[kind]) <= set(SLIPS["defuzzifier"])
+
+
+class Nothing(Defuzzifier):
+    name = "nothing"
+
+    def of_cuts(self, cuts):
+        return 0 * cuts.support[0]
+
+
+def test_every_broken_promise_is_told_at_once():
+    with pytest.raises(ContractError, match=r"(?s)breaks 3 .*no docstring.*support.*shift"):
+        check_contract(Nothing)
+
+
+def test_a_misspelt_waiver_is_refused():
+    with pytest.raises(InputError, match="Did you mean 'moves_with_a_shift'"):
+        check_contract(Nothing, waive=["moves_with_shift"])
+
+
+def test_refusing_everything_is_no_way_to_pass():
+    class Shy(Evaluator):
+        """Never applies."""
+
+        name = "shy"
+
+        def prepare(self, system):
+            raise NotApplicable("not today")
+
+    with pytest.raises(ContractError, match=r"was not tried on anything.*not today"):
+        check_contract(Shy)
+
+
+def test_a_model_needs_an_example():
+    class Bare(Model):
+        """Has no study."""
+
+        name = "bare"
+        build = id
+
+    with pytest.raises(ContractError, match="Give an example"):
+        check_contract(Bare)
