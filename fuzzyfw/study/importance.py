@@ -3,16 +3,17 @@
 Everything here speaks of failures, in a block diagram or a network too, at the study's last time.
 """
 
+import math
 from collections import Counter
+from collections.abc import Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.boolean import BooleanSystem
 from fuzzyfw.core.errors import InputError, NotApplicable
-from fuzzyfw.core.extremes import Bounds
 from fuzzyfw.core.notes import warn
 from fuzzyfw.core.results import CutSet, CutSetSummary, Importance
 from fuzzyfw.core.structure import Chances, Conditionals, Influence
@@ -36,29 +37,28 @@ class _Box(NamedTuple):
 def measured_events(solved: Solved) -> list[Importance]:
     """Every event's measures, the most critical first."""
     system = _boolean(solved, "importance")
-    box, events = _box(system, solved), system.structure.events
+    box = _box(system, solved)
     best = system.solver.conditionals(box.best, top_fails=system.top_fails)
     if not best.top[0]:
-        warn(
-            "the system cannot fail at the best estimates, so some importance measures have no value"
-        )
-    measures = _measures(_failures(system, box.best), best)[..., 0]
-    fuzzy = not np.array_equal(box.lowest, box.highest) and _spans_the_box(system, solved, box)
-    shares = _uncertainty(system, box, best) if fuzzy else [None] * len(events)
-    ranges = _ranges(system, box) if fuzzy else [(None, None)] * len(events)
-    records = [
-        Importance(name, *own, failure, share, *fuzzy_range, time=_time(system))
-        for name, own, failure, share, fuzzy_range in zip(
-            events,
-            measures.T.tolist(),
-            _failures(system, box.best)[:, 0].tolist(),
-            shares,
-            ranges,
-            strict=True,
-        )
-    ]
-    rank = np.nan_to_num(measures[1])
-    return [records[row] for row in np.argsort([-float(f"{x:.12g}") for x in rank], kind="stable")]
+        warn("the system cannot fail at the best estimates, so the ratios have no value")
+    failures = _failures(system, box.best)
+    columns: dict[str, Sequence[Any]] = {
+        "name": system.structure.events,
+        **dict(zip(_MEASURES, _measures(failures, best)[..., 0].tolist(), strict=True)),
+        "probability": failures[:, 0].tolist(),
+    }
+    if not np.array_equal(box.lowest, box.highest) and _spans_the_box(system, solved, box):
+        columns |= {"uncertainty": _uncertainty(system, box, best), **_ranges(system, box)}
+    records = (
+        Importance(**dict(zip(columns, row, strict=True)), time=_time(system))
+        for row in zip(*columns.values(), strict=True)
+    )
+    return sorted(records, key=_rank)
+
+
+def _rank(event: Importance) -> tuple[float, str]:
+    """Round-off must not decide between events that are alike."""
+    return 0.0 if math.isnan(event.criticality) else -float(f"{event.criticality:.11g}"), event.name
 
 
 def minimal_cut_sets(solved: Solved, most: int) -> CutSetSummary:
@@ -69,11 +69,9 @@ def minimal_cut_sets(solved: Solved, most: int) -> CutSetSummary:
     chances = _last(system.chances(best_point(solved.knowns)))
     found = system.solver.cut_sets(chances, most, top_fails=system.top_fails)
     if any(trends != {1} for trends in system.structure.trends()):
-        warn(
-            "with NOT or XOR, a cut set lists failures alone, and not the events that must not occur"
-        )
+        warn("with NOT or XOR, a cut set leaves out the events that must not occur")
     names = system.structure.events
-    top = [CutSet(tuple(names[event] for event in events), chance) for events, chance in found.top]
+    top = [CutSet(tuple(sorted(names[e] for e in events)), chance) for events, chance in found.top]
     return CutSetSummary(found.total, top, _time(system))
 
 
@@ -134,18 +132,17 @@ def _measures(failure: Array, given: Conditionals) -> Array:
     return np.array(np.broadcast_arrays(difference, *ratios))
 
 
-def _ranges(
-    system: BooleanSystem, box: _Box
-) -> list[tuple[dict[str, tuple[float, float]] | None, Bounds | None]]:
+def _ranges(system: BooleanSystem, box: _Box) -> dict[str, Sequence[Any]]:
     found = system.solver.influence(box.lowest, box.highest, top_fails=system.top_fails)
     if found is None:
-        return [(None, None)] * len(system.sources)
+        return {}
     failures = [_failures(system, end)[:, 0] for end in (box.lowest, box.highest)]
+    ranges = _measure_ranges(found, failures).tolist()
     exact = found.exact & (not _shares_parameters(system))
-    return [
-        (dict(zip(_MEASURES, map(tuple, ends), strict=True)), "exact" if tight else "outer")
-        for ends, tight in zip(_measure_ranges(found, failures).tolist(), exact, strict=True)
-    ]
+    return {
+        "ranges": [dict(zip(_MEASURES, map(tuple, ends), strict=True)) for ends in ranges],
+        "bounds": np.where(exact, "exact", "outer").tolist(),
+    }
 
 
 def _measure_ranges(found: Influence, failures: list[Array]) -> Array:

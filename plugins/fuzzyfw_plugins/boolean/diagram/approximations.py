@@ -1,6 +1,7 @@
 """Sums over all the minimal cut sets, however many there are."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from itertools import takewhile
 
 import numpy as np
@@ -51,9 +52,7 @@ class _CutSetSolver(Solver):
     def probability(self, chances: Chances) -> Array:
         fails, works = self._outcomes(self._families.failures(chances))
         if (fails > 1).any():
-            warn(
-                "the cut sets' probabilities sum to more than 1, so the chance of failure is held at 1"
-            )
+            warn("the cut sets' probabilities sum past 1, so the chance of failure is held at 1")
         return np.clip(fails if self._top_fails else works, 0, 1)
 
     def extremes(self, lowest: Chances, highest: Chances) -> Extremes:
@@ -103,4 +102,4 @@ class _UpperBound(_CutSetSolver):
             return float(-np.log1p(-likely).sum() - (likely[:, None] ** powers / powers).sum())
 
 
-SOLVERS = {"rare-event": _RareEvent, "mcub": _UpperBound}
+SOLVERS: dict[str, Callable[..., Solver]] = {"rare-event": _RareEvent, "mcub": _UpperBound}

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fuzzyfw.plugin import Array
+from fuzzyfw.plugin import Array, floats
 from fuzzyfw_plugins.boolean.diagram.conditionals import by_layer
 from fuzzyfw_plugins.boolean.diagram.corners import at_corners, mirrored, oriented
 from fuzzyfw_plugins.boolean.diagram.layers import Diagram, batches, pick
@@ -96,7 +96,7 @@ def _relaxed(diagram: Diagram, table: Array, free: set[int], ends: tuple[int, in
         own += below * table[literal ^ 1]
         if index in free:
             np.maximum(own, above * mirror[literal] + below * mirror[literal ^ 1], out=own)
-    return np.abs(values[diagram.root])
+    return floats(np.abs(values[diagram.root]))
 
 
 def _climbed(diagram: Diagram, table: Array, free: list[int]) -> Array:

@@ -10,8 +10,8 @@ import numpy as np
 
 from fuzzyfw.plugin import Array, Chances
 from fuzzyfw_plugins.boolean.diagram.layers import Diagram, Layer, rows
-from fuzzyfw_plugins.boolean.diagram.modules import FALLS, RISES
 from fuzzyfw_plugins.boolean.diagram.minimal import minimal_solutions
+from fuzzyfw_plugins.boolean.diagram.modules import FALLS, RISES
 from fuzzyfw_plugins.boolean.diagram.plan import Plan, Step, past_the_limit
 
 

@@ -9,18 +9,24 @@ from fuzzyfw_plugins.boolean.diagram.modules import Module
 
 Heuristic: TypeAlias = Callable[[Module], list[int]]
 
+_GATES_AN_INPUT_OF_A_SWEEP = 10
+"""So many gates come from a program that decides one event after another, as for a network."""
 # These keep the choice of an order cheap beside the build.
 _MOST_SUPPORT_BITS = 1 << 30
 _MOST_RANKINGS_A_GATE = 16
 _MOST_WEIGHINGS = 48
+_MOST_GATES_WEIGHED = 50_000
 _PULLS = 8
 
 
 def heuristics(module: Module) -> list[Heuristic]:
     """The most dependable first."""
+    chosen: list[Heuristic] = [nearest_first, by_influence, deepest_first, lightest_first]
     if len(module.inputs) * len(module.gates) > _MOST_SUPPORT_BITS:
-        return [lightest_first, latest_first, deepest_first]
-    return [nearest_first, by_influence, deepest_first, latest_first, lightest_first]
+        chosen = [lightest_first, deepest_first]
+    if len(module.gates) > _GATES_AN_INPUT_OF_A_SWEEP * len(module.inputs):
+        chosen.insert(0, latest_first)
+    return chosen
 
 
 def nearest_first(module: Module) -> list[int]:
@@ -57,8 +63,10 @@ def by_influence(module: Module) -> list[int]:
 
     They are then taken out and the rest weighed again.
     """
-    below, order, left = module.below, [], module.inputs
-    taken = 1 + len(left) // _MOST_WEIGHINGS
+    below, left = module.below, module.inputs
+    order: list[int] = []
+    weighings = min(_MOST_WEIGHINGS, 2 + _MOST_GATES_WEIGHED // len(below))
+    taken = 1 + len(left) // weighings
     while left:
         weight = dict.fromkeys([*left, *below], 0.0) | {module.top: 1.0}
         for gate, arguments in reversed(below.items()):
@@ -97,7 +105,7 @@ def _pulled_together(module: Module, order: list[int]) -> list[int]:
 
 
 def latest_first(module: Module) -> list[int]:
-    """The gates as written, backwards: right where they decide one event after another."""
+    """The inputs as the gates name them, from the last gate written to the first."""
     met = (number for arguments in reversed(module.below.values()) for number in arguments)
     return [number for number in dict.fromkeys(met) if number not in module.below]
 

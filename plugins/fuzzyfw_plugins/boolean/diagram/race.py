@@ -16,11 +16,13 @@ from fuzzyfw_plugins.boolean.diagram.orders import Heuristic, heuristics
 from fuzzyfw_plugins.boolean.diagram.small import MOST_LEVELS, SmallManager
 
 _SMALL_STEPS = 3000
-_HEAD_START = 40_000
-"""Nodes that the first order may make before the others are even worked out."""
+_HEAD_START = 30_000
+"""The first order may make twice these nodes before the others are even worked out."""
 _FIRST_CAPACITY = 312_500
 _GROWTH = 8
-_MOST_FAILURES = 2
+_GROWTH_WHEN_BEHIND = 3
+_LIMITS_IN_ALL = 2
+"""The orders together may make this many times the limit."""
 _NODES_WORTH_A_BAR = 1_000_000
 _TASK = "Building the decision diagram"
 
@@ -35,21 +37,24 @@ def race(module: Module, node_limit: int) -> Diagram | None:
             *_, top = build(module, order, manager)
             return manager.exported(top.node, order)
     runners = [_Runner(module, each, node_limit) for each in (lambda _: order, *others)]
-    runners[0].nodes = 0
-    return with_stack_for(len(order), partial(_run, runners, operations(module)))
+    budget = _LIMITS_IN_ALL * node_limit
+    return with_stack_for(len(order), partial(_run, runners, budget, operations(module)))
 
 
 class _Runner:
     """One order's diagram in the making."""
 
     def __init__(self, module: Module, heuristic: Heuristic, node_limit: int) -> None:
-        self.nodes = _HEAD_START
+        self.nodes = 0
+        self.need = _HEAD_START
         self.operations = 0
         self.diagram: Diagram | None = None
+        self._growth = _GROWTH
         self._steps = self._attempts(module, heuristic, node_limit)
 
-    def advance(self, nodes: float) -> bool:
-        """Work until so many nodes are made. False once the work has ended, well or not."""
+    def advance(self, *, leading: bool) -> bool:
+        """Make a tenth more nodes. False once the work has ended, well or not."""
+        self._growth, nodes = _GROWTH if leading else _GROWTH_WHEN_BEHIND, self.nodes * 1.1
         return any(self.nodes > nodes for _ in self._steps)
 
     def _attempts(self, module: Module, heuristic: Heuristic, node_limit: int) -> Iterator[None]:
@@ -57,7 +62,7 @@ class _Runner:
         order, capacity = heuristic(module), 0
         stride = 1 + len(order) // 256  # counting the nodes takes a step for each level
         while capacity < node_limit:
-            capacity = min(capacity * _GROWTH or _FIRST_CAPACITY, node_limit)
+            capacity = min(capacity * self._growth or _FIRST_CAPACITY, node_limit)
             with suppress(MemoryError):
                 manager = new_manager(len(order), capacity)
                 for done, top in enumerate(build(module, order, manager)):
@@ -70,24 +75,29 @@ class _Runner:
                         yield
                 self.diagram = exported(top, order)
                 return
+            manager = None  # free it before waiting for the next turn
+            # The more suddenly it ran out of room, the more it will need.
+            self.need = min(capacity * capacity // (self.nodes + 1), capacity * _GROWTH)
             self.nodes = capacity
             yield
 
 
-def _run(runners: list[_Runner], operations: int) -> Diagram | None:
+def _run(runners: list[_Runner], budget: int, operations: int) -> Diagram | None:
     """Each runner may make twice the nodes of the one behind it."""
-    last_ones = len(runners) - _MOST_FAILURES
+    active, spent = list(runners), 0
     try:
-        while len(runners) > last_ones:
-            runners.sort(key=lambda runner: -runner.operations)
-            _, runner = min(enumerate(runners), key=lambda pair: pair[1].nodes << pair[0])
-            if runner.nodes > _NODES_WORTH_A_BAR:
-                progress(_TASK, runners[0].operations, operations)
-            if not runner.advance(runner.nodes * 1.1):
+        while active and spent < budget:
+            active.sort(key=lambda runner: -runner.operations)
+            turns = [max(each.nodes, each.need) << rank for rank, each in enumerate(active)]
+            runner = active[turns.index(min(turns))]
+            if not runner.advance(leading=runner is active[0]):
                 if runner.diagram is not None:
                     return runner.diagram
-                runners.remove(runner)
+                active.remove(runner)
+            spent = sum(each.nodes for each in runners)
+            if spent > _NODES_WORTH_A_BAR:
+                progress(_TASK, max(each.operations for each in runners), operations)
         return None
     finally:
-        if any(each.nodes > _NODES_WORTH_A_BAR for each in (runner, *runners)):
+        if spent > _NODES_WORTH_A_BAR:
             progress(_TASK, operations, operations)
