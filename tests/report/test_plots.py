@@ -93,6 +93,13 @@ def test_equal_results_share_a_curve_and_ranges_keep_their_rows(configs):
     assert np.allclose(supports, [run.output().support for run in result.runs])
 
 
+def test_many_combinations_over_time_become_a_band(configs):
+    result = fuzzyfw.load(configs / "plant.yaml").compare(confidence=np.linspace(0.5, 0.9, 9))
+    time, height = result.plot("time").axes[0].collections[1].get_paths()[0].vertices.T
+    values = [run.output().value for run in result.runs]
+    assert np.unique(height[time == time.max()]) == pytest.approx([min(values), max(values)])
+
+
 def test_a_calibration_plots_its_coverage(configs):
     result = fuzzyfw.load(configs / "mohana-series.yaml").calibrate(
         trials=50, confidence=[0.5, 0.9]

@@ -37,7 +37,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
     if findings.settings.get("interrupted"):
         yield Warnings(["The work was interrupted: only the finished combinations are shown."])
     names = foremost(subject.names, _MOST_TILES)
-    yield Tiles([_tile([*subject.outputs(name).values()]) for name in names])
+    yield Tiles([_tile([*subject.outputs(name).values()], len(findings.runs)) for name in names])
     if subject.compares:
         yield from causes(subject, *comparison.outputs_shown(findings)[0])
     notes = comparison.sampling_notes(findings) if findings.command == "calibrate" else {}
@@ -54,10 +54,11 @@ def methods(subject: Subject) -> dict[str, str]:
     return ({"varied": varied} if varied else {}) | comparison.shared_methods(subject.findings)
 
 
-def _tile(outputs: list[Output]) -> Tile:
+def _tile(outputs: list[Output], runs: int) -> Tile:
     """Of one output under every combination that gives it."""
     first = outputs[0]
     name = comparison.output_title(first.name, first.time)
+    name += f", from {len(outputs):,} of the {runs:,} combinations" * (len(outputs) < runs)
     bounds = ", ".join(dict.fromkeys(output.bounds for output in outputs))
     if first.calibration:
         found = [output.calibration for output in outputs if output.calibration]
@@ -83,7 +84,7 @@ def warnings(subject: Subject) -> Iterator[Block]:
 
 def causes(subject: Subject, name: str, time: float | None) -> Iterator[Block]:
     findings = subject.findings
-    if findings.command == "compare" and len(findings.runs) > 1:
+    if findings.command == "compare" and len(subject.of(name)) > 1:
         sentence = comparison.range_sentence(findings, name, time)
         about = f"{comparison.output_title(name, time)}: " * (len(findings.summary.outputs) > 1)
         yield Prose(about + sentence)

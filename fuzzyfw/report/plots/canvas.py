@@ -19,7 +19,7 @@ from fuzzyfw.report.lettering import breadth, printable, shortened
 INK, GREY, RULE = "#1c2430", "#5b6675", "#d9dee5"
 BLUE, ORANGE = "#1f5f9e", "#c4540a"
 COLOURS = (BLUE, ORANGE, "#00876c", "#a23b8f", "#8a6d00", "#3d9fd6", INK, "#c22f45")
-DASHES = ("-", "--", "-.", ":")
+_DASHES = ("-", "--", "-.", ":")
 WIDTH = 8.0  # inches, which fill the column of a page
 
 _STYLE: Any = {
@@ -92,6 +92,16 @@ def legend(figure: Figure, keys: Mapping[str, Artist], room: int = 110) -> None:
     for text, name in zip(made.get_texts(), names, strict=True):
         text.set_text(name)
     figure.set_figheight(figure.get_figheight() + 0.12 + 0.18 * math.ceil(len(names) / columns))
+
+
+def pen(index: int) -> dict[str, Any]:
+    """Lines differ in their dashes too, for print in grey."""
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def aside(axes: Axes, words: str, x: float, y: float) -> None:
+    """Words just to the right of a point."""
+    axes.annotate(words, (x, y), (4, 0), textcoords="offset points", va="center", color=GREY)
 
 
 def remark(axes: Axes, words: str) -> None:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.results import Output
 from fuzzyfw.report.plots import canvas
-from fuzzyfw.report.plots.canvas import BLUE, COLOURS, DASHES
+from fuzzyfw.report.plots.canvas import BLUE, COLOURS
 from fuzzyfw.report.plots.membership import CRISP, VALUE
 from fuzzyfw.report.plots.scales import axis_name, fit_x, fit_y
 
@@ -40,24 +40,30 @@ def bands(curves: Mapping[str, Series]) -> Figure:
 
 
 def compared(curves: Mapping[str, Mapping[str, Series]]) -> Figure:
-    """By output, a line for each combination, on the band that holds all their supports."""
+    """By output, a line for each combination, or a band for many, on the hull of their supports."""
     figure, grid = _panels(curves)
     keys: dict[str, Artist] = {}
+    labels = dict.fromkeys(label for lines in curves.values() for label in lines)
+    places = {label: index for index, label in enumerate(labels)}
     for axes, lines in zip(grid, curves.values(), strict=True):
         every = {label: _thinned(series) for label, series in lines.items()}
         times = _times(next(iter(every.values())))
-        supports = np.concatenate([_cuts(series, 0.0) for series in every.values()])
-        band = floats([np.fmin.reduce(supports), np.fmax.reduce(supports)])
-        ends = _frame(axes, times, [*band, *map(_values, every.values())])
-        for index, (label, series) in enumerate(every.items()):
-            look: Any = {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % 4]}
-            if len(every) > len(COLOURS):
-                label, look = "the value of each combination", {"color": BLUE, "linewidth": 0.6}
-            (keys[label],) = axes.plot(times, _values(series), **look | _dots(series))
+        band = _hull(np.concatenate([_cuts(series, 0.0) for series in every.values()]))
+        values = _hull(floats([_values(series) for series in every.values()]))
+        ends = _frame(axes, times, [*band, *values])
         shade = axes.fill_between(times, *band.clip(*ends), color=BLUE, alpha=0.12, linewidth=0)
-        keys["all their supports"] = shade
-    canvas.legend(figure, keys)
+        if len(places) > len(COLOURS):
+            keys["all their values"] = axes.fill_between(times, *values.clip(*ends), color=BLUE)
+            continue
+        for label, series in every.items():
+            look = canvas.pen(places[label]) | _dots(series)
+            (keys[label],) = axes.plot(times, _values(series), **look)
+    canvas.legend(figure, keys | {"all their supports": shade})
     return figure
+
+
+def _hull(lines: Array) -> Array:
+    return floats([np.fmin.reduce(lines), np.fmax.reduce(lines)])
 
 
 def _panels(curves: Mapping[str, object]) -> tuple[Figure, list[Axes]]:

@@ -36,7 +36,8 @@ class Exhibit(NamedTuple):
 def _membership(subject: Subject) -> Exhibit:
     if subject.compares:
         return _overlay(subject)
-    every = [_shown(subject.outputs(name)[0]) for name in subject.names]
+    outputs = [subject.outputs(name)[0] for name in subject.names]
+    every = [_shown(o)._replace(name=o.name, label=output_title("", o.time)) for o in outputs]
     fuzzy = any(is_fuzzy(item.number) for item in every)
     items = foremost(every, _MOST_PANELS if fuzzy else 3)
     caption = "How possible each value of the result is."
@@ -148,7 +149,7 @@ def _importance(subject: Subject) -> Exhibit | None:
     events = subject.first.importance
     if not events or all(math.isnan(event.criticality) for event in events):
         return None
-    ranked = sorted(events, key=lambda event: -abs(np.nan_to_num(event.criticality)))
+    ranked = sorted(events, key=lambda x: -float(f"{abs(np.nan_to_num(x.criticality)):.9g}"))
     lengths = [(event.name, event.criticality) for event in ranked[:_MOST_BARS]]
     return Exhibit(
         lambda: rows.bars(lengths, "criticality"),
@@ -194,7 +195,7 @@ def _surfaces(subject: Subject) -> Exhibit | None:
     caption = "What the rules conclude over the inputs' ranges. "
     caption += "Inputs that are not on an axis stay at their best estimates. " * (len(best) > 2)
     caption += "Hatching marks" if len(inputs) > 1 else "A gap marks"
-    caption += " any part where no rule fires."
+    caption += " any part that has no answer."
     caption += _some(len(wanted), len(subject.names) * max(1, math.comb(len(inputs), 2)), "views")
     return Exhibit(lambda: rules.surfaces(subject.evaluate, base.inputs, best, wanted), caption)
 

@@ -16,7 +16,7 @@ from fuzzyfw.core.cuts import Cuts
 from fuzzyfw.core.number import FuzzyNumber
 from fuzzyfw.report.lettering import shortened
 from fuzzyfw.report.plots import canvas
-from fuzzyfw.report.plots.canvas import BLUE, COLOURS, DASHES, GREY, INK, ORANGE
+from fuzzyfw.report.plots.canvas import BLUE, GREY, INK, ORANGE
 from fuzzyfw.report.plots.scales import axis_name, fit_x, is_point
 from fuzzyfw.report.wording import figure as worded
 
@@ -57,7 +57,7 @@ def overlaid(
     ends = fit_x(axes, [_landmarks(number) for number in (*numbers.values(), *others)])
     keys: dict[str, Artist] = {}
     for index, (label, number) in enumerate(numbers.items()):
-        look: Any = {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % 4]}
+        look = canvas.pen(index)
         outlines = [outline(layer, ends) for layer in number.layers]
         for points in outlines:
             (keys[label],) = axes.plot(*points, zorder=3, **look)

@@ -41,7 +41,7 @@ def ranges(items: Sequence[Shown], name: str, crisp_means: str) -> Figure:
         (keys[crisp_means],) = axes.plot(crisp, rows, "|", color=INK, markersize=9, zorder=3)
     for row in rows[~np.isfinite(support[1])]:
         words = "no answer" if np.isnan(support[1, row]) else "to ∞"
-        axes.text(ends[1], row, f" {words}", va="center", color=GREY)
+        canvas.aside(axes, words, ends[1], row)
     axes.set_xlabel(axis_name(axes, shortened(name, 50)))
     canvas.legend(figure, keys)
     return figure
@@ -53,7 +53,7 @@ def bars(lengths: Sequence[tuple[str, float]], name: str) -> Figure:
     finite = np.where(np.isfinite(values), values, 0.0)
     axes.barh(range(values.size), finite, height=0.62, color=BLUE)
     for row, (value, end) in enumerate(zip(values, finite.clip(0), strict=True)):
-        axes.text(end, row, f" {value:.3g}", va="center", color=GREY)
+        canvas.aside(axes, f"{value:.3g}", end, row)
     low, high = min(finite.min(), 0.0), max(finite.max(), 0.0)
     axes.set_xlim(low, high + (0.16 * (high - low) or 1.0))
     axes.set(xlabel=name, xticks=[])

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.rule_variables import Term, Variable
 from fuzzyfw.core.system import Point, as_point
-from fuzzyfw.report.lettering import breadth, shortened
+from fuzzyfw.report.lettering import breadth, counted, shortened
 from fuzzyfw.report.plots import canvas
 from fuzzyfw.report.plots.canvas import BLUE, COLOURS, GREY
 from fuzzyfw.report.plots.membership import CRISP
@@ -104,7 +104,7 @@ def _contours(
     if not np.isfinite(heights).all():
         axes.patch.set(hatch="////", edgecolor="#b9c1cc")
     if not finite.size or is_point(finite.min(), finite.max()):
-        level = f"{finite[0]:.6g} wherever a rule fires" if finite.size else "no rule fires"
+        level = f"{finite[0]:.6g} wherever there is an answer" if finite.size else "no answer"
         axes.text(0.5, 0.8, level, transform=axes.transAxes, ha="center", backgroundcolor="white")
         return
     levels = np.array(MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(finite.min(), finite.max()))
@@ -125,14 +125,17 @@ def _terms(axes: Axes, variable: Variable) -> None:
         axes.plot(x, grades, "o:" if term.form == "discrete" else "-", color=colour, ms=3, lw=1.2)
         top = np.flatnonzero(grades >= np.nanmax(grades) - 1e-9)
         peaks.append((x[top[top.size // 2]], shortened(name, 22), colour))
+    unnamed = 0
     for peak, name, colour in sorted(peaks):
         half = (breadth(name) + 1) / _PANEL_BREADTH / 2
         centre = float(np.clip((peak - low) / ((high - low) or 1), half, 1 - half))
         row = next((r for r, end in enumerate(taken) if end <= centre - half), len(taken))
+        unnamed += row == _NAME_ROWS
         if row < _NAME_ROWS:
             taken[row : row + 1] = [centre + half]
             place = axes.get_yaxis_transform()
             axes.text(centre, 1.06 + 0.19 * row, name, transform=place, color=colour, ha="center")
+    axes.set_xlabel(f"no room to name {counted(unnamed, 'term')}" if unnamed else "")
     margin = 0.02 * ((high - low) or 1)
     axes.set(xlim=(low - margin, high + margin), ylim=(0, 1.06 + 0.19 * len(taken)))
     axes.set_yticks([0, 1], ["0", "1"], color=GREY)

@@ -100,6 +100,7 @@ def _block(sheet: Sheet, item: Item, left: float, y: float) -> None:
 
 
 LAYOUT = Layout(
+    "the system",
     _fits,
     lambda gate: 6 if gate.connective == "and" else 12,
     _draw,

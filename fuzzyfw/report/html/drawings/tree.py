@@ -98,9 +98,10 @@ class _Drafter:
 
     def _gate(self, item: Item, gate: Gate, x: float, y: float) -> None:
         constant = "" if gate.arguments else "always" if gate.connective == "and" else "never"
-        if item.name or constant:
+        name = item.name or constant
+        if name:
             look = "gate" + " repeated" * item.repeated
-            box = Box(x, y + _GATE_BOX / 2, self.breadth, _GATE_BOX, look, item.name or constant)
+            box = Box(x, y + _GATE_BOX / 2, self.breadth, _GATE_BOX, look, name)
             self.sheet.boxes.append(box)
         y += _GATE_BOX + 6
         vote = f"{gate.k}/{len(gate.arguments)}" if gate.connective == "at_least" else ""
@@ -127,6 +128,7 @@ class _Drafter:
 
 
 LAYOUT = Layout(
+    "top event",
     lambda top: _plan(top).fits(),
     lambda _: _COLUMNS * _MOST_STACKED,
     _draw,

@@ -43,8 +43,12 @@ class Item:
 
 
 class Layout(NamedTuple):
-    """`room(gate)` is how many of its arguments a sheet can hold. `key` explains the drawing."""
+    """`whole` names a top that has no name, and `key` explains the drawing.
 
+    `room(gate)` is how many of the gate's arguments a sheet can hold.
+    """
+
+    whole: str
     fits: Callable[[Item], bool]
     room: Callable[[Gate], int]
     draw: Callable[[Item], Sheet]
@@ -79,6 +83,7 @@ class _Book:
 
     def unfolded(self) -> list[Item]:
         tops = [self._item(len(self._structure.events) + len(self._structure.gates) - 1)]
+        tops[0].name = tops[0].name or self._layout.whole
         self._fill(tops[0], 1)
         while len(tops) < _MOST_SHEETS and (waiting := next(self._waiting(tops), None)):
             if sum(self._layout.draw(top).height for top in tops) > _ENOUGH_HEIGHT:
@@ -124,6 +129,10 @@ class _Book:
         if node < len(names):
             return Item(names[node], None, *self._events.get(names[node], Event()), repeated)
         gate = self._structure.gates[node - len(names)]
+        if gate.connective in ("and", "or") and len(gate.arguments) == 1:
+            index = gate.arguments[0] - len(names)
+            if index >= 0 and not self._structure.gates[index].name:  # as a house event is written
+                gate = self._structure.gates[index]._replace(name=gate.name)
         return Item(gate.name, gate, repeated=repeated)
 
     def _refer(self, item: Item, gate: Gate, here: int) -> None:
