@@ -20,6 +20,7 @@ from fuzzyfw.core.notes import warn
 _DEGREE = 10
 _TOLERANCE = 1e-8
 _PROMISED_ACCURACY = 1e-6
+_CHORD_TOLERANCE = 1e-7
 _ROUND_OFF = 1e-16
 _MOST_PANELS = 1200
 _SLIVER = 1e-12
@@ -28,12 +29,13 @@ _REPORTED_STEPS = 100
 
 _NODES = (1 - np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)) / 2
 _TO_COEFFICIENTS = np.linalg.inv(chebvander(2 * _NODES - 1, _DEGREE))
+_MOST_BEND = np.array([k * k * (k * k - 1) / 3 for k in range(_DEGREE + 1)])  # of each polynomial
 _WEIGHTS = (
     np.array([0 if k % 2 else 1 / (1 - k * k) for k in range(_DEGREE + 1)]) @ _TO_COEFFICIENTS
 )
 
 # Each member of a batch may bend at a level of its own, and to follow them all would never end.
-_ROUGH_TOLERANCE = 1e-6
+_ROUGH_TOLERANCE = 3e-4  # of the support's width
 _ROUGH_PANELS = 96
 _rough: ContextVar[bool] = ContextVar("rough", default=False)
 
@@ -46,11 +48,6 @@ def roughly() -> Iterator[None]:
         yield
     finally:
         _rough.reset(token)
-
-
-def outline_steps(panels: int) -> int:
-    """How many straight steps may stand for a panel."""
-    return max(8, 64 // panels) if _rough.get() else max(32, min(512, 8192 // panels))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +68,9 @@ class Flanks:
         ends = np.where(alpha <= start, first, np.where(alpha >= end, last, ends))
         return ends[0], ends[1]
 
-    def subdivided(self, steps: int) -> tuple[Array, Array, Array]:
-        """Levels and both flanks, at `steps` even steps across each panel."""
+    def subdivided(self) -> tuple[Array, Array, Array]:
+        """Levels and both flanks, at even steps across each panel."""
+        steps = self._steps()
         shares = np.arange(1, steps + 1) / steps
         with np.errstate(invalid="ignore"):
             ends: Array = self.values @ _basis(shares).T
@@ -81,6 +79,20 @@ class Flanks:
         ends = np.concatenate([self.values[..., 0, :1], ends.reshape(*ends.shape[:-2], -1)], -1)
         alpha = _levels(self.edges[:-1], self.edges[1:], shares)
         return np.append(0.0, alpha), ends[0], ends[1]
+
+    def _steps(self) -> int:
+        """As many as keep a chord within a tiny share of the support's width, and of the flank."""
+        panels = self.edges.size - 1
+        rough = _rough.get()
+        most = max(8, 64 // panels) if rough else max(32, min(512, 8192 // panels))
+        with np.errstate(all="ignore"):
+            about_start = self.values - self.values[..., :1]
+            bend = np.abs(about_start @ _TO_COEFFICIENTS.T) @ _MOST_BEND
+            width = self.values[1, ..., :1, 0] - self.values[0, ..., :1, 0]
+            size = np.minimum(width, np.abs(self.values[..., 1:-1]).min(axis=-1))
+            worst = np.where(bend == 0, 0.0, bend / size).max()
+            needed = np.sqrt(worst / 2 / _CHORD_TOLERANCE)
+        return max(4, int(needed) + 1) if needed < most else most
 
     def integrate(self, integrand: Callable[[Array, Array, Array], Array]) -> Array:
         widths = np.diff(self.edges)
@@ -105,19 +117,19 @@ def tabulate(function: Callable[[Array], Sequence[Array]], knots: Array) -> list
     starts, ends = knots[:-1], knots[1:]
     kept_starts: list[Array] = []
     kept_values: list[list[Array]] = []
-    scales: list[Array] = []
+    scales: list[tuple[Array, Array | float]] = []
     unresolved, rough = 0.0, _rough.get()
-    tolerance, most = (_ROUGH_TOLERANCE, _ROUGH_PANELS) if rough else (_TOLERANCE, _MOST_PANELS)
+    most = _ROUGH_PANELS if rough else _MOST_PANELS
     while starts.size:
         alpha = _levels(starts, ends, _NODES)
         groups = [v.reshape(*v.shape[:-1], *alpha.shape) for v in function(alpha.ravel())]
-        scales = scales or [_scale(values) for values in groups]
+        scales = scales or [_yardsticks(values, rough) for values in groups]
         middles, holds_reported = _split_points(starts, ends, height)
         widths = (ends - starts) / height
-        errors = [_errors(*group, widths) for group in zip(groups, scales, strict=True)]
+        errors = [_errors(x, *scale, widths) for x, scale in zip(groups, scales, strict=True)]
         pointwise, integral = np.max(errors, axis=0)
         error = integral if rough else np.where(holds_reported, pointwise, integral)
-        split = (error > tolerance) & (widths > _SLIVER)
+        split = (error > _TOLERANCE) & (widths > _SLIVER)
         if sum(map(len, kept_starts)) + starts.size + split.sum() > most:
             unresolved = float(integral[split].sum())
             split[:] = False
@@ -127,7 +139,9 @@ def tabulate(function: Callable[[Array], Sequence[Array]], knots: Array) -> list
             np.append(starts[split], middles[split]),
             np.append(middles[split], ends[split]),
         )
-    if unresolved > _PROMISED_ACCURACY:
+    if unresolved > _PROMISED_ACCURACY and rough:
+        warn("the cuts are rough, so the bias and the RMSE are approximate")
+    elif unresolved > _PROMISED_ACCURACY:
         warn(f"the cuts are rough, so the value may be off by {unresolved:.0e} of itself")
     edges = np.concatenate(kept_starts)
     order = np.argsort(edges)
@@ -167,10 +181,20 @@ def _scale(values: Array) -> Array:
     return np.asarray(sizes + sizes.max() * _ROUND_OFF / _TOLERANCE)[..., None]
 
 
-def _errors(values: Array, scale: Array, widths: Array) -> tuple[Any, Any]:
+def _yardsticks(values: Array, rough: bool) -> tuple[Array, Array | float]:
+    """The scale of each number, and how many times the usual error it may have."""
+    scale = _scale(values)
+    if not rough:
+        return scale, 1.0
+    with np.errstate(all="ignore"):
+        share = (values[1, ..., :1, 0] - values[0, ..., :1, 0]) / scale
+    return scale, np.fmax(np.fmin(share, 1.0) * _ROUGH_TOLERANCE / _TOLERANCE, 1.0)
+
+
+def _errors(values: Array, scale: Array, slack: Array | float, widths: Array) -> tuple[Any, Any]:
     """For each panel, the worst relative error of a level inside it, and of the integral."""
     with np.errstate(all="ignore"):
-        tail = np.abs(values @ _TO_COEFFICIENTS[-2:].T).sum(axis=-1)
+        tail = np.abs(values @ _TO_COEFFICIENTS[-2:].T).sum(axis=-1) / slack
         if not np.isfinite(tail).all():
             finite = np.isfinite(values)
             tail = np.where(finite.all(axis=-1), tail, np.where(finite.any(axis=-1), np.inf, 0.0))

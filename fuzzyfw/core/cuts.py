@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzyfw.core.arrays import Array, Ends, floats
-from fuzzyfw.core.chebyshev import Flanks, outline_steps, tabulate
+from fuzzyfw.core.chebyshev import Flanks, tabulate
 from fuzzyfw.core.extremes import Bounds, Extremes, loosest
 
 
@@ -65,8 +66,7 @@ class Cuts:
         """Levels, lower ends and upper ends, so close that straight lines may join them."""
         if isinstance(self.ends, _Polygon):
             return self.ends.levels, *self.at(self.ends.levels)
-        panels = self._flanks.edges.size - 1
-        return self._flanks.subdivided(outline_steps(panels))
+        return self._flanks.subdivided()
 
     def stretched(self, height: float) -> "Cuts":
         """The same cuts at levels in proportion to another height."""
@@ -83,13 +83,15 @@ class Cuts:
             members = batch.reshape(-1, *batch.shape[batch.ndim - own_axes :])
             return floats(members[index % len(members)])
 
+        if isinstance(self.ends, Flanks) and self.ends.values.ndim == 3:
+            return self
         ends: _Polygon | Flanks
         if isinstance(self.ends, _Polygon):
             ends = _Polygon(self.ends.levels, pick(self.ends.lower, 1), pick(self.ends.upper, 1))
         else:
-            ends = Flanks(
-                self._flanks.edges, np.stack([pick(side, 2) for side in self._flanks.values])
-            )
+            edges, values = self._flanks.edges, self._flanks.values
+            members = values.reshape(2, -1, *values.shape[-2:])
+            ends = Flanks(edges, members[:, index % members.shape[1]])
         reached = self.reached and (pick(self.reached[0], 0), pick(self.reached[1], 0))
         return Cuts(ends, self.height, self.knots, self.bounds, reached)
 
@@ -116,21 +118,18 @@ def shared_levels(operands: Iterable[Cuts]) -> Array:
     return floats([*levels, height])
 
 
-def stacked(members: Sequence[Cuts]) -> Cuts:
-    """Single numbers of one height and the same knots, as a batch of shape (members, 1)."""
-    first = members[0]
-    polygons = [cuts.ends for cuts in members if isinstance(cuts.ends, _Polygon)]
+def stacked(parts: Sequence[Cuts], sizes: Sequence[int]) -> Cuts:
+    """Numbers or batches of one height, each standing for `size` members, as one batch."""
 
-    def batch(rows: Iterable[Sequence[Array]]) -> Ends:
-        both = floats(list(rows)).reshape(len(members), 2, 1, -1)
-        return both[:, 0], both[:, 1]
+    def ends(alpha: Array) -> Ends:
+        lower, upper = np.empty((2, sum(sizes), 1, alpha.size))
+        for cuts, size, stop in zip(parts, sizes, accumulate(sizes), strict=True):
+            lower[stop - size : stop], upper[stop - size : stop] = cuts.at(alpha)
+        return lower, upper
 
-    if len(polygons) == len(members):
-        polygon = _Polygon(polygons[0].levels, *batch((x.lower, x.upper) for x in polygons))
-        return Cuts(polygon, first.height, first.knots, first.bounds)
-    return Cuts(
-        lambda alpha: batch(x.at(alpha) for x in members), first.height, first.knots, first.bounds
-    )
+    levels = shared_levels(parts)
+    flanks = _Polygon(levels, *ends(levels)) if all(x.straight for x in parts) else ends
+    return Cuts(flanks, parts[0].height, levels[1:-1].tolist(), parts[0].bounds)
 
 
 def resolve(

@@ -62,9 +62,9 @@ def rendered(
     if findings.command == "run":
         body = _run_blocks(findings.runs[0], explain)
     else:
-        from fuzzyfw.report import comparison_terminal
+        from fuzzyfw.report.comparison import terminal
 
-        body = comparison_terminal.blocks(findings, width or Console().width)
+        body = terminal.blocks(findings, width or Console().width)
     blocks = [text(findings.title, "bold"), *body]
     return Group(*(part for block in blocks for part in (block, Text())))
 

@@ -15,11 +15,11 @@ from fuzzyfw.study.chaining import chosen_output, refuse_circle
 from fuzzyfw.study.choices import Choices, Chooser
 from fuzzyfw.study.definition import Definition, read_definition
 from fuzzyfw.study.inputs import Inputs
-from fuzzyfw.study.propagate import Propagated, best_point, prepare, propagate
+from fuzzyfw.study.propagate import best_point, prepare, propagate
 from fuzzyfw.study.quantify import Known, Quantifier
 from fuzzyfw.study.quantities import Chained
 from fuzzyfw.study.records import run_record
-from fuzzyfw.study.stages import Solved, Stages
+from fuzzyfw.study.stages import Solved, Stages, estimator_of
 
 Quantified: TypeAlias = tuple[dict[str, Known], frozenset[str]]
 
@@ -75,26 +75,7 @@ class Analysis:
 
         own = system.parameters is not self.system.parameters
         changed = own and system.parameters != self.system.parameters
-        return stages.once((choices.inputs_key, changed and choices.system_key), quantify)
-
-    def propagated(
-        self,
-        choices: Choices,
-        knowns: Mapping[str, Known],
-        stages: Stages,
-        ready: Propagated | None = None,
-    ) -> Propagated:
-        """`ready` is the answer, if it was found as part of a batch."""
-
-        def evaluate() -> Propagated:
-            system, author = self.prepared(choices), self.author(choices)
-            with self.definition.document.placing_errors():
-                outputs = ready or propagate(system, choices.evaluator, knowns, author)
-                with blaming(author):
-                    system.explain(best_point(knowns))
-            return outputs
-
-        return stages.once((id(knowns), choices.system_key), evaluate)
+        return stages.once(("inputs", choices.inputs_key, changed and choices.system_key), quantify)
 
     def author(self, choices: Choices) -> Method:
         """The method to blame if the prepared system fails."""
@@ -104,10 +85,14 @@ class Analysis:
     def solve(self, choices: Choices, stages: Stages) -> Solved:
         def solve() -> Solved:
             knowns, used = self.quantified(choices, stages)
-            outputs = self.propagated(choices, knowns, stages)
-            return Solved(self.prepared(choices), knowns, outputs, used)
+            system, author = self.prepared(choices), self.author(choices)
+            with self.definition.document.placing_errors():
+                outputs = propagate(system, choices.evaluator, knowns, author)
+                with blaming(author):
+                    system.explain(best_point(knowns))
+            return Solved(system, knowns, outputs, used, estimator_of(knowns))
 
-        return stages.once(("solved", choices.inputs_key, choices.system_key), solve)
+        return stages.once(choices.solution_key, solve)
 
     def run(
         self,

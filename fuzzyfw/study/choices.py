@@ -70,6 +70,11 @@ class Choices:
         """Equal for choices that make the same system."""
         return self.evaluator, self.inference, self.inference and self.defuzzifier
 
+    @property
+    def solution_key(self) -> Hashable:
+        """Equal for choices that differ in their last stage alone."""
+        return self.inputs_key, self.system_key
+
     @cached_property
     def written(self) -> dict[str, Any]:
         """The choices in full, as a study would write them."""

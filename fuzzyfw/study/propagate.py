@@ -8,7 +8,7 @@ import numpy as np
 from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.cuts import Cuts
 from fuzzyfw.core.errors import NotApplicable
-from fuzzyfw.core.extremes import loosest
+from fuzzyfw.core.extremes import Bounds, loosest
 from fuzzyfw.core.number import FuzzyNumber, layer_by_layer
 from fuzzyfw.core.system import System, as_point
 from fuzzyfw.host.kinds import Defuzzifier, Evaluator, Inference
@@ -27,6 +27,15 @@ class Propagated:
     numbers: Mapping[str, FuzzyNumber]
     crisp: Mapping[str, Array]
     values: dict[Defuzzifier, Mapping[str, list[float]]] = field(default_factory=dict)
+    _members: dict[str, tuple[list[FuzzyNumber], Bounds]] = field(default_factory=dict)
+
+    def members(self, name: str, times: int) -> tuple[list[FuzzyNumber], Bounds]:
+        """Of a single case: the output's number at each time, and how they were found."""
+        if name not in self._members:
+            layers = self.numbers[name].layers
+            numbers = [FuzzyNumber(*(x._member(time) for x in layers)) for time in range(times)]
+            self._members[name] = numbers, loosest(layer.bounds for layer in layers)
+        return self._members[name]
 
 
 def prepare(system: System, choices: Choices, model: str) -> System:

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import InputError, inside
 from fuzzyfw.core.evidence import Estimate, Evidence, Values
@@ -120,7 +122,7 @@ class Quantifier:
         estimator = self._estimator(form, evidence)
         self.used.update(("confidence", "tails"))
         found = estimate(estimator, evidence, self.choices.tails)
-        if isinstance(found.best, float) and found.lower == found.upper:
+        if isinstance(found.best, float) and np.any(found.lower == found.upper):
             warn(f"the {estimator.name} interval has no width, as if the value were certain")
         known = self._shaped(form, found, domain)
         return known._replace(methods={"estimator": estimator.name, **known.methods})

@@ -8,7 +8,6 @@ import numpy as np
 
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import FuzzyfwError
-from fuzzyfw.core.extremes import loosest
 from fuzzyfw.core.notes import Notes, taking_notes
 from fuzzyfw.core.number import FuzzyNumber
 from fuzzyfw.core.results import Input, Output, Run
@@ -22,7 +21,7 @@ from fuzzyfw.study.stages import Solved
 def run_record(solved: Solved, choices: Choices, inputs: Inputs, notes: Notes) -> Run:
     """`notes` are being taken, and may still grow here."""
     outputs = list(_outputs(solved, choices.defuzzifier, inputs.times))
-    methods = {"estimator": _estimators_used(solved.knowns), **choices.written}
+    methods = {"estimator": {"name": solved.estimator}, **choices.written}
     used = {*solved.used, "evaluator", "inference", "defuzzifier"}
     used.update(["estimator"] if "confidence" in used else [])
     return Run(
@@ -41,9 +40,8 @@ def _outputs(solved: Solved, defuzzifier: Defuzzifier, times: Sequence[float]) -
         ready = solved.outputs.values.get(defuzzifier)
         values = ready[name] if ready else _by_time(defuzzifier(batch), len(when))
         crisps = _by_time(solved.outputs.crisp[name], len(when))
-        bounds = loosest(layer.bounds for layer in batch.layers)
-        for index, (time, value, crisp) in enumerate(zip(when, values, crisps, strict=True)):
-            number = FuzzyNumber(*(layer._member(index) for layer in batch.layers))
+        numbers, bounds = solved.outputs.members(name, len(when))
+        for time, value, crisp, number in zip(when, values, crisps, numbers, strict=True):
             reached = number.cuts.reached
             ends = reached and (float(reached[0]), float(reached[1]))
             yield Output(name, time, value, crisp, number, bounds, ends)
@@ -52,11 +50,6 @@ def _outputs(solved: Solved, defuzzifier: Defuzzifier, times: Sequence[float]) -
 def _by_time(figures: Array, times: int) -> list[float]:
     listed: list[float] = figures.ravel().tolist()
     return listed * times if len(listed) == 1 else listed
-
-
-def _estimators_used(knowns: Mapping[str, Known]) -> dict[str, Any]:
-    names = {known.methods.get("estimator") for known in knowns.values()} - {None}
-    return {"name": names.pop() if len(names) == 1 else "by-evidence"}
 
 
 class _InputRecords(Sequence[Input]):

@@ -35,6 +35,10 @@ class Stages:
         notes.repeat()
         return answer
 
+    def keep(self, key: Hashable, answer: object, notes: Notes) -> None:
+        """Take an answer that was found another way."""
+        self._done[key] = answer, notes
+
 
 class Solved(NamedTuple):
     """All but the last stage. `used` holds the keys of the methods that played a part."""
@@ -43,3 +47,12 @@ class Solved(NamedTuple):
     knowns: Mapping[str, Known]
     outputs: Propagated
     used: frozenset[str]
+    estimator: str
+
+
+def estimator_of(knowns: Mapping[str, Known]) -> str:
+    """The one estimator that made the inputs, if there is one."""
+    names = {
+        known.methods["estimator"] for known in knowns.values() if "estimator" in known.methods
+    }
+    return names.pop() if len(names) == 1 else "by-evidence"

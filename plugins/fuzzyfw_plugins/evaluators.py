@@ -7,6 +7,7 @@ import numpy as np
 from fuzzyfw.plugin import Array, Cuts, Evaluator, Extremes, Point, System, extend, hookimpl
 
 _CELLS_AT_ONCE = 1 << 21
+_COLUMNS_AT_ONCE = 1 << 12
 
 
 class Exact(Evaluator):
@@ -66,7 +67,8 @@ class WeakestTNorm(Evaluator):
 
         def hull(lower: Point, upper: Point) -> dict[str, Extremes]:
             shape = lower[fuzzy[0]].shape
-            step = max(1, _CELLS_AT_ONCE // (len(inputs) * lower[fuzzy[0]].size))
+            columns = min(_COLUMNS_AT_ONCE, _CELLS_AT_ONCE // len(inputs))
+            step = max(1, columns // lower[fuzzy[0]].size)
             found = [
                 system.extremes(
                     *(

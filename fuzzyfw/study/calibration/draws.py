@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.domains import Domain
@@ -66,7 +67,7 @@ class Draws:
             for index, form in enumerate(forms)
         ]
         kept: Any = slice(None)
-        self.repeats = np.ones(size)
+        self.repeats: NDArray[Any] = np.ones(size)
         if not any(isinstance(form.evidence, Sample) for form in forms):
             _, kept, self.repeats = np.unique(
                 np.hstack(columns), axis=0, return_index=True, return_counts=True

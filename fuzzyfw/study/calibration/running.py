@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -73,7 +73,7 @@ def calibrate(plan: Plan, workforce: Workforce, trials: int, seed: int) -> Findi
     tallies, stop = gathered("trials", simulator, tasks, workforce)
 
     def outcome_of(combination: Combination) -> Outcome | None:
-        parts = [tallies.get(Share(combination, span)) for span in spans]
+        parts: list[Any] = [tallies.get(Share(combination, span)) for span in spans]
         fault = next((part for part in parts if isinstance(part, FuzzyfwError)), None)
         return fault or (_calibrated(parts, trials, found) if all(parts) else None)
 

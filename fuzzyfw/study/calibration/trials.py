@@ -17,10 +17,10 @@ from fuzzyfw.study.choices import Choices
 from fuzzyfw.study.propagate import propagate
 from fuzzyfw.study.quantities import Measured
 
-_NUMBERS_AT_ONCE = 4096  # fuzzy numbers, each of which may take a thousand levels
+_NUMBERS_AT_ONCE = 2048  # fuzzy numbers, each of which may take a thousand levels
 _RESAMPLED_AT_ONCE = 64  # an estimator may draw thousands of resamples from each
 _OBSERVATIONS_AT_ONCE = 1 << 21
-_AGREEMENT = 1e-5
+_AGREEMENT = 3e-3  # of the support's width
 
 
 @dataclass
@@ -59,8 +59,7 @@ class Trials:
         found = [_joined(parts) for parts in zip(*batches, strict=True)]
         for trial in {0, self._count - 1}:
             for batched, alone in zip(found, self._simulated(group, trial), strict=True):
-                figures = batched.figures[..., trial], alone.figures[..., 0]
-                if not np.allclose(*figures, rtol=_AGREEMENT, atol=1e-300, equal_nan=True):
+                if not _agree(batched.figures[..., trial], alone.figures[..., 0]):
                     return None
         return found
 
@@ -105,6 +104,13 @@ def _batch_size(analysis: Analysis, forms: Sequence[Measured], run: Run) -> int:
     count = sum(values.size for values in observed if values is not None)
     most = min(_RESAMPLED_AT_ONCE, _OBSERVATIONS_AT_ONCE // count) if count else BLOCK
     return max(1, min(most, _NUMBERS_AT_ONCE // numbers))
+
+
+def _agree(batched: Array, alone: Array) -> bool:
+    with np.errstate(invalid="ignore"):
+        width = alone[1] - alone[0]
+    room = np.nan_to_num(np.where(np.isfinite(width), width, np.abs(alone[2])), posinf=0.0)
+    return bool(np.isclose(batched, alone, 1e-9, _AGREEMENT * room, equal_nan=True).all())
 
 
 def _joined(parts: Sequence[Answers]) -> Answers:

@@ -42,15 +42,17 @@ def _playing(plan: Plan) -> list[str]:
 
 
 def _applying(plan: Plan, key: str) -> list[Any]:
-    """The study's own method keeps its options. One that does not apply is listed once."""
+    """The study's own comes first, with its options. One that does not apply is listed once."""
     analysis = plan.analysis
     own = analysis.choose().written.get(key, {})
     names = analysis.definition.registry.names(METHOD_KEYS[key].kind)
     applying: list[Any] = ["none"] if key == "score" else []
-    for name in names:
-        overrides = {key: own if own.get("name") in (name, f"fuzzyfw:{name}") else {"name": name}}
+    for name in sorted(names, key=lambda name: name != own.get("name")):
+        overrides = {key: own if name == own.get("name") else {"name": name}}
         try:
-            Combination(overrides).require_applying(analysis, plan.stages)
+            choices = analysis.choose(overrides)
+            used = analysis.quantified(choices, plan.stages)[1]
+            Combination(overrides).require_applying(choices, used)
         except FuzzyfwError as error:
             plan.failures.append((Combination(overrides), error))
         else:
@@ -68,7 +70,7 @@ def _crisp(plan: Plan, overrides: Mapping[str, Any]) -> bool:
 
 
 def _for_crisp_inputs(analysis: Analysis, axes: Axes) -> dict[str, Any]:
-    """Only evaluators with a crisp function of their own differ then, and only sets need a value."""
+    """Evaluators then differ only in their crisp function, and only sets need a defuzzifier."""
     kept = dict(axes)
     plain = [choice for choice in axes.get("evaluator", ()) if _only_propagates(analysis, choice)]
     own = analysis.choose().written["evaluator"]

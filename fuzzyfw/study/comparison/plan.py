@@ -1,13 +1,12 @@
 """The combinations to run. A misspelt name is refused here, before any work is done."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
 from fuzzyfw.core.errors import FuzzyfwError, InputError, NotApplicable, PluginError, inside
-from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.results import Skipped
 from fuzzyfw.host.validation import shown
 from fuzzyfw.study.analysis import Analysis
@@ -28,11 +27,8 @@ class Combination:
         self._choices = self._choices or analysis.choose(self.overrides)
         return self._choices
 
-    def require_applying(self, analysis: Analysis, stages: Stages) -> None:
-        """Raise what shows before the evaluation. An idle estimator would mislabel its row."""
-        choices = self.choices(analysis)
-        with taking_notes():
-            used = analysis.quantified(choices, stages)[1]
+    def require_applying(self, choices: Choices, used: Collection[str]) -> None:
+        """An idle estimator would give its name to another's results."""
         if "estimator" in self.overrides and choices.estimator and "estimator" not in used:
             raise NotApplicable("the estimator applies to none of the inputs")
 
@@ -54,14 +50,13 @@ class Plan:
         """Every combination of these values."""
         self.check_room(axes)
         merged = with_options(self.analysis, axes)
+        maker = _Maker(self.analysis)
         for values in product(*merged.values()):
             overrides = dict(zip(merged, values, strict=True))
             try:
-                choices = self.analysis.choose(overrides)
+                self.combinations.append(Combination(overrides, name, maker.choices(overrides)))
             except PluginError as error:
                 self.failures.append((Combination(overrides, name), error))
-            else:
-                self.combinations.append(Combination(overrides, name, choices))
 
     def add_written(self) -> None:
         """The study's `compare`: one grid, or a list of named ones. Without it, its methods."""
@@ -82,6 +77,25 @@ class Plan:
         if count > self.most:
             cause = f"{count:,} or more combinations are over the limit of {self.most:,}"
             raise InputError(cause, "Vary less, or raise --max-combinations.")
+
+
+class _Maker:
+    """For the combinations of one grid. A value that was met before need not be checked again."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis = analysis
+        self._fields: dict[str, Any] = {}
+        self._made: dict[tuple[str, int], Any] = {}
+
+    def choices(self, overrides: Mapping[str, Any]) -> Choices:
+        fields = {"tails" if key == "confidence" else key: id(x) for key, x in overrides.items()}
+        entangled = len(fields) < len(overrides)  # confidence and tails, which must agree
+        if self._fields and not entangled and all(pair in self._made for pair in fields.items()):
+            return Choices(**(self._fields | {x[0]: self._made[x] for x in fields.items()}))
+        choices = self._analysis.choose(overrides)
+        self._fields = dict(vars(choices))
+        self._made.update({pair: self._fields[pair[0]] for pair in fields.items()})
+        return choices
 
 
 def skipped(combination: Combination, error: FuzzyfwError) -> Skipped:

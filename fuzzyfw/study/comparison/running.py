@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
 from fuzzyfw.core.errors import FuzzyfwError, InputError
-from fuzzyfw.core.notes import progress
+from fuzzyfw.core.notes import progress, taking_notes
 from fuzzyfw.core.results import Run, Skipped
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.comparison import stacking
@@ -39,9 +39,7 @@ def planned(analysis: Analysis, vary: Mapping[str, Any], everything: bool, most:
 
 def compare(plan: Plan, workforce: Workforce, importance: bool = False) -> Findings:
     if [combination.overrides for combination in plan.combinations] == [{}] and not plan.failures:
-        mend = (
-            "Add a `compare` key to the study, or give --vary shape=triangular,gaussian or --all."
-        )
+        mend = "Give --all, or --vary shape=triangular,gaussian, or add `compare` to the study."
         raise InputError("there is nothing to compare", mend)
     runner = Runner(plan.analysis, plan.stages, importance)
     tasks = stacking.tasks(plan.analysis, plan.combinations)
@@ -64,9 +62,11 @@ class Runner:
 
     def outcome(self, combination: Combination) -> Outcome:
         try:
-            if "estimator" in combination.overrides:
-                combination.require_applying(self.analysis, self.stages)
             choices = combination.choices(self.analysis)
+            if choices.estimator:
+                with taking_notes():
+                    used = self.analysis.solve(choices, self.stages).used
+                combination.require_applying(choices, used)
             run = self.analysis.run(choices, self.stages, importance=self.importance)
         except FuzzyfwError as error:
             return error

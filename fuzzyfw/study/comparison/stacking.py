@@ -1,13 +1,14 @@
 """Combinations that differ only in their inputs, evaluated and defuzzified as one batch.
 
 On a small structure numpy's overhead is all of the cost, so a batch costs little more than one of
-its members. This only fills the shared stages ahead of time: whatever it leaves out, because a
-batch might hide whom a warning or a fault concerns, is then done in the plain way.
+its members. This only fills the shared stages ahead of time. What it leaves out is done in the
+plain way: a third party's methods, and any batch that would hide whom a warning or fault concerns.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -25,127 +26,216 @@ from fuzzyfw.study.choices import Choices
 from fuzzyfw.study.comparison.plan import Combination
 from fuzzyfw.study.propagate import Propagated, propagate
 from fuzzyfw.study.quantify import Known
-from fuzzyfw.study.stages import Stages
+from fuzzyfw.study.stages import Solved, Stages, estimator_of
 
 T = TypeVar("T")
 
 _MOST_PARAMETERS = 100
-_MOST_MEMBERS = 64
+_MOST_MEMBERS = 256
+_MOST_FORMS = 10  # each brings knots at which all the others must be evaluated too
 
 
-def grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
+class _Family(NamedTuple):
+    """Choices that differ in their tails alone, and their inputs as one batch."""
+
+    members: Sequence[Choices]
+    knowns: Mapping[str, Known]
+    used: frozenset[str]
+    notes: Notes
+
+
+def sharing_a_solution(analysis: Analysis, items: Iterable[Combination]) -> list[list[Combination]]:
+    """Groups that differ in their last stage alone."""
+    return _grouped(items, lambda combination: combination.choices(analysis).solution_key)
+
+
+def tasks(analysis: Analysis, combinations: Sequence[Combination]) -> list[list[Combination]]:
+    """What is best done together, whatever the number of workers."""
+    groups = sharing_a_solution(analysis, combinations)
+    if not _suits(analysis):
+        return groups
+    families = _grouped(groups, lambda group: _kin(group[0].choices(analysis)))
+    in_order = (group for family in families for group in family)
+    return [
+        [combination for group in part for combination in group]
+        for alike in _grouped(in_order, lambda group: _partners(group[0].choices(analysis)))
+        for part in _parts(alike, _MOST_MEMBERS)
+    ]
+
+
+def work_ahead(analysis: Analysis, task: Sequence[Combination], stages: Stages) -> None:
+    with suppress(FuzzyfwError), taking_notes():
+        chosen = [combination.choices(analysis) for combination in task]
+        members = list({choices.solution_key: choices for choices in chosen}.values())
+        if len(members) < 2:
+            return
+        defuzzifiers = [x for x in dict.fromkeys(c.defuzzifier for c in chosen) if _built_in(x)]
+        batcher = _Batcher(analysis, stages, defuzzifiers)
+        families = [x for kin in _grouped(members, _kin) for x in batcher.families(kin)]
+        for alike in _grouped(families, _build):
+            for forms in _parts(_grouped(alike, _knots), _MOST_FORMS):
+                batcher.solve(forms)
+
+
+@dataclass
+class _Batcher:
+    analysis: Analysis
+    stages: Stages
+    defuzzifiers: Sequence[Defuzzifier]
+
+    def families(self, kin: Sequence[Choices]) -> list[_Family]:
+        """All as one family, or failing that each as its own."""
+        if len(kin) > 1 and (family := self._over_tails(kin)):
+            return [family]
+        found = []
+        for choices in kin:
+            with suppress(FuzzyfwError), taking_notes() as notes:
+                knowns, used = self.analysis.quantified(choices, self.stages)
+                found.append(_Family([choices], knowns, used, notes))
+        return found
+
+    def solve(self, forms: Sequence[Sequence[_Family]]) -> None:
+        """The families of one form bend at the same levels."""
+        families = [family for form in forms for family in form]
+        first = families[0].members[0]
+        if len(families) == len(families[0].members) == 1:
+            return
+        system = self.analysis.prepared(first)
+        together = {name: _stacked(families, name) for name in system.parameters}
+        with suppress(FuzzyfwError), taking_notes() as notes:
+            found = propagate(system, first.evaluator, together, first.evaluator)
+            layers = [layer for number in found.numbers.values() for layer in number.layers]
+            if len(forms) > 1 and any(layer.straight for layer in layers):
+                for form in forms:  # straight lines between knots depend on where those are
+                    self.solve([form])
+            elif notes == Notes() and all(x.bounds in ("exact", "approximate") for x in layers):
+                self._keep(families, found)
+
+    def _over_tails(self, kin: Sequence[Choices]) -> _Family | None:
+        """Estimators take arrays of tails. A shape that needs plain ones fails, harmlessly."""
+
+        def quantify() -> tuple[dict[str, Known], frozenset[str]]:
+            tails: Any = tuple(floats([choices.tails for choices in kin]).T[..., None, None])
+            quantifier = self.analysis.quantifier(replace(kin[0], tails=tails))
+            return quantifier.parameters(self.analysis.system.parameters), frozenset(
+                quantifier.used
+            )
+
+        with suppress(FuzzyfwError), taking_notes() as notes:
+            knowns, used = self.stages.once(tuple(x.inputs_key for x in kin), quantify)
+            if notes == Notes() and _plain(knowns):
+                return _Family(kin, knowns, used, notes)
+        return None
+
+    def _keep(self, families: Sequence[_Family], found: Propagated) -> None:
+        values = {}
+        for defuzzifier in self.defuzzifiers:
+            with taking_notes() as notes:
+                batch = {name: defuzzifier(x).tolist() for name, x in found.numbers.items()}
+            values |= {defuzzifier: batch} if notes == Notes() else {}
+        with taking_notes() as compiling:
+            system = self.analysis.prepared(families[0].members[0])
+        rows = iter(range(sum(len(family.members) for family in families)))
+        for members, knowns, used, own in families:
+            notes = own if len(members) == 1 else compiling
+            estimator = estimator_of(knowns)
+            for index, (choices, row) in enumerate(zip(members, rows, strict=False)):
+                part = Propagated(
+                    {name: _member(number, row) for name, number in found.numbers.items()},
+                    {name: crisp[row : row + 1] for name, crisp in found.crisp.items()},
+                    {d: {name: x[row] for name, x in batch.items()} for d, batch in values.items()},
+                )
+                inputs = _MemberKnowns(knowns, index) if len(members) > 1 else knowns
+                solved = Solved(system, inputs, part, used, estimator)
+                self.stages.keep(choices.solution_key, solved, notes)
+
+
+@dataclass(eq=False)
+class _MemberKnowns(Mapping[str, Known]):
+    """Taken from the batch when asked for, which is seldom."""
+
+    batch: Mapping[str, Known]
+    index: int
+
+    def __post_init__(self) -> None:
+        self._taken: dict[str, Known] = {}
+
+    def __getitem__(self, name: str) -> Known:
+        if name not in self._taken:
+            known = self.batch[name]
+            batched = known.number.cuts.support[0].ndim > 0
+            number = _member(known.number, self.index) if batched else known.number
+            self._taken[name] = known._replace(number=number)
+        return self._taken[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.batch)
+
+    def __len__(self) -> int:
+        return len(self.batch)
+
+
+def _suits(analysis: Analysis) -> bool:
+    system = analysis.system
+    return (
+        type(system) is BooleanSystem
+        and 0 < len(system.parameters) <= _MOST_PARAMETERS
+        and all(isinstance(source, str) for source in system.sources)
+    )
+
+
+def _built_in(method: Method | None) -> bool:
+    return method is None or getattr(method, "_package", None) == BUILT_IN
+
+
+def _kin(choices: Choices) -> Hashable:
+    c = choices
+    return c.estimator, c.shape, c.aggregator, c.score, c.system_key
+
+
+def _partners(choices: Choices) -> Hashable:
+    c = choices
+    trusted = all(map(_built_in, (c.estimator, c.shape, c.aggregator, c.score, c.evaluator)))
+    return c.system_key if trusted else c.solution_key
+
+
+def _plain(knowns: Mapping[str, Known]) -> bool:
+    """A batch leaves out the workings of pooled estimates, so these are made singly."""
+    return not any("aggregator" in known.methods for known in knowns.values())
+
+
+def _build(family: _Family) -> Hashable:
+    """Curves are costly, and each shape's are refined in places of their own."""
+    shape = family.members[0].shape.name
+    return tuple(
+        (index, layer.height, layer.bounds, layer.straight or shape)
+        for known in family.knowns.values()
+        for index, layer in enumerate(known.number.layers)
+    )
+
+
+def _knots(family: _Family) -> Hashable:
+    return tuple(tuple(x.knots) for known in family.knowns.values() for x in known.number.layers)
+
+
+def _stacked(families: Sequence[_Family], name: str) -> Known:
+    knowns = [family.knowns[name] for family in families]
+    sizes = [len(family.members) for family in families]
+    layers = zip(*(known.number.layers for known in knowns), strict=True)
+    best = np.repeat(floats([known.best for known in knowns]), sizes)[:, None, None]
+    return Known(FuzzyNumber(*(stacked(layer, sizes) for layer in layers)), best)
+
+
+def _member(batch: FuzzyNumber, index: int) -> FuzzyNumber:
+    return FuzzyNumber(*(layer._member(index) for layer in batch.layers))
+
+
+def _grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
     groups: dict[Hashable, list[T]] = {}
     for item in items:
         groups.setdefault(key(item), []).append(item)
     return list(groups.values())
 
 
-def sharing_a_solution(analysis: Analysis, items: Iterable[Combination]) -> list[list[Combination]]:
-    """Groups that differ in their last stage alone."""
-
-    def key(combination: Combination) -> Hashable:
-        choices = combination.choices(analysis)
-        return choices.inputs_key, choices.system_key
-
-    return grouped(items, key)
-
-
-def tasks(analysis: Analysis, combinations: Sequence[Combination]) -> list[list[Combination]]:
-    """What is best done together. It does not depend on the number of workers, so nor do results."""
-    groups = sharing_a_solution(analysis, combinations)
-    if not _suits(analysis):
-        return groups
-    return [
-        [combination for group in alike[start : start + _MOST_MEMBERS] for combination in group]
-        for alike in grouped(groups, lambda group: _kin(group[0].choices(analysis)))
-        for start in range(0, len(alike), _MOST_MEMBERS)
-    ]
-
-
-def work_ahead(analysis: Analysis, task: Sequence[Combination], stages: Stages) -> None:
-    if not _suits(analysis):
-        return
-    members: list[tuple[Choices, Mapping[str, Known]]] = []
-    defuzzifiers: dict[Defuzzifier, None] = {}
-    for group in sharing_a_solution(analysis, task) if _chosen(analysis, task) else ():
-        choices = group[0].choices(analysis)
-        defuzzifiers |= dict.fromkeys(each.choices(analysis).defuzzifier for each in group)
-        with suppress(FuzzyfwError), taking_notes():
-            if _built_in(choices.evaluator):
-                members.append((choices, analysis.quantified(choices, stages)[0]))
-    for batch in grouped(members, lambda member: _form(member[1])):
-        if len(batch) > 1:
-            with suppress(FuzzyfwError):
-                _solve_together(analysis, batch, filter(_built_in, defuzzifiers), stages)
-
-
-def _suits(analysis: Analysis) -> bool:
-    system = analysis.system
-    return (
-        isinstance(system, BooleanSystem)
-        and 0 < len(system.parameters) <= _MOST_PARAMETERS
-        and all(isinstance(source, str) for source in system.sources)
-    )
-
-
-def _kin(choices: Choices) -> Hashable:
-    return choices.system_key, _built_in(choices.shape) or choices.shape
-
-
-def _chosen(analysis: Analysis, task: Sequence[Combination]) -> bool:
-    """False in a worker that lacks one of the methods."""
-    with suppress(FuzzyfwError):
-        return all(combination.choices(analysis) for combination in task)
-    return False
-
-
-def _built_in(method: Method) -> bool:
-    return getattr(method, "_package", None) == BUILT_IN
-
-
-def _form(knowns: Mapping[str, Known]) -> Hashable:
-    """Members of a batch must bend at the same levels."""
-    return tuple(
-        (layer.height, layer.bounds, layer.straight, *layer.knots, index)
-        for known in knowns.values()
-        for index, layer in enumerate(known.number.layers)
-    )
-
-
-def _solve_together(
-    analysis: Analysis,
-    batch: Sequence[tuple[Choices, Mapping[str, Known]]],
-    defuzzifiers: Iterable[Defuzzifier],
-    stages: Stages,
-) -> None:
-    choices, names = batch[0]
-    with taking_notes():
-        system = analysis.prepared(choices)
-    together = {name: _stacked([knowns[name] for _, knowns in batch]) for name in names}
-    with taking_notes() as notes:
-        found = propagate(system, choices.evaluator, together, choices.evaluator)
-    layers = [layer for number in found.numbers.values() for layer in number.layers]
-    if notes != Notes() or any(layer.bounds in ("outer", "searched") for layer in layers):
-        return
-    parts = [_member(found, index) for index in range(len(batch))]
-    for (choices, knowns), part in zip(batch, parts, strict=True):
-        analysis.propagated(choices, knowns, stages, ready=part)
-    for defuzzifier in defuzzifiers:
-        with taking_notes() as notes:
-            values = {name: defuzzifier(number).tolist() for name, number in found.numbers.items()}
-        for index, part in enumerate(parts if notes == Notes() else ()):
-            part.values[defuzzifier] = {name: rows[index] for name, rows in values.items()}
-
-
-def _stacked(knowns: Sequence[Known]) -> Known:
-    layers = zip(*(known.number.layers for known in knowns), strict=True)
-    best = floats([known.best for known in knowns])[:, None, None]
-    return Known(FuzzyNumber(*map(stacked, layers)), best)
-
-
-def _member(batch: Propagated, index: int) -> Propagated:
-    numbers = {
-        name: FuzzyNumber(*(layer._member(index) for layer in number.layers))
-        for name, number in batch.numbers.items()
-    }
-    return Propagated(numbers, {name: np.array(x[[index]]) for name, x in batch.crisp.items()})
+def _parts(items: Sequence[T], most: int) -> list[Sequence[T]]:
+    return [items[start : start + most] for start in range(0, len(items), most)]

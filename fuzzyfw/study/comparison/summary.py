@@ -1,8 +1,10 @@
 """What a comparison shows: how far results range, which choice causes that, and which are equal."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations
 from typing import Any
 
@@ -10,10 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array, floats
+from fuzzyfw.core.number import FuzzyNumber
 from fuzzyfw.core.results import Run
+from fuzzyfw.study.choices import METHOD_KEYS, NUMBER_KEYS
 
-SAME = 1e-9
-"""Results closer than this, relative to their size, differ by the arithmetic alone."""
+_ACCURACY = 1e-6
+_ROUND_OFF = 1e-13
 _MOST_FACTORS = 10
 _SHARES_OF_HEIGHT = floats([0.0, 0.13, 0.37, 0.5, 0.61, 0.89, 1.0])
 
@@ -64,7 +68,7 @@ def varied(methods: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
 
     Where the method stays and its options form a grid, they count apart, as `shape.shoulder`.
     """
-    keys = dict.fromkeys(key for chosen in methods for key in chosen)
+    keys = [*METHOD_KEYS, *NUMBER_KEYS]
     columns = {key: [chosen.get(key) for chosen in methods] for key in keys}
     even = all(tails is None or tails[0] == tails[1] for tails in columns.get("tails", ()))
     columns.pop("tails" if even else "confidence", None)
@@ -99,13 +103,24 @@ def _spreads(runs: Sequence[Run], codes: Mapping[str, _Codes]) -> list[Spread]:
         for output in run.outputs:
             if (output.name, output.time) not in found:
                 found[output.name, output.time] = np.full((2, len(runs)), np.nan)
-            lower, upper = output.support
-            found[output.name, output.time][:, index] = output.value, upper - lower
+            found[output.name, output.time][:, index] = output.value, _width(output.number)
     design = _Design(codes, len(runs))
-    return [
-        Spread(*output, design.range_of(values), design.range_of(widths))
-        for output, (values, widths) in found.items()
-    ]
+    spreads = []
+    for key, (values, widths) in found.items():
+        noise = float(np.max(_noise(values, widths), initial=0.0))
+        spreads.append(Spread(*key, design.range_of(values, noise), design.range_of(widths, noise)))
+    return spreads
+
+
+def _width(number: FuzzyNumber) -> float:
+    lower, upper = map(float, number.cuts.support)
+    return 0.0 if lower == upper else upper - lower
+
+
+def _noise(figures: Array, widths: Array | float) -> Array:
+    """By how much the arithmetic alone may move a result. A narrow one is known more closely."""
+    sizes = np.nan_to_num(np.abs(figures), posinf=0.0)
+    return floats(_ACCURACY * np.fmin(sizes, widths) + _ROUND_OFF * sizes)
 
 
 class _Design:
@@ -115,10 +130,9 @@ class _Design:
         self._codes = codes
         self._groups: dict[tuple[str, ...], _Codes] = {(): np.zeros(size, dtype=np.intp)}
 
-    def range_of(self, figures: Array) -> Range:
+    def range_of(self, figures: Array, noise: float) -> Range:
         finite = np.isfinite(figures)
         lowest, highest = np.fmin.reduce(figures), np.fmax.reduce(figures)
-        noise = SAME * np.abs(figures[finite]).max(initial=0.0)
         changes = {key: self._change(key, figures, finite, noise) for key in self._codes}
         shares = dict.fromkeys(self._codes, 0.0)
         if finite.any() and np.ptp(figures[finite]) > noise:
@@ -163,39 +177,31 @@ class _Design:
 
 
 def _identical(runs: Sequence[Run]) -> list[list[int]]:
-    """Sorting by one figure first spares comparing every pair."""
-    outlines: dict[Any, Array] = {}
-
-    def outline(run: Run) -> Array:
-        layers = [layer for output in run.outputs for layer in output.number.layers]
-        for layer in layers:
-            if layer not in outlines:
-                ends = layer.at(_SHARES_OF_HEIGHT * layer.height)
-                outlines[layer] = np.concatenate([*ends, [layer.height]])
-        values = [output.value for output in run.outputs]
-        return np.concatenate([values, *(outlines[layer] for layer in layers)])
-
-    prints = [outline(run) for run in runs]
-    weights = [float(np.abs(figures[np.isfinite(figures)]).sum()) for figures in prints]
+    """Sorting by the figures' sum first spares comparing every pair."""
+    outline = cache(_outline)  # runs that differ in their last stage share their numbers
+    prints, noises = [], []
+    for run in runs:
+        parts = [np.append(outline(x.number), x.value) for x in run.outputs]
+        widths = np.repeat([_width(x.number) for x in run.outputs], list(map(len, parts)))
+        prints.append(np.concatenate(parts))
+        noises.append(_noise(prints[-1], widths))
+    sums = [float(figures[np.isfinite(figures)].sum()) for figures in prints]
     groups: list[list[int]] = []
-    for index in sorted(range(len(runs)), key=weights.__getitem__):
-        for group in reversed(groups):
-            if weights[group[0]] < weights[index] * (1 - 2 * SAME):
-                groups.append([index])
-                break
-            if _same(prints[group[0]], prints[index]):
-                group.append(index)
-                break
+    for index in sorted(range(len(runs)), key=sums.__getitem__):
+        least = sums[index] - 2 * float(noises[index].sum())
+        near = groups[bisect_left(groups, least, key=lambda group: sums[group[0]]) :]
+        same = (x for x in near if _same(prints[x[0]], prints[index], noises[index]))
+        if group := next(same, None):
+            group.append(index)
         else:
             groups.append([index])
     return sorted(sorted(group) for group in groups if len(group) > 1)
 
 
-def _same(first: Array, second: Array) -> bool:
-    """Chances near 1 are told apart by their distance from it."""
-    if first.shape != second.shape:
-        return False
-    with np.errstate(invalid="ignore"):
-        room = np.minimum(SAME * np.abs(first), 1e-6 * np.abs(1 - first) + 1e-15)
-        near = np.abs(first - second) <= room
-    return bool(np.all(near | (first == second) | (np.isnan(first) & np.isnan(second))))
+def _outline(number: FuzzyNumber) -> Array:
+    cuts = [np.append(x.at(_SHARES_OF_HEIGHT * x.height), x.height) for x in number.layers]
+    return np.concatenate(cuts)
+
+
+def _same(first: Array, second: Array, noise: Array) -> bool:
+    return first.shape == second.shape and np.allclose(first, second, 0, noise, equal_nan=True)

@@ -9,35 +9,61 @@ from rich.console import RenderableType
 from fuzzyfw.core.notes import Cell, Table
 from fuzzyfw.report import comparison
 from fuzzyfw.report.terminal import drawn, pairs, text
-from fuzzyfw.report.wording import figure, without_empty_columns
+from fuzzyfw.report.wording import figure, outputs_table, without_empty_columns
 from fuzzyfw.study.findings import Findings
 
-_MOST_LISTED = 60  # rows in the tables of all outputs but the first
+_MOST_LISTED = 24  # rows in the tables of all outputs but the first
 _MOST_RANGES = 40
 _MOST_IDENTICAL = 8
 _GAP = "  "
 
 
 def blocks(findings: Findings, width: int) -> Iterator[RenderableType]:
-    outputs = comparison.outputs_shown(findings)
-    listed = outputs[: 1 + _MOST_LISTED // max(len(findings.runs), 10)]
-    several = len(findings.runs) > 1
-    for output in listed:
-        yield _long(comparison.combinations_table(findings, *output), width)
-        if several and findings.command == "compare":
-            yield text(comparison.range_sentence(findings, *output))
-            if len(findings.summary.varied) > 1:
-                yield drawn(comparison.causes_table(findings, *output))
-    if len(findings.summary.outputs) > len(listed):
-        if several and findings.command == "compare":
-            yield drawn(_thinned(without_empty_columns(comparison.ranges_table(findings))))
-        yield text("--csv and --json give every output at every time.", "dim")
-    identical = [_shortened(comparison.identical_table(findings))] * (findings.command == "compare")
-    tables = [*identical, comparison.ranking_table(findings), comparison.skipped_table(findings)]
+    calibrated = findings.command == "calibrate"
+    yield from (_calibration if calibrated else _comparison)(findings, width)
+    tables = [comparison.ranking_table(findings), comparison.skipped_table(findings)]
     yield from (drawn(table) for table in tables if table.rows)
     count = len(findings.warnings)
     notes = comparison.shared_methods(findings) | comparison.sampling_notes(findings)
     yield pairs(notes | ({"warnings": str(count)} if count else {}))
+
+
+def _comparison(findings: Findings, width: int) -> Iterator[RenderableType]:
+    if len(findings.runs) == 1:
+        yield from _overview(outputs_table(findings.runs[0]))
+        return
+    listed = _listed(findings)
+    for output in listed:
+        yield _long(comparison.combinations_table(findings, *output), width)
+        yield text(comparison.range_sentence(findings, *output))
+        if len(findings.summary.varied) > 1:
+            yield drawn(comparison.causes_table(findings, *output))
+    if len(findings.summary.outputs) > len(listed):
+        yield from _overview(comparison.ranges_table(findings))
+    if findings.summary.identical:
+        yield drawn(_shortened(comparison.identical_table(findings)))
+
+
+def _calibration(findings: Findings, width: int) -> Iterator[RenderableType]:
+    listed = _listed(findings) if len(findings.runs) > 1 else []
+    for output in listed:
+        yield _long(comparison.combinations_table(findings, *output), width)
+    coverages = comparison.coverages_table(findings)
+    if len(coverages.rows) > len(listed):
+        yield from _overview(coverages)
+    yield text(comparison.promise_sentence(findings))
+
+
+def _listed(findings: Findings) -> list[tuple[str, float | None]]:
+    """The outputs that get a row for each combination."""
+    return comparison.outputs_shown(findings)[: 1 + _MOST_LISTED // max(len(findings.runs), 10)]
+
+
+def _overview(table: Table) -> Iterator[RenderableType]:
+    thinned = _thinned(table)
+    yield drawn(without_empty_columns(thinned))
+    if len(thinned.rows) < len(table.rows):
+        yield text("--csv and --json give every output at every time.", "dim")
 
 
 def _long(table: Table, width: int) -> RenderableType:
@@ -70,7 +96,7 @@ def _long(table: Table, width: int) -> RenderableType:
 def _thinned(table: Table) -> Table:
     """A few evenly spaced times of each output."""
     curves = [list(rows) for _, rows in groupby(table.rows, lambda row: row[0])]
-    each = max(1, min(6, _MOST_RANGES // len(curves)))
+    each = max(1, min(12, _MOST_RANGES // len(curves)))
     rows = [
         row
         for curve in curves[:_MOST_RANGES]

@@ -1,0 +1,44 @@
+"""A comparison or a calibration in words and tables, for the terminal and the page alike.
+
+Combinations are numbered from 1, in the order of the runs.
+"""
+
+from fuzzyfw.report.comparison.calibration import coverages_table, promise_sentence, sampling_notes
+from fuzzyfw.report.comparison.identical import identical_table
+from fuzzyfw.report.comparison.naming import (
+    choices_by_key,
+    labels,
+    numbers,
+    output_title,
+    shared_methods,
+    skipped_table,
+    warnings,
+)
+from fuzzyfw.report.comparison.ranking import ranking_table
+from fuzzyfw.report.comparison.results import (
+    causes_table,
+    combinations_table,
+    outputs_shown,
+    range_sentence,
+    ranges_table,
+)
+
+__all__ = [
+    "causes_table",
+    "choices_by_key",
+    "combinations_table",
+    "coverages_table",
+    "identical_table",
+    "labels",
+    "numbers",
+    "output_title",
+    "outputs_shown",
+    "promise_sentence",
+    "range_sentence",
+    "ranges_table",
+    "ranking_table",
+    "sampling_notes",
+    "shared_methods",
+    "skipped_table",
+    "warnings",
+]

@@ -1,0 +1,69 @@
+"""Which choices give identical results."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TypeAlias
+
+from fuzzyfw.core.notes import Table
+from fuzzyfw.report.comparison.naming import choices_by_key, labels, numbers
+from fuzzyfw.study.findings import Findings
+
+_MOST_GROUPS_LISTED = 6
+
+_Setting: TypeAlias = Mapping[str, int]
+"""Runs that differ in one key alone, by their choice for it."""
+
+
+def identical_table(findings: Findings) -> Table:
+    """Choices with the same cuts and values while all else stays, those that always do first.
+
+    Groups of runs that this does not explain follow by their numbers.
+    """
+    groups = findings.summary.identical
+    leader = list(range(len(findings.runs)))
+    for group in groups:
+        for index in group:
+            leader[index] = group[0]
+    columns = choices_by_key(findings) if groups else {}
+    found = [
+        (cases != chances, -len(cases), f"{key} {' = '.join(words)}", cases, chances)
+        for key in columns
+        for words, cases, chances in _coinciding(_settings(columns, key), leader)
+    ]
+    rows = [[text, _when(cases, chances)] for *_, text, cases, chances in sorted(found)]
+    explained = {leader[case[0]] for *_, cases, _ in found for case in cases}
+    names = labels(findings)
+    rows += [
+        [" = ".join(dict.fromkeys(names[index] for index in group)), numbers(group, "=")]
+        for group in groups
+        if group[0] not in explained
+    ]
+    return Table("Identical results", ("choices", "combinations"), rows)
+
+
+def _settings(columns: Mapping[str, Sequence[str]], key: str) -> list[_Setting]:
+    settings: dict[tuple[str, ...], dict[str, int]] = {}
+    for index, word in enumerate(columns[key]):
+        others = tuple(column[index] for other, column in columns.items() if other != key)
+        settings.setdefault(others, {})[word] = index
+    return list(settings.values())
+
+
+def _coinciding(
+    settings: Sequence[_Setting], leader: Sequence[int]
+) -> Iterator[tuple[tuple[str, ...], list[list[int]], list[list[int]]]]:
+    """Choices that coincide somewhere, with their runs where they do and wherever they meet."""
+    sets: dict[tuple[str, ...], None] = {}
+    for setting in settings:
+        alike: dict[int, list[str]] = {}
+        for word, index in setting.items():
+            alike.setdefault(leader[index], []).append(word)
+        sets.update({tuple(words): None for words in alike.values() if len(words) > 1})
+    for words in sets:
+        chances = [[x[word] for word in words] for x in settings if x.keys() >= {*words}]
+        yield words, [runs for runs in chances if len({leader[i] for i in runs}) == 1], chances
+
+
+def _when(cases: Sequence[Sequence[int]], chances: Sequence[Sequence[int]]) -> str:
+    if sum(map(len, cases)) <= 2 * _MOST_GROUPS_LISTED or len(cases) == 1:
+        return ", ".join(numbers(case, "=") for case in cases)
+    return "always" if cases == chances else f"in {len(cases):,} of {len(chances):,} cases"

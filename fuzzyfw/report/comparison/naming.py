@@ -1,0 +1,126 @@
+"""Telling combinations apart in few words."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
+from typing import Any
+
+from fuzzyfw.core.errors import listing
+from fuzzyfw.core.notes import Table
+from fuzzyfw.core.results import Skipped
+from fuzzyfw.report.wording import choice, figure, methods_used
+from fuzzyfw.study.comparison.summary import varied
+from fuzzyfw.study.findings import Findings
+
+
+def choices_by_key(findings: Findings) -> dict[str, list[str]]:
+    """By varied key, each run's choice, with only the options that tell it apart."""
+    columns = varied([run.methods for run in findings.runs])
+    return {key: _telling_apart(column, "." in key) for key, column in columns.items()}
+
+
+def labels(findings: Findings) -> list[str]:
+    """A short text for each run: its name, or else its varied choices."""
+    columns, uses = choices_by_key(findings), Counter(run.name for run in findings.runs)
+    texts = []
+    for index, run in enumerate(findings.runs):
+        words = [_labelled(key, column[index]) for key, column in columns.items()]
+        named = [run.name] if run.name else []
+        texts.append(", ".join(named if named and uses[run.name] == 1 else named + words))
+    return [text or "as written" for text in texts]
+
+
+def shared_methods(findings: Findings) -> dict[str, str]:
+    """The choices that played a part and are the same throughout."""
+    columns = choices_by_key(findings)
+    changed = {*columns, *(["confidence", "tails"] if {"confidence", "tails"} & {*columns} else [])}
+    first = findings.runs[0]
+    names = {key.partition(".")[0] for key in columns if "." in key}
+    words = methods_used(first) | {key: first.methods[key]["name"] for key in names}
+    return {key: text for key, text in words.items() if key not in changed}
+
+
+def output_title(name: str, time: float | None) -> str:
+    return name if time is None else f"{name} at time {figure(time)}"
+
+
+def skipped_table(findings: Findings) -> Table:
+    """The combinations that gave no answer, gathered by their reason."""
+    reasons: dict[str, list[Skipped]] = {}
+    for skipped in findings.skipped:
+        reason = skipped.reason
+        if len(skipped.methods) == 1:  # so that methods which fail alike share a row
+            [(key, chosen)] = skipped.methods.items()
+            reason = reason.replace(f"the {key} '{choice(chosen)}' does not", "does not")
+        reasons.setdefault(reason, []).append(skipped)
+    rows = [[_naming(group), reason] for reason, group in reasons.items()]
+    return Table("Skipped", ("which", "why"), rows)
+
+
+def warnings(findings: Findings) -> list[str]:
+    """Each warning once, saying which combinations it concerns unless it concerns all."""
+    concerned: dict[str, list[int]] = {}
+    for index, run in enumerate(findings.runs):
+        for warning in run.warnings:
+            concerned.setdefault(warning, []).append(index)
+    columns = choices_by_key(findings) if concerned else {}
+    return [
+        warning if len(group) == len(findings.runs) else f"{which(group, columns)}: {warning}"
+        for warning, group in concerned.items()
+    ]
+
+
+def numbers(indices: Iterable[int], between: str = ", ") -> str:
+    """The numbers of these combinations, with long stretches as `4-9`."""
+    parts = []
+    for _, pairs in groupby(enumerate(indices), lambda pair: pair[1] - pair[0]):
+        stretch = [str(index + 1) for _, index in pairs]
+        parts += [f"{stretch[0]}-{stretch[-1]}"] if len(stretch) > 3 else stretch
+    return between.join(parts[:12]) + (f"{between}..." if len(parts) > 12 else "")
+
+
+def which(group: Sequence[int], columns: Mapping[str, Sequence[str]]) -> str:
+    """These combinations by their choices, where that names them exactly, and else by number."""
+    taken = {key: dict.fromkeys(column[i] for i in group) for key, column in columns.items()}
+    narrowed = {key: words for key, words in taken.items() if len(words) < len({*columns[key]})}
+
+    def matching(keys: Sequence[str]) -> int:
+        rows = zip(*(columns[key] for key in keys), strict=True)
+        return sum(all(x in taken[key] for key, x in zip(keys, row, strict=True)) for row in rows)
+
+    for keys in [*([key] for key in narrowed), list(narrowed)]:
+        if matching(keys) == len(group) and all(len(taken[key]) <= 4 for key in keys):
+            return "with " + " and ".join(f"{key} {' or '.join(taken[key])}" for key in keys)
+    return f"in combination{'s' * (len(group) > 1)} {numbers(group)}"
+
+
+def _telling_apart(column: Sequence[Any], of_option: bool) -> list[str]:
+    first: dict[str, Mapping[str, Any]] = {}
+    differing: set[tuple[str, str]] = set()
+    for chosen in column:
+        if isinstance(chosen, Mapping) and (name := chosen.get("name")):
+            other = first.setdefault(name, chosen)
+            differing.update((name, k) for k in {*chosen, *other} if chosen.get(k) != other.get(k))
+    return [
+        choice({k: x for k, x in chosen.items() if k == "name" or (chosen["name"], k) in differing})
+        if isinstance(chosen, Mapping) and "name" in chosen
+        else choice("unset" if of_option and chosen is None else chosen)
+        for chosen in column
+    ]
+
+
+def _labelled(key: str, word: str) -> str:
+    """A method's name speaks for itself, but a number needs its key."""
+    plain = key in ("estimator", "shape", "aggregator", "evaluator", "inference", "defuzzifier")
+    return word if plain else f"{key.rpartition('.')[2]} {word}"
+
+
+def _naming(group: Sequence[Skipped]) -> str:
+    """By their names, or by the choices that they have in common, or else by one that differs."""
+    keys = dict.fromkeys(key for skipped in group for key in skipped.methods)
+    words = {key: dict.fromkeys(choice(x.methods.get(key)) for x in group) for key in keys}
+    common = [key for key in keys if len(words[key]) == 1 or len(keys) == 1]
+    text = listing(dict.fromkeys(skipped.name for skipped in group if skipped.name))
+    text = text or ", ".join(f"{key} {listing(words[key])}" for key in common)
+    count = f"{len(group):,} combinations" if len(group) > 1 and len(keys) > 1 else ""
+    return f"{text} ({count})" if text and count else text or count

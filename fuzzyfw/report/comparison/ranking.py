@@ -1,0 +1,49 @@
+"""Whether the ranking of the events depends on the method."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from itertools import groupby
+
+from fuzzyfw.core.errors import listing
+from fuzzyfw.core.notes import Cell, Table
+from fuzzyfw.core.results import Importance
+from fuzzyfw.report.comparison.naming import choices_by_key, which
+from fuzzyfw.study.findings import Findings
+
+_MOST_RANKS = 10
+_MEASURES: Mapping[str, Callable[[Importance], float | None]] = {
+    "criticality": lambda event: event.criticality,
+    "upper criticality": lambda event: event.ranges["criticality"][1] if event.ranges else None,
+    "Birnbaum": lambda event: event.birnbaum,
+    "uncertainty": lambda event: event.uncertainty,
+}
+
+
+def ranking_table(findings: Findings) -> Table:
+    """The leading events by each measure of importance, and whether the methods agree on them."""
+    runs = [(index, run.importance) for index, run in enumerate(findings.runs) if run.importance]
+    columns = choices_by_key(findings) if runs else {}
+    rows: list[list[Cell]] = []
+    for title, measure in _MEASURES.items():
+        orders: dict[str, list[int]] = {}
+        known: dict[int, str] = {}  # runs that differ in their last stage share the records
+        for index, events in runs:
+            if id(events) not in known:
+                known[id(events)] = _order(events, measure)
+            orders.setdefault(known[id(events)], []).append(index)
+        orders.pop("", None)
+        for order, group in sorted(orders.items(), key=lambda item: -len(item[1])):
+            rows.append([title, "all" if len(group) == len(runs) else which(group, columns), order])
+    measures = Counter(row[0] for row in rows)
+    changing = listing(title for title, count in measures.items() if count > 1)
+    verdict = f"depends on the method, by {changing}" if changing else "is the same throughout"
+    title = f"The ranking of the first {_MOST_RANKS} events {verdict}"
+    return Table(title, ("by", "combinations", "events, the most important first"), rows)
+
+
+def _order(events: Sequence[Importance], measure: Callable[[Importance], float | None]) -> str:
+    """Events that differ by round-off alone are tied."""
+    scores = [(measure(event), event.name) for event in events]
+    known = [(-float(f"{x:.9g}"), name) for x, name in scores if x is not None and x == x]
+    ties = groupby(sorted(known)[:_MOST_RANKS], lambda pair: pair[0])
+    return " > ".join(" = ".join(name for _, name in tie) for _, tie in ties)

@@ -1,0 +1,92 @@
+"""The figures of each combination, how far they range, and which choice causes that."""
+
+from collections.abc import Sequence
+
+from fuzzyfw.core.notes import Cell, Table
+from fuzzyfw.core.results import Output, Run
+from fuzzyfw.report.comparison.naming import choices_by_key, output_title
+from fuzzyfw.report.wording import figure, interval
+from fuzzyfw.study.comparison.summary import Range
+from fuzzyfw.study.findings import Findings
+
+
+def outputs_shown(findings: Findings) -> list[tuple[str, float | None]]:
+    """Each output that any run has, at its last time."""
+    return list({o.name: o.time for run in findings.runs for o in run.outputs}.items())
+
+
+def combinations_table(findings: Findings, name: str, time: float | None) -> Table:
+    """One output under every combination that gives it. The figures follow the varied keys."""
+    columns: dict[str, Sequence[Cell]] = {"#": range(1, len(findings.runs) + 1)}
+    names = [run.name or "" for run in findings.runs]
+    columns |= {"name": names} if any(names) else {}
+    columns |= choices_by_key(findings)
+    outputs = [_output(run, name, time) for run in findings.runs]
+    figures = {i: figures_of(output) for i, output in enumerate(outputs) if output}
+    rows = [[*(cells[i] for cells in columns.values()), *x.values()] for i, x in figures.items()]
+    return Table(output_title(name, time), [*columns, *next(iter(figures.values()))], rows)
+
+
+def ranges_table(findings: Findings) -> Table:
+    """How far the value of every output ranges, at every time."""
+    rows: list[list[Cell]] = [
+        [s.name, s.time, s.value.lowest, s.value.highest, _main_cause(s.value)]
+        for s in findings.summary.outputs
+    ]
+    return Table("How far the values range", ("output", "time", "from", "to", "mostly by"), rows)
+
+
+def range_sentence(findings: Findings, name: str, time: float | None) -> str:
+    spread = next(s for s in findings.summary.outputs if (s.name, s.time) == (name, time))
+    sentence = _ranging("The value", spread.value)
+    if spread.width.highest > 0:
+        sentence += " " + _ranging("The width of its support", spread.width)
+    return sentence
+
+
+def causes_table(findings: Findings, name: str, time: float | None) -> Table:
+    """Each choice's share of the variance, and the most that changing it alone does."""
+    spread = next(s for s in findings.summary.outputs if (s.name, s.time) == (name, time))
+    ranges = {"value": spread.value} | ({"width": spread.width} if spread.width.highest > 0 else {})
+    keys = sorted(spread.value.shares, key=lambda key: -spread.value.shares[key])
+    rows = [[key, *(x for r in ranges.values() for x in _cause(r, key))] for key in keys]
+    headings = [text for x in ranges for text in (f"share of {x}", "moves it by")]
+    return Table("Which choice matters", ["choice", *headings], rows)
+
+
+def figures_of(output: Output) -> dict[str, Cell]:
+    found = output.calibration
+    if found is None:
+        return {"value": output.value, "support": interval(output.support)}
+    return {
+        "coverage": f"{found.coverage:.1%} ± {100 * found.coverage_error:.1f}",
+        "mean width": _rounded(found.mean_width),
+        "bias": _rounded(found.bias),
+        "RMSE": _rounded(found.rmse),
+    }
+
+
+def _output(run: Run, name: str, time: float | None) -> Output | None:
+    return next((o for o in reversed(run.outputs) if (o.name, o.time) == (name, time)), None)
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
+def _ranging(subject: str, found: Range) -> str:
+    lowest, highest = figure(found.lowest), figure(found.highest)
+    if not any(found.shares.values()) and lowest == highest:
+        return f"{subject} is {lowest} throughout."
+    return f"{subject} ranges from {lowest} to {highest}."
+
+
+def _cause(found: Range, key: str) -> tuple[Cell, Cell]:
+    share, change = found.shares[key], found.changes[key]
+    percent = "<1%" if 0 < share < 0.005 else f"{share:.0%}"
+    return percent, None if change is None else _rounded(change)
+
+
+def _main_cause(found: Range) -> str:
+    key = max(found.shares, key=found.shares.__getitem__, default="")
+    return f"{key} ({found.shares[key]:.0%})" if found.shares.get(key) else ""
