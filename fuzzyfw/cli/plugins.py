@@ -11,7 +11,7 @@ from fuzzyfw.cli import console
 from fuzzyfw.cli.options import plugins_option
 from fuzzyfw.core.errors import unknown
 from fuzzyfw.core.notes import Table
-from fuzzyfw.host.discovery import Entry
+from fuzzyfw.host.discovery import BUILT_IN, Entry
 from fuzzyfw.host.kinds import KINDS
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.report.catalogue import facts, listed, options_table
@@ -58,7 +58,7 @@ def _lists(entries: Sequence[Entry]) -> Iterator["RenderableType"]:
 
     for kind in KINDS:
         rows = [listed(entry) for entry in entries if entry.kind == kind]
-        strangers = any(row["package"] != "fuzzyfw" for row in rows)
+        strangers = any(row["package"] != BUILT_IN for row in rows)
         keys = ("package", "summary") if strangers else ("summary",)
         if rows:
             cells = [[row[key] for key in ("name", *keys)] for row in rows]

@@ -1,14 +1,17 @@
 """Methods described from their own declarations, for `fuzzyfw plugins` and for the docs."""
 
 import json
+import sys
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import msgspec
 from msgspec import inspect as types
 
+from fuzzyfw.core.files import write_atomically
 from fuzzyfw.core.notes import Table
-from fuzzyfw.host.discovery import Entry
+from fuzzyfw.host.discovery import BUILT_IN, Entry
 from fuzzyfw.host.kinds import KINDS
 from fuzzyfw.host.method import REQUIRED, Option, documentation, options_of
 from fuzzyfw.host.registry import Registry
@@ -65,8 +68,10 @@ def as_markdown(registry: Registry) -> str:
         f"The kinds: {kinds}.",
     ]
     for kind, base in KINDS.items():
-        blocks += [f"## {kind.capitalize()}s", _escaped(documentation(base)["summary"])]
-        blocks += [block for entry in registry.of_kind(kind) for block in _section(entry)]
+        purpose = documentation(base)["summary"].partition(". ")[0].rstrip(".")
+        blocks += [f"## {kind.capitalize()}s", f"{purpose}."]
+        entries = (entry for entry in registry.of_kind(kind) if entry.package == BUILT_IN)
+        blocks += [block for entry in entries for block in _section(entry) if block]
     return "\n\n".join(blocks) + "\n"
 
 
@@ -122,6 +127,4 @@ def _in_words(info: Any) -> str:
 
 
 if __name__ == "__main__":
-    import sys
-
-    sys.stdout.buffer.write(as_markdown(Registry()).encode())
+    write_atomically(Path(sys.argv[1]), as_markdown(Registry()))
