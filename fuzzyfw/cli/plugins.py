@@ -11,8 +11,9 @@ from fuzzyfw.cli import console
 from fuzzyfw.cli.options import plugins_option
 from fuzzyfw.core.errors import unknown
 from fuzzyfw.core.notes import Table
-from fuzzyfw.host.discovery import BUILT_IN, Entry
+from fuzzyfw.host.discovery import Entry
 from fuzzyfw.host.kinds import KINDS
+from fuzzyfw.host.method import BUILT_IN
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.report.catalogue import facts, listed, options_table
 

@@ -1,12 +1,14 @@
 """What a class must declare before the host offers it as a method."""
 
 import re
+from typing import get_args
 
 import msgspec
 
 from fuzzyfw.core.errors import PluginError
 from fuzzyfw.core.evidence import Evidence
-from fuzzyfw.host.kinds import KINDS, Defuzzifier, Estimator, Format
+from fuzzyfw.core.extremes import Bounds
+from fuzzyfw.host.kinds import KINDS, Defuzzifier, Estimator, Evaluator, Format
 from fuzzyfw.host.method import Method, in_brief, options_of
 
 
@@ -37,12 +39,13 @@ def _lacking(method: type[Method], base: type[Method]) -> str:
 
 
 def _misdeclared(method: type[Method]) -> str:
-    """The host reads these for studies that never chose the method."""
     if issubclass(method, Estimator) and not (
         isinstance(method.takes, tuple)
         and all(isinstance(x, type) and issubclass(x, Evidence) for x in method.takes)
     ):
         return "needs a tuple of Sample, PassFail or FieldRecord as `takes`, such as (Sample,)"
+    if issubclass(method, Evaluator) and method.bounds not in get_args(Bounds):
+        return f"needs as `bounds` one of {', '.join(get_args(Bounds))}"
     if issubclass(method, Format) and not (
         isinstance(method.suffixes, tuple | list)
         and all(re.fullmatch(r"\.[^.A-Z]+", str(suffix)) for suffix in method.suffixes)

@@ -18,10 +18,7 @@ from fuzzyfw.core.files import read_text
 from fuzzyfw.host.admission import admitted
 from fuzzyfw.host.hooks import HOOK_OF_KIND, Hooks
 from fuzzyfw.host.kinds import KINDS
-from fuzzyfw.host.method import Method, in_brief
-
-BUILT_IN = "fuzzyfw"
-"""The package of the built-in methods."""
+from fuzzyfw.host.method import BUILT_IN, Method, in_brief
 
 
 class Entry(NamedTuple):

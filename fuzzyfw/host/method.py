@@ -13,6 +13,9 @@ import msgspec
 from fuzzyfw.core.errors import FuzzyfwError, PluginError, inside
 from fuzzyfw.host.validation import check_keys, validated
 
+BUILT_IN = "fuzzyfw"
+"""The package of the built-in methods."""
+
 REQUIRED: Any = type("Required", (), {"__repr__": lambda self: "REQUIRED"})()
 """The default of an option that must be given."""
 
@@ -120,6 +123,10 @@ def documentation(method: type[Method]) -> dict[str, str]:
         else:
             parts["details"] = f"{parts.get('details', '')} {paragraph}".lstrip()
     return parts
+
+
+def is_built_in(method: Method) -> bool:
+    return getattr(method, "_package", None) == BUILT_IN
 
 
 def fault_of(method: Method, what: str) -> PluginError:

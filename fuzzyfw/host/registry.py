@@ -11,9 +11,9 @@ from typing import Any, cast
 from fuzzyfw.core.errors import InputError, inside, suggest
 from fuzzyfw.host.admission import admitted
 from fuzzyfw.host.context import Kind
-from fuzzyfw.host.discovery import BUILT_IN, Entry, Offer, PluginFile, given, installed, joined
+from fuzzyfw.host.discovery import Entry, Offer, PluginFile, given, installed, joined
 from fuzzyfw.host.kinds import KINDS
-from fuzzyfw.host.method import REQUIRED, Method, blaming, options_of
+from fuzzyfw.host.method import BUILT_IN, REQUIRED, Method, blaming, options_of
 from fuzzyfw.host.validation import shown
 
 

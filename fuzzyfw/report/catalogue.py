@@ -11,9 +11,9 @@ from msgspec import inspect as types
 
 from fuzzyfw.core.files import write_atomically
 from fuzzyfw.core.notes import Table
-from fuzzyfw.host.discovery import BUILT_IN, Entry
+from fuzzyfw.host.discovery import Entry
 from fuzzyfw.host.kinds import KINDS
-from fuzzyfw.host.method import REQUIRED, Option, documentation, options_of
+from fuzzyfw.host.method import BUILT_IN, REQUIRED, Option, documentation, options_of
 from fuzzyfw.host.registry import Registry
 
 _NOUNS = {

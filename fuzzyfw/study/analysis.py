@@ -9,8 +9,9 @@ from fuzzyfw.core.errors import InputError, inside, listing
 from fuzzyfw.core.notes import Notes, taking_notes, warn
 from fuzzyfw.core.results import Output, Run
 from fuzzyfw.core.system import System
+from fuzzyfw.host.answers import checked_system
 from fuzzyfw.host.kinds import Model
-from fuzzyfw.host.method import Method, blaming, fault_of
+from fuzzyfw.host.method import Method, blaming
 from fuzzyfw.study.chaining import chosen_output, refuse_circle
 from fuzzyfw.study.choices import Choices, Chooser
 from fuzzyfw.study.definition import Definition, read_definition
@@ -143,12 +144,7 @@ class Analysis:
             raise InputError("a model has no key 'name'", "Give the study a 'title'.", at=("name",))
         model = registry.create(Model, {"name": options.pop("kind"), **options})
         with blaming(model):
-            system = model.build(self.inputs)
-        if not isinstance(system, System) or not isinstance(
-            getattr(system, "parameters", 0), Mapping
-        ):
-            raise fault_of(model, f"returned {system!r:.60}, not a System with parameters")
-        return model, system
+            return model, checked_system(model, model.build(self.inputs))
 
     def _warn_of_idle_parts(self, choices: Choices, solved: Solved) -> None:
         self._warn_of_idle_inputs()

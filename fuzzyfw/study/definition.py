@@ -185,7 +185,7 @@ def _read_model(
         raise InputError(cause, "Name one at a time.", place=Place(str(files[1])))
     with blaming(reader):
         document = reader.read(files, times)
-    if not isinstance(document, Document):
-        raise fault_of(reader, f"returned {document!r:.60}, not a Document")
+    if not isinstance(document, Document) or not isinstance(document.data, dict):
+        raise fault_of(reader, f"returned {document!r:.60}, not a Document of a study's keys")
     document.places.setdefault(("model",), Place(str(files[0])))
     return document

@@ -10,10 +10,10 @@ from fuzzyfw.core.errors import InputError, NotApplicable
 from fuzzyfw.core.evidence import Estimate, Evidence, PassFail, Sample, Values
 from fuzzyfw.core.notes import warn
 from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.host.answers import checked_number
 from fuzzyfw.host.kinds import Estimator, Shape
-from fuzzyfw.host.method import blaming, fault_of
+from fuzzyfw.host.method import blaming, fault_of, is_built_in
 from fuzzyfw.study.quantities import Measured
-from fuzzyfw.study.shapes import checked_number
 
 
 def oriented(measured: Measured, domain: Domain) -> Evidence:
@@ -50,7 +50,12 @@ def estimate(estimator: Estimator, evidence: Evidence, tails: tuple[float, float
 
 def shaped(shape: Shape, found: Estimate, domain: Domain) -> FuzzyNumber:
     fitted = _fitted(found, domain)
-    return checked_number(shape, lambda: shape.from_estimate(fitted))
+    number = checked_number(shape, lambda: shape.from_estimate(fitted))
+    if not is_built_in(shape):
+        lower, upper = number.cuts.support
+        if np.any(lower < domain.lowest - 1e-15) or np.any(upper > domain.highest + 1e-15):
+            raise fault_of(shape, f"reaches beyond the interval, though {domain}")
+    return number
 
 
 def _fitted(found: Estimate, domain: Domain) -> Estimate:

@@ -11,8 +11,9 @@ from fuzzyfw.core.errors import NotApplicable
 from fuzzyfw.core.extremes import Bounds, loosest
 from fuzzyfw.core.number import FuzzyNumber, layer_by_layer
 from fuzzyfw.core.system import System, as_point
+from fuzzyfw.host.answers import checked_output, checked_system
 from fuzzyfw.host.kinds import Defuzzifier, Evaluator, Inference
-from fuzzyfw.host.method import Method, blaming, fault_of
+from fuzzyfw.host.method import Method, blaming, fault_of, is_built_in
 from fuzzyfw.study.choices import Choices
 from fuzzyfw.study.quantify import Known
 
@@ -44,10 +45,10 @@ def prepare(system: System, choices: Choices, model: str) -> System:
     if inference is not None:
         with blaming(inference):
             _require_accepted(inference, system, model, "inference" in system.defaults)
-            system = _a_system(inference, inference.prepare(system, choices.defuzzifier))
+            system = checked_system(inference, inference.prepare(system, choices.defuzzifier))
     with blaming(evaluator):
         _require_accepted(evaluator, system, model)
-        return _a_system(evaluator, evaluator.prepare(system))
+        return checked_system(evaluator, evaluator.prepare(system))
 
 
 def best_point(knowns: Mapping[str, Known]) -> dict[str, Array]:
@@ -61,6 +62,8 @@ def crisp_outputs(system: System, knowns: Mapping[str, Known], author: Method) -
         crisp = {name: _batched(floats(values))[..., 0] for name, values in found.items()}
         if not crisp:
             raise fault_of(author, "built a system with no outputs")
+        for name in (x for x in crisp if crisp[x].shape[1] > 1 and x not in system.timed):
+            raise fault_of(author, f"gives '{name}' at several times, but not among its `timed`")
     return crisp
 
 
@@ -68,14 +71,16 @@ def propagate(
     system: System, evaluator: Evaluator, knowns: Mapping[str, Known], author: Method
 ) -> Propagated:
     crisp = crisp_outputs(system, knowns, author)
+    suspect = author if is_built_in(evaluator) and not is_built_in(author) else evaluator
     layers = []
     for cuts in layer_by_layer([known.number for known in knowns.values()]):
-        with blaming(evaluator), np.errstate(all="ignore"):
+        with blaming(suspect), np.errstate(all="ignore"):
             outputs = evaluator.propagate(system, dict(zip(knowns, cuts, strict=True)))
             if not isinstance(outputs, Mapping) or not all(
                 isinstance(outputs.get(name), Cuts) for name in crisp
             ):
                 raise fault_of(evaluator, f"returned {outputs!r:.60}, not Cuts for each output")
+            outputs = {x: checked_output(evaluator, outputs[x], crisp[x].shape) for x in crisp}
         promise = loosest([evaluator.bounds, *{layer.bounds for layer in cuts}])
         layers.append(
             {
@@ -98,9 +103,3 @@ def _require_accepted(
         cause = f"the {method.kind} '{method.name}' does not apply to this {model} model"
         mend = f"Leave it out, or see `fuzzyfw plugins {method.name}`."
         raise NotApplicable(cause, mend, at=("methods", method.kind))
-
-
-def _a_system(method: Method, made: object) -> System:
-    if not isinstance(made, System):
-        raise fault_of(method, f"returned {made!r:.60}, not a System")
-    return made

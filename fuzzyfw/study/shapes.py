@@ -1,17 +1,14 @@
 """Fuzzy numbers through shape plugins, checked on the way out."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
-from fuzzyfw.core.cuts import Cuts, shared_levels
 from fuzzyfw.core.errors import InputError, inside, unknown
 from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.host.answers import checked_number
 from fuzzyfw.host.kinds import Shape
-from fuzzyfw.host.method import Method, blaming, fault_of
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.host.validation import validated
 
@@ -44,21 +41,3 @@ def written_number(written: Mapping[str, Any], registry: Registry) -> tuple[Fuzz
     return number, middle if len(points) % 2 and lower <= middle <= upper else float(
         lower + upper
     ) / 2
-
-
-def checked_number(method: Method, make: Callable[[], object]) -> FuzzyNumber:
-    """What a plugin makes, once it is seen to be a fuzzy number."""
-    with blaming(method):
-        number = make()
-        if not isinstance(number, FuzzyNumber) or not isinstance(number.cuts, Cuts):
-            raise fault_of(method, f"returned {number!r:.60}, not a FuzzyNumber")
-        if not all(map(_nested, number.layers)):
-            raise fault_of(method, "returned cuts that are not nested intervals")
-    return number
-
-
-def _nested(cuts: Cuts) -> bool:
-    lower, upper = cuts.at(shared_levels([cuts]) if cuts.knots else (0.0, cuts.height))
-    outline = np.concatenate([lower, upper[..., ::-1]], axis=-1)
-    slack = 1e-9 * np.abs(outline).max(axis=-1, keepdims=True)
-    return bool((outline[..., 1:] >= outline[..., :-1] - slack).all())

@@ -38,6 +38,7 @@ BROKEN = {
     end() + end(side=1): "two of its defuzzifiers are called 'lowest'",
     "class E(Estimator): name = 'e'": "does not define interval, takes",
     "class E(Estimator): name = 'e'; takes = Sample; interval = id": "such as (Sample,)",
+    "class E(Evaluator): name = 'e'; bounds = 'good'": "one of exact, outer",
     "class F(Format): name = 'f'; suffixes = '.yaml'; read = id": "such as ('.net',)",
 }
 

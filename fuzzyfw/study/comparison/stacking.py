@@ -8,6 +8,7 @@ plain way: a third party's methods, and any batch that would hide whom a warning
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -18,9 +19,8 @@ from fuzzyfw.core.cuts import stacked
 from fuzzyfw.core.errors import FuzzyfwError
 from fuzzyfw.core.notes import Notes, taking_notes
 from fuzzyfw.core.number import FuzzyNumber
-from fuzzyfw.host.discovery import BUILT_IN
 from fuzzyfw.host.kinds import Defuzzifier
-from fuzzyfw.host.method import Method
+from fuzzyfw.host.method import BUILT_IN, Method
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.choices import Choices
 from fuzzyfw.study.comparison.plan import Combination
@@ -139,40 +139,38 @@ class _Batcher:
         for members, knowns, used, own in families:
             notes = own if len(members) == 1 else compiling
             estimator = estimator_of(knowns)
-            for index, (choices, row) in enumerate(zip(members, rows, strict=False)):
+            for choices, row in zip(members, rows, strict=False):
                 part = Propagated(
                     {name: _member(number, row) for name, number in found.numbers.items()},
                     {name: crisp[row : row + 1] for name, crisp in found.crisp.items()},
                     {d: {name: x[row] for name, x in batch.items()} for d, batch in values.items()},
                 )
-                inputs = _MemberKnowns(knowns, index) if len(members) > 1 else knowns
+                inputs = DeferredKnowns(self.analysis, choices, self.stages)
                 solved = Solved(system, inputs, part, used, estimator)
                 self.stages.keep(choices.solution_key, solved, notes)
 
 
 @dataclass(eq=False)
-class _MemberKnowns(Mapping[str, Known]):
-    """Taken from the batch when asked for, which is seldom."""
+class DeferredKnowns(Mapping[str, Known]):
+    """The inputs of a result that was found in a batch or by a worker. Few callers look at them."""
 
-    batch: Mapping[str, Known]
-    index: int
+    analysis: Analysis
+    choices: Choices
+    stages: Stages
 
-    def __post_init__(self) -> None:
-        self._taken: dict[str, Known] = {}
+    @cached_property
+    def _knowns(self) -> Mapping[str, Known]:
+        with taking_notes():
+            return self.analysis.quantified(self.choices, self.stages)[0]
 
     def __getitem__(self, name: str) -> Known:
-        if name not in self._taken:
-            known = self.batch[name]
-            batched = known.number.cuts.support[0].ndim > 0
-            number = _member(known.number, self.index) if batched else known.number
-            self._taken[name] = known._replace(number=number)
-        return self._taken[name]
+        return self._knowns[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self.batch)
+        return iter(self._knowns)
 
     def __len__(self) -> int:
-        return len(self.batch)
+        return len(self._knowns)
 
 
 def _suits(analysis: Analysis) -> bool:

@@ -1,0 +1,82 @@
+"""What methods return is checked on arrival, so that a fault is laid at the right door."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fuzzyfw.core.arrays import Array, Ends
+from fuzzyfw.core.chebyshev import Flanks
+from fuzzyfw.core.cuts import Cuts, shared_levels
+from fuzzyfw.core.domains import Domain
+from fuzzyfw.core.extremes import Bounds
+from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.core.system import System
+from fuzzyfw.host.method import Method, blaming, fault_of, is_built_in
+
+_LEVELS_TRIED = np.linspace(0, 1, 17)
+
+
+def checked_number(method: Method, make: Callable[[], object]) -> FuzzyNumber:
+    """What a shape or an aggregator makes, once it is seen to be a fuzzy number."""
+    with blaming(method):
+        number = make()
+        if not isinstance(number, FuzzyNumber) or not isinstance(number.cuts, Cuts):
+            raise fault_of(method, f"returned {number!r:.60}, not a FuzzyNumber")
+        for cuts in number.layers:
+            levels: ArrayLike = shared_levels([cuts]) if cuts.knots else (0.0, cuts.height)
+            if not is_built_in(method):  # the tests look this closely at the built-ins
+                levels = np.union1d(levels, _LEVELS_TRIED * cuts.height)
+            if not _nested(cuts, levels):
+                raise fault_of(method, "returned cuts that are not nested intervals")
+    return (
+        number if is_built_in(method) else FuzzyNumber(*(_owned(method, x) for x in number.layers))
+    )
+
+
+def checked_output(evaluator: Method, cuts: Cuts, batch: tuple[int, ...]) -> Cuts:
+    """An output may be infinite or have no answer, so only its ends' order is checked."""
+    if is_built_in(evaluator):
+        return cuts
+    cuts = _owned(evaluator, cuts)
+    lower, upper = cuts.support
+    if lower.shape[-1:] not in ((), (1,), batch[-1:]) or lower.ndim > len(batch):
+        cause = f"returned cuts of the shape {lower.shape}, not (cases, times) = {batch}"
+        raise fault_of(evaluator, cause)
+    if np.any(lower > upper + 1e-9 * np.abs(upper)):
+        raise fault_of(evaluator, "returned cuts whose lower end lies above the upper")
+    return cuts
+
+
+def checked_system(method: Method, made: object) -> System:
+    if not isinstance(made, System):
+        raise fault_of(method, f"returned {made!r:.60}, not a System")
+    domains = getattr(made, "parameters", None)
+    if not isinstance(domains, Mapping) or not all(isinstance(x, Domain) for x in domains.values()):
+        raise fault_of(method, "returned a System whose `parameters` are not Domains by name")
+    return made
+
+
+def _nested(cuts: Cuts, levels: ArrayLike) -> bool:
+    lower, upper = cuts.at(levels)
+    outline = np.concatenate([lower, upper[..., ::-1]], axis=-1)
+    slack = 1e-9 * np.abs(outline).max(axis=-1, keepdims=True)
+    return bool((outline[..., 1:] >= outline[..., :-1] - slack).all())
+
+
+def _owned(method: Method, cuts: Cuts) -> Cuts:
+    """Cuts are worked out on demand, long after the method returned. It answers for them still."""
+    if not 0 < cuts.height <= 1:
+        raise fault_of(method, f"returned cuts of height {cuts.height}, which is not in (0, 1]")
+    if cuts.bounds not in get_args(Bounds):
+        raise fault_of(method, f"returned cuts with the unknown bounds {cuts.bounds!r}")
+    if cuts.straight or isinstance(cuts.ends, Flanks) or type(cuts) is not Cuts:
+        return cuts
+
+    def ends(alpha: Array) -> Ends:
+        with blaming(method):
+            return cuts.at(alpha)
+
+    return replace(cuts, ends=ends)
