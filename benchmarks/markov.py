@@ -44,12 +44,12 @@ def repairable(states, times, failed, pace=1.0):
     return study(model, ["lam", "mu"], times), rates, degrees
 
 
-def degradable(times):
+def degradable(times, **keys):
     def rates(lam, c):
         covered = np.diag([3 * c, 2 * c, c], 1)
         return lam * (covered + np.outer([3 * (1 - c), 2 * (1 - c), 1 - c, 0], [0, 0, 0, 1]))
 
-    model = {"kind": "degradable", "units": 3, "rate": "lam", "coverage": "c"}
+    model = {"kind": "degradable", "units": 3, "rate": "lam", "coverage": "c", **keys}
     return study(model, ["lam", "c"], times), rates, [1, 2 / 3, 1 / 3, 0]
 
 
@@ -101,7 +101,10 @@ def main():
     print("| Chain | Outputs | fuzzyfw | expm loop | Times faster |\n|---|---|---|---|---|")
     compare("4 states with repair, 100 times", repairable(4, hundred, 3), 20)
     compare("200 states with repair, 10 times", repairable(200, hundred[9::10], 120, 2), 3)
-    compare("`degradable`, 3 units, 100 times (humps searched)", degradable(hundred), 20)
+    compare(
+        "`degradable`, 3 units, 100 times, `at_least: []`", degradable(hundred, at_least=[]), 20
+    )
+    compare("The same with every K, which the loop does not search", degradable(hundred), 20)
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         seconds, megabytes = pool.submit(large_chain).result()
     print(

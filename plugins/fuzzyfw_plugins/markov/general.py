@@ -28,7 +28,7 @@ from fuzzyfw_plugins.markov.transient import mean_degree
 _NUMBERS_AT_ONCE = 500_000
 _WIDEST_FRONT = 5000
 _MOST_ROWS_SHOWN = 200
-_SLOW_SIZE = 1000
+_COSTLY_SIZE = 100
 
 
 class ChainSystem(StateSystem):
@@ -53,6 +53,7 @@ class ChainSystem(StateSystem):
             targets,
             np.array(rows, np.intp),
         )
+        self.costly = self.chain.size >= _COSTLY_SIZE
         self.elimination = Elimination(self.chain)
         self.too_wide = mttf and self.elimination.width > _WIDEST_FRONT
         timed = ("reliability", "availability")
@@ -71,7 +72,7 @@ class ChainSystem(StateSystem):
             parts.append(
                 self._measure(rates, times[:, chunk] if times.shape[1] > 1 else times, outputs)
             )
-            if self.chain.size >= _SLOW_SIZE:
+            if self.costly:
                 progress("Solving the chain", min(start + at_once, points), points)
         return {name: np.concatenate([part[name] for part in parts], axis=1) for name in outputs}
 

@@ -1,7 +1,8 @@
 """What the state models share: outputs at any times, and their extremes over boxes."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
 
@@ -31,6 +32,7 @@ class StateSystem(System):
     """A system that can be read at a different time for each point, which a search needs."""
 
     defaults = MappingProxyType({"evaluator": "markov"})
+    costly = False
 
     def __init__(
         self,
@@ -66,14 +68,13 @@ class StateSystem(System):
         """As `extend(self.extremes, inputs)`, but with one survey of the supports."""
         lower, upper = ({name: x.support[side] for name, x in inputs.items()} for side in (0, 1))
         trends = self._trends(lower, upper)
-        # Outputs share levels, so those that may need many (with the kinks of a turning point, or
-        # an MTTF that spans decades) go apart from the rest.
-        groups: dict[tuple[bool, bool], dict[str, Trends]] = {}
-        for output, found in trends.items():
-            groups.setdefault((found.turns, output in self.timed), {})[output] = found
-        cuts: dict[str, Cuts] = {}
-        for group in groups.values():
-            cuts |= extend(partial(self._extremes, group), inputs)
+        # A turning point puts kinks in the flanks, which call for many levels of their own.
+        smooth = {name: x for name, x in trends.items() if name in self.timed and not x.turns}
+        cuts = extend(partial(self._extremes, smooth), inputs) if smooth else {}
+        for output in (name for name in trends if name not in smooth):
+            extremes = partial(self._extremes, {output: trends[output]})
+            by_logarithm = output == "mttf" and self.costly
+            cuts |= (_extend_logarithm if by_logarithm else extend)(extremes, inputs)
         return {output: cuts[output] for output in self.outputs}
 
     def explain(self, values: Point) -> None:
@@ -146,3 +147,21 @@ class StateSystem(System):
         evaluate = partial(self._evaluate, outputs=[output])
         least, most, *_ = search_extremes(evaluate, *box, trends=pinned, samples=samples)[output]
         return least.reshape(cases, -1, points), most.reshape(cases, -1, points)
+
+
+def _extend_logarithm(
+    extremes: Callable[[Point, Point], Mapping[str, Extremes]], inputs: Mapping[str, Cuts]
+) -> dict[str, Cuts]:
+    """As `extend`, for an MTTF. It may span decades, and its logarithm needs far fewer levels."""
+
+    def logarithms(lower: Point, upper: Point) -> dict[str, Extremes]:
+        least, most, bounds, _ = extremes(lower, upper)["mttf"]
+        return {"mttf": Extremes(np.log1p(least), np.log1p(most), bounds)}
+
+    found = extend(logarithms, inputs)["mttf"]
+
+    def ends(alpha: Array) -> tuple[Array, Array]:
+        least, most = found.at(alpha)
+        return np.expm1(least), np.expm1(most)
+
+    return {"mttf": replace(found, ends=ends)}
