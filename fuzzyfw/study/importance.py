@@ -4,51 +4,40 @@ Everything here speaks of failures, in a block diagram or a network too, at the 
 """
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from fuzzyfw.core.arrays import Array, floats
+from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.boolean import BooleanSystem
 from fuzzyfw.core.errors import InputError, NotApplicable
 from fuzzyfw.core.notes import warn
 from fuzzyfw.core.results import CutSet, CutSetSummary, Importance
-from fuzzyfw.core.structure import Chances, Conditionals, Influence
-from fuzzyfw.core.system import as_point
-from fuzzyfw.study.propagate import best_point
+from fuzzyfw.core.structure import Conditionals, Influence
 from fuzzyfw.study.stages import Solved
+from fuzzyfw.study.uncertainty import Box, uncertainty
 
 MOST_CUT_SETS = 100_000
 _MEASURES = ("birnbaum", "criticality", "diagnosis", "raw", "rrw")
-_MOST_EVENTS_PINNED = 64
-
-
-class _Box(NamedTuple):
-    """The events' chances at the best estimates, and at both ends of their supports."""
-
-    best: Chances
-    lowest: Chances
-    highest: Chances
 
 
 def measured_events(solved: Solved) -> list[Importance]:
     """Every event's measures, the most critical first."""
     system = _boolean(solved, "importance")
-    box = _box(system, solved)
+    box = Box(system, solved.knowns)
     best = system.solver.conditionals(box.best, top_fails=system.top_fails)
     if not best.top[0]:
         warn("the system cannot fail at the best estimates, so the ratios have no value")
-    failures = _failures(system, box.best)
+    failures = box.failures(box.best)
     columns: dict[str, Sequence[Any]] = {
         "name": system.structure.events,
         **dict(zip(_MEASURES, _measures(failures, best)[..., 0].tolist(), strict=True)),
         "probability": failures[:, 0].tolist(),
     }
     if not np.array_equal(box.lowest, box.highest) and _spans_the_box(system, solved, box):
-        columns |= {"uncertainty": _uncertainty(system, box, best), **_ranges(system, box)}
+        columns |= {"uncertainty": uncertainty(box, best), **_ranges(system, box)}
     records = (
         Importance(**dict(zip(columns, row, strict=True)), time=_time(system))
         for row in zip(*columns.values(), strict=True)
@@ -66,7 +55,7 @@ def minimal_cut_sets(solved: Solved, most: int) -> CutSetSummary:
         cause = f"cannot list {most!r} cut sets"
         raise InputError(cause, f"Ask for a whole number up to the limit of {MOST_CUT_SETS:,}.")
     system = _boolean(solved, "cut sets")
-    chances = _last(system.chances(best_point(solved.knowns)))
+    chances = Box(system, solved.knowns).best
     found = system.solver.cut_sets(chances, most, top_fails=system.top_fails)
     if any(trends != {1} for trends in system.structure.trends()):
         warn("with NOT or XOR, a cut set leaves out the events that must not occur")
@@ -86,43 +75,16 @@ def _time(system: BooleanSystem) -> float | None:
     return float(system.times[-1]) if system.timed else None
 
 
-def _last(chances: Chances) -> Chances:
-    return Chances(chances.true[:, 0, -1], chances.false[:, 0, -1])
-
-
-def _failures(system: BooleanSystem, chances: Chances) -> Array:
-    return chances.true if system.top_fails else chances.false
-
-
-def _box(system: BooleanSystem, solved: Solved) -> _Box:
-    supports = {name: known.number.cuts.support for name, known in solved.knowns.items()}
-    lower, upper = (
-        as_point({name: floats(ends[side]).reshape(1) for name, ends in supports.items()})
-        for side in (0, 1)
-    )
-    best = system.chances(best_point(solved.knowns))
-    return _Box(*map(_last, (best, *system.chance_ranges(lower, upper))))
-
-
-def _spans_the_box(system: BooleanSystem, solved: Solved, box: _Box) -> bool:
+def _spans_the_box(system: BooleanSystem, solved: Solved, box: Box) -> bool:
     """Whether the evaluator lets all the inputs leave their best estimates at once."""
     lower, upper = solved.outputs.numbers[system.output].cuts.support
     whole = system.solver.extremes(box.lowest, box.highest)
-    if _shares_parameters(system) or (upper - lower).flat[-1] >= (whole.upper - whole.lower)[0] * (
+    if box.shares_parameters or (upper - lower).flat[-1] >= (whole.upper - whole.lower)[0] * (
         1 - 1e-6
     ):
         return True
     warn("this evaluator gives importance at the best estimates only")
     return False
-
-
-def _shares_parameters(system: BooleanSystem) -> bool:
-    names = (
-        name
-        for source in system.sources
-        for name in ({source} if isinstance(source, str) else set(source.parameters.values()))
-    )
-    return max(Counter(names).values(), default=0) > 1
 
 
 def _measures(failure: Array, given: Conditionals) -> Array:
@@ -132,13 +94,13 @@ def _measures(failure: Array, given: Conditionals) -> Array:
     return np.array(np.broadcast_arrays(difference, *ratios))
 
 
-def _ranges(system: BooleanSystem, box: _Box) -> dict[str, Sequence[Any]]:
+def _ranges(system: BooleanSystem, box: Box) -> dict[str, Sequence[Any]]:
     found = system.solver.influence(box.lowest, box.highest, top_fails=system.top_fails)
     if found is None:
         return {}
-    failures = [_failures(system, end)[:, 0] for end in (box.lowest, box.highest)]
+    failures = [box.failures(end)[:, 0] for end in (box.lowest, box.highest)]
     ranges = _measure_ranges(found, failures).tolist()
-    exact = found.exact & (not _shares_parameters(system))
+    exact = found.exact & (not box.shares_parameters)
     return {
         "ranges": [dict(zip(_MEASURES, map(tuple, ends), strict=True)) for ends in ranges],
         "bounds": np.where(exact, "exact", "outer").tolist(),
@@ -158,40 +120,3 @@ def _measure_ranges(found: Influence, failures: list[Array]) -> Array:
     ranges = np.array([np.fmin.reduce(corners), np.fmax.reduce(corners)]).T
     ranges[:, 0] = found.difference
     return ranges
-
-
-def _uncertainty(system: BooleanSystem, box: _Box, best: Conditionals) -> list[float]:
-    """The share of the support's width that goes when each event is held at its best estimate."""
-    if _shares_parameters(system):
-        warn("uncertainty importance takes events that share a parameter as known one at a time")
-    trends = system.structure.trends()
-    both_ways = np.array([len(ways) > 1 for ways in trends])
-    if both_ways.any() and len(trends) <= _MOST_EVENTS_PINNED:
-        width, lost = _narrowing_by_trial(system, box)
-    else:
-        if both_ways.any():
-            warn("uncertainty importance is approximate: it takes each event to act one way")
-        falls = np.where(both_ways, best.difference[:, 0] < 0, [ways == {-1} for ways in trends])
-        width, lost = _narrowing_by_slopes(system, box, falls)
-    return (lost / width if width > 0 else np.zeros_like(lost)).tolist()  # type: ignore[no-any-return]
-
-
-def _narrowing_by_slopes(system: BooleanSystem, box: _Box, falls: Array) -> tuple[float, Array]:
-    """At the two extreme corners, the top is linear in each event."""
-    ends = np.concatenate([box.lowest, box.highest], axis=-1)
-    corners = Chances(*np.where(falls[:, None], ends[..., ::-1], ends))
-    given = system.solver.conditionals(corners, top_fails=system.top_fails)
-    moves = given.difference * (_failures(system, corners) - _failures(system, box.best))
-    sign = 1 if system.top_fails else -1
-    return sign * float(given.top[1] - given.top[0]), sign * (moves[:, 1] - moves[:, 0]) + 0.0
-
-
-def _narrowing_by_trial(system: BooleanSystem, box: _Box) -> tuple[float, Array]:
-    pinned = np.eye(len(system.sources), len(system.sources) + 1, dtype=bool)
-    found = system.solver.extremes(
-        *(Chances(*np.where(pinned, box.best, end)) for end in (box.lowest, box.highest))
-    )
-    if found.bounds == "outer":
-        warn("uncertainty importance is approximate: it compares outer bounds")
-    widths = found.upper - found.lower
-    return float(widths[-1]), widths[-1] - widths[:-1]

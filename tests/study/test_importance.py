@@ -104,11 +104,18 @@ def test_a_single_point_of_failure_and_a_tiny_remainder():
     assert found["b"].rrw == approx(0.5e20)
 
 
-def test_a_shared_parameter_makes_the_ranges_outer():
+def test_a_shared_parameter_is_known_for_all_its_events_and_makes_the_ranges_outer():
     inputs = {"lam": {"value": 1e-3, "spread": 0.2}, "a": {"rate": "lam"}, "b": {"rate": "lam"}}
     found = run("or(a, b)", inputs, times=[100])
     assert {event.bounds for event in found.importance} == {"outer"}
-    assert any("share a parameter" in warning for warning in found.warnings)
+    assert [event.uncertainty for event in found.importance] == [1, 1]
+
+
+def test_a_large_tree_with_xor_says_that_its_uncertainty_is_approximate():
+    inputs = {f"e{n}": {"value": 1e-4, "spread": 0.2} for n in range(120)}
+    found = run(f"xor({', '.join(inputs)})", inputs)
+    assert found.importance[0].uncertainty == approx(1 / 120, rel=1e-3)
+    assert "uncertainty importance is approximate" in found.warnings[-1]
 
 
 def test_each_evaluator_ranks_by_its_own_function():

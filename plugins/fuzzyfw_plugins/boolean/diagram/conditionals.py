@@ -1,10 +1,11 @@
 """The top's probability with each event sure and impossible, from one pass up and one down."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzyfw.plugin import Array, Conditionals
 from fuzzyfw_plugins.boolean.diagram.layers import Diagram, Rows, pick
-from fuzzyfw_plugins.boolean.diagram.plan import Plan
+from fuzzyfw_plugins.boolean.diagram.plan import Plan, Step
 
 
 def conditionals(plan: Plan, table: Array, *, top_fails: bool) -> Conditionals:
@@ -15,9 +16,9 @@ def conditionals(plan: Plan, table: Array, *, top_fails: bool) -> Conditionals:
     if top >> 1:
         given[top], given[top ^ 1] = 1, 0
         gain[top], gain[top ^ 1] = 1, -1
-    for own, diagram, *_ in reversed(plan.steps):
-        literals = np.array([layer.literal for layer in diagram.layers], dtype=np.intp)
-        high, low, slopes = by_layer(diagram, table)
+    for step in reversed(plan.steps):
+        own, literals = step.literal, _literals(step)
+        high, low, slopes = by_layer(step, table)
         outcomes = given[[own ^ 1, own]]
         given[literals] = (high * outcomes).sum(axis=1)
         given[literals ^ 1] = (low * outcomes).sum(axis=1)
@@ -27,12 +28,35 @@ def conditionals(plan: Plan, table: Array, *, top_fails: bool) -> Conditionals:
     return Conditionals(table[top], given[failed], given[working], gain[failed] + 0.0)
 
 
-def by_layer(diagram: Diagram, table: Array) -> tuple[Array, Array, Array]:
+def by_layer(step: Step, table: Array) -> tuple[Array, Array, Array]:
     """The root's chances `[layer, false or true, column]` if the layer's literal is true, the
-    same if it is false, and how much likelier the first makes the root.
+    same if it is false, and how much likelier the first makes the root."""
+    if step.vote == "and":
+        return _of_product(table[_literals(step)], table[_literals(step) ^ 1])
+    if step.vote == "or":
+        low, high, slopes = _of_product(table[_literals(step) ^ 1], table[_literals(step)])
+        return high[:, ::-1], low[:, ::-1], slopes
+    return _by_paths(step.diagram, table)
 
-    The chances are sums over paths, through the layer or past it, so small ones keep their digits.
-    """
+
+def _literals(step: Step) -> NDArray[np.intp]:
+    return np.array([layer.literal for layer in step.diagram.layers], dtype=np.intp)
+
+
+def _of_product(true: Array, false: Array) -> tuple[Array, Array, Array]:
+    """An AND needs no walk: it hangs on the product of the others, before and after."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        logs = np.where(true > 0.5, np.log1p(-false), np.log(true))
+    others = np.zeros_like(logs)
+    others[1:] += logs[:-1].cumsum(axis=0)
+    others[:-1] += logs[:0:-1].cumsum(axis=0)[::-1]
+    high, low = np.zeros((2, len(logs), 2, logs.shape[1]))
+    high[:, 0], high[:, 1], low[:, 0] = 0 - np.expm1(others), np.exp(others), 1
+    return high, low, high[:, 1]
+
+
+def _by_paths(diagram: Diagram, table: Array) -> tuple[Array, Array, Array]:
+    """Sums over the paths through each layer and past it, so small chances keep their digits."""
     layers, columns = diagram.layers, table.shape[1]
     values = diagram.sweep(table, np.eye(2)[:, :, None])
     floors = np.repeat(np.arange(len(layers) + 1), np.diff([0, 2, *(x.nodes.stop for x in layers)]))

@@ -58,7 +58,7 @@ def _range(step: Step, box: Array) -> tuple[Pair, Pair | None]:
     if not free or visits <= _FEW_NODE_VISITS:
         return _best_corner(step, table, free), None
     bounds = both_chances(partial(_relaxed, step.diagram, table, set(free)))
-    reached = step.chances(_climbed(step.diagram, table, free))
+    reached = step.chances(_climbed(step, table, free))
     if np.allclose(bounds, reached, rtol=1e-13, atol=0):
         return reached, None
     if len(free) <= _ALWAYS_ENUMERATED or visits <= _MOST_NODE_VISITS:
@@ -99,16 +99,16 @@ def _relaxed(diagram: Diagram, table: Array, free: set[int], ends: tuple[int, in
     return floats(np.abs(values[diagram.root]))
 
 
-def _climbed(diagram: Diagram, table: Array, free: list[int]) -> Array:
+def _climbed(step: Step, table: Array, free: list[int]) -> Array:
     """The table at a good corner, found by following the slopes in the widest case."""
     half, mirror = table.shape[1] // 2, mirrored(table)
     widest = int(np.abs(table - mirror)[:, :half].sum(axis=0).argmax())
     ends = table[:, [widest, half + widest]]
-    movable = np.isin(np.arange(len(diagram.layers)), free)[:, None]
+    movable = np.isin(np.arange(len(table) // 2), free)[:, None]
     gains = (mirrored(ends) - ends)[::2] * _signs(2)
     swapped = np.zeros((len(table), 2), dtype=bool)
     for _ in range(_MOST_CLIMBS):
-        slopes = by_layer(diagram, np.where(swapped, mirrored(ends), ends))[2]
+        slopes = by_layer(step, np.where(swapped, mirrored(ends), ends))[2]
         before, swapped = swapped, (movable & (slopes * gains > 0)).repeat(2, axis=0)
         if (swapped == before).all():
             break

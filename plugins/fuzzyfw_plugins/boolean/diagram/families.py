@@ -57,7 +57,7 @@ def minimal_cut_sets(plan: Plan, node_limit: int, *, top_fails: bool) -> Familie
         node = step.literal >> 1
         diagram, at_rest[node] = _from_rest(step.diagram, at_rest)
         monotone = _is_monotone(step, at_rest)
-        if not (monotone and step.is_vote):  # else its paths are its minimal sets already
+        if not (monotone and step.vote):  # else its paths are its minimal sets already
             try:
                 diagram = minimal_solutions(diagram, node_limit, monotone=monotone)
             except MemoryError:

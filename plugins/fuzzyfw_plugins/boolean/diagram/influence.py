@@ -54,12 +54,12 @@ def _candidates(step: Step, box: Array, failed: int) -> tuple[Array, Array, bool
     uncertain = np.flatnonzero((table[:, 0] != table[:, 1]).reshape(-1, 2).any(axis=1)).tolist()
 
     def at(points: Array) -> tuple[Array, Array, Array]:
-        high, low, slopes = by_layer(own.diagram, points)
+        high, low, slopes = by_layer(own, points)
         high, low = high[:, 1 - failed], low[:, 1 - failed]
         sign = np.where(turned == failed, 1, -1)
         return sign * slopes, np.where(turned, low, high), np.where(turned, high, low)
 
-    if step.is_vote and own.diagram.size == len(layers) + 2:  # AND or OR: one product decides
+    if step.vote in ("and", "or"):  # one product decides
         return *at(table)[::2], True
     if own.diagram.size << len(uncertain) <= _MOST_NODE_VISITS:
         return *at(at_corners(table[:, :1], table[:, 1:], uncertain))[::2], True

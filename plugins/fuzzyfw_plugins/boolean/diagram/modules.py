@@ -26,10 +26,12 @@ class Module:
         gates = self.gates.items()
         return {number: [literal >> 1 for literal in gate.arguments] for number, gate in gates}
 
-    def is_vote(self) -> bool:
-        """Whether it is one gate that counts distinct inputs: AND, OR or at-least."""
+    @property
+    def vote(self) -> str | None:
+        """Its kind, if it is one gate that counts distinct inputs: and, or or at_least."""
         kind, arguments, _ = self.gates[self.top]
-        return len(self.gates) == 1 and kind != "xor" and len(arguments) == len(self.inputs)
+        alone = len(self.gates) == 1 and len(arguments) == len(self.inputs)
+        return kind if alone and kind != "xor" else None
 
     def directions(self) -> dict[int, int]:
         """Whether the top RISES or FALLS with each input, or by its gates may go BOTH_WAYS."""

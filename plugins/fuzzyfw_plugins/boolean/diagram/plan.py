@@ -22,7 +22,7 @@ class Step(NamedTuple):
     literal: int
     diagram: Diagram
     directions: dict[int, int]
-    is_vote: bool
+    vote: str | None
 
     def chances(self, table: Array) -> tuple[Array, Array]:
         """That the literal is false and true, for a table with a row for each literal."""
@@ -73,7 +73,7 @@ class Plan:
 def compile_plan(structure: Structure, node_limit: int) -> Plan:
     nodes, top = simplified(Graph.of(structure)).upright()
     steps = [
-        Step(2 * module.top, _diagram(module, node_limit), module.directions(), module.is_vote())
+        Step(2 * module.top, _diagram(module, node_limit), module.directions(), module.vote)
         for module in modules(nodes, top >> 1)
     ]
     rows = 2 * len(nodes) + max((step.diagram.size for step in steps), default=0)
@@ -89,7 +89,7 @@ def past_the_limit(diagram: str, node_limit: int) -> InputError:
 
 def _diagram(module: Module, node_limit: int) -> Diagram:
     kind, arguments, k = module.gates[module.top]
-    if not module.is_vote():
+    if not module.vote:
         diagram = race(module, node_limit)
     elif kind == "at_least":
         fits = k * (len(arguments) - k + 1) <= node_limit

@@ -13,6 +13,7 @@ from fuzzyfw.plugin import (
     CutSets,
     Extremes,
     Influence,
+    InputError,
     Solver,
     Structure,
     progress,
@@ -36,10 +37,16 @@ class DiagramSolver(Solver):
         self.structure = structure
         self.node_limit = NODE_LIMIT if node_limit is None else node_limit
         self._families: dict[bool, Families] = {}
+        self._refusal: tuple[str, str] | None = None
 
     @cached_property
     def plan(self) -> Plan:
-        return compile_plan(self.structure, self.node_limit)
+        if self._refusal is None:
+            try:
+                return compile_plan(self.structure, self.node_limit)
+            except InputError as error:  # it took long to find, and a comparison will ask again
+                self._refusal = error.cause, error.mend
+        raise InputError(*self._refusal)
 
     def probability(self, chances: Chances) -> Array:
         plan, top = self.plan, np.empty(chances.true.shape[1])
