@@ -71,8 +71,9 @@ def _comparison(subject: Subject) -> Iterator[Block]:
         yield comparison.combinations_table(findings, *output)
         yield from summary.causes(subject, *output) if output != shown[0] else ()
     if len(findings.summary.outputs) > len(shown):
-        if findings.command == "compare":
-            yield without_empty_columns(comparison.ranges_table(findings))
+        calibrates = findings.command == "calibrate"
+        overview = comparison.coverages_table if calibrates else comparison.ranges_table
+        yield without_empty_columns(overview(findings))
         yield Prose("The CSV and JSON results give every output at every time.", quiet=True)
     yield from _identical(subject)
     yield summary.glossary(findings)

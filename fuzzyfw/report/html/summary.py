@@ -40,6 +40,8 @@ def blocks(subject: Subject) -> Iterator[Block]:
     yield Tiles([_tile([*subject.outputs(name).values()], len(findings.runs)) for name in names])
     if subject.compares:
         yield from causes(subject, *comparison.outputs_shown(findings)[0])
+    if findings.command == "calibrate":
+        yield Prose(comparison.promise_sentence(findings))
     notes = comparison.sampling_notes(findings) if findings.command == "calibrate" else {}
     skipped = {"skipped": f"{len(findings.skipped):,}, listed below"} if findings.skipped else {}
     warned = {} if findings.warnings else {"warnings": "none"}

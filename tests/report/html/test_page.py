@@ -76,11 +76,12 @@ def test_the_terminal_and_the_page_agree(folder, cli):
         assert told in page
 
 
-def test_skipped_combinations_and_warnings_are_told(folder, cli):
-    cli("compare", "mohana-grinding.yaml", "--vary", "evaluator=rare-event,markov", "--report", "o")
-    page = text_of(Path("o").read_text(encoding="utf-8"))
-    assert "'markov' does not apply" in page
-    assert "sum to more than 1" in page
+def test_skipped_combinations_and_warnings_are_told(folder):
+    result = fuzzyfw.load("mohana-grinding.yaml").compare(evaluator=["rare-event", "markov"])
+    result.to_html("out.html")
+    page = text_of(Path("out.html").read_text(encoding="utf-8"))
+    assert re.search("Skipped which why evaluator markov .*does not apply", page)
+    assert result.warnings[0] in page
 
 
 @pytest.mark.parametrize(
