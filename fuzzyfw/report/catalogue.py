@@ -16,7 +16,7 @@ from fuzzyfw.host.kinds import KINDS
 from fuzzyfw.host.method import BUILT_IN, REQUIRED, Option, documentation, options_of
 from fuzzyfw.host.registry import Registry
 
-_NOUNS = {
+_NOUNS: dict[type, str] = {
     types.FloatType: "number",
     types.IntType: "whole number",
     types.StrType: "text",

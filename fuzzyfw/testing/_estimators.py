@@ -1,5 +1,6 @@
 """The promises of estimators."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -96,7 +97,7 @@ class EstimatorContract(Contract):
                 require_close(found, np.moveaxis(alone, -1, 0), "an end in the batch")
 
 
-def _variants(evidence: Evidence) -> tuple[Evidence, list[Evidence]]:
+def _variants(evidence: Evidence) -> tuple[Evidence, Sequence[Evidence]]:
     """Three trials of one size: as one batch, and each alone."""
     if isinstance(evidence, Sample):
         shifts = [0.0, 0.05, 0.1]

@@ -46,6 +46,7 @@ class FormatContract(Contract):
         analysis = self.analysis(file)
         choices, original = analysis.choose(), analysis.system
         system = analysis.prepared(choices)
+        values: dict[str, Array]
         if isinstance(original, RuleBase):
             values = {x: np.linspace(*original.inputs[x].range, 9) for x in system.parameters}
         else:

@@ -35,7 +35,7 @@ _SETS = {
 }
 
 
-def triangle(lower: Any, best: Any, upper: Any, height: float = 1.0) -> FuzzyNumber:
+def triangle(lower: Any, best: Any, upper: Any, height: Any = 1.0) -> FuzzyNumber:
     return FuzzyNumber(Cuts.polygon((0.0, height), (lower, best), (upper, best)))
 
 

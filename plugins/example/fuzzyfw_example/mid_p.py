@@ -25,7 +25,7 @@ class MidP(Estimator):
         from scipy.special import betainc, gammainc  # here, since every start imports this module
 
         if isinstance(evidence, FieldRecord):
-            count, ceiling = evidence.failures, np.finfo(float).max
+            count, ceiling = evidence.failures, float(np.finfo(float).max)
         else:
             count, ceiling = evidence.count, 1.0
 
