@@ -190,6 +190,32 @@ def test_many_units_report_fewer_thresholds():
     assert "each tenth" in result.warnings[0]
 
 
+@pytest.mark.parametrize("units", [200, 201])
+def test_many_units_match_the_chain_written_out(units):
+    counts = range(units, 0, -1)
+    transitions = [(k, k - 1, k * 0.99e-3) for k in counts] + [(k, 0, k * 1e-5) for k in counts]
+    short = run(degradable(units, 1e-3, 0.99, [300], at_least=[150]))
+    profust, classical = (
+        run(markov({str(k): degree(k) for k in (*counts, 0)}, transitions, times=[300])).output()
+        for degree in (lambda k: k / units, lambda k: float(k >= 150))
+    )
+    found = [short.output(name).value for name in ("reliability", "at_least_150", "fuzziness_150")]
+    expected = [profust.value, classical.value, profust.value - classical.value]
+    assert found == pytest.approx(expected, rel=1e-10)
+
+
+def test_a_large_fuzzy_chain_that_stays_near_its_start():
+    """A queue that is served faster than it fills has a geometric length."""
+    transitions = [(i, i + 1, "lam") for i in range(119)] + [(i + 1, i, 1) for i in range(119)]
+    states = {str(i): float(i < 3) for i in range(120)}
+    result = run(markov(states, transitions, {"lam": triangle(1e-4, 0.01, 0.1)}, [200]))
+    for level in (0, 0.4):
+        load = np.array(cut((1e-4, 0.01, 0.1), level))[::-1]
+        assert result.output("availability").number.cut(level) == pytest.approx(1 - load**3, 1e-10)
+        mean = 3 / load + 2 / load**2 + 1 / load**3
+        assert result.output("mttf").number.cut(level) == pytest.approx(mean, rel=1e-8)
+
+
 def test_the_drawing_starts_at_the_start():
     study = markov({"down": 0, "up": 1}, [("up", "down", "2 * lam")], {"lam": 1}, start="up")
     drawing = fuzzyfw.load(study)._analysis.system.drawing()
