@@ -1,14 +1,13 @@
 """The extremes of any function over boxes: a survey of each box, then a descent from its best."""
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache
-from itertools import product
 
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
-from fuzzyfw.core.descent import FEW_AXES, FINE, NOISE, Indices, descend
+from fuzzyfw.core.descent import NOISE, Indices, descend
 from fuzzyfw.core.extremes import Bounds, Extremes
+from fuzzyfw.core.survey import Survey, survey
 from fuzzyfw.core.system import Point
 
 _NUMBERS_AT_ONCE = 2_000_000
@@ -22,7 +21,7 @@ def search_extremes(
     upper: Point,
     *,
     trends: Mapping[str, int] | None = None,
-    samples: int = 256,
+    samples: int = 1000,
 ) -> dict[str, Extremes]:
     """The least and the greatest of each output, at each time, between `lower` and `upper`.
 
@@ -77,21 +76,22 @@ class _Search:
         if not self.names:
             return {name: floats([y] * self.signs.size) for name, y in self.at_lower.items()}
         cases, _, points = self.shape
-        design, corners, spacing = _design(len(self.names), samples)
+        plan = survey(len(self.names), samples)
         with np.errstate(invalid="ignore"):
             sizes = np.nan_to_num(self.upper - self.lower, posinf=0.0).sum(axis=1)
         order = np.lexsort([sizes, np.arange(sizes.size) // points])
-        at_once = max(1, _NUMBERS_AT_ONCE // (len(design) * max(self.width, len(self.names))))
+        at_once = max(1, _NUMBERS_AT_ONCE // (len(plan.spots) * max(self.width, len(self.names))))
         costs = np.empty((order.size, self.signs.size * self.width))
         for start in range(0, order.size, at_once):
             boxes = order[start : start + at_once]
-            costs[boxes] = self._least(boxes, design, corners, spacing)
+            costs[boxes] = self._least(boxes, plan)
         costs = np.where(costs == np.inf, np.nan, np.where(costs == _HUGE, np.inf, costs))
         found = costs.reshape(cases, points, -1, self.width) * self.signs[:, None]
         parts = np.split(found.transpose(2, 0, 3, 1), np.cumsum([*self.rows.values()])[:-1], axis=2)
         return dict(zip(self.rows, parts, strict=True))
 
-    def _least(self, boxes: Indices, design: Array, corners: int, spacing: float) -> Array:
+    def _least(self, boxes: Indices, plan: Survey) -> Array:
+        design, corners, spacing = plan
         spots = np.broadcast_to(design, (boxes.size, *design.shape))
         values = self._values(np.repeat(boxes, len(design)), spots.reshape(-1, design.shape[1]))
         values = values.reshape(boxes.size, len(design), -1)
@@ -102,25 +102,35 @@ class _Search:
         cornered = surveyed[:, :corners].min(axis=1, initial=np.inf)
         with np.errstate(invalid="ignore", over="ignore"):
             inside = costs < cornered - NOISE * np.abs(costs)
-        inside &= np.any(self.lower[boxes] != self.upper[boxes], axis=1)[:, None]
-        self._descend(boxes, np.nonzero(inside), spots, costs, spacing / 2)
-        goals = np.flatnonzero(inside.any(axis=0))
-        self._descend(boxes, self._borrow(boxes, goals, spots, costs), spots, costs, spacing / 8)
+        rows, goals = np.nonzero(inside)
+        starts = [(rows, best[inside], goals), plan.rivals(surveyed)]
+        rows, picks, goals = map(np.concatenate, zip(*starts, strict=True))
+        ends, reached = self._descend(
+            boxes[rows], goals, design[picks], surveyed[rows, picks, goals], spacing / 2
+        )
+        np.minimum.at(costs, (rows, goals), reached)
+        won = reached == costs[rows, goals]
+        spots[rows[won], goals[won]] = ends[won]
+        rows, goals = borrowed = self._borrow(boxes, np.unique(goals), spots, costs)
+        _, costs[borrowed] = self._descend(
+            boxes[rows], goals, spots[borrowed], costs[borrowed], spacing / 8
+        )
         return floats(costs)
 
     def _descend(
-        self, boxes: Indices, chosen: tuple[Indices, ...], spots: Array, costs: Array, reach: float
-    ) -> None:
+        self, boxes: Indices, goals: Indices, spots: Array, costs: Array, reach: float
+    ) -> tuple[Array, Array]:
+        """Improves `spots` and `costs` in place, for each pair of a box and a goal."""
         at_once = max(1, _NUMBERS_AT_ONCE // (4 * (len(self.names) + 2) ** 2))
-        for start in range(0, chosen[0].size, at_once):
-            rows, goals = (index[start : start + at_once] for index in chosen)
-            spots[rows, goals], costs[rows, goals] = descend(
-                self._cost(boxes[rows], goals), spots[rows, goals], costs[rows, goals], reach
-            )
+        for start in range(0, boxes.size, at_once):
+            some = slice(start, start + at_once)
+            cost = self._cost(boxes[some], goals[some])
+            spots[some], costs[some] = descend(cost, spots[some], costs[some], reach)
+        return spots, costs
 
     def _borrow(
         self, boxes: Indices, goals: Indices, spots: Array, costs: Array
-    ) -> tuple[Indices, ...]:
+    ) -> tuple[Indices, Indices]:
         """Take over a better point that another box found within this one, and tell where.
 
         Cuts are nested, so each level is a fresh start for the others.
@@ -186,28 +196,3 @@ def _as_costs(values: Array) -> Array:
     if np.isfinite(values).all():
         return values
     return np.nan_to_num(values, nan=np.inf, posinf=_HUGE, neginf=-np.inf)
-
-
-@lru_cache(maxsize=16)
-def _design(axes: int, samples: int) -> tuple[Array, int, float]:
-    """The spots to survey; how many of the first are corners whose neighbours are surveyed too;
-    and how far apart the others lie."""
-    if axes > FEW_AXES:
-        diagonal = np.outer([0, 0.5, 1], np.ones(axes))
-        scattered = _scattered(axes, samples // 2)
-        return np.concatenate([diagonal, scattered.round(), scattered]), 0, 0.5
-    corners = floats(list(product((0, 1), repeat=axes)))
-    just_inside = np.abs(corners[:, None] - FINE * np.eye(axes)).reshape(-1, axes)
-    side = min(int(samples ** (1 / axes) + 0.5), samples // 4 + 1)
-    if side < 3:
-        rest = _scattered(axes, samples)
-    else:
-        rest = floats(list(product(np.linspace(0, 1, side), repeat=axes)))
-        rest = rest[np.any(rest % 1 != 0, axis=1)]
-    return np.concatenate([corners, just_inside, rest]), len(corners), 1 / max(side - 1, 2)
-
-
-def _scattered(axes: int, count: int) -> Array:
-    """A Latin hypercube, the same at every call."""
-    ranks = np.random.default_rng(0).random((count, axes)).argsort(axis=0)
-    return (ranks + 0.5) / count

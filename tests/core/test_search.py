@@ -46,6 +46,13 @@ def test_a_kink_and_a_plateau():
     assert (least, most) == pytest.approx((0, 0.5), abs=1e-8)
 
 
+def test_a_sharp_peak_beats_a_broad_one_that_the_survey_ranks_higher():
+    def peaks(x, y):
+        return np.maximum(1 - np.hypot(x - 0.2, y - 0.2), 1.05 - 8 * np.hypot(x - 0.79, y - 0.69))
+
+    assert search(peaks, (0, 1), (0, 1))[1] == pytest.approx(1.05, abs=1e-8)
+
+
 def test_a_slanting_crease():
     least = search(lambda x, y: 1 + 3 * abs(x - 0.7 * y) + (y - 0.41) ** 2, (0, 1), (0, 1))[0]
     assert least == pytest.approx(1, abs=1e-9)
