@@ -22,7 +22,7 @@ from fuzzyfw.host.registry import Registry
     help="The folder for pyproject.toml and the rest; by default fuzzyfw-NAME.",
 )
 def new_plugin(name: str, kind: str, into: Path | None) -> None:
-    """Write an installable package with a working method, its tests and a study."""
+    """Start a plugin of your own. The package has a working method, its tests and a study."""
     from fuzzyfw import scaffold
 
     package = scaffold.draft(name, kind, Registry())

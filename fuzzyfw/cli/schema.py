@@ -14,7 +14,7 @@ from fuzzyfw.host.registry import Registry
 @click.command()
 @plugins_option
 def schema(plugins: Sequence[Path]) -> None:
-    """Print the JSON Schema of a study with the installed methods, for an editor."""
+    """Print the JSON Schema of a study, for an editor. It holds the installed methods."""
     from fuzzyfw.study.schema import study_schema
 
     registry = Registry(plugins)
