@@ -23,7 +23,7 @@ _ALWAYS_ENUMERATED = 6
 _MOST_NODE_VISITS = 1 << 21
 """For more inputs than that, corners are enumerated while corners × nodes stay below this."""
 _FEW_NODE_VISITS = 1 << 12
-_MOST_CLIMBS = 3
+_FEWEST_CLIMBS, _MOST_CLIMBS = 2, 24
 
 
 def extremes(plan: Plan, box: Array) -> tuple[Array, Array | None]:
@@ -105,11 +105,23 @@ def _climbed(step: Step, table: Array, free: list[int]) -> Array:
     widest = int(np.abs(table - mirror)[:, :half].sum(axis=0).argmax())
     ends = table[:, [widest, half + widest]]
     movable = np.isin(np.arange(len(table) // 2), free)[:, None]
-    gains = (mirrored(ends) - ends)[::2] * _signs(2)
-    swapped = np.zeros((len(table), 2), dtype=bool)
-    for _ in range(_MOST_CLIMBS):
-        slopes = by_layer(step, np.where(swapped, mirrored(ends), ends))[2]
-        before, swapped = swapped, (movable & (slopes * gains > 0)).repeat(2, axis=0)
-        if (swapped == before).all():
+    climbs = min(_MOST_CLIMBS, max(_FEWEST_CLIMBS, _MOST_NODE_VISITS // (16 * step.diagram.size)))
+    corner = ends
+    for _ in range(climbs):
+        other = np.where(corner == ends, mirrored(ends), ends)
+        gains = by_layer(step, corner)[2] * (other - corner)[::2] * movable * _signs(2)
+        if not (gains > 0).any():
             break
-    return np.where(swapped.repeat(half, axis=1), mirror, table)
+        corner = _best_move(step, corner, other, gains)
+    moved = (corner != ends)[::2] | (corner != ends)[1::2]
+    return np.where(moved.repeat(2, axis=0).repeat(half, axis=1), mirror, table)
+
+
+def _best_move(step: Step, corner: Array, other: Array, gains: Array) -> Array:
+    """Moving every input that gains may overshoot; moving the one that gains most cannot."""
+    ranks = np.argsort(np.argsort(-gains, axis=0), axis=0)
+    counts = np.array([len(gains), 1 + len(gains) // 8, 1])[:, None, None]
+    moved = ((gains > 0) & (ranks < counts)).repeat(2, axis=1)
+    tries = np.where(moved, other, corner)
+    found = step.diagram.sweep(np.hstack(list(tries)))[step.diagram.root].reshape(-1, 2)
+    return tries[(found * _signs(2)).argmax(axis=0), :, [0, 1]].T

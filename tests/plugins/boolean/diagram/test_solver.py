@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 from fuzzyfw.core.notes import following_progress
 from fuzzyfw.plugin import Gate, InputError
 from fuzzyfw_plugins.boolean.diagram import DiagramSolver, race
-from tests.plugins.boolean.diagram.brute_force import chances_of, structure_of
+from tests.plugins.boolean.diagram.brute_force import chances_of, corners, structure_of
 
 
 def all_at(chance, structure):
@@ -62,6 +62,25 @@ def test_a_wide_xor_has_exact_extremes():
     found = DiagramSolver(structure).extremes(all_at(0.01, structure), all_at(0.98, structure))
     assert found.bounds == "exact"
     assert_allclose(np.ravel(found[:2]), [(1 - 0.98**41) / 2, (1 + 0.98**40 * 0.96) / 2])
+
+
+def test_the_corners_reached_in_a_wide_box_are_nearly_the_extremes():
+    events, gates = 16, []
+    for event in range(events):
+        a, b, c, d = np.arange(event, event + 4) % events
+        made = events + len(gates)
+        gates += [
+            Gate("xor", (int(a), int(b))),
+            Gate("not", (int(d),)),
+            Gate("and", (made, made + 1, int(c))),
+        ]
+    top = Gate("or", tuple(range(events + 2, events + len(gates), 3)))
+    solver = DiagramSolver(structure_of(events, [*gates, top]))
+    box = [chances_of(end) for end in np.sort(np.random.default_rng(0).random((2, events, 1)), 0)]
+    found, truth = solver.extremes(*box), solver.probability(corners(*box))
+    assert found.bounds == "outer"
+    assert found.lower < truth.min() < truth.max() < found.upper
+    assert 0.8 < np.ptp(found.reached) / np.ptp(truth) <= 1 + 1e-12
 
 
 @pytest.mark.parametrize(
