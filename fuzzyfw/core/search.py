@@ -138,14 +138,17 @@ class _Search:
         lower, upper = self.lower[boxes, None], self.upper[boxes, None]
         places, least = _place(lower, upper, spots[:, goals]), costs[:, goals]
         borrowed = np.zeros(least.shape, dtype=bool)
+        fixed = floats([values[boxes] for values in self.fixed.values()]).reshape(-1, boxes.size)
         shifts = [sign * 2**k for k in range((boxes.size - 1).bit_length()) for sign in (1, -1)]
         for shift in shifts if goals.size else ():
+            alike = np.all(fixed == np.roll(fixed, shift, axis=1), axis=0)
+            if not np.any(alike):
+                continue
             theirs, offered = np.roll(places, shift, axis=0), np.roll(least, shift, axis=0)
             with np.errstate(invalid="ignore", over="ignore"):
                 better = offered < least - 1e4 * NOISE * np.abs(offered)
             better &= np.all((lower <= theirs) & (theirs <= upper), axis=2)
-            for values in self.fixed.values():
-                better &= (values[boxes] == np.roll(values[boxes], shift))[:, None]
+            better &= alike[:, None]
             places[better], least[better] = theirs[better], offered[better]
             borrowed |= better
         rows, columns = np.nonzero(borrowed)
