@@ -15,10 +15,10 @@ from fuzzyfw.core.laws import LAWS, Part
 from fuzzyfw.core.notes import progress, show, warn
 from fuzzyfw.core.number import FuzzyNumber, cut_by_cut
 from fuzzyfw.core.numerals import parse_number
-from fuzzyfw.core.rule_base import RuleBase
-from fuzzyfw.core.rule_lists import parse_rules
-from fuzzyfw.core.rule_variables import Equation, Term, Variable
-from fuzzyfw.core.rules import Clause, Junction, Rule
+from fuzzyfw.core.rules.base import RuleBase
+from fuzzyfw.core.rules.lists import parse_rules
+from fuzzyfw.core.rules.rule import Clause, Junction, Rule
+from fuzzyfw.core.rules.variables import Equation, Term, Variable
 from fuzzyfw.core.search import search_extremes
 from fuzzyfw.core.sets import FuzzySet
 from fuzzyfw.core.structure import (

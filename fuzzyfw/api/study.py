@@ -15,7 +15,7 @@ MOST_COMBINATIONS = 20_000
 TRIALS = 2000
 
 if TYPE_CHECKING:
-    from fuzzyfw.core.rule_workings import Explanation
+    from fuzzyfw.core.rules.workings import Explanation
     from fuzzyfw.study.infer import Inferrer
 
 

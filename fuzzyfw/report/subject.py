@@ -11,7 +11,7 @@ from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import unknown
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.results import Output, Run
-from fuzzyfw.core.rule_base import RuleBase
+from fuzzyfw.core.rules.base import RuleBase
 from fuzzyfw.core.system import Point, System
 from fuzzyfw.host.method import blaming
 from fuzzyfw.report import comparison

@@ -8,7 +8,7 @@ from typing import Any
 from fuzzyfw.core.errors import InputError, Place, listing
 from fuzzyfw.core.files import write_atomically
 from fuzzyfw.core.notes import warn
-from fuzzyfw.core.rule_base import RuleBase
+from fuzzyfw.core.rules.base import RuleBase
 from fuzzyfw.host.kinds import Format
 from fuzzyfw.host.method import blaming, choice_of, fault_of
 from fuzzyfw.study.analysis import Analysis

@@ -9,9 +9,9 @@ import numpy as np
 from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.errors import InputError, NotApplicable, listing, suggest
 from fuzzyfw.core.notes import Notes, taking_notes
-from fuzzyfw.core.rule_base import RuleBase
-from fuzzyfw.core.rule_tally import Tally
-from fuzzyfw.core.rule_workings import Explanation, explanation
+from fuzzyfw.core.rules.base import RuleBase
+from fuzzyfw.core.rules.tally import Tally
+from fuzzyfw.core.rules.workings import Explanation, explanation
 from fuzzyfw.core.system import System
 from fuzzyfw.host.method import blaming
 from fuzzyfw.study.analysis import Analysis

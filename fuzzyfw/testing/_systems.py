@@ -9,7 +9,7 @@ import numpy as np
 from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.cuts import Cuts
 from fuzzyfw.core.number import FuzzyNumber
-from fuzzyfw.core.rule_base import RuleBase
+from fuzzyfw.core.rules.base import RuleBase
 from fuzzyfw.core.system import Point, as_point
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.definition import Source

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fuzzyfw.core.results import Output
-from fuzzyfw.core.rule_base import RuleBase
-from fuzzyfw.core.rule_workings import explanation
+from fuzzyfw.core.rules.base import RuleBase
+from fuzzyfw.core.rules.workings import explanation
 from fuzzyfw.report.comparison import output_title
 from fuzzyfw.report.plots import curves, membership, rows, rules
 from fuzzyfw.report.plots.canvas import COLOURS

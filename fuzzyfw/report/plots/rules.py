@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from fuzzyfw.core.arrays import Array, floats
-from fuzzyfw.core.rule_variables import Term, Variable
+from fuzzyfw.core.rules.variables import Term, Variable
 from fuzzyfw.core.system import Point, as_point
 from fuzzyfw.report.lettering import breadth, counted, shortened
 from fuzzyfw.report.plots import canvas

@@ -8,7 +8,7 @@ import numpy as np
 
 from fuzzyfw.core.errors import FuzzyfwError
 from fuzzyfw.core.notes import taking_notes
-from fuzzyfw.core.rule_base import RuleBase
+from fuzzyfw.core.rules.base import RuleBase
 from fuzzyfw.host.kinds import Evaluator
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.choices import METHOD_KEYS

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array
-from fuzzyfw.core.rule_operators import COMPENSATING, HEDGES, NORMS
-from fuzzyfw.core.rule_variables import Term, Variable
-from fuzzyfw.core.rules import Clause, Junction, Rule
+from fuzzyfw.core.rules.operators import COMPENSATING, HEDGES, NORMS
+from fuzzyfw.core.rules.rule import Clause, Junction, Rule
+from fuzzyfw.core.rules.variables import Term, Variable
 
 _COST_OF_A_CALL = 4000  # in numbers copied
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from fuzzyfw.core.errors import InputError, inside, listing, unknown
-from fuzzyfw.core.rule_operators import OPERATORS
-from fuzzyfw.core.rules import MOST_NESTING, Clause, Junction, Rule, Vocabulary
+from fuzzyfw.core.rules.operators import OPERATORS
+from fuzzyfw.core.rules.rule import MOST_NESTING, Clause, Junction, Rule, Vocabulary
 
 _TABLE_KEYS = ["if", "then", "table"]
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.notes import show
-from fuzzyfw.core.rule_base import Columns, RuleBase
-from fuzzyfw.core.rule_tally import Tally
+from fuzzyfw.core.rules.base import Columns, RuleBase
+from fuzzyfw.core.rules.tally import Tally
 
 _FEW_RULES = 10
 _MOST_RULES_SHOWN = 200

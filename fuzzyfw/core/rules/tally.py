@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import listing
 from fuzzyfw.core.notes import warn
-from fuzzyfw.core.rule_variables import Variable
+from fuzzyfw.core.rules.variables import Variable
 
 
 @dataclass

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fuzzyfw.core.errors import InputError
-from fuzzyfw.core.rule_lists import parse_rules
-from fuzzyfw.core.rule_operators import COMPENSATING, HEDGES, OPERATORS, S_NORMS, T_NORMS
-from fuzzyfw.core.rules import Clause, Junction, Rule
+from fuzzyfw.core.rules.lists import parse_rules
+from fuzzyfw.core.rules.operators import COMPENSATING, HEDGES, OPERATORS, S_NORMS, T_NORMS
+from fuzzyfw.core.rules.rule import Clause, Junction, Rule
 from fuzzyfw_plugins.rules import keys
 
 seeded = settings(max_examples=100)

@@ -9,9 +9,9 @@ import numpy as np
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import listing
 from fuzzyfw.core.notes import show, warn
-from fuzzyfw.core.rule_base import Columns, RuleBase
-from fuzzyfw.core.rule_variables import Variable
-from fuzzyfw.core.rules import Clause, Junction
+from fuzzyfw.core.rules.base import Columns, RuleBase
+from fuzzyfw.core.rules.rule import Clause, Junction
+from fuzzyfw.core.rules.variables import Variable
 from fuzzyfw.core.search import search_extremes
 
 _MOST_CONFLICTS_LISTED = 10

@@ -13,15 +13,15 @@ from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import NotApplicable
 from fuzzyfw.core.extremes import Extremes
 from fuzzyfw.core.notes import warn
-from fuzzyfw.core.rule_operators import NORMS
-from fuzzyfw.core.rule_tally import Tally
-from fuzzyfw.core.rule_variables import Variable
-from fuzzyfw.core.rules import Clause, Rule
+from fuzzyfw.core.rules.operators import NORMS
+from fuzzyfw.core.rules.rule import Clause, Rule
+from fuzzyfw.core.rules.tally import Tally
+from fuzzyfw.core.rules.variables import Variable
 from fuzzyfw.core.sets import FuzzySet
 from fuzzyfw.core.system import Point, System
 
 if TYPE_CHECKING:
-    from fuzzyfw.core.rule_firing import Firing
+    from fuzzyfw.core.rules.firing import Firing
 
 Columns: TypeAlias = Mapping[str, Array]
 """By variable, a value for each row."""
@@ -112,7 +112,7 @@ class RuleBase(System):
         return found
 
     def explain(self, values: Point) -> None:
-        from fuzzyfw.core.rule_workings import show_firing
+        from fuzzyfw.core.rules.workings import show_firing
 
         tally = Tally()
         row = {name: values[name].ravel()[:1] for name in self.parameters}
@@ -121,7 +121,7 @@ class RuleBase(System):
         show_firing(self, row)
 
     def check(self) -> None:
-        from fuzzyfw.core.rule_checks import check_answers, check_wording
+        from fuzzyfw.core.rules.checks import check_answers, check_wording
 
         check_wording(self)
         if self._conclude:
@@ -133,7 +133,7 @@ class RuleBase(System):
 
     @cached_property
     def _firing(self) -> "Firing":
-        from fuzzyfw.core.rule_firing import Firing
+        from fuzzyfw.core.rules.firing import Firing
 
         return Firing(self.rules, self.inputs, self.outputs, self.operators, self.gamma)
 

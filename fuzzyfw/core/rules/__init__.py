@@ -1,0 +1,1 @@
+"""Rule bases: their rules and variables, how they fire, and their weak spots."""
