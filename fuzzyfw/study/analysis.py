@@ -72,6 +72,7 @@ class Analysis:
         def quantify() -> Quantified:
             with self.definition.document.placing_errors():
                 quantifier = self.quantifier(choices)
+                quantifier.estimates = stages.once(("estimates", choices.tails), dict)
                 return quantifier.parameters(system.parameters), frozenset(quantifier.used)
 
         own = system.parameters is not self.system.parameters

@@ -49,8 +49,8 @@ def estimate(estimator: Estimator, evidence: Evidence, tails: tuple[float, float
 
 
 def shaped(shape: Shape, found: Estimate, domain: Domain) -> FuzzyNumber:
-    fitted = _fitted(found, domain)
-    number = checked_number(shape, lambda: shape.from_estimate(fitted))
+    """`found` must have been `fitted` to the domain."""
+    number = checked_number(shape, lambda: shape.from_estimate(found))
     if not is_built_in(shape):
         lower, upper = number.cuts.support
         if np.any(lower < domain.lowest - 1e-15) or np.any(upper > domain.highest + 1e-15):
@@ -58,7 +58,7 @@ def shaped(shape: Shape, found: Estimate, domain: Domain) -> FuzzyNumber:
     return number
 
 
-def _fitted(found: Estimate, domain: Domain) -> Estimate:
+def fitted(found: Estimate, domain: Domain) -> Estimate:
     """The estimate with every interval inside the domain and around the best estimate."""
     best = np.clip(found.best, domain.lowest, domain.highest)
 
@@ -76,8 +76,8 @@ def _fitted(found: Estimate, domain: Domain) -> Estimate:
     if domain.open_below and np.any(lower <= domain.lowest):
         raise NotApplicable(f"{domain}, but its interval reaches that", "Narrow the interval.")
     interval = found.interval
-    fitted = interval and (lambda below, above: fit(*interval(below, above)))
-    return replace(found, lower=lower, best=best, upper=upper, interval=fitted)
+    others = interval and (lambda below, above: fit(*interval(below, above)))
+    return replace(found, lower=lower, best=best, upper=upper, interval=others)
 
 
 def _tell_of_fitting(found: Estimate, domain: Domain) -> None:

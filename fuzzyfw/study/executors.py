@@ -1,5 +1,6 @@
 """Doing tasks in this process, in local ones or on a Dask cluster, and outliving a dead worker."""
 
+import logging
 import signal
 import threading
 import time
@@ -7,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any, TypeAlias, TypeVar
 
 from fuzzyfw.core.errors import FuzzyfwError, InputError
@@ -18,6 +19,7 @@ Work: TypeAlias = Callable[[Sequence[Item]], Iterable[Any]]
 
 _CONNECTING = 5  # seconds
 _WITHOUT_WORKERS = 60  # seconds, in which a cluster may start or replace some
+_GONE = "the scheduler went away, or cancelled the work"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 _unpacked = threading.local()
@@ -35,6 +37,8 @@ def answers(
         raise InputError(f"the number of jobs cannot be {jobs!r}", "Give 1 or more.")
     if scheduler is not None and jobs > 1:
         raise InputError("--jobs and --scheduler exclude each other", "Keep one.")
+    if scheduler is not None and not scheduler.strip():
+        raise InputError("the scheduler's address is empty", "Write it as tcp://HOST:8786.")
     if scheduler is None and min(jobs, len(tasks)) <= 1:
         for task in tasks:
             yield from zip(task, work(task), strict=True)
@@ -82,7 +86,7 @@ def _handed_out(
         for future in done:
             task = flying.pop(future)
             if future.cancelled():
-                raise WorkersLost("the scheduler went away, or cancelled the work")
+                raise WorkersLost(_GONE)
             if isinstance(future.exception(), workers.death):
                 lost.append(task)
             else:
@@ -130,9 +134,14 @@ class _Cluster(_Workers):
         except ImportError:
             mend = "Install it with: pip install 'fuzzyfw[dask]'"
             raise InputError("--scheduler needs Dask, which is not installed", mend) from None
+        self._exits = ExitStack()
+        self._client = Client.__new__(Client)  # so that it can be closed if it fails to connect
+        self._exits.enter_context(_silenced("distributed.client", "distributed.core"))
+        self._exits.callback(self._client.close)
         try:
-            self._client = Client(address, timeout=_CONNECTING, set_as_default=False)
+            Client.__init__(self._client, address, timeout=_CONNECTING, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
+            self.close()
             mend = "Start one with `dask scheduler`, and give its address, as in tcp://HOST:8786."
             raise InputError(f"no Dask scheduler answers at '{address}'", mend) from error
         self.executor, self.death = self._client.get_executor(pure=False), KilledWorker
@@ -140,11 +149,16 @@ class _Cluster(_Workers):
         self.room = 16
         self.check()
 
+    def submit(self, packed: bytes, task: Sequence[Any]) -> "Future[list[Any]]":
+        if self._client.status != "running":
+            raise WorkersLost(_GONE)
+        return super().submit(packed, task)
+
     def check(self) -> None:
         try:
             threads = sum(self._client.nthreads().values())
         except Exception as error:
-            raise WorkersLost(f"the scheduler at {self._address} went away") from error
+            raise WorkersLost(_GONE) from error
         if threads:
             self._last_seen, self.room = time.monotonic(), max(self.room, 2 * threads)
         elif time.monotonic() - self._last_seen > _WITHOUT_WORKERS:
@@ -154,7 +168,21 @@ class _Cluster(_Workers):
             )
 
     def close(self) -> None:
-        self._client.close()
+        with suppress(Exception):  # a connection that is lost has nothing more to tell
+            self._exits.close()
+
+
+@contextmanager
+def _silenced(*names: str) -> Iterator[None]:
+    """Dask logs a traceback for a lost connection, which is told in plain words instead."""
+    loggers = {logger: logger.disabled for logger in map(logging.getLogger, names)}
+    for logger in loggers:
+        logger.disabled = True
+    try:
+        yield
+    finally:
+        for logger, before in loggers.items():
+            logger.disabled = before
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from fuzzyfw.host.method import blaming
 from fuzzyfw.study import pooling
 from fuzzyfw.study.choices import DEFAULT_ESTIMATORS, METHOD_KEYS, Choices, Chooser
 from fuzzyfw.study.definition import Definition
-from fuzzyfw.study.estimating import estimate, oriented, require_inside, shaped
+from fuzzyfw.study.estimating import estimate, fitted, oriented, require_inside, shaped
 from fuzzyfw.study.forms import spread_about
 from fuzzyfw.study.inputs import Inputs, circle_of_inputs
 from fuzzyfw.study.quantities import (
@@ -55,6 +55,8 @@ class Quantifier:
     observe: Callable[[Measured, Domain], Evidence] = oriented
     used: set[str] = field(default_factory=set)
     """The keys of `choices` that have played a part."""
+    estimates: dict[Any, tuple[Estimate, Notes]] = field(default_factory=dict)
+    """Fitted intervals, which quantifiers with the same tails may share."""
 
     def __post_init__(self) -> None:
         self._done: dict[Any, tuple[Known, Notes]] = {}
@@ -94,7 +96,7 @@ class Quantifier:
                 return Known(number, best)
             case Interval(lower=lower, best=best, upper=upper):
                 require_inside(domain, best, best)
-                return self._shaped(form, Estimate(lower, best, upper), domain)
+                return self._shaped(form, fitted(Estimate(lower, best, upper), domain), domain)
             case Measured():
                 return self._measured(form, domain)
             case Pooled():
@@ -121,11 +123,19 @@ class Quantifier:
         evidence = self.observe(form, domain)
         estimator = self._estimator(form, evidence)
         self.used.update(("confidence", "tails"))
-        found = estimate(estimator, evidence, self.choices.tails)
-        if isinstance(found.best, float) and np.any(found.lower == found.upper):
-            warn(f"the {estimator.name} interval has no width, as if the value were certain")
-        known = self._shaped(form, found, domain)
-        return known._replace(methods={"estimator": estimator.name, **known.methods})
+        key = form, domain, estimator
+        if key not in self.estimates:
+            with taking_notes() as notes:
+                found = estimate(estimator, evidence, self.choices.tails)
+                if isinstance(found.best, float) and np.any(found.lower == found.upper):
+                    warn(
+                        f"the {estimator.name} interval has no width, as if the value were certain"
+                    )
+                self.estimates[key] = fitted(found, domain), notes
+        found, notes = self.estimates[key]
+        notes.repeat()
+        number, best, methods = self._shaped(form, found, domain)
+        return Known(number, best, {"estimator": estimator.name, **methods})
 
     def _estimator(self, form: Measured, evidence: Evidence) -> Estimator:
         own = "estimator" in form.own

@@ -27,7 +27,7 @@ def run_record(solved: Solved, choices: Choices, inputs: Inputs, notes: Notes) -
     return Run(
         methods,
         [key for key in methods if key in used],
-        _InputRecords(solved.knowns, choices.defuzzifier, inputs),
+        InputRecords(solved.knowns, choices.defuzzifier, inputs),
         outputs,
         list(notes.warnings),
         notes.tables,
@@ -52,7 +52,7 @@ def _by_time(figures: Array, times: int) -> list[float]:
     return listed * times if len(listed) == 1 else listed
 
 
-class _InputRecords(Sequence[Input]):
+class InputRecords(Sequence[Input]):
     """Defuzzified on first use: most callers never look, and a large tree has thousands."""
 
     def __init__(self, knowns: Mapping[str, Known], defuzzifier: Defuzzifier, inputs: Inputs):

@@ -85,7 +85,18 @@ class WeakestTNorm(Evaluator):
                 output: _hull([part[output] for part in found], shape[0]) for output in found[0]
             }
 
-        return extend(hull, inputs)
+        return extend(hull, {**inputs, **_watching_the_tip(inputs, fuzzy, height)})
+
+
+def _watching_the_tip(
+    inputs: Mapping[str, Cuts], fuzzy: list[str], height: float
+) -> dict[str, Cuts]:
+    """A round peak may show from behind a straight flank only just below the top: look there."""
+    straight = [inputs[name].straight for name in fuzzy]
+    if all(straight) or not any(straight):
+        return {}
+    first = inputs[fuzzy[0]]
+    return {fuzzy[0]: Cuts(first.at, first.height, [*first.knots, 0.99 * height], first.bounds)}
 
 
 def _turns(cut_end: Array, core_end: Array, name: str, group: list[str]) -> Array:

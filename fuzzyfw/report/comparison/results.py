@@ -49,6 +49,8 @@ def causes_table(findings: Findings, name: str, time: float | None) -> Table:
     spread = next(s for s in findings.summary.outputs if (s.name, s.time) == (name, time))
     ranges = {"value": spread.value} | ({"width": spread.width} if spread.width.highest > 0 else {})
     keys = sorted(spread.value.shares, key=lambda key: -spread.value.shares[key])
+    if all(change is None for change in spread.value.changes.values()):
+        keys = []  # where none changes alone, nothing tells them apart
     rows = [[key, *(x for r in ranges.values() for x in _cause(r, key))] for key in keys]
     headings = [text for x in ranges for text in (f"share of {x}", "moves it by")]
     return Table("Which choice matters", ["choice", *headings], rows)

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from rich.cells import cell_len
-from rich.console import RenderableType
+from rich.console import Group, RenderableType
+from rich.text import Text
 
 from fuzzyfw.core.notes import Cell, Table
 from fuzzyfw.report import comparison
@@ -36,8 +37,9 @@ def _comparison(findings: Findings, width: int) -> Iterator[RenderableType]:
     for output in listed:
         yield _long(comparison.combinations_table(findings, *output), width)
         yield text(comparison.range_sentence(findings, *output))
-        if len(findings.summary.varied) > 1:
-            yield drawn(comparison.causes_table(findings, *output))
+        causes = comparison.causes_table(findings, *output)
+        if len(causes.rows) > 1:
+            yield drawn(causes)
     if len(findings.summary.outputs) > len(listed):
         yield from _overview(comparison.ranges_table(findings))
     if findings.summary.identical:
@@ -67,30 +69,36 @@ def _overview(table: Table) -> Iterator[RenderableType]:
 
 
 def _long(table: Table, width: int) -> RenderableType:
-    """Where the table is too wide, the first varied keys become headings over groups of rows."""
+    """Where it is too wide, varied keys leave the rows: for headings, or for a legend of names."""
     first_figure = next(i for i, x in enumerate(table.columns) if x in ("value", "coverage"))
     rows = [[text(figure(cell)).plain for cell in row] for row in table.rows]
     widths = [max(map(cell_len, column)) for column in zip(table.columns, *rows, strict=True)]
-    hoisted, kept = [], list(range(len(widths)))
-    while sum(widths[i] + len(_GAP) for i in kept) - len(_GAP) > width and kept[1] < first_figure:
-        hoisted.append(kept.pop(1))
-    numeric = {i for i in kept if not isinstance(table.rows[0][i], str)}
+    named = table.columns[1] == "name" and len({row[1] for row in rows}) == len(rows)
+    movable = list(range(1, first_figure))
+    kept = list(range(len(widths)))
+    while movable and sum(widths[i] + len(_GAP) for i in kept) - len(_GAP) > width:
+        kept.remove(movable.pop(-1 if named else 0))
+    moved = [i for i in range(first_figure) if i not in kept]
+
+    def choices(row: Sequence[str]) -> str:
+        return ", ".join(f"{table.columns[i]} {row[i]}" for i in moved).removeprefix("name ")
 
     def line(cells: Sequence[str]) -> str:
         pads = ((i, " " * (widths[i] - cell_len(cells[i]))) for i in kept)
-        return _GAP.join(pad + cells[i] if i in numeric else cells[i] + pad for i, pad in pads)
+        numeric = (not isinstance(table.rows[0][i], str) for i in kept)
+        return _GAP.join(
+            pad + cells[i] if right else cells[i] + pad
+            for (i, pad), right in zip(pads, numeric, strict=True)
+        )
 
     heading = line(table.columns)
-    page = text(table.title, "bold").append("\n")
-    page = text("").append(page).append(f"{heading.rstrip()}\n", "bold")
+    page = Text.assemble(text(table.title, "bold"), "\n", (heading.rstrip(), "bold"), "\n")
     page.append("─" * min(width, cell_len(heading)))
-    for words, group in groupby(
-        rows, lambda row: [f"{table.columns[i]} {row[i]}" for i in hoisted]
-    ):
-        if words:
-            page.append(f"\n{', '.join(words).removeprefix('name ')}", "cyan")
+    for words, group in groupby(rows, lambda row: "" if named else choices(row)):
+        page.append(f"\n{words}" if words else "", "cyan")
         page.append("".join(f"\n{line(row).rstrip()}" for row in group))
-    return page
+    legend = [Text(), pairs({row[0]: choices(row) for row in rows})] if named and moved else []
+    return Group(page, *legend)
 
 
 def _thinned(table: Table) -> Table:

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
-from fuzzyfw.core.errors import FuzzyfwError, InputError, listing
+from fuzzyfw.core.errors import FuzzyfwError, InputError
 from fuzzyfw.core.notes import taking_notes, warn
-from fuzzyfw.core.results import Calibration, Run
-from fuzzyfw.study.calibration.draws import BLOCK, Draws, Sources, is_degenerate, sources
-from fuzzyfw.study.calibration.trials import Answers, Trials
+from fuzzyfw.core.results import Run
+from fuzzyfw.study.calibration.draws import BLOCK, Draws, Sources, sources
+from fuzzyfw.study.calibration.tally import Tally, calibrated
+from fuzzyfw.study.calibration.trials import Trials
 from fuzzyfw.study.comparison.plan import Combination, Plan
 from fuzzyfw.study.comparison.running import (
     Outcome,
@@ -28,7 +29,6 @@ from fuzzyfw.study.propagate import crisp_outputs
 
 MOST_TRIALS = 10_000_000
 _MOST_SHARES = 100_000  # each waits in memory; beyond this a share takes several blocks
-_ROUND_OFF = 1e-14
 
 
 class Share(NamedTuple):
@@ -36,20 +36,6 @@ class Share(NamedTuple):
 
     combination: Combination
     blocks: range
-
-
-@dataclass
-class Tally:
-    """`sums[answered | covered | width | error | squared error, output]` over some trials.
-
-    Only the first of a combination carries its `run`.
-    """
-
-    sums: Array
-    truth: Array
-    warnings: dict[str, None]
-    fault: FuzzyfwError | None
-    run: Run | None
 
 
 def calibrate(plan: Plan, workforce: Workforce, trials: int, seed: int) -> Findings:
@@ -75,7 +61,7 @@ def calibrate(plan: Plan, workforce: Workforce, trials: int, seed: int) -> Findi
     def outcome_of(combination: Combination) -> Outcome | None:
         parts: list[Any] = [tallies.get(Share(combination, span)) for span in spans]
         fault = next((part for part in parts if isinstance(part, FuzzyfwError)), None)
-        return fault or (_calibrated(parts, trials, found) if all(parts) else None)
+        return fault or (calibrated(parts, trials, found) if all(parts) else None)
 
     runs, skipped = sorted_out(plan, outcome_of, stop)
     settings = {"trials": trials, "seed": seed, "sampling": _sampling(found)}
@@ -118,7 +104,7 @@ class Simulator:
             draws = Draws(forms, self.seed, block, min(BLOCK, self.trials - block * BLOCK))
             found = Trials(analysis, draws, forms, run).answers(group)
             for tally, answers in zip(tallies, found, strict=True):
-                _count(tally, answers, draws.repeats)
+                tally.count(answers, draws.repeats)
         return tallies
 
     def _truth(self, combination: Combination, run: Run) -> Array:
@@ -142,56 +128,6 @@ class Simulator:
             return own  # this evaluator gives measures of its own
         counts = {name: len(analysis.inputs.times) for name in system.timed}
         return np.hstack([np.resize(x, counts.get(name, 1)) for name, x in crisp.items()])
-
-
-def _count(tally: Tally, answers: Answers, repeats: Array) -> None:
-    lower, upper, value = answers.figures
-    truth = tally.truth[:, None]
-    slack = np.where(np.isfinite(truth), _ROUND_OFF * np.abs(truth), 0.0)
-    answered = ~np.isnan(answers.figures).any(axis=0)
-    with np.errstate(all="ignore"):
-        width = np.where(upper == lower, 0.0, upper - lower)
-        error = np.where(value == truth, 0.0, value - truth)
-        covered = (lower <= truth + slack) & (truth - slack <= upper)
-        terms = np.where(answered, floats([answered, covered, width, error, error**2]), 0.0)
-        tally.sums += (terms * repeats).sum(axis=-1)
-    tally.warnings |= answers.warnings
-    tally.fault = tally.fault or answers.fault
-
-
-def _calibrated(tallies: Sequence[Tally], trials: int, found: Sources) -> Outcome:
-    """The blocks are added in their own order, whichever worker finished first."""
-    run, truth = tallies[0].run, tallies[0].truth
-    assert run is not None
-    fault = next((tally.fault for tally in tallies if tally.fault), None)
-    with np.errstate(all="ignore"):
-        answered, covered, *sums = np.sum([tally.sums for tally in tallies], axis=0)
-        width, bias, square = floats(sums) / answered
-    if fault and not answered.any():
-        return fault
-    coverage = np.where(np.isnan(truth), np.nan, covered / trials)
-    # With no miss, or no hit, the usual formula would claim certainty.
-    error = np.maximum(np.sqrt(coverage * (1 - coverage) / trials), 1 / trials)
-    rows = floats([coverage, error, width, bias, np.sqrt(square), truth]).T.tolist()
-    outputs = [
-        replace(output, calibration=Calibration(*row))
-        for output, row in zip(run.outputs, rows, strict=True)
-    ]
-    said = dict.fromkeys(x for tally in tallies for x in tally.warnings if x not in run.warnings)
-    warnings = [*run.warnings, *_cautions(found), *(f"in some trials, {x}" for x in said)]
-    if missing := trials - int(answered.min()):
-        why = f" ({fault})" if fault else ""
-        warnings.append(f"{missing:,} of {trials:,} trials gave no answer and count as misses{why}")
-    return replace(run, outputs=outputs, warnings=warnings)
-
-
-def _cautions(found: Sources) -> Iterator[str]:
-    names = {name: None for form, name in found.measured.items() if is_degenerate(form.evidence)}
-    if names:
-        yield (
-            f"{listing(names)}: the evidence has no failures, no passes or no scatter, so every "
-            "trial repeats it, and the coverage looks better than it is"
-        )
 
 
 def _sampling(found: Sources) -> dict[str, list[str]]:

@@ -17,7 +17,9 @@ from fuzzyfw.study.choices import Choices
 from fuzzyfw.study.propagate import propagate
 from fuzzyfw.study.quantities import Measured
 
-_NUMBERS_AT_ONCE = 2048  # fuzzy numbers, each of which may take a thousand levels
+_NUMBERS_IN_CACHE = 2048  # fuzzy numbers, each at some dozens of levels
+_MOST_NUMBERS = 1 << 16
+_WORTH_A_BATCH = 32
 _RESAMPLED_AT_ONCE = 64  # an estimator may draw thousands of resamples from each
 _OBSERVATIONS_AT_ONCE = 1 << 21
 _AGREEMENT = 3e-3  # of the support's width
@@ -99,11 +101,14 @@ class Trials:
 
 
 def _batch_size(analysis: Analysis, forms: Sequence[Measured], run: Run) -> int:
-    numbers = max(len(run.inputs) * max(len(analysis.inputs.times), 1), len(run.outputs))
+    numbers = max(
+        len(analysis.system.parameters) * max(len(analysis.inputs.times), 1), len(run.outputs)
+    )
     observed = [getattr(form.evidence, "values", None) for form in forms]
     count = sum(values.size for values in observed if values is not None)
     most = min(_RESAMPLED_AT_ONCE, _OBSERVATIONS_AT_ONCE // count) if count else BLOCK
-    return max(1, min(most, _NUMBERS_AT_ONCE // numbers))
+    size = max(_NUMBERS_IN_CACHE // numbers, min(_WORTH_A_BATCH, _MOST_NUMBERS // numbers))
+    return max(1, min(most, size))
 
 
 def _agree(batched: Array, alone: Array) -> bool:

@@ -15,6 +15,7 @@ from fuzzyfw.study.comparison.grid import axes_of
 from fuzzyfw.study.comparison.plan import Combination, Plan, skipped
 from fuzzyfw.study.executors import Item, Work, WorkersLost, answers
 from fuzzyfw.study.findings import Findings
+from fuzzyfw.study.records import InputRecords
 from fuzzyfw.study.stages import Stages
 
 Outcome: TypeAlias = Run | FuzzyfwError
@@ -50,11 +51,12 @@ def compare(plan: Plan, workforce: Workforce, importance: bool = False) -> Findi
 
 @dataclass
 class Runner:
-    """The work of a comparison. Each worker gets a copy with stages of its own."""
+    """The work of a comparison. A worker's copy has its own stages, and sends no inputs back."""
 
     analysis: Analysis
     stages: Stages
     importance: bool = False
+    remote: bool = False
 
     def __call__(self, task: Sequence[Combination]) -> Iterator[Outcome]:
         stacking.work_ahead(self.analysis, task, self.stages)
@@ -72,10 +74,11 @@ class Runner:
             return error
         except MemoryError:
             return FuzzyfwError("memory ran out")
+        run = replace(run, inputs=()) if self.remote else run
         return run if combination.name is None else replace(run, name=combination.name)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Runner, (self.analysis, Stages(), self.importance)
+        return Runner, (self.analysis, Stages(), self.importance, True)
 
 
 def gathered(
@@ -104,8 +107,16 @@ def sorted_out(
     """The runs and the skipped. Where no combination has an answer, the first fault is raised."""
     unfinished = FuzzyfwError(f"not finished: {str(stop or '') or 'interrupted'}")
     outcomes = [(each, outcome_of(each) or unfinished) for each in plan.combinations]
-    runs = [outcome for _, outcome in outcomes if isinstance(outcome, Run)]
+    runs = [_with_inputs(plan, each, run) for each, run in outcomes if isinstance(run, Run)]
     failures = [(each, error) for each, error in outcomes if isinstance(error, FuzzyfwError)]
     if not runs:
         raise stop or [*failures, *plan.failures][0][1]
     return runs, [skipped(*failure) for failure in (*plan.failures, *failures)]
+
+
+def _with_inputs(plan: Plan, combination: Combination, run: Run) -> Run:
+    if isinstance(run.inputs, InputRecords):
+        return run
+    analysis, choices = plan.analysis, combination.choices(plan.analysis)
+    knowns = stacking.DeferredKnowns(analysis, choices, plan.stages)
+    return replace(run, inputs=InputRecords(knowns, choices.defuzzifier, analysis.inputs))

@@ -20,7 +20,7 @@ from fuzzyfw.core.errors import FuzzyfwError
 from fuzzyfw.core.notes import Notes, taking_notes
 from fuzzyfw.core.number import FuzzyNumber
 from fuzzyfw.host.kinds import Defuzzifier
-from fuzzyfw.host.method import BUILT_IN, Method
+from fuzzyfw.host.method import is_built_in
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.choices import Choices
 from fuzzyfw.study.comparison.plan import Combination
@@ -69,7 +69,7 @@ def work_ahead(analysis: Analysis, task: Sequence[Combination], stages: Stages) 
         members = list({choices.solution_key: choices for choices in chosen}.values())
         if len(members) < 2:
             return
-        defuzzifiers = [x for x in dict.fromkeys(c.defuzzifier for c in chosen) if _built_in(x)]
+        defuzzifiers = [x for x in dict.fromkeys(c.defuzzifier for c in chosen) if is_built_in(x)]
         batcher = _Batcher(analysis, stages, defuzzifiers)
         families = [x for kin in _grouped(members, _kin) for x in batcher.families(kin)]
         for alike in _grouped(families, _build):
@@ -128,7 +128,7 @@ class _Batcher:
         return None
 
     def _keep(self, families: Sequence[_Family], found: Propagated) -> None:
-        values = {}
+        values: dict[Defuzzifier, dict[str, Any]] = {}
         for defuzzifier in self.defuzzifiers:
             with taking_notes() as notes:
                 batch = {name: defuzzifier(x).tolist() for name, x in found.numbers.items()}
@@ -182,10 +182,6 @@ def _suits(analysis: Analysis) -> bool:
     )
 
 
-def _built_in(method: Method | None) -> bool:
-    return method is None or getattr(method, "_package", None) == BUILT_IN
-
-
 def _kin(choices: Choices) -> Hashable:
     c = choices
     return c.estimator, c.shape, c.aggregator, c.score, c.system_key
@@ -193,7 +189,8 @@ def _kin(choices: Choices) -> Hashable:
 
 def _partners(choices: Choices) -> Hashable:
     c = choices
-    trusted = all(map(_built_in, (c.estimator, c.shape, c.aggregator, c.score, c.evaluator)))
+    methods = (c.estimator, c.shape, c.aggregator, c.score, c.evaluator)
+    trusted = all(is_built_in(method) for method in methods if method)
     return c.system_key if trusted else c.solution_key
 
 

@@ -148,7 +148,8 @@ class _Design:
 
     def _change(self, key: str, figures: Array, finite: Any, noise: float) -> float | None:
         groups = self._agreeing(tuple(other for other in self._codes if other != key))[finite]
-        if np.bincount(groups).max(initial=0) < 2:
+        distinct = np.count_nonzero(np.bincount(self._agreeing(tuple(self._codes))[finite]))
+        if np.count_nonzero(np.bincount(groups)) == distinct:
             return None
         least, most = np.full(len(figures), np.inf), np.full(len(figures), -np.inf)
         np.minimum.at(least, groups, figures[finite])
