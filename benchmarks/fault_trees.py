@@ -2,7 +2,8 @@
 
 Set FUZZYFW_CORPUS to a folder that holds aralia/*.xml. SCRAM gives one crisp probability. We give
 every cut of the fuzzy one, with a spread of 20% on each event. Times are CPU times. Trees that
-SCRAM does not finish in 20 s are listed apart. `--each` adds a row for every tree.
+SCRAM does not finish in 20 s are listed apart; it refuses nus9601 for a repeated argument.
+`--each` adds a row for every tree.
 """
 
 import os
@@ -86,14 +87,18 @@ def ratio_row(label, ours, theirs, unit):
 
 
 def outcome(done):
-    ended = {0: "solved", 2: "refused"}.get(done.status, "stopped")
+    ended = "stopped" if done.status < 0 else "refused" if done.status else "solved"
     return f"{ended} after {done.seconds:.0f} s, {done.megabytes:.0f} MB"
 
 
 def main():
     trees = sorted(Path(os.environ["FUZZYFW_CORPUS"], "aralia").glob("*.xml"))
     scram = {tree: process([*SCRAM, tree], SCRAM_SECONDS) for tree in trees}
-    whole = {tree: process([*OURS, tree]) for tree in trees}
+    with tempfile.TemporaryDirectory() as bytecode:  # which an installed package has
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = bytecode
+        process([*OURS, trees[0]])
+        whole = {tree: process([*OURS, tree]) for tree in trees}
     easy = [tree for tree in trees if scram[tree].status == 0]
     for tree in easy:
         assert math.isclose(float(whole[tree].output), float(scram[tree].output), rel_tol=1e-5)
