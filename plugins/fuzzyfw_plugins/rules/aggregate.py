@@ -28,10 +28,10 @@ class Part:
         return 1 if self.merge else self.conclusions.size
 
     def levels(self, strengths: Array) -> Array:
-        levels = self.conclusions.levels(strengths)
         if self.merge:
-            return floats(self.merge.reduce(levels, axis=0, keepdims=True))
-        levels = np.sort(levels, axis=0)[::-1]  # few rules fire in a row, so most lines become 0
+            return self.conclusions.merged(strengths, self.merge)[None]
+        # Few rules fire in a row, so most lines become 0.
+        levels = np.sort(self.conclusions.levels(strengths), axis=0)[::-1]
         return levels[: np.count_nonzero(levels.any(axis=1))]
 
 
@@ -67,6 +67,11 @@ class Aggregate:
         low, high = self.output.range
         knots = np.concatenate([[low, high], *(part.term.knots for part in self.parts)])
         return np.unique(knots.clip(low, high))
+
+    def overlaps(self) -> Array:
+        """How many parts have a grade at each knot."""
+        knots = self.knots()
+        return floats(sum((part.term.grade(knots) > 0 for part in self.parts), np.zeros(1)))
 
     def _merge(self, implication: str) -> np.ufunc | None:
         if self.output.aggregation == "max":

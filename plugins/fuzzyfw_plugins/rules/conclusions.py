@@ -6,7 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fuzzyfw.plugin import Array, Clause, RuleBase
+from fuzzyfw.plugin import Array, Clause, RuleBase, floats
+
+_LONG_LINE = 1000  # from so many rows, a call for each rule costs less than gathering the lines
 
 
 class Conclusions:
@@ -30,6 +32,15 @@ class Conclusions:
             fired = levels[lines] > 0  # `not` must not wake a rule that did not fire
             levels[lines] = np.where(fired, clause.hedged(levels[lines]), 0.0)
         return levels
+
+    def merged(self, strengths: Array, merge: np.ufunc) -> Array:
+        if self._hedged or strengths.shape[1] < _LONG_LINE:
+            return floats(merge.reduce(self.levels(strengths), axis=0))
+        first, *others = self._rules.tolist()
+        merged = floats(strengths[first].copy())
+        for rule in others:
+            merge(merged, strengths[rule], out=merged)
+        return merged
 
 
 def concluding(base: RuleBase, output: str) -> list[tuple[int, Clause]]:

@@ -51,8 +51,7 @@ class Corners:
             for part in aggregate.parts
         ):
             return False
-        knots = aggregate.knots()
-        overlaps = sum((part.term.grade(knots) > 0 for part in aggregate.parts), np.zeros(1))
+        overlaps = aggregate.overlaps()
         return bool(overlaps @ overlaps < _MOST_OVERLAPS)
 
     def __call__(self, levels: Levels, rows: int) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 from fuzzyfw.plugin import Array, Defuzzifier, FuzzySet, RuleBase, warn
 from fuzzyfw_plugins.rules.aggregate import Aggregate, Levels
 from fuzzyfw_plugins.rules.corners import Corners
+from fuzzyfw_plugins.rules.layers import Layers
 from fuzzyfw_plugins.rules.refinement import refined
 
 _NUMBERS_AT_ONCE = 250_000
@@ -17,22 +18,30 @@ _POINTS_OF_A_CURVE = 1000
 class DefuzzifiedOutput:
     def __init__(self, base: RuleBase, name: str, defuzzifier: Defuzzifier) -> None:
         self.aggregate = Aggregate(base, name)
-        self.defuzzifier = base.defuzzifier_of(name, defuzzifier)
-        self.sets, points = _outliner(self.aggregate)
-        self.rows_at_once = max(_NUMBERS_AT_ONCE // points, 1)
+        self.answers, numbers = _method(self.aggregate, base.defuzzifier_of(name, defuzzifier))
+        self.rows_at_once = max(_NUMBERS_AT_ONCE // numbers, 1)
 
     def __call__(self, inputs: Mapping[str, Array], strengths: Array) -> Array:
         levels = [part.levels(strengths) for part in self.aggregate.parts]
         answers = np.empty(strengths.shape[1])
         for start in range(0, answers.size, self.rows_at_once):
             rows = slice(start, start + self.rows_at_once)
-            sets = self.sets([own[:, rows] for own in levels], answers[rows].size)
-            answers[rows] = self.defuzzifier(sets)
+            answers[rows] = self.answers([own[:, rows] for own in levels], answers[rows].size)
         return answers
 
 
+def _method(
+    aggregate: Aggregate, defuzzifier: Defuzzifier
+) -> tuple[Callable[[Levels, int], Array], int]:
+    """What gives the answers of some rows, and about how many numbers it needs for each."""
+    if _fixed_points(aggregate) is None and Layers.suffice(aggregate, defuzzifier):
+        layers = Layers(aggregate)
+        return lambda levels, rows: layers(levels), layers.size
+    sets, numbers = _outliner(aggregate)
+    return lambda levels, rows: defuzzifier(sets(levels, rows)), numbers
+
+
 def _outliner(aggregate: Aggregate) -> tuple[Callable[[Levels, int], FuzzySet], int]:
-    """What gives the sets of some rows, and about how many numbers it needs for each."""
     points = _fixed_points(aggregate)
     if points is not None:
         return _Sampled(aggregate, points), points.size

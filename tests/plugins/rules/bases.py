@@ -10,9 +10,10 @@ LOW_HIGH = {
 SLOPES = {"range": [0, 1], "terms": {"up": {"linsmf": [0, 1]}, "down": {"linzmf": [0, 1]}}}
 
 
-def study(variables, rules, inputs=None, methods=None, **keys):
+def study(variables, rules, inputs=None, methods=None, plugins=(), **keys):
     model = {"kind": "rules", "variables": variables, "rules": rules, **keys}
-    return fuzzyfw.load({"inputs": inputs or {}, "model": model, "methods": methods or {}})
+    data = {"inputs": inputs or {}, "model": model, "methods": methods or {}}
+    return fuzzyfw.load(data, plugins=plugins)
 
 
 def with_gap(inputs=None, **output):

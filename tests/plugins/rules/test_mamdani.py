@@ -10,6 +10,7 @@ from skfuzzy import control
 
 from fuzzyfw.core.errors import NotApplicable
 from fuzzyfw.core.rules.operators import S_NORMS, T_NORMS
+from fuzzyfw_plugins.defuzzifiers.areas import Centroid
 from tests.plugins.rules.bases import LOW_HIGH, SLOPES, answer, dialled, noted, study, with_gap
 
 seeds = st.integers(0, 2**32 - 1)
@@ -50,6 +51,28 @@ def test_random_trapezoids_agree_with_a_fine_grid(seed, implication, aggregation
     sets = [skfuzzy.trapmf(X, row) for row in points]
     expected = by_brute_force(sets, strengths, implication, aggregation)
     assert answer(base, *strengths) == pytest.approx(expected, rel=1e-8)
+
+
+class Traced(Centroid):
+    """The same centroid from another package, which is handed each row's set."""
+
+    name = "traced"
+
+
+@seeded(25)
+@given(seeds)
+def test_the_closed_form_is_the_centroid_of_the_traced_set(seed):
+    random = np.random.default_rng(seed)
+    x, grades = np.sort(random.integers(-2, 13, (4, 5))), random.integers(0, 5, (4, 5)) / 4
+    terms = [{"polyline": points} for points in np.stack([x, grades], axis=-1).tolist()]
+    strengths = random.random((4, 1100)) * random.choice([0, 1e-9, 1, 1], (4, 1100))
+    base = dialled(terms, [0, 10], plugins=[Traced])
+    (found, expected), _ = noted(
+        lambda: [answer(base, *strengths, defuzzifier=name) for name in ("centroid", "traced")]
+    )
+    assert found == pytest.approx(expected, rel=1e-7, abs=1e-12, nan_ok=True)
+    alone, _ = noted(lambda: answer(base, *strengths[:, 7]))
+    assert np.array_equal(alone, found[7], equal_nan=True)
 
 
 @pytest.mark.parametrize(
