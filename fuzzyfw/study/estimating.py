@@ -6,7 +6,7 @@ import numpy as np
 
 from fuzzyfw.core.arrays import floats
 from fuzzyfw.core.domains import Domain
-from fuzzyfw.core.errors import InputError, NotApplicable
+from fuzzyfw.core.errors import InputError, NotApplicable, inside
 from fuzzyfw.core.evidence import Estimate, Evidence, PassFail, Sample, Values
 from fuzzyfw.core.notes import warn
 from fuzzyfw.core.number import FuzzyNumber
@@ -22,7 +22,9 @@ def oriented(measured: Measured, domain: Domain) -> Evidence:
     if isinstance(evidence, PassFail) and domain.counts not in (None, measured.counts):
         return PassFail(evidence.trials - evidence.count, evidence.trials)
     if isinstance(evidence, Sample) and evidence.values is not None:
-        require_inside(domain, evidence.values.min(), evidence.values.max())
+        for index in (int(evidence.values.argmin()), int(evidence.values.argmax())):
+            with inside("samples", index):
+                require_inside(domain, *evidence.values[[index, index]])
     require_inside(domain, evidence.best, evidence.best)
     return evidence
 

@@ -1,7 +1,7 @@
 """A study's inputs, and the parameters that a model draws from them."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from fuzzyfw.core.errors import InputError, KeyPath, inside, listing, unknown
 from fuzzyfw.core.evidence import FieldRecord
@@ -23,7 +23,7 @@ class Inputs(Context):
         self._written = definition.section("inputs")
         self._reader = FormReader(definition.document.data.get("scale"), definition.registry)
         self._in_place: dict[str, Quantity] = {}
-        self._parts: dict[str, Part] = {}
+        self._parts: dict[KeyPath, Part] = {}
         self.times = definition.times
         self.inputs = self._written.keys()
         shapes = definition.registry.of_kind("shape")
@@ -41,16 +41,22 @@ class Inputs(Context):
             if isinstance(written, str) and written in self._in_place:
                 return written
             if isinstance(written, str) and written in self.forms:
+                known = self._followed(written)[1]
+                if isinstance(known, Lifetime) and known.law is EXPONENTIAL:
+                    part = self.part(written)  # a table's column of rates gives such inputs
+                    return cast(Part, part).parameters["rate"]
                 return self._parameter_for(Named(("model", *at), written), name)
             form = self._reader.quantity(written, ("model", *(at or (name,))))
             if isinstance(form, Named):
                 raise unknown("input", written, self.forms)
             return self._parameter_for(form, name or "value")
 
-    def part(self, name: str) -> Part | None:
-        if name not in self.forms:
-            return None
-        name, form = self._followed(name)
+    def part(self, written: Any, name: str = "", *, at: KeyPath = ()) -> Part | None:
+        if isinstance(written, str) and written in self.forms:
+            name, form = self._followed(written)
+        else:
+            with inside(*at):
+                form = self._reader.read(written, ("model", *(at or (name,))))
         if isinstance(form, Measured) and isinstance(form.evidence, FieldRecord):
             if self.times:
                 form = Lifetime(form.at, EXPONENTIAL, {"rate": form})
@@ -58,10 +64,12 @@ class Inputs(Context):
                 warn(
                     "a field record gives a rate, which without `times` is taken for a probability"
                 )
-        if isinstance(form, Lifetime) and name not in self._parts:
+        if not isinstance(form, Lifetime):
+            return None
+        if form.at not in self._parts:
             names = {r: self._parameter_for(x, f"{name}.{r}") for r, x in form.roles.items()}
-            self._parts[name] = Part(form.law, names)
-        return self._parts.get(name)
+            self._parts[form.at] = Part(form.law, names)
+        return self._parts[form.at]
 
     def words(self, name: str) -> str | None:
         form = self._followed(name)[1] if name in self.forms else None

@@ -88,7 +88,7 @@ def _derive(cells: Cells) -> None:
         total = cells["successes"] + cells.pop("failures")
         if cells.setdefault("trials", total) != total:
             raise InputError(f"successes and failures add up to {total}, not {cells['trials']}")
-    if "mean" in cells and cells.keys() & {"spread", "error_factor"} and "sd" not in cells:
+    if "mean" in cells and cells.keys() & {"spread", "error_factor", "lower"} and "sd" not in cells:
         cells.setdefault("value", cells.pop("mean"))
 
 

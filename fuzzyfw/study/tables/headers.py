@@ -36,7 +36,7 @@ USUAL_WORDS = {
     "exposure": "exposure time, exposure hours, hours, operating hours, operating time, "
     "time in service, service hours, time on test, test time, run time, running hours, time",
     "value": "probability, prob, p, estimate, point estimate, best estimate, best, nominal, "
-    "nominal value, median, mode, most likely, likely, peak, middle, mid, modal, m",
+    "nominal value, median, mode, most likely, likely, peak, middle, medium, mid, modal, m",
     "reliability": "",
     "failure_probability": "probability of failure, unreliability",
     "spread": "relative spread",
@@ -67,6 +67,7 @@ _KEYS = {
 }
 _RANKS = {word: rank for rank, word in enumerate(_KEYS)}
 _COUNTING = re.compile(r"^(?:total)?(?:numberof|numof|noof|nof|of|number|num|no|n)?")
+_NAMING = re.compile(r"^names?of(?:the)?|s?(?:names?|ids?)$|s$")
 _TALLIES = ("n", "successes", "failures", "trials", "exposure")
 
 
@@ -122,6 +123,10 @@ def _key_of(word: str) -> str | None:
         return "opinion"
     if _KEYS.get(unnumbered) in LIST_KEYS and unnumbered not in ("b", "c", "d", "e"):
         return _KEYS[unnumbered]
+    if (named := _KEYS.get(_NAMING.sub("", word))) in ("name", "expert"):
+        return named
+    if len(word) > 2 and word.endswith("s") and word[:-1] in _KEYS:
+        return _KEYS[word[:-1]]
     counted = _KEYS.get(_COUNTING.sub("", word))
     return "n" if counted == "samples" else counted if counted in _TALLIES else None
 

@@ -9,6 +9,7 @@ from typing import Any
 from fuzzyfw.core.document import Document
 from fuzzyfw.core.errors import InputError, Place, inside, listing
 from fuzzyfw.study.tables import headers
+from fuzzyfw.study.tables.cells import spelt
 from fuzzyfw.study.tables.grid import NoHeader, Row, shown
 from fuzzyfw.study.tables.opening import open_table
 from fuzzyfw.study.tables.options import TableFile, table_file
@@ -56,9 +57,9 @@ def _read_sheet(path: Path, options: TableFile, as_word: headers.AsWord) -> Inpu
 def _no_header(rows: list[Row], options: TableFile, file: str) -> InputError:
     """Say what the likeliest header lacks."""
 
-    def likeness(row: Row) -> tuple[int, int]:
+    def likeness(row: Row) -> tuple[bool, int]:
         keys = {column.key for column in headers.name_columns(row.cells, options) if column.header}
-        return len(keys - {None}), sum(map(bool, row.cells))
+        return "name" in keys, sum(bool(cell) and not spelt(cell) for cell in row.cells)
 
     header = max((row for row in rows if any(row.cells)), key=likeness, default=None)
     if header is None:

@@ -1,20 +1,26 @@
 """Several rows of one name: the observations of a sample, or the views of experts."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 from fuzzyfw.core.document import Document
 from fuzzyfw.core.errors import InputError, Place
 from fuzzyfw.study.tables.grid import shown
 
 
-class Entry(NamedTuple):
-    """What one row says of an input. If it `is_judged`, it is the view of one expert."""
+@dataclass(slots=True)
+class Entry:
+    """What one row says of an input. If it `is_judged`, it is the view of one expert.
+
+    `joined` holds the place of each observation that later rows have added.
+    """
 
     place: Place
     form: Any
     options: dict[str, Any]
     is_judged: bool
     weight: float | None
+    joined: list[Place] = field(default_factory=list)
 
     def is_only(self, key: str) -> bool:
         return isinstance(self.form, dict) and list(self.form) == [key]
@@ -29,6 +35,7 @@ def gather(entries: list[Entry], entry: Entry) -> None:
         and entries[0].is_only("samples")
     ):
         entries[0].form["samples"] += entry.form["samples"]
+        entries[0].joined += [entry.place] * len(entry.form["samples"])
         entries[0].options.update(entry.options)
     else:
         entries.append(entry)
@@ -44,6 +51,11 @@ def add_input(name: str, entries: list[Entry], document: Document) -> None:
         form = {key: [item for item, _ in items]} | _weights([entry for _, entry in items])
         for index, (_, entry) in enumerate(items):
             document.places[*keys, key, index] = entry.place
+    elif first.joined:  # only the lowest and the highest can be out of range
+        samples = form["samples"]
+        places = [first.place] * (len(samples) - len(first.joined)) + first.joined
+        for index in (samples.index(min(samples)), samples.index(max(samples))):
+            document.places[*keys, "samples", index] = places[index]
     options = {key: value for entry in reversed(entries) for key, value in entry.options.items()}
     if options:
         form = (form if isinstance(form, dict) else {"value": form}) | options

@@ -13,6 +13,7 @@ from fuzzyfw.study.tables.headers import LIST_KEYS, SHAPES, TEXT_KEYS, AsWord, C
 from fuzzyfw.study.tables.units import factor
 
 _COUNTS = ("n", "successes", "failures", "trials")
+_PLUS_MINUS = re.compile(r"(?:±|\+/?-) *(?=\S)")
 _PLURALS = {"sample": "samples", "opinion": "opinions"}
 
 
@@ -71,6 +72,8 @@ class Records:
 
 def _parts(text: str, column: Column) -> list[str]:
     """The items of a cell that may hold a list, such as `(0.1, 0.2, 0.3)` or `0,1; 0,2; 0,3`."""
+    if column.key in ("sd", "spread") and (sign := _PLUS_MINUS.match(text)):
+        return [text[sign.end() :]]
     if column.key == "opinion" and not spelt(text):
         return re.split(r" *[,;|] *", text)
     if column.key not in LIST_KEYS or column.key in ("sample", "opinion"):

@@ -21,6 +21,7 @@ _NOT_TURNED = (
     "and as a probability of failure in a fault tree"
 )
 _TOTALS = re.compile("(grand)?totals?|sum|average|mean")
+_NOTES = re.compile(r"(note|remark|comment|source|reference|legend)s?\d*|nb")
 _WEIGHTS = re.compile("(experts?)?weight(s|ing)?")
 
 
@@ -69,12 +70,17 @@ class InputSheet:
             name = written or (name if are_merged else "")  # a name merged over its rows
             if len(entries) > 1 and row is self.rows[-1] and _TOTALS.fullmatch(fold(written)):
                 self.told["a row of totals was ignored"].append(shown(name))
+            elif _NOTES.fullmatch(fold(written)) and self._is_prose(row):
+                self.told["notes were ignored"].append(f"line {row.line}")
             elif entry := self._placed_entry(name, row):
                 gather(entries[name], entry)
         self._warn()
         if not entries:
             raise InputError("there is no data below the header", place=self.table.place())
         return entries
+
+    def _is_prose(self, row: Row) -> bool:
+        return not any(spelt(cell) or self.records.as_word(cell) for cell in row.cells)
 
     def _placed_entry(self, name: str, row: Row) -> Entry | None:
         try:

@@ -115,7 +115,7 @@ def test_the_effect_of_fuzziness_matches_a_dense_grid(evaluator):
                 result.output(f"fuzziness_{k}", time),
             )
             assert output.number.cut(level) == pytest.approx((effect.min(), effect.max()), abs=5e-6)
-            assert output.bounds == "searched"
+            assert output.bounds == "exact"
 
 
 def test_a_best_rate_of_maintenance_inside_the_cut_is_found():
@@ -237,7 +237,7 @@ def two_states(rate, inputs=None, **model):
         (two_states("1 / t", {"t": triangle(0, 1, 2)}), "is inf where t is 0"),
         (two_states("2 * lamb", {"lam": 1}), "unknown input 'lamb'. Did you mean 'lam'"),
         (two_states("2 lam", {"lam": 1}), "operator is missing"),
-        (two_states("lam", {"lam": {"rate": 1}}), "is a lifetime"),
+        (two_states("lam", {"lam": {"rate": 1, "repair_time": 2}}), "is a lifetime"),
         (two_states(1, start="upp"), "start: unknown state 'upp'. Did you mean 'up'"),
         (two_states(1, max_states=1), "2 states are more than the limit of 1"),
         (two_states(1, times=[], mttf=False), "needs times"),

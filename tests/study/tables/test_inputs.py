@@ -266,3 +266,27 @@ def test_a_damaged_workbook_gives_only_clean_errors(read, save, data, inside):
     content = with_sheet_changed(path, lambda _: data.draw(damaged(sheet)) if inside else sheet)
     cut = len(content) if inside else data.draw(st.integers(0, 10_000))
     assert is_read_or_refused(read, content[:cut])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLEAN.replace("name,n,mean,sd", "Components,Sample sizes,Means,Standard deviations"),
+        CLEAN.replace("name", "Name of the component"),
+        CLEAN.replace("name", "Machine ID"),
+        CLEAN.replace("0.02", "±0.02").replace("0.03", "+/- 0.03"),
+        CLEAN + "\nNote:,all were measured in May,,\n",
+    ],
+)
+def test_a_table_as_a_report_prints_it(read, text):
+    assert read(text)[0] == INPUTS
+
+
+@pytest.mark.parametrize("header", ["low,medium,high", "lower,mean,upper"])
+def test_three_columns_make_a_triangle(read, header):
+    assert read(f"name,{header}\nA,1,2,4")[0] == {"A": {"triangular": [1, 2, 4]}}
+
+
+def test_a_row_of_data_is_not_taken_for_the_header_in_an_error(read):
+    with pytest.raises(InputError, match="headers are 'Bauteil', 'Mittel'"):
+        read("Bauteil,Mittel\nA,0.8")

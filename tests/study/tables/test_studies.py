@@ -27,6 +27,20 @@ def test_guesses_and_ignored_columns_reach_the_result(cli, tmp_path):
     assert "'Maker'" in column
 
 
+@pytest.mark.parametrize("wrong", [90, -0.5])
+def test_an_observation_out_of_range_has_its_own_line(cli, tmp_path, wrong):
+    table = f"name,sample\nP,0.9\nQ,0.5\nP,{wrong}\nP,0.8\nQ,0.6"
+    assert "parts.csv:4" in run(cli, tmp_path, "model: {kind: blocks, top: P}", table).err
+
+
+@pytest.mark.parametrize("table", ["name,rate,spread\nwear,0.002,10%", "name,MTTF\nwear,500"])
+def test_a_column_of_rates_serves_a_markov_model(cli, tmp_path, table):
+    chain = "start: up, states: {up: 1, down: 0}, transitions: [{from: up, to: down, rate: 2*wear}]"
+    found = run(cli, tmp_path, f"model: {{kind: markov, {chain}}}", table)
+    crisp = {output["name"]: output["crisp"] for output in found["outputs"]}
+    assert crisp["mttf"] == pytest.approx(250)
+
+
 def test_a_fault_that_the_host_finds_has_the_line_of_the_table(cli, tmp_path):
     outcome = run(cli, tmp_path, "model: {kind: blocks, top: Q}", "name,value\nP,0.9\nQ,90")
     assert outcome.status == 2
