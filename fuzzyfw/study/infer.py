@@ -1,6 +1,6 @@
 """A rule base's answers to rows of inputs, which may come in several chunks."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -44,6 +44,9 @@ class Inferrer:
 
     def columns(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
         """The needed inputs as arrays of one shape."""
+        if not hasattr(inputs, "__getitem__") or isinstance(inputs, np.ndarray | Sequence):
+            form = ", ".join(f"{name!r}: ..." for name in self.names[:5])
+            raise InputError("the inputs need their names", f"Give a mapping: {{{form}}}.")
         for name in self.names:
             if name not in inputs:
                 nearest = suggest(name, (str(key) for key in inputs if key not in self.names))

@@ -124,6 +124,7 @@ class _Parser:
     def rule(self) -> Rule:
         self.expect("if")
         condition = self.junction("or", depth=0)
+        self.take(",")
         self.expect("then")
         conclusions = [self.conclusion()]
         while self.take("and") or self.take(","):
@@ -150,7 +151,10 @@ class _Parser:
         return self.clause()
 
     def conclusion(self) -> Clause:
+        bracketed = self.take("(")
         clause = self.clause()
+        if bracketed:
+            self.expect(")")
         if clause.term is None:
             raise InputError("a rule cannot conclude 'any'", "Name a term.")
         return clause

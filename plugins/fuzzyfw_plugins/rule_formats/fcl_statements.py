@@ -14,8 +14,10 @@ _END = re.compile(
     rf";|\n[^\S\n]*+(?=(?:{_ITEM}|(?:{_SECTION})\b)(?!\s++IS\b))|(?=\bEND_(?:VAR|{_SECTION})\b)",
     re.IGNORECASE,
 )
+_BEFORE_LONE_NAME = rf"\s++(?!(?:{_SECTION})\b)(?=\w++[^\S\n]*+\n)"  # on a later line
 _HEADING = re.compile(
-    rf"(?:(FUNCTION_BLOCK|RULEBLOCK)\b[^\S\n]*+(?!(?:{_ITEM}|VAR_))([^\n;]*?)"
+    rf"(?:(FUNCTION_BLOCK|RULEBLOCK)\b(?:{_BEFORE_LONE_NAME}|[^\S\n]*+)"
+    rf"(?!(?:{_ITEM}|VAR_))([^\n;]*?)"
     rf"(?=[\n;]|\Z|\s(?:{_ITEM}|VAR_))"
     r"|((?:DE)?FUZZIFY)\s++([^\s;]++)"
     r"|((?:END_)?(?:FUNCTION_BLOCK|RULEBLOCK|OPTIONS?)|END_(?:VAR|(?:DE)?FUZZIFY)"

@@ -1,5 +1,6 @@
 """Reading the .fis files of MATLAB, of Octave's toolkit and of fuzzylite."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -239,7 +240,18 @@ def _read_term(value: str) -> tuple[str, terms.Term]:
     numbers = [terms.read_number(number) for number in _vector(parts[3])]
     if signature.size and len(numbers) == 4 and not any(numbers[signature.size :]):
         del numbers[signature.size :]  # early versions of MATLAB pad with zeros
-    return name, terms.read_term(word, signature, numbers)
+    return name, _crossed(word, numbers) or terms.read_term(word, signature, numbers)
+
+
+def _crossed(word: str, numbers: list[float]) -> terms.Term | None:
+    """What MATLAB makes of points that have passed each other, as tuning leaves them."""
+    match word, numbers:
+        case "trapmf", [a, b, c, d] if -math.inf < a <= b > c <= d < math.inf and a < d:
+            height = (d - a) / (b - a + d - c)
+            return {"triangular": [a, min(a + height * (b - a), d), d], "height": height}
+        case "smf" | "zmf", [a, b] if a > b:
+            return {word: [(a + b) / 2] * 2}
+    return None
 
 
 def _split_rule(

@@ -215,4 +215,18 @@ FUNCTIONS: Mapping[str, Callable[..., Term]] = {
         *(concave, cosine, spike, arc, semi_ellipse),
     )
 }
-"""Tools disagree on the order of parameters, so all but lists of points are keyword-only."""
+"""All but lists of points are keyword-only."""
+
+_TWO_SIGMOIDS = {
+    "scikit-fuzzy": "center1 slope1 center2 slope2",
+    "MATLAB": "slope1 center1 slope2 center2",
+}
+ORDERS: Mapping[Callable[..., Term], Mapping[str, str]] = {
+    gaussmf: {"scikit-fuzzy": "mean sigma", "MATLAB": "sigma mean"},
+    gauss2mf: {"scikit-fuzzy": "mean1 sigma1 mean2 sigma2", "MATLAB": "sigma1 mean1 sigma2 mean2"},
+    gbellmf: dict.fromkeys(("scikit-fuzzy", "MATLAB"), "width slope center"),
+    sigmf: {"scikit-fuzzy": "center slope", "MATLAB": "slope center"},
+    dsigmf: _TWO_SIGMOIDS,
+    psigmf: _TWO_SIGMOIDS,
+}
+"""How each tool lists the parameters. The other functions are fuzzylite's alone, in its order."""

@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,7 +21,7 @@ from fuzzyfw.plugin import (
     unknown,
     warn,
 )
-from fuzzyfw_plugins.rules.membership import FUNCTIONS, discrete, polyline, trapmf, trimf
+from fuzzyfw_plugins.rules.membership import FUNCTIONS, ORDERS, discrete, polyline, trapmf, trimf
 
 _EQUATION_KEYS = ("constant", "linear", "formula")
 _POINT_LISTS = ("polyline", "discrete")
@@ -57,6 +57,9 @@ def read_term(written: Mapping[str, Any], context: Context) -> Term:
 
 
 def _form(form: Mapping[str, Any], context: Context) -> Term:
+    if isinstance(bell := form.get("gaussian"), list | Mapping) and len(bell) == 2:
+        mend = "For a bell by its mean and sigma, write {gaussmf: {mean: ..., sigma: ...}}."
+        raise InputError("the shape 'gaussian' takes [lowest, peak, highest]", mend)
     if any(key in context.shapes for key in form.keys() - FUNCTIONS.keys() - {*_POINT_LISTS}):
         return _of_number(context.number(form))
     for key in form:
@@ -80,15 +83,40 @@ def _form(form: Mapping[str, Any], context: Context) -> Term:
 def _call(function: Callable[..., Term], parameters: object) -> Term:
     declared = inspect.signature(function).parameters
     if any(spec.kind is spec.KEYWORD_ONLY for spec in declared.values()):
+        if isinstance(parameters, list | tuple) and len(parameters) == len(declared):
+            parameters = _named(parameters, ORDERS.get(function, {"": " ".join(declared)}))
         if not isinstance(parameters, Mapping) or parameters.keys() != declared.keys():
-            names = ", ".join(f"{name}: ..." for name in declared)
-            mend = f"Tools differ in their order, so write {{{names}}}."
-            raise InputError("it takes its parameters by name", mend)
+            mend = f"Write {_braced(dict.fromkeys(declared, '...'))}."
+            raise InputError(f"it takes {len(declared)} parameters", mend)
         return function(**{name: _number(x, name) for name, x in parameters.items()})
     if not isinstance(parameters, list | tuple) or len(parameters) != len(declared):
         raise InputError(f"it takes {len(declared)} points", f"Write [{', '.join(declared)}].")
     open_ended = function in (trimf, trapmf)
     return function(*(_number(x, i, infinite=open_ended) for i, x in enumerate(parameters)))
+
+
+def _named(listed: Sequence[Any], orders: Mapping[str, str]) -> Mapping[str, Any]:
+    """A list's numbers by name, unless the tools that have the function read it differently."""
+    numbers = [_number(x, index) for index, x in enumerate(listed)]
+    readings = {
+        tool: dict(zip(order.split(), numbers, strict=True)) for tool, order in orders.items()
+    }
+    first, *others = [
+        reading
+        for reading in readings.values()
+        if all(x > 0 for name, x in reading.items() if name.startswith("sigma"))
+    ] or readings.values()
+    if any(other != first for other in others):
+        spelt = (
+            f"{_braced({name: f'{x:.15g}' for name, x in reading.items()})} for {tool}'s"
+            for tool, reading in readings.items()
+        )
+        raise InputError("tools differ on the order of this list", f"Write {', or '.join(spelt)}.")
+    return first
+
+
+def _braced(texts: Mapping[str, str]) -> str:
+    return "{" + ", ".join(f"{name}: {text}" for name, text in texts.items()) + "}"
 
 
 def _points(written: object) -> tuple[Array, Array]:

@@ -15,8 +15,10 @@ from fuzzyfw.plugin import (
     Variable,
     inside,
     unknown,
+    warn,
 )
 from fuzzyfw_plugins.rules.keys import OUTPUT_KEYS, VariableKeys
+from fuzzyfw_plugins.rules.membership import polyline
 from fuzzyfw_plugins.rules.terms import is_equation, read_equation, read_term
 
 
@@ -97,16 +99,13 @@ def _as_input(variable: Variable, keys: VariableKeys) -> Variable:
 
 def _as_output(variable: Variable, keys: VariableKeys, aggregation: str | None) -> Variable:
     weighted = keys.weighted or ("average" if variable.equations else None)
-    forms = {term.form for term in variable.terms.values()}
     for name, term in variable.terms.items():
         if weighted and not _is_monotone(term):
             mend = "Use a ramp or a sigmoid, or remove 'weighted' for a Mamdani output."
             raise InputError("a weighted set must only rise or only fall", mend, at=("terms", name))
-        if term.form == "discrete" and term.knots.size == 1 and len(forms) > 1:
-            mend = "Give it some width, or make every term of this output a single point."
-            raise InputError("a single point has no area", mend, at=("terms", name))
     return replace(
         variable,
+        terms=_with_spikes(variable),
         default=None if keys.default is None or math.isnan(keys.default) else keys.default,
         aggregation=keys.aggregation or aggregation or ("sum" if weighted else "max"),
         hedges="strength" if weighted else keys.hedges or "term",
@@ -114,6 +113,24 @@ def _as_output(variable: Variable, keys: VariableKeys, aggregation: str | None) 
         grid=keys.grid or ("midpoints" if keys.resolution else "exact"),
         resolution=keys.resolution or variable.resolution,
     )
+
+
+def _with_spikes(output: Variable) -> Mapping[str, Term]:
+    """Beside continuous terms, each single point becomes an equally thin spike within the range."""
+    terms = dict(output.terms)
+    if all(term.form == "discrete" for term in terms.values()):
+        return terms
+    low, high = output.range
+    width = max(2.0 ** (math.frexp(high - low)[1] - 31), 4 * math.ulp(max(abs(low), abs(high))))
+    for name, term in output.terms.items():
+        if term.form == "discrete" and term.knots.size == 1:
+            warn(f"the output term '{name}' has no area, so it hardly counts beside one that has")
+            (point,), (grade,) = term.knots, term.grade(term.knots)
+            start = point - width * (point >= high)
+            terms[name] = polyline(
+                [start, start, start + width, start + width], [0, grade, grade, 0]
+            )
+    return terms
 
 
 def _is_monotone(term: Term) -> bool:

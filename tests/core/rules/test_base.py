@@ -75,7 +75,6 @@ def test_a_variable_without_a_range_spans_its_terms_and_can_be_clipped():
         ({}, {"weighted": "sum", "terms": {"lo": {"trimf": [0, 1, 2]}}}, "only rise"),
         ({}, {"terms": {"lo": {"linear": {"b": 1}}}}, "unknown input 'b'"),
         ({}, {"terms": {"lo": {"constant": 1}, "hi": {"smf": [0, 1]}}}, "does not suit"),
-        ({}, {"terms": {"lo": {"trimf": [1, 1, 1]}, "hi": {"smf": [0, 1]}}}, "no area"),
     ],
 )
 def test_a_faulty_variable_is_refused(a, y, said):

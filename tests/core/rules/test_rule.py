@@ -30,6 +30,11 @@ def test_a_rule_reads_back_from_its_text(rule):
     assert Rule.parse(str(rule)) == rule
 
 
+def test_a_rule_may_have_brackets_and_commas_as_in_print():
+    printed = Rule.parse("If (a is lo), then (y is hi) and (z is lo)")
+    assert str(printed) == "if a is lo then y is hi and z is lo"
+
+
 @seeded
 @given(
     st.lists(

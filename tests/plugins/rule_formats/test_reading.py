@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import fuzzyfw
 from tests.plugins.rule_formats.samples import SAMPLES, edited
 from tests.plugins.rule_formats.tools import answers, assert_same_answers, read, saved
 
@@ -50,6 +51,8 @@ SAME_MEANING = {
         ("'dry'", "'not wet'"),
     ],
     "fcl": [
+        ("BLOCK fan", "BLOCK\n\n  fan", "BLOCK all", "BLOCK\n  all"),
+        ("BLOCK fan", "BLOCK", "BLOCK all", "BLOCK"),
         (),
         (";\n", "\n"),
         ("// another", "", "\n", " "),
@@ -181,3 +184,16 @@ def test_a_doubtful_reading_is_told(tmp_path, suffix, changes, line, words):
 def test_a_clean_file_gives_its_title_and_no_warning(tmp_path, suffix):
     study, warnings = read(saved(tmp_path, f"a.{suffix}", SAMPLES[suffix]))
     assert (study["title"], warnings) == ("fan", [])
+
+
+@pytest.mark.parametrize(
+    ("term", "expected"),
+    [
+        ("'trapmf',[10 30 15 40]", np.minimum((HEAT - 10) / 20, (40 - HEAT) / 25).clip(0)),
+        ("'smf',[30 10]", HEAT >= 20),
+        ("'zmf',[30 10]", HEAT <= 20),
+    ],
+)
+def test_points_that_have_crossed_are_read_as_matlab_reads_them(tmp_path, term, expected):
+    path = saved(tmp_path, "fan.fis", edited("fis", "'trimf',[10 20 30]", term))
+    assert fuzzyfw.load(path).explain(ROWS).grades["heat"]["warm"] == pytest.approx(expected * 1.0)

@@ -49,6 +49,10 @@ TABLE = {"if": ["a", "b"], "then": "y", "table": [["lo", "hi"], ["hi", None]]}
         study(y={"clip": True, "default": 0, "grid": "points", "label": "a # b\nc"}),
         study([TABLE], aggregation="bounded-sum"),
         study(lo={"trimf": [-math.inf, 2, 6]}),
+        study(lo={"pentagon": [0, 1, 2, 5, 6], "height": 0.8}),
+        study(
+            y={"terms": {"lo": {"pentagon": [0, 0, 0, 5, 6]}, "hi": {"pentagon": [3, 5, 6, 8, 9]}}}
+        ),
         study(lo={"discrete": [[0.5, 1], [5, 0.5], [8, 1]]}),
         study(lo={"polyline": [[0.5, 0], [0.5, 1], [8, 0]]}),
         study(y=CONSTANTS | {"range": None}, methods={"inference": "sugeno"}),
@@ -87,7 +91,7 @@ def test_fuzzylite_agrees_on_its_own_constructs(tmp_path, suffix, keys):
     [
         ("fll", {}, study(conjunction="compensatory"), "the conjunction 'compensatory'"),
         ("fll", {}, study(methods={"defuzzifier": "graded-mean"}), "defuzzifier 'graded-mean'"),
-        ("fll", {}, study(lo={"pentagon": [0, 1, 2, 5, 6]}), "a pentagon term"),
+        ("fll", {}, study(lo={"gaussian": [0, 1, 6]}), "a gaussian term"),
         ("fll", {}, study(["if a is lo then y is not lo"]), "the hedged set in 'y is not lo'"),
         ("fll", {}, formula("sign(a)"), "'sign'"),
         (

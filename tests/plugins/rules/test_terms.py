@@ -5,7 +5,7 @@ import pytest
 import skfuzzy
 
 from fuzzyfw.core.errors import InputError
-from tests.plugins.rules.bases import SLOPES, answer, dialled, study
+from tests.plugins.rules.bases import SLOPES, answer, dialled, noted, study
 
 X = np.linspace(0, 10, 81)
 TWO = {"center1": 3, "slope1": 2, "center2": 7, "slope2": 2}
@@ -43,6 +43,10 @@ def grades(term, x=X):
         ),
         ({"gbellmf": {"center": 6, "width": 2, "slope": 3}}, 1 / (1 + ((X - 6) / 2) ** 6)),
         ({"sigmf": {"center": 4, "slope": -2}}, 1 / (1 + np.exp(2 * (X - 4)))),
+        ({"gbellmf": [2, 3, 6]}, skfuzzy.gbellmf(X, 2, 3, 6)),
+        ({"gaussmf": [0, 2]}, skfuzzy.gaussmf(X, 0, 2)),
+        ({"gaussmf": [2, -1]}, skfuzzy.gaussmf(X, -1, 2)),
+        ({"spike": [5, 4]}, np.exp(-2.5 * np.abs(X - 5))),
         ({"dsigmf": TWO}, skfuzzy.dsigmf(X, 3, 2, 7, 2)),
         ({"psigmf": TWO}, skfuzzy.psigmf(X, 3, 2, 7, 2)),
         ({"concave": {"inflection": 4, "end": 1}}, 3 / (2 + np.maximum(X, 1))),
@@ -60,6 +64,14 @@ def test_a_term_has_its_grades_and_none_for_nan(term, expected):
     assert np.isnan(grades(term, np.nan))
 
 
+def test_single_points_beside_a_wider_conclusion_count_only_by_themselves():
+    terms = [{"trimf": [0, 0, 0]}, {"trimf": [10, 10, 10]}, {"trimf": [2, 3, 7]}]
+    strengths = [1, 0.25, 1], [0, 0.75, 0], [0, 0, 1]
+    found, (warning, _) = noted(lambda: answer(dialled(terms, [0, 10]), *strengths))
+    assert found == pytest.approx([0, 7.5, 4], abs=1e-6)
+    assert "'t0' has no area" in warning
+
+
 def test_a_curved_shape_serves_as_a_conclusion():
     term, x = {"gaussian": [1, 3, 9]}, (np.arange(20_000) + 0.5) / 2000
     clipped = np.minimum(grades(term, x), 0.6)
@@ -69,7 +81,11 @@ def test_a_curved_shape_serves_as_a_conclusion():
 @pytest.mark.parametrize(
     ("term", "said"),
     [
-        ({"gaussmf": [1, 5]}, "by name.*mean"),
+        ({"gaussmf": [1, 5]}, "{mean: 1, sigma: 5} for scikit-fuzzy's, or {sigma: 1, mean: 5}"),
+        ({"sigmf": [1, 5]}, "tools differ"),
+        ({"gaussmf": [0, 0]}, "sigma is 0"),
+        ({"gaussian": [1, 5]}, "write {gaussmf"),
+        ({"gbellmf": {"a": 1, "b": 2, "c": 3}}, "center: ..., width"),
         ({"gaussmf": {"mean": 1, "sigma": 0}}, "sigma is 0"),
         ({"trimf": [3, 2, 1]}, "out of order"),
         ({"trimf": [1, 2]}, "3 points"),
