@@ -60,8 +60,8 @@ class Context(ABC):
         """
 
     @abstractmethod
-    def part(self, name: str) -> Part | None:
-        """The input's law and parameters, if it is a lifetime."""
+    def part(self, written: Any, name: str = "", *, at: KeyPath = ()) -> Part | None:
+        """The law and parameters of a lifetime, which is named or written as for `parameter`."""
 
     @abstractmethod
     def words(self, name: str) -> str | None:

@@ -23,7 +23,7 @@ class Inputs(Context):
         self._written = definition.section("inputs")
         self._reader = FormReader(definition.document.data.get("scale"), definition.registry)
         self._in_place: dict[str, Quantity] = {}
-        self._parts: dict[KeyPath, Part] = {}
+        self._parts: dict[str, Part | None] = {}
         self.times = definition.times
         self.inputs = self._written.keys()
         shapes = definition.registry.of_kind("shape")
@@ -52,11 +52,15 @@ class Inputs(Context):
             return self._parameter_for(form, name or "value")
 
     def part(self, written: Any, name: str = "", *, at: KeyPath = ()) -> Part | None:
-        if isinstance(written, str) and written in self.forms:
-            name, form = self._followed(written)
-        else:
+        if not (isinstance(written, str) and written in self.forms):
             with inside(*at):
-                form = self._reader.read(written, ("model", *(at or (name,))))
+                return self._part_of(self._reader.read(written, ("model", *(at or (name,)))), name)
+        name, form = self._followed(written)
+        if name not in self._parts:
+            self._parts[name] = self._part_of(form, name)
+        return self._parts[name]
+
+    def _part_of(self, form: Quantity | Lifetime, name: str) -> Part | None:
         if isinstance(form, Measured) and isinstance(form.evidence, FieldRecord):
             if self.times:
                 form = Lifetime(form.at, EXPONENTIAL, {"rate": form})
@@ -66,10 +70,8 @@ class Inputs(Context):
                 )
         if not isinstance(form, Lifetime):
             return None
-        if form.at not in self._parts:
-            names = {r: self._parameter_for(x, f"{name}.{r}") for r, x in form.roles.items()}
-            self._parts[form.at] = Part(form.law, names)
-        return self._parts[form.at]
+        names = {role: self._parameter_for(x, f"{name}.{role}") for role, x in form.roles.items()}
+        return Part(form.law, names)
 
     def words(self, name: str) -> str | None:
         form = self._followed(name)[1] if name in self.forms else None

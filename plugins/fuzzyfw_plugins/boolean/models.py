@@ -11,6 +11,7 @@ from fuzzyfw.plugin import (
     InputError,
     Link,
     Model,
+    Part,
     Solver,
     Structure,
     inside,
@@ -21,6 +22,7 @@ from fuzzyfw_plugins.boolean.formulas import BLOCKS, FAULT_TREE, compile_formula
 from fuzzyfw_plugins.boolean.network import Edge, connection
 
 Name = str | int
+WrittenFormula = Name | float | bool
 
 
 class _BooleanModel(Model):
@@ -34,8 +36,12 @@ class _BooleanModel(Model):
         *,
         top_fails: bool,
         network: Drawing | None = None,
+        in_place: Mapping[str, str | Part] | None = None,
     ) -> BooleanSystem:
-        sources = [context.part(event) or context.parameter(event) for event in structure.events]
+        sources = [
+            (in_place or {}).get(event) or context.part(event) or context.parameter(event)
+            for event in structure.events
+        ]
         return BooleanSystem(
             structure, sources, top_fails, context.times, self._solver, self.mttf, network
         )
@@ -56,10 +62,10 @@ class Blocks(_BooleanModel):
     """
 
     name = "blocks"
-    top: Name | None = option(
+    top: Name | float | None = option(
         None, "The system's formula; by default the one subsystem in no other."
     )
-    subsystems: Mapping[str, Name | bool] = option({}, "Named formulas, which others may use.")
+    subsystems: Mapping[str, WrittenFormula] = option({}, "Named formulas, which others may use.")
 
     def build(self, context: Context) -> BooleanSystem:
         structure = compile_formulas(self.top, self.subsystems, BLOCKS, context.inputs)
@@ -76,10 +82,10 @@ class FaultTree(_BooleanModel):
     """
 
     name = "fault-tree"
-    top: Name | bool | None = option(
+    top: WrittenFormula | None = option(
         None, "The top event's formula; by default the one gate in no other."
     )
-    gates: Mapping[str, Name | bool] = option({}, "Named formulas, which others may use.")
+    gates: Mapping[str, WrittenFormula] = option({}, "Named formulas, which others may use.")
 
     def build(self, context: Context) -> BooleanSystem:
         structure = compile_formulas(self.top, self.gates, FAULT_TREE, context.inputs)
@@ -102,7 +108,8 @@ class Network(_BooleanModel):
     directed: bool = option(False, "Whether a link leads only from its first node to its second.")
 
     def build(self, context: Context) -> BooleanSystem:
-        edges = [self._edge(index, context) for index in range(len(self.edges))]
+        in_place: dict[str, str | Part] = {}
+        edges = [self._edge(index, context, in_place) for index in range(len(self.edges))]
         source, sink = str(self.source), str(self.sink)
         nodes = {node: node for edge in edges for node in (edge.start, edge.end)}
         for key, node in (("source", source), ("sink", sink)):
@@ -115,11 +122,16 @@ class Network(_BooleanModel):
         style = "directed network" if self.directed else "network"
         captions = {source: ""} | nodes | {source: f"{source} (source)", sink: f"{sink} (sink)"}
         drawing = Drawing(captions, [Link(*edge) for edge in edges], style)  # type: ignore[arg-type]
-        return self._system(structure, context, top_fails=False, network=drawing)
+        return self._system(structure, context, top_fails=False, network=drawing, in_place=in_place)
 
-    def _edge(self, index: int, context: Context) -> Edge:
+    def _edge(self, index: int, context: Context, in_place: dict[str, str | Part]) -> Edge:
+        """A link whose input is written in place is called after its nodes."""
         start, end, written = self.edges[index]
         if isinstance(written, str | int) and str(written) in context.inputs:
             return Edge(str(start), str(end), str(written))
-        name = context.parameter(written, f"{start}-{end}", at=("edges", index))
+        name, at = f"{start}-{end}", ("edges", index)
+        while name in in_place or name in context.inputs:
+            name += "'"
+        part = context.part(written, name, at=at)
+        in_place[name] = part or context.parameter(written, name, at=at)
         return Edge(str(start), str(end), name)

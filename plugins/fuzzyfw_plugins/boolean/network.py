@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from fuzzyfw.plugin import Gate, InputError, Structure, listing, progress, warn
 from fuzzyfw_plugins.boolean.assembly import Assembly
+from fuzzyfw_plugins.boolean.reduction import Span, reduced
 
 MOST_STATES = 300_000
 _JOINED, _CUT = -1, -2
@@ -28,22 +29,33 @@ class Edge(NamedTuple):
 
 
 def connection(edges: Sequence[Edge], source: str, sink: str, *, directed: bool) -> Structure:
-    ordered = _swept_from(source, edges)
     assembly = Assembly()
-    events = {name: assembly.event(name) for name in dict.fromkeys(edge.event for edge in ordered)}
+    events = {name: assembly.event(name) for name in dict.fromkeys(edge.event for edge in edges)}
+    spans = (Span(start, end, events[event]) for start, end, event in edges)
+    ordered = _swept_from(source, reduced(spans, (source, sink), assembly, directed=directed))
     choice = cache(partial(_choice, assembly))
-    nodes: list[int] = []
+    nodes = [_CUT]
     for edge, layer in zip(
         ordered[::-1], _layers(ordered, source, sink, directed)[::-1], strict=True
     ):
         below = [*nodes, _CUT, _JOINED]
-        nodes = [choice(events[edge.event], below[fails], below[works]) for fails, works in layer]
+        nodes = [choice(edge.works, below[fails], below[works]) for fails, works in layer]
     if nodes[0] == _CUT:
         raise InputError(f"no path leads from '{source}' to '{sink}'", "Check the nodes' names.")
     structure = assembly.under(nodes[0])
     if idle := sorted({edge.event for edge in edges} - set(structure.events)):
         warn(f"no path from the source to the sink needs {listing(idle)}")
+    if shared := _shared_events(edges):
+        warn(f"links that name one input are one part, and fail together: {listing(shared)}")
     return structure
+
+
+def _shared_events(edges: Sequence[Edge]) -> list[str]:
+    """A link that is written once in each direction is plainly one part."""
+    uses = defaultdict(list)
+    for start, end, event in edges:
+        uses[event].append((start, end))
+    return [event for event, (first, *rest) in uses.items() if rest not in ([], [first[::-1]])]
 
 
 def _choice(assembly: Assembly, link: int, if_failed: int, if_working: int) -> int:
@@ -54,7 +66,7 @@ def _choice(assembly: Assembly, link: int, if_failed: int, if_working: int) -> i
     return with_link if if_failed == _CUT else assembly.gate(Gate("or", (with_link, if_failed)))
 
 
-def _swept_from(source: str, edges: Sequence[Edge]) -> list[Edge]:
+def _swept_from(source: str, edges: Sequence[Span]) -> list[Span]:
     """The links that the source may use, in an order that keeps the frontier narrow."""
     neighbours: dict[str, dict[str, None]] = defaultdict(dict)
     for start, end, _ in edges:
@@ -65,7 +77,7 @@ def _swept_from(source: str, edges: Sequence[Edge]) -> list[Edge]:
 
     def growth(node: str) -> int:
         closed = sum(other in rank and waiting[other] == 1 for other in neighbours[node])
-        return (waiting[node] > 0) - closed
+        return (waiting.get(node, 0) > 0) - closed
 
     while candidates:
         node = min(candidates, key=growth)
@@ -78,7 +90,7 @@ def _swept_from(source: str, edges: Sequence[Edge]) -> list[Edge]:
     return sorted(usable, key=lambda edge: sorted((rank[edge.start], rank[edge.end]), reverse=True))
 
 
-def _layers(edges: Sequence[Edge], source: str, sink: str, directed: bool) -> list[_Layer]:
+def _layers(edges: Sequence[Span], source: str, sink: str, directed: bool) -> list[_Layer]:
     last_use = {node: index for index, edge in enumerate(edges) for node in edge[:2]}
     layers: list[_Layer] = []
     states: dict[_Reach, int] = {frozenset(): 0}
@@ -97,7 +109,7 @@ def _layers(edges: Sequence[Edge], source: str, sink: str, directed: bool) -> li
         total += len(states)
         if total > MOST_STATES:
             cause = f"the network is too tangled: it is over the limit of {MOST_STATES:,} states"
-            raise InputError(cause, "Merge links in series or in parallel, or split the network.")
+            raise InputError(cause, "Leave out the least important cross links, or split it.")
     return layers
 
 
