@@ -87,3 +87,9 @@ def test_an_unbounded_mttf_has_a_value_or_is_infinite(name):
         f"{x}-of-maxima": 1000 for x in ("mean", "smallest", "largest")
     }
     assert value == approx(finite.get(name, np.inf), rel=1e-6)
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1e200])
+def test_the_centroid_keeps_its_digits_at_any_scale(scale):
+    triangle = number("triangular", [scale, 2 * scale, 6 * scale])
+    assert defuzzify(triangle, "centroid") / scale == approx(3)

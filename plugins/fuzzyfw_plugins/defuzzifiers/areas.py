@@ -16,11 +16,14 @@ class Centroid(Defuzzifier):
     name = "centroid"
 
     def of_cuts(self, cuts: Cuts) -> Array:
-        area = cuts.integrate(lambda alpha, lower, upper: upper - lower)
-        moment = cuts.integrate(lambda alpha, lower, upper: (upper - lower) * (upper + lower) / 2)
         lowest, highest = cuts.support
         with np.errstate(all="ignore"):
-            centre = np.where(area > 0, moment / area, (lowest + highest) / 2)
+            area = cuts.integrate(lambda alpha, lower, upper: upper - lower)
+            # Dividing first keeps the digits of a chance such as 1e-200, whose square would be 0.
+            moment = cuts.integrate(
+                lambda alpha, lower, upper: (upper - lower) / area[..., None] * (upper + lower) / 2
+            )
+            centre = np.where(area > 0, moment, (lowest + highest) / 2)
             # Round-off is all the area of a very thin number, and could put its centre anywhere.
             return np.where(
                 np.isfinite(highest - lowest), np.clip(centre, lowest, highest), lowest + highest
