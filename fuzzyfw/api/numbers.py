@@ -3,18 +3,21 @@
 from collections.abc import Iterable
 from typing import Any
 
-from fuzzyfw.core.arrays import floats
-from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.core.number import FuzzyNumber, as_fuzzy
 from fuzzyfw.host.kinds import Defuzzifier
 from fuzzyfw.host.registry import Registry
+from fuzzyfw.study.documents.python import from_python
 from fuzzyfw.study.shapes import written_number
 
 
 def number(shape: str, points: Iterable[float], **options: Any) -> FuzzyNumber:
     """A number in any installed shape, such as `number("vague", [1, 2, 3], heights=[0.8, 1])`."""
-    return written_number({shape: floats(list(points)).tolist(), **options}, Registry())[0]
+    return written_number(from_python({shape: points, **options}), Registry())[0]
 
 
-def defuzzify(number: FuzzyNumber, method: str = "signed-distance", **options: Any) -> float:
+def defuzzify(
+    number: FuzzyNumber | float, method: str = "signed-distance", **options: Any
+) -> float:
     """The number's value by any installed defuzzifier."""
-    return float(Registry().create(Defuzzifier, {"name": method, **options})(number).item())
+    defuzzifier = Registry().create(Defuzzifier, from_python({"name": method, **options}))
+    return float(defuzzifier(as_fuzzy(number)).item())

@@ -7,11 +7,10 @@ from fuzzyfw.api.result import Result
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.notes import warn
 from fuzzyfw.host.registry import Registry
-from fuzzyfw.study.analysis import Analysis
+from fuzzyfw.study.analysis import MOST_COMBINATIONS, Analysis
 from fuzzyfw.study.definition import Source, read_definition
 from fuzzyfw.study.findings import Findings
 
-MOST_COMBINATIONS = 20_000
 TRIALS = 2000
 
 if TYPE_CHECKING:

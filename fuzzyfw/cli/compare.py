@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 
 import click
 
-from fuzzyfw.api.study import MOST_COMBINATIONS
 from fuzzyfw.cli import console
 from fuzzyfw.cli.options import (
     files_argument,
@@ -18,6 +17,7 @@ from fuzzyfw.cli.options import (
 )
 from fuzzyfw.cli.output import csv_option, hand_over, json_option, report_option
 from fuzzyfw.host.validation import check_keys
+from fuzzyfw.study.analysis import MOST_COMBINATIONS
 from fuzzyfw.study.choices import METHOD_KEYS, NUMBER_KEYS
 from fuzzyfw.study.documents import parse_value
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 KeyPath: TypeAlias = tuple[str | int, ...]
 
-_MOST_NAMES_LISTED = 12
+MOST_NAMES_LISTED = 12
 _LONGEST_NAME_SHOWN = 100
 
 
@@ -69,8 +69,8 @@ def inside(*keys: str | int) -> Iterator[None]:
 def listing(names: Iterable[object]) -> str:
     """The names with commas between, or the first few and a count."""
     words = [str(name) for name in names]
-    more = len(words) - _MOST_NAMES_LISTED
-    return ", ".join(words[:_MOST_NAMES_LISTED]) + (f" and {more} more" if more > 0 else "")
+    more = len(words) - MOST_NAMES_LISTED
+    return ", ".join(words[:MOST_NAMES_LISTED]) + (f" and {more} more" if more > 0 else "")
 
 
 def suggest(name: object, valid: Iterable[str]) -> str:

@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from fuzzyfw.core.errors import listing
+from fuzzyfw.core.errors import MOST_NAMES_LISTED, listing
 
 Cell: TypeAlias = str | float | None
 ProgressListener: TypeAlias = Callable[[str, float, float | None], None]
@@ -28,6 +28,7 @@ class Notes:
 
     warnings: dict[str, None] = field(default_factory=dict)
     tables: list[Table] = field(default_factory=list)
+    _by_title: dict[str, list[Table]] = field(default_factory=dict, repr=False, compare=False)
 
     def repeat(self, subject: str = "") -> None:
         """Say it all again to whoever listens now, as being about `subject`."""
@@ -54,7 +55,8 @@ def warn(message: str) -> None:
 def show(title: str, columns: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
     """Add a table of workings to the result, for `--explain`, the JSON and the report."""
     notes, table = _notes.get(), Table(title, columns, rows)
-    if notes is not None and table not in notes.tables:
+    if notes is not None and table not in (namesakes := notes._by_title.setdefault(title, [])):
+        namesakes.append(table)
         notes.tables.append(table)
 
 
@@ -74,7 +76,10 @@ def repeat_about(subjects: Mapping[str, Notes]) -> None:
         if notes.tables:
             Notes(tables=notes.tables).repeat(subject)
     for message, names in sharing.items():
-        warn(f"{listing(names)}: {message}")
+        cut_short = len(names) > MOST_NAMES_LISTED
+        warn(f"{listing(names)}: {message}" + " (--explain lists them all)" * cut_short)
+        if cut_short:
+            show(f"Where {message}", ("input",), [[name] for name in names])
 
 
 @contextmanager

@@ -108,19 +108,18 @@ class FuzzyNumber:
 
     def __repr__(self) -> str:
         def interval(ends: Ends) -> str:
-            return (
-                "["
-                + ", ".join(
-                    np.array2string(end, formatter={"all": "{:.6g}".format}) for end in ends
-                )
-                + "]"
-            )
+            lower, upper = (np.array2string(x, formatter={"all": "{:.6g}".format}) for x in ends)
+            return f"[{lower}, {upper}]"
 
         heights = " and ".join(f"{layer.height:g}" for layer in reversed(self.layers))
         return (
             f"FuzzyNumber(support={interval(self.cuts.support)}, core={interval(self.cuts.core)}"
             + (")" if heights == "1" else f", height={heights})")
         )
+
+
+def as_fuzzy(operand: Operand) -> FuzzyNumber:
+    return operand if isinstance(operand, FuzzyNumber) else FuzzyNumber.crisp(float(operand))
 
 
 def layer_by_layer(numbers: Sequence[FuzzyNumber]) -> list[list[Cuts]]:
@@ -149,7 +148,7 @@ def cut_by_cut(
     return FuzzyNumber(*map(combined, layer_by_layer(numbers)))
 
 
-def by_vertices(function: Callable[..., FuzzyNumber], *numbers: FuzzyNumber) -> FuzzyNumber:
+def by_vertices(function: Callable[..., FuzzyNumber], *numbers: Operand) -> FuzzyNumber:
     """`function(*numbers)` in vertex arithmetic: exact at the vertices, and straight between.
 
     Vertices are paired whatever their heights, so a vague result keeps its apex.
@@ -160,7 +159,7 @@ def by_vertices(function: Callable[..., FuzzyNumber], *numbers: FuzzyNumber) -> 
         level = [layer.stretched(height) for layer in layers]
         return straightened(function(*map(FuzzyNumber, level)).cuts)
 
-    return FuzzyNumber(*map(combined, layer_by_layer(numbers)))
+    return FuzzyNumber(*map(combined, layer_by_layer([*map(as_fuzzy, numbers)])))
 
 
 def straightened(cuts: Cuts) -> Cuts:
@@ -173,10 +172,9 @@ def straightened(cuts: Cuts) -> Cuts:
 def _combine(function: Callable[[Ends, Ends], Ends], *operands: Operand) -> FuzzyNumber:
     if not all(isinstance(operand, FuzzyNumber | Real) for operand in operands):
         return NotImplemented  # type: ignore[no-any-return]
-    numbers = (x if isinstance(x, FuzzyNumber) else FuzzyNumber.crisp(float(x)) for x in operands)
     by_float = [isinstance(operand, Real) for operand in operands]
-    linear = {_multiply: any(by_float), _divide: by_float[1]}.get(function, True)
-    return cut_by_cut(function, *numbers, linear=linear)
+    linear = function in (_add, _subtract) or by_float[1] or (function is _multiply and by_float[0])
+    return cut_by_cut(function, *map(as_fuzzy, operands), linear=linear)
 
 
 def _add(a: Ends, b: Ends) -> Ends:

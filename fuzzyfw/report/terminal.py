@@ -90,4 +90,4 @@ def _run_blocks(run: Run, explain: bool) -> Iterator[RenderableType]:
         listed = cut_sets_table(run)
         yield drawn(listed) if listed.rows else text(listed.title, "bold")
     if explain:
-        yield from map(drawn, [inputs_table(run), *run.workings])
+        yield from (drawn(table) for table in (inputs_table(run), *run.workings) if table.rows)

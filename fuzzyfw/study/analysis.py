@@ -15,12 +15,15 @@ from fuzzyfw.host.method import Method, blaming
 from fuzzyfw.study.chaining import chosen_output, refuse_circle
 from fuzzyfw.study.choices import Choices, Chooser
 from fuzzyfw.study.definition import Definition, read_definition
+from fuzzyfw.study.documents.python import from_python
 from fuzzyfw.study.inputs import Inputs
 from fuzzyfw.study.propagate import best_point, prepare, propagate
 from fuzzyfw.study.quantify import Known, Quantifier
 from fuzzyfw.study.quantities import Chained
 from fuzzyfw.study.records import run_record
 from fuzzyfw.study.stages import Solved, Stages, estimator_of
+
+MOST_COMBINATIONS = 20_000
 
 Quantified: TypeAlias = tuple[dict[str, Known], frozenset[str]]
 
@@ -48,7 +51,7 @@ class Analysis:
         """The study's methods, with any overrides."""
         written = self.definition.section("methods")
         try:
-            return self.chooser.choose(written, overrides or {})
+            return self.chooser.choose(written, from_python(overrides or {}))
         except InputError as error:
             if error.at[0] not in (overrides or {}):
                 error.at = ("methods", *error.at)
@@ -131,7 +134,14 @@ class Analysis:
             self._warn_of_idle_inputs()
             with blaming(choices.inference or self.model):
                 system.check()
+            self._check_comparison()
         return notes
+
+    def _check_comparison(self) -> None:
+        if "compare" in self.definition.document.data:
+            from fuzzyfw.study.comparison.plan import Plan
+
+            Plan(self, MOST_COMBINATIONS).add_written()
 
     def _build(self) -> tuple[Model, System]:
         options = dict(self.definition.section("model"))

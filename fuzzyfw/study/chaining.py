@@ -4,11 +4,14 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
+from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import InputError, inside, listing
+from fuzzyfw.core.notes import warn
 from fuzzyfw.core.results import Output, Run
 from fuzzyfw.study.quantities import Chained
 
 LONGEST_CHAIN = 30
+_COUNTS = {"reliability": "successes", "availability": "successes", "probability": "failures"}
 
 
 def refuse_circle(waiting: Sequence[Path | None], wanted: Path) -> None:
@@ -32,3 +35,10 @@ def chosen_output(run: Run, form: Chained) -> Output:
     if not all(map(math.isfinite, (*output.support, output.crisp))):
         raise InputError(f"{form.study} gives no finite '{output.name}'", "Run it to see why.")
     return output
+
+
+def warn_of_opposite_sense(output: Output, form: Chained, domain: Domain) -> None:
+    """As when a block diagram's reliability stands for an event of a fault tree."""
+    if {_COUNTS.get(output.name), domain.counts} == {"successes", "failures"}:
+        sense = "failure" if domain.counts == "failures" else "success"
+        warn(f"the {output.name} of {form.study} is used as it is, for a chance of {sense}")

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from fuzzyfw.core.document import Document
 from fuzzyfw.core.errors import InputError, Place, inside, listing
 from fuzzyfw.core.notes import Notes, taking_notes
@@ -17,6 +15,7 @@ from fuzzyfw.host.method import blaming, fault_of
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.host.validation import check_keys, shown, validated
 from fuzzyfw.study.documents import read_document
+from fuzzyfw.study.documents.python import from_python
 from fuzzyfw.study.opinions import Scale
 from fuzzyfw.study.settings import apply_setting, overlaid, split_path
 from fuzzyfw.study.times import parse_times
@@ -59,11 +58,15 @@ def read_definition(
     spread: float | None = None,
 ) -> Definition:
     """`sources` are a study, model files, or both."""
-    if spread is not None and not 0 <= spread < math.inf:
-        raise InputError(f"the spread cannot be {spread:g}", "Give a share, such as 0.2 or 20%.")
+    spread = from_python(spread)
+    if spread is not None and not (isinstance(spread, int | float) and 0 <= spread < math.inf):
+        raise InputError(
+            f"the spread cannot be {shown(spread)}", "Give a share, such as 0.2 or 20%."
+        )
     with taking_notes() as first_notes:
         document, path, model_files = _opened(sources, registry)
-    changes = [(split_path(key), _plain(value)) for key, value in (settings or {}).items()]
+    paths = [(split_path(key), value) for key, value in (settings or {}).items()]
+    changes = [(keys, from_python(value, tuple(keys))) for keys, value in paths]
     for keys, value in changes:
         if keys[0] != "inputs":
             apply_setting(document, keys, value)
@@ -120,19 +123,8 @@ def _opened(
     if not studies:
         return Document({}, {(): Place(str(models[0]))}), None, models
     if isinstance(studies[0], Mapping):
-        return Document(_plain(studies[0]), {(): Place("")}), None, models
+        return Document(from_python(studies[0]), {(): Place("")}), None, models
     return read_document(Path(studies[0])), Path(studies[0]), models
-
-
-def _plain(value: Any) -> Any:
-    """A copy of Python data, as a file would have given it."""
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    if isinstance(value, list | tuple | range):
-        return [_plain(item) for item in value]
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def _checked_times(document: Document) -> tuple[float, ...]:

@@ -97,7 +97,8 @@ class FormReader:
             return Exact(at, float(written))
         if not isinstance(written, Mapping) or not written:
             mend = "Write a number, a name, or keys such as {n, mean, sd} or {triangular: [...]}."
-            raise InputError(f"{shown(written)} is not an input", mend)
+            cause = "it has no value" if written is None else f"{shown(written)} is not an input"
+            raise InputError(cause, mend)
         keys = {key: x for key, x in written.items() if key not in ("label", *OWN_METHODS)}
         own = {key: written[key] for key in OWN_METHODS if key in written}
         form = self._read_keys(keys, at)
@@ -236,6 +237,4 @@ def _sample(fields: Mapping[str, Any]) -> Sample:
         return Sample(size, fields["mean"], fields["sd"])
     values = floats(fields["samples"])
     mean = min(max(math.fsum(values) / size, values.min()), values.max())
-    return Sample(
-        size, float(mean), math.sqrt(math.fsum((values - mean) ** 2) / (size - 1)), values
-    )
+    return Sample(size, float(mean), math.hypot(*(values - mean)) / math.sqrt(size - 1), values)

@@ -15,6 +15,7 @@ from fuzzyfw.core.results import Output
 from fuzzyfw.host.kinds import Aggregator, Defuzzifier, Estimator, Shape
 from fuzzyfw.host.method import blaming
 from fuzzyfw.study import pooling
+from fuzzyfw.study.chaining import warn_of_opposite_sense
 from fuzzyfw.study.choices import DEFAULT_ESTIMATORS, METHOD_KEYS, Choices, Chooser
 from fuzzyfw.study.definition import Definition
 from fuzzyfw.study.estimating import estimate, fitted, oriented, require_inside, shaped
@@ -104,6 +105,7 @@ class Quantifier:
             case Chained():
                 output = self.chained(form)
                 require_inside(domain, *output.support)
+                warn_of_opposite_sense(output, form, domain)
                 return Known(output.number, output.crisp)
             case Named():
                 return self._named(form, domain)

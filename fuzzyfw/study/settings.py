@@ -8,6 +8,7 @@ from fuzzyfw.core.errors import InputError, KeyPath, Place
 
 _KEY = re.compile(r'"([^"]*)"|([^.\[\]]+)')
 _SET = Place("--set")
+_BESIDE_VALUE = ("spread", "error_factor", "interval", "label")
 
 
 def split_path(path: str) -> list[str]:
@@ -30,11 +31,11 @@ def apply_setting(document: Document, keys: list[str], value: Any) -> None:
         inner = holder.get(key) if isinstance(holder, dict) else holder[key]
         if isinstance(inner, str) and path[0] == "methods":
             inner = {"name": inner}  # an option is set on a method chosen by name alone
+        if isinstance(inner, int | float) and path[0] == "inputs" and keys[0] in _BESIDE_VALUE:
+            inner = {"value": inner}
         holder[key] = holder = inner.copy() if isinstance(inner, dict | list) else {}
     if path in (["methods", "confidence"], ["methods", "tails"]):
-        holder.pop(
-            "tails" if key == "confidence" else "confidence", None
-        )  # two ways to say one thing
+        holder.pop("tails" if key == "confidence" else "confidence", None)  # they say one thing
     if value is None and isinstance(holder, dict):
         holder.pop(key, None)
     else:

@@ -36,8 +36,7 @@ def written_number(written: Mapping[str, Any], registry: Registry) -> tuple[Fuzz
                 cause = f"the points are out of order: {before:.10g} comes before {after:.10g}"
                 raise InputError(cause, "List them from the lowest to the highest.")
         number = checked_number(shape, lambda: shape.from_points(points))
-    lower, upper = number.layers[-1].core
+    lower, upper = map(float, number.layers[-1].core)
     middle = points[len(points) // 2]
-    return number, middle if len(points) % 2 and lower <= middle <= upper else float(
-        lower + upper
-    ) / 2
+    is_peak = len(points) % 2 and lower <= middle <= upper
+    return number, middle if is_peak else (lower + upper) / 2

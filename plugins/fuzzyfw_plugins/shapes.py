@@ -106,7 +106,11 @@ class ConfidenceCurve(Shape):
             return Triangular().from_estimate(estimate)
 
         def ends(alpha: Array) -> Ends:
-            return interval(np.maximum(alpha / 2, tails[0]), np.maximum(alpha / 2, tails[1]))
+            below, above = (np.maximum(alpha / 2, tail) for tail in tails)
+            if max(tails) <= 0.5:
+                return interval(below, above)
+            # Together these tails would leave no interval, so each end is found by itself.
+            return interval(below, (1 - below) / 2)[0], interval((1 - above) / 2, above)[1]
 
         return FuzzyNumber(Cuts(ends, knots=sorted({2 * tail for tail in tails if 0 < tail < 0.5})))
 

@@ -124,3 +124,9 @@ def test_version_and_completion(cli, monkeypatch):
     }.items():
         monkeypatch.setenv(name, value)
     assert cli().out.split() == ["plain,run"]
+
+
+def test_explain_draws_no_empty_table(cli, configs):
+    out = cli("run", configs / "ram-availability.yaml", "--explain").out
+    assert "rule" in out
+    assert "Inputs" not in out

@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from fuzzyfw.core.errors import InputError, inside, listing, suggest
 from fuzzyfw.host.method import Method, choice_of, options_of
 from fuzzyfw.host.validation import check_keys
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.choices import METHOD_KEYS, NUMBER_KEYS
+from fuzzyfw.study.documents.python import from_python
 
 Axes: TypeAlias = Mapping[str, Sequence[Any]]
 
@@ -21,7 +20,7 @@ def axes_of(written: Mapping[str, Any]) -> Axes:
         head, dot, _ = key.partition(".")
         check_keys({head: None}, METHOD_KEYS if dot else [*METHOD_KEYS, *NUMBER_KEYS])
         several = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
-        values = [_plain(value) for value in given] if several else [_plain(given)]
+        values = [from_python(value) for value in (given if several else [given])]
         if not values:
             raise InputError("there is nothing to try", "List one value or more.", at=(key,))
         one_pair = key == "tails" and all(isinstance(value, int | float) for value in values)
@@ -89,9 +88,3 @@ def _no_such_option(
     chosen = listing(dict.fromkeys(method.name for method in methods)) or "none is chosen"
     cause = f"no chosen {key} ({chosen}) has the option '{option}'"
     return InputError(cause, mend if owners else suggest(option, known))
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    return list(value) if isinstance(value, tuple) else value
