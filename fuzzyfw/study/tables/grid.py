@@ -70,7 +70,10 @@ class Table:
         self.check_cells(len(batch.lines))
         for line, raw in zip(batch.lines, batch.cells(), strict=True):
             cells = list(map(str.strip, raw)) if self.separator else raw
-            if not any(cells) or (cells[0][:1] == "#" and _COMMENT.match(cells[0])):
+            is_lone_gap = width == 1 and self.separator and raw == [""]  # pandas writes NaN so
+            if not (any(cells) or is_lone_gap) or (
+                cells[0][:1] == "#" and _COMMENT.match(cells[0])
+            ):
                 continue
             if len(cells) != width:
                 self._check_overflow(cells[width:], line)

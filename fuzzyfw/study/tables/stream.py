@@ -12,6 +12,7 @@ import numpy as np
 
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import InputError, Place, listing, suggest
+from fuzzyfw.core.notes import warn
 from fuzzyfw.study.tables.cells import Numerals, is_missing, spelt
 from fuzzyfw.study.tables.grid import Batch, NoHeader, Row, Table, fold, shown, split_unit
 from fuzzyfw.study.tables.opening import open_table
@@ -19,6 +20,7 @@ from fuzzyfw.study.tables.options import CommandLineTable, TableFile, table_file
 from fuzzyfw.study.tables.tidy import FORMULA_STARTS, read_tidy
 
 _NEEDS_CARE = re.compile(r'[,"\n]|^[=+@-]')
+_FAILED = re.compile(r"[-+]?inf(?:inity)?|#[\w/]+[!?]", re.IGNORECASE)  # such as #DIV/0!
 _ROWS_TO_LEARN_FROM = 100
 
 
@@ -40,6 +42,7 @@ class Rows:
     ) -> None:
         self.place = table.place
         self._table = table
+        self._empty_line: int | None = None
         self._numerals = Numerals(options, table.file, table.separator)
         found = _match(table.header.cells, [*names, *words])
         for name, columns in found.items():
@@ -60,6 +63,9 @@ class Rows:
         for batch in self._table.batches:
             self._learn(list(islice(self._table.rows(batch), _ROWS_TO_LEARN_FROM)))
             if chunk := self._read_tidy(batch) or self._read_with_care(batch):
+                if self._empty_line and self._empty_line < chunk.lines[-1]:
+                    place = self.place(self._empty_line)
+                    warn(f"{place}: empty rows were skipped. For a row with no answer, write NaN.")
                 yield chunk
 
     def _learn(self, rows: list[Row]) -> None:
@@ -81,6 +87,8 @@ class Rows:
 
     def _read_with_care(self, batch: Batch) -> Chunk | None:
         rows = list(self._table.rows(batch))
+        if len(rows) < len(batch.lines):
+            self._empty_line = self._empty_line or self._first_empty(batch, rows)
         if rows and rows[0].line == self._table.header.line + 1 and self._holds_units(rows[0]):
             del rows[0]
         if not rows:
@@ -97,6 +105,14 @@ class Rows:
         }
         echoed = (echoes.get(at) or map(csv_cell, columns[at]) for at in self._echoed)
         return Chunk(numbers, words, list(map(",".join, zip(*echoed, strict=True))), lines)
+
+    def _first_empty(self, batch: Batch, rows: list[Row]) -> int | None:
+        """The first skipped line that may have been meant for a row of missing inputs."""
+        kept = {row.line for row in rows}
+        for line, cells in zip(batch.lines, batch.cells(), strict=True):
+            if line not in kept and not any(cells) and (cells or self._width == 1):
+                return line
+        return None
 
     def _holds_units(self, row: Row) -> bool:
         cells = [row.cells[at] for at in self._numeric.values()]
@@ -115,7 +131,7 @@ class Rows:
                 number = math.nan
             if not math.isfinite(number):
                 try:
-                    number = self._numerals.read(cell)
+                    number = math.nan if _FAILED.fullmatch(cell) else self._numerals.read(cell)
                 except InputError as error:
                     place = self.place(lines[index])
                     raise InputError(f"{name}: {error.cause}", error.mend, place=place) from None

@@ -52,6 +52,19 @@ def test_missing_cells_are_nan_and_rows_keep_their_lines(save):
     assert lines == [2, 4, 5]
 
 
+def test_a_failed_formula_or_a_lone_empty_cell_is_a_missing_input(save):
+    numbers, echo, _ = stream(save('a\n#DIV/0!\n""\n-inf\n2\n'), ["a"])
+    np.testing.assert_equal(numbers, [(np.nan,)] * 3 + [(2,)])
+    assert echo == ["a", "", "", "", "2"]
+
+
+@pytest.mark.parametrize(("text", "told"), [("1,2\n,\n3,4", 1), ("1,2\n\n3,4\n,\n", 0)])
+def test_skipping_a_row_of_empty_cells_among_the_others_is_told(save, text, told):
+    with taking_notes() as notes, open_rows(save(f"a,b\n{text}"), ["a", "b"]) as rows:
+        assert sum(len(chunk.echo) for chunk in rows) == 2
+    assert ["csv:3: empty rows" in warning for warning in notes.warnings] == [True] * told
+
+
 @pytest.mark.parametrize("formula", ["=1+1", "@SUM(A1)", "-2+3", '"+A1"'])
 def test_an_echoed_cell_is_no_formula(save, formula):
     _, echo, _ = stream(save(f"id,b,a\n{formula},1,2\n-5,1,2"))
@@ -71,7 +84,6 @@ def test_words_and_standard_input(monkeypatch):
         ("1,2\n3,4", "must name the inputs: a, b"),
         ("a,b,a\n1,2,3", "two columns"),
         ("a,b\n1,2\n1,high", "csv:3: b: 'high' is not a number"),
-        ("a,b\n1,inf", "csv:2: b: 'inf'"),
         ("a,b\n1,2,5\n1,2,5", "csv:2: this row has more cells"),
         ("a;b\n1;1,234", "csv:2: b: '1,234' may be .*--decimal point"),
         ("", "empty"),
