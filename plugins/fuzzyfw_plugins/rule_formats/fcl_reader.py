@@ -26,7 +26,7 @@ _KEYS = {
 _TYPES = ("REAL", "LREAL", "INT", "SINT", "DINT", "LINT", "UINT", "UDINT")
 _TERMS = terms.JFUZZYLOGIC | terms.FUZZYLITE  # COSINE and Cosine differ, so case comes first
 
-_KEY = re.compile(r"(\w*)\s*(?::?=|:)?\s*(.*)", re.DOTALL)
+_KEY = re.compile(r"(RULE(?=\d)|\w*)\s*(?::?=|:)?\s*(.*)", re.DOTALL | re.IGNORECASE)
 _TERM = re.compile(r"([^\s:=]++)\s*+(?::\s*+=|[:=])\s*+([^\W\d]\w*+)?\s*+(.*)", re.DOTALL)
 _LOG = re.compile(r"\blog(?=\s*\()", re.IGNORECASE)
 
@@ -120,7 +120,7 @@ class _Reader:
                     continue
                 if not colon or any(len(name.split()) != 1 for name in names.split(",")):
                     raise InputError(f"expected 'name : REAL;', not '{line[:60]}'")
-                words.known("type", kind.strip(), _TYPES)
+                words.known("type", kind.partition(":=")[0].strip(), _TYPES)
                 for name in names.split(","):
                     last = self.draft.add_variable(name.strip(), is_output)
 
@@ -139,7 +139,7 @@ class _Reader:
             case "TERM":
                 variable.add_term(*self._read_term(value))
             case "RANGE":
-                variable.set_range([end.strip() for end in value.strip("()").split("..")])
+                variable.set_range(_ends(value))
             case "METHOD":
                 variable.set("defuzzifier", words.meaning("defuzzifier", value, words.ANY_FCL))
             case "ACCU":
@@ -217,9 +217,16 @@ def _declarations(statement: Statement) -> list[tuple[int, str]]:
     return [(number, line.strip()) for number, line in lines if line.strip()]
 
 
+def _ends(span: str) -> list[str]:
+    if re.search(r"\.{3}\d", span):
+        raise InputError("a third dot may be a decimal point", "Write RANGE := (0 .. 10);")
+    return [end.strip() for end in re.split(r"\.{2,}|,\s", span.strip("()[]"))]
+
+
 def _numbers(parameters: str) -> list[str]:
     if "(" not in parameters:
-        return parameters.replace(", ", " ").split()
+        listed = parameters.replace(", ", " ").split()
+        return parameters.split(",") if len(listed) == 1 and parameters.count(",") > 1 else listed
     groups = parameters.replace("(", " ").split(")")
     points = [group.strip().lstrip(",").replace(",", " ").split() for group in groups]
     if groups[2:] and any(len(point) != 2 for point in points[:-1]):
@@ -238,6 +245,8 @@ def _read_singletons(variable: Variable) -> None:
     if sets and not variable.is_output:
         variable.draft.line = variable.term_lines[sets[0]]
         raise InputError("SINGLETONS is not supported on an input", "Give a term for each point.")
+    if method == "centroid" and not all(map(terms.is_sugeno, variable.terms.values())):
+        sets = list(variable.terms)
     if method in ("centroid", "average") and "defuzzifier" in variable.keys:
         weighted = variable.is_sugeno and not sets
         variable.wants_sugeno = method == "average" and not sets

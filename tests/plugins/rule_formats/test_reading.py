@@ -53,6 +53,9 @@ SAME_MEANING = {
     "fcl": [
         ("BLOCK fan", "BLOCK\n\n  fan", "BLOCK all", "BLOCK\n  all"),
         ("BLOCK fan", "BLOCK", "BLOCK all", "BLOCK"),
+        ("RULE ", "RULE", "TRIAN 10 20 30", "TRIAN 10,20,30", "heat : REAL", "heat : REAL := 0"),
+        ("(0 .. 100)", "[0, 100]"),
+        ("(0 .. 100)", "(0 ... 100)", "TERM fast", "TERM off := 0;\n  TERM fast"),
         (),
         (";\n", "\n"),
         ("// another", "", "\n", " "),
@@ -197,3 +200,8 @@ def test_a_clean_file_gives_its_title_and_no_warning(tmp_path, suffix):
 def test_points_that_have_crossed_are_read_as_matlab_reads_them(tmp_path, term, expected):
     path = saved(tmp_path, "fan.fis", edited("fis", "'trimf',[10 20 30]", term))
     assert fuzzyfw.load(path).explain(ROWS).grades["heat"]["warm"] == pytest.approx(expected * 1.0)
+
+
+def test_three_dots_in_a_range_are_not_read_as_two_and_a_decimal_point(tmp_path):
+    with pytest.raises(fuzzyfw.InputError, match=r"fan\.fcl:24: a third dot"):
+        speeds(tmp_path, "fcl", "0 .. 100", "0...100")
