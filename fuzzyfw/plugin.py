@@ -2,6 +2,7 @@
 
 from fuzzyfw.core.arrays import Array, Ends, floats
 from fuzzyfw.core.boolean import BooleanSystem
+from fuzzyfw.core.curves import extend_curve
 from fuzzyfw.core.cuts import Cuts
 from fuzzyfw.core.document import Document
 from fuzzyfw.core.domains import Domain
@@ -100,6 +101,7 @@ __all__ = [
     "Variable",
     "cut_by_cut",
     "extend",
+    "extend_curve",
     "floats",
     "hookimpl",
     "inside",

@@ -8,10 +8,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
+from numpy.polynomial.legendre import leggauss
 from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array, Ends, floats
@@ -21,6 +23,7 @@ _DEGREE = 10
 _TOLERANCE = 1e-8
 _PROMISED_ACCURACY = 1e-6
 _CHORD_TOLERANCE = 1e-7
+_OUTLINE_POINTS = 1 << 20
 _ROUND_OFF = 1e-16
 _MOST_PANELS = 1200
 _SLIVER = 1e-12
@@ -85,6 +88,8 @@ class Flanks:
         panels = self.edges.size - 1
         rough = _rough.get()
         most = max(8, 64 // panels) if rough else max(32, min(512, 8192 // panels))
+        if not rough:  # a small batch can afford the steps that a flank over many decades needs
+            most = min(max(most, _OUTLINE_POINTS // self.values[0, ..., 0].size), 8 * most)
         with np.errstate(all="ignore"):
             about_start = self.values - self.values[..., :1]
             bend = np.abs(about_start @ _TO_COEFFICIENTS.T) @ _MOST_BEND
@@ -96,11 +101,12 @@ class Flanks:
 
     def integrate(self, integrand: Callable[[Array, Array, Array], Array]) -> Array:
         widths = np.diff(self.edges)
-        alpha = _levels(self.edges[:-1], self.edges[1:], _NODES).ravel()
-        lower, upper = self.values.reshape(*self.values.shape[:-2], -1)
+        values, nodes, weights = _quadrature(self.values)
+        alpha = _levels(self.edges[:-1], self.edges[1:], nodes).ravel()
+        lower, upper = values.reshape(*values.shape[:-2], -1)
         with np.errstate(invalid="ignore", over="ignore"):
             samples = integrand(alpha, lower, upper) + np.zeros(lower.shape)
-            parts: Array = (samples.reshape(self.values.shape[1:]) @ _WEIGHTS) * widths
+            parts: Array = (samples.reshape(values.shape[1:]) @ weights) * widths
             if widths[0] < 2 * _SLIVER * self.edges[-1]:
                 # An unbounded support: the integral converges if its parts have died away.
                 rest = parts[..., 1:].sum(axis=-1)
@@ -109,6 +115,66 @@ class Flanks:
                 improper = np.where(converges, 0.0, np.copysign(np.inf, near_zero))
                 parts[..., 0] = np.where(np.isfinite(parts[..., 0]), parts[..., 0], improper)
             return np.asarray(parts.sum(axis=-1))
+
+
+@dataclass(frozen=True, eq=False)
+class RaggedFlanks:
+    """As `Flanks`, with `edges[member]` of its own for each. Panels of no width fill the rows."""
+
+    edges: Array
+    values: Array
+
+    def __call__(self, alpha: Array) -> Ends:
+        lower, upper = np.stack([self.member(i)(alpha) for i in range(len(self.edges))], axis=1)
+        return lower[None], upper[None]
+
+    def member(self, index: int) -> Flanks:
+        index %= len(self.edges)
+        panels = self.edges[index].argmax()
+        return Flanks(self.edges[index, : panels + 1], self.values[:, index, :panels])
+
+    def integrate(self, integrand: Callable[[Array, Array, Array], Array]) -> Array:
+        members, widths = len(self.edges), np.diff(self.edges)
+        alpha = _levels(self.edges[:, :-1].ravel(), self.edges[:, 1:].ravel(), _NODES)
+        lower, upper = self.values.reshape(2, 1, members, -1)
+        samples = integrand(alpha.reshape(members, -1), lower, upper) + np.zeros(lower.shape)
+        return floats(((samples.reshape(1, *widths.shape, -1) @ _WEIGHTS) * widths).sum(axis=-1))
+
+
+def tabulate_each(
+    function: Callable[[NDArray[np.intp], Array], Array], count: int, knots: Array
+) -> RaggedFlanks:
+    """Resolve `count` numbers apart. `function(members, alpha)` gives `[side, ..., point]`."""
+    height = knots[-1]
+    owners = np.repeat(np.arange(count), knots.size - 1)
+    starts, ends = np.tile(knots[:-1], count), np.tile(knots[1:], count)
+    kept: list[tuple[Any, Array, Array]] = []
+    panels = np.full(count, knots.size - 1)
+    while starts.size:
+        alpha = _levels(starts, ends, _NODES)
+        values = function(np.repeat(owners, _NODES.size), alpha.ravel()).reshape(2, *alpha.shape)
+        if not kept:
+            scales = _scale(values.reshape(2, count, -1, _NODES.size))[:, 0]
+        middles, holds_reported = _split_points(starts, ends, height)
+        widths = (ends - starts) / height
+        pointwise, integral = _errors(values, scales[owners], 1.0, widths)
+        split = (np.where(holds_reported, pointwise, integral) > _TOLERANCE) & (widths > _SLIVER)
+        crowded = split & (panels[owners] > _MOST_PANELS)
+        if (unresolved := integral[crowded].sum()) > _PROMISED_ACCURACY:
+            warn(f"the cuts are rough, so the value may be off by {unresolved:.0e} of itself")
+        split &= ~crowded
+        panels += np.bincount(owners[split], minlength=count)
+        kept.append((owners[~split], starts[~split], values[:, ~split].swapaxes(0, 1)))
+        owners = np.tile(owners[split], 2)
+        starts, ends = (
+            np.append(a[split], b[split]) for a, b in [(starts, middles), (middles, ends)]
+        )
+    owners, starts, values = map(np.concatenate, zip(*kept, strict=True))
+    columns = np.arange(panels.max() + 1)
+    slots = (np.cumsum(panels) - panels)[:, None] + np.minimum(columns, panels[:, None] - 1)
+    slots = np.lexsort([starts, owners])[slots]
+    edges = np.where(columns < panels[:, None], starts[slots], height)
+    return RaggedFlanks(edges, values.swapaxes(0, 1)[:, slots[:, :-1]])
 
 
 def tabulate(function: Callable[[Array], Sequence[Array]], knots: Array) -> list[Flanks]:
@@ -155,6 +221,20 @@ def _basis(shares: Array) -> Array:
     """The weight of each node's value, at these shares of a panel's width."""
     angles = np.arccos(np.clip(2 * shares - 1, -1, 1))
     return floats(np.cos(np.outer(angles, range(_DEGREE + 1))) @ _TO_COEFFICIENTS)
+
+
+def _quadrature(values: Array) -> tuple[Array, Array, Array]:
+    """Values, nodes and weights. Gauss's are exact for a flank's square too, as in a centroid."""
+    if _rough.get() or not np.isfinite(values).all():
+        return values, _NODES, _WEIGHTS
+    nodes, weights, basis = _gauss()
+    return _between(values @ basis, values[..., :1], values[..., -1:]), nodes, weights
+
+
+@cache
+def _gauss() -> tuple[Array, Array, Array]:
+    nodes, weights = leggauss(_DEGREE + 1)
+    return (nodes + 1) / 2, weights / 2, _basis((nodes + 1) / 2).T
 
 
 def _between(values: Array, first: Array, last: Array) -> Array:

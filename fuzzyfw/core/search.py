@@ -79,7 +79,7 @@ class _Search:
         plan = survey(len(self.names), samples)
         with np.errstate(invalid="ignore"):
             sizes = np.nan_to_num(self.upper - self.lower, posinf=0.0).sum(axis=1)
-        order = np.lexsort([sizes, np.arange(sizes.size) // points])
+        order = np.lexsort([sizes, *self.fixed.values(), np.arange(sizes.size) // points])
         at_once = max(1, _NUMBERS_AT_ONCE // (len(plan.spots) * max(self.width, len(self.names))))
         costs = np.empty((order.size, self.signs.size * self.width))
         for start in range(0, order.size, at_once):

@@ -2,16 +2,33 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzyfw.plugin import Array, Context, Drawing, Link, Point, floats, show, warn
+from fuzzyfw.plugin import (
+    Array,
+    Bounds,
+    Context,
+    Cuts,
+    Drawing,
+    Extremes,
+    Link,
+    Point,
+    extend,
+    extend_curve,
+    floats,
+    show,
+    warn,
+)
+from fuzzyfw_plugins.markov.fuzziness import Fuzziness, tail
 from fuzzyfw_plugins.markov.quantities import COVERAGE, RATE, Quantity
 from fuzzyfw_plugins.markov.states import StateSystem
 
 _MANY_UNITS = 200
+_STATES_PER_TAIL = 24  # that cost as much to sum
 _NUMBERS_AT_ONCE = 200_000
 _LOG_OF_ZERO = -1e30  # finite, so that 0 to the power 0 is 1
 
@@ -33,6 +50,7 @@ class DegradableSystem(StateSystem):
         self.units = units
         self.rate = Quantity.read(context, rate, RATE, "rate", ("rate",))
         self.coverage = Quantity.read(context, coverage, COVERAGE, "coverage", ("coverage",))
+        self._pair = {"rate": self.rate, "coverage": self.coverage}
         self.thinned = needed is None and units > _MANY_UNITS
         if self.thinned:
             needed = [1, *(units * tenths // 10 for tenths in range(1, 11))]
@@ -42,6 +60,14 @@ class DegradableSystem(StateSystem):
         self.blends |= {f"at_least_{k}": _Blend(0, 1, k) for k in needed}
         self.blends |= {f"fuzziness_{k}": _Blend(1, -1, k) for k in needed}
         super().__init__([self.rate, self.coverage], context.times, list(self.blends), mttf=True)
+        self.humps = {
+            name: Fuzziness(units, blend.needed, partial(self._one, blend))
+            for name, blend in self.blends.items()
+            if blend.classical < 0 and self.timed
+        }
+        self.entangled = bool(
+            set(self.rate.parameters.values()) & set(self.coverage.parameters.values())
+        )
 
     def measure(self, values: Point, times: Array, outputs: Sequence[str]) -> dict[str, Array]:
         rate, coverage = np.atleast_1d(
@@ -49,19 +75,32 @@ class DegradableSystem(StateSystem):
         )
         found = {"mttf": self._mttf(rate, coverage)[None]} if "mttf" in outputs else {}
         if timed := [name for name in outputs if name in self.blends]:
-            hazard, coverage = np.broadcast_arrays(rate * times, coverage)
-            blends = np.array([self.blends[name] for name in timed]).T[..., None]
-            solve = self._by_tails if self.units > _MANY_UNITS else self._by_states
-            rows = np.minimum(solve(blends, hazard.ravel(), coverage.ravel()), 1.0)
-            found.update(zip(timed, rows.reshape(-1, *hazard.shape), strict=True))
+            rows = self._solve([self.blends[name] for name in timed], rate * times, coverage)
+            found.update(zip(timed, rows, strict=True))
         return found
 
-    def known_trends(self, output: str) -> Mapping[str, int] | None:
-        """A lower rate or a higher coverage leaves no fewer units on any path."""
-        pairs = ((self.rate.plain, -1), (self.coverage.plain, 1))
-        ways = {name: way for name, way in pairs if name}
-        uses = len(self.rate.parameters) + len(self.coverage.parameters)
-        return ways if len(ways) == uses and not output.startswith("fuzziness") else None
+    def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
+        if self.entangled:
+            return super().extremes(lower, upper)
+        ranges = {name: x.extremes(lower, upper) for name, x in self._pair.items()}
+        lower = {name: ends.lower for name, ends in ranges.items()}
+        upper = {name: ends.upper for name, ends in ranges.items()}
+        found = self._steady_extremes(lower, upper) | self._mttf_extremes(lower, upper)
+        for name, hump in self.humps.items():
+            found[name] = _hump_extremes(hump, lower, upper, self.times)
+        bounds = _promise(ranges)
+        return {name: found[name]._replace(bounds=bounds) for name in self.outputs}
+
+    def cuts(self, inputs: Mapping[str, Cuts]) -> dict[str, Cuts]:
+        """First those of the rate and the coverage, which settle the outputs' exactly."""
+        if self.entangled:
+            return super().cuts(inputs)
+        both = {name: x.cuts(inputs) for name, x in self._pair.items()}
+        found = extend(self._mttf_extremes, both) | extend(self._steady_extremes, both)
+        for name, hump in self.humps.items():
+            found[name] = extend_curve(partial(_hump_extremes, hump), both, self.times)
+        bounds = _promise(both)
+        return {name: replace(found[name], bounds=bounds) for name in self.outputs}
 
     def explain(self, values: Point) -> None:
         super().explain(values)
@@ -87,24 +126,54 @@ class DegradableSystem(StateSystem):
         nodes = {str(k): f"{k} working ({k / self.units:.3g})" for k in range(self.units, -1, -1)}
         return Drawing(nodes, links[::-1])
 
-    def _by_states(self, blends: Array, hazard: Array, coverage: Array) -> Array:
+    def _steady_extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
+        """A lower rate or a higher coverage leaves no fewer units on any path."""
+        names = [name for name in self.timed if name not in self.humps]
+        if not names:
+            return {}
+        blends = [self.blends[name] for name in names]
+        least = self._solve(blends, upper["rate"] * self.times, lower["coverage"])
+        most = self._solve(blends, lower["rate"] * self.times, upper["coverage"])
+        return {name: Extremes(a, b) for name, a, b in zip(names, least, most, strict=True)}
+
+    def _mttf_extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
+        least = self._mttf(upper["rate"], lower["coverage"])
+        return {"mttf": Extremes(least, self._mttf(lower["rate"], upper["coverage"]))}
+
+    def _one(self, blend: _Blend, hazard: Array, coverage: Array) -> Array:
+        return floats(self._solve([blend], hazard, coverage)[0])
+
+    def _solve(self, blends: Sequence[_Blend], hazard: Array, coverage: Array) -> Array:
+        hazard, coverage = np.broadcast_arrays(hazard, coverage)
+        if self.units <= min(_MANY_UNITS, _STATES_PER_TAIL * len(blends)):
+            rows = self._by_states(blends, hazard.ravel(), coverage.ravel())
+        else:
+            rows = floats([self._by_tails(blend, hazard, coverage) for blend in blends])
+        return np.minimum(rows, 1.0).reshape(-1, *hazard.shape)
+
+    def _by_states(self, blends: Sequence[_Blend], hazard: Array, coverage: Array) -> Array:
         """Weighing each state keeps the digits of a small difference between two measures."""
-        profust, classical, needed = blends
+        profust, classical, needed = np.array(blends).T[..., None]
         working = np.arange(1, self.units + 1)
         weights = profust * working / self.units + classical * (working >= needed)
         at_once = _NUMBERS_AT_ONCE // self.units
         chunks = [slice(start, start + at_once) for start in range(0, hazard.size, at_once)]
         return np.hstack([weights @ self._chances(hazard[x], coverage[x]) for x in chunks])
 
-    def _by_tails(self, blends: Array, hazard: Array, coverage: Array) -> Array:
+    def _by_tails(self, blend: _Blend, hazard: Array, coverage: Array) -> Array:
         """Given that every loss is covered, the number working is binomial."""
-        from scipy.special import betainc
-
-        profust, classical, needed = blends
-        alive, lost = np.exp(-hazard), -np.expm1(-hazard)
-        covered = np.maximum(alive + coverage * lost, 1e-300)
-        tails = covered * betainc(needed, self.units - needed + 1, alive / covered)
-        return floats(covered ** (self.units - 1) * (profust * alive + classical * tails))
+        (profust, classical, needed), units = blend, self.units
+        alive, lost = np.exp(-hazard), -np.expm1(-hazard) * coverage
+        covered = np.maximum(alive + lost, 1e-300)
+        alive, lost = alive / covered, lost / covered
+        mean = profust * alive
+        if classical:
+            # Near 1, the difference of two measures is taken between their shortfalls.
+            young = (lost < alive) & bool(profust)
+            mean = np.where(young, -lost, mean)
+            mean[young] += tail(units, units - needed + 1, lost[young])
+            mean[~young] += classical * tail(units, needed, alive[~young])
+        return floats(covered**units * mean)
 
     def _chances(self, hazard: Array, coverage: Array) -> Array:
         """A row for each number of working units, from 1."""
@@ -119,6 +188,15 @@ class DegradableSystem(StateSystem):
         with np.errstate(all="ignore"):
             total = -np.expm1(self.units * np.log(coverage)) / (1 - coverage)
             return np.asarray(np.where(coverage < 1, total / self.units, 1.0) / rate)
+
+
+def _hump_extremes(hump: Fuzziness, lower: Point, upper: Point, time: Array) -> Extremes:
+    hazards = lower["rate"] * time, upper["rate"] * time
+    return hump.extremes(hazards, (lower["coverage"], upper["coverage"]))
+
+
+def _promise(ranges: Mapping[str, Cuts | Extremes]) -> Bounds:
+    return "searched" if any(x.bounds == "searched" for x in ranges.values()) else "exact"
 
 
 @cache

@@ -7,12 +7,26 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyfw.plugin import Array, Context, Domain, Expression, InputError, Point, inside, unknown
+from fuzzyfw.plugin import (
+    Array,
+    Context,
+    Cuts,
+    Domain,
+    Expression,
+    Extremes,
+    InputError,
+    Point,
+    extend,
+    inside,
+    search_extremes,
+    unknown,
+)
 
 RATE = Domain("a rate", 0.0)
 COVERAGE = Domain("a coverage", 0.0, 1.0, "successes")
 _SHARE = Domain("a share of a rate", 0.0, 1.0)
 _ROUND_OFF = 1e-15
+_SAMPLES = 64
 
 # One input is put just outside, on and inside each end of [0, 1], while the others take two values.
 _PROBES = np.array([-1e-3, 0.0, 1e-3, 1 - 1e-3, 1.0, 1 + 1e-3])
@@ -69,6 +83,18 @@ class Quantity:
         if not sound.all():
             raise self._fault(values, found, int(sound.argmin()))
         return np.clip(found, lowest, highest)
+
+    def extremes(self, lower: Point, upper: Point) -> Extremes:
+        if self.plain or not self.parameters:
+            return Extremes(np.array(self(lower), ndmin=3), np.array(self(upper), ndmin=3))
+        box = ({name: side[name] for name in self.parameters.values()} for side in (lower, upper))
+        return search_extremes(lambda values: {"": self(values)}, *box, samples=_SAMPLES)[""]
+
+    def cuts(self, inputs: Mapping[str, Cuts]) -> Cuts:
+        if self.plain:
+            return inputs[self.plain]
+        used = {name: inputs[name] for name in self.parameters.values()}
+        return extend(lambda lower, upper: {"": self.extremes(lower, upper)}, used)[""]
 
     def domains(self) -> dict[str, Domain]:
         """What each parameter may be: `c * lam` needs lam ≥ 0, and `(1 - c) * lam` needs c ≤ 1."""

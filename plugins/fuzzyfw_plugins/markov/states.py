@@ -10,17 +10,16 @@ import numpy as np
 
 from fuzzyfw.plugin import (
     Array,
-    Bounds,
     Cuts,
     Domain,
     Extremes,
     Point,
     System,
     extend,
+    extend_curve,
     search_extremes,
     warn,
 )
-from fuzzyfw_plugins.markov.chain import Indices
 from fuzzyfw_plugins.markov.quantities import Quantity
 from fuzzyfw_plugins.markov.trends import Trends, survey
 
@@ -54,27 +53,26 @@ class StateSystem(System):
     def measure(self, values: Point, times: Array, outputs: Sequence[str]) -> Mapping[str, Array]:
         """Each output as `[time, point]`, from `values[point]` and `times[time, point or 1]`."""
 
-    def known_trends(self, output: str) -> Mapping[str, int] | None:
-        """Whether the output is sure to rise (1) or to fall (-1) with each parameter."""
-        return None
-
     def evaluate(self, values: Point) -> dict[str, Array]:
         return self._evaluate(values, self.outputs)
 
     def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
-        return self._extremes(self._trends(lower, upper), lower, upper)
+        return self._extremes(survey(self.evaluate, lower, upper), lower, upper)
 
     def cuts(self, inputs: Mapping[str, Cuts]) -> dict[str, Cuts]:
         """As `extend(self.extremes, inputs)`, but with one survey of the supports."""
         lower, upper = ({name: x.support[side] for name, x in inputs.items()} for side in (0, 1))
-        trends = self._trends(lower, upper)
+        if all(np.ptp([lower[name], upper[name]]) == 0 for name in inputs):
+            return extend(self._crisp, inputs)
+        trends = survey(self.evaluate, lower, upper)
         # A turning point puts kinks in the flanks, which call for many levels of their own.
-        smooth = {name: x for name, x in trends.items() if name in self.timed and not x.turns}
-        cuts = extend(partial(self._extremes, smooth), inputs) if smooth else {}
-        for output in (name for name in trends if name not in smooth):
-            extremes = partial(self._extremes, {output: trends[output]})
-            by_logarithm = output == "mttf" and self.costly
-            cuts |= (_extend_logarithm if by_logarithm else extend)(extremes, inputs)
+        smooth = {name: trends[name] for name in self.timed if trends[name].all()}
+        cuts = extend(partial(self._at_corners, smooth), inputs) if smooth else {}
+        for name in (name for name in self.timed if name not in smooth):
+            cuts[name] = extend_curve(partial(self._search, name, trends[name]), inputs, self.times)
+        if "mttf" in trends:
+            extremes = partial(self._extremes, {"mttf": trends["mttf"]})
+            cuts |= (_extend_logarithm if self.costly else extend)(extremes, inputs)
         return {output: cuts[output] for output in self.outputs}
 
     def explain(self, values: Point) -> None:
@@ -87,36 +85,28 @@ class StateSystem(System):
         found = self.measure(flat, flat[_TIME][None] if _TIME in flat else self.times, outputs)
         return {name: found[name].reshape(-1, cases, points).swapaxes(0, 1) for name in outputs}
 
-    def _trends(self, lower: Point, upper: Point) -> dict[str, Trends]:
-        known = {output: self.known_trends(output) for output in self.outputs}
-        unsure = [output for output, ways in known.items() if ways is None]
-        found = survey(partial(self._evaluate, outputs=unsure), lower, upper) if unsure else {}
-        for output, ways in known.items():
-            if ways is not None:
-                rows = len(self.times) if output in self.timed else 1
-                row = np.array([ways[name] for name in lower], dtype=np.int8)
-                found[output] = Trends(np.tile(row, (rows, 1)), sure=True)
-        return {output: found[output] for output in self.outputs}
+    def _times_of(self, output: str) -> Array:
+        return self.times if output in self.timed else np.zeros((1, 1))
+
+    def _crisp(self, lower: Point, _upper: Point) -> dict[str, Extremes]:
+        return {name: Extremes(y, y) for name, y in self.evaluate(lower).items()}
 
     def _extremes(
         self, trends: Mapping[str, Trends], lower: Point, upper: Point
     ) -> dict[str, Extremes]:
         if all(np.array_equal(lower[name], upper[name]) for name in lower):
-            return {name: Extremes(y, y) for name, y in self._evaluate(lower, list(trends)).items()}
-        found = self._at_corners(trends, lower, upper)
-        for output, (ways, _) in trends.items():
-            for way in np.unique(ways[~ways.all(axis=1)], axis=0) if not ways.all() else ():
-                rows = np.flatnonzero(np.all(ways == way, axis=1))
-                pinned = {name: int(sign) for name, sign in zip(lower, way, strict=True) if sign}
-                least, most, *_ = found[output]
-                least[:, rows], most[:, rows] = self._search(output, rows, pinned, lower, upper)
-        return found
+            return {name: y for name, y in self._crisp(lower, upper).items() if name in trends}
+        smooth = {name: ways for name, ways in trends.items() if ways.all()}
+        found = self._at_corners(smooth, lower, upper) if smooth else {}
+        for name in trends.keys() - smooth:
+            found[name] = self._search(name, trends[name], lower, upper, self._times_of(name))
+        return {name: found[name] for name in trends}
 
     def _at_corners(
         self, trends: Mapping[str, Trends], lower: Point, upper: Point
     ) -> dict[str, Extremes]:
         """Each output at the two corners that its trends point to. Most share the same two."""
-        rising = np.concatenate([ways for ways, _ in trends.values()]) > 0
+        rising = np.concatenate(list(trends.values())) > 0
         corners, which = np.unique(np.concatenate([~rising, rising]), axis=0, return_inverse=True)
         point = {
             name: np.concatenate([upper[name] if high else lower[name] for high in side], axis=2)
@@ -127,26 +117,33 @@ class StateSystem(System):
             cases, count, _ = values.shape
             values, rows = values.reshape(cases, count, len(corners), -1), np.arange(count)
             least, most = (values[:, rows, side[first + rows]] for side in which.reshape(2, -1))
-            bounds: Bounds = "exact" if trends[output].sure else "searched"
-            found[output] = Extremes(np.minimum(least, most), np.maximum(least, most), bounds)
+            found[output] = Extremes(np.minimum(least, most), np.maximum(least, most), "searched")
             first += count
         return found
 
     def _search(
-        self, output: str, rows: Indices, pinned: Mapping[str, int], lower: Point, upper: Point
-    ) -> tuple[Array, Array]:
-        """Each time has its own turning point, so each is searched as a case of its own."""
-        cases, _, points = next(iter(lower.values())).shape
-        times = self.times[rows] if output in self.timed else np.zeros((1, 1))
-        box = (
-            {name: np.repeat(ends, rows.size, axis=0) for name, ends in side.items()}
-            | {_TIME: np.tile(times, (cases, 1))[:, None]}
+        self, output: str, trends: Trends, lower: Point, upper: Point, time: Array
+    ) -> Extremes:
+        """Each time has its own turning point, so each is searched as a box of its own."""
+        shape = np.broadcast_shapes(time.shape, *map(np.shape, lower.values()))
+        sides = [
+            {name: np.broadcast_to(x, shape).ravel() for name, x in {**side, _TIME: time}.items()}
             for side in (lower, upper)
-        )
-        samples = _SAMPLES * (len(lower) - len(pinned))
+        ]
+        kinds, kind_at = np.unique(trends, axis=0, return_inverse=True)
+        times = self._times_of(output).ravel()
+        order = np.argsort(times)
+        kind_of = kind_at.ravel()[order[np.searchsorted(times[order], sides[0][_TIME])]]
+        least, most = np.empty((2, kind_of.size))
         evaluate = partial(self._evaluate, outputs=[output])
-        least, most, *_ = search_extremes(evaluate, *box, trends=pinned, samples=samples)[output]
-        return least.reshape(cases, -1, points), most.reshape(cases, -1, points)
+        for kind in np.unique(kind_of):
+            chosen = kind_of == kind
+            pinned = {name: int(way) for name, way in zip(lower, kinds[kind], strict=True) if way}
+            box = ({name: x[None, None, chosen] for name, x in side.items()} for side in sides)
+            samples = _SAMPLES * (len(lower) - len(pinned))
+            found = search_extremes(evaluate, *box, trends=pinned, samples=samples)[output]
+            least[chosen], most[chosen] = found.lower.ravel(), found.upper.ravel()
+        return Extremes(least.reshape(shape), most.reshape(shape), "searched")
 
 
 def _extend_logarithm(

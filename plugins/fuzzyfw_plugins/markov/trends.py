@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from itertools import product
-from typing import NamedTuple
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,16 +16,8 @@ _MOST_BASES = 8
 _NOISE = 1e-10
 _ROUND_OFF = 1e-14
 
-
-class Trends(NamedTuple):
-    """`ways[time, parameter]` is 1 if the output rises, -1 if it falls and 0 if it does both."""
-
-    ways: NDArray[np.int8]
-    sure: bool = False
-
-    @property
-    def turns(self) -> bool:
-        return not self.ways.all()
+Trends: TypeAlias = NDArray[np.int8]
+"""`[time, parameter]`: 1 if the output rises, -1 if it falls and 0 if it does both."""
 
 
 def survey(
@@ -52,7 +44,7 @@ def survey(
 
     if not axes.size:
         found = evaluate({name: np.full((1, 1, 1), x) for name, x in zip(lower, low, strict=True)})
-        return {name: Trends(np.ones((y.shape[1], low.size), np.int8)) for name, y in found.items()}
+        return {name: np.ones((y.shape[1], low.size), np.int8) for name, y in found.items()}
     lines = along_lines(_bases(axes.size))
     if axes.size > _MOST_CORNERED_AXES:
         # Not every corner was visited, so look again from those that the trends point to.
@@ -61,7 +53,7 @@ def survey(
     ways = np.ones((len(lines), low.size), dtype=np.int8)
     ways[:, axes] = _ways(lines)
     parts = np.split(ways, np.cumsum(list(rows.values()))[:-1])
-    return {name: Trends(part) for name, part in zip(rows, parts, strict=True)}
+    return dict(zip(rows, parts, strict=True))
 
 
 def _bases(axes: int) -> Array:
@@ -74,7 +66,7 @@ def _bases(axes: int) -> Array:
     return np.concatenate([corners, np.full((1, axes), 0.5)])
 
 
-def _ways(lines: Array) -> NDArray[np.int8]:
+def _ways(lines: Array) -> Trends:
     steps = np.diff(lines)
     noise = _NOISE * np.maximum(np.abs(lines[..., 1:]), np.abs(lines[..., :-1]))
     rises, falls = (np.any(way * steps > noise, axis=(1, 3)) for way in (1, -1))
