@@ -82,6 +82,8 @@ class Quantifier:
         if key not in self._done:
             placing_errors = self.definition.document.placing_errors()
             with taking_notes() as notes, placing_errors, inside(*form.at):
+                for own in form.own:  # a misspelt one is a fault even where it plays no part
+                    self._method(form, own)
                 self._done[key] = self._known(form, domain), notes
         return self._done[key]
 

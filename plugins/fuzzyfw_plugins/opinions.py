@@ -36,6 +36,10 @@ class LinearPool(Aggregator):
     name = "linear-pool"
 
     def pool(self, numbers: Sequence[FuzzyNumber], weights: Sequence[float]) -> FuzzyNumber:
+        # A number of no weight must not lend the mean its height.
+        numbers = [number for number, weight in zip(numbers, weights, strict=True) if weight]
+        weights = [weight for weight in weights if weight]
+
         def mean(*cuts: Ends) -> Ends:
             lower, upper = (_weighted([cut[side] for cut in cuts], weights) for side in (0, 1))
             return lower, upper

@@ -61,3 +61,14 @@ def test_a_confidence_curve_takes_a_tail_above_one_half():
     methods = {"estimator": "jeffreys", "tails": [0.6, 0.1], "shape": "confidence-curve"}
     curve = number_from({"successes": 9, "trials": 10}, **methods)
     assert curve.cut(0.4) == approx((0.9, stats.beta.ppf(0.8, 9.5, 1.5)))
+
+
+def test_an_estimate_of_no_weight_plays_no_part():
+    low = {"vague": [0.1, 0.2, 0.3], "heights": [0.2, 0.3]}
+    pooled = number_from({"estimates": [low, {"triangular": [0.5, 0.6, 0.9]}], "weights": [0, 1]})
+    assert fuzzyfw.defuzzify(pooled) == approx(0.65)
+
+
+def test_an_own_method_is_checked_even_where_it_plays_no_part():
+    with pytest.raises(fuzzyfw.InputError, match=r"inputs.X.estimator.*Did you mean 'wald'"):
+        number_from({"value": 0.5, "spread": 0.1, "estimator": "wlad"})

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from scipy.optimize import brentq
 
 from fuzzyfw import defuzzify, number
 from fuzzyfw.host.registry import Registry
@@ -93,3 +94,18 @@ def test_an_unbounded_mttf_has_a_value_or_is_infinite(name):
 def test_the_centroid_keeps_its_digits_at_any_scale(scale):
     triangle = number("triangular", [scale, 2 * scale, 6 * scale])
     assert defuzzify(triangle, "centroid") / scale == approx(3)
+
+
+@pytest.mark.parametrize("events", [4, 8])
+def test_values_are_right_to_a_millionth_when_a_flank_spans_many_decades(events):
+    inputs = {f"e{i}": {"triangular": [0, 0, 0.9]} for i in range(events)}
+    tree = study(inputs, f"and({', '.join(inputs)})", "fault-tree")
+    k, top = events, 0.9**events  # the cut at α is [0, top·(1 − α)^k]
+    share = brentq(lambda s: (k + 1) * s**k - k * s ** (k + 1) - 0.5, 0, 1)
+    expected = {
+        "centroid": top * (k + 1) / (4 * k + 2),
+        "bisector": top * share**k,
+        "chen-hwang": brentq(lambda x: top * (1 - x) ** k - x, 0, 1) / 2,
+    }
+    for name, value in expected.items():
+        assert tree.run(defuzzifier=name).output().value == approx(value, rel=5e-7)

@@ -153,8 +153,8 @@ def _of_number(number: FuzzyNumber) -> Term:
     low, high = number.support
     if low == high:
         return discrete([low], [number.height])
-    outline = FuzzySet.of(number.cuts)
     if number.cuts.straight:
+        outline = FuzzySet.of(number.cuts)
         return polyline(outline.x.ravel(), outline.grades.ravel())
     knots = np.unique(number.cuts.at([0, *number.cuts.knots, number.height]))
     return Term(number.grade, knots, "curved")
