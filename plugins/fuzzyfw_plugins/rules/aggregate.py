@@ -1,16 +1,19 @@
 """The set that rules conclude together, as a function of the output's value."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 
-from fuzzyfw.plugin import Array, Clause, RuleBase, Term, floats
+from fuzzyfw.plugin import Array, Clause, RuleBase, Term
 from fuzzyfw_plugins.rules.conclusions import Conclusions, by_set
 
 Levels: TypeAlias = Sequence[Array]
 """For each part, the strengths with which it is concluded, in the shape (count, rows)."""
+
+Answers: TypeAlias = Callable[[Levels, int], Array]
+"""From the levels of so many rows to their defuzzified values."""
 
 
 @dataclass(frozen=True)
@@ -68,10 +71,14 @@ class Aggregate:
         knots = np.concatenate([[low, high], *(part.term.knots for part in self.parts)])
         return np.unique(knots.clip(low, high))
 
-    def overlaps(self) -> Array:
-        """How many parts have a grade at each knot."""
+    def term_grades(self, x: Array) -> Array:
+        return np.array([part.term.grade(x) for part in self.parts])
+
+    def overlaps(self) -> int:
+        """The pairs of parts that both have a grade, summed over the knots."""
         knots = self.knots()
-        return floats(sum((part.term.grade(knots) > 0 for part in self.parts), np.zeros(1)))
+        counts = sum((part.term.grade(knots) > 0 for part in self.parts), np.zeros(1))
+        return int(counts @ counts)
 
     def _merge(self, implication: str) -> np.ufunc | None:
         if self.output.aggregation == "max":

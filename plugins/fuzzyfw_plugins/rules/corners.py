@@ -51,8 +51,7 @@ class Corners:
             for part in aggregate.parts
         ):
             return False
-        overlaps = aggregate.overlaps()
-        return bool(overlaps @ overlaps < _MOST_OVERLAPS)
+        return aggregate.overlaps() < _MOST_OVERLAPS
 
     def __call__(self, levels: Levels, rows: int) -> Array:
         """Rising places in the shape (points, rows). The last may be repeated."""

@@ -6,37 +6,61 @@ from functools import partial
 import numpy as np
 
 from fuzzyfw.plugin import Array, Defuzzifier, FuzzySet, RuleBase, warn
-from fuzzyfw_plugins.rules.aggregate import Aggregate, Levels
+from fuzzyfw_plugins.rules.aggregate import Aggregate, Answers, Levels
 from fuzzyfw_plugins.rules.corners import Corners
+from fuzzyfw_plugins.rules.flanks import Flanks
 from fuzzyfw_plugins.rules.layers import Layers
 from fuzzyfw_plugins.rules.refinement import refined
 
 _NUMBERS_AT_ONCE = 250_000
 _POINTS_OF_A_CURVE = 1000
+_NUMBERS_OF_A_FLANK = 30
 
 
 class DefuzzifiedOutput:
     def __init__(self, base: RuleBase, name: str, defuzzifier: Defuzzifier) -> None:
         self.aggregate = Aggregate(base, name)
-        self.answers, numbers = _method(self.aggregate, base.defuzzifier_of(name, defuzzifier))
-        self.rows_at_once = max(_NUMBERS_AT_ONCE // numbers, 1)
+        self.method = _method(self.aggregate, base.defuzzifier_of(name, defuzzifier))
 
     def __call__(self, inputs: Mapping[str, Array], strengths: Array) -> Array:
         levels = [part.levels(strengths) for part in self.aggregate.parts]
-        answers = np.empty(strengths.shape[1])
-        for start in range(0, answers.size, self.rows_at_once):
-            rows = slice(start, start + self.rows_at_once)
-            answers[rows] = self.answers([own[:, rows] for own in levels], answers[rows].size)
-        return answers
+        return _in_chunks(*self.method, levels, strengths.shape[1])
 
 
-def _method(
-    aggregate: Aggregate, defuzzifier: Defuzzifier
-) -> tuple[Callable[[Levels, int], Array], int]:
+def _in_chunks(answer: Answers, numbers: int, levels: Levels, rows: int) -> Array:
+    answers, at_once = np.empty(rows), max(_NUMBERS_AT_ONCE // numbers, 1)
+    for start in range(0, rows, at_once):
+        chunk = slice(start, start + at_once)
+        answers[chunk] = answer([own[:, chunk] for own in levels], answers[chunk].size)
+    return answers
+
+
+def _method(aggregate: Aggregate, defuzzifier: Defuzzifier) -> tuple[Answers, int]:
     """What gives the answers of some rows, and about how many numbers it needs for each."""
-    if _fixed_points(aggregate) is None and Layers.suffice(aggregate, defuzzifier):
+    if not _is_plain_centroid(aggregate, defuzzifier):
+        return _of_sets(aggregate, defuzzifier)
+    if any(part.term.form == "curved" for part in aggregate.parts):
+        traced = _of_sets(aggregate, defuzzifier)
+        flanks = Flanks.of(aggregate, partial(_in_chunks, *traced))
+        return (flanks, _NUMBERS_OF_A_FLANK) if flanks else traced
+    if Layers.suffice(aggregate):
         layers = Layers(aggregate)
-        return lambda levels, rows: layers(levels), layers.size
+        return layers, layers.size
+    return _of_sets(aggregate, defuzzifier)
+
+
+def _is_plain_centroid(aggregate: Aggregate, defuzzifier: Defuzzifier) -> bool:
+    """Under min and max it needs no set. Another package's `centroid` must still get one."""
+    return (
+        defuzzifier.name == "centroid"
+        and type(defuzzifier).__module__.startswith("fuzzyfw_plugins.")
+        and aggregate.output.aggregation == "max"
+        and all(part.implication == "min" for part in aggregate.parts)
+        and _fixed_points(aggregate) is None
+    )
+
+
+def _of_sets(aggregate: Aggregate, defuzzifier: Defuzzifier) -> tuple[Answers, int]:
     sets, numbers = _outliner(aggregate)
     return lambda levels, rows: defuzzifier(sets(levels, rows)), numbers
 

@@ -11,17 +11,17 @@ from functools import reduce
 
 import numpy as np
 
-from fuzzyfw.plugin import Array, Defuzzifier
+from fuzzyfw.plugin import Array
 from fuzzyfw_plugins.rules.aggregate import Aggregate, Levels
 
-_MOST_WORK = 2000  # beyond it, tracing each row's few corners is cheaper
+_MOST_OVERLAPS = 2000  # beyond it, tracing each row's few corners is cheaper
 _MAGNIFIED = 2.0**300  # so that the faintest strength keeps its digits
 
 
 class Layers:
     def __init__(self, aggregate: Aggregate) -> None:
-        x = _with_crossings(aggregate)
-        grades = np.array([part.term.grade(x) for part in aggregate.parts])
+        x = with_crossings(aggregate, aggregate.knots())
+        grades = aggregate.term_grades(x)
         self.unit = 2.0 ** np.frexp(np.abs(x).max())[1]
         cubics: dict[tuple[tuple[int, ...], float, float], Array]
         cubics = defaultdict(lambda: np.zeros((3, 2)))
@@ -42,19 +42,10 @@ class Layers:
         self.size = 4 * len(cubics)
 
     @staticmethod
-    def suffice(aggregate: Aggregate, defuzzifier: Defuzzifier) -> bool:
-        """Another package may have a `centroid` of its own, which must get the set."""
-        built_in = type(defuzzifier).__module__.startswith("fuzzyfw_plugins.")
-        if not (built_in and defuzzifier.name == "centroid"):
-            return False
-        if aggregate.output.aggregation != "max" or not all(
-            (part.term.form, part.implication) == ("straight", "min") for part in aggregate.parts
-        ):
-            return False
-        overlaps = aggregate.overlaps()
-        return bool(0 < overlaps @ overlaps < _MOST_WORK)
+    def suffice(aggregate: Aggregate) -> bool:
+        return 0 < aggregate.overlaps() < _MOST_OVERLAPS
 
-    def __call__(self, levels: Levels) -> Array:
+    def __call__(self, levels: Levels, rows: int) -> Array:
         greatest = np.concatenate(
             [reduce(np.maximum, (levels[k] for k in group)) for group in self.groups]
         )
@@ -70,10 +61,9 @@ class Layers:
         return np.where(area > 0, moment / area * self.unit, np.nan)
 
 
-def _with_crossings(aggregate: Aggregate) -> Array:
+def with_crossings(aggregate: Aggregate, knots: Array) -> Array:
     """The knots, and each place where two terms change their order."""
-    knots = aggregate.knots()
-    grades = np.array([part.term.grade(knots) for part in aggregate.parts])
+    grades = aggregate.term_grades(knots)
     gaps = grades[:, None] - grades
     one, other, cell = np.nonzero((gaps[..., :-1] > 0) & (gaps[..., 1:] < 0))
     left, right = gaps[one, other, cell], gaps[one, other, cell + 1]

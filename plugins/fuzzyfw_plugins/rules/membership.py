@@ -164,8 +164,10 @@ def dsigmf(*, center1: float, slope1: float, center2: float, slope2: float) -> T
         sign = np.where(upper, -1.0, 1.0)
         return floats(abs(_skfuzzy().dsigmf(x, center1, sign * slope1, center2, sign * slope2)))
 
-    both = psigmf(center1=center1, slope1=slope1, center2=center2, slope2=slope2)
-    return _curve(grade, both.knots)
+    knots = psigmf(center1=center1, slope1=slope1, center2=center2, slope2=slope2).knots
+    # Where the sigmoids cross, the grade has a sharp notch. Far out it would widen the term's span.
+    notch = (slope1 * center1 - slope2 * center2) / (slope1 - slope2 or math.inf)
+    return _curve(grade, knots, notch if slope1 != slope2 and knots[0] < notch < knots[-1] else [])
 
 
 def psigmf(*, center1: float, slope1: float, center2: float, slope2: float) -> Term:

@@ -75,6 +75,37 @@ def test_the_closed_form_is_the_centroid_of_the_traced_set(seed):
     assert np.array_equal(alone, found[7], equal_nan=True)
 
 
+@seeded(10)
+@given(seeds)
+def test_the_tables_of_curved_terms_give_the_centroid_of_the_traced_set(seed):
+    random = np.random.default_rng(seed)
+    (a, b, c), widths = (
+        random.uniform(-1, 11, 3).tolist(),
+        (10 ** random.uniform(-2, 0.5, 3)).tolist(),
+    )
+    terms = [
+        {"gaussmf": {"mean": a, "sigma": widths[0]}},
+        {"gbellmf": [widths[1], 2, b], "height": 0.7},
+        {"spike": [c, widths[2]]},
+        {"pimf": np.sort(random.uniform(0, 10, 4)).tolist()},
+        {"trapmf": [3, 3, 4, 6]},
+    ]
+    strengths = random.random((5, 40)) * random.choice([1e-40, 1e-7, 1], (5, 40))
+    strengths[:, 0] = 1e-60
+    base = dialled(terms, [0, 10], plugins=[Traced])
+    found = answer(base, *strengths)
+    assert found == pytest.approx(answer(base, *strengths, defuzzifier="traced"), abs=5e-6)
+    assert answer(base, *strengths[:, 7]) == found[7]
+
+
+@pytest.mark.parametrize("defuzzifier", ["centroid", "traced"])
+def test_the_notch_where_two_sigmoids_cross_is_not_overlooked(defuzzifier):
+    term = {"dsigmf": {"center1": 3, "slope1": 0.5, "center2": 4.1, "slope2": 9}}
+    expected = by_brute_force([abs(skfuzzy.dsigmf(X, 3, 0.5, 4.1, 9))], [0.003])
+    found = answer(dialled([term], [0, 10], plugins=[Traced]), 0.003, defuzzifier=defuzzifier)
+    assert found == pytest.approx(expected, rel=1e-6)
+
+
 @pytest.mark.parametrize(
     ("implication", "aggregation"),
     [*((t, "max") for t in T_NORMS), *(("min", s) for s in S_NORMS if s[:3] not in ("dra", "max"))],
