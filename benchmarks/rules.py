@@ -11,6 +11,7 @@ os.environ.update(OPENBLAS_NUM_THREADS="1", RAYON_NUM_THREADS="1")
 
 import itertools
 import random
+import re
 import subprocess
 import sys
 import tempfile
@@ -77,7 +78,8 @@ def in_ferrifuzz(file):
     for name, terms in variables.items():
         variable = ferrifuzz.Variable(name, 0, 100 if name == "y" else 10)
         for key, points in terms.items() if name != "y" or not sugeno else ():
-            variable[key] = ferrifuzz.mf.triangle(*points)
+            shape = ferrifuzz.mf.triangle if len(points) == 3 else ferrifuzz.mf.gaussian
+            variable[key] = shape(*points)
         (system.add_output if name == "y" else system.add_input)(variable)
     for key, (*slopes, constant) in variables["y"].items() if sugeno else ():
         system.add_consequent("y", key, dict(zip("abc", slopes, strict=True)), bias=constant)
@@ -103,11 +105,15 @@ def throughput(folder):
     print("| Batch, 125 rules | Rows a second | × fuzzylite | × ferrifuzz | Off fuzzylite by |")
     print("|---|---:|---:|---:|---:|")
     exact = {"inference": {"name": "mamdani", "grid": "exact"}}
-    for kind, variants in [
-        ("mamdani", {"Mamdani, the file's 100 midpoints": {}, "Mamdani, exact centroid": exact}),
-        ("sugeno", {"Sugeno, first order": {}}),
+    mamdani, bells = HERE / "mamdani-125.fll", folder / "bells.fll"
+    bells.write_text(
+        re.sub(r"Triangle -?\d+ (\d+) \d+\n", r"Gaussian \1 10\n", mamdani.read_text())
+    )
+    for file, variants in [
+        (mamdani, {"Mamdani, the file's 100 midpoints": {}, "Mamdani, exact centroid": exact}),
+        (bells, {"Mamdani with Gaussian conclusions, no grid": exact}),
+        (HERE / "sugeno-125.fll", {"Sugeno, first order": {}}),
     ]:
-        file = HERE / f"{kind}-125.fll"
         compiled, expected = fuzzylite(file, folder)
         rust = seconds(partial(in_ferrifuzz(file).compute_batch, first(50_000))) / 50_000
         for title, methods in variants.items():
