@@ -4,7 +4,10 @@ BIN := .venv/bin
 .PHONY: demo test lint docs
 
 demo: .venv/.installed
-	$(BIN)/fuzzyfw compare configs/mohana-grinding.yaml
+	$(BIN)/fuzzyfw compare configs/mohana-grinding.yaml \
+		--vary shape=triangular,pentagon,pentagon-mohana,gaussian \
+		--vary evaluator=exact,weakest-t-norm \
+		--vary defuzzifier=signed-distance,centroid
 
 test: .venv/.installed-test
 	$(BIN)/pytest --numprocesses auto
@@ -23,8 +26,9 @@ $(BIN)/pip:
 
 .venv/.installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	$(BIN)/python -m compileall -q fuzzyfw plugins/fuzzyfw_plugins
 	@touch $@
 
-.venv/.installed-%: pyproject.toml | $(BIN)/pip
+.venv/.installed-%: .venv/.installed
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[$*]"
-	@touch $@ .venv/.installed
+	@touch $@

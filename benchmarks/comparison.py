@@ -62,6 +62,11 @@ GRIDS = [
     {"shape": pentagons(50), "evaluator": EVALUATORS, "defuzzifier": DEFUZZIFIERS[:5]},
     {"confidence": evenly(1000)},
 ]
+DEMO = {
+    "shape": ["triangular", "pentagon", "pentagon-mohana", "gaussian"],
+    "evaluator": ["exact", "weakest-t-norm"],
+    "defuzzifier": DEFUZZIFIERS[:2],
+}
 
 
 def seconds(work, settings=None):
@@ -102,7 +107,8 @@ def main():
     calibration("the study's own methods", {"compare": None})
     calibration("gaussian shape", {"compare": None, "methods.shape": "gaussian"})
     calibration("bisector", {"compare": None, "methods.defuzzifier": "bisector"})
-    calibration("all 16 combinations of its `compare` key", None)
+    calibration("the three shapes of its `compare` key", None)
+    calibration("the 16 combinations of `make demo`", {"compare": DEMO})
 
 
 if __name__ == "__main__":

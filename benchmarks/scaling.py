@@ -20,7 +20,7 @@ TINY = 10
 
 
 def save(path, data):
-    from fuzzyfw.study.documents import dump_document
+    from fuzzyfw.study.documents.writing import dump_document
 
     path.write_text(dump_document(data, path.suffix))
     return path

@@ -18,7 +18,7 @@ from fuzzyfw.host.kinds import Format
 from fuzzyfw.host.method import blaming, choice_of, fault_of
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.definition import STUDY_SUFFIXES, Definition, format_of
-from fuzzyfw.study.documents import dump_document
+from fuzzyfw.study.documents.writing import dump_document
 from fuzzyfw.study.quantify import Known
 from fuzzyfw.study.quantities import Exact, Interval
 

@@ -19,7 +19,7 @@ from fuzzyfw.report.html.blocks import Block, Facts, Listing, Prose
 from fuzzyfw.report.json import strict
 from fuzzyfw.report.lettering import counted, printable
 from fuzzyfw.study.definition import Definition, read_definition
-from fuzzyfw.study.documents import dump_document
+from fuzzyfw.study.documents.writing import dump_document
 from fuzzyfw.study.findings import Findings
 
 _LIBRARIES = ("numpy", "scipy", "scikit-fuzzy", "oxidd", "matplotlib")

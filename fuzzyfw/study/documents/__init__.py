@@ -7,9 +7,6 @@ from fuzzyfw.core.document import Document
 from fuzzyfw.core.errors import InputError, Place
 from fuzzyfw.core.files import read_text
 from fuzzyfw.study.documents.outline import Outline
-from fuzzyfw.study.documents.writing import dump_document
-
-__all__ = ["dump_document", "parse_value", "read_document"]
 
 
 def read_document(path: Path) -> Document:

@@ -67,7 +67,13 @@ def test_choices_made_in_python_are_written_into_the_study(folder):
 
 
 def test_the_terminal_and_the_page_agree(folder, cli):
-    printed = cli("compare", "mohana-grinding.yaml", "--report", "out.html").out
+    grid = [
+        "shape=triangular,pentagon,vague,gaussian",
+        "evaluator=exact,weakest-t-norm",
+        "defuzzifier=centroid,bisector",
+    ]
+    flags = [f"--vary={axis}" for axis in grid]
+    printed = cli("compare", "mohana-grinding.yaml", *flags, "--report", "out.html").out
     page = text_of(Path("out.html").read_text(encoding="utf-8"))
     figures = re.findall(r"\d\.\d+(?:e-\d+)?|\d+%", printed)
     assert len(figures) > 48

@@ -4,7 +4,8 @@ from hypothesis import strategies as st
 
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.notes import taking_notes
-from fuzzyfw.study.documents import dump_document, parse_value, read_document
+from fuzzyfw.study.documents import parse_value, read_document
+from fuzzyfw.study.documents.writing import dump_document
 from tests.damage import damaged
 
 STUDY = {
