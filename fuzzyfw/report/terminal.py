@@ -59,12 +59,13 @@ def rendered(
     findings: Findings, *, explain: bool = False, width: int | None = None
 ) -> RenderableType:
     """Everything but the warnings' own words, which belong on standard error."""
+    width = width or Console().width
     if findings.command == "run":
-        body = _run_blocks(findings.runs[0], explain)
+        body = _run_blocks(findings.runs[0], explain, width)
     else:
         from fuzzyfw.report.comparison import terminal
 
-        body = terminal.blocks(findings, width or Console().width)
+        body = terminal.blocks(findings, width)
     blocks = [text(findings.title, "bold"), *body]
     return Group(*(part for block in blocks for part in (block, Text())))
 
@@ -78,10 +79,23 @@ def as_text(findings: Findings) -> str:
     return "\n".join(line.rstrip() for line in captured.get().splitlines()).rstrip()
 
 
-def _run_blocks(run: Run, explain: bool) -> Iterator[RenderableType]:
-    yield drawn(outputs_table(run))
+def _narrowed(table: Table, width: int) -> tuple[Table, dict[str, str]]:
+    """A table that is too wide gives up the column `bounds`, if that never changes."""
+    cells = [list(map(figure, column)) for column in zip(*table.rows, strict=True)]
+    columns = dict(zip(table.columns, cells, strict=True))
+    needed = sum(max(map(len, [heading, *column])) + 2 for heading, column in columns.items()) - 2
+    if needed <= width or len(set(columns["bounds"])) > 1:
+        return table, {}
+    kept = [index for index, heading in enumerate(table.columns) if heading != "bounds"]
+    rows = [[row[index] for index in kept] for row in table.rows]
+    return Table("", [table.columns[i] for i in kept], rows), {"bounds": columns["bounds"][0]}
+
+
+def _run_blocks(run: Run, explain: bool, width: int) -> Iterator[RenderableType]:
+    outputs, common = _narrowed(outputs_table(run), width)
+    yield drawn(outputs)
     count = {"warnings": str(len(run.warnings))} if run.warnings else {}
-    yield pairs(methods_used(run) | count)
+    yield pairs(common | methods_used(run) | count)
     if run.importance:
         most = None if explain else _MOST_EVENTS_SHOWN
         ranges = importance_ranges_table(run, most, ("birnbaum", "criticality"))

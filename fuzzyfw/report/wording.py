@@ -35,7 +35,9 @@ def choice(written: Any) -> str:
         return f"{name} ({', '.join(options)})" if name and options else name or ", ".join(options)
     if isinstance(written, list | tuple):
         return f"[{', '.join(map(choice, written))}]"
-    return figure(written) if isinstance(written, float) else str(written).replace("None", "none")
+    if isinstance(written, bool | None):
+        return str(written).lower()
+    return figure(written) if isinstance(written, float) else str(written)
 
 
 def methods_used(run: Run) -> dict[str, str]:

@@ -130,3 +130,9 @@ def test_explain_draws_no_empty_table(cli, configs):
     out = cli("run", configs / "ram-availability.yaml", "--explain").out
     assert "rule" in out
     assert "Inputs" not in out
+
+
+def test_a_wide_table_says_its_bounds_once_rather_than_wrap(cli, configs):
+    out = cli("run", configs / "lambda-tau.yaml").out
+    assert out.count("approximate") == 1
+    assert all(line.count("[") == line.count("]") for line in out.splitlines())
