@@ -25,7 +25,7 @@ from fuzzyfw.plugin import (
 )
 from fuzzyfw_plugins.markov.fuzziness import Fuzziness, tail
 from fuzzyfw_plugins.markov.quantities import COVERAGE, RATE, Quantity
-from fuzzyfw_plugins.markov.states import StateSystem
+from fuzzyfw_plugins.markov.states import StateSystem, warn_if_unbounded
 
 _MANY_UNITS = 200
 _STATES_PER_TAIL = 24  # that cost as much to sum
@@ -99,6 +99,7 @@ class DegradableSystem(StateSystem):
         found = extend(self._mttf_extremes, both) | extend(self._steady_extremes, both)
         for name, hump in self.humps.items():
             found[name] = extend_curve(partial(_hump_extremes, hump), both, self.times)
+        warn_if_unbounded(found["mttf"])
         bounds = _promise(both)
         return {name: replace(found[name], bounds=bounds) for name in self.outputs}
 

@@ -1,6 +1,7 @@
 """A chain written out state by state."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
@@ -14,21 +15,24 @@ from fuzzyfw.plugin import (
     Link,
     Point,
     listing,
-    progress,
     show,
     unknown,
     warn,
 )
+from fuzzyfw_plugins.markov.birth_death import BirthDeath
 from fuzzyfw_plugins.markov.chain import Chain
 from fuzzyfw_plugins.markov.lowest_degree import Elimination, reliability
 from fuzzyfw_plugins.markov.quantities import RATE, Quantity
 from fuzzyfw_plugins.markov.states import StateSystem
-from fuzzyfw_plugins.markov.transient import mean_degree
+from fuzzyfw_plugins.markov.transient import effort, mean_degree
+from fuzzyfw_plugins.markov.trends import landmarks
 
-_NUMBERS_AT_ONCE = 500_000
+_NUMBERS_AT_ONCE = 3_000_000
 _WIDEST_FRONT = 5000
 _MOST_ROWS_SHOWN = 200
 _COSTLY_SIZE = 100
+_MOST_EFFORT = 2e9  # a few seconds
+_POINTS_IN_A_RUN = 100
 
 
 class ChainSystem(StateSystem):
@@ -54,6 +58,7 @@ class ChainSystem(StateSystem):
             np.array(rows, np.intp),
         )
         self.costly = self.chain.size >= _COSTLY_SIZE
+        self.line = BirthDeath.of(self.chain) if self.costly else None
         self.elimination = Elimination(self.chain)
         self.too_wide = mttf and self.elimination.width > _WIDEST_FRONT
         timed = ("reliability", "availability")
@@ -72,9 +77,15 @@ class ChainSystem(StateSystem):
             parts.append(
                 self._measure(rates, times[:, chunk] if times.shape[1] > 1 else times, outputs)
             )
-            if self.costly:
-                progress("Solving the chain", min(start + at_once, points), points)
         return {name: np.concatenate([part[name] for part in parts], axis=1) for name in outputs}
+
+    def suited_to(self, lower: Point, upper: Point) -> StateSystem:
+        if self.line is None or not self.timed:
+            return self
+        suited = copy(self)
+        rates = self._rates(landmarks(lower, upper))
+        suited.rough = self._is_dear(rates, self.times, _POINTS_IN_A_RUN)
+        return suited
 
     def explain(self, values: Point) -> None:
         super().explain(values)
@@ -116,11 +127,20 @@ class ChainSystem(StateSystem):
 
     def _measure(self, rates: Array, times: Array, outputs: Sequence[str]) -> dict[str, Array]:
         found = {"mttf": self.elimination.mttf(rates)[None]} if "mttf" in outputs else {}
-        if "availability" in outputs or ("reliability" in outputs and not self.chain.recovers):
+        if set(outputs) == {"mttf"}:
+            return found
+        if self.line and (self.rough or self._is_dear(rates, times, rates.shape[1])):
+            return found | self.line.curves(rates, times)
+        if "availability" in outputs or not self.chain.recovers:
             found["reliability"] = found["availability"] = mean_degree(self.chain, rates, times)
         if "reliability" in outputs and self.chain.recovers:
             found["reliability"] = reliability(self.chain, rates, times)
         return found
+
+    def _is_dear(self, rates: Array, times: Array, points: int) -> bool:
+        """Whether the methods that keep every digit would take too long."""
+        each = effort(self.chain, rates, times, each_degree=self.chain.recovers)
+        return points * each > _MOST_EFFORT
 
     def _why_endless(self, rates: Array) -> str:
         chain = self.elimination.chain

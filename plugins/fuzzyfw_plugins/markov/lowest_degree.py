@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyfw.plugin import Array
+from fuzzyfw.plugin import Array, progress
 from fuzzyfw_plugins.markov.chain import Chain, Indices
 from fuzzyfw_plugins.markov.transient import mean_degree
 
 _NEGLIGIBLE = 1e-15
-_BLOCK = 24
+_BLOCK, _MANY_BLOCKS = 24, 25
 _NUMBERS_AT_ONCE = 1_000_000
 
 
@@ -87,9 +87,13 @@ class Elimination:
 
     def mttf(self, rates: Array) -> Array:
         at_once = max(1, _NUMBERS_AT_ONCE // self.width**2)
-        starts = range(0, rates.shape[1], at_once)
-        with np.errstate(all="ignore"):
-            return np.concatenate([self._mttf(rates[:, i : i + at_once]) for i in starts])
+        parts, points = [], rates.shape[1]
+        for start in range(0, points, at_once):
+            with np.errstate(all="ignore"):
+                parts.append(self._mttf(rates[:, start : start + at_once]))
+            if len(self.blocks) > _MANY_BLOCKS:
+                progress("Finding the MTTF", min(start + at_once, points), points)
+        return np.concatenate(parts)
 
     def _mttf(self, rates: Array) -> Array:
         chain, slots, points = self.chain, self.slots, rates.shape[1]

@@ -12,6 +12,7 @@ from fuzzyfw.plugin import (
     Array,
     Cuts,
     Domain,
+    Ends,
     Extremes,
     Point,
     System,
@@ -25,6 +26,7 @@ from fuzzyfw_plugins.markov.trends import Trends, survey
 
 _TIME = "\0time"  # no input has this name
 _SAMPLES = 16
+_LIFT = 1.0  # added to a rough curve, so that its noise near 0 is not taken for detail
 
 
 class StateSystem(System):
@@ -32,6 +34,8 @@ class StateSystem(System):
 
     defaults = MappingProxyType({"evaluator": "markov"})
     costly = False
+    rough = False
+    """Whether the curves are right only to so many decimal places, not digits."""
 
     def __init__(
         self,
@@ -56,24 +60,24 @@ class StateSystem(System):
     def evaluate(self, values: Point) -> dict[str, Array]:
         return self._evaluate(values, self.outputs)
 
+    def suited_to(self, lower: Point, upper: Point) -> "StateSystem":
+        """The system, set up to be solved at many points of these boxes."""
+        return self
+
     def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
-        return self._extremes(survey(self.evaluate, lower, upper), lower, upper)
+        suited = self.suited_to(lower, upper)
+        return suited._extremes(suited._survey(lower, upper), lower, upper)
 
     def cuts(self, inputs: Mapping[str, Cuts]) -> dict[str, Cuts]:
         """As `extend(self.extremes, inputs)`, but with one survey of the supports."""
         lower, upper = ({name: x.support[side] for name, x in inputs.items()} for side in (0, 1))
-        if all(np.ptp([lower[name], upper[name]]) == 0 for name in inputs):
+        if all(np.array_equal(lower[name], upper[name]) for name in inputs):
             return extend(self._crisp, inputs)
-        trends = survey(self.evaluate, lower, upper)
-        # A turning point puts kinks in the flanks, which call for many levels of their own.
-        smooth = {name: trends[name] for name in self.timed if trends[name].all()}
-        cuts = extend(partial(self._at_corners, smooth), inputs) if smooth else {}
-        for name in (name for name in self.timed if name not in smooth):
-            cuts[name] = extend_curve(partial(self._search, name, trends[name]), inputs, self.times)
-        if "mttf" in trends:
-            extremes = partial(self._extremes, {"mttf": trends["mttf"]})
-            cuts |= (_extend_logarithm if self.costly else extend)(extremes, inputs)
-        return {output: cuts[output] for output in self.outputs}
+        suited = self.suited_to(lower, upper)
+        cuts = suited._cuts(suited._survey(lower, upper), inputs)
+        if "mttf" in cuts:
+            warn_if_unbounded(cuts["mttf"])
+        return cuts
 
     def explain(self, values: Point) -> None:
         if not self.timed:
@@ -84,6 +88,25 @@ class StateSystem(System):
         flat = {name: np.broadcast_to(value, shape).ravel() for name, value in values.items()}
         found = self.measure(flat, flat[_TIME][None] if _TIME in flat else self.times, outputs)
         return {name: found[name].reshape(-1, cases, points).swapaxes(0, 1) for name in outputs}
+
+    def _survey(self, lower: Point, upper: Point) -> dict[str, Trends]:
+        lift = _LIFT if self.rough else 0.0
+        return survey(
+            lambda x: {name: y + lift for name, y in self.evaluate(x).items()}, lower, upper
+        )
+
+    def _cuts(self, trends: Mapping[str, Trends], inputs: Mapping[str, Cuts]) -> dict[str, Cuts]:
+        """A turning point puts kinks in the flanks, which call for many levels of their own."""
+        cuts: dict[str, Cuts] = {}
+        if smooth := {name: trends[name] for name in self.timed if trends[name].all()}:
+            scale = (lambda y: y + _LIFT, lambda y: y - _LIFT) if self.rough else None
+            cuts |= _extend_on(scale, partial(self._at_corners, smooth), inputs)
+        for name in (name for name in self.timed if name not in smooth):
+            cuts[name] = extend_curve(partial(self._search, name, trends[name]), inputs, self.times)
+        if "mttf" in trends:  # it may span decades, and its logarithm needs far fewer levels
+            extremes = partial(self._extremes, {"mttf": trends["mttf"]})
+            cuts |= _extend_on((np.log1p, np.expm1) if self.costly else None, extremes, inputs)
+        return {output: cuts[output] for output in self.outputs}
 
     def _times_of(self, output: str) -> Array:
         return self.times if output in self.timed else np.zeros((1, 1))
@@ -146,19 +169,30 @@ class StateSystem(System):
         return Extremes(least.reshape(shape), most.reshape(shape), "searched")
 
 
-def _extend_logarithm(
-    extremes: Callable[[Point, Point], Mapping[str, Extremes]], inputs: Mapping[str, Cuts]
+def warn_if_unbounded(mttf: Cuts) -> None:
+    if np.any(np.isinf(mttf.support[1]) & np.isfinite(mttf.core[1])):
+        warn(
+            "the MTTF has no upper bound: at some values of the inputs the system may never fail, "
+            "or its mean life is beyond 1e308"
+        )
+
+
+def _extend_on(
+    scale: tuple[Callable[[Array], Array], Callable[[Array], Array]] | None,
+    extremes: Callable[[Point, Point], Mapping[str, Extremes]],
+    inputs: Mapping[str, Cuts],
 ) -> dict[str, Cuts]:
-    """As `extend`, for an MTTF. It may span decades, and its logarithm needs far fewer levels."""
+    """As `extend`, but interpolating on a scale: a rising function and its inverse."""
+    if scale is None:
+        return extend(extremes, inputs)
+    there, back = scale
 
-    def logarithms(lower: Point, upper: Point) -> dict[str, Extremes]:
-        least, most, bounds, _ = extremes(lower, upper)["mttf"]
-        return {"mttf": Extremes(np.log1p(least), np.log1p(most), bounds)}
+    def scaled(lower: Point, upper: Point) -> dict[str, Extremes]:
+        found = extremes(lower, upper).items()
+        return {name: Extremes(there(y.lower), there(y.upper), y.bounds) for name, y in found}
 
-    found = extend(logarithms, inputs)["mttf"]
+    def ends(cuts: Cuts, alpha: Array) -> Ends:
+        least, most = cuts.at(alpha)
+        return back(least), back(most)
 
-    def ends(alpha: Array) -> tuple[Array, Array]:
-        least, most = found.at(alpha)
-        return np.expm1(least), np.expm1(most)
-
-    return {"mttf": replace(found, ends=ends)}
+    return {name: replace(x, ends=partial(ends, x)) for name, x in extend(scaled, inputs).items()}

@@ -5,20 +5,21 @@ never subtract, so small probabilities keep their digits beside fast repairs.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from fuzzyfw.plugin import Array, warn
+from fuzzyfw.plugin import Array, InputError, floats, progress, warn
 from fuzzyfw_plugins.markov.chain import Chain
 
 _NUMBERS_AT_ONCE = 1_000_000
 _FIRST_PART, _GROWTH = 24, 4
-_ROUND_OFF = 1e-16
+_ROUND_OFF, _LONGEST = 1e-16, 1e300
 _ALWAYS_DENSE, _MOST_DENSE = 48, 600
 _MOST_JUMPS = 20_000
 _MOST_JUMPS_IF_WIDE, _WIDE = 1_000_000, 400  # factors of a wide graph fill the memory
@@ -32,43 +33,72 @@ _TOLERANCE, _FLOOR = 1e-10, 1e-13
 
 def mean_degree(chain: Chain, rates: Array, times: Array) -> Array:
     """Most large chains stay near their start, so smaller parts around it are tried first."""
-    count = _FIRST_PART
-    while _GROWTH * count <= chain.size:
-        near = np.argsort(chain.distances % (chain.size + 1), kind="stable")[:count]
-        part = chain.within(near, chain.degrees[near])
-        if _method(part, rates, times)[0] is by_implicit_steps:
+    for part in _parts(chain):
+        if _plan(part, rates, times).solve is by_implicit_steps:
             break
-        strayed = _solve(replace(part, degrees=np.eye(1, part.size, count)[0]), rates, times)
+        strayed = _strayed(part, rates, times)
         if strayed.max() <= _ROUND_OFF:
             mean = _solve(part, rates, times)
             if np.all(strayed <= _ROUND_OFF * mean):
                 return mean
-        count *= _GROWTH
     return _solve(chain, rates, times)
 
 
-def _method(chain: Chain, rates: Array, times: Array) -> tuple[Callable[..., Array], int]:
-    """The quickest, and how many numbers it holds for each point."""
+def effort(chain: Chain, rates: Array, times: Array, *, each_degree: bool) -> float:
+    """About how many entries of a sparse matrix must be visited for one point."""
+    small = islice(_parts(chain), 2)
+    chain = next((x for x in small if _strayed(x, rates, times).max() <= _ROUND_OFF), chain)
+    solutions = np.unique(chain.degrees).size if each_degree else 1
+    return _plan(chain, rates, times).effort * solutions
+
+
+def _parts(chain: Chain) -> Iterator[Chain]:
+    count = _FIRST_PART
+    while _GROWTH * count <= chain.size:
+        near = np.argsort(chain.distances % (chain.size + 1), kind="stable")[:count]
+        yield chain.within(near, chain.degrees[near])
+        count *= _GROWTH
+
+
+def _strayed(part: Chain, rates: Array, times: Array) -> Array:
+    return _solve(replace(part, degrees=np.eye(1, part.size, part.size - 1)[0]), rates, times)
+
+
+class _Plan(NamedTuple):
+    """The quickest method, and for each point how many numbers it holds and its effort."""
+
+    solve: Callable[..., Array]
+    numbers: int
+    effort: float
+
+
+def _plan(chain: Chain, rates: Array, times: Array) -> _Plan:
     fastest = chain.exits(rates.max(axis=1, keepdims=True)).max()
-    jumps = _enough_jumps(min(fastest * times.max(), 1e300))
+    if (mean := float(fastest) * float(times.max())) > _LONGEST:
+        cause = f"a rate of {fastest:g} times a time of {times.max():g} is beyond {_LONGEST:g}"
+        raise InputError(cause, "Check the units of both.", at=("times",))
+    jumps = _enough_jumps(mean)
     size, entries = chain.size, chain.size + chain.rows.size
-    squaring = (_TERMS + math.log2(_SUBSTEPS * jumps)) * size**2 * (size + len(times))
-    if size <= _ALWAYS_DENSE or (size <= _MOST_DENSE and squaring < _DENSE_SPEED * jumps * entries):
-        return by_squaring, (size + _TERMS) * (size + len(times))
+    products = (_TERMS + math.log2(_SUBSTEPS * jumps)) * size**2 * (size + len(times))
+    dense, sparse = products / _DENSE_SPEED, float(jumps) * entries
+    if size <= _ALWAYS_DENSE or (size <= _MOST_DENSE and dense < sparse):
+        return _Plan(by_squaring, (size + _TERMS) * (size + len(times)), dense)
     if size <= _MOST_DENSE or jumps <= (_MOST_JUMPS_IF_WIDE if _is_wide(chain) else _MOST_JUMPS):
-        return by_jumps, 8 * entries + jumps
-    return by_implicit_steps, _NUMBERS_AT_ONCE
+        return _Plan(by_jumps, 8 * entries + jumps, sparse)
+    return _Plan(by_implicit_steps, _NUMBERS_AT_ONCE, math.inf)
 
 
 def _solve(chain: Chain, rates: Array, times: Array) -> Array:
-    solve, numbers = _method(chain, rates, times)
+    solve, numbers, _ = _plan(chain, rates, times)
     at_once = max(1, _NUMBERS_AT_ONCE // numbers)
-    parts = []
-    for start in range(0, rates.shape[1], at_once):
+    parts, points = [], rates.shape[1]
+    for start in range(0, points, at_once):
         chunk = slice(start, start + at_once)
         some, when = rates[:, chunk], times[:, chunk] if times.shape[1] > 1 else times
         parts.append(solve(chain, some, chain.exits(some), when))
-    return np.concatenate(parts, axis=1)
+        if chain.size > _MOST_DENSE:
+            progress("Solving the chain", min(start + at_once, points), points)
+    return floats(np.minimum(np.concatenate(parts, axis=1), chain.degrees.max()))
 
 
 def by_squaring(chain: Chain, rates: Array, exits: Array, times: Array) -> Array:

@@ -56,6 +56,12 @@ def survey(
     return dict(zip(rows, parts, strict=True))
 
 
+def landmarks(lower: Point, upper: Point) -> dict[str, Array]:
+    """The middle and some corners of the smallest box that holds all those given."""
+    shares = dict(zip(lower, _bases(len(lower)).T, strict=True))
+    return {name: lower[name].min() * (1 - x) + upper[name].max() * x for name, x in shares.items()}
+
+
 def _bases(axes: int) -> Array:
     """The points that the lines run through, as shares of the box's sides."""
     if axes <= _MOST_CORNERED_AXES:

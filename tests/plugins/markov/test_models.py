@@ -170,6 +170,26 @@ def test_an_infinite_mttf_is_reported_so():
     assert '"value": "inf"' in result.to_json() or '"value":"inf"' in result.to_json()
 
 
+def test_a_rate_that_may_be_zero_leaves_the_mttf_unbounded():
+    result = run(two_states(triangle(0, 1, 2)))
+    assert result.output("mttf").support == (0.5, np.inf)
+    assert "no upper bound" in result.warnings[0]
+
+
+def test_a_long_fuzzy_chain_with_a_degree_for_each_state():
+    """Units that fail and are mended independently are each up with the same chance."""
+    units, time = 1500, 40
+    transitions = [(i, i + 1, f"{units - i} * lam") for i in range(units)]
+    transitions += [(i + 1, i, f"{i + 1} * mu") for i in range(units)]
+    states = {str(i): 1 - i / units for i in range(units + 1)}
+    inputs = {"lam": triangle(0.01, 0.02, 0.03), "mu": triangle(0.04, 0.05, 0.06)}
+    result = run(markov(states, transitions, inputs, [time], mttf=False))
+    lam, mu = np.array(cut((0.01, 0.02, 0.03), 0.3))[::-1], np.array(cut((0.04, 0.05, 0.06), 0.3))
+    up = (mu + lam * np.exp(-(lam + mu) * time)) / (lam + mu)
+    assert result.output("availability").number.cut(0.3) == pytest.approx(up, abs=1e-8)
+    assert np.all(result.output("reliability").number.cut(0.3) < up)
+
+
 def test_without_times_only_the_mttf_is_given():
     result = run(markov({"up": 1, "down": 0, "idle": 1}, [("up", "down", 0.5)], times=[]))
     assert [(output.name, output.value) for output in result.runs[0].outputs] == [("mttf", 2)]
@@ -238,6 +258,7 @@ def two_states(rate, inputs=None, **model):
         (two_states("2 * lamb", {"lam": 1}), "unknown input 'lamb'. Did you mean 'lam'"),
         (two_states("2 lam", {"lam": 1}), "operator is missing"),
         (two_states("lam", {"lam": {"rate": 1, "repair_time": 2}}), "is a lifetime"),
+        (two_states(1e200, times=[1e200]), "times: a rate of 1e.200 times a time"),
         (two_states(1, start="upp"), "start: unknown state 'upp'. Did you mean 'up'"),
         (two_states(1, max_states=1), "2 states are more than the limit of 1"),
         (two_states(1, times=[], mttf=False), "needs times"),

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 from scipy.stats import poisson
 
+from fuzzyfw_plugins.markov.birth_death import BirthDeath
 from fuzzyfw_plugins.markov.chain import Chain
 from fuzzyfw_plugins.markov.lowest_degree import Elimination, reliability
 from fuzzyfw_plugins.markov.transient import by_implicit_steps, by_jumps, by_squaring, mean_degree
@@ -141,3 +142,34 @@ def test_the_mttf_is_infinite_only_where_a_trap_can_be_reached():
         np.inf,
         np.inf,
     ]
+
+
+@pytest.mark.filterwarnings("ignore:this long chain")
+@quick
+@given(seeds)
+def test_inverted_transforms_agree_with_expm(seed):
+    rng = np.random.default_rng(seed)
+    size = int(rng.integers(2, 40))
+    edges = [(i, i + 1) for i in range(size - 1)] + [(i + 1, i) for i in range(size - 1)]
+    edges += [(i, size) for i in range(0, size, 5)]
+    chain = chain_of([*rng.choice([0, 0.2, 0.5, 1, 1, 1], size), 0], edges)
+    rates = rng.random((len(edges), 2)) * np.where(chain.targets == size, 0.1, 3)[:, None]
+    found, q = BirthDeath.of(chain).curves(rates, TIMES), generator(chain, rates[:, 1])
+    expected = [expm(q * t)[0] @ chain.degrees for t in TIMES.ravel()]
+    np.testing.assert_allclose(found["availability"][:, 1], expected, atol=1e-10)
+    np.testing.assert_allclose(found["reliability"], reliability(chain, rates, TIMES), atol=1e-10)
+
+
+@pytest.mark.parametrize("period", [100, 1500])
+def test_inversion_misses_no_ripple_or_step(period):
+    degrees = np.where(np.arange(3000) // period % 2, 0.5, 1)
+    chain, rates = birth_death(degrees, 1.0, 0.0)
+    times = np.array([1400, 1500, 2050.0])[:, None]
+    expected = poisson.pmf(np.arange(3000), times) @ degrees
+    found = BirthDeath.of(chain).curves(rates, times)["availability"]
+    np.testing.assert_allclose(found.ravel(), expected, rtol=0, atol=3e-10)
+
+
+@pytest.mark.parametrize("edges", [[(0, 1), (1, 2), (2, 0)], [(0, 1), (0, 2), (2, 0)]])
+def test_a_ring_or_a_fork_is_no_line(edges):
+    assert BirthDeath.of(chain_of([1, 1, 0], edges)) is None
