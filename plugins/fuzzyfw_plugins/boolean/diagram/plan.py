@@ -10,7 +10,6 @@ from fuzzyfw.plugin import Array, Chances, InputError, Structure
 from fuzzyfw_plugins.boolean.diagram.graph import FALSE, TRUE, Graph
 from fuzzyfw_plugins.boolean.diagram.layers import Diagram, conjunction, disjunction, threshold
 from fuzzyfw_plugins.boolean.diagram.modules import Module, modules
-from fuzzyfw_plugins.boolean.diagram.race import race
 from fuzzyfw_plugins.boolean.diagram.simplify import simplified
 
 _NEARLY_SURE = 0.99
@@ -90,6 +89,8 @@ def past_the_limit(diagram: str, node_limit: int) -> InputError:
 def _diagram(module: Module, node_limit: int) -> Diagram:
     kind, arguments, k = module.gates[module.top]
     if not module.vote:
+        from fuzzyfw_plugins.boolean.diagram.race import race  # many models have no use for it
+
         diagram = race(module, node_limit)
     elif kind == "at_least":
         fits = k * (len(arguments) - k + 1) <= node_limit

@@ -1,8 +1,9 @@
-"""The solver behind the evaluator `exact`."""
+"""The solver behind the evaluator `exact`. Importance and cut sets are imported when asked for."""
 
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,13 +19,12 @@ from fuzzyfw.plugin import (
     Structure,
     progress,
 )
-from fuzzyfw_plugins.boolean.diagram.conditionals import conditionals
 from fuzzyfw_plugins.boolean.diagram.extremes import extremes
-from fuzzyfw_plugins.boolean.diagram.families import Families, minimal_cut_sets
-from fuzzyfw_plugins.boolean.diagram.influence import influence
 from fuzzyfw_plugins.boolean.diagram.layers import batches
 from fuzzyfw_plugins.boolean.diagram.plan import Plan, compile_plan
-from fuzzyfw_plugins.boolean.diagram.ranking import most_probable
+
+if TYPE_CHECKING:
+    from fuzzyfw_plugins.boolean.diagram.families import Families
 
 NODE_LIMIT = 20_000_000
 _CELLS_WORTH_A_BAR = 1 << 27
@@ -67,6 +67,8 @@ class DiagramSolver(Solver):
         return Extremes(ends[0], ends[1], "outer", (reached[0], reached[1]))
 
     def conditionals(self, chances: Chances, *, top_fails: bool) -> Conditionals:
+        from fuzzyfw_plugins.boolean.diagram.conditionals import conditionals
+
         parts = [
             conditionals(self.plan, self.plan.table(chances, columns), top_fails=top_fails)
             for columns in followed(chances.true.shape[1], 3 * self.plan.rows)
@@ -74,15 +76,21 @@ class DiagramSolver(Solver):
         return Conditionals(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
 
     def influence(self, lowest: Chances, highest: Chances, *, top_fails: bool) -> Influence:
+        from fuzzyfw_plugins.boolean.diagram.influence import influence
+
         box = np.hstack([self.plan.table(lowest), self.plan.table(highest)])
         return influence(self.plan, box, top_fails=top_fails)
 
     def cut_sets(self, chances: Chances, most: int, *, top_fails: bool) -> CutSets:
+        from fuzzyfw_plugins.boolean.diagram.ranking import most_probable
+
         families = self.families(top_fails=top_fails)
         ranked = most_probable(families, families.failures(chances).reshape(-1))
         return CutSets(families.count(), list(islice(ranked, most)))
 
-    def families(self, *, top_fails: bool) -> Families:
+    def families(self, *, top_fails: bool) -> "Families":
+        from fuzzyfw_plugins.boolean.diagram.families import minimal_cut_sets
+
         if top_fails not in self._families:
             found = minimal_cut_sets(self.plan, self.node_limit, top_fails=top_fails)
             self._families[top_fails] = found

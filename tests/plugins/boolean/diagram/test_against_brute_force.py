@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from fuzzyfw.plugin import Chances, Solver
-from fuzzyfw_plugins.boolean.diagram import DiagramSolver, extremes, influence, orders, race
+from fuzzyfw_plugins.boolean.diagram import DiagramSolver, influence, mixed, orders, race
 from fuzzyfw_plugins.boolean.diagram.approximations import SOLVERS
 from tests.plugins.boolean.diagram import brute_force
 from tests.plugins.boolean.diagram.brute_force import (
@@ -66,7 +66,7 @@ def test_every_order_gives_the_same_in_oxidd(heuristic, rng):
 def test_extremes_are_those_of_the_corners(rng, few):
     structure = random_structure(rng, most_events=6)
     box = random_box(rng, len(structure.events), 3)
-    with patch.object(extremes, "_FEW_NODE_VISITS", few):
+    with patch.object(mixed, "_FEW_NODE_VISITS", few):
         found = DiagramSolver(structure).extremes(*box)
     assert found.bounds == "exact"
     assert_allclose(found[:2], brute_force.extremes(structure, *box), rtol=1e-11)
@@ -77,7 +77,7 @@ def test_extremes_are_those_of_the_corners(rng, few):
 def test_the_truth_lies_between_outer_bounds_and_what_was_reached(rng):
     structure = random_structure(rng, most_events=6)
     box = random_box(rng, len(structure.events), 3)
-    with patch.multiple(extremes, _FEW_NODE_VISITS=0, _MOST_NODE_VISITS=0, _ALWAYS_ENUMERATED=0):
+    with patch.multiple(mixed, _FEW_NODE_VISITS=0, _MOST_NODE_VISITS=0, _ALWAYS_ENUMERATED=0):
         found = DiagramSolver(structure).extremes(*box)
     least, most = brute_force.extremes(structure, *box)
     reached = found.reached if found.bounds == "outer" else found[:2]

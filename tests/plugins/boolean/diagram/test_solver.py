@@ -112,3 +112,15 @@ def test_a_small_tree_does_not_import_oxidd():
         assert "oxidd" not in sys.modules
     """
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_plain_run_imports_neither_importance_nor_cut_sets():
+    code = """if True:
+        import sys, fuzzyfw
+        model = {"kind": "fault-tree", "top": "or(a, and(b, c))"}
+        fuzzyfw.load({"inputs": dict.fromkeys("abc", 0.1), "model": model}, spread=0.2).run()
+        loaded = {name.partition(".diagram.")[2] for name in sys.modules}
+        assert "plan" in loaded
+        assert not loaded & {"conditionals", "families", "mixed", "race"}, loaded
+    """
+    subprocess.run([sys.executable, "-c", code], check=True)
