@@ -63,10 +63,9 @@ def compile_formulas(
     idle = [name for name in formulas if name not in compiler.nodes]
     for name in idle:  # their faults are faults too
         compiler.compile(name, ("top",))
-    if idle:
-        warn(
-            f"the top does not depend on the {dialect.noun}{'s' * (len(idle) > 1)} {listing(idle)}"
-        )
+    if others := _roots({name: formulas[name] for name in idle}):  # the rest lie under these
+        nouns = dialect.noun + "s" * (len(others) > 1)
+        warn(f"the top does not depend on the {nouns} {listing(others)}")
     return structure
 
 
@@ -76,7 +75,8 @@ def _parsed(text: object, named: Collection[str], inputs: Collection[str]) -> Fo
     return words if words in named or words in inputs else parse_formula(words)
 
 
-def _sole_root(formulas: Mapping[str, Formula], dialect: Dialect) -> str:
+def _roots(formulas: Mapping[str, Formula]) -> list[str]:
+    """Those that none of the others uses."""
     used, unseen = set(), list(formulas.values())
     while unseen:
         formula = unseen.pop()
@@ -84,7 +84,11 @@ def _sole_root(formulas: Mapping[str, Formula], dialect: Dialect) -> str:
             unseen += formula.arguments[formula.function in _VOTES :]
         else:
             used.add(formula)
-    roots = [name for name in formulas if name not in used] or list(formulas)[:1]  # or a circle
+    return [name for name in formulas if name not in used]
+
+
+def _sole_root(formulas: Mapping[str, Formula], dialect: Dialect) -> str:
+    roots = _roots(formulas) or list(formulas)[:1]  # or a circle
     if not roots:
         raise InputError("the model has no top", "Add 'top' with a formula.")
     if len(roots) > 1:

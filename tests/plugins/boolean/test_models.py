@@ -164,3 +164,10 @@ def test_an_input_overrides_a_constant_gate_but_no_other():
     assert result.output().value == approx(0.1)
     with pytest.raises(fuzzyfw.InputError, match="both an input and a gate"):
         fuzzyfw.load({"inputs": {"A": 0.5, "G": 0.2}, "model": model})
+
+
+def test_of_the_gates_outside_the_top_only_the_uppermost_are_named():
+    gates = {"one": "or(a, b)", "other": "and(a, inner)", "inner": "or(b, one)"}
+    model = {"kind": "fault-tree", "top": "one", "gates": gates}
+    [run] = fuzzyfw.load({"inputs": {"a": 0.1, "b": 0.2}, "model": model}).run().runs
+    assert run.warnings == ["the top does not depend on the gate other"]
