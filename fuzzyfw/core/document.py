@@ -12,11 +12,13 @@ from fuzzyfw.core.errors import InputError, KeyPath, Place
 class Document:
     """The keys of a study file as dicts, lists, text and numbers.
 
-    `places` maps a path of keys to where it stands; the empty path names the file.
+    `places` maps a path of keys to where it stands; the empty path names the file. `if_replaced`
+    holds, by an input's name, a warning for a study that gives that input another value.
     """
 
     data: dict[str, Any]
     places: dict[KeyPath, Place] = field(default_factory=dict)
+    if_replaced: dict[str, str] = field(default_factory=dict)
 
     def place_of(self, keys: KeyPath) -> Place | None:
         """Where `keys` stands, or else the nearest thing that holds it."""

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from fuzzyfw.core.document import Document
 from fuzzyfw.core.errors import InputError, Place, inside, listing
-from fuzzyfw.core.notes import Notes, taking_notes
+from fuzzyfw.core.notes import Notes, taking_notes, warn
 from fuzzyfw.host.kinds import Format
 from fuzzyfw.host.method import blaming, fault_of
 from fuzzyfw.host.registry import Registry
@@ -79,7 +79,9 @@ def read_definition(
         model_files = _named_model_files(document, folder) + model_files
         if model_files:
             choice = document.data.get("model", {}).pop("format", None)
-            document = overlaid(_read_model(model_files, times, registry, choice), document)
+            model = _read_model(model_files, times, registry, choice)
+            _warn_of_replacing(model, document, [keys for keys, _ in changes])
+            document = overlaid(model, document)
         borrowed = frozenset(document.data.get("inputs") or ()) - own
     for keys, value in changes:
         if keys[0] == "inputs":  # last, so that they reach the inputs of tables and model files
@@ -152,6 +154,13 @@ def _with_tables(document: Document, folder: Path, registry: Registry) -> Docume
     with inside("data"):
         tables = read_inputs(document.data.pop("data"), folder, scale.__contains__)
     return overlaid(tables, document)
+
+
+def _warn_of_replacing(model: Document, study: Document, settings: list[list[str]]) -> None:
+    paths = [f"{'.'.join(keys[1:])}." for keys in settings if keys[0] == "inputs"]
+    for name, warning in model.if_replaced.items():
+        if name in study.data.get("inputs", ()) or any(x.startswith(f"{name}.") for x in paths):
+            warn(warning)
 
 
 def _named_model_files(document: Document, folder: Path) -> list[Path]:

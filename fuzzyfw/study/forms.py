@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import msgspec
 
@@ -51,6 +51,7 @@ FIELDS: Mapping[str, Any] = {
     "spread": _Size,
     "error_factor": Annotated[float, msgspec.Meta(ge=1, le=_LARGEST)],
     "interval": tuple[_Number, _Number],
+    "bounds": Literal["exact", "outer"],
     "opinions": Annotated[list[str | int], msgspec.Meta(min_length=1)],
     "estimates": _Several,
     "weights": _Several,
@@ -68,7 +69,7 @@ FORMS: Mapping[tuple[str, ...], tuple[str, ...]] = {
     ("value",): (),
     ("value", "spread"): (),
     ("value", "error_factor"): (),
-    ("value", "interval"): (),
+    ("value", "interval"): ("bounds",),
     ("opinions",): ("weights",),
     ("estimates",): ("weights",),
     ("study",): ("output", "time"),
@@ -206,7 +207,7 @@ def _about_value(fields: Mapping[str, Any], at: KeyPath) -> Exact | Interval:
     if not lower <= value <= upper:
         cause = f"the value {value:g} is not inside [{lower:g}, {upper:g}]"
         raise InputError(cause, "Write [lowest, highest].", at=("interval",))
-    return Interval(at, lower, value, upper)
+    return Interval(at, lower, value, upper, fields.get("bounds", "exact"))
 
 
 def spread_about(value: float, spread: float, at: KeyPath) -> Interval:

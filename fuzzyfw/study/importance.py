@@ -100,7 +100,7 @@ def _ranges(system: BooleanSystem, box: Box) -> dict[str, Sequence[Any]]:
         return {}
     failures = [box.failures(end)[:, 0] for end in (box.lowest, box.highest)]
     ranges = _measure_ranges(found, failures).tolist()
-    exact = found.exact & (not box.shares_parameters)
+    exact = found.exact & box.is_exact
     return {
         "ranges": [dict(zip(_MEASURES, map(tuple, ends), strict=True)) for ends in ranges],
         "bounds": np.where(exact, "exact", "outer").tolist(),

@@ -97,9 +97,8 @@ class Quantifier:
             case Written(number=number, best=best):
                 require_inside(domain, *number.support)
                 return Known(number, best)
-            case Interval(lower=lower, best=best, upper=upper):
-                require_inside(domain, best, best)
-                return self._shaped(form, fitted(Estimate(lower, best, upper), domain), domain)
+            case Interval():
+                return self._interval(form, domain)
             case Measured():
                 return self._measured(form, domain)
             case Pooled():
@@ -122,6 +121,15 @@ class Quantifier:
     def _shaped(self, form: Quantity, found: Estimate, domain: Domain) -> Known:
         shape: Shape = self._method(form, "shape")
         return Known(shaped(shape, found, domain), found.best, {"shape": shape.name})
+
+    def _interval(self, form: Interval, domain: Domain) -> Known:
+        require_inside(domain, form.best, form.best)
+        found = fitted(Estimate(form.lower, form.best, form.upper), domain)
+        known = self._shaped(form, found, domain)
+        if form.bounds == "exact":
+            return known
+        layers = (replace(cuts, bounds=form.bounds) for cuts in known.number.layers)
+        return known._replace(number=FuzzyNumber(*layers))
 
     def _measured(self, form: Measured, domain: Domain) -> Known:
         evidence = self.observe(form, domain)

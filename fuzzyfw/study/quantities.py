@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from fuzzyfw.core.errors import KeyPath
 from fuzzyfw.core.evidence import Evidence
+from fuzzyfw.core.extremes import Bounds
 from fuzzyfw.core.laws import Law
 from fuzzyfw.core.number import FuzzyNumber
 
@@ -32,10 +33,11 @@ class Interval(Form):
     lower: float
     best: float
     upper: float
+    bounds: Bounds = "exact"
 
     @property
-    def numbers(self) -> tuple[float, ...]:
-        return self.lower, self.best, self.upper
+    def numbers(self) -> tuple[float | Bounds, ...]:
+        return self.lower, self.best, self.upper, self.bounds
 
 
 @dataclass(frozen=True, eq=False)

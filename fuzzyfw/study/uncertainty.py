@@ -42,6 +42,10 @@ class Box:
         ]
         fuzzy = {name for name, (lower, upper) in supports.items() if np.any(lower != upper)}
         self.shares_parameters = sum(len(own & fuzzy) for own in self.parameters) > len(fuzzy)
+        self.is_exact = not self.shares_parameters and all(
+            known.number.cuts.bounds != "outer" for known in knowns.values()
+        )
+        """Whether the events can really reach every corner."""
 
     def failures(self, chances: Chances) -> Array:
         return chances.true if self.system.top_fails else chances.false

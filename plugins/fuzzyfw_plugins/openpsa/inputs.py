@@ -5,7 +5,7 @@ other expression is worked out here, at each of the study's times.
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -51,13 +51,13 @@ class Inputs:
         lifetimes = {name: _lifetime(event.probability) for name, event in events.items()}
         uses = [term for name, one in events.items() for term in _uses(one, lifetimes[name])]
         shared = self._name_parameters(uses, parameters, taken)
+        self._parted = self._lost_sharing(uses)
         for name, event in events.items():
             lifetime = lifetimes[name]
             written = self._law(lifetime) if lifetime else self._use(event.probability)
             self._add(name, written, event)
         for name, parameter in shared.items():
             self._add(name, self._worked_out(parameter.probability), parameter)
-        self._warn_of_lost_sharing(uses)
 
     def _name_parameters(
         self,
@@ -97,23 +97,28 @@ class Inputs:
         count = len(self._times) if term.timed else 1
         best = np.broadcast_to(np.ravel(term.best), count)
         numbers = _estimates(term, best, self._interval(term)) if term.uncertain else best.tolist()
+        if term in self._parted:
+            numbers = [{**number, "bounds": "outer"} for number in numbers]
         if not term.timed:
             return numbers[0]
         times = (repr(float(time)).removesuffix(".0") for time in self._times)
         return {"tabulated": dict(zip(times, numbers, strict=True))}
 
-    def _warn_of_lost_sharing(self, uses: list[Term]) -> None:
-        counts = Counter(term for term in uses if term.uncertain and term not in self._names)
-        users: Counter[Term] = Counter()
-        for term, count in counts.items():
-            under = in_order([term], lambda one: one.uncertain)
-            users.update({one: count for one in under if one.quantile})
-        places = [term.element.place for term, count in users.items() if count > 1]
-        if places:
+    def _lost_sharing(self, uses: list[Term]) -> set[Term]:
+        """The terms that become separate inputs, though they draw on one deviate."""
+        users: dict[Term, list[Term]] = defaultdict(list)
+        for term, count in Counter(term for term in uses if term.uncertain).items():
+            for under in in_order([term], lambda one: one.uncertain):
+                if under.quantile:
+                    users[under] += [term] * (1 if term in self._names else count)
+        shared = [deviate for deviate, terms in users.items() if len(terms) > 1]
+        if shared:
+            places = listing(deviate.element.place for deviate in shared)
             warn(
                 f"events that share a deviate through arithmetic or a common cause each take "
-                f"their own value of it, so the cuts may be too wide: {listing(places)}"
+                f"their own value of it, so the cuts may be too wide: {places}"
             )
+        return {term for deviate in shared for term in users[deviate]}
 
 
 def _lifetime(term: Term) -> _Lifetime | None:

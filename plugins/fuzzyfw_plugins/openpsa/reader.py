@@ -1,7 +1,7 @@
 """Open-PSA files as one study."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +35,20 @@ def read_model(files: Sequence[Path], times: Sequence[float], confidence: float)
     places: dict[KeyPath, Place] = {(): Place(str(files[0]))}
     places.update((("inputs", name), place) for name, place in inputs.places.items())
     places.update((("model", "gates", name), place) for name, place in gates.places.items())
-    return Document(data, places)
+    used = [parameter.name for parameter in expressions.parameters]
+    worked_in = [name for name in used if name not in taken and name not in inputs.written]
+    return Document(data, places, dict(_if_replaced(definitions, worked_in)))
+
+
+def _if_replaced(definitions: Definitions, worked_in: list[str]) -> Iterator[tuple[str, str]]:
+    """The names under which a study's input does less than its author may think."""
+    for group, members in definitions.groups:
+        rest = f"the common causes of '{group.name}' stay as in the file, and are added to it"
+        for name in (member.name for member in members):
+            yield name, f"the input '{name}' replaces only that member's own failure: {rest}"
+    for name in worked_in:
+        mend = "replace the events that use it"
+        yield name, f"the parameter '{name}' is worked into the file's numbers, and stays: {mend}"
 
 
 def _basic_events(definitions: Definitions, expressions: Expressions) -> dict[str, Event]:

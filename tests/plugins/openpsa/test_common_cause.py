@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import fuzzyfw
 from tests.plugins.openpsa.mef import (
     TIME,
     gate,
@@ -66,6 +67,15 @@ def test_an_uncertain_factor_gives_cuts_that_hold_the_truth_and_a_warning(saved)
     lower, upper = result.output().support
     assert lower < both_fail(0.1, 0.105) < both_fail(0.1, 0.295) < upper
     assert "too wide" in result.warnings[0]
+    assert result.output().bounds == "outer"
+
+
+def test_overriding_a_member_warns_that_the_common_cause_stays(saved):
+    file = saved(model(BOTH, group("beta-factor", "ab", 0.1, {2: 0.2})))
+    [warning] = run(file, inputs={"a": 0.3}).warnings
+    assert "'a' replaces only that member's own failure" in warning
+    assert fuzzyfw.load(file, settings={"inputs.a": 0.3}).run().runs[0].warnings == [warning]
+    assert not run(file, inputs={"[a b]": 0.3}).warnings
 
 
 def test_levels_may_be_left_out_and_a_member_unused(saved):
