@@ -44,13 +44,16 @@ def repairable(states, times, failed, pace=1.0):
     return study(model, ["lam", "mu"], times), rates, degrees
 
 
-def degradable(times, **keys):
-    def rates(lam, c):
-        covered = np.diag([3 * c, 2 * c, c], 1)
-        return lam * (covered + np.outer([3 * (1 - c), 2 * (1 - c), 1 - c, 0], [0, 0, 0, 1]))
+def degradable(units, times):
+    working = np.arange(units, 0, -1)
 
-    model = {"kind": "degradable", "units": 3, "rate": "lam", "coverage": "c", **keys}
-    return study(model, ["lam", "c"], times), rates, [1, 2 / 3, 1 / 3, 0]
+    def rates(lam, c):
+        matrix = np.diag(working * lam * c, 1)
+        matrix[:-1, -1] += working * lam * (1 - c)
+        return matrix
+
+    model = {"kind": "degradable", "units": units, "rate": "lam", "coverage": "c"}
+    return study(model, ["lam", "c"], times), rates, np.append(working / units, 0)
 
 
 def plain_loop(data, rates, degrees, levels):
@@ -90,9 +93,9 @@ def compare(label, chain, sampled):
     print(f"| {label} | {outputs} | {ours:.3f} s | {loop:.2f} s | {loop / ours:.1f} |", flush=True)
 
 
-def large_chain():
+def large_chain(failed, pace):
     start = time.process_time()
-    fuzzyfw.load(repairable(10_000, [100 * k for k in range(1, 11)], 200, 0.02)[0]).run()
+    fuzzyfw.load(repairable(10_000, [250, 500, 750, 1000], failed, pace)[0]).run()
     return time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
@@ -101,15 +104,13 @@ def main():
     print("| Chain | Outputs | fuzzyfw | expm loop | Times faster |\n|---|---|---|---|---|")
     compare("4 states with repair, 100 times", repairable(4, hundred, 3), 20)
     compare("200 states with repair, 10 times", repairable(200, hundred[9::10], 120, 2), 3)
-    compare(
-        "`degradable`, 3 units, 100 times, `at_least: []`", degradable(hundred, at_least=[]), 20
-    )
-    compare("The same with every K, which the loop does not search", degradable(hundred), 20)
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        seconds, megabytes = pool.submit(large_chain).result()
-    print(
-        f"\n10,000 states with repair, 10 times: {seconds:.1f} s, {megabytes:.0f} MB at the peak."
-    )
+    compare("`degradable`, 3 units, 100 times", degradable(3, hundred), 20)
+    compare("`degradable`, 199 units, 10 times", degradable(199, hundred[9::10]), 3)
+    print("\n| 10,000 states with repair, 4 times | Time | Peak memory |\n|---|---|---|")
+    for label, shape in {"Stays near its start": (200, 0.002), "Drifts far": (9999, 1)}.items():
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            seconds, megabytes = pool.submit(large_chain, *shape).result()
+        print(f"| {label} | {seconds:.1f} s | {megabytes:.0f} MB |", flush=True)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import numpy as np
 from fuzzyfw.plugin import (
     Array,
     BooleanSystem,
+    Chances,
     Cuts,
     Drawing,
     Evaluator,
@@ -17,6 +18,7 @@ from fuzzyfw.plugin import (
     NotApplicable,
     Part,
     Point,
+    Structure,
     System,
     extend,
     floats,
@@ -28,7 +30,8 @@ from fuzzyfw.plugin import (
 )
 
 _SMALL_LOAD = 0.1
-_NEARLY_ZERO = 1e-30
+_NEARLY_ZERO, _TINY_SHARE = 1e-30, 1e-15
+_MOST_CUT_SETS = 2000
 _MOST_ROWS_SHOWN = 200
 _SAMPLES = 16
 # The top's rate and load both rise with every parameter, which settles these outputs.
@@ -97,7 +100,11 @@ class _RepairableSystem(System):
     def __init__(self, system: BooleanSystem) -> None:
         self._system = system
         self._parts = _repairable_parts(system)
-        self._needed = [_failures_needed(gate, system.top_fails) for gate in system.structure.gates]
+        self._rates = {part.parameters["rate"] for part in self._parts}
+        self._structure = system.structure
+        if system.network and _repeated(system.structure):
+            self._structure = _by_cut_sets(system)
+        self._needed = [_failures_needed(gate, system.top_fails) for gate in self._structure.gates]
         self._time = floats(system.times)[:, None]
         self.parameters = system.parameters
         self.timed = ("availability", "reliability", "expected_failures") if system.times else ()
@@ -110,7 +117,10 @@ class _RepairableSystem(System):
             if np.any(rate == 0):  # 0 / 0 has a limit
                 near = {name: np.maximum(x, _NEARLY_ZERO) for name, x in values.items()}
                 top = self._outages(near)[-1]
-                repair_time = np.where(rate == 0, top.load / top.rate, repair_time)
+                limit = np.where(top.load > 1e6 * _NEARLY_ZERO * top.rate, top.load / top.rate, 0.0)
+                repair_time = np.where(
+                    rate == 0, np.where(top.rate > 0, limit, np.nan), repair_time
+                )
             outputs = {"failure_rate": rate, "repair_time": repair_time, "mtbf": (1 + load) / rate}
             return outputs | (
                 self._curves(rate, load) if self.timed else {"availability": 1 / (1 + load)}
@@ -125,7 +135,7 @@ class _RepairableSystem(System):
 
     def explain(self, values: Point) -> None:
         self.check()
-        structure = self._system.structure
+        structure = self._structure
         names = [*structure.events, *(gate.name for gate in structure.gates)]
         names[-1] = names[-1] or "top"
         named = [
@@ -142,12 +152,7 @@ class _RepairableSystem(System):
         show("Lambda-Tau, gate by gate", ["event", "rate", "repair time"], rows[-_MOST_ROWS_SHOWN:])
 
     def check(self) -> None:
-        events, gates = self._system.structure.events, self._system.structure.gates
-        paths = [0] * (len(events) + len(gates) - 1) + [1]
-        for node, gate in reversed(list(enumerate(gates, len(events)))):
-            for argument in gate.arguments:
-                paths[argument] = min(paths[argument] + paths[node], 2)
-        if repeated := [event for event, count in zip(events, paths, strict=False) if count > 1]:
+        if not self._system.network and (repeated := _repeated(self._structure)):
             warn(
                 f"lambda-tau counts each use of a repeated event ({listing(repeated)}) as a part "
                 "of its own, which is sound only for an OR of minimal cut sets"
@@ -160,6 +165,11 @@ class _RepairableSystem(System):
         def evaluate(values: Point) -> dict[str, Array]:
             return {output: self.evaluate(values)[output]}
 
+        if output == "repair_time":  # as a rate falls to 0, those that are always 0 stay below it
+            lower = {
+                name: np.maximum(x, _TINY_SHARE * upper[name]) if name in self._rates else x
+                for name, x in lower.items()
+            }
         trends = dict.fromkeys(lower, _TRENDS[output]) if output in _TRENDS else None
         return search_extremes(evaluate, lower, upper, trends=trends, samples=_SAMPLES)
 
@@ -167,7 +177,7 @@ class _RepairableSystem(System):
         """Of each event, then of each gate."""
         roles = (part.arguments(values) for part in self._parts)
         nodes = [_Outage(role["rate"], role["rate"] * role["repair_time"]) for role in roles]
-        for gate, needed in zip(self._system.structure.gates, self._needed, strict=True):
+        for gate, needed in zip(self._structure.gates, self._needed, strict=True):
             nodes.append(_at_least(needed, [nodes[argument] for argument in gate.arguments]))
         return nodes
 
@@ -180,6 +190,30 @@ class _RepairableSystem(System):
             "reliability": np.exp(-rate * time),
             "expected_failures": rate * (time + load * settling_time * settled) / (1 + load),
         }
+
+
+def _repeated(structure: Structure) -> list[str]:
+    events, gates = structure.events, structure.gates
+    paths = [0] * (len(events) + len(gates) - 1) + [1]
+    for node, gate in reversed(list(enumerate(gates, len(events)))):
+        for argument in gate.arguments:
+            paths[argument] = min(paths[argument] + paths[node], 2)
+    return [event for event, count in zip(events, paths, strict=False) if count > 1]
+
+
+def _by_cut_sets(network: BooleanSystem) -> Structure:
+    """A network has no gates of its own, so it is read as its minimal cut sets in series."""
+    events = network.structure.events
+    half = np.full((len(events), 1), 0.5)
+    total, sets = network.solver.cut_sets(Chances(half, half), _MOST_CUT_SETS, top_fails=False)
+    if total > _MOST_CUT_SETS:
+        raise NotApplicable(
+            f"lambda-tau takes up to {_MOST_CUT_SETS:,} cut sets, and this network has {total:,}",
+            "Use the evaluator 'exact'.",
+            at=("methods", "evaluator"),
+        )
+    top = Gate("and", tuple(range(len(events), len(events) + total)))
+    return Structure(events, (*(Gate("or", members) for members, _ in sets), top))
 
 
 def _repairable_parts(system: BooleanSystem) -> list[Part]:

@@ -110,3 +110,23 @@ def test_it_refuses_with_a_reason():
         fuzzyfw.load({"inputs": {"p": 0.1}, "model": {"kind": "fault-tree", "top": "p"}}).run(
             evaluator="lambda-tau"
         )
+
+
+def test_a_bridge_is_read_by_its_minimal_cut_sets():
+    parts = PARTS | {"d": (3e-3, 2), "e": (5e-4, 8)}
+    edges = [["s", 1, "a"], ["s", 2, "b"], [1, 2, "c"], [1, "t", "d"], [2, "t", "e"]]
+    inputs = {name: {"rate": r, "repair_time": t} for name, (r, t) in parts.items()}
+    model = {"kind": "network", "source": "s", "sink": "t", "edges": edges}
+    result = fuzzyfw.load({"inputs": inputs, "model": model}).run(evaluator="lambda-tau")
+    expected = either(*(both(*map(parts.get, cut)) for cut in ("ab", "de", "ace", "bcd")))
+    assert rate_and_time(result) == pytest.approx(expected, rel=1e-12)
+    assert not result.warnings
+
+
+def test_a_part_that_never_fails_has_no_say_in_the_repair_time():
+    parts = {"a": (0, 100), "b": ({"triangular": [0, 1e-3, 2e-3]}, 5)}
+    assert run("or(a, b)", parts).output("repair_time").support == pytest.approx((5, 5))
+
+
+def test_instant_repairs_make_an_instant_repair():
+    assert rate_and_time(run("and(a, b)", {"a": (1e-3, 0), "b": (2e-3, 0)})) == (0, 0)

@@ -96,7 +96,9 @@ class DegradableSystem(StateSystem):
         if self.entangled:
             return super().cuts(inputs)
         both = {name: x.cuts(inputs) for name, x in self._pair.items()}
-        found = extend(self._mttf_extremes, both) | extend(self._steady_extremes, both)
+        found = extend(self._mttf_extremes, both)
+        if self.timed:
+            found |= extend(self._steady_extremes, both)
         for name, hump in self.humps.items():
             found[name] = extend_curve(partial(_hump_extremes, hump), both, self.times)
         warn_if_unbounded(found["mttf"])
@@ -105,6 +107,8 @@ class DegradableSystem(StateSystem):
 
     def explain(self, values: Point) -> None:
         super().explain(values)
+        if not self.rate(values).any():
+            warn("the MTTF is infinite: the rate is 0")
         if self.thinned and self.timed:
             warn(
                 f"with over {_MANY_UNITS} units, at_least_K and fuzziness_K are given at each "

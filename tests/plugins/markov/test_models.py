@@ -196,6 +196,11 @@ def test_without_times_only_the_mttf_is_given():
     assert ["only the MTTF" in result.warnings[0], "idle" in result.warnings[1]] == [True, True]
 
 
+def test_degradable_without_times_gives_its_mttf():
+    (output,) = run(degradable(3, triangle(1, 2, 4), 1, [])).runs[0].outputs
+    assert (output.name, output.support) == ("mttf", (0.25, 1))
+
+
 def test_a_share_of_a_rate_is_clipped_at_one():
     inputs = {"c": {"value": 0.95, "spread": 0.2}}
     result = run(markov({"up": 1, "down": 0}, [("up", "down", "0.01 * (1 - c)")], inputs))
