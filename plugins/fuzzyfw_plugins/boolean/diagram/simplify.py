@@ -3,16 +3,18 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
-from fuzzyfw_plugins.boolean.diagram.graph import Graph
+from fuzzyfw_plugins.boolean.diagram.graph import FALSE, TRUE, Graph, Node
 
 _MOST_ROUNDS = 6
+_MOST_ASSUMED = 4096
+"""Only so many literals, from the top down, get a bit in `_absorbed`."""
 
 
 def simplified(graph: Graph) -> Graph:
     graph = _merged(graph)
     for _ in range(_MOST_ROUNDS):
         size = sum(graph.uses())
-        graph = _merged(_factored(graph))
+        graph = _merged(_factored(_absorbed(graph)))
         if sum(graph.uses()) == size:
             break
     return _grouped(graph)
@@ -68,6 +70,38 @@ def _merged(graph: Graph) -> Graph:
         return copy.new.all_of(copy.move(flat))
 
     return copy.finish(uses, merge)
+
+
+def _absorbed(graph: Graph) -> Graph:
+    """and(a, or(a, b)) becomes a, however deep the second a lies.
+
+    Inside one argument of an AND, the others may be taken as true. A gate with several parents
+    may assume what holds under them all.
+    """
+    uses, nodes = graph.uses(), list(graph.nodes)
+    bits: dict[int, int] = {}
+    assumed = {graph.top >> 1: 0}
+    for number in range(graph.top >> 1, graph.events, -1):
+        if (true := assumed.pop(number, None)) is None:
+            continue
+        kind, arguments, k = nodes[number]
+        if true:
+            arguments = tuple(
+                TRUE if true & bits.get(x, 0) else FALSE if true & bits.get(x ^ 1, 0) else x
+                for x in arguments
+            )
+            nodes[number] = Node(kind, arguments, k)
+        for literal in arguments if kind == "and" else ():
+            if uses[literal >> 1] > 1 and (literal in bits or len(bits) < _MOST_ASSUMED):
+                true |= bits.setdefault(literal, 1 << len(bits))
+        for literal in arguments:
+            assumed[literal >> 1] = assumed.get(literal >> 1, true) & true
+    if nodes == graph.nodes:
+        return graph
+    changed = Graph(graph.events)
+    changed.nodes, changed.top = nodes, graph.top
+    copy = _Copy(changed)
+    return copy.finish(changed.uses(), lambda arguments: copy.new.all_of(copy.move(arguments)))
 
 
 def _factored(graph: Graph) -> Graph:

@@ -91,6 +91,16 @@ def test_the_node_limit_is_named(structure):
         DiagramSolver(structure, 2000).probability(all_at(0.1, structure))
 
 
+@pytest.mark.parametrize(("outer", "inner"), [("or", "and"), ("and", "or")])
+def test_a_branch_made_redundant_from_far_above_is_never_built(outer, inner):
+    gates = list(tangle(60).gates)
+    for connective, event in [(inner, 0), (outer, 1), (inner, 2), (outer, 0)]:
+        gates.append(Gate(connective, (event, 60 + len(gates) - 1)))
+    structure = structure_of(60, gates)
+    expected = 1 - 0.9 * 0.99 if outer == "or" else 0.1 * 0.19
+    assert_allclose(DiagramSolver(structure, 2000).probability(all_at(0.1, structure)), expected)
+
+
 def test_a_build_that_outgrows_its_manager_starts_again_and_shows_progress():
     structure, heard = tangle(40), []
     expected = DiagramSolver(structure).probability(all_at(0.1, structure))
