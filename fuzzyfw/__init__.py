@@ -4,7 +4,7 @@ from fuzzyfw.api.numbers import defuzzify, number
 from fuzzyfw.api.result import Result
 from fuzzyfw.api.study import Study, load
 from fuzzyfw.core.errors import FuzzyfwError, InputError, PluginError
-from fuzzyfw.core.number import FuzzyNumber, by_vertices
+from fuzzyfw.core.fuzzy.number import FuzzyNumber, by_vertices
 
 __all__ = [
     "FuzzyNumber",

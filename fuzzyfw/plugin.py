@@ -1,28 +1,9 @@
 """All that the author of a plugin imports."""
 
 from fuzzyfw.core.arrays import Array, Ends, floats
-from fuzzyfw.core.boolean import BooleanSystem
-from fuzzyfw.core.curves import extend_curve
-from fuzzyfw.core.cuts import Cuts
-from fuzzyfw.core.document import Document
-from fuzzyfw.core.domains import Domain
-from fuzzyfw.core.errors import InputError, KeyPath, NotApplicable, Place, inside, listing, unknown
-from fuzzyfw.core.evidence import Estimate, FieldRecord, PassFail, Sample, Values
-from fuzzyfw.core.expression import Expression
-from fuzzyfw.core.extremes import Bounds, Extremes
-from fuzzyfw.core.files import read_text
-from fuzzyfw.core.formula import Call, Formula, parse_formula, quote_name
-from fuzzyfw.core.laws import LAWS, Part
-from fuzzyfw.core.notes import progress, show, warn
-from fuzzyfw.core.number import FuzzyNumber, cut_by_cut
-from fuzzyfw.core.numerals import parse_number
-from fuzzyfw.core.rules.base import RuleBase
-from fuzzyfw.core.rules.lists import parse_rules
-from fuzzyfw.core.rules.rule import Clause, Junction, Rule
-from fuzzyfw.core.rules.variables import Equation, Term, Variable
-from fuzzyfw.core.search import search_extremes
-from fuzzyfw.core.sets import FuzzySet
-from fuzzyfw.core.structure import (
+from fuzzyfw.core.boolean.formula import Call, Formula, parse_formula, quote_name
+from fuzzyfw.core.boolean.laws import LAWS, Part
+from fuzzyfw.core.boolean.structure import (
     Chances,
     Conditionals,
     CutSets,
@@ -31,7 +12,26 @@ from fuzzyfw.core.structure import (
     Solver,
     Structure,
 )
+from fuzzyfw.core.boolean.system import BooleanSystem
+from fuzzyfw.core.document import Document
+from fuzzyfw.core.domains import Domain
+from fuzzyfw.core.errors import InputError, KeyPath, NotApplicable, Place, inside, listing, unknown
+from fuzzyfw.core.evidence import Estimate, FieldRecord, PassFail, Sample, Values
+from fuzzyfw.core.extremes import Bounds, Extremes
+from fuzzyfw.core.fuzzy.curves import extend_curve
+from fuzzyfw.core.fuzzy.cuts import Cuts
+from fuzzyfw.core.fuzzy.number import FuzzyNumber, cut_by_cut
+from fuzzyfw.core.fuzzy.sets import FuzzySet
+from fuzzyfw.core.notes import progress, show, warn
+from fuzzyfw.core.rules.base import RuleBase
+from fuzzyfw.core.rules.lists import parse_rules
+from fuzzyfw.core.rules.rule import Clause, Junction, Rule
+from fuzzyfw.core.rules.variables import Equation, Term, Variable
+from fuzzyfw.core.search.boxes import search_extremes
 from fuzzyfw.core.system import Drawing, Link, Point, System, extend
+from fuzzyfw.core.text.expression import Expression
+from fuzzyfw.core.text.files import read_text
+from fuzzyfw.core.text.numerals import parse_number
 from fuzzyfw.host.context import Context
 from fuzzyfw.host.hooks import hookimpl
 from fuzzyfw.host.kinds import (

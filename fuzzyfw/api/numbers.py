@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from fuzzyfw.core.number import FuzzyNumber, as_fuzzy
+from fuzzyfw.core.fuzzy.number import FuzzyNumber, as_fuzzy
 from fuzzyfw.host.kinds import Defuzzifier
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.study.documents.python import from_python
-from fuzzyfw.study.shapes import written_number
+from fuzzyfw.study.inputs.shapes import written_number
 
 
 def number(shape: str, points: Iterable[float], **options: Any) -> FuzzyNumber:

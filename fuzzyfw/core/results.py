@@ -9,8 +9,8 @@ import numpy as np
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import unknown
 from fuzzyfw.core.extremes import Bounds
+from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.notes import Table
-from fuzzyfw.core.number import FuzzyNumber
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from fuzzyfw.core.arrays import Array
-from fuzzyfw.core.cuts import Cuts, resolve, shared_levels
 from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.extremes import Extremes
+from fuzzyfw.core.fuzzy.cuts import Cuts, resolve, shared_levels
 
 Point: TypeAlias = Mapping[str, Array]
 """Values by parameter, each of shape (cases, 1, points)."""
@@ -52,7 +52,7 @@ class System(ABC):
 
     def extremes(self, lower: Point, upper: Point) -> Mapping[str, Extremes]:
         """Each output's range over boxes of parameters. Override it to do better than a search."""
-        from fuzzyfw.core.search import search_extremes
+        from fuzzyfw.core.search.boxes import search_extremes
 
         return search_extremes(self.evaluate, lower, upper)
 

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzyfw.core.arrays import Array, Ends
-from fuzzyfw.core.chebyshev import Flanks
-from fuzzyfw.core.cuts import Cuts, shared_levels
 from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.extremes import Bounds
-from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.core.fuzzy.chebyshev import Flanks
+from fuzzyfw.core.fuzzy.cuts import Cuts, shared_levels
+from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.system import System
 from fuzzyfw.host.method import Method, blaming, fault_of, is_built_in
 

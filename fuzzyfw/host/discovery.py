@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import pluggy
 
 from fuzzyfw.core.errors import InputError, Place, PluginError, suggest
-from fuzzyfw.core.files import read_text
+from fuzzyfw.core.text.files import read_text
 from fuzzyfw.host.admission import admitted
 from fuzzyfw.host.hooks import HOOK_OF_KIND, Hooks
 from fuzzyfw.host.kinds import KINDS

@@ -8,13 +8,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
-from fuzzyfw.core.cuts import Cuts
 from fuzzyfw.core.document import Document
 from fuzzyfw.core.errors import InputError, NotApplicable
 from fuzzyfw.core.evidence import Estimate, Evidence, Values
 from fuzzyfw.core.extremes import Bounds
-from fuzzyfw.core.number import FuzzyNumber
-from fuzzyfw.core.sets import FuzzySet
+from fuzzyfw.core.fuzzy.cuts import Cuts
+from fuzzyfw.core.fuzzy.number import FuzzyNumber
+from fuzzyfw.core.fuzzy.sets import FuzzySet
 from fuzzyfw.core.system import System
 from fuzzyfw.host.context import Context
 from fuzzyfw.host.method import Method, blaming, fault_of

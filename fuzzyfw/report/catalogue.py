@@ -9,8 +9,8 @@ from typing import Any
 import msgspec
 from msgspec import inspect as types
 
-from fuzzyfw.core.files import write_atomically
 from fuzzyfw.core.notes import Table
+from fuzzyfw.core.text.files import write_atomically
 from fuzzyfw.host.discovery import Entry
 from fuzzyfw.host.kinds import KINDS
 from fuzzyfw.host.method import BUILT_IN, REQUIRED, Option, documentation, options_of

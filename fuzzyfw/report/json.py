@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.results import Input, Output, Run
 from fuzzyfw.study.findings import Findings
 

@@ -12,14 +12,14 @@ from fuzzyfw.core.system import System
 from fuzzyfw.host.answers import checked_system
 from fuzzyfw.host.kinds import Model
 from fuzzyfw.host.method import Method, blaming
-from fuzzyfw.study.chaining import chosen_output, refuse_circle
 from fuzzyfw.study.choices import Choices, Chooser
 from fuzzyfw.study.definition import Definition, read_definition
 from fuzzyfw.study.documents.python import from_python
-from fuzzyfw.study.inputs import Inputs
+from fuzzyfw.study.inputs.chaining import chosen_output, refuse_circle
+from fuzzyfw.study.inputs.parameters import Inputs
+from fuzzyfw.study.inputs.quantify import Known, Quantifier
+from fuzzyfw.study.inputs.quantities import Chained
 from fuzzyfw.study.propagate import best_point, prepare, propagate
-from fuzzyfw.study.quantify import Known, Quantifier
-from fuzzyfw.study.quantities import Chained
 from fuzzyfw.study.records import run_record
 from fuzzyfw.study.stages import Solved, Stages, estimator_of
 

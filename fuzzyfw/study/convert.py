@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 
 from fuzzyfw.core.errors import InputError, Place, listing
-from fuzzyfw.core.files import write_atomically
 from fuzzyfw.core.notes import warn
 from fuzzyfw.core.rules.base import RuleBase
 from fuzzyfw.core.rules.variables import Term
+from fuzzyfw.core.text.files import write_atomically
 from fuzzyfw.host.kinds import Format
 from fuzzyfw.host.method import blaming, choice_of, fault_of
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.definition import STUDY_SUFFIXES, Definition, format_of
 from fuzzyfw.study.documents.writing import dump_document
-from fuzzyfw.study.quantify import Known
-from fuzzyfw.study.quantities import Exact, Interval
+from fuzzyfw.study.inputs.quantify import Known
+from fuzzyfw.study.inputs.quantities import Exact, Interval
 
 
 def convert(analysis: Analysis, target: Path, options: Mapping[str, Any] | None = None) -> None:

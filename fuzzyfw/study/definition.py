@@ -16,7 +16,7 @@ from fuzzyfw.host.registry import Registry
 from fuzzyfw.host.validation import check_keys, shown, validated
 from fuzzyfw.study.documents import read_document
 from fuzzyfw.study.documents.python import from_python
-from fuzzyfw.study.opinions import Scale
+from fuzzyfw.study.inputs.opinions import Scale
 from fuzzyfw.study.settings import apply_setting, overlaid, split_path
 from fuzzyfw.study.times import parse_times
 

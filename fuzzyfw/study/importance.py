@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from fuzzyfw.core.arrays import Array
-from fuzzyfw.core.boolean import BooleanSystem
+from fuzzyfw.core.boolean.structure import Conditionals, Influence
+from fuzzyfw.core.boolean.system import BooleanSystem
 from fuzzyfw.core.errors import InputError, NotApplicable
 from fuzzyfw.core.notes import warn
 from fuzzyfw.core.results import CutSet, CutSetSummary, Importance
-from fuzzyfw.core.structure import Conditionals, Influence
 from fuzzyfw.study.stages import Solved
 from fuzzyfw.study.uncertainty import Box, uncertainty
 

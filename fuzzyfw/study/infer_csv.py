@@ -8,9 +8,9 @@ import numpy as np
 
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import InputError, unknown
-from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.core.rules.rule import Clause
 from fuzzyfw.core.rules.tally import Tally
+from fuzzyfw.core.text.numerals import parse_number
 from fuzzyfw.study.infer import Inferrer
 from fuzzyfw.study.tables import Chunk, Rows, csv_cell, open_rows
 from fuzzyfw.study.tables.cells import is_missing

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
-from fuzzyfw.core.cuts import Cuts
 from fuzzyfw.core.errors import NotApplicable
 from fuzzyfw.core.extremes import Bounds, loosest
-from fuzzyfw.core.number import FuzzyNumber, layer_by_layer
+from fuzzyfw.core.fuzzy.cuts import Cuts
+from fuzzyfw.core.fuzzy.number import FuzzyNumber, layer_by_layer
 from fuzzyfw.core.system import System, as_point
 from fuzzyfw.host.answers import checked_output, checked_system
 from fuzzyfw.host.kinds import Defuzzifier, Evaluator, Inference
 from fuzzyfw.host.method import Method, blaming, fault_of, is_built_in
 from fuzzyfw.study.choices import Choices
-from fuzzyfw.study.quantify import Known
+from fuzzyfw.study.inputs.quantify import Known
 
 
 @dataclass(eq=False)

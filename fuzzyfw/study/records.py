@@ -8,13 +8,13 @@ import numpy as np
 
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import FuzzyfwError
+from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.notes import Notes, taking_notes
-from fuzzyfw.core.number import FuzzyNumber
 from fuzzyfw.core.results import Input, Output, Run
 from fuzzyfw.host.kinds import Defuzzifier
 from fuzzyfw.study.choices import Choices
-from fuzzyfw.study.inputs import Inputs
-from fuzzyfw.study.quantify import Known
+from fuzzyfw.study.inputs.parameters import Inputs
+from fuzzyfw.study.inputs.quantify import Known
 from fuzzyfw.study.stages import Solved
 
 

@@ -5,14 +5,14 @@ from typing import Any, TypeAlias
 
 import msgspec
 
-from fuzzyfw.core.laws import LAWS
+from fuzzyfw.core.boolean.laws import LAWS
 from fuzzyfw.host.discovery import Entry
 from fuzzyfw.host.kinds import KINDS
 from fuzzyfw.host.method import REQUIRED, Option, documentation, options_of
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.study.choices import METHOD_KEYS, NUMBER_KEYS
 from fuzzyfw.study.definition import FORMAT, KEYS
-from fuzzyfw.study.forms import FIELDS, FORMS, OWN_METHODS
+from fuzzyfw.study.inputs.forms import FIELDS, FORMS, OWN_METHODS
 from fuzzyfw.study.tables.options import TableFile
 from fuzzyfw.study.times import Times
 

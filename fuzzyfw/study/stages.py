@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, TypeVar
 from fuzzyfw.core.errors import FuzzyfwError
 from fuzzyfw.core.notes import Notes, taking_notes
 from fuzzyfw.core.system import System
+from fuzzyfw.study.inputs.quantify import Known
 from fuzzyfw.study.propagate import Propagated
-from fuzzyfw.study.quantify import Known
 
 T = TypeVar("T")
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
-from fuzzyfw.core.boolean import BooleanSystem
+from fuzzyfw.core.boolean.structure import Chances, Conditionals
+from fuzzyfw.core.boolean.system import BooleanSystem
 from fuzzyfw.core.notes import warn
-from fuzzyfw.core.structure import Chances, Conditionals
 from fuzzyfw.core.system import as_point
+from fuzzyfw.study.inputs.quantify import Known
 from fuzzyfw.study.propagate import best_point
-from fuzzyfw.study.quantify import Known
 
 _MOST_EVENTS_TRIED = 100
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
-from fuzzyfw.core.cuts import Cuts
 from fuzzyfw.core.errors import FuzzyfwError, InputError
+from fuzzyfw.core.fuzzy.cuts import Cuts
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.host.kinds import KINDS
 from fuzzyfw.host.method import REQUIRED, Method, documentation, in_brief, options_of

@@ -10,9 +10,9 @@ import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.errors import InputError
-from fuzzyfw.core.files import read_text
 from fuzzyfw.core.rules.base import RuleBase
 from fuzzyfw.core.system import as_point
+from fuzzyfw.core.text.files import read_text
 from fuzzyfw.host.kinds import Format
 from fuzzyfw.host.method import choice_of
 from fuzzyfw.study.analysis import Analysis

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from fuzzyfw.core.arrays import floats
-from fuzzyfw.core.cuts import Cuts
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.evidence import Estimate, Sample
+from fuzzyfw.core.fuzzy.cuts import Cuts
+from fuzzyfw.core.fuzzy.number import FuzzyNumber
+from fuzzyfw.core.fuzzy.sets import FuzzySet
 from fuzzyfw.core.notes import taking_notes
-from fuzzyfw.core.number import FuzzyNumber
-from fuzzyfw.core.sets import FuzzySet
 from fuzzyfw.host.kinds import Estimator
-from fuzzyfw.study.estimating import estimate
+from fuzzyfw.study.inputs.estimating import estimate
 from fuzzyfw.testing._contract import (
     Contract,
     batch,

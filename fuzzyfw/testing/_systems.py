@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
-from fuzzyfw.core.cuts import Cuts
-from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.core.fuzzy.cuts import Cuts
+from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.rules.base import RuleBase
 from fuzzyfw.core.system import Point, as_point
 from fuzzyfw.study.analysis import Analysis

@@ -12,12 +12,12 @@ from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import NotApplicable
 from fuzzyfw.core.extremes import Extremes
+from fuzzyfw.core.fuzzy.sets import FuzzySet
 from fuzzyfw.core.notes import warn
 from fuzzyfw.core.rules.operators import NORMS
 from fuzzyfw.core.rules.rule import Clause, Rule
 from fuzzyfw.core.rules.tally import Tally
 from fuzzyfw.core.rules.variables import Variable
-from fuzzyfw.core.sets import FuzzySet
 from fuzzyfw.core.system import Point, System
 
 if TYPE_CHECKING:
@@ -100,7 +100,7 @@ class RuleBase(System):
         return self._answers(values, Tally())
 
     def extremes(self, lower: Point, upper: Point) -> Mapping[str, Extremes]:
-        from fuzzyfw.core.search import search_extremes
+        from fuzzyfw.core.search.boxes import search_extremes
 
         tally = Tally()
         found = search_extremes(lambda values: self._answers(values, tally), lower, upper)

@@ -12,7 +12,7 @@ from fuzzyfw.core.notes import show, warn
 from fuzzyfw.core.rules.base import Columns, RuleBase
 from fuzzyfw.core.rules.rule import Clause, Junction
 from fuzzyfw.core.rules.variables import Variable
-from fuzzyfw.core.search import search_extremes
+from fuzzyfw.core.search.boxes import search_extremes
 
 _MOST_CONFLICTS_LISTED = 10
 _MOST_PROBES = 200_000

@@ -8,8 +8,8 @@ from typing import Literal, TypeAlias
 
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import InputError, suggest, unknown
-from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.core.rules.operators import HEDGES
+from fuzzyfw.core.text.numerals import parse_number
 
 Vocabulary: TypeAlias = Mapping[str, Collection[str]]
 """The names of each variable's terms."""

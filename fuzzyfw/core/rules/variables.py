@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array
-from fuzzyfw.core.expression import Expression
+from fuzzyfw.core.text.expression import Expression
 
 
 @dataclass(frozen=True, eq=False)

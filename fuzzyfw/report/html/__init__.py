@@ -8,7 +8,7 @@ from pathlib import Path
 import jinja2
 
 from fuzzyfw.core.errors import InputError, Place
-from fuzzyfw.core.files import write_atomically
+from fuzzyfw.core.text.files import write_atomically
 from fuzzyfw.report.html import grids, provenance, sections
 from fuzzyfw.report.lettering import printable
 from fuzzyfw.report.subject import Subject

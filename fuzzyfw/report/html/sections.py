@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from fuzzyfw.core.boolean import BooleanSystem
+from fuzzyfw.core.boolean.laws import Part
+from fuzzyfw.core.boolean.system import BooleanSystem
 from fuzzyfw.core.errors import FuzzyfwError
-from fuzzyfw.core.laws import Part
 from fuzzyfw.core.notes import Table
 from fuzzyfw.report import comparison, plots, wording
 from fuzzyfw.report.html import drawings, methods, provenance, summary

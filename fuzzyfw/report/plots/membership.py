@@ -12,8 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from fuzzyfw.core.arrays import Array
-from fuzzyfw.core.cuts import Cuts
-from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.core.fuzzy.cuts import Cuts
+from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.report.lettering import shortened
 from fuzzyfw.report.plots import canvas
 from fuzzyfw.report.plots.canvas import BLUE, GREY, INK, ORANGE

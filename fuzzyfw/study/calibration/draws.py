@@ -11,7 +11,7 @@ from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.evidence import Evidence, FieldRecord, PassFail, Sample
 from fuzzyfw.core.notes import warn
 from fuzzyfw.study.analysis import Analysis
-from fuzzyfw.study.quantities import Exact, Measured, Named, Pooled, Quantity
+from fuzzyfw.study.inputs.quantities import Exact, Measured, Named, Pooled, Quantity
 
 BLOCK = 500
 """Trials that are drawn together, from a seed of their own."""

@@ -7,15 +7,15 @@ from functools import partial
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
-from fuzzyfw.core.chebyshev import roughly
 from fuzzyfw.core.errors import FuzzyfwError
+from fuzzyfw.core.fuzzy.chebyshev import roughly
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.results import Run
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.calibration.draws import BLOCK, Draws
 from fuzzyfw.study.choices import Choices
+from fuzzyfw.study.inputs.quantities import Measured
 from fuzzyfw.study.propagate import propagate
-from fuzzyfw.study.quantities import Measured
 
 _NUMBERS_IN_CACHE = 2048  # fuzzy numbers, each at some dozens of levels
 _MOST_NUMBERS = 1 << 16

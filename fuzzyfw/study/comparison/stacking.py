@@ -14,18 +14,18 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from fuzzyfw.core.arrays import floats
-from fuzzyfw.core.boolean import BooleanSystem
-from fuzzyfw.core.cuts import stacked
+from fuzzyfw.core.boolean.system import BooleanSystem
 from fuzzyfw.core.errors import FuzzyfwError
+from fuzzyfw.core.fuzzy.cuts import stacked
+from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.notes import Notes, taking_notes
-from fuzzyfw.core.number import FuzzyNumber
 from fuzzyfw.host.kinds import Defuzzifier
 from fuzzyfw.host.method import is_built_in
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.choices import Choices
 from fuzzyfw.study.comparison.plan import Combination
+from fuzzyfw.study.inputs.quantify import Known
 from fuzzyfw.study.propagate import Propagated, propagate
-from fuzzyfw.study.quantify import Known
 from fuzzyfw.study.stages import Solved, Stages, estimator_of
 
 T = TypeVar("T")

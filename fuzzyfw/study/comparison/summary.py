@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array, floats
-from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.results import Run
 from fuzzyfw.study.choices import METHOD_KEYS, NUMBER_KEYS
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from fuzzyfw.core.document import Document
 from fuzzyfw.core.errors import InputError, Place
-from fuzzyfw.core.files import read_text
+from fuzzyfw.core.text.files import read_text
 from fuzzyfw.study.documents.outline import Outline
 
 

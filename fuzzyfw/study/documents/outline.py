@@ -3,7 +3,7 @@
 from typing import Any
 
 from fuzzyfw.core.errors import InputError, KeyPath, Place
-from fuzzyfw.core.numerals import parse_number
+from fuzzyfw.core.text.numerals import parse_number
 
 MOST_NESTING = 64
 

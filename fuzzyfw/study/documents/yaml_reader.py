@@ -12,7 +12,7 @@ from typing import Any
 import yaml
 
 from fuzzyfw.core.errors import InputError, KeyPath, unknown
-from fuzzyfw.core.numerals import parse_number
+from fuzzyfw.core.text.numerals import parse_number
 from fuzzyfw.study.documents import yaml_slips
 from fuzzyfw.study.documents.outline import MOST_NESTING, Outline, is_prose, read_percentage
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.notes import warn
-from fuzzyfw.core.numerals import parse_number
+from fuzzyfw.core.text.numerals import parse_number
 from fuzzyfw.study.tables.grid import Stored, shown
 from fuzzyfw.study.tables.options import DECIMAL_MARKS, TableFile
 

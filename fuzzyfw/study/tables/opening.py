@@ -8,10 +8,10 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import BinaryIO
 
-from fuzzyfw.core.decoding import decode
 from fuzzyfw.core.errors import InputError, Place
-from fuzzyfw.core.files import check_size, reading
 from fuzzyfw.core.notes import progress
+from fuzzyfw.core.text.decoding import decode
+from fuzzyfw.core.text.files import check_size, reading
 from fuzzyfw.study.tables.delimited import read_delimited
 from fuzzyfw.study.tables.grid import IsHeader, Table
 from fuzzyfw.study.tables.options import TableFile

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.notes import warn
-from fuzzyfw.core.numerals import parse_number
+from fuzzyfw.core.text.numerals import parse_number
 from fuzzyfw.study.tables.headers import Column
 
 _NAMED = {

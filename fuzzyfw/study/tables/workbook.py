@@ -9,8 +9,8 @@ from itertools import chain, islice
 from typing import Any, BinaryIO
 
 from fuzzyfw.core.errors import InputError, Place, listing, unknown
-from fuzzyfw.core.files import MOST_BYTES
 from fuzzyfw.core.notes import progress
+from fuzzyfw.core.text.files import MOST_BYTES
 from fuzzyfw.study.tables.grid import (
     HEADER_ROWS,
     Batch,

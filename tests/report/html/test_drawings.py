@@ -3,7 +3,7 @@ from itertools import combinations, product
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fuzzyfw.core.structure import Gate, Structure
+from fuzzyfw.core.boolean.structure import Gate, Structure
 from fuzzyfw.core.system import Drawing, Link
 from fuzzyfw.report.html.drawings import blocks, graph, tree
 from fuzzyfw.report.html.drawings.sheet import WIDTH

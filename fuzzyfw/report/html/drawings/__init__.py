@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from fuzzyfw.core.boolean import BooleanSystem
+from fuzzyfw.core.boolean.system import BooleanSystem
 from fuzzyfw.core.system import System
 from fuzzyfw.report.html.drawings import blocks, graph, tree
 from fuzzyfw.report.html.drawings.sheet import Sheet

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyfw.core.arrays import Array
+from fuzzyfw.core.boolean.laws import Condition, Part
+from fuzzyfw.core.boolean.structure import Chances
 from fuzzyfw.core.domains import Domain
-from fuzzyfw.core.laws import Condition, Part
-from fuzzyfw.core.structure import Chances
 from fuzzyfw.core.system import Point
 
 _FAILURE = Domain("a probability", 0.0, 1.0, "failures")

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fuzzyfw.core.errors import InputError
-from fuzzyfw.core.expression import Expression
+from fuzzyfw.core.text.expression import Expression
 
 
 @pytest.mark.parametrize(

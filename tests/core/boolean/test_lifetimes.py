@@ -10,7 +10,7 @@ from scipy.integrate import quad
 from scipy.stats import chi2
 
 import fuzzyfw
-from fuzzyfw.core import boolean
+from fuzzyfw.core.boolean import system as boolean
 from fuzzyfw.core.errors import InputError
 
 

@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 
 from fuzzyfw.core.arrays import Array
+from fuzzyfw.core.boolean.laws import LAWS, Condition, Law, Role
 from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import InputError, listing
-from fuzzyfw.core.laws import LAWS, Condition, Law, Role
-from fuzzyfw.core.numerals import parse_number
+from fuzzyfw.core.text.numerals import parse_number
 
 _BY_NAME = {law.name: law for law in LAWS}
 LAW_NAMES = (*_BY_NAME, "tabulated")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fuzzyfw.core.cuts import Cuts
+from fuzzyfw.core.fuzzy.cuts import Cuts
 
 _LEFT, _RIGHT, _TOP, _BASE = 50, 310, 26, 106
 

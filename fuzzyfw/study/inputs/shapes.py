@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from fuzzyfw.core.errors import InputError, inside, unknown
-from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.host.answers import checked_number
 from fuzzyfw.host.kinds import Shape
 from fuzzyfw.host.registry import Registry

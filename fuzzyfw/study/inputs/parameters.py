@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from typing import Any, cast
 
+from fuzzyfw.core.boolean.laws import EXPONENTIAL, Part
 from fuzzyfw.core.errors import InputError, KeyPath, inside, listing, unknown
 from fuzzyfw.core.evidence import FieldRecord
-from fuzzyfw.core.laws import EXPONENTIAL, Part
+from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.notes import warn
-from fuzzyfw.core.number import FuzzyNumber
 from fuzzyfw.host.context import Context, Kind
 from fuzzyfw.study.definition import Definition
-from fuzzyfw.study.forms import FormReader
-from fuzzyfw.study.quantities import Lifetime, Measured, Named, Quantity
-from fuzzyfw.study.shapes import written_number
+from fuzzyfw.study.inputs.forms import FormReader
+from fuzzyfw.study.inputs.quantities import Lifetime, Measured, Named, Quantity
+from fuzzyfw.study.inputs.shapes import written_number
 
 
 class Inputs(Context):

@@ -9,19 +9,19 @@ import numpy as np
 from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import InputError, inside
 from fuzzyfw.core.evidence import Estimate, Evidence, Values
+from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.notes import Notes, repeat_about, taking_notes, warn
-from fuzzyfw.core.number import FuzzyNumber
 from fuzzyfw.core.results import Output
 from fuzzyfw.host.kinds import Aggregator, Defuzzifier, Estimator, Shape
 from fuzzyfw.host.method import blaming
-from fuzzyfw.study import pooling
-from fuzzyfw.study.chaining import warn_of_opposite_sense
 from fuzzyfw.study.choices import DEFAULT_ESTIMATORS, METHOD_KEYS, Choices, Chooser
 from fuzzyfw.study.definition import Definition
-from fuzzyfw.study.estimating import estimate, fitted, oriented, require_inside, shaped
-from fuzzyfw.study.forms import spread_about
-from fuzzyfw.study.inputs import Inputs, circle_of_inputs
-from fuzzyfw.study.quantities import (
+from fuzzyfw.study.inputs import pooling
+from fuzzyfw.study.inputs.chaining import warn_of_opposite_sense
+from fuzzyfw.study.inputs.estimating import estimate, fitted, oriented, require_inside, shaped
+from fuzzyfw.study.inputs.forms import spread_about
+from fuzzyfw.study.inputs.parameters import Inputs, circle_of_inputs
+from fuzzyfw.study.inputs.quantities import (
     Chained,
     Exact,
     Interval,

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.errors import InputError, unknown
-from fuzzyfw.core.numerals import parse_number
+from fuzzyfw.core.text.numerals import parse_number
 
 
 class _Operation(NamedTuple):

@@ -8,15 +8,15 @@ from functools import cached_property, partial
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
-from fuzzyfw.core.cuts import Cuts
+from fuzzyfw.core.boolean.events import Events
+from fuzzyfw.core.boolean.laws import Part
+from fuzzyfw.core.boolean.mttf import mean_time_to_failure
+from fuzzyfw.core.boolean.structure import Chances, Solver, Structure
 from fuzzyfw.core.errors import InputError
-from fuzzyfw.core.events import Events
 from fuzzyfw.core.extremes import Bounds, Extremes, loosest
-from fuzzyfw.core.laws import Part
-from fuzzyfw.core.mttf import mean_time_to_failure
+from fuzzyfw.core.fuzzy.cuts import Cuts
 from fuzzyfw.core.notes import warn
-from fuzzyfw.core.search import search_extremes
-from fuzzyfw.core.structure import Chances, Solver, Structure
+from fuzzyfw.core.search.boxes import search_extremes
 from fuzzyfw.core.system import Drawing, Point, System, extend
 
 _CHANCES_AT_ONCE = 2_000_000

@@ -8,12 +8,12 @@ from fuzzyfw.core.arrays import floats
 from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import InputError, NotApplicable, inside
 from fuzzyfw.core.evidence import Estimate, Evidence, PassFail, Sample, Values
+from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.notes import warn
-from fuzzyfw.core.number import FuzzyNumber
 from fuzzyfw.host.answers import checked_number
 from fuzzyfw.host.kinds import Estimator, Shape
 from fuzzyfw.host.method import blaming, fault_of, is_built_in
-from fuzzyfw.study.quantities import Measured
+from fuzzyfw.study.inputs.quantities import Measured
 
 
 def oriented(measured: Measured, domain: Domain) -> Evidence:

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzyfw.core.arrays import Array, Ends, floats
-from fuzzyfw.core.cuts import Cuts, resolve, shared_levels
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.extremes import Extremes, loosest
+from fuzzyfw.core.fuzzy.cuts import Cuts, resolve, shared_levels
 
 Operand: TypeAlias = "FuzzyNumber | float"
 
@@ -102,7 +102,7 @@ class FuzzyNumber:
         return 0.0 - self
 
     def _repr_svg_(self) -> str | None:
-        from fuzzyfw.core.sketch import sketch
+        from fuzzyfw.core.fuzzy.sketch import sketch
 
         return sketch(self.layers, repr(self))
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array, Ends, floats
-from fuzzyfw.core.chebyshev import RaggedFlanks, tabulate_each
-from fuzzyfw.core.cuts import Cuts, shared_levels
 from fuzzyfw.core.extremes import Bounds, Extremes, loosest
+from fuzzyfw.core.fuzzy.chebyshev import RaggedFlanks, tabulate_each
+from fuzzyfw.core.fuzzy.cuts import Cuts, shared_levels
 from fuzzyfw.core.system import Point, extend
 
 _OUTLINE_LEVELS = 4001

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from fuzzyfw.core.arrays import Array
-from fuzzyfw.core.cuts import Cuts
 from fuzzyfw.core.errors import InputError, inside, suggest
-from fuzzyfw.core.number import FuzzyNumber
+from fuzzyfw.core.fuzzy.cuts import Cuts
+from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.host.validation import validated
-from fuzzyfw.study.shapes import written_number
+from fuzzyfw.study.inputs.shapes import written_number
 
 DEFAULT_SCALE = {
     ("VL", "very low"): (0.0, 0.0, 0.1, 0.2),

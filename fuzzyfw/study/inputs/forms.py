@@ -9,15 +9,15 @@ from typing import Annotated, Any, Literal
 import msgspec
 
 from fuzzyfw.core.arrays import floats
+from fuzzyfw.core.boolean.laws import LAWS, Law
+from fuzzyfw.core.boolean.written_laws import LAW_NAMES, written_law
 from fuzzyfw.core.errors import InputError, KeyPath, inside, unknown
 from fuzzyfw.core.evidence import FieldRecord, PassFail, Sample
-from fuzzyfw.core.laws import LAWS, Law
-from fuzzyfw.core.numerals import parse_number
-from fuzzyfw.core.written_laws import LAW_NAMES, written_law
+from fuzzyfw.core.text.numerals import parse_number
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.host.validation import check_keys, shown, validated
-from fuzzyfw.study.opinions import Scale
-from fuzzyfw.study.quantities import (
+from fuzzyfw.study.inputs.opinions import Scale
+from fuzzyfw.study.inputs.quantities import (
     Chained,
     Exact,
     Interval,
@@ -28,7 +28,7 @@ from fuzzyfw.study.quantities import (
     Quantity,
     Written,
 )
-from fuzzyfw.study.shapes import shape_key, written_number
+from fuzzyfw.study.inputs.shapes import shape_key, written_number
 
 OWN_METHODS = ("estimator", "shape", "aggregator")
 

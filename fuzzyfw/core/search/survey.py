@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
-from fuzzyfw.core.descent import FEW_AXES, FINE, Indices
+from fuzzyfw.core.search.descent import FEW_AXES, FINE, Indices
 
 _MOST_RIVALS = 4
 _SPOTS_FOR_A_LEADER = 12

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
-from fuzzyfw.core.descent import NOISE, Indices, descend
 from fuzzyfw.core.extremes import Bounds, Extremes
-from fuzzyfw.core.survey import Survey, survey
+from fuzzyfw.core.search.descent import NOISE, Indices, descend
+from fuzzyfw.core.search.survey import Survey, survey
 from fuzzyfw.core.system import Point
 
 _NUMBERS_AT_ONCE = 2_000_000

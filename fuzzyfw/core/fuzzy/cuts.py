@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzyfw.core.arrays import Array, Ends, floats
-from fuzzyfw.core.chebyshev import Flanks, tabulate
 from fuzzyfw.core.extremes import Bounds, Extremes, loosest
+from fuzzyfw.core.fuzzy.chebyshev import Flanks, tabulate
 
 
 @dataclass(frozen=True, eq=False)

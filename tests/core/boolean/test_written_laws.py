@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
+from fuzzyfw.core.boolean.written_laws import written_law
 from fuzzyfw.core.errors import InputError
-from fuzzyfw.core.written_laws import written_law
 
 
 def condition(name, times, **roles):

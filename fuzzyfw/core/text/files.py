@@ -6,8 +6,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from fuzzyfw.core.decoding import decode
 from fuzzyfw.core.errors import InputError, Place
+from fuzzyfw.core.text.decoding import decode
 
 MOST_BYTES = 100_000_000
 

@@ -1,10 +1,10 @@
 import pytest
 
-from fuzzyfw.core.decoding import decode
 from fuzzyfw.core.errors import InputError
-from fuzzyfw.core.files import read_text, write_atomically
 from fuzzyfw.core.notes import taking_notes
-from fuzzyfw.core.numerals import parse_number
+from fuzzyfw.core.text.decoding import decode
+from fuzzyfw.core.text.files import read_text, write_atomically
+from fuzzyfw.core.text.numerals import parse_number
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from fuzzyfw.core.code_pages import guess_code_page
 from fuzzyfw.core.errors import InputError, Place
 from fuzzyfw.core.notes import warn
+from fuzzyfw.core.text.code_pages import guess_code_page
 
 _MARKS = {  # UTF-32 comes first, since its little-endian mark starts with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32-le",

@@ -8,7 +8,7 @@ from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import InputError, inside, listing
 from fuzzyfw.core.notes import warn
 from fuzzyfw.core.results import Output, Run
-from fuzzyfw.study.quantities import Chained
+from fuzzyfw.study.inputs.quantities import Chained
 
 LONGEST_CHAIN = 30
 _COUNTS = {"reliability": "successes", "availability": "successes", "probability": "failures"}

@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, Ends, floats
-from fuzzyfw.core.cuts import Cuts
+from fuzzyfw.core.fuzzy.cuts import Cuts
 
 _GAUSS_SHARES = (1 + np.sqrt(0.6) * np.array([-1.0, 0.0, 1.0])) / 2
 _GAUSS_WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18

@@ -8,11 +8,11 @@ from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import InputError, NotApplicable
 from fuzzyfw.core.evidence import Values
+from fuzzyfw.core.fuzzy.number import FuzzyNumber, cut_by_cut
 from fuzzyfw.core.notes import Cell, show, warn
-from fuzzyfw.core.number import FuzzyNumber, cut_by_cut
 from fuzzyfw.host.answers import checked_number
 from fuzzyfw.host.kinds import Aggregator, Defuzzifier
-from fuzzyfw.study.opinions import onisawa
+from fuzzyfw.study.inputs.opinions import onisawa
 
 _CORNERS = ("lowest", "core from", "core to", "highest")
 

@@ -1,0 +1,1 @@
+"""What block diagrams, networks and fault trees share: gates, events and lifetimes."""

@@ -1,0 +1,1 @@
+"""Fuzzy numbers and sets, and the cuts that they are made of."""

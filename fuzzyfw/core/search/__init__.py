@@ -1,0 +1,1 @@
+"""Finding the extremes of a system that does not know its own."""

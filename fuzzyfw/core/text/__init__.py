@@ -1,0 +1,1 @@
+"""Text as people save and type it: files, encodings, numerals and arithmetic."""

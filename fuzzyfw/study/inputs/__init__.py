@@ -1,0 +1,1 @@
+"""From an input as it is written to the fuzzy number that a model takes."""
