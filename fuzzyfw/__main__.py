@@ -2,7 +2,7 @@
 
 import sys
 
-from fuzzyfw.cli import main
+from fuzzyfw.cli import program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(program())

@@ -1,5 +1,6 @@
 """The command line: thin commands over the API, one module each."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -59,6 +60,15 @@ def _show_completion(context: click.Context, _: click.Parameter, shell: str | No
 )
 def app() -> None:
     """Fuzzy inference and reliability analysis. `fuzzyfw examples` lists studies to try."""
+
+
+def program() -> int:
+    """`main`, in a process that ends with it."""
+    # Modules live to the end. Searching them for garbage would take a fifth of a small run.
+    gc.freeze()
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
