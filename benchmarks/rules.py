@@ -114,11 +114,15 @@ def throughput(folder):
         (bells, {"Mamdani with Gaussian conclusions, no grid": exact}),
         (HERE / "sugeno-125.fll", {"Sugeno, first order": {}}),
     ]:
-        compiled, expected = fuzzylite(file, folder)
-        rust = seconds(partial(in_ferrifuzz(file).compute_batch, first(50_000))) / 50_000
+        in_rust = partial(in_ferrifuzz(file).compute_batch, first(50_000))
         for title, methods in variants.items():
             infer = partial(fuzzyfw.load(file).infer, ROWS, **methods)
-            ours = seconds(infer) / ROWS["a"].size
+            rounds = []
+            for _ in range(3):  # in turns, so that a busy spell does not fall on one engine
+                compiled, expected = fuzzylite(file, folder)
+                rust, ours = seconds(in_rust) / 50_000, seconds(infer) / ROWS["a"].size
+                rounds.append((compiled, rust, ours))
+            compiled, rust, ours = np.min(rounds, axis=0)
             off = np.abs(infer()["y"][: expected.size] - expected).max()
             ratios = f"{compiled / ours:.1f} | {rust / ours:.1f}"
             print(f"| {title} | {1 / ours:,.0f} | {ratios} | {off:.0e} |")
@@ -149,15 +153,16 @@ def loading(folder):
         for index, (a, b, c) in enumerate(itertools.product(hedged, repeat=3))
     ]
     random.Random(0).shuffle(rules)
-    times = {}
-    for count in (1_500, 15_000):
-        file = folder / f"{count}.fll"
+
+    def load(count, copies):
+        file = folder / "many.fll"
         file.write_text(head + "".join(rules[:count]))
-        times[count] = seconds(
-            lambda file=file: fuzzyfw.load(file).infer(dict.fromkeys("abc", 1)), 3
-        )
-    ratio = times[15_000] / times[1_500]
-    print(f"| Loading 15,000 rules | {times[15_000]:.2f} s, {ratio:.1f} × the time of 1,500 |")
+        row = dict.fromkeys("abc", 1)
+        return seconds(lambda: [fuzzyfw.load(file).infer(row) for _ in range(copies)]) / copies
+
+    # Timings of equal length are disturbed alike.
+    small, large = load(1_500, 10), load(15_000, 1)
+    print(f"| Loading 15,000 rules | {large:.2f} s, {large / small:.1f} × the time of 1,500 |")
 
 
 def streaming(folder, count):

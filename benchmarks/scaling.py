@@ -17,6 +17,7 @@ from pathlib import Path
 COMMAND = Path(sys.executable).with_name("fuzzyfw")
 RSS_BYTES = 1 if sys.platform == "darwin" else 1024
 TINY = 10
+ROUNDS = 5  # the least counts, since a busy machine only ever adds
 
 
 def save(path, data):
@@ -172,8 +173,9 @@ def main(words):
         for name, (_, size) in CASES.items():
             if words and not any(word.lower() in name.lower() for word in words):
                 continue
-            runs = [min(measure(name, n, pool) for _ in range(2)) for n in (TINY, size)]
-            seconds, megabytes = zip(*runs, measure(name, 10 * size, pool), strict=True)
+            sizes = (TINY, size, 10 * size)
+            rounds = [[measure(name, n, pool) for n in sizes] for _ in range(ROUNDS)]
+            seconds, megabytes = zip(*map(min, zip(*rounds, strict=True)), strict=True)
             print(
                 f"| {name} | {size:,} | {seconds[2]:.1f} s, {megabytes[2]:.0f} MB "
                 f"| {growth(*seconds, noise=0.05)} | {growth(*megabytes, noise=2)} |",
