@@ -29,7 +29,7 @@ _LIMITS = {">=": "of at least", "<=": "of at most", ">": "above", "<": "below"}
 def validated(value: object, hint: Any) -> Any:
     """`value` as the type `hint`, or an InputError at the innermost part that is at fault."""
     try:
-        return msgspec.convert(value, hint)
+        return msgspec.convert(value, hint, strict=False)  # as in inputs, "10" and 10.0 are 10
     except msgspec.ValidationError as error:
         complaint = str(error).partition(" - at `")[0]
     # msgspec's own path leaves out the keys of mappings, so look for the part again.

@@ -55,6 +55,14 @@ def test_the_reported_methods_repeat_the_run():
     assert again.to_dict() == first.to_dict()
 
 
+def test_a_number_in_quotes_is_a_number_outside_the_inputs_too():
+    quoted = {"confidence": "0.9", "levels": 11.0, "shape": {"name": "pentagon", "shoulder": "0.3"}}
+    plain = {"confidence": 0.9, "levels": 11, "shape": {"name": "pentagon", "shoulder": 0.3}}
+    one = fuzzyfw.load({**LOOP, "methods": quoted, "times": ["1e2"]}).run()
+    other = fuzzyfw.load({**LOOP, "methods": plain, "times": [100]}).run()
+    assert one.to_json() == other.to_json()
+
+
 def test_times():
     assert parse_times({"from": 0, "to": 0.4, "step": 0.1}) == (0, 0.1, 0.2, 0.3, 0.4)
     assert parse_times({"from": 10, "to": 35, "step": 10}) == (10, 20, 30, 35)
