@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyfw.plugin import Array, floats, progress, warn
+from fuzzyfw.plugin import Array, floats, warn
 from fuzzyfw_plugins.markov.chain import Chain, Indices
+from fuzzyfw_plugins.markov.chunks import chunks
 
 _DAMPING = 28.0  # later times leak in by exp(−28), and round-off grows by exp(28 / 4)
 _FEWEST_TERMS, _MOST_TERMS = 32, 2000
@@ -91,11 +92,10 @@ class BirthDeath:
         return _FEWEST_TERMS + int(min(2 * uneven, 2.5 * math.sqrt(steps)))
 
     def _in_chunks(self, flows: Array, points: Indices, nodes: Any) -> Any:
-        at_once, parts = max(1, _NODES_AT_ONCE // len(nodes)), []
-        for start in range(0, points.size, at_once):
-            chunk = slice(start, start + at_once)
-            parts.append(self._transforms(flows, points[chunk], nodes[:, chunk]))
-            progress("Solving the chain", min(start + at_once, points.size), points.size)
+        parts = [
+            self._transforms(flows, points[chunk], nodes[:, chunk])
+            for chunk in chunks(points.size, _NODES_AT_ONCE // len(nodes), "Solving the chain")
+        ]
         return np.concatenate(parts, axis=2)
 
     def _transforms(self, flows: Array, points: Indices, nodes: Any) -> Any:

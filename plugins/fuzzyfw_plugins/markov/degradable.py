@@ -23,6 +23,7 @@ from fuzzyfw.plugin import (
     show,
     warn,
 )
+from fuzzyfw_plugins.markov.chunks import chunks
 from fuzzyfw_plugins.markov.fuzziness import Fuzziness, tail
 from fuzzyfw_plugins.markov.quantities import COVERAGE, RATE, Quantity
 from fuzzyfw_plugins.markov.states import StateSystem, warn_if_unbounded
@@ -161,9 +162,8 @@ class DegradableSystem(StateSystem):
         profust, classical, needed = np.array(blends).T[..., None]
         working = np.arange(1, self.units + 1)
         weights = profust * working / self.units + classical * (working >= needed)
-        at_once = _NUMBERS_AT_ONCE // self.units
-        chunks = [slice(start, start + at_once) for start in range(0, hazard.size, at_once)]
-        return np.hstack([weights @ self._chances(hazard[x], coverage[x]) for x in chunks])
+        parts = chunks(hazard.size, _NUMBERS_AT_ONCE // self.units)
+        return np.hstack([weights @ self._chances(hazard[x], coverage[x]) for x in parts])
 
     def _by_tails(self, blend: _Blend, hazard: Array, coverage: Array) -> Array:
         """Given that every loss is covered, the number working is binomial."""

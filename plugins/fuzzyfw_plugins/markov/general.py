@@ -21,6 +21,7 @@ from fuzzyfw.plugin import (
 )
 from fuzzyfw_plugins.markov.birth_death import BirthDeath
 from fuzzyfw_plugins.markov.chain import Chain
+from fuzzyfw_plugins.markov.chunks import chunks
 from fuzzyfw_plugins.markov.lowest_degree import Elimination, reliability
 from fuzzyfw_plugins.markov.quantities import RATE, Quantity
 from fuzzyfw_plugins.markov.states import StateSystem
@@ -69,10 +70,8 @@ class ChainSystem(StateSystem):
 
     def measure(self, values: Point, times: Array, outputs: Sequence[str]) -> dict[str, Array]:
         points = max((value.size for value in values.values()), default=1)
-        at_once = max(1, _NUMBERS_AT_ONCE // (self.chain.rows.size + self.chain.size))
         parts = []
-        for start in range(0, points, at_once):
-            chunk = slice(start, start + at_once)
+        for chunk in chunks(points, _NUMBERS_AT_ONCE // (self.chain.rows.size + self.chain.size)):
             rates = self._rates({name: value[chunk] for name, value in values.items()})
             parts.append(
                 self._measure(rates, times[:, chunk] if times.shape[1] > 1 else times, outputs)

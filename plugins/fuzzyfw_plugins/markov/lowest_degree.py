@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyfw.plugin import Array, progress
+from fuzzyfw.plugin import Array
 from fuzzyfw_plugins.markov.chain import Chain, Indices
+from fuzzyfw_plugins.markov.chunks import chunks
 from fuzzyfw_plugins.markov.transient import mean_degree
 
 _NEGLIGIBLE = 1e-15
@@ -86,14 +87,10 @@ class Elimination:
         return np.array([slots[state] for state in range(self.chain.size)])
 
     def mttf(self, rates: Array) -> Array:
-        at_once = max(1, _NUMBERS_AT_ONCE // self.width**2)
-        parts, points = [], rates.shape[1]
-        for start in range(0, points, at_once):
-            with np.errstate(all="ignore"):
-                parts.append(self._mttf(rates[:, start : start + at_once]))
-            if len(self.blocks) > _MANY_BLOCKS:
-                progress("Finding the MTTF", min(start + at_once, points), points)
-        return np.concatenate(parts)
+        task = "Finding the MTTF" if len(self.blocks) > _MANY_BLOCKS else None
+        parts = chunks(rates.shape[1], _NUMBERS_AT_ONCE // self.width**2, task)
+        with np.errstate(all="ignore"):
+            return np.concatenate([self._mttf(rates[:, chunk]) for chunk in parts])
 
     def _mttf(self, rates: Array) -> Array:
         chain, slots, points = self.chain, self.slots, rates.shape[1]

@@ -14,8 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from fuzzyfw.plugin import Array, InputError, floats, progress, warn
+from fuzzyfw.plugin import Array, InputError, floats, warn
 from fuzzyfw_plugins.markov.chain import Chain
+from fuzzyfw_plugins.markov.chunks import chunks
 
 _NUMBERS_AT_ONCE = 1_000_000
 _FIRST_PART, _GROWTH = 24, 4
@@ -90,14 +91,11 @@ def _plan(chain: Chain, rates: Array, times: Array) -> _Plan:
 
 def _solve(chain: Chain, rates: Array, times: Array) -> Array:
     solve, numbers, _ = _plan(chain, rates, times)
-    at_once = max(1, _NUMBERS_AT_ONCE // numbers)
-    parts, points = [], rates.shape[1]
-    for start in range(0, points, at_once):
-        chunk = slice(start, start + at_once)
+    task = "Solving the chain" if chain.size > _MOST_DENSE else None
+    parts = []
+    for chunk in chunks(rates.shape[1], _NUMBERS_AT_ONCE // numbers, task):
         some, when = rates[:, chunk], times[:, chunk] if times.shape[1] > 1 else times
         parts.append(solve(chain, some, chain.exits(some), when))
-        if chain.size > _MOST_DENSE:
-            progress("Solving the chain", min(start + at_once, points), points)
     return floats(np.minimum(np.concatenate(parts, axis=1), chain.degrees.max()))
 
 
