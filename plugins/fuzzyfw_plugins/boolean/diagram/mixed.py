@@ -4,18 +4,14 @@ Its probability is linear in each input, so the extremes lie at corners.
 """
 
 from functools import partial
-from typing import TypeAlias
 
 import numpy as np
 
-from fuzzyfw.plugin import Array, floats
+from fuzzyfw.plugin import Array, Ends, floats
 from fuzzyfw_plugins.boolean.diagram.conditionals import by_layer
 from fuzzyfw_plugins.boolean.diagram.corners import at_corners, mirrored, oriented
 from fuzzyfw_plugins.boolean.diagram.layers import Diagram, batches, pick
 from fuzzyfw_plugins.boolean.diagram.plan import Step, both_chances
-
-Pair: TypeAlias = tuple[Array, Array]
-"""A module's rows of a box: its chances of being false and true."""
 
 _ALWAYS_ENUMERATED = 6
 _MOST_NODE_VISITS = 1 << 21
@@ -24,8 +20,8 @@ _FEW_NODE_VISITS = 1 << 12
 _FEWEST_CLIMBS, _MOST_CLIMBS = 2, 24
 
 
-def mixed_range(step: Step, box: Array) -> tuple[Pair, Pair | None]:
-    """A module's extremes; or bounds on them, and what was reached."""
+def mixed_range(step: Step, box: Array) -> tuple[Ends, Ends | None]:
+    """A module's extreme chances of being false and true; or bounds, and what was reached."""
     step, table, free = oriented(step, box)
     visits = step.diagram.size << len(free)
     if not free or visits <= _FEW_NODE_VISITS:
@@ -43,7 +39,7 @@ def _signs(columns: int) -> Array:
     return np.repeat([-1.0, 1.0], columns // 2)
 
 
-def _best_corner(step: Step, table: Array, free: list[int]) -> Pair:
+def _best_corner(step: Step, table: Array, free: list[int]) -> Ends:
     if not free:
         return step.chances(table)
     columns, mirror = table.shape[1], mirrored(table)
