@@ -6,6 +6,7 @@ import msgspec
 from msgspec import Meta
 
 from fuzzyfw.core.errors import InputError, unknown
+from fuzzyfw.host.validation import check_keys
 
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
@@ -40,9 +41,7 @@ def table_file(written: Any, kind: type[TableFile] = TableFile) -> TableFile:
     options = {"file": written} if isinstance(written, str) else written
     if not isinstance(options, dict) or not options:
         raise InputError("this must name a table", "Write a path, or {file: PATH} with options.")
-    for key in options:
-        if key not in kind.__struct_fields__:
-            raise unknown("key", key, kind.__struct_fields__, at=(key,))
+    check_keys(options, kind.__struct_fields__)
     if options.get("decimal") not in (None, *DECIMAL_MARKS):
         raise unknown("decimal mark", options["decimal"], ["point", "comma"], at=("decimal",))
     try:
