@@ -1,6 +1,6 @@
 """All that the author of a plugin imports."""
 
-from fuzzyfw.core.arrays import Array, Ends, Point, floats
+from fuzzyfw.core.arrays import Array, Ends, Point, floats, round_for_ties
 from fuzzyfw.core.chunks import chunks
 from fuzzyfw.core.domains import Domain, Meaning
 from fuzzyfw.core.drawing import Drawing, Link
@@ -12,6 +12,7 @@ from fuzzyfw.core.fuzzy.alpha_cuts import AlphaCuts
 from fuzzyfw.core.fuzzy.extension import extend, extend_curve
 from fuzzyfw.core.fuzzy.number import FuzzyNumber, cut_by_cut
 from fuzzyfw.core.fuzzy.sets import FuzzySet
+from fuzzyfw.core.graphs import cycle_error, find_cycle, post_order, reachable
 from fuzzyfw.core.linguistic import LinguisticModel, LinguisticVariable
 from fuzzyfw.core.notes import Table, progress, show, warn
 from fuzzyfw.core.numerals import parse_number
@@ -127,8 +128,10 @@ __all__ = [
     "Variable",
     "chunks",
     "cut_by_cut",
+    "cycle_error",
     "extend",
     "extend_curve",
+    "find_cycle",
     "floats",
     "hookimpl",
     "inside",
@@ -137,9 +140,12 @@ __all__ = [
     "parse_formula",
     "parse_number",
     "parse_rules",
+    "post_order",
     "progress",
     "quote_name",
+    "reachable",
     "read_text",
+    "round_for_ties",
     "search_extremes",
     "show",
     "unknown",

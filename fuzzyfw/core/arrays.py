@@ -1,4 +1,4 @@
-"""The array types that every layer shares."""
+"""The array types and the small numeric helpers that every layer shares."""
 
 from collections.abc import Mapping
 from typing import Any, TypeAlias
@@ -14,7 +14,7 @@ Point: TypeAlias = Mapping[str, Array]
 
 
 def floats(values: Any) -> Array:
-    """Values as an array of double precision, copied only if they must be.
+    """Return the values as an array of double precision, copied only if they must be.
 
     Parameters
     ----------
@@ -28,7 +28,7 @@ def floats(values: Any) -> Array:
 
 
 def as_point(values: Mapping[str, Array]) -> dict[str, Array]:
-    """Arrays of shape (points,) or (cases, 1, points), all brought to one such shape."""
+    """Return the arrays, of shape (points,) or (cases, 1, points), broadcast to one 3-D shape."""
     shape = np.broadcast_shapes((1, 1, 1), *{array.shape for array in values.values()})
     if shape[0] == 1:  # the usual case, in which a view is far cheaper than broadcast_to
         return {
@@ -36,3 +36,22 @@ def as_point(values: Mapping[str, Array]) -> dict[str, Array]:
             for name, array in values.items()
         }
     return {name: np.broadcast_to(array, shape) for name, array in values.items()}
+
+
+def round_for_ties(value: float) -> float:
+    """Return the value to nine significant digits, so that rounding errors do not break a tie.
+
+    Parameters
+    ----------
+    value : float
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> round_for_ties(0.1 + 0.2) == round_for_ties(0.3)
+    True
+    """
+    return float(f"{value:.9g}")
