@@ -130,7 +130,7 @@ class Study:
         analysis = self._analysis
         _require_a_use(of, importance or cut_sets is not None)
         choices = analysis.choose(methods)
-        run = analysis.run(choices, importance=importance, cut_sets=cut_sets, of=of)
+        run = analysis.pipeline(choices).run(importance=importance, cut_sets=cut_sets, of=of)
         return Result(Findings(analysis, "run", [run], overrides=methods, of=of))
 
     def compare(

@@ -67,7 +67,7 @@ def solve_in_batches(analysis: Analysis, task: Sequence[Combination], stages: St
     with suppress(FuzzyfwError), taking_notes():
         chosen = [combination.choices(analysis) for combination in task]
         members = list({choices.solution_key: choices for choices in chosen}.values())
-        if len(members) < 2 or not _suits_batches(analysis.prepared(members[0])):
+        if len(members) < 2 or not _suits_batches(analysis.pipeline(members[0]).system()):
             return
         defuzzifiers = filter(all_take_batches, dict.fromkeys(x.defuzzifier for x in chosen))
         batcher = _Batcher(analysis, stages, list(defuzzifiers))
@@ -90,7 +90,7 @@ class _Batcher:
         found = []
         for choices in variants:
             with suppress(FuzzyfwError), taking_notes() as notes:
-                parameters, used = self.analysis.quantified(choices, self.stages)
+                parameters, used = self.analysis.pipeline(choices, self.stages).quantified()
                 found.append(_Group([choices], parameters, used, notes))
         return found
 
@@ -100,7 +100,7 @@ class _Batcher:
         first = groups[0].members[0]
         if len(groups) == len(groups[0].members) == 1:
             return
-        system = self.analysis.prepared(first)
+        system = self.analysis.pipeline(first).system()
         together = {name: _stacked(groups, name) for name in system.parameters}
         with suppress(FuzzyfwError), taking_notes() as notes:
             found = propagate(system, first.evaluator, together, first.evaluator)
@@ -121,7 +121,7 @@ class _Batcher:
             if own_methods or not all_take_batches(first.estimator, first.shape):
                 return None
             tails: Any = tuple(floats([choices.tails for choices in variants]).T[..., None, None])
-            quantifier = analysis.quantifier(replace(first, tails=tails))
+            quantifier = analysis.pipeline(replace(first, tails=tails)).quantifier()
             found = quantifier.parameters(names)
             pooled = any("aggregator" in x.methods for x in found.values())  # these have workings
             return None if pooled else _Group(variants, found, frozenset(quantifier.used), Notes())
@@ -139,7 +139,7 @@ class _Batcher:
                 batch = {name: defuzzifier(x).tolist() for name, x in found.numbers.items()}
             values |= {defuzzifier: batch} if notes == Notes() else {}
         with taking_notes() as compiling:
-            system = self.analysis.prepared(groups[0].members[0])
+            system = self.analysis.pipeline(groups[0].members[0]).system()
         rows = iter(range(sum(len(group.members) for group in groups)))
         for members, parameters, used, own in groups:
             notes = own if len(members) == 1 else compiling
@@ -166,7 +166,7 @@ class DeferredParameters(Mapping[str, FuzzyParameter]):
     @cached_property
     def _parameters(self) -> Mapping[str, FuzzyParameter]:
         with taking_notes():
-            return self.analysis.quantified(self.choices, self.stages)[0]
+            return self.analysis.pipeline(self.choices, self.stages).quantified().parameters
 
     def __getitem__(self, name: str) -> FuzzyParameter:
         return self._parameters[name]

@@ -46,7 +46,7 @@ def _samples(plan: Plan, choice: Any) -> bool:
 
 def _keys_in_use(plan: Plan) -> list[str]:
     analysis = plan.analysis
-    used = analysis.quantified(analysis.choose(), plan.stages)[1]
+    used = analysis.pipeline(analysis.choose(), plan.stages).quantified().used
     keys = ["estimator"] if "confidence" in used else []
     keys += [key for key in ("shape", "aggregator", "score") if key in used]
     return keys + [k for k in _LATER_KEYS if k != "inference" or k in analysis.system.defaults]
@@ -62,7 +62,7 @@ def _applying(plan: Plan, key: str) -> list[Any]:
         overrides = {key: own if name == own.get("name") else {"name": name}}
         try:
             choices = analysis.choose(overrides)
-            used = analysis.quantified(choices, plan.stages)[1]
+            used = analysis.pipeline(choices, plan.stages).quantified().used
             Combination(overrides).require_applying(choices, used)
         except FuzzyfwError as error:
             plan.failures.append((Combination(overrides), error))
@@ -73,7 +73,11 @@ def _applying(plan: Plan, key: str) -> list[Any]:
 
 def _crisp(plan: Plan, overrides: Mapping[str, Any]) -> bool:
     try:
-        parameters = plan.analysis.quantified(plan.analysis.choose(overrides), plan.stages)[0]
+        parameters = (
+            plan.analysis.pipeline(plan.analysis.choose(overrides), plan.stages)
+            .quantified()
+            .parameters
+        )
     except FuzzyfwError:  # its run will say why
         return False
     numbers = {parameter.number for parameter in parameters.values()}

@@ -147,7 +147,7 @@ class _ChoiceCache:
 def check(analysis: Analysis, reload: Reload | None = None) -> Notes:
     """The study's own check, and that of its `compare` key."""
     with taking_notes() as notes:
-        analysis.check().repeat()
+        analysis.pipeline().check().repeat()
         if "compare" in analysis.definition.document.data:
             Plan(analysis, MOST_COMBINATIONS, reload=reload).add_written()
     return notes

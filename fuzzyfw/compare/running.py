@@ -85,11 +85,12 @@ class Runner:
     def outcome(self, combination: Combination) -> Outcome:
         try:
             choices = combination.choices(self.analysis)
+            pipeline = self.analysis.pipeline(choices, self.stages)
             if choices.estimator:
                 with taking_notes():
-                    used = self.analysis.solve(choices, self.stages).used
+                    used = pipeline.solved().used
                 combination.require_applying(choices, used)
-            run = self.analysis.run(choices, self.stages, importance=self.importance, of=self.of)
+            run = pipeline.run(importance=self.importance, of=self.of)
         except FuzzyfwError as error:
             return error
         except MemoryError:

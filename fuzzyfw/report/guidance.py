@@ -13,7 +13,6 @@ from fuzzyfw.core.parameters import FuzzyParameter
 from fuzzyfw.core.results import Importance, Output
 from fuzzyfw.core.system import System
 from fuzzyfw.host.method import blaming
-from fuzzyfw.study.stages import Stages
 
 _MOST_INPUTS_TRIED = 24
 
@@ -34,8 +33,11 @@ def guidance(findings: Findings, output: Output) -> Guidance:
     events = events if findings.runs[0].of == output.name else ()
     choices = analysis.choose(findings.overrides)
     with taking_notes(), np.errstate(all="ignore"):
-        system, author = analysis.prepared(choices), analysis.author(choices)
-        parameters, _ = analysis.quantified(choices, Stages())
+        system, author = (
+            analysis.pipeline(choices).system(),
+            analysis.pipeline(choices).method_to_blame(),
+        )
+        parameters, _ = analysis.pipeline(choices).quantified()
         with suppress(FuzzyfwError), blaming(author):
             events = events or system.importance_of(output.name, parameters, output.number)
         with suppress(FuzzyfwError), blaming(author):

@@ -146,7 +146,7 @@ class Subject:
     def system(self) -> System:
         """The crisp function of the first run."""
         with taking_notes():
-            return self.findings.analysis.prepared(self._chosen)
+            return self.findings.analysis.pipeline(self._chosen).system()
 
     def evaluate(self, values: Point) -> Mapping[str, Array]:
         """At points that are not the study's, so any warning is beside the point."""

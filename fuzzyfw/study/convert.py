@@ -27,7 +27,7 @@ def convert(analysis: Analysis, target: Path, options: Mapping[str, Any] | None 
     definition = analysis.definition
     writer = _writer(definition, target, options or {})
     definition.notes.repeat()
-    analysis.prepared(analysis.choose())  # a study that cannot run is not handed on
+    analysis.pipeline().system()  # a study that cannot run is not handed on
     with definition.document.placing_errors():
         text = _as_study(analysis, target) if writer is None else as_format(analysis, writer)
     write_atomically(target, text, backup=True)
@@ -110,7 +110,7 @@ def _estimate_inputs(study: Document, analysis: Analysis) -> None:
     """Rewrite each input as a number, a `{value, interval}`, or a lifetime of those."""
     inputs, written = analysis.inputs, analysis.definition.section("inputs")
     given = {name: x for name, x in analysis.system.parameters.items() if inputs.has(name)}
-    parameters = analysis.quantifier(analysis.choose()).parameters(given)
+    parameters = analysis.pipeline().quantifier().parameters(given)
     if reduced := [x for x in parameters if not isinstance(inputs.quantity(x), Exact | Interval)]:
         warn(f"these inputs are reduced to a best estimate and an interval: {listing(reduced)}")
     estimated = dict(written)

@@ -26,10 +26,10 @@ class Inferrer:
     def __init__(self, analysis: Analysis, choices: Choices) -> None:
         def prepared(system: System) -> System:
             if system is analysis.system:
-                return analysis.prepared(choices)
+                return analysis.pipeline(choices).system()
             return prepare(system, choices, analysis.model.name)
 
-        analysis._notes.repeat()
+        analysis.notes.repeat()
         self.author = choices.inference or analysis.model
         with blaming(self.author), analysis.definition.document.placing_errors():
             self.rows = analysis.system.row_inference(prepared)

@@ -15,7 +15,7 @@ def reviewed(definition: Definition) -> Definition:
 
     def build(keys: Mapping[str, Any]) -> System:
         analysis = Analysis(read_definition([keys], definition.registry))
-        return analysis.prepared(analysis.choose())
+        return analysis.pipeline().system()
 
     if definition.review is None:
         return definition

@@ -132,7 +132,7 @@ class Contract:
         for example in self.examples:
             with self.trying(named(example), may_refuse=False):
                 analysis = self.analysis(example)
-                analysis.run(analysis.choose(self.choices()))
+                analysis.pipeline(analysis.choose(self.choices())).run()
 
 
 def named(example: Source) -> object:

@@ -44,12 +44,12 @@ class FormatContract(Contract):
         """The crisp outputs: of a rule base along its ranges, else at the best estimates."""
         analysis = self.analysis(file)
         choices, original = analysis.choose(), analysis.system
-        system = analysis.prepared(choices)
+        system = analysis.pipeline(choices).system()
         values: dict[str, Array]
         if isinstance(original, RuleBase):
             values = {x: np.linspace(*original.inputs[x].range, 9) for x in system.parameters}
         else:
-            parameters = analysis.quantifier(choices).parameters(system.parameters)
+            parameters = analysis.pipeline(choices).quantifier().parameters(system.parameters)
             values = {name: floats(x.best) for name, x in parameters.items()}
         return dict(system.evaluate(as_point(values)))
 

@@ -40,11 +40,11 @@ class Bench:
     def __init__(self, analysis: Analysis, overrides: Mapping[str, Any]) -> None:
         choices = analysis.choose(overrides)
         self.analysis = analysis
-        self.original, self.system = analysis.system, analysis.prepared(choices)
+        self.original, self.system = analysis.system, analysis.pipeline(choices).system()
         self.times = len(analysis.definition.times)
-        parameters = analysis.quantifier(choices).parameters(self.system.parameters)
+        parameters = analysis.pipeline(choices).quantifier().parameters(self.system.parameters)
         self.parameters = parameters
-        self.quantifier = analysis.quantifier(choices)
+        self.quantifier = analysis.pipeline(choices).quantifier()
         self.inputs = {name: x.number.cuts for name, x in parameters.items()}
         self.best = as_point({name: floats(x.best) for name, x in parameters.items()})
 

@@ -138,9 +138,9 @@ def crisp_output(study, output):
     """The output at the best estimates. Propagating the cuts too would make the table slow."""
     analysis = fuzzyfw.load(study)._analysis
     choices = analysis.choose()
-    system = analysis.prepared(choices)
+    system = analysis.pipeline(choices).system()
     with taking_notes():
-        parameters = analysis.quantifier(choices).parameters(system.parameters)
+        parameters = analysis.pipeline(choices).quantifier().parameters(system.parameters)
     return system.evaluate(best_point(parameters))[output].item()
 
 

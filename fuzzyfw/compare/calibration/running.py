@@ -127,9 +127,10 @@ class Simulator:
 
         def outputs_under(methods: Choices) -> dict[str, Array]:
             def work() -> dict[str, Array]:
-                system = analysis.prepared(methods)
+                pipeline = analysis.pipeline(methods)
+                system = pipeline.system()
                 parameters = self._assumed.parameters(truth, methods, system.parameters)
-                return crisp_outputs(system, parameters, analysis.author(methods))
+                return crisp_outputs(system, parameters, pipeline.method_to_blame())
 
             with taking_notes():
                 return self.runner.stages.once(("truth", truth, methods.solution_key), work)

@@ -83,14 +83,15 @@ class Trials:
         analysis, first = self._analysis, group[0]
         size = np.size(self._draws.repeats[trials])
         with taking_notes() as notes:
-            system = analysis.prepared(first)
+            pipeline = analysis.pipeline(first)
+            system = pipeline.system()
             observe = partial(self._draws.evidence, trials)
-            parameters = replace(analysis.quantifier(first), observe=observe).parameters(
+            parameters = replace(pipeline.quantifier(), observe=observe).parameters(
                 system.parameters
             )
             with blaming(first.evaluator):
                 evaluator = first.evaluator.for_calibration(self._seed + self._draws.block)
-            numbers = propagate(system, evaluator, parameters, analysis.author(first)).numbers
+            numbers = propagate(system, evaluator, parameters, pipeline.method_to_blame()).numbers
 
         def by_output(arrays: Sequence[Array]) -> Array:
             times = (len(analysis.inputs.times) if x in system.timed else 1 for x in self._names)

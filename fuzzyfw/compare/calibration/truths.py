@@ -97,7 +97,9 @@ class Truths:
         def observe(form: Measured, domain: Domain) -> Evidence:
             return oriented(replace(form, evidence=true[form]), domain)
 
-        found = replace(self._analysis.quantifier(choices), observe=observe).parameters(domains)
+        found = replace(self._analysis.pipeline(choices).quantifier(), observe=observe).parameters(
+            domains
+        )
         drawn = set(self.sources.measured.values())
         held = [name for name in self.sources.held if truth and name in found.keys() - drawn]
         for name, place in zip(held, self._places(truth, len(held), 1), strict=True):

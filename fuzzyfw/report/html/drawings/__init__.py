@@ -16,7 +16,6 @@ from fuzzyfw.report.html.drawings.standalone import as_svg
 from fuzzyfw.report.html.drawings.unfolding import Marks, unfold
 from fuzzyfw.report.wording import figure
 from fuzzyfw.study.analysis import Analysis
-from fuzzyfw.study.stages import Stages
 
 __all__ = ["Marks", "Outline", "Sheet", "drawn", "model_as_svg"]
 
@@ -40,7 +39,7 @@ def model_as_svg(analysis: Analysis) -> str:
     """With the best estimates, if every input has one."""
     figures = {}
     with taking_notes(), suppress(InputError):
-        parameters, _ = analysis.quantified(analysis.choose(), Stages())
+        parameters, _ = analysis.pipeline().quantified()
         figures = {name: figure(float(x.best)) for name, x in parameters.items()}
     marks = Marks(analysis.inputs.labels, figures)
     parts = (part for drawing in analysis.system.drawings() for part in drawn(drawing, marks))

@@ -1,0 +1,141 @@
+"""One run, from top to bottom: system → fuzzy inputs → fuzzy outputs → record."""
+
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from fuzzyfw.core.errors import listing
+from fuzzyfw.core.notes import Notes, taking_notes, warn
+from fuzzyfw.core.parameters import FuzzyParameter, best_point
+from fuzzyfw.core.results import Run
+from fuzzyfw.core.system import System
+from fuzzyfw.host.kinds import Evaluator
+from fuzzyfw.host.method import Method, blaming
+from fuzzyfw.study.building import BuiltStudy
+from fuzzyfw.study.choices import Choices
+from fuzzyfw.study.inputs.quantify import Quantifier
+from fuzzyfw.study.propagate import prepare, propagate
+from fuzzyfw.study.records import bare_record, run_record
+from fuzzyfw.study.stages import Solved, Stages, estimator_of
+
+
+class Quantified(NamedTuple):
+    """Each parameter's fuzzy number, and the keys of the methods that played a part in them."""
+
+    parameters: dict[str, FuzzyParameter]
+    used: frozenset[str]
+
+
+class Pipeline:
+    """A study under one choice of methods. Each stage is computed once, when it is first needed.
+
+    Pipelines that are given the same `stages` share the work that they have in common.
+    """
+
+    def __init__(self, study: BuiltStudy, choices: Choices, stages: Stages | None = None) -> None:
+        self.study, self.choices, self.stages = study, choices, stages or Stages()
+
+    def system(self) -> System:
+        """Return the model's system as the chosen inference and evaluator have prepared it."""
+        study = self.study
+        with self._placing_errors():
+            return study.prepared_systems.once(
+                self.choices.system_key,
+                lambda: prepare(study.system, self.choices, study.model.name),
+            )
+
+    def method_to_blame(self) -> Method:
+        """Return the method that is named in the error if the prepared system fails."""
+        untouched = self.system() is self.study.system
+        return self.choices.inference or (self.study.model if untouched else self.choices.evaluator)
+
+    def quantifier(self) -> Quantifier:
+        """Return a new object that turns the study's inputs into fuzzy parameters."""
+        study = self.study
+        return Quantifier(study.definition, study.inputs, study.chooser, self.choices)
+
+    def quantified(self) -> Quantified:
+        """Return the system's fuzzy parameters, and the keys of the methods that made them."""
+        choices, wanted, original = self.choices, self.system().parameters, self.study.system
+
+        def quantify() -> Quantified:
+            with self._placing_errors():
+                quantifier = self.quantifier()
+                quantifier.estimates = self.stages.once(("estimates", choices.tails), dict)
+                return Quantified(quantifier.parameters(wanted), frozenset(quantifier.used))
+
+        changed = wanted is not original.parameters and wanted != original.parameters
+        key = ("inputs", choices.inputs_key, changed and choices.system_key)
+        return self.stages.once(key, quantify)
+
+    def solved(self) -> Solved:
+        """Return the fuzzy parameters, and the fuzzy outputs that the evaluator makes of them."""
+        evaluator = self.choices.evaluator
+
+        def solve() -> Solved:
+            system, to_blame = self.system(), self.method_to_blame()
+            parameters, used = self.quantified()
+            with self._placing_errors():
+                outputs = propagate(system, evaluator, parameters, to_blame)
+                with blaming(to_blame):
+                    system.explain(best_point(parameters))
+            if type(evaluator).propagate_parameters is not Evaluator.propagate_parameters:
+                used |= {"confidence", "tails"}  # it may read them from each parameter's origin
+            return Solved(system, parameters, outputs, used, estimator_of(parameters))
+
+        return self.stages.once(self.choices.solution_key, solve)
+
+    def run(
+        self, *, importance: bool = False, cut_sets: int | None = None, of: str | None = None
+    ) -> Run:
+        """Return the record of the run, with importance and cut sets for the output `of`."""
+        choices, inputs = self.choices, self.study.inputs
+        with taking_notes() as notes, self._placing_errors():
+            self.study.notes.repeat()
+            if cut_sets is not None and not importance and (lacking := self._names_without_value()):
+                warn(
+                    f"there are only cut sets, smallest first, with no value for {listing(lacking)}"
+                )
+                with blaming(choices.evaluator):
+                    found = self.system().cut_sets_of(of or "", {}, cut_sets)
+                return bare_record(found, choices, inputs, notes)
+            solved = self.solved()
+            inputs.warn_of_unused()
+            if choices.estimator and "estimator" not in solved.used:
+                warn(f"the estimator '{choices.estimator.name}' applies to none of the inputs")
+            run = run_record(solved, choices, inputs, notes)
+            if not importance and cut_sets is None:
+                return run
+            first = run.output()
+            if of is None and first.support == (0, 0) and run.outputs[-1].name != first.name:
+                warn(f"the first output, '{first.name}', is always 0. Choose another with --of")
+            system, parameters, of = solved.system, solved.parameters, run.output(of).name
+            with blaming(choices.evaluator):
+                listed = None if cut_sets is None else system.cut_sets_of(of, parameters, cut_sets)
+                rank = partial(system.importance_of, of, parameters, solved.outputs.numbers[of])
+                key = ("importance", id(solved), of)
+                ranked = self.stages.once(key, rank) if importance else None
+            run = replace(run, importance=ranked, cut_sets=listed, of=of)
+            return replace(run, warnings=list(notes.warnings))
+
+    def check(self) -> Notes:
+        """Return the warnings that need no evaluation, and raise any fault that needs none."""
+        inputs = self.study.inputs
+        with taking_notes() as notes, self._placing_errors():
+            self.study.notes.repeat()
+            system = self.system()
+            given = {name: x for name, x in system.parameters.items() if inputs.has(name)}
+            self.quantifier().parameters(given)
+            inputs.warn_of_unused()
+            with blaming(self.choices.inference or self.study.model):
+                system.check()
+        return notes
+
+    def _names_without_value(self) -> list[str]:
+        """Return the system's parameters for which the study gives no input."""
+        return [name for name in self.system().parameters if not self.study.inputs.has(name)]
+
+    def _placing_errors(self) -> AbstractContextManager[Any]:
+        """Return a context that adds the file and line to an error in the study."""
+        return self.study.definition.document.placing_errors()
