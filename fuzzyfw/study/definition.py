@@ -42,6 +42,10 @@ class Definition:
     """The inputs that came from tables and model files, which may well hold more than is used."""
     review: Callable[[Any], list[str]] | None = None
     """That of the model file's Document, until it has been called."""
+    reading: tuple[str, ...] = ()
+    """A few lines that tell the user how the tables were read."""
+    strict: bool = False
+    """Whether every guess about a table, and every part that was not read, is refused."""
 
     @property
     def folder(self) -> Path:
@@ -57,8 +61,9 @@ def read_definition(
     *,
     settings: Mapping[str, Any] | None = None,
     spread: float | None = None,
+    strict: bool = False,
 ) -> Definition:
-    """`sources` are a study, model files, or both."""
+    """Return the whole study that `sources` give: a study, model files, or both."""
     spread = from_python(spread)
     if spread is not None and not (isinstance(spread, int | float) and 0 <= spread < math.inf):
         raise InputError(
@@ -78,7 +83,9 @@ def read_definition(
         first_notes.repeat()
         _checked_times(document)
         own = set(document.data.get("inputs") or ())
-        document = _with_tables(document, folder, registry, model_files, is_workbook)
+        document, reading = _with_tables(
+            document, folder, registry, model_files, is_workbook=is_workbook, strict=strict
+        )
     for keys, value in early if is_workbook else ():
         if keys[0] != "data":
             apply_setting(document, keys, value)
@@ -100,7 +107,18 @@ def read_definition(
     files = (*([path] if path else []), *model_files)
     title = str(document.data.get("title") or (files[0].stem if files else "Study"))
     return Definition(
-        document, title, path, files, times, spread, registry, model_notes, borrowed, review
+        document,
+        title,
+        path,
+        files,
+        times,
+        spread,
+        registry,
+        model_notes,
+        borrowed,
+        review,
+        reading,
+        strict,
     )
 
 
@@ -202,18 +220,31 @@ def _checked_times(document: Document) -> tuple[float, ...]:
 
 
 def _with_tables(
-    document: Document, folder: Path, registry: Registry, model_files: list[Path], is_whole: bool
-) -> Document:
+    document: Document,
+    folder: Path,
+    registry: Registry,
+    model_files: list[Path],
+    *,
+    is_workbook: bool,
+    strict: bool,
+) -> tuple[Document, tuple[str, ...]]:
+    """Return the study with the keys of its tables, and the lines that say how they were read."""
     if "data" not in document.data:
-        return document
+        return document, ()
     from fuzzyfw.files.tables.options import StudyWorkbook, TableFile
     from fuzzyfw.study.tables.reader import TableReader
 
     written = document.data.pop("data")
     reader = TableReader(document.data, registry)
     reader.mention_files(_named_model_files(document, folder, keep=True) + model_files)
-    tables = reader.read_files(written, folder, StudyWorkbook if is_whole else TableFile)
-    return overlaid(tables, document)
+    with taking_notes() as notes:
+        tables = reader.read_files(written, folder, StudyWorkbook if is_workbook else TableFile)
+    if strict and notes.warnings:
+        cause = "a strict reading refuses what is guessed or not read: " + " ".join(notes.warnings)
+        hint = "Correct the table, or settle each point with its options, such as `columns`."
+        raise InputError(cause.removesuffix("."), hint)
+    notes.repeat()
+    return overlaid(tables, document), tuple(reader.summary)
 
 
 def _warn_of_replacing(model: Document, study: Document, settings: list[list[str]]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import PurePath
 from typing import Any
 
 from fuzzyfw.core.errors import Place
@@ -23,6 +24,14 @@ class Block:
     """The sheet's column in which the table starts."""
     lines: Sequence[int] | None = None
     """Of a transposed table: the sheet's row for each column. Its rows' lines are columns."""
+
+    @property
+    def short_name(self) -> str:
+        """The name of the file and the sheet, without the folders."""
+        sheet = "" if self.grid.separator else f"[{self.grid.title}]"
+        return PurePath(self.grid.file.removesuffix(sheet)).name + sheet * self.grid.file.endswith(
+            "]"
+        )
 
     def place(self, line: int | None = None) -> Place:
         return Place(self.grid.file, None if self.lines else line)

@@ -24,6 +24,8 @@ class Reading:
         self.options = TableFile("")
         self.panel = Panel(study.get("experts"))
         self.time_units = TimeUnits()
+        self.summary: list[str] = []
+        """The lines that tell the user how the tables were read."""
         self.labels: dict[str, str] = {}
         self.aliases: dict[str, str | None] = {}
         self.without_data: list[tuple[str, str, int]] = []

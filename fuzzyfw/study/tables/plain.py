@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import PurePath
 from typing import Any
 
 from fuzzyfw.core.errors import Place
@@ -9,10 +10,10 @@ from fuzzyfw.files.tables.cells import is_missing, split_list
 from fuzzyfw.files.tables.grid import Row, Spanned, fold
 from fuzzyfw.files.tables.options import TableFile
 from fuzzyfw.files.tables.sheet import Sheet
-from fuzzyfw.study.tables.account import Account
 from fuzzyfw.study.tables.block import Block, is_lone
 from fuzzyfw.study.tables.context import Reading
 from fuzzyfw.study.tables.headers import Header, chosen_for, joined
+from fuzzyfw.study.tables.ledger import Ledger
 from fuzzyfw.study.tables.pooling import View, pooled
 
 
@@ -23,7 +24,11 @@ def renamed(headers: list[Header], options: TableFile) -> list[str]:
 
 
 class PlainSheet(Sheet):
-    def __init__(self, block: Block, reading: Reading) -> None:
+    def __init__(self, block: Block, reading: Reading, earlier: Mapping[str, Any]) -> None:
+        self.title = block.grid.title or PurePath(block.grid.file).stem
+        self.earlier = earlier
+        self._ledger = Ledger(block, reading.options)
+        self._unread_lines: set[int] = set()
         self._block, self._reading = block, reading
         self._reader = reading.cell_reader(block)
         self._used: dict[int, str] = {}
@@ -45,6 +50,20 @@ class PlainSheet(Sheet):
 
     def use(self, column: int, meaning: str) -> None:
         self._used[column] = meaning
+        self._ledger.read_column(column, meaning)
+
+    def describe(self, column: int) -> None:
+        self._ledger.descriptive_column(column)
+
+    def leave_unread(self, part: int | Row, reason: str, remedy: str = "") -> None:
+        if isinstance(part, int):
+            self._ledger.unread_column(part, reason, remedy)
+        else:
+            self._unread_lines.add(part.line)
+            self._ledger.unread_row(part, reason, remedy)
+
+    def summarise(self, sentence: str) -> None:
+        self._ledger.summarise(sentence)
 
     def input(self, cells: str | Mapping[str, str]) -> Any:
         given = cells.items() if isinstance(cells, Mapping) else [(None, cells)]
@@ -72,21 +91,19 @@ class PlainSheet(Sheet):
         kept = [at for at in range(len(headers)) if self._used.get(at, "name") in ("name", "label")]
         return replace(self._block, headers=headers, rows=[*self._left.values()]).with_columns(kept)
 
-    def tell(self, noun: str) -> None:
-        account = Account(self._block)
+    def close(self, noun: str) -> None:
+        """Enter in the ledger what the table's reader has not mentioned, and close it."""
+        ledger = self._ledger
         for at, header in enumerate(self._block.headers):
-            is_filled = any(
-                row.cells[at] and type(row.cells[at]) is not Spanned for row in self.rows
-            )
-            if at in self._used:
-                account.column(at, joined(header), self._used[at])
-            elif joined(header) and not self.headers[at]:
-                account.column(at, joined(header), "ignored, as asked")
-            elif is_filled and not self._left:
-                account.column(at, joined(header), None)
+            if ledger.has_column(at):
+                continue
+            cells = (row.cells[at] for row in self.rows)
+            if joined(header) and not self.headers[at]:
+                ledger.descriptive_column(at, "ignored, as asked")
+            elif not self._left and any(x and type(x) is not Spanned for x in cells):
+                ledger.unread_column(at)
         for row in self.rows:
-            if row.line not in self._left:
-                account.row(
-                    row.line, next(filter(None, row.cells)), self.meanings.get(row.line, "read")
-                )
-        account.tell(noun)
+            if row.line not in self._left and row.line not in self._unread_lines:
+                name = next(filter(None, row.cells))
+                ledger.read_row(row.line, name, self.meanings.get(row.line, "read"))
+        self._reading.summary += ledger.close(noun)

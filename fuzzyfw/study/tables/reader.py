@@ -50,6 +50,11 @@ class TableReader:
         self._recogniser = Recogniser(self._reading, self._fitting_models())
         self._use_scale()
 
+    @property
+    def summary(self) -> list[str]:
+        """A few lines that tell the user how the tables were read."""
+        return self._reading.summary
+
     def read_files(self, written: Any, folder: Path, kind: type[TableFile] = TableFile) -> Document:
         is_list = isinstance(written, list)
         entries = [((at,), x) for at, x in enumerate(written)] if is_list else [((), written)]
@@ -144,10 +149,10 @@ class TableReader:
             self._document.places.setdefault((section,), place)
 
     def _read_plain(self, block: Block, read: Any, noun: str = "") -> PlainSheet:
-        sheet = PlainSheet(block, self._reading)
+        sheet = PlainSheet(block, self._reading, self._document.data)
         with _placing(block):
             self._add(read(sheet), sheet.place())
-        sheet.tell(noun or _NOUNS[block.kind])
+        sheet.close(noun or _NOUNS[block.kind])
         return sheet
 
     def _read_settings(self, source: Source, block: Block) -> None:
