@@ -52,7 +52,12 @@ class AlphaCuts:
 
     @staticmethod
     def from_levels(
-        levels: ArrayLike, lower: ArrayLike, upper: ArrayLike, bounds: Bounds = "approximate"
+        levels: ArrayLike,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        bounds: Bounds = "approximate",
+        *,
+        quantiles: ArrayLike | None = None,
     ) -> "AlphaCuts":
         """Cuts that were found at levels of a method's own. They are never refined.
 
@@ -63,12 +68,17 @@ class AlphaCuts:
         lower, upper : array_like
             The ends, with the levels along the last axis.
         bounds : str
+        quantiles : array_like, optional
+            If the cuts summarise a probability distribution, its values at evenly spaced normal
+            scores from -5 to 5, along the last axis. A study that takes this result as an input
+            can then sample it.
         """
         alpha = floats(levels)
         if alpha.ndim != 1 or alpha.size < 2 or alpha[0] != 0 or not (np.diff(alpha) > 0).all():
             raise ValueError("the levels must rise from 0 to the height")
         low, high, _ = np.broadcast_arrays(floats(lower), floats(upper), alpha)
-        return AlphaCuts(Polygon(alpha, low, high), float(alpha[-1]), alpha[1:-1].tolist(), bounds)
+        polygon = Polygon(alpha, low, high, None if quantiles is None else floats(quantiles))
+        return AlphaCuts(polygon, float(alpha[-1]), alpha[1:-1].tolist(), bounds)
 
     def at(self, alpha: ArrayLike) -> Ends:
         """The lower and upper ends at one level or at a list of levels."""

@@ -10,11 +10,15 @@ from fuzzyfw.core.fuzzy.chebyshev import Integrand, gauss_rule
 
 @dataclass(frozen=True, eq=False)
 class Polygon:
-    """`lower[..., i]` and `upper[..., i]` are the ends of the cut at `levels[i]`."""
+    """`lower[..., i]` and `upper[..., i]` are the ends of the cut at `levels[i]`.
+
+    If the cuts summarise a probability distribution, `quantiles[..., i]` holds all of it.
+    """
 
     levels: Array
     lower: Array
     upper: Array
+    quantiles: Array | None = None
 
     def __call__(self, alpha: Array) -> Ends:
         levels = self.levels
@@ -29,8 +33,13 @@ class Polygon:
 
     def member(self, index: int) -> "Polygon":
         """One number of the batch, counted through all its axes. A lone number serves for all."""
-        lower, upper = (ends.reshape(-1, ends.shape[-1]) for ends in (self.lower, self.upper))
-        return Polygon(self.levels, lower[index % len(lower)], upper[index % len(upper)])
+
+        def row(batch: Array) -> Array:
+            rows = batch.reshape(-1, batch.shape[-1])
+            return floats(rows[index % len(rows)])
+
+        quantiles = None if self.quantiles is None else row(self.quantiles)
+        return Polygon(self.levels, row(self.lower), row(self.upper), quantiles)
 
     def outline(self) -> tuple[Array, Array, Array]:
         lower, upper = np.broadcast_arrays(*self(self.levels))

@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from fuzzyfw.core.domains import Meaning
 from fuzzyfw.core.errors import FuzzyfwError, InputError, inside, listing
-from fuzzyfw.core.notes import Notes, taking_notes
+from fuzzyfw.core.fuzzy.polygon import Polygon
+from fuzzyfw.core.graphs import cycle_error
+from fuzzyfw.core.notes import Notes, taking_notes, warn
+from fuzzyfw.core.parameters import FuzzyParameter, Origin
 from fuzzyfw.core.results import Output, Run
 from fuzzyfw.core.system import System
 from fuzzyfw.study.definition import Definition, read_definition
+from fuzzyfw.study.inputs.deviates import Deviate
 from fuzzyfw.study.inputs.quantities import Chained
 from fuzzyfw.study.stages import Stages
 
@@ -33,39 +37,95 @@ class ChainedStudies:
     open: Callable[["ChainedStudies"], Opened]
     waiting: Sequence[Path] = ()
     done: Stages = field(default_factory=Stages)
+    passing_on_confidence: set[Path] = field(default_factory=set)
+    """The files in the chain that take a confidence interval from another study."""
 
     def opened(self, study: str) -> Opened:
+        """Return the study in that file, which is read once however often it is named."""
         path = self.definition.folder / study
         waiting = [*self.waiting, *filter(None, [self.definition.path])]
         _refuse_circle(waiting, path)
 
         def read() -> Opened:
             definition = read_definition([path], self.definition.registry)
-            return self.open(ChainedStudies(definition, self.open, waiting, self.done))
+            return self.open(replace(self, definition=definition, waiting=waiting))
 
         return self.done.once(path.resolve(), read)
 
     def output(self, form: Chained) -> Output:
-        run = form.run
-        if run is None:
-            opened = self.opened(form.study)
-            run = self.done.once(opened.run, opened.run)
+        """Return the output that the input names, and repeat its study's warnings."""
+        run = self._run(form)
         Notes(dict.fromkeys(run.warnings), list(run.workings)).repeat(form.study)
         return _chosen_output(run, form)
 
+    def parameter(self, form: Chained, tails: tuple[float, float]) -> FuzzyParameter:
+        """Return that output as a parameter, with its distribution if it has one.
+
+        `tails` are those of the study that takes it. Other tails in the inner study get a warning.
+        """
+        run, output = self._run(form), self.output(form)
+        if self._has_confidence(form, run, output):
+            if self.definition.path:
+                self.passing_on_confidence.add(self.definition.path.resolve())
+            _warn_of_other_tails(form.study, run.methods["tails"], tails)
+        flanks, origin = output.number.cuts.ends, Origin()
+        if isinstance(flanks, Polygon) and flanks.quantiles is not None:
+            # Inputs that name the same output are one uncertain quantity, so they share draws.
+            origin = Origin(
+                record=("study", id(run), output.name, output.time),
+                quantiles=Deviate("table", tuple(flanks.quantiles.tolist())),
+            )
+        return FuzzyParameter(output.number, output.crisp, origin=origin)
+
     def meaning(self, form: Chained) -> Meaning | None:
-        """None for a study with a fault, which is reported when its output is asked for."""
+        """Return what the output stands for, or None if its study has a fault.
+
+        That fault is reported when the output itself is asked for.
+        """
         try:
             with taking_notes():
                 return self.output(form).meaning
         except FuzzyfwError:
             return None
 
+    def _run(self, form: Chained) -> Run:
+        if form.run is not None:
+            return form.run
+        opened = self.opened(form.study)
+        return self.done.once(opened.run, opened.run)
+
+    def _has_confidence(self, form: Chained, run: Run, output: Output) -> bool:
+        """Return whether the width of the output depends on a confidence level."""
+        lower, upper = output.support
+        path = None if form.run else (self.definition.folder / form.study).resolve()
+        from_evidence = "confidence" in run.used or path in self.passing_on_confidence
+        return lower < upper and (from_evidence or _is_sampled(output))
+
+
+def _is_sampled(output: Output) -> bool:
+    flanks = output.number.cuts.ends
+    has_distribution = isinstance(flanks, Polygon) and flanks.quantiles is not None
+    return has_distribution or output.bounds == "sampled"
+
+
+def _warn_of_other_tails(study: str, inner: Sequence[float], outer: Sequence[float]) -> None:
+    def described(tails: Sequence[float]) -> str:
+        below, above = tails
+        confidence = f"a confidence of {100 * (1 - below - above):.10g}%"
+        return confidence if below == above else f"{confidence} (tails {below:g} and {above:g})"
+
+    if not all(map(math.isclose, inner, outer)):
+        warn(
+            f"{study} gives its range at {described(inner)}, but this study asks for "
+            f"{described(outer)}; set the same `confidence` in both"
+        )
+
 
 def _refuse_circle(waiting: Sequence[Path], wanted: Path) -> None:
-    if wanted.resolve() in [file.resolve() for file in waiting]:
-        names = " -> ".join(file.name for file in [*waiting, wanted])
-        raise InputError(f"studies refer to each other in a circle: {names}", "Break the circle.")
+    resolved = [file.resolve() for file in waiting]
+    if wanted.resolve() in resolved:
+        circle = waiting[resolved.index(wanted.resolve()) :]
+        raise cycle_error("studies", [file.name for file in circle])
     if len(waiting) > LONGEST_CHAIN:
         raise InputError(f"studies are chained beyond the limit of {LONGEST_CHAIN}", "Merge some.")
 

@@ -109,15 +109,23 @@ def probabilities_at(levels: Array, tails: Array) -> Ends:
 
 
 def cuts_by_output(
-    simulation: Simulation, levels: Array, cases: Sequence[Ends]
+    simulation: Simulation,
+    levels: Array,
+    cases: Sequence[Ends],
+    distributions: Sequence[Array] = (),
 ) -> dict[str, AlphaCuts]:
-    """From each case's `ends[row, level]`."""
-    starts = np.cumsum(list(simulation.times.values()))[:-1]
-    parts = np.split(floats(cases).swapaxes(0, 1), starts, axis=2)
-    return {
-        name: AlphaCuts.from_levels(levels, lower, upper, bounds="sampled")
-        for name, (lower, upper) in zip(simulation.times, parts, strict=True)
-    }
+    """Return each output's cuts, from each case's `ends[row, level]`.
+
+    `distributions` may give each case's `quantiles[row, score]`, for chained studies.
+    """
+    ends, found, start = floats(cases).swapaxes(0, 1), {}, 0
+    for name, count in simulation.times.items():
+        rows = slice(start, start + count)
+        quantiles = [table[rows] for table in distributions] or None
+        lower, upper = ends[:, :, rows]
+        found[name] = AlphaCuts.from_levels(levels, lower, upper, "sampled", quantiles=quantiles)
+        start += count
+    return found
 
 
 def show_by_row(title: str, simulation: Simulation, columns: Mapping[str, Any]) -> None:

@@ -28,6 +28,7 @@ from fuzzyfw_plugins.sampling.simulation import (
 _SHAPE_LEVELS = np.union1d(np.linspace(0, 1, 201), np.geomspace(1e-4, 0.05, 30))
 _NOTABLY_CLIPPED = 1e-4
 _PERCENTILES = floats([0.05, 0.5, 0.95])
+_LEVELS_PASSED_ON = quantiles.LEVELS[np.abs(quantiles.SCORES) < 5.01]  # to a chained study
 
 
 class MonteCarlo(base.Sampling):
@@ -64,16 +65,17 @@ class MonteCarlo(base.Sampling):
         fixed = {
             name: x.number.cuts.support[0] for name, x in parameters.items() if name not in random
         }
-        cases = []
+        cases, distributions = [], []
         for case in range(len(simulation.crisp)):
             values = {name: floats([quantiles.of_case(x, case)]) for name, x in fixed.items()}
             scenario = Scenarios([*random], _tables(system, random, case), values)
             outcome = simulation.run(scenario, ends_of, self.draws, self.accuracy)
             self._warn_of_sampling(simulation, outcome, tails)
             cases.append(outcome.ends)
+            distributions.append(quantiles_of(outcome.values[0], _LEVELS_PASSED_ON))
         if len(cases) == 1:
             _show(simulation, outcome)
-        found = base.cuts_by_output(simulation, levels, cases)
+        found = base.cuts_by_output(simulation, levels, cases, distributions)
         self._require_sharp(system, parameters, found)
         return {name: FuzzyNumber(cuts) for name, cuts in found.items()}
 
