@@ -5,7 +5,7 @@ from fuzzyfw.core.chunks import chunks
 from fuzzyfw.core.domains import Domain, Meaning
 from fuzzyfw.core.drawing import Drawing, Link
 from fuzzyfw.core.errors import InputError, KeyPath, NotApplicable, Place, inside, listing, unknown
-from fuzzyfw.core.evidence import Estimate, FieldRecord, PassFail, Sample, Values
+from fuzzyfw.core.evidence import Estimate, Evidence, FieldRecord, PassFail, Sample, Values
 from fuzzyfw.core.expression import Expression
 from fuzzyfw.core.extremes import Bounds, Extremes
 from fuzzyfw.core.fuzzy.alpha_cuts import AlphaCuts
@@ -26,6 +26,7 @@ from fuzzyfw.files.tables.sheet import Sheet
 from fuzzyfw.files.text import read_text
 from fuzzyfw.host.context import Context
 from fuzzyfw.host.defuzzifiers import Defuzzifier
+from fuzzyfw.host.evidence import InputForm, InputKey
 from fuzzyfw.host.hooks import hookimpl
 from fuzzyfw.host.kinds import Aggregator, Conversion, Estimator, Evaluator, Inference, Shape
 from fuzzyfw.host.lifetimes import Component, Condition, Lifetime, LifetimeParameter
@@ -83,6 +84,7 @@ __all__ = [
     "Estimate",
     "Estimator",
     "Evaluator",
+    "Evidence",
     "Expression",
     "Extremes",
     "FieldRecord",
@@ -95,6 +97,8 @@ __all__ = [
     "Inference",
     "Influence",
     "InputError",
+    "InputForm",
+    "InputKey",
     "Junction",
     "KeyPath",
     "Lifetime",

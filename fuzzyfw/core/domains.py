@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from fuzzyfw.core.errors import InputError
+
 Meaning: TypeAlias = Literal["probability", "reliability", "rate", "time", "factor", "number"]
 """A probability of failure, its complement, a rate, a length of time, a factor of one of these,
 or a plain number such as a rating or a temperature."""
@@ -85,3 +87,12 @@ class _SeveralMeanings(Domain):
     @property
     def _meanings(self) -> frozenset[Meaning]:
         return self.all_meanings
+
+
+def require_inside(domain: Domain, low: float, high: float) -> None:
+    """Raise InputError if the range that the user wrote reaches outside the domain."""
+    too_low = low <= domain.lowest if domain.open_below else low < domain.lowest
+    if too_low or high > domain.highest:
+        percent = domain.highest == 1 and not too_low and 2 <= high <= 100
+        hint = f"For a percentage write {high:g}%." if percent else "Correct the number."
+        raise InputError(f"{domain}, but this reaches {low if too_low else high:.10g}", hint)

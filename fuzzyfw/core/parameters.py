@@ -17,7 +17,7 @@ class Origin:
 
     Attributes
     ----------
-    evidence : Sample, PassFail or FieldRecord, optional
+    evidence : Evidence, optional
         A pass/fail record counts the outcome that the parameter stands for.
     record : Hashable
         The same for all parameters that draw on one written record or sample.

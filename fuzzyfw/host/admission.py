@@ -11,6 +11,7 @@ from fuzzyfw.core.errors import PluginError
 from fuzzyfw.core.evidence import Evidence
 from fuzzyfw.core.extremes import Bounds
 from fuzzyfw.host.defuzzifiers import Defuzzifier
+from fuzzyfw.host.evidence import InputForm, flaw_in_keys
 from fuzzyfw.host.kinds import KINDS, Estimator, Evaluator
 from fuzzyfw.host.lifetimes import Lifetime, LifetimeParameter
 from fuzzyfw.host.method import Method, in_brief, options_of
@@ -52,7 +53,9 @@ def _misdeclared(method: type[Method]) -> str:
         isinstance(method.takes, tuple)
         and all(isinstance(x, type) and issubclass(x, Evidence) for x in method.takes)
     ):
-        return "needs a tuple of Sample, PassFail or FieldRecord as `takes`, such as (Sample,)"
+        return "needs a tuple of Sample, PassFail or other Evidence as `takes`, such as (Sample,)"
+    if issubclass(method, InputForm):
+        return flaw_in_keys(method)
     if issubclass(method, Evaluator) and method.bounds not in get_args(Bounds):
         return f"needs as `bounds` one of {', '.join(get_args(Bounds))}"
     if issubclass(method, Lifetime) and not (

@@ -6,6 +6,7 @@ from typing import Protocol
 import pluggy
 
 from fuzzyfw.host import defuzzifiers, kinds, models
+from fuzzyfw.host.evidence import InputForm
 from fuzzyfw.host.lifetimes import Lifetime
 
 hookimpl = pluggy.HookimplMarker("fuzzyfw")
@@ -18,6 +19,9 @@ class Hooks(Protocol):
 
     @_hookspec
     def fuzzyfw_defuzzifiers(self) -> Iterable[type[defuzzifiers.Defuzzifier]]: ...
+
+    @_hookspec
+    def fuzzyfw_evidence(self) -> Iterable[type[InputForm]]: ...
 
     @_hookspec
     def fuzzyfw_estimators(self) -> Iterable[type[kinds.Estimator]]: ...
@@ -44,4 +48,4 @@ class Hooks(Protocol):
     def fuzzyfw_formats(self) -> Iterable[type[models.Format]]: ...
 
 
-HOOK_OF_KIND = {kind: f"fuzzyfw_{kind}s" for kind in kinds.KINDS}
+HOOK_OF_KIND = {kind: f"fuzzyfw_{kinds.plural(kind)}" for kind in kinds.KINDS}

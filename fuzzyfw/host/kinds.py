@@ -16,6 +16,7 @@ from fuzzyfw.core.fuzzy.number import FuzzyNumber, cut_by_cut, layer_by_layer
 from fuzzyfw.core.parameters import FuzzyParameter
 from fuzzyfw.core.system import System
 from fuzzyfw.host.defuzzifiers import Defuzzifier
+from fuzzyfw.host.evidence import InputForm
 from fuzzyfw.host.lifetimes import Lifetime
 from fuzzyfw.host.method import Method, blaming, fault_of
 from fuzzyfw.host.models import Format, Model
@@ -72,7 +73,7 @@ class Estimator(Method, ABC):
     Attributes
     ----------
     takes : tuple of type
-        Which of `Sample`, `PassFail` and `FieldRecord` it reads.
+        The subclasses of `Evidence` that it reads, such as `Sample` or `PassFail`.
     """
 
     kind = "estimator"
@@ -82,13 +83,17 @@ class Estimator(Method, ABC):
         """Whether it applies to this evidence; by default, by `takes`."""
         return isinstance(evidence, self.takes)
 
+    def estimate(self, evidence: Any) -> Values:
+        """Return the best estimate, which by default is the evidence's own `best`."""
+        return evidence.best
+
     @abstractmethod
     def interval(self, evidence: Any, below: Values, above: Values) -> tuple[Values, Values]:
         """Find a confidence interval.
 
         Parameters
         ----------
-        evidence : Sample, PassFail or FieldRecord
+        evidence : Evidence
         below, above : float or array
             The probabilities to leave out on each side.
 
@@ -208,6 +213,8 @@ class Conversion(Method, ABC):
     """Turns the score of an opinion into a probability."""
 
     kind = "conversion"
+    keeps_scores: ClassVar[bool] = False
+    """Whether the scale's numbers are the quantity itself, so that they may lie beyond [0, 1]."""
 
     @abstractmethod
     def probability(self, score: Array) -> Array:
@@ -236,6 +243,7 @@ KINDS: Mapping[str, type[Method]] = {
     for base in (
         Shape,
         Defuzzifier,
+        InputForm,
         Estimator,
         Evaluator,
         Inference,
@@ -246,3 +254,8 @@ KINDS: Mapping[str, type[Method]] = {
         Format,
     )
 }
+
+
+def plural(kind: str) -> str:
+    """Return the word for several methods of this kind, as hooks and headings spell it."""
+    return kind if kind == InputForm.kind else f"{kind}s"

@@ -12,7 +12,8 @@ from msgspec import inspect as types
 from fuzzyfw.core.notes import Table
 from fuzzyfw.files.text import write_atomically
 from fuzzyfw.host.discovery import Entry
-from fuzzyfw.host.kinds import KINDS
+from fuzzyfw.host.evidence import InputForm, key_sets_of
+from fuzzyfw.host.kinds import KINDS, plural
 from fuzzyfw.host.method import BUILT_IN, REQUIRED, Option, documentation, options_of
 from fuzzyfw.host.registry import Registry
 
@@ -39,12 +40,18 @@ def listed(entry: Entry) -> dict[str, str]:
 def facts(entry: Entry) -> dict[str, str]:
     """All that the method says of itself after its summary."""
     parts = documentation(entry.method)
-    takes = (_EVIDENCE[evidence.__name__] for evidence in getattr(entry.method, "takes", ()))
+    names = (evidence.__name__ for evidence in getattr(entry.method, "takes", ()))
     parts |= {
-        "takes": ", ".join(takes),
+        "takes": ", ".join(_EVIDENCE.get(name, name) for name in names),
         "suffixes": " ".join(getattr(entry.method, "suffixes", ())),
     }
-    order = ("details", "takes", "suffixes", "formula", "assumes", "source")
+    if issubclass(entry.method, InputForm):
+        key_sets = (f"`{{{', '.join(keys)}}}`" for keys in key_sets_of(entry.method))
+        parts["written"] = " or ".join(key_sets)
+        parts["keys"] = " ".join(
+            f"`{x}`: {key.description}" for x, key in entry.method.keys.items()
+        )
+    order = ("details", "written", "keys", "takes", "suffixes", "formula", "assumes", "source")
     return {key: parts[key] for key in order if parts.get(key)}
 
 
@@ -58,7 +65,7 @@ def options_table(entry: Entry) -> Table:
 
 def as_markdown(registry: Registry) -> str:
     """The page docs/methods.md."""
-    kinds = ", ".join(f"[{kind}s](#{kind}s)" for kind in KINDS)
+    kinds = ", ".join(f"[{plural(kind)}](#{plural(kind)})" for kind in KINDS)
     blocks = [
         "<!-- `make docs` writes this page from the methods' docstrings. Edit those. -->",
         "# The built-in methods",
@@ -69,7 +76,7 @@ def as_markdown(registry: Registry) -> str:
     ]
     for kind, base in KINDS.items():
         purpose = documentation(base)["summary"].partition(". ")[0].rstrip(".")
-        blocks += [f"## {kind.capitalize()}s", f"{purpose}."]
+        blocks += [f"## {plural(kind).capitalize()}", f"{purpose}."]
         entries = (entry for entry in registry.of_kind(kind) if entry.package == BUILT_IN)
         blocks += [block for entry in entries for block in _section(entry) if block]
     return "\n\n".join(blocks) + "\n"

@@ -7,6 +7,7 @@ import msgspec
 
 from fuzzyfw.files.tables.options import TableFile
 from fuzzyfw.host.discovery import Entry
+from fuzzyfw.host.evidence import InputForm, key_sets_of
 from fuzzyfw.host.kinds import KINDS
 from fuzzyfw.host.lifetimes import Lifetime
 from fuzzyfw.host.method import BUILT_IN, REQUIRED, Option, documentation, options_of
@@ -22,7 +23,7 @@ Schema: TypeAlias = dict[str, Any]
 
 _PERCENTAGE = r"^\s*[-+]?[0-9.]+([eE][-+]?[0-9]+)?\s*%\s*$"
 _NO_METHOD = {"score": ["none"], "estimator": ["by-evidence", {"name": "by-evidence"}]}
-_NOT_CHOSEN = ("model", "lifetime")  # these are written in forms of their own
+_NOT_CHOSEN = ("model", "lifetime", "evidence")  # these are written in forms of their own
 _MEANINGS = {
     "format": "The version of these keys.",
     "title": "The heading of results and reports.",
@@ -146,7 +147,8 @@ class _Writer:
         by_expert = {"type": "object", "additionalProperties": _ref("input"), "minProperties": 1}
         fields = {key: self._typed(hint) for key, hint in FIELDS.items()}
         fields |= {"estimates": _any_of(several, by_expert), "weights": several}
-        forms = [
+        forms = [x for entry in self._registry.of_kind("evidence") for x in self._evidence(entry)]
+        forms += [
             self._form({key: fields[key] for key in (*needed, *extra)}, needed)
             for needed, extra in FORMS.items()
         ]
@@ -155,6 +157,15 @@ class _Writer:
             names = {*self._spellings(entry), *[entry.name] * (entry.package == BUILT_IN)}
             forms += [self._form({name: self._lifetime(entry)}, [name]) for name in sorted(names)]
         return _any_of({"type": ["number", "string"]}, *forms, _ref("written"))
+
+    def _evidence(self, entry: Entry) -> list[Schema]:
+        """Return the schema of each set of keys that a form of evidence reads."""
+        form = cast(type[InputForm], entry.method)
+        keys = {
+            name: {"description": key.description, **_any_of(self._typed(key.type))}
+            for name, key in form.keys.items()
+        }
+        return [self._form({x: keys[x] for x in names}, names) for names in key_sets_of(form)]
 
     def _lifetime(self, entry: Entry) -> Schema:
         distribution = cast(type[Lifetime], entry.method)

@@ -9,6 +9,7 @@ from fuzzyfw.host.method import Method
 from fuzzyfw.study.definition import Source
 from fuzzyfw.testing._contract import Contract, ContractError
 from fuzzyfw.testing._estimators import EstimatorContract
+from fuzzyfw.testing._evidence import EvidenceContract
 from fuzzyfw.testing._formats import FormatContract
 from fuzzyfw.testing._lifetimes import LifetimeContract
 from fuzzyfw.testing._numbers import (
@@ -24,6 +25,7 @@ __all__ = ["ContractError", "check_contract"]
 _CONTRACTS: dict[str, type[Contract]] = {
     "shape": ShapeContract,
     "defuzzifier": DefuzzifierContract,
+    "evidence": EvidenceContract,
     "estimator": EstimatorContract,
     "evaluator": EvaluatorContract,
     "inference": InferenceContract,
@@ -46,7 +48,7 @@ def check_contract(
     method : Method or type
         A class, or an instance with options.
     *examples : path or dict
-        Studies to try it on. A model needs one, and a format needs one of its files.
+        Studies to try it on. A model or a form of evidence needs one; a format, one of its files.
     waive : collection of str, optional
         The names of promises that the method breaks by design.
 

@@ -59,7 +59,8 @@ class EstimatorContract(Contract):
             with self.trying(case):
                 ends = self._interval(evidence)
                 require(np.isfinite(ends).all(), f"the interval is {ends.tolist()}")
-                require_within(evidence.best, ends[0], ends[1], "the best estimate")
+                best = self.method.estimate(evidence)
+                require_within(best, ends[0], ends[1], "the best estimate")
 
     @promise
     def narrows_with_more_data(self) -> None:

@@ -28,6 +28,7 @@ class Unconverted(Conversion):
     """
 
     name = "none"
+    keeps_scores = True
 
     def probability(self, score: Array) -> Array:
         return score

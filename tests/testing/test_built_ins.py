@@ -47,6 +47,14 @@ def test_it_keeps_its_promises(entry, configs, cli, tmp_path):
     elif entry.name == "tabulated":
         inputs = {"a": {"tabulated": {"1": 0.1, "2": 0.3}}}
         examples = [{"inputs": inputs, "model": {"kind": "blocks", "top": "a"}, "times": [1, 2]}]
+    elif entry.kind == "evidence":
+        inputs = {
+            "a": {"samples": [0.1, 0.12, 0.09]},
+            "b": {"successes": 20, "trials": 20},
+            "c": {"failures": 3, "exposure": 1000},
+        }
+        model = {"kind": "fault-tree", "top": "or(a, b, c)"}
+        examples = [{"inputs": inputs, "model": model, "times": [10]}]
     elif entry.kind == "model":
         examples = [BRIDGE]
     elif entry.kind == "format":

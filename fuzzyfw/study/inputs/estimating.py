@@ -6,40 +6,52 @@ import numpy as np
 
 from fuzzyfw.core.arrays import Array, Ends, floats
 from fuzzyfw.core.domains import Domain
-from fuzzyfw.core.errors import InputError, NotApplicable, inside
-from fuzzyfw.core.evidence import Estimate, Evidence, FieldRecord, PassFail, Sample, Values
+from fuzzyfw.core.errors import NotApplicable
+from fuzzyfw.core.evidence import Estimate, Evidence, Values
 from fuzzyfw.core.fuzzy.alpha_cuts import AlphaCuts
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.notes import warn
 from fuzzyfw.host.answers import checked_number
 from fuzzyfw.host.kinds import Estimator, Shape
 from fuzzyfw.host.method import blaming, fault_of
+from fuzzyfw.study.choices import Chooser
 from fuzzyfw.study.inputs.quantities import Measured
 
 
-def oriented(measured: Measured, domain: Domain) -> Evidence:
-    """The evidence, with a pass/fail record counting the outcome that the model asks about."""
-    evidence = measured.evidence
-    if isinstance(evidence, PassFail) and domain.counts not in (None, measured.counts):
-        return PassFail(evidence.trials - evidence.count, evidence.trials)
-    if isinstance(evidence, Sample) and evidence.values is not None:
-        for index in (int(evidence.values.argmin()), int(evidence.values.argmax())):
-            with inside("samples", index):
-                require_inside(domain, *evidence.values[[index, index]])
-    if isinstance(evidence, FieldRecord) and evidence.best > domain.highest == 1:
-        cause = f"this record gives a rate of {evidence.best:g}, but {domain}"
-        raise InputError(cause, "Use it where a rate is needed, or add `times` for a lifetime.")
-    require_inside(domain, evidence.best, evidence.best)
+class _OwnQuantiles(Estimator):
+    """The interval that evidence gives by itself, where it names no default estimator."""
+
+    name = "by-evidence"
+    takes = (Evidence,)
+
+    def interval(self, evidence: Evidence, below: Values, above: Values) -> Ends:
+        lower = evidence.quantiles(floats(below), "lower")
+        return lower, evidence.quantiles(1 - floats(above), "upper")
+
+
+_OWN_QUANTILES = _OwnQuantiles()
+
+
+def default_estimator(evidence: Evidence, chooser: Chooser) -> Estimator:
+    """Return the estimator for this evidence where the study chooses none that takes it."""
+    name = evidence.default_estimator
+    return chooser.built_in(Estimator, name) if name else _OWN_QUANTILES
+
+
+def counted_for(evidence: Evidence, domain: Domain) -> Evidence:
+    """Return the evidence, or its complement if the domain counts the opposite outcome."""
+    opposite = {"failures": "reliability", "successes": "probability"}.get(domain.counts or "")
+    if opposite and evidence.meaning == opposite:
+        return evidence.complement() or evidence
     return evidence
 
 
-def require_inside(domain: Domain, low: float, high: float) -> None:
-    """Refuse what the user wrote outside the domain."""
-    too_low = low <= domain.lowest if domain.open_below else low < domain.lowest
-    if too_low or high > domain.highest:
-        percent = domain.highest == 1 and not too_low and 2 <= high <= 100
-        hint = f"For a percentage write {high:g}%." if percent else "Correct the number."
-        raise InputError(f"{domain}, but this reaches {low if too_low else high:.10g}", hint)
+def oriented(measured: Measured, domain: Domain) -> Evidence:
+    """Return the written evidence, checked and counting the outcome that the model asks about."""
+    evidence = counted_for(measured.evidence, domain)
+    if evidence is measured.evidence:
+        evidence.check(domain)
+    return evidence
 
 
 def estimate(estimator: Estimator, evidence: Evidence, tails: tuple[float, float]) -> Estimate:
@@ -51,7 +63,11 @@ def estimate(estimator: Estimator, evidence: Evidence, tails: tuple[float, float
         return lower[()], upper[()]
 
     lower, upper = interval(*tails)
-    return Estimate(lower, evidence.best, upper, tails, interval)
+    with blaming(estimator):
+        best = estimator.estimate(evidence)
+        if not np.isfinite(best).all():
+            raise fault_of(estimator, f"returned {best!r:.60} as the best estimate")
+    return Estimate(lower, best if np.ndim(best) else float(best), upper, tails, interval)
 
 
 def shaped(shape: Shape, found: Estimate, domain: Domain) -> FuzzyNumber:

@@ -8,18 +8,18 @@ from typing import Annotated, Any, Literal
 
 import msgspec
 
-from fuzzyfw.core.arrays import floats
 from fuzzyfw.core.errors import InputError, KeyPath, inside, unknown
-from fuzzyfw.core.evidence import FieldRecord, PassFail, Sample
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.core.results import Output, Run
 from fuzzyfw.files.validation import check_keys, shown, validated
 from fuzzyfw.host import lifetimes
+from fuzzyfw.host.evidence import RESERVED_KEYS, InputForm
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.study.experts import Weights
 from fuzzyfw.study.inputs.deviates import Family, of_error_factor, written_distribution
 from fuzzyfw.study.inputs.distributions import Distributions
+from fuzzyfw.study.inputs.evidence_forms import EvidenceForms, checked_values, read_evidence
 from fuzzyfw.study.inputs.quantities import (
     Chained,
     Exact,
@@ -39,20 +39,11 @@ OWN_METHODS = ("estimator", "shape", "aggregator", "conversion")
 _LARGEST = 1e300
 _Number = Annotated[float, msgspec.Meta(ge=-_LARGEST, le=_LARGEST)]
 _Size = Annotated[float, msgspec.Meta(ge=0, le=_LARGEST)]
-_Count = Annotated[int, msgspec.Meta(ge=0, le=2**53)]
 _SOME = msgspec.Meta(min_length=1)
 _Several = Annotated[list[Any], _SOME]
 StatedMeaning = Literal["probability", "reliability", "rate"]
 
 FIELDS: Mapping[str, Any] = {
-    "n": _Count,
-    "mean": _Number,
-    "sd": _Size,
-    "samples": list[_Number],
-    "successes": _Count,
-    "failures": _Count,
-    "trials": Annotated[int, msgspec.Meta(ge=1, le=2**53)],
-    "exposure": Annotated[float, msgspec.Meta(gt=0, le=_LARGEST)],
     "value": _Number,
     "spread": _Size,
     "error_factor": Annotated[float, msgspec.Meta(ge=1, le=_LARGEST)],
@@ -68,12 +59,6 @@ FIELDS: Mapping[str, Any] = {
     "time": _Size,
 }
 FORMS: Mapping[tuple[str, ...], tuple[str, ...]] = {
-    ("n", "mean", "sd"): (),
-    ("samples",): (),
-    ("successes", "trials"): ("failures",),
-    ("failures", "trials"): (),
-    ("successes", "failures"): (),
-    ("failures", "exposure"): (),
     ("value",): (),
     ("value", "spread"): (),
     ("value", "error_factor"): (),
@@ -82,7 +67,7 @@ FORMS: Mapping[tuple[str, ...], tuple[str, ...]] = {
     ("estimates",): ("weights",),
     ("study",): ("output", "time"),
 }
-"""The keys that each form needs, and those that it may have."""
+"""The keys that each form other than evidence needs, and those that it may have."""
 
 
 class FormReader:
@@ -93,6 +78,8 @@ class FormReader:
         self._weights = Weights(study)
         self._registry = registry
         self._distributions = Distributions(registry)
+        self._shapes = registry.names("shape")
+        self._evidence = EvidenceForms(registry)
 
     @cached_property
     def scale(self) -> Scale:
@@ -146,6 +133,8 @@ class FormReader:
             return self.read(keys["value"], at)
         run = keys["study"] if isinstance(keys.get("study"), Run) else None
         keys = {**keys, "study": "the given result"} if run else keys
+        if not _is_whole_input(keys) and (form := self._evidence_form(keys)):
+            return Measured(at, read_evidence(form, keys))
         if not keys.keys() <= FIELDS.keys():
             shape = shape_key(keys, self._registry)
             # A shape may share a lifetime's name, such as `lognormal`. Its value is a list.
@@ -159,29 +148,29 @@ class FormReader:
             return self._pooled(fields, at)
         if "study" in fields:
             return Chained(at, fields["study"], fields.get("output"), fields.get("time"), run)
-        return _about_value(fields, at) if "value" in fields else _measured(fields, at)
+        return _about_value(fields, at)
+
+    def _evidence_form(self, keys: Mapping[str, Any]) -> InputForm | None:
+        """Return the form of evidence with these keys, unless they are a lifetime or a shape."""
+        form = self._evidence.form_for(keys)
+        taken = {"rate", "repair_time", *self._distributions.names, *self._shapes} if form else ()
+        return None if all(key in taken for key in keys) else form
 
     def _fields(self, keys: Mapping[str, Any]) -> dict[str, Any]:
         for key in keys:
-            if key not in FIELDS:
-                others = [*self._registry.names("shape"), *self._registry.names("lifetime")]
-                valid = [*FIELDS, *others, "rate", "repair_time", "label", *OWN_METHODS]
+            if key not in FIELDS and key not in self._evidence.keys:
+                others = [*self._shapes, *self._registry.names("lifetime")]
+                valid = [*self._evidence.keys, *FIELDS, *others, "rate", "repair_time"]
+                valid += RESERVED_KEYS
                 if key == "repair_time":
                     raise InputError("a repairable component has 'rate' and 'repair_time' alone")
                 raise unknown("key", key, valid, at=(key,))
-        given = set(keys)
-        if not any({*needed} <= given <= {*needed, *extra} for needed, extra in FORMS.items()):
-            nearest = max(FORMS, key=lambda needed: len(given.intersection(needed)))
+        if not _is_whole_input(keys):
+            key_sets = [*self._evidence.key_sets, *FORMS]
+            nearest = max(key_sets, key=lambda x: (len(keys.keys() & x), -len(x)))
             cause = f"{{{', '.join(keys)}}} is not a whole input"
             raise InputError(cause, f"The nearest form is {{{', '.join(nearest)}}}.")
-        fields = {}
-        for key, value in keys.items():
-            with inside(key):
-                whole = isinstance(value, float) and value.is_integer()  # such as 1e6 trials
-                fields[key] = validated(
-                    int(value) if whole and abs(value) < 2**53 else value, FIELDS[key]
-                )
-        return fields
+        return checked_values(keys, FIELDS)
 
     def _lifetime(self, keys: Mapping[str, Any], at: KeyPath) -> Lifetime | None:
         for name in (key for key in keys if key in self._distributions.names):
@@ -225,6 +214,11 @@ class FormReader:
         return Pooled(at, members, weights or None, words or None)
 
 
+def _is_whole_input(keys: Mapping[str, Any]) -> bool:
+    """Return whether the keys make one of the `FORMS`."""
+    return any({*needed} <= keys.keys() <= {*needed, *extra} for needed, extra in FORMS.items())
+
+
 def _owning(form: Any, own: Mapping[str, Any]) -> Any:
     """An input's own methods hold for all that is written inside it."""
     if isinstance(form, Lifetime):
@@ -261,29 +255,3 @@ def _about_value(fields: Mapping[str, Any], at: KeyPath) -> Exact | Interval:
 def spread_about(value: float, spread: float, at: KeyPath) -> Interval:
     lower, upper = sorted([value * (1 - spread), value * (1 + spread)])
     return Interval(at, lower, value, upper)
-
-
-def _measured(fields: Mapping[str, Any], at: KeyPath) -> Measured:
-    if "exposure" in fields:
-        return Measured(at, FieldRecord(fields["failures"], fields["exposure"]))
-    if "n" in fields or "samples" in fields:
-        return Measured(at, _sample(fields))
-    counts = "successes" if "successes" in fields else "failures"
-    seen = fields.get("successes", 0) + fields.get("failures", 0)
-    trials = fields.get("trials", seen)
-    if not 0 < trials >= seen or (len(fields) == 3 and seen != trials):
-        outcomes = " and ".join(f"{fields[key]} {key}" for key in fields if key != "trials")
-        raise InputError(f"{outcomes} do not fit {trials} trials", "Check the counts.")
-    return Measured(at, PassFail(fields[counts], trials), counts)
-
-
-def _sample(fields: Mapping[str, Any]) -> Sample:
-    size = fields["n"] if "n" in fields else len(fields["samples"])
-    if size < 2:
-        hint = "Give two or more observations, or write {value: ..., spread: ...}."
-        raise InputError(f"a sample of {size} tells nothing of its spread", hint)
-    if "n" in fields:
-        return Sample(size, fields["mean"], fields["sd"])
-    values = floats(fields["samples"])
-    mean = min(max(math.fsum(values) / size, values.min()), values.max())
-    return Sample(size, float(mean), math.hypot(*(values - mean)) / math.sqrt(size - 1), values)

@@ -8,10 +8,8 @@ import numpy as np
 
 from fuzzyfw.core.domains import Domain, Meaning
 from fuzzyfw.core.errors import InputError
-from fuzzyfw.core.evidence import FieldRecord, PassFail
 from fuzzyfw.core.notes import warn
 from fuzzyfw.core.parameters import FuzzyParameter
-from fuzzyfw.study.inputs.quantities import Measured
 
 NOUNS: dict[Meaning, str] = {
     "probability": "a probability of failure",
@@ -57,12 +55,6 @@ def converted(
         warn(f"{subject} so near 1 that 1 minus it keeps fewer than six digits")
     origin = replace(origin, complemented=not origin.complemented)
     return FuzzyParameter(1 - number, 1 - best, methods, origin)
-
-
-def meaning_of_evidence(form: Measured) -> Meaning | None:
-    if isinstance(form.evidence, PassFail):
-        return "probability" if form.counts == "failures" else "reliability"
-    return "rate" if isinstance(form.evidence, FieldRecord) else None
 
 
 def common_meaning(meanings: Iterable[Meaning | None]) -> Meaning | None:

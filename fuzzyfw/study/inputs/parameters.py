@@ -13,7 +13,7 @@ from fuzzyfw.host.context import Context, Kind
 from fuzzyfw.host.lifetimes import Component
 from fuzzyfw.study.inputs.chaining import ChainedStudies
 from fuzzyfw.study.inputs.forms import FormReader
-from fuzzyfw.study.inputs.meanings import common_meaning, meaning_of_evidence
+from fuzzyfw.study.inputs.meanings import common_meaning
 from fuzzyfw.study.inputs.quantities import Chained, Lifetime, Measured, Named, Pooled, Quantity
 from fuzzyfw.study.shapes import written_number
 
@@ -134,7 +134,7 @@ class Inputs(Context):
         if form.meaning:
             return form.meaning
         if isinstance(form, Measured):
-            return meaning_of_evidence(form)
+            return form.evidence.meaning
         if isinstance(form, Chained):
             return self.chained.meaning(form)
         if isinstance(form, Named) and form.name in self.forms:

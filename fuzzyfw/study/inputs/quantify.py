@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyfw.core.domains import Domain, Meaning
+from fuzzyfw.core.domains import Domain, Meaning, require_inside
 from fuzzyfw.core.errors import InputError, inside, listing
 from fuzzyfw.core.evidence import Estimate, Evidence
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
@@ -15,17 +15,23 @@ from fuzzyfw.core.parameters import FuzzyParameter, Origin, loosened
 from fuzzyfw.host.defuzzifiers import Defuzzifier
 from fuzzyfw.host.kinds import Aggregator, Conversion, Estimator, Shape
 from fuzzyfw.host.method import blaming
-from fuzzyfw.study.choices import DEFAULT_ESTIMATORS, METHOD_KEYS, Choices, Chooser
+from fuzzyfw.study.choices import METHOD_KEYS, Choices, Chooser
 from fuzzyfw.study.definition import Definition
 from fuzzyfw.study.inputs import pooling
-from fuzzyfw.study.inputs.estimating import estimate, fitted, oriented, require_inside, shaped
+from fuzzyfw.study.inputs.estimating import (
+    counted_for,
+    default_estimator,
+    estimate,
+    fitted,
+    oriented,
+    shaped,
+)
 from fuzzyfw.study.inputs.forms import spread_about
 from fuzzyfw.study.inputs.meanings import (
     NOUNS,
     asking_for,
     converted,
     counting,
-    meaning_of_evidence,
 )
 from fuzzyfw.study.inputs.parameters import DEEPEST_POOL, Inputs, circle_of_inputs
 from fuzzyfw.study.inputs.quantities import (
@@ -54,6 +60,8 @@ class Quantifier:
     observe: Callable[[Measured, Domain], Evidence] = oriented
     used: set[str] = field(default_factory=set)
     """The keys of `choices` that have played a part."""
+    truths: Mapping[Measured, float] = field(default_factory=dict)
+    """Values that replace the best estimates of the evidence as written, for calibration."""
     estimates: dict[Any, tuple[Estimate, Notes]] = field(default_factory=dict)
     """Fitted intervals, which quantifiers with the same tails may share."""
 
@@ -158,6 +166,7 @@ class Quantifier:
 
     def _measured(self, form: Measured, domain: Domain) -> FuzzyParameter:
         evidence = self.observe(form, counting(domain))
+        meaning = counted_for(form.evidence, counting(domain)).meaning
         estimator = self._estimator(form, evidence)
         self.used.update(("confidence", "tails"))
         key = form, domain, estimator
@@ -171,10 +180,13 @@ class Quantifier:
                 self.estimates[key] = fitted(found, domain), notes
         found, notes = self.estimates[key]
         notes.repeat()
+        if form in self.truths:
+            truth = self.truths[form]
+            truth = truth if meaning == form.evidence.meaning else 1 - truth
+            found = fitted(replace(found, best=truth), domain)
         number, best, methods, _ = self._shaped(form, found, domain)
         methods = {"estimator": estimator.name, **methods}
         parameter = FuzzyParameter(number, best, methods, Origin(evidence, form))
-        meaning = meaning_of_evidence(replace(form, counts=counting(domain).counts or form.counts))
         return converted(parameter, meaning, domain, "this record gives")
 
     def _estimator(self, form: Measured, evidence: Evidence) -> Estimator:
@@ -191,7 +203,7 @@ class Quantifier:
             if own:
                 cause = f"the estimator '{chosen.name}' does not take this kind of evidence"
                 raise InputError(cause, "Leave it out, or choose another.", at=("estimator",))
-        return self.chooser.built_in(Estimator, DEFAULT_ESTIMATORS[type(evidence)])
+        return default_estimator(evidence, self.chooser)
 
     def _inner(self, form: Quantity, domain: Domain) -> FuzzyParameter:
         parameter, notes = self._remembered(form, domain)
@@ -235,8 +247,8 @@ class Quantifier:
                 warn("opinions stay a score from 0 to 1; for another range, write a `scale`")
         else:
             conversion: Conversion = self._method(form, "conversion")
-            in_own_unit = conversion.name == "none" and domain.highest > 1
-            if conversion.name != "none":
+            in_own_unit = conversion.keeps_scores and domain.highest > 1
+            if not conversion.keeps_scores:
                 pooling.require_scores(form)
             found = pooling.as_probability(pooled, self.choices.score, conversion)
             if not in_own_unit:

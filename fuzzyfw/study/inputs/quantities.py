@@ -50,10 +50,15 @@ class Interval(Form):
 
 @dataclass(frozen=True, eq=False)
 class Measured(Form):
-    """A pass/fail record counts the outcome that it was written with: `counts`."""
+    """Evidence, as it was written."""
 
     evidence: Evidence
-    counts: str | None = None
+
+    @property
+    def counts(self) -> str | None:
+        """Return the outcome that the evidence counts, if it is about a probability."""
+        outcomes = {"probability": "failures", "reliability": "successes"}
+        return outcomes.get(self.evidence.meaning or "")
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
-"""Confidence intervals for samples, pass/fail records and field records."""
+"""Samples, pass/fail records and field records: their forms, and their confidence intervals."""
 
-from fuzzyfw.plugin import Estimator, hookimpl
+from fuzzyfw.plugin import Estimator, InputForm, hookimpl
+from fuzzyfw_plugins.estimators.forms import FieldRecordForm, PassFailForm, SampleForm
 from fuzzyfw_plugins.estimators.records import (
     AgrestiCoull,
     ChiSquare,
@@ -10,6 +11,11 @@ from fuzzyfw_plugins.estimators.records import (
     Wilson,
 )
 from fuzzyfw_plugins.estimators.samples import Bootstrap, Normal, StudentT
+
+
+@hookimpl
+def fuzzyfw_evidence() -> list[type[InputForm]]:
+    return [SampleForm, PassFailForm, FieldRecordForm]
 
 
 @hookimpl
