@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fuzzyfw.compare.findings import Findings
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.results import Output, Run, Skipped
+from fuzzyfw.results.record import Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,32 +37,32 @@ class Result:
     'reliability'
     """
 
-    def __init__(self, findings: Findings) -> None:
-        self._findings = findings
+    def __init__(self, record: Record) -> None:
+        self._record = record
 
     @property
     def title(self) -> str:
-        return self._findings.title
+        return self._record.title
 
     @property
     def runs(self) -> Sequence[Run]:
-        return self._findings.runs
+        return self._record.runs
 
     @property
     def skipped(self) -> Sequence[Skipped]:
-        return self._findings.skipped
+        return self._record.skipped
 
     @property
     def warnings(self) -> Sequence[str]:
         """Each warning once, with the combinations that it concerns."""
         from fuzzyfw.report.comparison import warnings
 
-        return warnings(self._findings)
+        return warnings(self._record)
 
     @property
     def interrupted(self) -> bool:
         """Whether Ctrl-C, or the loss of a cluster, left combinations in `skipped` unfinished."""
-        return bool(self._findings.settings.get("interrupted"))
+        return bool(self._record.settings.get("interrupted"))
 
     def output(self, name: str | None = None, time: float | None = None) -> Output:
         """One output of a single run.
@@ -88,15 +88,15 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON result, as Python data."""
-        from fuzzyfw.report.json import as_dict
+        from fuzzyfw.results.json import as_dict
 
-        return as_dict(self._findings)
+        return as_dict(self._record)
 
     def to_json(self) -> str:
         """The JSON result, as `--json` prints it."""
-        from fuzzyfw.report.json import as_json
+        from fuzzyfw.results.json import as_json
 
-        return as_json(self._findings)
+        return as_json(self._record)
 
     def to_html(self, path: str | os.PathLike[str] | None = None) -> str | None:
         """Make the report: one HTML page that needs no network.
@@ -109,8 +109,8 @@ class Result:
         from fuzzyfw.report.html import page, write_page
 
         if path is None:
-            return page(self._findings)
-        write_page(self._findings, Path(path))
+            return page(self._record)
+        write_page(self._record, Path(path))
         return None
 
     def plot(
@@ -141,18 +141,18 @@ class Result:
         from fuzzyfw.report.plots import plot
         from fuzzyfw.report.subject import Subject
 
-        return plot(Subject(self._findings, output, time), kind, ax)
+        return plot(Subject(self._record, output, time), kind, ax)
 
     def _repr_html_(self) -> str:
         from fuzzyfw.report.html import fragment
 
-        return fragment(self._findings)
+        return fragment(self._record)
 
     def to_csv(self) -> str:
         """CSV text, with a row for each combination, output and time."""
         from fuzzyfw.report.csv import as_csv
 
-        return as_csv(self._findings)
+        return as_csv(self._record)
 
     def to_xlsx(self, path: str | os.PathLike[str]) -> None:
         """Write a workbook of the outputs, rankings, cut sets, inputs and warnings.
@@ -164,7 +164,7 @@ class Result:
         """
         from fuzzyfw.report.workbook import write_workbook
 
-        write_workbook(self._findings, Path(path))
+        write_workbook(self._record, Path(path))
 
     def to_frame(self, table: str = "outputs") -> Any:
         """One of the result's tables as a pandas DataFrame.
@@ -180,7 +180,7 @@ class Result:
             import pandas
         except ImportError:
             raise ImportError("to_frame needs pandas: pip install pandas") from None
-        return pandas.DataFrame(columns(self._findings, table))
+        return pandas.DataFrame(columns(self._record, table))
 
     def to_latex(
         self, table: str = "outputs", *, caption: str | None = None, label: str | None = None
@@ -199,9 +199,9 @@ class Result:
         from fuzzyfw.report.latex import as_latex
         from fuzzyfw.report.tables import worded
 
-        return as_latex(worded(self._findings, table), caption or self.title, label)
+        return as_latex(worded(self._record, table), caption or self.title, label)
 
     def __repr__(self) -> str:
         from fuzzyfw.report.terminal import as_text
 
-        return as_text(self._findings)
+        return as_text(self._record)

@@ -2,17 +2,19 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fuzzyfw.api.result import Result
+from fuzzyfw.background import record_of
 from fuzzyfw.compare import MOST_COMBINATIONS
 from fuzzyfw.compare.findings import Findings
 from fuzzyfw.compare.sweep import Reload
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import InputError
-from fuzzyfw.core.notes import warn
+from fuzzyfw.core.notes import taking_notes, warn
 from fuzzyfw.files.documents.python import from_python
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.study.analysis import Analysis
@@ -31,6 +33,7 @@ def load(
     spread: float | None = None,
     settings: Mapping[str, Any] | None = None,
     plugins: Iterable[object] = (),
+    strict: bool = False,
 ) -> "Study":
     """Read and check a study.
 
@@ -45,6 +48,8 @@ def load(
         Changes keys of the study, as in `{"inputs.pump.mean": 0.9}`.
     plugins : iterable, optional
         Method classes, modules or `.py` files, for this study alone.
+    strict : bool, optional
+        Refuse every guess about a table, and every column or row that was not read.
 
     Returns
     -------
@@ -67,7 +72,7 @@ def load(
         raise InputError("a DataFrame is no study", "Give it as `data`, beside a `model`.")
     # Copies, so that a sweep starts from the study as it is now.
     sources = [from_python(file) if isinstance(file, Mapping) else file for file in files]
-    reload = partial(_read, sources, registry, dict(settings or {}), spread)
+    reload = partial(_read, sources, registry, dict(settings or {}), spread, strict)
     return Study(reload({}), reload)
 
 
@@ -76,11 +81,14 @@ def _read(
     registry: Registry,
     settings: Mapping[str, Any],
     spread: float | None,
+    strict: bool,
     changes: Mapping[str, Any],
 ) -> Analysis:
+    """Return the study read from its sources, with a sweep's `changes` on top of `settings`."""
     changed = {key: x for key, x in settings.items() if key not in changes} | dict(changes)
     spread = changed.pop("spread") if "spread" in changes else spread
-    return Analysis(reviewed(read_definition(sources, registry, settings=changed, spread=spread)))
+    definition = read_definition(sources, registry, settings=changed, spread=spread, strict=strict)
+    return Analysis(reviewed(definition))
 
 
 class Study:
@@ -131,7 +139,7 @@ class Study:
         _require_a_use(of, importance or cut_sets is not None)
         choices = analysis.choose(methods)
         run = analysis.pipeline(choices).run(importance=importance, cut_sets=cut_sets, of=of)
-        return Result(Findings(analysis, "run", [run], overrides=methods, of=of))
+        return Result(record_of(Findings(analysis, "run", [run], overrides=methods, of=of)))
 
     def compare(
         self,
@@ -169,7 +177,7 @@ class Study:
 
         _require_a_use(of, importance)
         plan = planned(self._analysis, vary, all, max_combinations, self._reload)
-        return Result(compare(plan, Workforce(jobs, scheduler), importance, of))
+        return Result(record_of(compare(plan, Workforce(jobs, scheduler), importance, of)))
 
     def calibrate(
         self,
@@ -207,7 +215,9 @@ class Study:
 
         plan = planned(self._analysis, vary, all, max_combinations, self._reload)
         force = Workforce(jobs, scheduler)
-        return Result(part_by_part(plan, lambda x: calibrate(x, force, trials, seed, truths)))
+        return Result(
+            record_of(part_by_part(plan, lambda x: calibrate(x, force, trials, seed, truths)))
+        )
 
     def infer(self, inputs: Mapping[str, Any], /, **methods: Any) -> dict[str, Array]:
         """Evaluate a rule base on crisp inputs.
@@ -246,9 +256,15 @@ class Study:
             The file to write. Without it, the SVG is returned as text that a notebook shows.
         """
         from fuzzyfw.files.text import write_atomically
-        from fuzzyfw.report.html.drawings import model_as_svg
+        from fuzzyfw.report.html.drawings import Marks, model_as_svg
+        from fuzzyfw.results.text import figure
 
-        svg = model_as_svg(self._analysis)
+        analysis, best = self._analysis, {}
+        with taking_notes(), suppress(InputError):  # a model may be drawn before it has values
+            parameters = analysis.pipeline().quantified().parameters
+            best = {name: figure(float(x.best)) for name, x in parameters.items()}
+        marks = Marks(analysis.inputs.labels, best)
+        svg = model_as_svg(analysis.model.name, analysis.system.drawings(), marks)
         if path is None:
             return _Svg(svg)
         if Path(path).suffix.lower() != ".svg":

@@ -12,6 +12,7 @@ from fuzzyfw.cli.options import (
     open_study,
     plugins_option,
     settings_option,
+    strict_option,
 )
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.host.registry import Registry
@@ -21,8 +22,11 @@ from fuzzyfw.study.definition import format_of
 @click.command()
 @files_argument
 @settings_option
+@strict_option
 @plugins_option
-def check(files: Sequence[Path], settings: Sequence[str], plugins: Sequence[Path]) -> None:
+def check(
+    files: Sequence[Path], settings: Sequence[str], strict: bool, plugins: Sequence[Path]
+) -> None:
     """Look for faults and weak spots without running. Each study is checked by itself."""
     from fuzzyfw.compare import plan
     from fuzzyfw.report.terminal_text import drawn, text
@@ -31,7 +35,8 @@ def check(files: Sequence[Path], settings: Sequence[str], plugins: Sequence[Path
     for group in _groups(files, open_registry(plugins or ())):
         try:
             with console.showing_progress():
-                notes = plan.check(open_study(group, settings, None, plugins)._analysis)
+                analysis = open_study(group, settings, None, plugins, strict)._analysis
+                notes = plan.check(analysis)
         except InputError as error:
             console.error(str(error))
             faulty = True
@@ -39,6 +44,8 @@ def check(files: Sequence[Path], settings: Sequence[str], plugins: Sequence[Path
         count = len(notes.warnings)
         verdict = f"ok, with {count} warning{'s' * (count > 1)}" if count else "ok"
         console.show(text(f"{', '.join(map(str, group))}: {verdict}"))
+        for line in analysis.definition.reading:
+            console.show(text(line))
         for table in notes.tables:
             console.show(drawn(table))
         console.warn(notes.warnings)

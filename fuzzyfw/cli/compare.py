@@ -15,6 +15,7 @@ from fuzzyfw.cli.options import (
     plugins_option,
     settings_option,
     spread_option,
+    strict_option,
 )
 from fuzzyfw.cli.output import csv_option, hand_over, json_option, report_option, xlsx_option
 from fuzzyfw.compare import MOST_COMBINATIONS
@@ -48,6 +49,7 @@ _SHARED = (
     csv_option,
     report_option,
     xlsx_option,
+    strict_option,
     plugins_option,
 )
 
@@ -81,11 +83,12 @@ def carry_out(
     csv: bool,
     report: Path | None,
     xlsx: Path | None,
+    strict: bool,
     plugins: Sequence[Path],
     **options: Any,
 ) -> None:
     with console.showing_progress():
-        study = open_study(files, settings, spread, plugins)
+        study = open_study(files, settings, spread, plugins, strict)
         result = getattr(study, command)(**options, **_axes(vary))
     hand_over(result, json, csv, report, xlsx)
     if result.interrupted:

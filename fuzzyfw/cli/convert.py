@@ -13,6 +13,7 @@ from fuzzyfw.cli.options import (
     open_study,
     plugins_option,
     settings_option,
+    strict_option,
 )
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.files.documents import parse_value
@@ -31,12 +32,14 @@ from fuzzyfw.files.documents import parse_value
     help="An option of the format to write, such as dialect=jfuzzylogic for .fcl.",
 )
 @settings_option
+@strict_option
 @plugins_option
 def convert(
     sources: Sequence[Path],
     target: Path,
     options: Sequence[str],
     settings: Sequence[str],
+    strict: bool,
     plugins: Sequence[Path],
 ) -> None:
     """Write a study or a model as .yaml, .toml, .json or another tool's file."""
@@ -44,5 +47,5 @@ def convert(
 
     chosen = {key: parse_value(text) for key, text in key_values("--option", options)}
     with console.showing_progress(), taking_notes() as notes:
-        write(open_study(sources, settings, None, plugins)._analysis, target, chosen)
+        write(open_study(sources, settings, None, plugins, strict)._analysis, target, chosen)
     console.warn(notes.warnings)

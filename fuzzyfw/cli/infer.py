@@ -12,6 +12,7 @@ from fuzzyfw.cli.options import (
     open_study,
     plugins_option,
     settings_option,
+    strict_option,
 )
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.notes import taking_notes
@@ -36,6 +37,7 @@ from fuzzyfw.core.notes import taking_notes
 @click.option("--decimal", metavar="point|comma", help="The table's decimal mark.")
 @click.option("--encoding", metavar="NAME", help="The table's encoding.")
 @settings_option
+@strict_option
 @plugins_option
 def infer(
     file: Path,
@@ -47,6 +49,7 @@ def infer(
     decimal: str | None,
     encoding: str | None,
     settings: Sequence[str],
+    strict: bool,
     plugins: Sequence[Path],
 ) -> None:
     """Apply a rule base, or any model, to one row or to a table, and print CSV."""
@@ -54,7 +57,7 @@ def infer(
     from fuzzyfw.study.infer_csv import file_as_csv, row_as_csv, typed_row
 
     with taking_notes() as notes, console.showing_progress():
-        analysis = open_study([file], settings, None, plugins)._analysis
+        analysis = open_study([file], settings, None, plugins, strict)._analysis
         inferrer = Inferrer(analysis, analysis.choose())
         if data and not inputs:
             options = {"sheet": sheet, "decimal": decimal, "encoding": encoding}

@@ -37,6 +37,11 @@ settings_option = click.option(
 spread_option = click.option(
     "--spread", metavar="SHARE", help="Make each exactly known input fuzzy by this share."
 )
+strict_option = click.option(
+    "--strict",
+    is_flag=True,
+    help="Refuse every guess about a table, and every column or row that was not read.",
+)
 of_option = click.option(
     "--of", metavar="OUTPUT", help="The output for importance and cut sets; by default the first."
 )
@@ -60,14 +65,18 @@ def open_study(
     settings: Sequence[str] | None = None,
     spread: str | None = None,
     plugins: Sequence[Path] | None = None,
+    strict: bool = False,
 ) -> Study:
+    """Return the study that a command's files and options describe."""
     share = None if spread is None else parse_number(spread)
     if spread is not None and share is None:
         raise InputError(f"--spread takes a number, not '{spread}'", "Write 0.2 or 20%.")
     changes = {key: parse_value(text) for key, text in key_values("--set", settings)}
     with taking_notes() as notes, redirect_stdout(sys.stderr):
         try:
-            return load(*files, spread=share, settings=changes, plugins=plugins or ())
+            return load(
+                *files, spread=share, settings=changes, plugins=plugins or (), strict=strict
+            )
         finally:
             console.warn(notes.warnings)  # of broken plugins, which may be why the study fails
 

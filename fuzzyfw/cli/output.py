@@ -52,18 +52,18 @@ def hand_over(
     else:
         from fuzzyfw.report.terminal import rendered
 
-        console.show(rendered(result._findings, explain=explain))
+        console.show(rendered(result._record, explain=explain))
     if json or csv:
-        console.warn(f"skipped {x[0]}: {x[1]}" for x in skipped_table(result._findings).rows)
+        console.warn(f"skipped {x[0]}: {x[1]}" for x in skipped_table(result._record).rows)
     console.warn(result.warnings)
     if xlsx is not None:
         from fuzzyfw.report.workbook import write_workbook
 
         with taking_notes() as notes:
-            write_workbook(result._findings, xlsx)
+            write_workbook(result._record, xlsx)
         console.warn(notes.warnings)
     if report is not None:  # last, so that a bad path does not cost the result
         from fuzzyfw.report.html import write_page
 
         typed = click.get_current_context().obj
-        write_page(result._findings, report, shlex.join(["fuzzyfw", *typed]))
+        write_page(result._record, report, shlex.join(["fuzzyfw", *typed]))

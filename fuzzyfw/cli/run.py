@@ -13,6 +13,7 @@ from fuzzyfw.cli.options import (
     plugins_option,
     settings_option,
     spread_option,
+    strict_option,
 )
 from fuzzyfw.cli.output import csv_option, hand_over, json_option, report_option, xlsx_option
 
@@ -34,6 +35,7 @@ from fuzzyfw.cli.output import csv_option, hand_over, json_option, report_option
 @csv_option
 @report_option
 @xlsx_option
+@strict_option
 @plugins_option
 def run(
     files: Sequence[Path],
@@ -47,10 +49,11 @@ def run(
     csv: bool,
     report: Path | None,
     xlsx: Path | None,
+    strict: bool,
     plugins: Sequence[Path],
 ) -> None:
     """Give a study's fuzzy results and their values."""
     with console.showing_progress():
-        study = open_study(files, settings, spread, plugins)
+        study = open_study(files, settings, spread, plugins, strict)
         result = study.run(importance=importance, cut_sets=cut_sets, of=of)
     hand_over(result, json, csv, report, xlsx, explain=explain)

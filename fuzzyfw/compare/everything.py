@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyfw.compare.grid import Axes, with_options
-from fuzzyfw.compare.plan import Combination, Plan
+from fuzzyfw.compare.plan import Combination, ComparisonPlan
 from fuzzyfw.core.errors import FuzzyfwError
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.host.kinds import Evaluator
@@ -17,7 +17,7 @@ from fuzzyfw.study.choices import METHOD_KEYS
 _LATER_KEYS = ("inference", "evaluator", "defuzzifier")
 
 
-def add_everything(plan: Plan, fixed: Axes) -> None:
+def add_everything(plan: ComparisonPlan, fixed: Axes) -> None:
     """Add every applicable combination. The keys in `fixed` take only the values given there."""
     with taking_notes():
         found = {key: _applying(plan, key) for key in _keys_in_use(plan) if key not in fixed}
@@ -38,13 +38,13 @@ def add_everything(plan: Plan, fixed: Axes) -> None:
             plan.add(with_options(plan.analysis, {**options, "evaluator": sampling}))
 
 
-def _samples(plan: Plan, choice: Any) -> bool:
+def _samples(plan: ComparisonPlan, choice: Any) -> bool:
     """Whether this is a costly evaluator that samples, and not the study's own."""
     own, evaluator = (plan.analysis.choose(x).evaluator for x in ({}, {"evaluator": choice}))
     return evaluator.bounds == "sampled" and evaluator.name != own.name
 
 
-def _keys_in_use(plan: Plan) -> list[str]:
+def _keys_in_use(plan: ComparisonPlan) -> list[str]:
     analysis = plan.analysis
     used = analysis.pipeline(analysis.choose(), plan.stages).quantified().used
     keys = ["estimator"] if "confidence" in used else []
@@ -52,7 +52,7 @@ def _keys_in_use(plan: Plan) -> list[str]:
     return keys + [k for k in _LATER_KEYS if k != "inference" or k in analysis.system.defaults]
 
 
-def _applying(plan: Plan, key: str) -> list[Any]:
+def _applying(plan: ComparisonPlan, key: str) -> list[Any]:
     """The methods of one kind that apply, the study's own first. The others become failures."""
     analysis = plan.analysis
     own = analysis.choose().written.get(key, {})
@@ -71,7 +71,7 @@ def _applying(plan: Plan, key: str) -> list[Any]:
     return applying
 
 
-def _crisp(plan: Plan, overrides: Mapping[str, Any]) -> bool:
+def _crisp(plan: ComparisonPlan, overrides: Mapping[str, Any]) -> bool:
     try:
         parameters = (
             plan.analysis.pipeline(plan.analysis.choose(overrides), plan.stages)

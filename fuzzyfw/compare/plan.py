@@ -47,7 +47,7 @@ class Combination:
 
 
 @dataclass
-class Plan:
+class ComparisonPlan:
     """`stages` holds the work done so far, which the combinations share."""
 
     analysis: Analysis
@@ -57,7 +57,7 @@ class Plan:
     stages: Stages = field(default_factory=Stages)
     reload: Reload | None = None
 
-    def sweep(self, axes: Axes, add: Callable[["Plan", Axes], None]) -> None:
+    def sweep(self, axes: Axes, add: Callable[["ComparisonPlan", Axes], None]) -> None:
         """Let `add` make the combinations of methods, for each set of values of the other keys."""
         swept = {key: values for key, values in axes.items() if is_swept(key)}
         if not swept:
@@ -72,7 +72,9 @@ class Plan:
             except InputError as error:
                 self.failures.append((Combination(settings), error))
                 continue
-            part = Plan(variant.analysis, self.most, self.combinations, [], variant.stages)
+            part = ComparisonPlan(
+                variant.analysis, self.most, self.combinations, [], variant.stages
+            )
             start = len(self.combinations)
             add(part, {key: values for key, values in axes.items() if key not in swept})
             for combination in [*self.combinations[start:], *(x for x, _ in part.failures)]:
@@ -81,12 +83,12 @@ class Plan:
         if not self.combinations:
             raise self.failures[0][1]
 
-    def parts(self) -> list["Plan"]:
+    def parts(self) -> list["ComparisonPlan"]:
         """A plan for the study itself and for each variant, where they have combinations."""
-        parts: dict[Variant | None, Plan] = {}
+        parts: dict[Variant | None, ComparisonPlan] = {}
         for combination in self.combinations:
             source = combination.variant or self
-            part = Plan(source.analysis, self.most, stages=source.stages)
+            part = ComparisonPlan(source.analysis, self.most, stages=source.stages)
             parts.setdefault(combination.variant, part).combinations.append(combination)
         return list(parts.values())
 
@@ -115,7 +117,8 @@ class Plan:
                 keys = dict(entry)
                 name = keys.pop("name", None) if listed else None
                 self.sweep(
-                    axes_of(keys), partial(Plan.add, name=None if name is None else str(name))
+                    axes_of(keys),
+                    partial(ComparisonPlan.add, name=None if name is None else str(name)),
                 )
 
     def check_limit(self, axes: Axes) -> None:
@@ -149,7 +152,7 @@ def check(analysis: Analysis, reload: Reload | None = None) -> Notes:
     with taking_notes() as notes:
         analysis.pipeline().check().repeat()
         if "compare" in analysis.definition.document.data:
-            Plan(analysis, MOST_COMBINATIONS, reload=reload).add_written()
+            ComparisonPlan(analysis, MOST_COMBINATIONS, reload=reload).add_written()
     return notes
 
 

@@ -10,7 +10,7 @@ from fuzzyfw.compare.everything import add_everything
 from fuzzyfw.compare.executors import Item, Work, WorkersLost, answers
 from fuzzyfw.compare.findings import Findings
 from fuzzyfw.compare.grid import axes_of
-from fuzzyfw.compare.plan import Combination, Plan, skipped
+from fuzzyfw.compare.plan import Combination, ComparisonPlan, skipped
 from fuzzyfw.compare.sweep import Reload
 from fuzzyfw.core.errors import FuzzyfwError, InputError, listing
 from fuzzyfw.core.notes import progress, taking_notes
@@ -34,18 +34,18 @@ def planned(
     everything: bool,
     most: int,
     reload: Reload | None = None,
-) -> Plan:
+) -> ComparisonPlan:
     """`vary` and `everything` take the place of the study's `compare`."""
-    plan = Plan(analysis, most, reload=reload)
+    plan = ComparisonPlan(analysis, most, reload=reload)
     if everything or vary:
-        plan.sweep(axes_of(vary), add_everything if everything else Plan.add)
+        plan.sweep(axes_of(vary), add_everything if everything else ComparisonPlan.add)
     else:
         plan.add_written()
     return plan
 
 
 def compare(
-    plan: Plan, workforce: Workforce, importance: bool = False, of: str | None = None
+    plan: ComparisonPlan, workforce: Workforce, importance: bool = False, of: str | None = None
 ) -> Findings:
     if [x.overrides or x.variant for x in plan.combinations] == [None] and not plan.failures:
         hint = "Give --all, or --vary shape=triangular,gaussian, or add `compare` to the study."
@@ -123,7 +123,9 @@ def stopped(stop: BaseException | None) -> dict[str, Any]:
 
 
 def runs_and_skipped(
-    plan: Plan, outcome_of: Callable[[Combination], Outcome | None], stop: BaseException | None
+    plan: ComparisonPlan,
+    outcome_of: Callable[[Combination], Outcome | None],
+    stop: BaseException | None,
 ) -> tuple[list[Run], list[Skipped]]:
     """Split the outcomes. If no combination has an answer, raise the first error."""
     unfinished = FuzzyfwError(f"not finished: {str(stop or '') or 'interrupted'}")
@@ -135,7 +137,7 @@ def runs_and_skipped(
     return runs, [skipped(*failure) for failure in (*plan.failures, *failures)]
 
 
-def _completed(plan: Plan, combination: Combination, run: Run) -> Run:
+def _completed(plan: ComparisonPlan, combination: Combination, run: Run) -> Run:
     if combination.variant:
         run = replace(run, settings=combination.variant.settings)
     if isinstance(run.inputs, InputRecords):
@@ -146,7 +148,7 @@ def _completed(plan: Plan, combination: Combination, run: Run) -> Run:
     return replace(run, inputs=InputRecords(parameters, choices.defuzzifier, analysis.inputs))
 
 
-def part_by_part(plan: Plan, work: Callable[[Plan], Findings]) -> Findings:
+def part_by_part(plan: ComparisonPlan, work: Callable[[ComparisonPlan], Findings]) -> Findings:
     """For work that takes one study at a time, on a plan that may sweep."""
     if not any(combination.variant for combination in plan.combinations):
         return work(plan)

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
-from fuzzyfw.compare.findings import Findings
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.notes import Cell
 from fuzzyfw.core.results import INNER_CONFIDENCES, Calibration, Output, Run
 from fuzzyfw.files.tables.stream import csv_cell
-from fuzzyfw.report.json import strict
+from fuzzyfw.results.json import strict
+from fuzzyfw.results.record import Record
 
 Records: TypeAlias = Callable[[Run], Iterable[dict[str, Any]]]
 
@@ -23,12 +23,12 @@ def outputs(run: Run) -> Iterator[dict[str, Any]]:
         yield _figures(output) | rank | {"warnings": warnings}
 
 
-def columns(findings: Findings, records: Records = outputs) -> dict[str, list[Cell]]:
+def columns(record: Record, records: Records = outputs) -> dict[str, list[Cell]]:
     """Each run's records, after its swept values and choices.
 
     A method's options stand in columns of their own, such as `shape.shoulder`.
     """
-    runs = findings.runs
+    runs = record.runs
     if records is outputs and not runs[0].outputs and (found := runs[0].cut_sets):
         return {"events": [", ".join(each.events) for each in found.top]}
     named = any(run.name for run in runs)
@@ -37,7 +37,7 @@ def columns(findings: Findings, records: Records = outputs) -> dict[str, list[Ce
     heads = list(dict.fromkeys(key.partition(".")[0] for key in keys))
     order = sorted(keys, key=lambda key: heads.index(key.partition(".")[0]))
     order = ["combination", *["name"] * named, *order]
-    if findings.command == "run" and records is not outputs:
+    if record.command == "run" and records is not outputs:
         order = []
     rows = [
         ({"combination": number, "name": run.name} | chosen, record)
@@ -61,8 +61,8 @@ def ends_of(number: FuzzyNumber) -> dict[str, float]:
     return ends
 
 
-def as_csv(findings: Findings) -> str:
-    table = columns(findings)
+def as_csv(record: Record) -> str:
+    table = columns(record)
     rows = [table, *zip(*table.values(), strict=True)]
     return "".join(",".join(map(_written, row)) + "\n" for row in rows)
 

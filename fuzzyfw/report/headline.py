@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from fuzzyfw.core.domains import Meaning
 from fuzzyfw.core.results import Output
-from fuzzyfw.report.wording import figure
+from fuzzyfw.results.text import figure
 
 _MEASURES = {
     **{name: name for name in ("probability", "reliability", "availability")},

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.notes import Cell, Table
 from fuzzyfw.report.lettering import printable
-from fuzzyfw.report.wording import figure
+from fuzzyfw.results.text import figure
 
 _ESCAPES = {
     **{letter: f"\\{letter}" for letter in "&%$#_{}"},

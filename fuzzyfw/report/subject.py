@@ -1,60 +1,54 @@
-"""What a report or a plot is about: the findings, seen through the parts that it can show."""
+"""What a report or a plot is about: the record, seen through the parts that it can show."""
 
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 
-from fuzzyfw.compare.findings import Findings
-from fuzzyfw.core.arrays import Array, Point
 from fuzzyfw.core.drawing import Illustration
-from fuzzyfw.core.errors import NotApplicable, unknown
+from fuzzyfw.core.errors import unknown
 from fuzzyfw.core.linguistic import LinguisticModel
-from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.results import Output, Run
-from fuzzyfw.core.system import System
-from fuzzyfw.host.method import blaming
+from fuzzyfw.host.method_keys import METHOD_KEYS
 from fuzzyfw.reliability import EventTreeDrawing, TreeDrawing
 from fuzzyfw.report import comparison
-from fuzzyfw.report.guidance import Guidance, guidance
 from fuzzyfw.report.headline import estimate
 from fuzzyfw.report.lettering import counted
-from fuzzyfw.study.choices import METHOD_KEYS, Choices
-from fuzzyfw.study.infer import Inferrer
+from fuzzyfw.results.background import Guidance
+from fuzzyfw.results.record import Record
 
 T = TypeVar("T")
 
 
 @dataclass
 class Subject:
-    """Findings with at least one run, perhaps narrowed to one `output` and one `time`.
+    """Record with at least one run, perhaps narrowed to one `output` and one `time`.
 
     Inputs, rules and workings are those of the `first` run.
     """
 
-    findings: Findings
+    record: Record
     output: str | None = None
     time: float | None = None
 
     @property
     def first(self) -> Run:
-        return self.findings.runs[0]
+        return self.record.runs[0]
 
     @property
     def compares(self) -> bool:
-        return self.findings.command != "run"
+        return self.record.command != "run"
 
     @cached_property
     def labels(self) -> list[str]:
         """Numbered as in the tables."""
-        return [f"{n}. {label}" for n, label in enumerate(comparison.labels(self.findings), 1)]
+        return [f"{n}. {label}" for n, label in enumerate(comparison.labels(self.record), 1)]
 
     def shared_label(self, group: Sequence[int]) -> str:
         """For several runs: the choices that they have in common, and their numbers."""
-        runs = self.findings.runs
+        runs = self.record.runs
         words = [" or ".join(dict.fromkeys(runs[index].name or "" for index in group))]
         if not all(runs[index].name for index in group):
             words = []
@@ -67,7 +61,7 @@ class Subject:
 
     @cached_property
     def _choices(self) -> dict[str, list[str]]:
-        return comparison.choices_by_key(self.findings)
+        return comparison.choices_by_key(self.record)
 
     @cached_property
     def names(self) -> list[str]:
@@ -80,7 +74,7 @@ class Subject:
         """By the index of each run that gives it, the output at the chosen or the last time."""
         if self.time is None:
             return {index: series[-1] for index, series in self.of(name).items()}
-        return {index: self.findings.runs[index].output(name, self.time) for index in self.of(name)}
+        return {index: self.record.runs[index].output(name, self.time) for index in self.of(name)}
 
     def of(self, name: str) -> dict[int, list[Output]]:
         """By the index of each run that gives it, the output at all its times."""
@@ -89,7 +83,7 @@ class Subject:
     @cached_property
     def _series(self) -> dict[str, dict[int, list[Output]]]:
         found: dict[str, dict[int, list[Output]]] = {}
-        for index, run in enumerate(self.findings.runs):
+        for index, run in enumerate(self.record.runs):
             for output in run.outputs:
                 found.setdefault(output.name, {}).setdefault(index, []).append(output)
         return found
@@ -97,7 +91,7 @@ class Subject:
     @cached_property
     def foremost_output(self) -> Output:
         """The one that the first run is mainly about."""
-        return self.first.output(self.findings.of or self.by_prominence[0])
+        return self.first.output(self.record.of or self.by_prominence[0])
 
     @cached_property
     def by_prominence(self) -> list[str]:
@@ -116,11 +110,15 @@ class Subject:
 
     @cached_property
     def drawings(self) -> Sequence[Illustration]:
-        return self.findings.analysis.system.drawings()
+        return self.record.background.drawings()
 
     @cached_property
     def guidance(self) -> Guidance:
-        return guidance(self.findings, self.foremost_output)
+        """Return what drives the foremost output, from the live study or else from the record."""
+        run, output = self.first, self.foremost_output
+        events = (run.importance or ()) if self.compares or run.of == output.name else ()
+        stored = Guidance(events, {x.name: x.uncertainty or 0.0 for x in events}, run.labels)
+        return self.record.background.guidance(output) or stored
 
     def description(self, output: str) -> str:
         """The output's label, or else that of the top gate of a model that has only one."""
@@ -133,34 +131,7 @@ class Subject:
 
     @cached_property
     def linguistic_model(self) -> LinguisticModel | None:
-        return self.findings.analysis.system.linguistic_model()
-
-    def strengths(self, row: Mapping[str, float]) -> Array:
-        """The rules' firing strengths under the first run's methods; none if it has none."""
-        with taking_notes(), suppress(NotApplicable):
-            inferrer = Inferrer(self.findings.analysis, self._chosen)
-            return inferrer.rows.explanation(inferrer.columns(row)).strengths
-        return np.empty(0)
-
-    @cached_property
-    def system(self) -> System:
-        """The crisp function of the first run."""
-        with taking_notes():
-            return self.findings.analysis.pipeline(self._chosen).system()
-
-    def evaluate(self, values: Point) -> Mapping[str, Array]:
-        """At points that are not the study's, so any warning is beside the point."""
-        author = self._chosen.inference or self.findings.analysis.model
-        with taking_notes(), blaming(author), np.errstate(all="ignore"):
-            return self.system.evaluate(values)
-
-    @cached_property
-    def _chosen(self) -> Choices:
-        analysis, methods = self.findings.analysis, self.first.methods
-        if not self.compares:
-            return analysis.choose(self.findings.overrides)
-        own, keys = analysis.choose().written, ("evaluator", "inference", "defuzzifier")
-        return analysis.choose({k: methods.get(k) for k in keys if methods.get(k) != own.get(k)})
+        return self.record.background.linguistic_model()
 
 
 def foremost(items: Sequence[T], most: int) -> list[T]:

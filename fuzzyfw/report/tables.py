@@ -4,28 +4,28 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
-from fuzzyfw.compare.findings import Findings
 from fuzzyfw.core.errors import InputError, unknown
 from fuzzyfw.core.notes import Cell, Table
 from fuzzyfw.core.results import Run
 from fuzzyfw.report import comparison, csv, wording
+from fuzzyfw.results.record import Record
 
 
-def columns(findings: Findings, name: str) -> dict[str, list[Cell]]:
-    return csv.columns(findings, _kind(findings, name).records)
+def columns(record: Record, name: str) -> dict[str, list[Cell]]:
+    return csv.columns(record, _kind(record, name).records)
 
 
-def worded(findings: Findings, name: str) -> list[Table]:
-    kind = _kind(findings, name)
-    if findings.command == "run":
-        tables = kind.worded(findings.runs[0])
+def worded(record: Record, name: str) -> list[Table]:
+    kind = _kind(record, name)
+    if record.command == "run":
+        tables = kind.worded(record.runs[0])
     elif name == "outputs":
-        shown = comparison.outputs_shown(findings)
-        tables = [comparison.combinations_table(findings, *output) for output in shown]
+        shown = comparison.outputs_shown(record)
+        tables = [comparison.combinations_table(record, *output) for output in shown]
     else:
         tables = [
             replace(table, title=f"{table.title} ({label})")
-            for run, label in zip(findings.runs, comparison.labels(findings), strict=True)
+            for run, label in zip(record.runs, comparison.labels(record), strict=True)
             for table in kind.worded(run)
         ]
     if not any(table.rows for table in tables):
@@ -38,10 +38,10 @@ class _Kind(NamedTuple):
     worded: Callable[[Run], list[Table]]
 
 
-def _kind(findings: Findings, name: str) -> _Kind:
+def _kind(record: Record, name: str) -> _Kind:
     if name not in _KINDS:
         raise unknown("table", name, _KINDS)
-    if name in _ASKED_FOR and getattr(findings.runs[0], name) is None:
+    if name in _ASKED_FOR and getattr(record.runs[0], name) is None:
         raise InputError(f"this result has no table '{name}'", f"Run with {_ASKED_FOR[name]}.")
     return _KINDS[name]
 

@@ -7,15 +7,14 @@ from rich.cells import cell_len
 from rich.console import Console, Group, RenderableType
 from rich.text import Text
 
-from fuzzyfw.compare.findings import Findings
 from fuzzyfw.core.notes import Table
 from fuzzyfw.core.results import Run
 from fuzzyfw.report.comparison import warnings
 from fuzzyfw.report.comparison.terminal import blocks as comparison_blocks
 from fuzzyfw.report.terminal_text import drawn, pairs, text
 from fuzzyfw.report.wording import (
+    READING,
     cut_sets_table,
-    figure,
     fuzzy_importance_table,
     importance_ranges_table,
     importance_table,
@@ -24,28 +23,30 @@ from fuzzyfw.report.wording import (
     outputs_table,
     ranked_table,
 )
+from fuzzyfw.results.record import Record
+from fuzzyfw.results.text import figure
 
 _MOST_EVENTS_SHOWN = 20
 
 
-def rendered(
-    findings: Findings, *, explain: bool = False, width: int | None = None
-) -> RenderableType:
+def rendered(record: Record, *, explain: bool = False, width: int | None = None) -> RenderableType:
     """Everything but the warnings' own words, which belong on standard error."""
     width = width or Console().width
-    if findings.command == "run":
-        body = _run_blocks(findings.runs[0], explain, width)
+    if record.command == "run":
+        body = _run_blocks(record.runs[0], explain, width)
     else:
-        body = comparison_blocks(findings, width)
-    blocks = [text(findings.title, "bold"), *body]
+        body = comparison_blocks(record, width)
+    blocks = [text(record.title, "bold"), *body]
+    if record.reading:
+        blocks.append(Group(text(READING, "bold"), *map(text, record.reading)))
     return Group(*(part for block in blocks for part in (block, Text())))
 
 
-def as_text(findings: Findings) -> str:
+def as_text(record: Record) -> str:
     console = Console(file=io.StringIO(), width=100, force_jupyter=False, color_system=None)
     with console.capture() as captured:
-        console.print(rendered(findings, width=console.width))
-        for warning in warnings(findings):
+        console.print(rendered(record, width=console.width))
+        for warning in warnings(record):
             console.print(text(f"warning: {warning}"))
     return "\n".join(line.rstrip() for line in captured.get().splitlines()).rstrip()
 

@@ -10,7 +10,7 @@ from rich.text import Text
 
 from fuzzyfw.core.notes import Table
 from fuzzyfw.report.lettering import printable
-from fuzzyfw.report.wording import figure
+from fuzzyfw.results.text import figure
 
 
 def text(words: str, style: str = "") -> Text:

@@ -1,34 +1,16 @@
 """Figures and choices in the words that people read, in a terminal and on a page."""
 
-import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.notes import Cell, Table
 from fuzzyfw.core.results import Output, Ranking, Run
+from fuzzyfw.results.text import choice, figure, interval
 
 TRUTH_SUPPORT = "truth support"
+READING = "How the tables were read"
 
-_DIGITS = 6
 _FIGURES = ("value", "support", TRUTH_SUPPORT, "crisp", "bounds", "reached")
-
-
-def figure(value: Cell) -> str:
-    """Six digits, or more where a probability is so near 1 that its complement would be lost."""
-    if value is None or isinstance(value, str):
-        return value or ""
-    if isinstance(value, int):
-        return f"{value:,}"
-    if math.isnan(value):
-        return "no answer"
-    gap = 1 - abs(value)
-    digits = max(_DIGITS, 2 - math.floor(math.log10(gap))) if 1e-14 < gap < 1e-3 else _DIGITS
-    return f"{value + 0.0:.{digits}g}"
-
-
-def interval(ends: tuple[float, float]) -> str:
-    return "" if math.isnan(ends[0]) else f"[{figure(ends[0])}, {figure(ends[1])}]"
 
 
 def truth_support(number: FuzzyNumber) -> str:
@@ -36,22 +18,6 @@ def truth_support(number: FuzzyNumber) -> str:
     lower, upper = number.layers[-1].support
     inner = interval((lower.item(), upper.item()))
     return "" if inner == interval(number.support) else inner
-
-
-def choice(written: Any) -> str:
-    """A method with its options, or a plain setting."""
-    if isinstance(written, Mapping):
-        options = [f"{key} {choice(value)}" for key, value in written.items() if key != "name"]
-        name = str(written.get("name", ""))
-        return f"{name} ({', '.join(options)})" if name and options else name or ", ".join(options)
-    if isinstance(written, list | tuple):
-        return f"[{', '.join(map(choice, written))}]"
-    if isinstance(written, Output | Run):
-        output = written if isinstance(written, Output) else written.outputs[0]
-        return f"a result with the {output.name} {interval(output.support)}"
-    if isinstance(written, bool | None):
-        return str(written).lower()
-    return figure(written) if isinstance(written, float) else str(written)
 
 
 def described(run: Run, name: str) -> str:

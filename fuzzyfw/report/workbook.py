@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from pathlib import Path
 
-from fuzzyfw.compare.findings import Findings
 from fuzzyfw.core.errors import InputError, Place
 from fuzzyfw.core.notes import Cell, Table
 from fuzzyfw.core.results import Run
@@ -13,34 +12,34 @@ from fuzzyfw.files.text import write_atomically
 from fuzzyfw.report.comparison import skipped_table, warnings
 from fuzzyfw.report.csv import columns
 from fuzzyfw.report.wording import ranked_table, without_empty_columns
-from fuzzyfw.study.sources import files_read
+from fuzzyfw.results.record import Record
 
 _Record = dict[str, Cell]
 
 
-def write_workbook(findings: Findings, path: Path) -> None:
+def write_workbook(record: Record, path: Path) -> None:
     if path.suffix.lower() != ".xlsx":
         hint = "Give it a name such as results.xlsx."
         raise InputError("a workbook's name ends in .xlsx", hint, place=Place(str(path)))
-    if path.resolve() in map(Path.resolve, files_read(findings.analysis.definition)):
+    if path.resolve() in map(Path.resolve, record.background.files()):
         cause = "the results would overwrite one of the study's own files"
         raise InputError(cause, "Give them another name.", place=Place(str(path)))
-    write_atomically(path, as_xlsx(x for x in _tables(findings) if x.rows), backup=True)
+    write_atomically(path, as_xlsx(x for x in _tables(record) if x.rows), backup=True)
 
 
-def _tables(findings: Findings) -> Iterator[Table]:
+def _tables(record: Record) -> Iterator[Table]:
     def of_runs(title: str, records_of: Callable[[Run], Iterable[_Record]]) -> Table:
-        is_numbered = len(findings.runs) > 1
+        is_numbered = len(record.runs) > 1
         records = [
             {"combination": number if is_numbered else None, **record}
-            for number, run in enumerate(findings.runs, 1)
+            for number, run in enumerate(record.runs, 1)
             for record in records_of(run)
         ]
         keys = list(dict.fromkeys(key for record in records for key in record))
         rows = [[record.get(key) for key in keys] for record in records]
         return without_empty_columns(Table(title, keys, rows))
 
-    results = columns(findings)
+    results = columns(record)
     del results["warnings"]
     first = [
         "output",
@@ -53,20 +52,18 @@ def _tables(findings: Findings) -> Iterator[Table]:
         "core_upper",
         "upper",
     ]
-    results["label"] = [findings.runs[0].labels.get(str(name)) for name in results["output"]]
-    keys = list(
-        dict.fromkeys(["combination"] * (len(findings.runs) > 1) + first + list(results)[1:])
-    )
+    results["label"] = [record.runs[0].labels.get(str(name)) for name in results["output"]]
+    keys = list(dict.fromkeys(["combination"] * (len(record.runs) > 1) + first + list(results)[1:]))
     rows = list(zip(*(results[key] for key in keys), strict=True))
     yield without_empty_columns(Table("Results", keys, rows))
     yield of_runs("Ranking", _ranking)
     yield of_runs("Importance", _importance)
     yield of_runs("Cut sets", _cut_sets)
-    if findings.command == "run":
+    if record.command == "run":
         yield of_runs("Inputs", _inputs)
-    skipped = skipped_table(findings)
+    skipped = skipped_table(record)
     yield Table("Skipped", skipped.columns, skipped.rows)
-    yield Table("Warnings", ("warning",), [[text] for text in warnings(findings)])
+    yield Table("Warnings", ("warning",), [[text] for text in warnings(record)])
 
 
 def _ranking(run: Run) -> Iterator[_Record]:

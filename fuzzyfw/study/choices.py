@@ -3,9 +3,7 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Any, TypeVar
-
-import msgspec
+from typing import Any, TypeVar
 
 from fuzzyfw.core.errors import InputError, inside
 from fuzzyfw.core.evidence import Evidence, FieldRecord, PassFail, Sample
@@ -13,26 +11,12 @@ from fuzzyfw.files.validation import check_keys, validated
 from fuzzyfw.host.defuzzifiers import Defuzzifier
 from fuzzyfw.host.kinds import Aggregator, Conversion, Estimator, Evaluator, Inference, Shape
 from fuzzyfw.host.method import Method, choice_of
+from fuzzyfw.host.method_keys import METHOD_KEYS as METHOD_KEYS
+from fuzzyfw.host.method_keys import NUMBER_KEYS as NUMBER_KEYS
 from fuzzyfw.host.registry import Registry
 
 Kind = TypeVar("Kind", bound=Method)
 
-METHOD_KEYS: Mapping[str, type[Method]] = {
-    "estimator": Estimator,
-    "shape": Shape,
-    "aggregator": Aggregator,
-    "score": Defuzzifier,
-    "conversion": Conversion,
-    "evaluator": Evaluator,
-    "inference": Inference,
-    "defuzzifier": Defuzzifier,
-}
-_Tail = Annotated[float, msgspec.Meta(ge=0, lt=1)]
-NUMBER_KEYS: Mapping[str, Any] = {
-    "confidence": Annotated[float, msgspec.Meta(gt=0, lt=1)],
-    "tails": tuple[_Tail, _Tail],
-    "levels": Annotated[int, msgspec.Meta(ge=2, le=100_001)],
-}
 DEFAULTS: Mapping[str, Any] = {
     "confidence": 0.95,
     "shape": "triangular",

@@ -13,9 +13,8 @@ from fuzzyfw.compare.calibration.draws import BLOCK, Draws
 from fuzzyfw.compare.calibration.tally import Tally, calibrated
 from fuzzyfw.compare.calibration.trials import Trials
 from fuzzyfw.compare.calibration.truths import Sources, Truths
-from fuzzyfw.compare.calibration.verdict import recommended
 from fuzzyfw.compare.findings import Findings
-from fuzzyfw.compare.plan import Combination, Plan
+from fuzzyfw.compare.plan import Combination, ComparisonPlan
 from fuzzyfw.compare.running import (
     Outcome,
     Runner,
@@ -28,6 +27,7 @@ from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import FuzzyfwError, InputError
 from fuzzyfw.core.notes import taking_notes, warn
 from fuzzyfw.core.results import Run
+from fuzzyfw.results.verdict import recommended
 from fuzzyfw.study.choices import Choices
 from fuzzyfw.study.propagate import crisp_outputs
 
@@ -43,7 +43,7 @@ class Share(NamedTuple):
 
 
 def calibrate(
-    plan: Plan, workforce: Workforce, trials: int, seed: int, truths: int = 1
+    plan: ComparisonPlan, workforce: Workforce, trials: int, seed: int, truths: int = 1
 ) -> Findings:
     _require_whole("number of trials", trials, 1, MOST_TRIALS)
     _require_whole("number of truths", truths, 1, MOST_TRIALS // trials)

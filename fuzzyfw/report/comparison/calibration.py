@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from fuzzyfw.compare.calibration.verdict import ERRORS, FEWEST_TRIALS, falls_short, uneven_misses
-from fuzzyfw.compare.findings import Findings
 from fuzzyfw.core.errors import listing
 from fuzzyfw.core.notes import Cell, Table
 from fuzzyfw.core.results import Output
 from fuzzyfw.report.comparison.naming import choices_by_key, labels, which
 from fuzzyfw.report.comparison.results import figures_of
+from fuzzyfw.results.record import Record
+from fuzzyfw.results.verdict import ERRORS, FEWEST_TRIALS, falls_short, uneven_misses
 
 _DISTRIBUTIONS = {
     "normal": ("samples", "of the same size, from a normal population with their mean and sd"),
@@ -19,22 +19,22 @@ _DISTRIBUTIONS = {
 _MOST_RECOMMENDED = 3
 
 
-def promise_sentence(findings: Findings) -> str:
+def promise_sentence(record: Record) -> str:
     """Which combinations hold the truth less often than their confidence, for any output."""
-    trials = findings.settings["trials"]
-    short = [index for index, run in enumerate(findings.runs) if falls_short(run, trials)]
-    levels = {run.methods["confidence"] for run in findings.runs}
+    trials = record.settings["trials"]
+    short = [index for index, run in enumerate(record.runs) if falls_short(run, trials)]
+    levels = {run.methods["confidence"] for run in record.runs}
     promise = f"the confidence of {100 * levels.pop():g}%" if len(levels) == 1 else "the confidence"
     if not short:
         return f"No coverage falls short of {promise} by more than {ERRORS} Monte Carlo errors."
-    everywhere = len(short) == len(findings.runs)
-    where = "" if everywhere else f" {which(short, choices_by_key(findings))}"
+    everywhere = len(short) == len(record.runs)
+    where = "" if everywhere else f" {which(short, choices_by_key(record))}"
     return f"Coverage falls short of {promise}{where}, by more than {ERRORS} Monte Carlo errors."
 
 
-def recommendation(findings: Findings) -> str:
+def recommendation(record: Record) -> str:
     """The narrowest combination that keeps its promise, and what that verdict rests on."""
-    settings, runs = findings.settings, findings.runs
+    settings, runs = record.settings, record.runs
     if settings["trials"] < FEWEST_TRIALS:
         return f"No recommendation: that takes at least {FEWEST_TRIALS} trials."
     if settings["untested"]:
@@ -43,7 +43,7 @@ def recommendation(findings: Findings) -> str:
         tried = any(run.methods["evaluator"]["name"] == "confidence" for run in runs)
         hint = "" if tried else " Try --vary evaluator=exact,confidence."
         return f"No recommendation: no combination keeps its promise on this model.{hint}"
-    names, sentences = labels(findings), []
+    names, sentences = labels(record), []
     for index in settings["recommended"][:_MOST_RECOMMENDED]:
         run, uneven = runs[index], uneven_misses(runs[index], settings["trials"])
         promise = f"promise of {100 * run.methods['confidence']:g}% on this model"
@@ -62,10 +62,10 @@ def recommendation(findings: Findings) -> str:
     return " ".join(sentences)
 
 
-def levels_table(findings: Findings) -> Table:
+def levels_table(record: Record) -> Table:
     """Each combination's least coverage over its outputs, at each level."""
-    least: list[dict[float, float]] = [{} for _ in findings.runs]
-    for own, run in zip(least, findings.runs, strict=True):
+    least: list[dict[float, float]] = [{} for _ in record.runs]
+    for own, run in zip(least, record.runs, strict=True):
         for level, coverage in (
             x for o in run.outputs if o.calibration for x in o.calibration.curve
         ):
@@ -76,35 +76,35 @@ def levels_table(findings: Findings) -> Table:
         for number, own in enumerate(least, 1)
     ]
     title = "Coverage of the cut at α, by its confidence 1 − α"
-    title += ", for the least covered output" * (len(findings.runs[0].outputs) > 1)
+    title += ", for the least covered output" * (len(record.runs[0].outputs) > 1)
     return Table(title, ["#", *(f"{100 * level:g}%" for level in levels)], rows)
 
 
-def coverages_table(findings: Findings) -> Table:
+def coverages_table(record: Record) -> Table:
     """Every output at every time, under the combination that covers it least."""
     least: dict[tuple[str, float | None], tuple[float, int, Output]] = {}
-    for number, run in enumerate(findings.runs, 1):
+    for number, run in enumerate(record.runs, 1):
         for output in run.outputs:
             assert output.calibration
             entry = output.calibration.coverage, number, output
             least[output.name, output.time] = min(
                 least.get((output.name, output.time), entry), entry, key=lambda x: x[0]
             )
-    several = len(findings.runs) > 1
+    several = len(record.runs) > 1
     rows = [
         [*key, number if several else None, *figures_of(output).values()]
         for key, (_, number, output) in least.items()
     ]
-    columns = ["output", "time", "#", *figures_of(findings.runs[0].outputs[0])]
+    columns = ["output", "time", "#", *figures_of(record.runs[0].outputs[0])]
     return Table("The least coverage of each output" if several else "", columns, rows)
 
 
-def sampling_notes(findings: Findings) -> dict[str, str]:
+def sampling_notes(record: Record) -> dict[str, str]:
     """How a calibration drew its evidence. Empty for any other command."""
-    settings = findings.settings
+    settings = record.settings
     if "sampling" not in settings:
         return {}
-    shared = "; all combinations see the same draws" if len(findings.runs) > 1 else ""
+    shared = "; all combinations see the same draws" if len(record.runs) > 1 else ""
     notes = {
         "trials": f"{settings['trials']:,}, with seed {settings['seed']}{shared}",
         "truth": "the model at the best estimates",

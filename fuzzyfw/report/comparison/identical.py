@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
-from fuzzyfw.compare.findings import Findings
 from fuzzyfw.core.notes import Table
 from fuzzyfw.report.comparison.naming import choices_by_key, labels, numbers
+from fuzzyfw.results.record import Record
 
 _MOST_GROUPS_LISTED = 6
 
@@ -13,17 +13,17 @@ _Setting: TypeAlias = Mapping[str, int]
 """Runs that differ in one key alone, by their choice for it."""
 
 
-def identical_table(findings: Findings) -> Table:
+def identical_table(record: Record) -> Table:
     """Choices that give equal results when all other choices are the same.
 
     Those that always do come first. Other groups of equal runs follow, by their numbers.
     """
-    groups = findings.summary.identical
-    leader = list(range(len(findings.runs)))
+    groups = record.summary.identical
+    leader = list(range(len(record.runs)))
     for group in groups:
         for index in group:
             leader[index] = group[0]
-    columns = choices_by_key(findings) if groups else {}
+    columns = choices_by_key(record) if groups else {}
     found = [
         (cases != comparable, -len(cases), f"{key} {' = '.join(words)}", cases, comparable)
         for key in columns
@@ -31,7 +31,7 @@ def identical_table(findings: Findings) -> Table:
     ]
     rows = [[text, _when(cases, comparable)] for *_, text, cases, comparable in sorted(found)]
     explained = {leader[case[0]] for *_, cases, _ in found for case in cases}
-    names = labels(findings)
+    names = labels(record)
     rows += [
         [" = ".join(dict.fromkeys(names[index] for index in group)), numbers(group, "=")]
         for group in groups

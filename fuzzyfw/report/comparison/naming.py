@@ -5,26 +5,27 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-from fuzzyfw.compare.findings import Findings
-from fuzzyfw.compare.summary import varied
-from fuzzyfw.compare.sweep import is_swept
 from fuzzyfw.core.errors import listing
 from fuzzyfw.core.notes import Table
 from fuzzyfw.core.results import Skipped
-from fuzzyfw.report.wording import choice, figure, methods_used
+from fuzzyfw.host.method_keys import METHOD_KEYS
+from fuzzyfw.report.wording import methods_used
+from fuzzyfw.results.record import Record
+from fuzzyfw.results.summary import varied
+from fuzzyfw.results.text import choice, figure
 
 
-def choices_by_key(findings: Findings) -> dict[str, list[str]]:
+def choices_by_key(record: Record) -> dict[str, list[str]]:
     """By varied key, each run's choice, with only the options that tell it apart."""
-    columns = varied(findings.runs)
+    columns = varied(record.runs)
     return {key: _telling_apart(column, "." in key) for key, column in columns.items()}
 
 
-def labels(findings: Findings, leaving_out: str = "") -> list[str]:
+def labels(record: Record, leaving_out: str = "") -> list[str]:
     """A short text for each run: its name, or else its varied choices."""
-    columns, uses = choices_by_key(findings), Counter(run.name for run in findings.runs)
+    columns, uses = choices_by_key(record), Counter(run.name for run in record.runs)
     texts = []
-    for index, run in enumerate(findings.runs):
+    for index, run in enumerate(record.runs):
         words = [
             _labelled(key, column[index]) for key, column in columns.items() if key != leaving_out
         ]
@@ -33,12 +34,12 @@ def labels(findings: Findings, leaving_out: str = "") -> list[str]:
     return [text or "as written" for text in texts]
 
 
-def shared_methods(findings: Findings) -> dict[str, str]:
+def shared_methods(record: Record) -> dict[str, str]:
     """The choices that played a part and are the same throughout."""
-    columns = choices_by_key(findings)
+    columns = choices_by_key(record)
     changed = {*columns, *(["confidence", "tails"] if {"confidence", "tails"} & {*columns} else [])}
-    first = findings.runs[0]
-    names = {key.partition(".")[0] for key in columns if "." in key and not is_swept(key)}
+    first = record.runs[0]
+    names = {key.partition(".")[0] for key in columns if "." in key} & METHOD_KEYS.keys()
     words = methods_used(first) | {key: first.methods[key]["name"] for key in names}
     return {key: text for key, text in words.items() if key not in changed}
 
@@ -47,10 +48,10 @@ def output_title(name: str, time: float | None) -> str:
     return name if time is None else f"{name} at time {figure(time)}"
 
 
-def skipped_table(findings: Findings) -> Table:
+def skipped_table(record: Record) -> Table:
     """The combinations that gave no answer, gathered by their reason."""
     reasons: dict[str, list[Skipped]] = {}
-    for skipped in findings.skipped:
+    for skipped in record.skipped:
         reason = skipped.reason
         if len(skipped.methods) == 1:  # so that methods which fail alike share a row
             [(key, chosen)] = skipped.methods.items()
@@ -60,15 +61,15 @@ def skipped_table(findings: Findings) -> Table:
     return Table("Skipped", ("which", "why"), rows)
 
 
-def warnings(findings: Findings) -> list[str]:
+def warnings(record: Record) -> list[str]:
     """Each warning once, saying which combinations it concerns unless it concerns all."""
     concerned: dict[str, list[int]] = {}
-    for index, run in enumerate(findings.runs):
+    for index, run in enumerate(record.runs):
         for warning in run.warnings:
             concerned.setdefault(warning, []).append(index)
-    columns = choices_by_key(findings) if concerned else {}
+    columns = choices_by_key(record) if concerned else {}
     return [
-        warning if len(group) == len(findings.runs) else f"{which(group, columns)}: {warning}"
+        warning if len(group) == len(record.runs) else f"{which(group, columns)}: {warning}"
         for warning, group in concerned.items()
     ]
 

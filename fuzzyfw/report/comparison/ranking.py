@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby
 
-from fuzzyfw.compare.findings import Findings
 from fuzzyfw.core.errors import listing
 from fuzzyfw.core.notes import Cell, Table
 from fuzzyfw.core.results import Importance
 from fuzzyfw.report.comparison.naming import choices_by_key, which
 from fuzzyfw.report.lettering import counted
 from fuzzyfw.report.wording import without_empty_columns
+from fuzzyfw.results.record import Record
 
 _MOST_RANKS = 10
 _MEASURES: Mapping[str, Callable[[Importance], float | None]] = {
@@ -21,10 +21,10 @@ _MEASURES: Mapping[str, Callable[[Importance], float | None]] = {
 }
 
 
-def ranking_table(findings: Findings) -> Table:
+def ranking_table(record: Record) -> Table:
     """The leading events by each measure of importance, and whether the methods agree on them."""
-    runs = [(index, run.importance) for index, run in enumerate(findings.runs) if run.importance]
-    columns = choices_by_key(findings) if runs else {}
+    runs = [(index, run.importance) for index, run in enumerate(record.runs) if run.importance]
+    columns = choices_by_key(record) if runs else {}
     rows: list[list[Cell]] = []
     for title, measure in _MEASURES.items():
         orders: dict[str, list[int]] = {}
@@ -43,15 +43,15 @@ def ranking_table(findings: Findings) -> Table:
     return Table(title, ("by", "combinations", "events, the most important first"), rows)
 
 
-def ranks_table(findings: Findings) -> Table:
+def ranks_table(record: Record) -> Table:
     """The ranked outputs, with the places that each takes under the different methods."""
-    runs = findings.runs if findings.command == "compare" else ()
+    runs = record.runs if record.command == "compare" else ()
     places: dict[str, dict[int, list[int]]] = {}
     for index, run in enumerate(runs):
         for name, rank in run.ranks().items():
             places.setdefault(name, {}).setdefault(rank, []).append(index)
     noun = next((run.ranking.noun for run in runs if run.ranking), "")
-    columns = choices_by_key(findings) if places else {}
+    columns = choices_by_key(record) if places else {}
     rows: list[list[Cell]] = []
     for name, groups in places.items():
         usual, *others = sorted(groups, key=lambda rank: -len(groups[rank]))

@@ -2,77 +2,72 @@
 
 from collections.abc import Sequence
 
-from fuzzyfw.compare.findings import Findings
-from fuzzyfw.compare.summary import Range
 from fuzzyfw.core.notes import Cell, Table
 from fuzzyfw.core.results import Output, Run
 from fuzzyfw.report.comparison.naming import choices_by_key, output_title
-from fuzzyfw.report.wording import (
-    TRUTH_SUPPORT,
-    figure,
-    interval,
-    truth_support,
-    without_empty_columns,
-)
+from fuzzyfw.report.wording import TRUTH_SUPPORT, truth_support, without_empty_columns
+from fuzzyfw.results.record import Record
+from fuzzyfw.results.summary import Range
+from fuzzyfw.results.text import figure, interval
 
 
-def outputs_shown(findings: Findings) -> list[tuple[str, float | None]]:
+def outputs_shown(record: Record) -> list[tuple[str, float | None]]:
     """Each output that any run has, at its last time.
 
     One that the user chose comes first, and those that are always 0 come last.
     """
-    last = {o.name: o.time for run in findings.runs for o in run.outputs}
-    telling = _telling(findings)
-    return sorted(last.items(), key=lambda x: (x[0] != findings.of, x[0] not in telling))
+    last = {o.name: o.time for run in record.runs for o in run.outputs}
+    telling = _telling(record)
+    return sorted(last.items(), key=lambda x: (x[0] != record.of, x[0] not in telling))
 
 
-def leading_outputs(findings: Findings) -> list[tuple[str, float | None]]:
+def leading_outputs(record: Record) -> list[tuple[str, float | None]]:
     """The `outputs_shown` without those that are always 0, unless all are."""
-    shown, telling = outputs_shown(findings), _telling(findings)
+    shown, telling = outputs_shown(record), _telling(record)
     return [output for output in shown if output[0] in telling] or shown
 
 
-def _telling(findings: Findings) -> set[str]:
-    outputs = (output for run in findings.runs for output in run.outputs)
-    return {x.name for x in outputs if x.value != 0 or x.support != (0, 0) or x.name == findings.of}
+def _telling(record: Record) -> set[str]:
+    outputs = (output for run in record.runs for output in run.outputs)
+    return {x.name for x in outputs if x.value != 0 or x.support != (0, 0) or x.name == record.of}
 
 
-def combinations_table(findings: Findings, name: str, time: float | None) -> Table:
+def combinations_table(record: Record, name: str, time: float | None) -> Table:
     """One output under every combination that gives it. The figures follow the varied keys."""
-    columns: dict[str, Sequence[Cell]] = {"#": range(1, len(findings.runs) + 1)}
-    names = [run.name or "" for run in findings.runs]
+    columns: dict[str, Sequence[Cell]] = {"#": range(1, len(record.runs) + 1)}
+    names = [run.name or "" for run in record.runs]
     columns |= {"name": names} if any(names) else {}
-    columns |= choices_by_key(findings)
-    outputs = [_output(run, name, time) for run in findings.runs]
+    columns |= choices_by_key(record)
+    outputs = [_output(run, name, time) for run in record.runs]
     figures = {i: figures_of(output) for i, output in enumerate(outputs) if output}
     for index, output in enumerate(outputs):  # a sweep moves it, which methods seldom do
-        if output and not output.calibration and findings.runs[0].settings:
+        if output and not output.calibration and record.runs[0].settings:
             figures[index]["crisp"] = output.crisp
     rows = [[*(cells[i] for cells in columns.values()), *x.values()] for i, x in figures.items()]
     headings = [*columns, *next(iter(figures.values()))]
     return without_empty_columns(Table(output_title(name, time), headings, rows))
 
 
-def ranges_table(findings: Findings) -> Table:
+def ranges_table(record: Record) -> Table:
     """How far the value of every output ranges, at every time."""
     rows: list[list[Cell]] = [
         [s.name, s.time, s.value.lowest, s.value.highest, _main_cause(s.value)]
-        for s in findings.summary.outputs
+        for s in record.summary.outputs
     ]
     return Table("How far the values range", ("output", "time", "from", "to", "mostly by"), rows)
 
 
-def range_sentence(findings: Findings, name: str, time: float | None) -> str:
-    spread = next(s for s in findings.summary.outputs if (s.name, s.time) == (name, time))
+def range_sentence(record: Record, name: str, time: float | None) -> str:
+    spread = next(s for s in record.summary.outputs if (s.name, s.time) == (name, time))
     sentence = _ranging("The value", spread.value)
     if spread.width.highest > 0:
         sentence += " " + _ranging("The width of its support", spread.width)
     return sentence
 
 
-def causes_table(findings: Findings, name: str, time: float | None) -> Table:
+def causes_table(record: Record, name: str, time: float | None) -> Table:
     """Each choice's share of the variance, and the most that changing it alone does."""
-    spread = next(s for s in findings.summary.outputs if (s.name, s.time) == (name, time))
+    spread = next(s for s in record.summary.outputs if (s.name, s.time) == (name, time))
     ranges = {"value": spread.value} | ({"width": spread.width} if spread.width.highest > 0 else {})
     keys = sorted(spread.value.shares, key=lambda key: -spread.value.shares[key])
     if all(change is None for change in spread.value.changes.values()):

@@ -8,11 +8,12 @@ from rich.cells import cell_len
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from fuzzyfw.compare.findings import Findings
 from fuzzyfw.core.notes import Cell, Table
 from fuzzyfw.report import comparison
 from fuzzyfw.report.terminal_text import drawn, pairs, text
-from fuzzyfw.report.wording import figure, outputs_table, without_empty_columns
+from fuzzyfw.report.wording import outputs_table, without_empty_columns
+from fuzzyfw.results.record import Record
+from fuzzyfw.results.text import figure
 
 _MOST_LISTED = 24  # rows in the tables of all outputs but the first
 _MOST_WITH_LEVELS = 12
@@ -21,51 +22,51 @@ _MOST_IDENTICAL = 8
 _GAP = "  "
 
 
-def blocks(findings: Findings, width: int) -> Iterator[RenderableType]:
-    calibrated = findings.command == "calibrate"
-    yield from (_calibration if calibrated else _comparison)(findings, width)
-    tables = [comparison.ranks_table(findings), comparison.ranking_table(findings)]
-    tables.append(comparison.skipped_table(findings))
+def blocks(record: Record, width: int) -> Iterator[RenderableType]:
+    calibrated = record.command == "calibrate"
+    yield from (_calibration if calibrated else _comparison)(record, width)
+    tables = [comparison.ranks_table(record), comparison.ranking_table(record)]
+    tables.append(comparison.skipped_table(record))
     yield from (drawn(table) for table in tables if table.rows)
-    count = len(findings.warnings)
-    notes = comparison.shared_methods(findings) | comparison.sampling_notes(findings)
+    count = len(record.warnings)
+    notes = comparison.shared_methods(record) | comparison.sampling_notes(record)
     yield pairs(notes | ({"warnings": str(count)} if count else {}))
     if calibrated:
-        yield text(comparison.recommendation(findings), "bold")
+        yield text(comparison.recommendation(record), "bold")
 
 
-def _comparison(findings: Findings, width: int) -> Iterator[RenderableType]:
-    if len(findings.runs) == 1:
-        yield from _overview(outputs_table(replace(findings.runs[0], ranking=None)))
+def _comparison(record: Record, width: int) -> Iterator[RenderableType]:
+    if len(record.runs) == 1:
+        yield from _overview(outputs_table(replace(record.runs[0], ranking=None)))
         return
-    listed = _listed(findings)
+    listed = _listed(record)
     for output in listed:
-        yield _long(comparison.combinations_table(findings, *output), width)
-        yield text(comparison.range_sentence(findings, *output))
-        causes = comparison.causes_table(findings, *output)
+        yield _long(comparison.combinations_table(record, *output), width)
+        yield text(comparison.range_sentence(record, *output))
+        causes = comparison.causes_table(record, *output)
         if len(causes.rows) > 1:
             yield drawn(causes)
-    if len(findings.summary.outputs) > len(listed):
-        yield from _overview(comparison.ranges_table(findings))
-    if findings.summary.identical:
-        yield drawn(_shortened(comparison.identical_table(findings)))
+    if len(record.summary.outputs) > len(listed):
+        yield from _overview(comparison.ranges_table(record))
+    if record.summary.identical:
+        yield drawn(_shortened(comparison.identical_table(record)))
 
 
-def _calibration(findings: Findings, width: int) -> Iterator[RenderableType]:
-    listed = _listed(findings) if len(findings.runs) > 1 else []
+def _calibration(record: Record, width: int) -> Iterator[RenderableType]:
+    listed = _listed(record) if len(record.runs) > 1 else []
     for output in listed:
-        yield _long(comparison.combinations_table(findings, *output), width)
-    coverages = comparison.coverages_table(findings)
+        yield _long(comparison.combinations_table(record, *output), width)
+    coverages = comparison.coverages_table(record)
     if len(coverages.rows) > len(listed):
         yield from _overview(coverages)
-    if len(findings.runs) <= _MOST_WITH_LEVELS:
-        yield drawn(comparison.levels_table(findings))
-    yield text(comparison.promise_sentence(findings))
+    if len(record.runs) <= _MOST_WITH_LEVELS:
+        yield drawn(comparison.levels_table(record))
+    yield text(comparison.promise_sentence(record))
 
 
-def _listed(findings: Findings) -> list[tuple[str, float | None]]:
+def _listed(record: Record) -> list[tuple[str, float | None]]:
     """The outputs that get a row for each combination."""
-    return comparison.outputs_shown(findings)[: 1 + _MOST_LISTED // max(len(findings.runs), 10)]
+    return comparison.outputs_shown(record)[: 1 + _MOST_LISTED // max(len(record.runs), 10)]
 
 
 def _overview(table: Table) -> Iterator[RenderableType]:

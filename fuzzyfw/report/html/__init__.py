@@ -2,47 +2,48 @@
 
 import base64
 import hashlib
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
 import jinja2
 
-from fuzzyfw.compare.findings import Findings
 from fuzzyfw.core.errors import InputError, Place
 from fuzzyfw.files.text import write_atomically
 from fuzzyfw.report.html import grids, provenance, sections
 from fuzzyfw.report.lettering import printable
 from fuzzyfw.report.subject import Subject
-from fuzzyfw.study.sources import files_read
+from fuzzyfw.results.record import Record
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _SUFFIXES, _DOCTYPE = (".html", ".htm"), b"<!DOCTYPE html>"
 
 
-def write_page(findings: Findings, path: Path, command: str | None = None) -> None:
-    """`command` is the command line that made the findings, if one did."""
-    _refuse_to_destroy(path, files_read(findings.analysis.definition))
-    write_atomically(path, page(findings, command))
+def write_page(record: Record, path: Path, command: str | None = None) -> None:
+    """`command` is the command line that made the record, if one did."""
+    _refuse_to_destroy(path, record.background.files())
+    write_atomically(path, page(record, command))
 
 
-def page(findings: Findings, command: str | None = None) -> str:
+def page(record: Record, command: str | None = None) -> str:
     script = "".join((_TEMPLATES / name).read_text("utf-8") for name in ("sort.js", "outline.js"))
+    origin = record.background.provenance()
     return _template("page.html").render(
-        title=findings.title,
-        about=provenance.about(findings),
-        sections=sections.of_page(Subject(findings), command),
+        title=record.title,
+        about=provenance.subtitle(record, origin),
+        sections=sections.of_page(Subject(record), provenance.blocks(origin, command)),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
 
 
-def fragment(findings: Findings) -> str:
+def fragment(record: Record) -> str:
     """For a notebook: no script, and no style that reaches beyond it."""
-    blocks = sections.of_notebook(Subject(findings))
-    return _template("notebook.html").render(title=findings.title, blocks=blocks)
+    blocks = sections.of_notebook(Subject(record))
+    return _template("notebook.html").render(title=record.title, blocks=blocks)
 
 
-def _refuse_to_destroy(path: Path, inputs: list[Path]) -> None:
+def _refuse_to_destroy(path: Path, inputs: Sequence[Path]) -> None:
     """`--report a.xml b.xml`, with the report's name forgotten, must not cost a model either."""
     try:
         if not path.is_file():

@@ -20,7 +20,7 @@ _MEASURES = {"number": "value", "rate": "frequency"}
 
 def blocks(subject: Subject) -> Iterator[Block]:
     run, output = subject.first, subject.foremost_output
-    meaning = subject.system.meaning_of(output.name)
+    meaning = output.meaning or "number"
     words = headline.sentence(output, subject.description(output.name), meaning)
     ranks, sequences = run.ranks(), subject.sequences
     start = f"Its {_MEASURES.get(meaning, meaning)}"
@@ -88,6 +88,6 @@ def _shares(subject: Subject, title: str, shares: dict[str, float], note: str) -
     shown = [name for name in order[:_MOST_NAMES] if rounded[name] >= least]
     if tied := sum(rounded[name] == rounded[shown[-1]] for name in order[len(shown) :]):
         note += f" The last share is also that of {tied:,} more."
-    label = subject.findings.analysis.inputs.label
-    if rows := [(label(name), name, shares[name]) for name in shown]:
+    labels = subject.guidance.labels
+    if rows := [(labels.get(name, ""), name, shares[name]) for name in shown]:
         yield Shares(title, rows, note)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fuzzyfw.core.notes import Cell, Table
 from fuzzyfw.report.lettering import breadth
-from fuzzyfw.report.wording import figure
+from fuzzyfw.results.text import figure
 
 _MOST_ROWS = 5000
 _ROOMY, _TIGHT = 94, 110  # the page's breadth in digits, in the usual and in the small type

@@ -6,11 +6,12 @@ from dataclasses import replace
 from fuzzyfw.core.errors import FuzzyfwError
 from fuzzyfw.core.notes import Table
 from fuzzyfw.report import comparison, plots, wording
-from fuzzyfw.report.html import drawings, methods, provenance, summary
+from fuzzyfw.report.html import drawings, methods, summary
 from fuzzyfw.report.html.blocks import Block, Facts, Picture, Prose, Section, Warnings
 from fuzzyfw.report.lettering import counted
 from fuzzyfw.report.subject import Subject, foremost
-from fuzzyfw.report.wording import figure, without_empty_columns
+from fuzzyfw.report.wording import without_empty_columns
+from fuzzyfw.results.text import figure
 
 _MOST_OUTPUTS_COMPARED = 3
 _MOST_IDENTICAL = 8
@@ -18,28 +19,29 @@ _MOST_WORKINGS = 60
 _CUT_SETS = "A minimal cut set is a smallest group of events that together fail the system."
 
 
-def of_page(subject: Subject, command: str | None) -> list[Section]:
-    findings = subject.findings
+def of_page(subject: Subject, repetition: Iterable[Block]) -> list[Section]:
+    record = subject.record
     if not subject.first.outputs:
         return [Section("Cut sets", of_notebook(subject))]
     results = _comparison(subject) if subject.compares else _results(subject)
     parts: dict[str, Iterable[Block]] = {
         "Summary": summary.blocks(subject),
         "Results": results,
-        "Skipped": [replace(comparison.skipped_table(findings), title="")],
+        "Skipped": [replace(comparison.skipped_table(record), title="")],
         "Importance": _importance(subject),
+        wording.READING: map(Prose, record.reading),
         "Model": _model(subject),
         "Inputs": _of_first(subject, _inputs(subject)),
         "Workings": _of_first(subject, _workings(subject)),
-        "Methods": methods.described(findings),
-        "Repeating this run": provenance.repetition(findings, command),
+        "Methods": methods.blocks(record),
+        "Repeating this run": repetition,
     }
     sections = (Section(title, _filled(blocks)) for title, blocks in parts.items())
     return [section for section in sections if section.blocks]
 
 
 def of_notebook(subject: Subject) -> list[Block]:
-    findings = subject.findings
+    record = subject.record
     if not subject.first.outputs:
         return _filled([*summary.warnings(subject), wording.cut_sets_table(subject.first)])
     blocks: list[Block] = [
@@ -47,14 +49,14 @@ def of_notebook(subject: Subject) -> list[Block]:
         *_pictures(subject, plots.main_kind(subject)),
     ]
     if subject.compares:
-        output = comparison.outputs_shown(findings)[0]
+        output = comparison.outputs_shown(record)[0]
         blocks += [
-            comparison.combinations_table(findings, *output),
+            comparison.combinations_table(record, *output),
             *summary.causes(subject, *output),
         ]
-        blocks += [*_identical(subject), comparison.skipped_table(findings)]
-        if findings.command == "calibrate":
-            blocks.append(Prose(comparison.recommendation(findings)))
+        blocks += [*_identical(subject), comparison.skipped_table(record)]
+        if record.command == "calibrate":
+            blocks.append(Prose(comparison.recommendation(record)))
     else:
         blocks += [*_output_tables(subject), *_importance_tables(subject)]
     return _filled([*blocks, Facts(summary.methods(subject))])
@@ -63,7 +65,7 @@ def of_notebook(subject: Subject) -> list[Block]:
 def _results(subject: Subject) -> Iterator[Block]:
     yield from _pictures(subject, "ranking", "time", "membership")
     yield from _output_tables(subject)
-    yield summary.glossary(subject.findings)
+    yield summary.glossary(subject.record)
 
 
 def _output_tables(subject: Subject) -> list[Block]:
@@ -72,29 +74,29 @@ def _output_tables(subject: Subject) -> list[Block]:
 
 
 def _comparison(subject: Subject) -> Iterator[Block]:
-    findings = subject.findings
-    shown = foremost(comparison.leading_outputs(findings), _MOST_OUTPUTS_COMPARED)
-    yield comparison.ranks_table(findings)
-    yield from _pictures(subject, "time") if findings.command == "compare" else ()
+    record = subject.record
+    shown = foremost(comparison.leading_outputs(record), _MOST_OUTPUTS_COMPARED)
+    yield comparison.ranks_table(record)
+    yield from _pictures(subject, "time") if record.command == "compare" else ()
     for output in shown:
-        compares = findings.command == "compare"
+        compares = record.command == "compare"
         kinds = ("sweep", "ranges", "membership") if compares else ("coverage", "diagonal")
         yield from _pictures(replace(subject, output=output[0]), *kinds)
-        yield comparison.combinations_table(findings, *output)
+        yield comparison.combinations_table(record, *output)
         yield from summary.causes(subject, *output) if output != shown[0] else ()
-    if len(findings.summary.outputs) > len(shown):
-        calibrates = findings.command == "calibrate"
+    if len(record.summary.outputs) > len(shown):
+        calibrates = record.command == "calibrate"
         overview = comparison.coverages_table if calibrates else comparison.ranges_table
-        yield without_empty_columns(overview(findings))
+        yield without_empty_columns(overview(record))
         yield Prose("The CSV and JSON results give every output at every time.", quiet=True)
     yield from _identical(subject)
-    yield summary.glossary(findings)
+    yield summary.glossary(record)
 
 
 def _identical(subject: Subject) -> Iterator[Block]:
-    if subject.findings.command != "compare":
+    if subject.record.command != "compare":
         return
-    identical = comparison.identical_table(subject.findings)
+    identical = comparison.identical_table(subject.record)
     yield replace(identical, rows=identical.rows[:_MOST_IDENTICAL])
     if len(identical.rows) > _MOST_IDENTICAL:
         yield Prose("More are identical: the JSON result lists them all.", quiet=True)
@@ -102,7 +104,7 @@ def _identical(subject: Subject) -> Iterator[Block]:
 
 def _importance(subject: Subject) -> Iterator[Block]:
     if subject.compares:
-        yield comparison.ranking_table(subject.findings)
+        yield comparison.ranking_table(subject.record)
     else:
         yield from _pictures(subject, "importance")
         yield from _importance_tables(subject)
@@ -151,7 +153,7 @@ def _workings(subject: Subject) -> Iterator[Block]:
 def _of_first(subject: Subject, blocks: Iterable[Block]) -> Iterator[Block]:
     """Say which combination these blocks belong to."""
     filled = _filled(blocks)
-    if filled and len(subject.findings.runs) > 1:
+    if filled and len(subject.record.runs) > 1:
         yield Prose(f"Under combination {subject.labels[0]}.", quiet=True)
     yield from filled
 

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from fuzzyfw.compare.findings import Findings
 from fuzzyfw.core.notes import Table
 from fuzzyfw.core.results import Output
 from fuzzyfw.report import comparison, wording
 from fuzzyfw.report.html import briefing
 from fuzzyfw.report.html.blocks import Block, Facts, Prose, Tile, Tiles, Warnings
 from fuzzyfw.report.subject import Subject, foremost
-from fuzzyfw.report.wording import figure, interval
+from fuzzyfw.results.record import Record
+from fuzzyfw.results.text import figure, interval
 
 _MOST_TILES = 3
 _FIGURES = (
@@ -52,22 +52,22 @@ _BOUNDS = {
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
-    findings = subject.findings
-    if findings.settings.get("interrupted"):
+    record = subject.record
+    if record.settings.get("interrupted"):
         yield Warnings(["The work was interrupted: only the finished combinations are shown."])
     if not subject.compares:
         yield from briefing.blocks(subject)
     else:
-        shown = comparison.leading_outputs(findings)
+        shown = comparison.leading_outputs(record)
         outputs = ([*subject.outputs(name).values()] for name, _ in foremost(shown, _MOST_TILES))
-        yield Tiles([_tile(each, len(findings.runs)) for each in outputs])
+        yield Tiles([_tile(each, len(record.runs)) for each in outputs])
         yield from causes(subject, *shown[0])
-    if findings.command == "calibrate":
-        yield Prose(comparison.promise_sentence(findings))
-        yield Prose(comparison.recommendation(findings))
-    notes = comparison.sampling_notes(findings) if findings.command == "calibrate" else {}
-    skipped = {"skipped": f"{len(findings.skipped):,}, listed below"} if findings.skipped else {}
-    warned = {} if findings.warnings else {"warnings": "none"}
+    if record.command == "calibrate":
+        yield Prose(comparison.promise_sentence(record))
+        yield Prose(comparison.recommendation(record))
+    notes = comparison.sampling_notes(record) if record.command == "calibrate" else {}
+    skipped = {"skipped": f"{len(record.skipped):,}, listed below"} if record.skipped else {}
+    warned = {} if record.warnings else {"warnings": "none"}
     yield Facts(methods(subject) | notes | skipped | warned)
     yield from warnings(subject)
 
@@ -75,8 +75,8 @@ def blocks(subject: Subject) -> Iterator[Block]:
 def methods(subject: Subject) -> dict[str, str]:
     if not subject.compares:
         return wording.methods_used(subject.first)
-    varied = ", ".join(subject.findings.summary.varied)
-    return ({"varied": varied} if varied else {}) | comparison.shared_methods(subject.findings)
+    varied = ", ".join(subject.record.summary.varied)
+    return ({"varied": varied} if varied else {}) | comparison.shared_methods(subject.record)
 
 
 def _tile(outputs: list[Output], runs: int) -> Tile:
@@ -103,30 +103,30 @@ def _span(values: Iterable[float], form: str = "") -> str:
 
 
 def warnings(subject: Subject) -> Iterator[Block]:
-    if messages := comparison.warnings(subject.findings):
+    if messages := comparison.warnings(subject.record):
         yield Warnings(messages)
 
 
 def causes(subject: Subject, name: str, time: float | None) -> Iterator[Block]:
-    findings = subject.findings
-    if findings.command == "compare" and len(subject.of(name)) > 1:
-        sentence = comparison.range_sentence(findings, name, time)
-        about = f"{comparison.output_title(name, time)}: " * (len(findings.summary.outputs) > 1)
+    record = subject.record
+    if record.command == "compare" and len(subject.of(name)) > 1:
+        sentence = comparison.range_sentence(record, name, time)
+        about = f"{comparison.output_title(name, time)}: " * (len(record.summary.outputs) > 1)
         yield Prose(about + sentence)
-        if len(findings.summary.varied) > 1:
-            yield comparison.causes_table(findings, name, time)
+        if len(record.summary.varied) > 1:
+            yield comparison.causes_table(record, name, time)
 
 
-def glossary(findings: Findings) -> Block:
-    if findings.command == "calibrate":
+def glossary(record: Record) -> Block:
+    if record.command == "calibrate":
         return Prose(_CALIBRATION, quiet=True)
-    outputs = [output for run in findings.runs for output in run.outputs]
+    outputs = [output for run in record.runs for output in run.outputs]
     bounds = dict.fromkeys(output.bounds for output in outputs)
     words = [_FIGURES, *(f"With {kind} bounds, {_BOUNDS[kind]}." for kind in bounds)]
-    if findings.command == "run":
+    if record.command == "run":
         words += [_REACHED] * any(output.reached for output in outputs)
     else:
-        words += [_SHARES] * (len(findings.summary.varied) > 1)
+        words += [_SHARES] * (len(record.summary.varied) > 1)
     return Prose(" ".join(words), quiet=True)
 
 

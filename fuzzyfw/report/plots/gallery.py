@@ -118,7 +118,7 @@ def _coverage(subject: Subject) -> Exhibit | None:
         return None
     order = sorted(found, key=lambda index: found[index].coverage)
     kept = _evenly(order, _MOST_ROWS) if len(order) > _MOST_ROWS else [*found]
-    promised = [subject.findings.runs[index].methods["confidence"] for index in kept]
+    promised = [subject.record.runs[index].methods["confidence"] for index in kept]
     return Exhibit(
         lambda: rows.coverage({subject.labels[index]: found[index] for index in kept}, promised),
         f"How often the support held the true {_shown(outputs[kept[0]]).name}, how wide it was, "
@@ -160,14 +160,14 @@ def _time(subject: Subject) -> Exhibit | None:
 
 def _sweep(subject: Subject) -> Exhibit | None:
     """Against the swept key with the most values, with a line for each set of the other choices."""
-    runs, words = subject.findings.runs, choices_by_key(subject.findings)
+    runs, words = subject.record.runs, choices_by_key(subject.record)
     numeric = [
         key for key in words if all(type(run.settings.get(key)) in (int, float) for run in runs)
     ]
     if not numeric:
         return None
     along = max(numeric, key=lambda key: len(set(words[key])))
-    others = labels(subject.findings, leaving_out=along)
+    others = labels(subject.record, leaving_out=along)
     names = foremost(subject.names, 4)
     lines: dict[str, dict[str, list[Output]]] = {}
     for name in names:
@@ -242,7 +242,7 @@ def _firing(subject: Subject) -> Exhibit | None:
     model = subject.linguistic_model
     if model is None or not (best := _best(subject)):
         return None
-    strengths = subject.strengths(best)
+    strengths = subject.record.background.rule_strengths(best)
     firing = [index for index in np.argsort(-strengths, kind="stable") if strengths[index] > 0]
     lengths = [(f"{i + 1}. {model.conclusions[i]}", strengths[i]) for i in firing[:_MOST_BARS]]
     caption = "The rules that fire at the best estimates, by number and conclusion."
@@ -262,7 +262,9 @@ def _surfaces(subject: Subject) -> Exhibit | None:
     caption += "Hatching marks" if len(inputs) > 1 else "A gap marks"
     caption += " any part that has no answer."
     caption += _some(len(wanted), len(subject.names) * max(1, math.comb(len(inputs), 2)), "views")
-    return Exhibit(lambda: rules.surfaces(subject.evaluate, variables, best, wanted), caption)
+    return Exhibit(
+        lambda: rules.surfaces(subject.record.background.evaluate, variables, best, wanted), caption
+    )
 
 
 KINDS: Mapping[str, Callable[[Subject], Exhibit | None]] = {

@@ -18,7 +18,7 @@ from fuzzyfw.report.lettering import shortened
 from fuzzyfw.report.plots import canvas
 from fuzzyfw.report.plots.canvas import BLUE, GREY, INK, ORANGE
 from fuzzyfw.report.plots.scales import axis_name, fit_x, is_point, mark, span
-from fuzzyfw.report.wording import figure as worded
+from fuzzyfw.results.text import figure as worded
 
 VALUE: Any = {"color": ORANGE, "linewidth": 1.3}
 CRISP: Any = {"color": INK, "linewidth": 1.0, "linestyle": (0, (3, 2.5))}

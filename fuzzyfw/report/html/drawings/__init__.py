@@ -1,11 +1,9 @@
 """Drawings of a model, as boxes and lines for the page's template."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 from fuzzyfw.core.drawing import Drawing, Illustration
 from fuzzyfw.core.errors import InputError
-from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.results import Importance
 from fuzzyfw.reliability import EventTreeDrawing, TreeDrawing
 from fuzzyfw.report.html.drawings import blocks, causal, event_tree, graph, tree
@@ -14,8 +12,6 @@ from fuzzyfw.report.html.drawings.outline import Outline, outline
 from fuzzyfw.report.html.drawings.sheet import Sheet
 from fuzzyfw.report.html.drawings.standalone import as_svg
 from fuzzyfw.report.html.drawings.unfolding import Marks, unfold
-from fuzzyfw.report.wording import figure
-from fuzzyfw.study.analysis import Analysis
 
 __all__ = ["Marks", "Outline", "Sheet", "drawn", "model_as_svg"]
 
@@ -35,18 +31,13 @@ def drawn(
         yield from _tree(drawing, marks, importance)
 
 
-def model_as_svg(analysis: Analysis) -> str:
-    """With the best estimates, if every input has one."""
-    figures = {}
-    with taking_notes(), suppress(InputError):
-        parameters, _ = analysis.pipeline().quantified()
-        figures = {name: figure(float(x.best)) for name, x in parameters.items()}
-    marks = Marks(analysis.inputs.labels, figures)
-    parts = (part for drawing in analysis.system.drawings() for part in drawn(drawing, marks))
+def model_as_svg(model: str, drawings: Sequence[Illustration], marks: Marks) -> str:
+    """Return all the drawings of a model as one SVG image. `model` names its kind."""
+    parts = (part for drawing in drawings for part in drawn(drawing, marks))
     sheets = [part for part in parts if isinstance(part, Sheet)]
     if not sheets:
         hint = "A result's `plot` shows its inputs and outputs, and the terms of rules."
-        raise InputError(f"this {analysis.model.name} model has no drawing", hint)
+        raise InputError(f"this {model} model has no drawing", hint)
     return as_svg(sheets)
 
 

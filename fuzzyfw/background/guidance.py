@@ -1,54 +1,49 @@
 """What drives a result, and which input is most worth knowing better."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyfw.compare.findings import Findings
 from fuzzyfw.core.errors import FuzzyfwError
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.parameters import FuzzyParameter
-from fuzzyfw.core.results import Importance, Output
+from fuzzyfw.core.results import Output, Run
 from fuzzyfw.core.system import System
 from fuzzyfw.host.method import blaming
+from fuzzyfw.results.background import Guidance
+from fuzzyfw.study.pipeline import Pipeline
 
 _MOST_INPUTS_TRIED = 24
 
 
-class Guidance(NamedTuple):
-    """`narrowing` is the share of the result's width that goes when a name is known exactly."""
+def guidance_for(pipeline: Pipeline, run: Run, output: Output) -> Guidance:
+    """Return the events' importance for an output, and how much each input widens it.
 
-    importance: Sequence[Importance] = ()
+    Importance that the run was not asked for is computed here, where the model offers it.
+    """
+    events = (run.importance or ()) if run.of == output.name else ()
     narrowing: Mapping[str, float] = {}
-
-
-def guidance(findings: Findings, output: Output) -> Guidance:
-    """Importance that the run was not asked for is worked out here, where the model offers it."""
-    analysis, events = findings.analysis, findings.runs[0].importance or ()
-    narrowing: Mapping[str, float] = {}
-    if findings.command != "run":
-        return Guidance(events)
-    events = events if findings.runs[0].of == output.name else ()
-    choices = analysis.choose(findings.overrides)
     with taking_notes(), np.errstate(all="ignore"):
-        system, author = (
-            analysis.pipeline(choices).system(),
-            analysis.pipeline(choices).method_to_blame(),
-        )
-        parameters, _ = analysis.pipeline(choices).quantified()
-        with suppress(FuzzyfwError), blaming(author):
+        system, to_blame = pipeline.system(), pipeline.method_to_blame()
+        parameters = pipeline.quantified().parameters
+        with suppress(FuzzyfwError), blaming(to_blame):
             events = events or system.importance_of(output.name, parameters, output.number)
-        with suppress(FuzzyfwError), blaming(author):
-            narrowing = _by_trial(system, parameters, output.name)
-    return Guidance(events, narrowing or {event.name: event.uncertainty or 0.0 for event in events})
+        with suppress(FuzzyfwError), blaming(to_blame):
+            narrowing = _narrowing_by_input(system, parameters, output.name)
+    narrowing = narrowing or {event.name: event.uncertainty or 0.0 for event in events}
+    names = [*narrowing, *(event.name for event in events)]
+    return Guidance(events, narrowing, {name: pipeline.study.inputs.label(name) for name in names})
 
 
-def _by_trial(
+def _narrowing_by_input(
     system: System, parameters: Mapping[str, FuzzyParameter], output: str
 ) -> dict[str, float]:
-    """One box for each fuzzy input, with that input at its best estimate, and one with none."""
+    """Return the share of the output's width that goes when each fuzzy input is known exactly.
+
+    There is one box with each input at its best estimate, and a last box with none. The answer is
+    empty if there are too many inputs, or if the output has no finite width.
+    """
     supports = {name: parameter.number.support for name, parameter in parameters.items()}
     fuzzy = [name for name, (lower, upper) in supports.items() if lower < upper]
     if not 0 < len(fuzzy) <= _MOST_INPUTS_TRIED:

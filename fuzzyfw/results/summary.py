@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.results import Run
-from fuzzyfw.study.choices import METHOD_KEYS, NUMBER_KEYS
+from fuzzyfw.host.method_keys import METHOD_KEYS, NUMBER_KEYS
 
 _ACCURACY = 1e-6
 _ROUND_OFF = 1e-13

@@ -9,27 +9,28 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from fuzzyfw.compare.findings import Findings
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.results import Input, Output, Run
-from fuzzyfw.report.wording import choice
+from fuzzyfw.results.record import Record
+from fuzzyfw.results.text import choice
 
 FORMAT = 1
 
 
-def as_dict(findings: Findings) -> dict[str, Any]:
+def as_dict(record: Record) -> dict[str, Any]:
     return {
         "format": FORMAT,
-        "title": findings.title,
-        **strict(findings.settings),
-        "runs": [_run(run) for run in findings.runs],
-        "skipped": [_present(strict(skipped)) for skipped in findings.skipped],
-        **({"summary": strict(findings.summary)} if findings.command == "compare" else {}),
+        "title": record.title,
+        **strict(record.settings),
+        "runs": [_run(run) for run in record.runs],
+        "skipped": [_present(strict(skipped)) for skipped in record.skipped],
+        **({"reading": list(record.reading)} if record.reading else {}),
+        **({"summary": strict(record.summary)} if record.command == "compare" else {}),
     }
 
 
-def as_json(findings: Findings) -> str:
-    return json.dumps(as_dict(findings), allow_nan=False)
+def as_json(record: Record) -> str:
+    return json.dumps(as_dict(record), allow_nan=False)
 
 
 def strict(value: Any) -> Any:

@@ -1,0 +1,1 @@
+"""What a command found, as plain data: the record, its tables and its JSON."""
