@@ -7,10 +7,11 @@ from collections.abc import Iterable
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.notes import warn
 from fuzzyfw.core.numerals import parse_number
+from fuzzyfw.files.tables.details import is_error
 from fuzzyfw.files.tables.grid import Stored, shown
 from fuzzyfw.files.tables.options import DECIMAL_MARKS, TableFile
 
-_MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}
+_MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "nan", "null", "none"}
 _OTHER = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]+)?")
@@ -99,6 +100,9 @@ class Numerals:
             return found[0]
         if is_missing(text):
             return math.nan
+        if is_error(text):
+            hint = "Correct its formula, or empty the cell if it has no value."
+            raise InputError(f"the cell holds the error {text}", hint)
         if text.startswith("="):
             hint = "Open the file in a spreadsheet program and save it again."
             raise InputError(f"the formula {shown(text)} has no saved result", hint)

@@ -15,7 +15,7 @@ from fuzzyfw.files.tables.grid import (
     IsHeader,
     NoHeader,
     Row,
-    Table,
+    StreamedTable,
     find_header,
 )
 
@@ -26,7 +26,7 @@ _EXCEL_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _END = "\0"  # no decoded text holds it
 
 
-def read_delimited(texts: Iterable[str], file: str, is_header: IsHeader) -> Table:
+def read_delimited(texts: Iterable[str], file: str, is_header: IsHeader) -> StreamedTable:
     blocks = _whole_lines(texts, file)
     head: list[str] = []
     while len(head) < HEADER_ROWS and (block := next(blocks, None)):
@@ -35,7 +35,7 @@ def read_delimited(texts: Iterable[str], file: str, is_header: IsHeader) -> Tabl
     done = header.line - 1 + length
     batches = _batches(chain([head[done:]], blocks), separator, file, done + 1)
     above = _head_rows(head[: header.line - 1], separator)
-    return Table(file, header, batches, separator, above)
+    return StreamedTable(file, header, batches, separator, above)
 
 
 def _whole_lines(texts: Iterable[str], file: str) -> Iterator[list[str]]:

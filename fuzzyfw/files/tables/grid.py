@@ -9,6 +9,8 @@ from typing import NamedTuple, TypeAlias
 
 from fuzzyfw.core.errors import InputError, Place
 from fuzzyfw.core.notes import warn
+from fuzzyfw.files.tables.details import Spanned as Spanned
+from fuzzyfw.files.tables.details import Stored as Stored
 
 HEADER_ROWS = 200  # the header is looked for in so many rows
 MOST_CELLS = 20_000_000
@@ -16,18 +18,6 @@ MOST_CELLS = 20_000_000
 _NOT_A_LETTER = re.compile(r"[\W_]+")
 _UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|(?:\bin )?(%))\s*", re.DOTALL)
 _COMMENT = re.compile(r"#(?:[ #]|$)")
-
-
-class Stored(str):
-    """A number that a workbook stored as one, so that its point is surely a decimal point."""
-
-    __slots__ = ()
-
-
-class Spanned(str):
-    """Text that reaches into this cell from a merged cell to its left."""
-
-    __slots__ = ()
 
 
 class Merge(NamedTuple):
@@ -53,6 +43,7 @@ class Grid(NamedTuple):
     separator: str | None = None
     shows_formats: bool = True
     """False where a cell that is shown as 5% cannot be told from one shown as 0.05."""
+    is_hidden: bool = False
 
 
 class Batch(NamedTuple):
@@ -79,8 +70,8 @@ class NoHeader(Exception):
 
 
 @dataclass
-class Table:
-    """A header and the rows below it. A workbook has no `separator`."""
+class StreamedTable:
+    """A header, and the rows below it in batches. A workbook has no `separator`."""
 
     file: str
     header: Row
@@ -99,13 +90,21 @@ class Table:
         for line, raw in zip(batch.lines, batch.cells(), strict=True):
             cells = list(map(str.strip, raw)) if self.separator else raw
             is_lone_gap = width == 1 and self.separator and raw == [""]  # pandas writes NaN so
-            if not (any(cells) or is_lone_gap) or is_comment(cells):
+            if not (any(cells) or is_lone_gap) or self._is_comment(cells, line):
                 continue
             if len(cells) != width:
                 self._check_overflow(cells[width:], line)
                 cells = cells[:width] + [""] * (width - len(cells))
             if cells != header:  # files joined end to end repeat it
                 yield Row(line, cells)
+
+    def _is_comment(self, cells: list[str], line: int) -> bool:
+        width = len(self.header.cells)
+        if not is_comment(cells, width, is_text=bool(self.separator)):
+            return False
+        if len(cells) == width > 1 and all(re.match(r"[-+]?\.?\d", cell) for cell in cells[1:]):
+            warn(f"{self.file}: rows that begin with '# ' were taken for comments, and skipped.")
+        return True
 
     def check_cells(self, rows: int) -> None:
         """Short rows are padded, so a small file with a wide header could fill the memory."""
@@ -130,8 +129,20 @@ def too_many_cells(file: str) -> InputError:
     return InputError(cause, "Remove columns, or split it.", place=Place(file))
 
 
-def is_comment(cells: list[str]) -> bool:
-    return cells[0][:1] == "#" and bool(_COMMENT.match(cells[0]))
+def is_comment(cells: list[str], width: int = 0, is_text: bool = True) -> bool:
+    """Return whether a row is a comment, under a header of `width` cells.
+
+    A name may begin with # too. In a workbook it does so if the row has other cells. In a text
+    file, where rows are often commented out, it must also be a number, as in `# 2 bearing`.
+    """
+    if cells[0][:1] != "#" or not _COMMENT.match(cells[0]):
+        return False
+    others = [cell for cell in cells[1:] if cell and type(cell) is not Spanned]
+    if not is_text:
+        return not others
+    # Prose has commas too, but is not made of numbers and short words.
+    holds_data = any(len(cell) < 3 or cell[0].isdigit() for cell in others)
+    return not (holds_data and len(cells) >= width and re.match(r"# \d{1,3}\b", cells[0]))
 
 
 def cell_text(value: object) -> str:

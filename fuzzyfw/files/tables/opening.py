@@ -20,7 +20,7 @@ from fuzzyfw.files.tables.grid import (
     IsHeader,
     NoHeader,
     Row,
-    Table,
+    StreamedTable,
     too_many_cells,
 )
 from fuzzyfw.files.tables.options import TableFile
@@ -35,7 +35,7 @@ _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 @contextmanager
 def open_table(
     path: Path, options: TableFile, is_header: IsHeader, streamed: bool
-) -> Iterator[Table]:
+) -> Iterator[StreamedTable]:
     """The table in a file. If it is `streamed`, it has no size limit, and `-` is standard input."""
     with _opened(path, options, streamed) as (file, content):
         if isinstance(content, Workbook):
@@ -58,9 +58,11 @@ def read_grids(
 
         def grid(title: str, most: int | None = None) -> Grid:
             rows = _within_limit(islice(book.rows(title), most), file)
-            return Grid(f"{file}[{title}]", title, rows, None, book.shows_formats)
+            return Grid(
+                f"{file}[{title}]", title, rows, None, book.shows_formats, not book.sheets[title]
+            )
 
-        others = [grid(x, HEADER_ROWS * book.sheets[x]) for x in book.sheets if x not in chosen]
+        others = [grid(x, HEADER_ROWS) for x in book.sheets if x not in chosen]
         return list(map(grid, chosen)), others
 
 

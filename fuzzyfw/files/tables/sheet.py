@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import Any
 
 from fuzzyfw.core.errors import Place
@@ -18,10 +19,16 @@ class Sheet(ABC):
     rows : sequence
         Each has its `line`, and its `cells`: one text for each header. Merged cells are filled,
         and titles, comments and empty rows are left out.
+    title : str
+        The name of the sheet, or of a text file without its suffix.
+    earlier : mapping
+        The keys of the study that earlier tables gave.
     """
 
     headers: Sequence[str]
     rows: Sequence[Row]
+    title: str = ""
+    earlier: Mapping[str, Any] = MappingProxyType({})
 
     @abstractmethod
     def place(self, row: Row | None = None) -> Place:
@@ -41,3 +48,16 @@ class Sheet(ABC):
     @abstractmethod
     def leave(self, row: Row) -> None:
         """Have a row read as an input, by its unused columns and those used as name or label."""
+
+    def describe(self, column: int) -> None:  # noqa: B027
+        """Say that a column only describes its rows, so that no warning is given of it."""
+
+    def leave_unread(self, part: int | Row, reason: str, remedy: str = "") -> None:  # noqa: B027
+        """Say that a column, given by its index, or a row is not read.
+
+        The `reason` completes "the column 'X' ..." or "the row 'X' ...". Give a `remedy` if the
+        part may bear on the answer: the table is then refused. Without one the user is warned.
+        """
+
+    def summarise(self, sentence: str) -> None:  # noqa: B027
+        """Add a line to the reading that is shown below the results, such as a row in words."""

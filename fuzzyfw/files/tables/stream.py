@@ -14,13 +14,14 @@ import numpy as np
 from fuzzyfw.core.errors import InputError, Place, listing, suggest
 from fuzzyfw.core.notes import warn
 from fuzzyfw.files.tables.cells import Numerals, is_missing, spelt
-from fuzzyfw.files.tables.grid import Batch, NoHeader, Row, Table, fold, shown, split_unit
+from fuzzyfw.files.tables.details import is_error
+from fuzzyfw.files.tables.grid import Batch, NoHeader, Row, StreamedTable, fold, shown, split_unit
 from fuzzyfw.files.tables.opening import open_table
 from fuzzyfw.files.tables.options import CommandLineTable, TableFile, table_file
 from fuzzyfw.files.tables.tidy import FORMULA_STARTS, read_tidy
 
 _NEEDS_CARE = re.compile(r'[,"\n]|^[=+@-]')
-_FAILED = re.compile(r"[-+]?inf(?:inity)?|#[\w/]+[!?]", re.IGNORECASE)  # such as #DIV/0!
+_INFINITE = re.compile(r"[-+]?inf(?:inity)?", re.IGNORECASE)
 _ROWS_TO_LEARN_FROM = 100
 
 _TextReader: TypeAlias = Callable[[str, str], object]
@@ -42,7 +43,7 @@ class Rows:
 
     def __init__(
         self,
-        table: Table,
+        table: StreamedTable,
         options: TableFile,
         titles: Mapping[str, str],
         words: Sequence[str],
@@ -117,7 +118,7 @@ class Rows:
         for name, at in self._numeric.items():
             numbers[name], echoes[at] = self._read_column(name, columns[at], lines)
         words = {
-            name: ["" if is_missing(cell) else cell for cell in columns[at]]
+            name: ["" if is_missing(cell) or is_error(cell) else cell for cell in columns[at]]
             for name, at in self._worded.items()
         }
         echoed = (echoes.get(at) or map(csv_cell, columns[at]) for at in self._echoed)
@@ -157,7 +158,8 @@ class Rows:
 
     def _read_cell(self, name: str, cell: str) -> tuple[Any, str]:
         try:
-            number = math.nan if _FAILED.fullmatch(cell) else self._numerals.read(cell)
+            has_failed = is_error(cell) or _INFINITE.fullmatch(cell)
+            number = math.nan if has_failed else self._numerals.read(cell)
         except InputError:
             if self._read_text is None or spelt(cell):
                 raise

@@ -9,6 +9,7 @@ from typing import BinaryIO, Protocol
 from fuzzyfw.core.errors import InputError, Place, listing, unknown
 from fuzzyfw.core.notes import progress
 from fuzzyfw.core.process import ignoring_warnings
+from fuzzyfw.files.tables.details import details_of, with_details
 from fuzzyfw.files.tables.grid import (
     HEADER_ROWS,
     MOST_CELLS,
@@ -19,7 +20,7 @@ from fuzzyfw.files.tables.grid import (
     Row,
     Spanned,
     Stored,
-    Table,
+    StreamedTable,
     find_header,
     too_many_cells,
 )
@@ -108,14 +109,14 @@ def _filled(rows: Iterable[Row], merges: list[Merge]) -> Iterator[Row]:
             if (copies := copies + across + 1) > MOST_CELLS:
                 raise OverflowError
             cells += [""] * (merge.right + 1 - len(cells))
-            copy = text if type(text) is Stored else Spanned(text)
+            copy = text if type(text) is Stored else with_details(Spanned(text), details_of(text))
             cells[merge.left : merge.right + 1] = [text, *[copy] * across]
         while not cells[-1]:  # formatting may reach far beyond the data
             cells.pop()
         yield Row(line, cells)
 
 
-def read_workbook(book: Workbook, options: TableFile, is_header: IsHeader) -> Table:
+def read_workbook(book: Workbook, options: TableFile, is_header: IsHeader) -> StreamedTable:
     """The one table that is sought. Its sheet is the one on which a header appears."""
     sheets = {title: map(_unspanned, book.rows(title)) for title in book.titles(options.sheet)}
     heads = {title: list(islice(rows, HEADER_ROWS)) for title, rows in sheets.items()}
@@ -139,7 +140,7 @@ def read_workbook(book: Workbook, options: TableFile, is_header: IsHeader) -> Ta
 
     below = dropwhile(is_in_header, chain(heads[title], sheets[title]))
     batches = iter(lambda: list(islice(below, _BATCH_ROWS)), [])
-    return Table(f"{book.file}[{title}]", header, map(Batch.of, batches))
+    return StreamedTable(f"{book.file}[{title}]", header, map(Batch.of, batches))
 
 
 def _unspanned(row: Row) -> Row:
