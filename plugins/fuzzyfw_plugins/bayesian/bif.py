@@ -13,8 +13,8 @@ from fuzzyfw_plugins.bayesian.network import MOST_CELLS
 
 _IGNORED = re.compile(
     r"""(?P<text>"[^"\n]*")|//[^\n]*|/\*.*?(?:\*/|\Z)"""
-    r"""|(?<=[{;])\s*+property\s(?:"[^"]*"|[^;"{}])*+;""",
-    re.DOTALL,
+    r"""|(?<=[{;])\s*+property\b(?:"[^"\n]*"|[^;])*+;""",
+    re.DOTALL | re.IGNORECASE,
 )
 _BODY = r"""(?:"[^"\n]*"|[^{}"]++|\{(?:"[^"\n]*"|[^{}"]++)*+\})*+"""
 _BLOCK = re.compile(

@@ -6,7 +6,7 @@ from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
-from fuzzyfw.plugin import InputError
+from fuzzyfw.plugin import InputError, post_order
 from fuzzyfw.reliability import Gate, Structure, StructureBuilder
 from fuzzyfw_plugins.dynamic.tree import (
     DYNAMIC_GATES,
@@ -15,7 +15,6 @@ from fuzzyfw_plugins.dynamic.tree import (
     Nodes,
     of_kind,
     parents_of,
-    post_order,
     under,
 )
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fuzzyfw.plugin import post_order
 from fuzzyfw_plugins.dynamic.semantics import Flags
 from fuzzyfw_plugins.dynamic.tree import (
     RESTRICTIONS,
@@ -9,7 +10,6 @@ from fuzzyfw_plugins.dynamic.tree import (
     claimants_of,
     of_kind,
     parents_of,
-    post_order,
 )
 
 

@@ -5,8 +5,9 @@ from itertools import combinations, pairwise
 from typing import Any
 
 from fuzzyfw.plugin import Context, Domain, InputError, KeyPath, listing, unknown, warn
-from fuzzyfw.reliability import Call, Gate, GateParser, Structure, parse_formula
+from fuzzyfw.reliability import Call, Gate, GateParser, Structure, StructureBuilder, parse_formula
 from fuzzyfw_plugins.dynamic.keys import TreeKeys
+from fuzzyfw_plugins.dynamic.outside import acting_from_outside
 from fuzzyfw_plugins.dynamic.tree import (
     CONSTRAINTS,
     DYNAMIC_GATES,
@@ -17,12 +18,16 @@ from fuzzyfw_plugins.dynamic.tree import (
 )
 
 _DORMANCY = Domain("a dormancy", 0.0, 1.0, meaning="factor")
-_PROBABILITY = Domain("a probability", 0.0, 1.0, "failures")
+_PROBABILITY = Domain("a probability", 0.0, 1.0, "failures", meaning="probability")
 _MOST_CHILDREN = 255
 
 
 def read_structure(model: TreeKeys, inputs: Any) -> Structure:
-    """The tree as written. Its first top is the top event, and each further one a constraint."""
+    """Return the tree as written, without the gates that cannot affect the top event.
+
+    Its tops are the top event, then the constraints, and then the spare gates that act on the top
+    event from outside.
+    """
     parser = GateParser(model.gates, inputs, functions=DYNAMIC_GATES)
     tops = {"top": parser.parse(_sole_root(model) if model.top is None else model.top, ("top",))}
     for title, (kind, members, at) in constraints_of(model).items():
@@ -30,7 +35,27 @@ def read_structure(model: TreeKeys, inputs: Any) -> Structure:
         if len(set(children)) < max(2, len(children)):
             raise InputError(f"{title} needs two or more members that differ", at=at)
         tops[title] = parser.gate(Gate(kind, children, name=title))
-    return parser.build(tops if len(tops) > 1 else tops["top"])
+    named = {f"gate {name}": parser.parse(name, ("gates", name)) for name in model.gates}
+    return _without_idle_gates(parser.build(tops | named), list(tops))
+
+
+def _without_idle_gates(whole: Structure, titles: Sequence[str]) -> Structure:
+    """Return what the tops with these titles depend on, and warn of the gates that are left out."""
+    tops = dict(zip(titles, whole.top_nodes, strict=False))
+    for number, node in enumerate(acting_from_outside(whole, list(tops.values())), 1):
+        tops[f"outside spare gate {number}"] = node
+    builder = StructureBuilder()
+    for event in whole.events:
+        builder.event(event)
+    for gate in whole.gates:
+        builder.gate(gate)
+    kept = builder.build(tops if len(tops) > 1 else tops["top"])
+    names = {"", *(gate.name for gate in kept.gates)}
+    used = {node for gate in whole.gates for node in gate.arguments}
+    numbered = enumerate(whole.gates, len(whole.events))
+    if idle := [x.name for node, x in numbered if node not in used and x.name not in names]:
+        warn(f"the top does not depend on the gate{'s' * (len(idle) > 1)} {listing(idle)}")
+    return kept
 
 
 def constraints_of(model: TreeKeys) -> dict[str, tuple[str, Sequence[Any], KeyPath]]:

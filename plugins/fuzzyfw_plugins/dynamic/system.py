@@ -15,6 +15,7 @@ from fuzzyfw.plugin import (
     FuzzyNumber,
     FuzzyParameter,
     InputError,
+    Meaning,
     NotApplicable,
     Point,
     System,
@@ -111,6 +112,9 @@ class DynamicSystem(System):
             else:
                 found |= extend(partial(self._named, output, ranges), inputs, smooth=True)
         return found
+
+    def meaning_of(self, output: str) -> Meaning:
+        return "time" if output == "mttf" else "probability"
 
     def monotonicity(self, output: str) -> dict[str, int]:
         flip = -1 if output == "mttf" else 1

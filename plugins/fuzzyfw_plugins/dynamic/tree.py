@@ -1,9 +1,9 @@
 """A dynamic fault tree as a list of nodes, each after its children."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
-from fuzzyfw.plugin import Component, KeyPath
+from fuzzyfw.plugin import Component, KeyPath, post_order
 
 DYNAMIC_GATES = ("pand", "por", "spare")
 RESTRICTIONS = ("seq", "mutex")
@@ -50,22 +50,6 @@ def parents_of(nodes: Nodes) -> list[list[int]]:
         for child in node.children:
             parents[child].append(index)
     return parents
-
-
-def post_order(starts: Iterable[int], onward: Callable[[int], Iterable[int]]) -> list[int]:
-    """All that can be reached, each after what it leads to unless that closes a circle."""
-    order: list[int] = []
-    seen: set[int] = set()
-    stack: list[tuple[int, Iterator[int]]] = [(-1, iter(starts))]
-    while stack:
-        for found in stack[-1][1]:
-            if found not in seen:
-                seen.add(found)
-                stack.append((found, iter(onward(found))))
-                break
-        else:
-            order.append(stack.pop()[0])
-    return order[:-1]
 
 
 def under(nodes: Nodes, *roots: int) -> list[int]:

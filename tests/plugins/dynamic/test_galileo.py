@@ -78,3 +78,8 @@ def test_a_constraint_is_written_into_the_top(load, cli, tmp_path):
     assert cli("convert", tmp_path / "in.json", tmp_path / "out.dft").status == 0
     again = load((tmp_path / "out.dft").read_text("utf-8"))
     assert again.run().output("probability").crisp == approx(0.14)
+
+
+def test_an_inclusive_gate_before_a_bare_name_and_an_unused_interval(load):
+    result = load("toplevel T; T pand<= A B; A lambda=1 interval=1; B lambda=1;").run()
+    assert result.output("probability").crisp == approx(np.expm1(-1) ** 2 / 2)

@@ -178,3 +178,31 @@ def test_a_static_part_past_the_node_limit_is_refused(times):
     inputs = RATES | dict.fromkeys(names, 0.2)
     with pytest.raises(fuzzyfw.InputError, match="limit on nodes"):
         run(f"or(spare(a, b), {', '.join(terms)})", inputs, times, node_limit=12)
+
+
+@pytest.mark.parametrize("west", ["spare(w, s)", "or(x, spare(w, s))"])
+def test_a_spare_gate_outside_the_top_competes_for_the_spare(west):
+    """The spare is still free when `e` fails only if `e` fails before `w`, one time in five."""
+    result = run("spare(e, s)", {"e": 1, "w": 4, "s": 2, "x": 1}, gates={"west": west})
+    assert result.output("mttf").crisp == approx(1 + 0.2 / 2)
+
+
+def test_a_spare_gate_outside_the_top_keeps_a_trigger_dormant():
+    keys = {"gates": {"g": "spare(a, b)"}, "dependencies": [{"trigger": "b", "fails": "z"}]}
+    assert run("z", RATES | {"z": 0}, **keys).output("mttf").crisp == approx(1.5)
+
+
+def test_a_spare_gate_that_cannot_act_on_the_top_is_left_out():
+    inputs = RATES | {"w": {"weibull": {"scale": 1, "shape": 2}}}
+    result = run("spare(a, b)", inputs, gates={"idle": "spare(a, w)"})
+    assert result.output("mttf").crisp == approx(1.5)
+    assert "the top does not depend on the gate idle" in result.runs[0].warnings
+
+
+@pytest.mark.parametrize("seed", range(200, 216))
+def test_any_gate_may_be_the_top_while_the_rest_acts_on_it(seed):
+    tree = PlainTree(seed, 3).mirrored(seed)
+    tree.top = list(tree.gates)[seed % 2]
+    if result := tree.run():
+        expected = tree.solve(1, min), tree.solve(1, max)
+        assert result.output("probability").support == approx(expected, rel=1e-7, abs=1e-11)

@@ -12,6 +12,7 @@ from fuzzyfw.plugin import (
     Place,
     listing,
     parse_number,
+    reachable,
     read_text,
     warn,
 )
@@ -179,16 +180,12 @@ class _Study:
                 self.model.setdefault("dormancy", {})[name] = dormancy
 
     def _under(self, names: list[str]) -> set[str]:
-        found = set(names)
-        for name in names:
-            names += [x for x in self.children.get(name, ()) if x not in found]
-            found.update(self.children.get(name, ()))
-        return found
+        return reachable(names, lambda name: self.children.get(name, ()))
 
 
 def _settings(statement: Statement) -> dict[str, float]:
     name, settings = statement.name, {}
-    known = {"dorm", *_HARMLESS}.union(*_DISTRIBUTIONS)
+    known = {"dorm", "interval", *_HARMLESS}.union(*_DISTRIBUTIONS)
     for word in statement.words:
         key, equals, text = word.lower().partition("=")
         if not equals or key not in known:
@@ -201,6 +198,7 @@ def _settings(statement: Statement) -> dict[str, float]:
         if key in _HARMLESS and settings.pop(key) != _HARMLESS[key]:
             hint = "For repair, write a `markov` model." if key == "repair" else "Remove it."
             raise statement.error(f"'{name}' has {word[:40]}, which is not supported", hint)
+    settings.pop("interval", None)  # only an inspection reads it, and inspections are refused
     return settings
 
 

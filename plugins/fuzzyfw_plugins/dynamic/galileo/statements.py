@@ -10,7 +10,7 @@ _TOKEN = re.compile(
     r"""(?P<space>\s+|//[^\n]*|/\*.*?\*/)
     | "(?P<quoted>[^"\n]*)"
     | (?P<end>;)
-    | (?P<word>(?:[ \t]*=[ \t]*|[^\s;"/]|/(?![/*]))+)
+    | (?P<word>(?:<=|[ \t]*=[ \t]*|[^\s;"/]|/(?![/*]))+)
     | (?P<unclosed>.)""",
     re.DOTALL | re.VERBOSE,
 )

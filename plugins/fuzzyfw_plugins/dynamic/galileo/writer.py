@@ -72,15 +72,15 @@ class _Writer:
         if keys.keys() == {"rate"}:
             text = f"lambda={best(keys['rate'])!r}"
             text += f" phases={phases[name]}" if name in phases else ""
-        elif kind == "weibull":
+        elif kind == "weibull" and keys[kind].keys() == {"scale", "shape"}:
             text = f"rate={best(keys[kind]['scale'])!r} shape={best(keys[kind]['shape'])!r}"
-        elif kind == "lognormal":
+        elif kind == "lognormal" and keys[kind].keys() == {"median", "sigma"}:
             median, sigma = best(keys[kind]["median"]), best(keys[kind]["sigma"])
             text = f"mean={math.log(median)!r} stddev={sigma!r}"
         elif kind == "value":
             text = f"prob={best(written)!r}"
         else:
-            hint = "Use a probability, or an exponential, Weibull or lognormal life."
+            hint = "It has probabilities, and exponential, Weibull and lognormal lives, with no share."
             raise InputError(f"Galileo cannot hold the lifetime of '{name}'", hint, at=at)
         share = self._best(
             dormancy.get(name, 0), f"dormancy of {name}", ("model", "dormancy", name)
@@ -109,7 +109,7 @@ def _identifiers(names: list[str]) -> list[str]:
     taken, found = set(names), []
     for name in names:
         plain = "_".join(name.replace("//", "_").replace("/*", "_").split())
-        stem = plain = "".join("_" if letter in '";=' else letter for letter in plain) or "gate"
+        stem = plain = "".join("_" if letter in '";=$()*+?[]\\^{}|' else letter for letter in plain) or "gate"
         count = 1
         while plain != name and plain in taken:
             count += 1
