@@ -22,8 +22,10 @@ from fuzzyfw.core.rows import RowInference
 from fuzzyfw.core.search.boxes import search_extremes
 from fuzzyfw.core.system import System
 from fuzzyfw.files.document import Document
+from fuzzyfw.files.names import legal_names
 from fuzzyfw.files.tables.sheet import Sheet
 from fuzzyfw.files.text import read_text
+from fuzzyfw.files.xml_elements import XmlElement
 from fuzzyfw.host.context import Context
 from fuzzyfw.host.defuzzifiers import Defuzzifier
 from fuzzyfw.host.evidence import InputForm, InputKey
@@ -130,6 +132,7 @@ __all__ = [
     "Term",
     "Values",
     "Variable",
+    "XmlElement",
     "chunks",
     "cut_by_cut",
     "cycle_error",
@@ -139,6 +142,7 @@ __all__ = [
     "floats",
     "hookimpl",
     "inside",
+    "legal_names",
     "listing",
     "option",
     "parse_formula",

@@ -139,3 +139,51 @@ def test_after_an_interruption_the_diagram_is_built_no_further(monkeypatch):
     so_far = len(reports)
     builders[0].join(30)
     assert len(reports) <= so_far + 3  # the turn under way, and the end of the bar
+
+
+def command(*arguments, before="", **options):
+    """Run the command line in a process of its own, after the code `before`."""
+    code = f"import sys\n{before}\nfrom fuzzyfw.cli import program\nsys.exit(program())"
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+    return subprocess.run([sys.executable, "-B", "-c", code, *map(str, arguments)], **options)
+
+
+@linux
+@pytest.mark.parametrize("module", ["click", "numpy"])
+def test_ctrl_c_during_start_up_prints_no_traceback(module):
+    before = f"""
+import signal
+signal.signal(signal.SIGINT, signal.default_int_handler)
+def interrupt(event, details):
+    if event == "import" and details[0] == {module!r}:
+        signal.raise_signal(signal.SIGINT)
+sys.addaudithook(interrupt)"""
+    done = command("examples", before=before)
+    assert (done.returncode, done.stdout, done.stderr) == (-2, b"", b"")
+
+
+@linux
+@pytest.mark.parametrize("how", [["--xlsx", "out.xlsx"], ["--json"], []])
+def test_a_full_disk_gives_one_plain_error(configs, tmp_path, how):
+    before = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
+    with (tmp_path / "printed").open("w") as file:
+        output = subprocess.DEVNULL if "--xlsx" in how else file
+        study = configs / "mohana-series.yaml"
+        done = command("run", study, *how, before=before, cwd=tmp_path, stdout=output)
+    assert done.returncode in (1, 2)
+    assert done.stderr.decode().splitlines()[-1].startswith("error: cannot write")
+    assert b"Traceback" not in done.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["printed"]
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+def test_signs_that_a_code_page_lacks_are_spelt_out(monkeypatch, encoding):
+    import io
+
+    from fuzzyfw.cli import console
+
+    stream = io.TextIOWrapper(io.BytesIO(), encoding)
+    monkeypatch.setattr(sys, "stdout", stream)
+    console.tolerate_any_encoding()
+    print("── 1 − λᵢ ≠ 10⁻⁶ 泵", end="", flush=True)
+    assert stream.buffer.getvalue() == rb"-- 1 - lambdai != 10^-6 \u6cf5"

@@ -1,97 +1,37 @@
-"""The command line: thin commands over the API, one module each."""
+"""The command line: thin commands over the API, one module each.
+
+This module imports nothing slow, so that `program` is already running if Ctrl-C comes early.
+"""
 
 import gc
-import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-import click
-
-from fuzzyfw.cli import console
-from fuzzyfw.core.errors import FuzzyfwError, InputError, unknown
-
-COMMANDS = (
-    "run",
-    "compare",
-    "calibrate",
-    "infer",
-    "check",
-    "convert",
-    "examples",
-    "plugins",
-    "schema",
-    "new-plugin",
-)
-
-
-class _Commands(click.Group):
-    """Imports the one command that is asked for, so that start-up stays quick."""
-
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
-            if ctx.resilient_parsing:
-                return None
-            raise unknown("command", cmd_name, COMMANDS)
-        name = cmd_name.replace("-", "_")
-        command: click.Command = getattr(import_module(f"fuzzyfw.cli.{name}"), name)
-        return command
-
-
-def _show_completion(context: click.Context, _: click.Parameter, shell: str | None) -> None:
-    if shell:
-        from click.shell_completion import shell_complete
-
-        context.exit(shell_complete(app, {}, "fuzzyfw", "_FUZZYFW_COMPLETE", f"{shell}_source"))
-
-
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="fuzzyfw", message="%(prog)s %(version)s")
-@click.option("--debug", is_flag=True, expose_value=False, help="Show the traceback of an error.")
-@click.option(
-    "--show-completion",
-    type=click.Choice(["bash", "zsh", "fish"]),
-    callback=_show_completion,
-    expose_value=False,
-    help="Print the script that completes commands in this shell.",
-)
-def app() -> None:
-    """Fuzzy inference and reliability analysis. `fuzzyfw examples` lists studies to try."""
-
 
 def program() -> int:
-    """`main`, in a process that ends with it."""
+    """Return the exit status of `main`, in a process that ends with it."""
+    # There is nothing to tidy during start-up, so Ctrl-C may simply end the process.
+    interruptible = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if interruptible:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    for module in ("fuzzyfw.cli.commands", "fuzzyfw.api.study"):
+        import_module(module)
     # Modules live to the end. Searching them for garbage would take a fifth of a small run.
     gc.freeze()
-    status = main()
-    gc.freeze()
-    return status
+    try:
+        if interruptible:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+        return main()
+    except KeyboardInterrupt:  # outside a command, as while an error is being shown
+        return 1
+    finally:
+        gc.freeze()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """The exit status is 0 when done, 2 if the user's input is at fault, and else 1."""
-    arguments = sys.argv[1:] if arguments is None else arguments
-    console.tolerate_any_encoding()
-    try:
-        app([word for word in arguments if word != "--debug"], prog_name="fuzzyfw", obj=arguments)
-    except SystemExit as ending:
-        return ending.code if isinstance(ending.code, int) else 1
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush fails
-    except Exception as error:
-        if "--debug" in arguments:
-            raise
-        console.error(_explained(error))
-        return 2 if isinstance(error, InputError) else 1
-    return 1
+    """Run a command. Return 0 when it is done, 2 if the user's input is at fault, and else 1."""
+    from fuzzyfw.cli.commands import run_command
 
-
-def _explained(error: Exception) -> str:
-    if isinstance(error, FuzzyfwError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "out of memory. Try fewer times, trials or jobs."
-    return f"unexpected {type(error).__name__}: {error}. Add --debug to see where."
+    return run_command(sys.argv[1:] if arguments is None else arguments)

@@ -1,5 +1,6 @@
 """Results go to standard output; warnings, errors and progress to standard error."""
 
+import codecs
 import io
 import sys
 import time
@@ -7,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
+from fuzzyfw.cli.plain_signs import spell_plainly
 from fuzzyfw.core.notes import following_progress
 
 if TYPE_CHECKING:
@@ -18,9 +20,11 @@ _LOG_PATIENCE = 10.0  # seconds between lines of progress, where no bar can be d
 
 
 def tolerate_any_encoding() -> None:
+    """Make the standard streams spell out the signs that their encoding lacks."""
+    codecs.register_error("fuzzyfw.spell_plainly", spell_plainly)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors="fuzzyfw.spell_plainly")
 
 
 def show(renderable: "RenderableType") -> None:
@@ -34,8 +38,9 @@ def show(renderable: "RenderableType") -> None:
 
 def write(data: str) -> None:
     """Data for programs and files is UTF-8, whatever the console's encoding."""
-    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     sys.stdout.write(data)
     sys.stdout.flush()
 

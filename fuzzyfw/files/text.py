@@ -1,5 +1,6 @@
 """Reading and writing whole files."""
 
+import errno
 import os
 import sys
 from collections.abc import Iterator
@@ -14,6 +15,13 @@ from fuzzyfw.files.decoding import decode
 
 MOST_BYTES = 100_000_000
 _CHECKSUM = "user.fuzzyfw.sha256"  # an extended attribute that marks a file as our own
+_WRITING_HINTS = {
+    errno.ENOENT: "Make its folder first.",
+    errno.EACCES: "Close it if another program has it open, or write to another folder.",
+    **dict.fromkeys(
+        (errno.ENOSPC, errno.EFBIG, errno.EDQUOT), "Free some space, or write to another disk."
+    ),
+}
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
@@ -82,7 +90,7 @@ def write_atomically(path: Path, content: str | bytes, *, backup: bool = False) 
             with suppress(OSError):  # without the mark, the next write makes a needless backup
                 os.setxattr(path, _CHECKSUM, _checksum(data))
     except (OSError, ValueError) as error:
-        hint = "Make its folder first." if isinstance(error, FileNotFoundError) else ""
+        hint = _WRITING_HINTS.get(getattr(error, "errno", 0), "")
         cause = f"cannot write the file: {_reason(error)}"
         raise InputError(cause, hint, place=Place(str(path))) from None
 

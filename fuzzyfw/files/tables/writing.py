@@ -4,6 +4,7 @@ import io
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 from fuzzyfw.core.errors import InputError
@@ -15,15 +16,38 @@ _WIDEST_COLUMN = 70
 
 
 def as_xlsx(tables: Iterable[Table]) -> bytes:
-    """A sheet for each table, under its title."""
+    """Return the bytes of a workbook with a sheet for each table, named by its title."""
     from openpyxl import Workbook
-    from openpyxl.styles import Font, PatternFill
-    from openpyxl.utils import get_column_letter
 
     tables = list(tables)
     for table in tables:
         _check_size(table)
-    book = Workbook(write_only=True)
+    book, packed = Workbook(write_only=True), io.BytesIO()
+    try:
+        _add_sheets(book, tables)
+        for sheet in book.worksheets:
+            sheet.close()
+        book.save(packed)
+    except OSError as error:  # openpyxl keeps each sheet in a temporary file
+        for sheet in book.worksheets:
+            _abandon(sheet)
+        reason = str(error.strerror or error).lower()
+        cause = f"cannot write the workbook's temporary files: {reason}"
+        raise InputError(cause, "Free some space, or set TMPDIR to another folder.") from None
+    return packed.getvalue()
+
+
+def _abandon(sheet: Any) -> None:
+    """Close a half-written sheet now, since it would print a traceback if closed at exit."""
+    for stream in (sheet._rows, sheet._writer):
+        with suppress(Exception):
+            stream.close()
+
+
+def _add_sheets(book: Any, tables: Iterable[Table]) -> None:
+    from openpyxl.styles import Font, PatternFill
+    from openpyxl.utils import get_column_letter
+
     for table in tables:
         sheet = book.create_sheet(re.sub(r"[][:*?/\\]", " ", table.title)[:31])
         sheet.freeze_panes = "A2"
@@ -37,9 +61,6 @@ def as_xlsx(tables: Iterable[Table]) -> bytes:
         sheet.append(header)
         for row in table.rows:
             sheet.append([_cell(sheet, value) for value in row])
-    packed = io.BytesIO()
-    book.save(packed)
-    return packed.getvalue()
 
 
 def _check_size(table: Table) -> None:

@@ -3,11 +3,9 @@
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NoReturn
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+from typing import Any
 
-from fuzzyfw.plugin import Document, InputError, Place, listing, read_text, unknown, warn
+from fuzzyfw.plugin import Document, InputError, XmlElement, listing, read_text, unknown, warn
 from fuzzyfw_plugins.bayesian.documents import FileNode, as_document, numbers, require_count
 
 _KINDS = ("cpt", "deterministic", "noisymax")
@@ -18,69 +16,52 @@ _AGRUM_ORDER = (
 
 
 def read_xdsl(path: Path) -> Document:
-    root, places = _parsed(path)
-    if root.tag != "smile" or (section := root.find("nodes")) is None:
-        cause = "this is not a network from GeNIe, which has <nodes> inside <smile>"
-        raise InputError(cause, place=places[root])
-    if (dynamic := root.find("dynamic")) is not None:
+    """Return the study that a GeNIe file describes."""
+    root = XmlElement.parse(read_text(path), str(path))
+    if root.tag != "smile" or not root.all("nodes"):
+        raise root.error("this is not a network from GeNIe, which has <nodes> inside <smile>")
+    if dynamic := root.all("dynamic"):
         hint = "Unroll it in GeNIe, and save that."
-        raise InputError("a dynamic Bayesian network cannot be read", hint, place=places[dynamic])
-    nodes = [_declared(element, places[element]) for element in section]
+        raise dynamic[0].error("a dynamic Bayesian network cannot be read", hint)
+    section = root.all("nodes")[0].children
+    extensions = [x for holder in root.all("extensions") for x in holder.descendants()]
+    nodes = [_declared(element) for element in section]
     by_name = {node.name: node for node in nodes}
-    by_agrum = any(x.get("app", "").startswith("aGrUM") for x in root.iterfind("extensions/genie"))
+    by_agrum = any(x.tag == "genie" and x.get("app").startswith("aGrUM") for x in extensions)
     for element, node in zip(section, nodes, strict=True):
         node.keys = _keys(element, node, by_name)
         if by_agrum and len(node.keys.get("parents", ())) > 1:
             node.keys["parents"].reverse()
             warn(_AGRUM_ORDER)
     document = as_document(nodes, str(path))
-    names = {x.get("id", ""): x.findtext("name") for x in root.iterfind("extensions//node")}
-    labels = {key: " ".join(x.split()) for key, x in names.items() if key in by_name and x}
+    names = {x.get("id"): _words(x, "name") for x in extensions if x.tag == "node"}
+    labels = {key: " ".join(x) for key, x in names.items() if key in by_name and x}
     document.data["labels"] = {key: label for key, label in labels.items() if label != key}
     return document
 
 
-def _parsed(path: Path) -> tuple[Element, dict[Element, Place]]:
-    """The root, and the place of every element."""
-    whole = read_text(path)
-    text = whole.lstrip()
-    skipped = whole.count("\n", 0, len(whole) - len(text))
-    builder, parser, places = TreeBuilder(), expat.ParserCreate(), {}
-
-    def here() -> Place:
-        return Place(str(path), parser.CurrentLineNumber + skipped)
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        places[builder.start(tag, attributes)] = here()
-
-    def refuse_entity(*_: Any) -> NoReturn:
-        raise InputError("XML entities are not read", "Write their text in place.", place=here())
-
-    parser.StartElementHandler, parser.EndElementHandler = start, builder.end
-    parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, refuse_entity
-    try:
-        parser.Parse(text, True)
-    except expat.ExpatError as error:
-        cause = f"the XML is broken: {expat.ErrorString(error.code)}"
-        raise InputError(cause, "Save it again from GeNIe.", place=here()) from None
-    return builder.close(), places
+def _words(element: XmlElement, tag: str) -> list[str]:
+    """Return the words in the first child with this tag, or none if there is no such child."""
+    children = element.all(tag)
+    return children[0].text.split() if children else []
 
 
-def _declared(element: Element, place: Place) -> FileNode:
-    name = element.get("id", "").strip()
+def _declared(element: XmlElement) -> FileNode:
+    """Return a node with its name and states, but without its probabilities yet."""
+    name, place = element.get("id"), element.place
     if element.tag not in _KINDS:
         cause = f"the node '{name}' is of the kind <{element.tag}>, which is not read"
         raise InputError(
             cause, "In GeNIe, make it a general chance node or delete it.", place=place
         )
-    states = [state.get("id", "").strip() for state in element.iterfind("state")]
+    states = [state.get("id") for state in element.all("state")]
     if not (name and states and all(states)):
         raise InputError(f"the node '{name}' lacks its id or its states", place=place)
     return FileNode(name, states, place)
 
 
-def _keys(element: Element, node: FileNode, nodes: Mapping[str, FileNode]) -> dict[str, Any]:
-    names = element.findtext("parents", "").split()
+def _keys(element: XmlElement, node: FileNode, nodes: Mapping[str, FileNode]) -> dict[str, Any]:
+    names = _words(element, "parents")
     for name in (name for name in names if name not in nodes):
         raise unknown(f"parent of '{node.name}',", name, nodes, place=node.place)
     parents = [nodes[name] for name in names]
@@ -89,7 +70,7 @@ def _keys(element: Element, node: FileNode, nodes: Mapping[str, FileNode]) -> di
     count = math.prod(len(parent.states) for parent in parents)
     if element.tag == "cpt":
         return {"parents": names, "table": _rows(element, "probabilities", node, count)}
-    results = element.findtext("resultingstates", "").split()
+    results = _words(element, "resultingstates")
     require_count(results, count, node.name, node.place)
     for result in (x for x in results if x not in node.states):
         cause = f"the node '{node.name}' has no state '{result}'"
@@ -97,20 +78,20 @@ def _keys(element: Element, node: FileNode, nodes: Mapping[str, FileNode]) -> di
     return {"parents": names, "table": [[float(x == y) for y in node.states] for x in results]}
 
 
-def _rows(element: Element, tag: str, node: FileNode, count: int) -> list[list[float]]:
+def _rows(element: XmlElement, tag: str, node: FileNode, count: int) -> list[list[float]]:
     values, size = (
-        numbers(element.findtext(tag, "").split(), node.name, node.place),
+        numbers(_words(element, tag), node.name, node.place),
         len(node.states),
     )
     require_count(values, count * size, node.name, node.place)
     return [values[start : start + size] for start in range(0, len(values), size)]
 
 
-def _noisy_max(element: Element, node: FileNode, parents: Sequence[FileNode]) -> dict[str, Any]:
+def _noisy_max(element: XmlElement, node: FileNode, parents: Sequence[FileNode]) -> dict[str, Any]:
     """Each parent has a row for each state, the strongest first. The last row is the leak."""
     count = sum(len(parent.states) for parent in parents)
     *rows, leak = _rows(element, "parameters", node, count + 1)
-    strengths = element.findtext("strengths", "").split()
+    strengths = _words(element, "strengths")
     require_count(strengths, count, node.name, node.place)
     effects, start = {}, 0
     for parent in parents:

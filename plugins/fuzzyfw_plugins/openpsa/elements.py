@@ -1,19 +1,15 @@
-"""XML files as trees of elements that know their lines, with what they include put in place."""
+"""An Open-PSA file as a tree of elements, with the files that it includes put in place."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NoReturn
-from xml.parsers import expat
 
-from fuzzyfw.plugin import InputError, Place, read_text
+from fuzzyfw.plugin import InputError, Place, XmlElement, read_text
 
 MOST_DEPTH = 200
 MOST_INCLUDES = 10_000
 MOST_INCLUDED_CHARACTERS = 100_000_000
 
-_ENTITY = re.compile(r"<!--.*?(?:-->|\Z)|&(?!(?:amp|lt|gt|quot|apos);)([\w.:-]+);", re.DOTALL)
 _ADDRESS = re.compile(r"[a-zA-Z][\w+.-]+:|[/\\]{2}")
 _POINTER = re.compile(r"xpointer\(\s*((?:/(?:[\w-]+|\*))+)\s*\)")
 _ANNOTATIONS = ("label", "attributes")
@@ -26,18 +22,10 @@ _SYNONYMS: dict[str, tuple[str, dict[str, str]]] = {
 }
 
 
-@dataclass(slots=True, eq=False)
-class Element:
-    tag: str
-    attributes: dict[str, str]
-    children: list["Element"]
-    file: str
-    line: int
-    text: str = ""
+class Element(XmlElement):
+    """An element, with the parts that the format gives to many."""
 
-    @property
-    def place(self) -> Place:
-        return Place(self.file, self.line)
+    __slots__ = ()
 
     @property
     def content(self) -> list["Element"]:
@@ -49,24 +37,9 @@ class Element:
         labels = [child.text for child in self.children if child.tag == "label"]
         return " ".join(" ".join(labels).split())
 
-    def all(self, tag: str) -> list["Element"]:
-        return [child for child in self.children if child.tag == tag]
-
-    def descendants(self) -> Iterator["Element"]:
-        pending = self.children[::-1]
-        while pending:
-            yield (element := pending.pop())
-            pending += reversed(element.children)
-
     def child(self, tag: str) -> "Element":
-        """The child that the grammar requires."""
+        """Return the first child with this tag, which the grammar requires."""
         return self.all(tag)[0]
-
-    def error(self, cause: str, hint: str = "") -> InputError:
-        return InputError(cause, hint, place=self.place)
-
-    def get(self, attribute: str, default: str = "") -> str:
-        return self.attributes.get(attribute, "").strip() or default
 
     @property
     def name(self) -> str:
@@ -78,81 +51,51 @@ class Element:
 
 
 def read_elements(path: Path) -> Element:
-    """The root of a file."""
-    return _Parser(path, read_text(path), _Allowance(), depth=0, within=()).parse()
+    """Return the root element of a file, in the standard spelling and with its includes read."""
+    holder = Element("", {}, [Element.parse(read_text(path), str(path))], str(path), 1)
+    _Includer().complete(holder, 0, (path,))
+    if len(holder.children) != 1:
+        raise holder.error("the file must have one root element", "Put <opsa-mef> around all.")
+    return holder.children[0]
 
 
 @dataclass
-class _Allowance:
-    """How much more may be included, so that includes cannot multiply without end."""
+class _Includer:
+    """Counts how much more may be included, so that includes cannot multiply without end."""
 
     includes: int = MOST_INCLUDES
     characters: int = MOST_INCLUDED_CHARACTERS
 
+    def complete(self, parent: Element, depth: int, files: tuple[Path, ...]) -> None:
+        """Standardise all that is inside `parent`, and replace each include by what it names.
 
-class _Parser:
-    def __init__(
-        self, path: Path, text: str, allowance: _Allowance, depth: int, within: tuple[Path, ...]
-    ) -> None:
-        self.path, self.file, self.text = path, str(path), text.lstrip()
-        self.allowance, self.depth, self.within = allowance, depth, within
-        self.blank_lines = text.count("\n", 0, len(text) - len(self.text))
-        self.open = [Element("", {}, [], self.file, 1)]
-        self.expat = expat.ParserCreate()
-        self.expat.buffer_text = True
-        self.expat.StartElementHandler = self._start
-        self.expat.EndElementHandler = self._end
-        self.expat.CharacterDataHandler = self._add_text
-        self.expat.StartDoctypeDeclHandler = self._refuse_references
-        self.expat.EntityDeclHandler = lambda name, *_: self._refuse_entity(name, self._line)
-        self.expat.AttlistDeclHandler = self._refuse_defaults
-
-    def parse(self) -> Element:
-        try:
-            self.expat.Parse(self.text, True)
-        except expat.ExpatError as error:
-            raise self._malformed(error) from None
-        roots = self.open[0].children
-        if len(roots) != 1:
-            raise self._error("the file must have one root element", "Put <opsa-mef> around all.")
-        return roots[0]
-
-    @property
-    def _line(self) -> int:
-        return self.expat.CurrentLineNumber + self.blank_lines
-
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        if ":" in tag:
-            tag = tag.rpartition(":")[2]
-        if tag in _SYNONYMS:
-            tag, implied = _SYNONYMS[tag]
-            attributes |= implied
-        element = Element(tag, attributes, [], self.file, self._line)
-        self.open[-1].children.append(element)
-        self.open.append(element)
-        if len(self.open) + self.depth > MOST_DEPTH + 1:
+        `files` are the files that include one another, down to that of `parent`.
+        """
+        if depth >= MOST_DEPTH:
             cause = f"the nesting is over the depth limit of {MOST_DEPTH} elements"
-            raise self._error(cause, "Name an inner part: chains of names have no limit.")
+            hint = "Name an inner part: chains of names have no limit."
+            raise parent.children[0].error(cause, hint)
+        children = []
+        for element in parent.children:
+            if element.tag in _SYNONYMS:
+                element.tag, implied = _SYNONYMS[element.tag]
+                element.attributes |= implied
+            if element.text and element.tag not in ("label", "attribute"):
+                raise InputError(
+                    f"<{element.tag}> holds the stray text '{' '.join(element.text.split())[:40]}'",
+                    "Look for a lost '<'. A remark belongs in a <label> or a comment.",
+                    place=Place(element.file, element.text_line),
+                )
+            if element.tag == "include":
+                children += self._included(element, depth, files)
+                continue
+            if element.children:
+                self.complete(element, depth + 1, files)
+            children.append(element)
+        parent.children = children
 
-    def _add_text(self, text: str) -> None:
-        holder = self.open[-1]
-        if holder.tag in ("label", "attribute"):
-            holder.text += text
-        elif not text.isspace():
-            line = self._line - text.lstrip().count("\n")  # expat stands at the end of the text
-            raise InputError(
-                f"<{holder.tag}> holds the stray text '{' '.join(text.split())[:40]}'",
-                "Look for a lost '<'. A remark belongs in a <label> or a comment.",
-                place=Place(self.file, line),
-            )
-
-    def _end(self, _tag: str) -> None:
-        element = self.open.pop()
-        if element.tag == "include":
-            self.open[-1].children[-1:] = self._included(element)
-
-    def _included(self, include: Element) -> list[Element]:
-        """Both XInclude's `href` and the `file` of the format's own <include>."""
+    def _included(self, include: Element, depth: int, files: tuple[Path, ...]) -> list[Element]:
+        """Return the elements that XInclude's `href`, or the format's own `file`, names."""
         from urllib.parse import unquote
 
         name = include.get("file") or unquote(include.get("href"))
@@ -162,57 +105,24 @@ class _Parser:
             raise include.error(f"'{name}' is not a local file", "Copy it here, and give its path.")
         if include.get("parse", "xml") != "xml":
             raise include.error("only XML can be included", "Remove `parse`.")
-        path = self.path.parent / name.replace("\\", "/")
+        path = files[-1].parent / name.replace("\\", "/")
         try:
             text = read_text(path)
         except InputError as error:
             raise include.error(f"cannot include '{name}': {error.cause}", error.hint) from None
-        within = (*self.within, self.path.resolve())
-        if path.resolve() in within:
+        if path.resolve() in map(Path.resolve, files):
             raise include.error(f"'{name}' includes itself, in a circle", "Remove this include.")
         self._spend(include, len(text))
-        # An include takes more of Python's stack than an element does.
-        depth = self.depth + len(self.open) + 1
-        return _pointed_at(include, _Parser(path, text, self.allowance, depth, within).parse())
+        holder = Element("", {}, [Element.parse(text, str(path))], str(path), 1)
+        self.complete(holder, depth + 2, (*files, path))  # an include takes two frames of the stack
+        return [element for root in holder.children for element in _pointed_at(include, root)]
 
     def _spend(self, include: Element, characters: int) -> None:
-        self.allowance.includes -= 1
-        self.allowance.characters -= characters
-        if min(self.allowance.includes, self.allowance.characters) < 0:
+        self.includes -= 1
+        self.characters -= characters
+        if min(self.includes, self.characters) < 0:
             limit = f"{MOST_INCLUDES:,} files or {MOST_INCLUDED_CHARACTERS // 1_000_000} MB"
             raise include.error(f"the includes are over the limit of {limit} in all")
-
-    def _refuse_references(self, *_: object) -> None:
-        """Refuse entity references, which expat silently drops if the file names a DTD."""
-        for found in _ENTITY.finditer(self.text):
-            if found[1]:
-                line = 1 + self.blank_lines + self.text.count("\n", 0, found.start())
-                self._refuse_entity(found[1], line)
-
-    def _refuse_entity(self, name: str, line: int) -> NoReturn:
-        raise InputError(
-            f"XML entities are refused, and this file has the entity '{name}'",
-            "Write its text out, or bring a file in with XInclude.",
-            place=Place(self.file, line),
-        )
-
-    def _refuse_defaults(self, tag: str, name: str, _: str, default: str | None, *__: int) -> None:
-        if default is not None:
-            cause = f"a DTD's default for `{name}` of <{tag}> is not supported"
-            raise self._error(cause, "Write the attribute out.")
-
-    def _error(self, cause: str, hint: str) -> InputError:
-        return InputError(cause, hint, place=Place(self.file, self._line))
-
-    def _malformed(self, error: expat.ExpatError) -> InputError:
-        reason, unclosed = expat.ErrorString(error.code), self.open[-1]
-        if not self.text:
-            return InputError("the file is empty", place=Place(self.file))
-        hint = f"Look near column {error.offset + 1}."
-        if unclosed.tag and reason in ("mismatched tag", "no element found"):
-            hint = f"Close the <{unclosed.tag}> of line {unclosed.line}."
-        place = Place(self.file, error.lineno + self.blank_lines)
-        return InputError(f"this is not well-formed XML: {reason}", hint, place=place)
 
 
 def _pointed_at(include: Element, root: Element) -> list[Element]:

@@ -1,10 +1,9 @@
 """What a model's event trees define: where each name leads, and where the walks start."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from graphlib import CycleError, TopologicalSorter
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from fuzzyfw.plugin import listing, unknown, warn
+from fuzzyfw.plugin import cycle_error, find_cycle, listing, post_order, unknown, warn
 from fuzzyfw_plugins.openpsa.definitions import Names
 from fuzzyfw_plugins.openpsa.elements import Element
 
@@ -32,12 +31,8 @@ class EventTrees:
             local = {kind: _by_name(tree.all(f"define-{kind}")) for kind in ("sequence", "branch")}
             needs[tree] = self._resolve(tree.child("initial-state"), local)
             needs |= {x: self._resolve(x, local) for own in local.values() for x in own.values()}
-        try:
-            TopologicalSorter(needs).prepare()
-        except CycleError as error:
-            circle = error.args[1][::-1]
-            cause = f"these refer to each other in a circle: {' -> '.join(x.name for x in circle)}"
-            raise circle[0].error(cause, "Break it.") from None
+        if circle := find_cycle(needs, lambda element: needs.get(element, ())):
+            raise cycle_error("definitions", (x.name for x in circle), place=circle[0].place)
 
     def _resolve(
         self, holder: Element, local: Mapping[str, Mapping[str, Element]]
@@ -72,16 +67,14 @@ class EventTrees:
             warn(f"{unused[0].place}: no initiating event leads to these event trees: {names}")
         return [Initiator(*pair) for pair in trees.items()]
 
-    def members(self, holder: Element) -> Iterator[Element]:
-        """Those of a group, through any inner groups. What is no group is its own member."""
-        seen, pending = set(), [holder]
-        while pending:
-            if (element := pending.pop()) not in seen:
-                seen.add(element)
-                if element.tag.endswith("-group"):
-                    pending += [self.targets[x] for x in reversed(element.content)]
-                else:
-                    yield element
+    def members(self, holder: Element) -> list[Element]:
+        """Return the members of a group and of its inner groups, or else the element alone."""
+
+        def inner(element: Element) -> list[Element]:
+            is_group = element.tag.endswith("-group")
+            return [self.targets[x] for x in element.content] if is_group else []
+
+        return [x for x in post_order([holder], inner) if not x.tag.endswith("-group")]
 
 
 def _by_name(elements: Sequence[Element]) -> dict[str, Element]:

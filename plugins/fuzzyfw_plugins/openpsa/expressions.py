@@ -1,13 +1,21 @@
 """The format's expressions, checked and compiled to terms."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from graphlib import CycleError, TopologicalSorter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyfw.plugin import Domain, floats, parse_number, unknown, warn
+from fuzzyfw.plugin import (
+    Domain,
+    cycle_error,
+    find_cycle,
+    floats,
+    parse_number,
+    post_order,
+    unknown,
+    warn,
+)
 from fuzzyfw_plugins.openpsa.definitions import Definition, Names, Scope
 from fuzzyfw_plugins.openpsa.distributions import DISTRIBUTIONS, histogram_mean, histogram_quantile
 from fuzzyfw_plugins.openpsa.elements import Element
@@ -44,13 +52,9 @@ class Expressions:
         self._needs = {
             x: list(self._named_in(x.element.content[0], x.scope)) for x in names.by_name.values()
         }
-        try:
-            order = TopologicalSorter(self._needs).static_order()
-            self._rank = {parameter: rank for rank, parameter in enumerate(order)}
-        except CycleError as error:
-            circle = error.args[1][::-1]
-            cause = f"parameters go in a circle: {' -> '.join(one.name for one in circle)}"
-            raise circle[0].element.error(cause, "Break it.") from None
+        if circle := find_cycle(self._needs, self._needs.__getitem__):
+            place = circle[0].element.place
+            raise cycle_error("parameters", (x.name for x in circle), place=place)
 
     def held_by(self, holder: Element, scope: Scope) -> Term:
         """The one expression inside `holder`."""
@@ -80,13 +84,11 @@ class Expressions:
 
     def _compiled(self, element: Element, scope: Scope, situation: Situation | None) -> Term:
         # Parameters are compiled beforehand, since a long chain would be too deep to recurse into.
-        needed, pending = set(), list(self._named_in(element, scope))
-        while pending:
-            parameter = pending.pop()
-            if parameter not in needed and parameter not in self.parameters:
-                needed.add(parameter)
-                pending += self._needs[parameter]
-        for parameter in sorted(needed, key=self._rank.__getitem__):
+        def uncompiled(parameters: Iterable[Definition]) -> list[Definition]:
+            return [x for x in parameters if x not in self.parameters]
+
+        named = uncompiled(self._named_in(element, scope))
+        for parameter in post_order(named, lambda x: uncompiled(self._needs[x])) if named else ():
             self._other_units.append(parameter.element)
             self.parameters[parameter] = self._term(parameter.element.content[0], parameter.scope)
         term = self._term(element, scope, situation)
@@ -113,10 +115,7 @@ class Expressions:
             case "bool" | "constant":
                 return Term(element, float(element.truth))
             case "parameter":
-                parameter = self._find(element, scope)
-                if not parameter.element.get("unit"):
-                    self._other_units.append(element)
-                return self.parameters[parameter]
+                return self.parameters[self._find(element, scope)]
             case "system-mission-time":
                 _check_unit(element, "the mission time", "hours")
                 return Term(element, self._time, timed=True)
@@ -160,10 +159,14 @@ def _complaint(subject: str, values: Value, outside: Value, domain: Domain) -> t
 
 
 def _check_unit(reference: Element, subject: str, unit: str) -> None:
+    """Refuse a reference that asks for another unit than the `unit` of what it names."""
     asked = reference.get("unit")
     if asked and unit and asked != unit:
         cause = f"{subject} is in {unit}, not {asked}"
         raise reference.error(cause, "Units are not converted: use <mul> or <div>.")
+    if asked in _TO_HOURS and not unit:
+        cause = f"{subject} is defined with no unit, so it cannot be converted to {asked}"
+        raise reference.error(cause, f'If it is in {asked}, add unit="{asked}" to its definition.')
 
 
 def _distribution(element: Element, arguments: list[Term]) -> Term:

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
-from fuzzyfw.plugin import quote_name
+from fuzzyfw.plugin import quote_name, reachable
 
 _TOKEN = re.compile(r'at_least\(\d+|\w+\(|("(?:[^"\\]|\\.)*"|[\w.-]+)')
 
@@ -33,13 +33,8 @@ def users_of(gates: Mapping[str, str]) -> dict[str, list[str]]:
 
 
 def above(names: Iterable[str], users: Mapping[str, Sequence[str]]) -> set[str]:
-    """These names, and all that depend on them."""
-    found, pending = set(), list(names)
-    while pending:
-        if (name := pending.pop()) not in found:
-            found.add(name)
-            pending += users.get(name, ())
-    return found
+    """Return these names, and those of all the gates that depend on them."""
+    return reachable(names, lambda name: users.get(name, ()))
 
 
 def unused_name(wanted: str, *taken: Collection[str]) -> str:

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from itertools import count
 from xml.etree import ElementTree as Xml
 
-from fuzzyfw.plugin import listing, warn
+from fuzzyfw.plugin import legal_names, listing, warn
 from fuzzyfw_plugins.openpsa.probabilities import node
 
 _NOT_IN_XML = re.compile("[^\t\n -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
@@ -16,17 +15,9 @@ class Naming(dict[str, str]):
     """A distinct identifier for each name of one name space."""
 
     def __init__(self, names: Iterable[str], labels: Mapping[str, object]) -> None:
-        super().__init__({name: identifier(name) for name in names})
+        super().__init__(legal_names(names, identifier))
         self._labels = labels
-        taken = {name for name, written in self.items() if name == written}
-        changed = [name for name in self if name not in taken]
-        numbers = count(2)
-        for name in changed:
-            stem = self[name]
-            while self[name] in taken:
-                self[name] = f"{stem}-{next(numbers)}"
-            taken.add(self[name])
-        if changed:
+        if changed := [name for name, written in self.items() if name != written]:
             pairs = listing(f"'{name}' as {self[name]}" for name in changed)
             warn(f"some names do not suit Open-PSA, and are written otherwise: {pairs}")
 

@@ -7,7 +7,16 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from fuzzyfw.plugin import Array, Domain, InputError, Point, floats, search_extremes, warn
+from fuzzyfw.plugin import (
+    Array,
+    Domain,
+    InputError,
+    Point,
+    floats,
+    post_order,
+    search_extremes,
+    warn,
+)
 from fuzzyfw_plugins.openpsa.elements import Element
 
 Value: TypeAlias = Any
@@ -114,16 +123,9 @@ def _evaluated(tag: str, arguments: Sequence[Term]) -> Iterator[Value]:
 
 
 def in_order(tops: Iterable[Term], wanted: Callable[[Term], bool] = bool) -> list[Term]:
-    """The wanted terms under the tops, each once and after its arguments."""
-    ordered: list[Term] = []
-    seen: set[Term] = set()
-    pending = [(term, False) for term in tops]
-    while pending:
-        term, ready = pending.pop()
-        if ready:
-            ordered.append(term)
-        elif term not in seen and wanted(term):
-            seen.add(term)
-            pending.append((term, True))
-            pending += ((argument, False) for argument in term.arguments)
-    return ordered
+    """Return the wanted terms under the tops, each once and after its arguments."""
+
+    def last_first(terms: Iterable[Term]) -> list[Term]:
+        return [term for term in terms if wanted(term)][::-1]
+
+    return post_order(last_first(tops), lambda term: last_first(term.arguments))

@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fuzzyfw.plugin import InputError, KeyPath, NotApplicable, listing, warn
+from fuzzyfw.plugin import InputError, KeyPath, NotApplicable, legal_names, listing, warn
 from fuzzyfw.rules import Rule, parse_rules
-from fuzzyfw_plugins.rule_formats.names import legal_names
 from fuzzyfw_plugins.rule_formats.remarks import Remark
 from fuzzyfw_plugins.rule_formats.renaming import renamed_rule
 from fuzzyfw_plugins.rule_formats.terms import Term, depends_on_inputs, is_sugeno

@@ -1,8 +1,6 @@
 """Joining the function blocks of one FCL file into one rule base."""
 
-from graphlib import CycleError, TopologicalSorter
-
-from fuzzyfw.plugin import InputError
+from fuzzyfw.plugin import InputError, find_cycle
 from fuzzyfw_plugins.rule_formats.draft import Draft, Variable
 from fuzzyfw_plugins.rule_formats.renaming import renamed_rule, renamed_term
 
@@ -49,11 +47,7 @@ def _is_circular(drafts: list[Draft], makers: dict[str, int]) -> bool:
     feeding = {
         i: {makers[x] for x in draft.inputs if x in makers} for i, draft in enumerate(drafts)
     }
-    try:
-        TopologicalSorter(feeding).prepare()
-    except CycleError:
-        return True
-    return False
+    return bool(find_cycle(feeding, feeding.__getitem__))
 
 
 def _add(variable: Variable, whole: Draft, prefix: str, names: dict[str, str]) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """Names that other tools accept."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from fuzzyfw_plugins.rule_formats import formulas
 
@@ -43,15 +43,3 @@ for_jfuzzylogic = _identifiers(f"{_IN_RULES} {_IN_FCL} {_IN_JFUZZYLOGIC}", start
 def for_fis(name: str) -> str:
     """Spaces are allowed, but not the signs at which some reader cuts a line."""
     return re.sub(r"['\"=:,#%\[\]]|//|[^\S ]|[\0-\x1f]", "_", name.strip()) or "unnamed"
-
-
-def legal_names(names: Iterable[str], legal: Callable[[str], str]) -> dict[str, str]:
-    """A different legal name for each. Those that are legal already stay."""
-    spelt = {name: legal(name) for name in names}
-    taken = {name for name, new in spelt.items() if name == new}
-    for index, (name, new) in enumerate(spelt.items(), 1):
-        while name != spelt[name] and new in taken:
-            new = f"{new}_{index}"
-        spelt[name] = new
-        taken.add(new)
-    return spelt

@@ -75,7 +75,7 @@ def test_names_are_made_fit_and_stay_distinct(written):
     top = "and(" + ", ".join(f'not("{name}")' for name in names) + ")"
     file, warnings = written({**tree(top, **dict.fromkeys(names, 0.5)), "title": "R&D <\x01>"})
     assert scram(file) == 0.5 ** len(names)
-    assert "'a b' as a_b-" in warnings
+    assert "'a b' as a_b_" in warnings
     assert "<&>" in [one.label for one in run(file).inputs]
 
 

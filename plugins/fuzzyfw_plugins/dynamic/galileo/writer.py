@@ -1,13 +1,18 @@
 """A study's tree as a Galileo file."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
-from fuzzyfw.plugin import InputError, KeyPath, listing, warn
+from fuzzyfw.plugin import InputError, KeyPath, legal_names, listing, warn
 from fuzzyfw.reliability import Gate
 from fuzzyfw_plugins.dynamic.keys import TreeKeys
 from fuzzyfw_plugins.dynamic.reading import constraints_of, read_structure
+from fuzzyfw_plugins.dynamic.tree import CONSTRAINTS
+
+# These would split a statement or start a comment. Storm also puts names into regular expressions.
+_UNFIT = re.compile(r'//|/\*|[";=$()*+?[\]\\^{}|]')
 
 
 def write_galileo(model: TreeKeys, inputs: Mapping[str, Any]) -> str:
@@ -20,7 +25,15 @@ class _Writer:
         self.structure = structure = read_structure(model, inputs)
         self.constraints = constraints_of(model)
         self.fuzzy: dict[str, None] = {}
-        self.names = _identifiers([*structure.events, *(gate.name for gate in structure.gates)])
+        # An unnamed gate and a constraint get a stand-in, which the space at its end makes unique.
+        gates = [
+            gate.name
+            if gate.name and gate.connective not in CONSTRAINTS
+            else f"{gate.name or f'gate {number}'} "
+            for number, gate in enumerate(structure.gates, 1)
+        ]
+        spelt = legal_names([*structure.events, *gates], _identifier)
+        self.names = [f'"{spelt[name]}"' for name in (*structure.events, *gates)]
 
     def text(self) -> str:
         structure, names = self.structure, self.names
@@ -80,7 +93,7 @@ class _Writer:
         elif kind == "value":
             text = f"prob={best(written)!r}"
         else:
-            hint = "It has probabilities, and exponential, Weibull and lognormal lives, with no share."
+            hint = "Use a probability, or an exponential, Weibull or lognormal life with no share."
             raise InputError(f"Galileo cannot hold the lifetime of '{name}'", hint, at=at)
         share = self._best(
             dormancy.get(name, 0), f"dormancy of {name}", ("model", "dormancy", name)
@@ -104,16 +117,5 @@ class _Writer:
         return float(written)
 
 
-def _identifiers(names: list[str]) -> list[str]:
-    """Quoted, distinct, and free of what would split a statement in other readers."""
-    taken, found = set(names), []
-    for name in names:
-        plain = "_".join(name.replace("//", "_").replace("/*", "_").split())
-        stem = plain = "".join("_" if letter in '";=$()*+?[]\\^{}|' else letter for letter in plain) or "gate"
-        count = 1
-        while plain != name and plain in taken:
-            count += 1
-            plain = f"{stem}_{count}"
-        taken.add(plain)
-        found.append(f'"{plain}"')
-    return found
+def _identifier(name: str) -> str:
+    return _UNFIT.sub("_", "_".join(name.split())) or "gate"
