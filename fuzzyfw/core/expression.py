@@ -173,7 +173,7 @@ class _Parser:
                 "Use + - * / or ^, and quote a name that holds spaces or signs.",
             )
         rank = _OPERATORS[word][0]
-        self._release(rank + (word == "^"))  # a power groups to the right
+        self._release(rank + 1 if word == "^" else rank)  # a power groups to the right
         self.waiting.append(word)
         return True
 

@@ -123,16 +123,17 @@ class RowInference:
         for name, column in columns.items():
             domain = self.system.parameters[name]
             below = column <= domain.lowest if domain.open_below else column < domain.lowest
-            for value in column[below | (column > domain.highest)]:
-                raise InputError(f"the input '{name}' is {value:g}, but {domain}")
+            outside = column[below | (column > domain.highest)]
+            if outside.size:
+                raise InputError(f"the input '{name}' is {outside[0]:g}, but {domain}")
             # With no rows, one stands in, so that the outputs get their names.
             spare = floats([np.clip(0.5, domain.lowest, domain.highest)])
             point[name] = (column if column.size else spare)[None, None]
         with np.errstate(all="ignore"):
             found = {name: floats(x) for name, x in self.system.evaluate(point).items()}
-        for name in (name for name, x in found.items() if x.ndim > 1 and x.shape[-2] > 1):
+        if timed := [name for name, x in found.items() if x.ndim > 1 and x.shape[-2] > 1]:
             hint = "Give the study one time, such as --set times=[1000]."
-            raise NotApplicable(f"'{name}' has several times, but a row has one answer", hint)
+            raise NotApplicable(f"'{timed[0]}' has several times, but a row has one answer", hint)
         return {name: np.resize(x, column.size) for name, x in found.items()}
 
     def warn(self, counts: RowCounts) -> None:

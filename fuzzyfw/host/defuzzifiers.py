@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -11,14 +12,36 @@ from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.fuzzy.sets import FuzzySet
 from fuzzyfw.host.method import Method, blaming, fault_of
 
+# A subclass that sets only these, and Python's own double-underscore data, gives the same answers.
+_DESCRIPTIVE = {"name", "takes_batches", "equivalent_to", "_options", "_abc_impl"}
+_DESCRIPTIVE |= {"__dict__", "__weakref__", "__annotate_func__"}
+
 
 class Defuzzifier(Method):
     """Gives one value for each fuzzy number or set of a batch.
 
     Define at least one of `of_cuts`, `of_set` and `of_number`. The others are derived from it.
+
+    Attributes
+    ----------
+    equivalent_to : str or None
+        The standard defuzzifier whose answers it gives, such as "centroid". An inference may then
+        use a method of its own in place of `of_set`. By default it is the class's own `name`. A
+        subclass inherits it only if it adds no function, option or data.
     """
 
     kind = "defuzzifier"
+    equivalent_to: ClassVar[str | None] = None
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if "equivalent_to" in vars(cls):
+            return
+        declarer = next((base for base in cls.__mro__ if vars(base).get("equivalent_to")), None)
+        if declarer is None:
+            cls.equivalent_to = getattr(cls, "name", None)
+        elif any(_adds_behaviour(base) for base in cls.__mro__ if base not in declarer.__mro__):
+            cls.equivalent_to = None
 
     def of_cuts(self, cuts: AlphaCuts) -> Array:
         """The value of one layer of a fuzzy number."""
@@ -77,3 +100,11 @@ class Defuzzifier(Method):
         if np.any(lost & np.isfinite(lower) & np.isfinite(upper)):
             raise fault_of(self, "returned NaN for an ordinary fuzzy number")
         return np.where(lost, np.where(np.isinf(upper), upper, lower), values)  # such as 0 × ∞
+
+
+def _adds_behaviour(cls: type) -> bool:
+    """Return whether the class itself defines anything that could change an answer."""
+    return any(
+        key not in _DESCRIPTIVE and (not key.startswith("__") or callable(member))
+        for key, member in vars(cls).items()
+    )

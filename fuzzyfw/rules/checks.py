@@ -71,7 +71,8 @@ def _warn_of_unused(base: RuleEngine) -> None:
         if not used[name] and name not in base.parameters and not variable.source:
             warn(f"unused variable: no rule names {name}")
         elif unused:
-            warn(f"unused term{'s' * (len(unused) > 1)} of {name}: {listing(unused)}")
+            noun = "term" if len(unused) == 1 else "terms"
+            warn(f"unused {noun} of {name}: {listing(unused)}")
 
 
 def _axis(variable: Variable) -> Array:

@@ -54,7 +54,8 @@ class RuleEngine(System):
             Takes the inputs' columns and the firing strengths, for a few thousand rows at a
             time. Returns a column for each output, with NaN where no rule fires.
         """
-        for name, words in self.words.items():
+        if self.words:
+            name, words = next(iter(self.words.items()))
             raise NotApplicable(
                 f"this inference takes numbers, not '{words}'",
                 "Give a number. Words need discrete terms and the inference 'compensatory'.",

@@ -112,7 +112,8 @@ def show_firing(found: Explanation, row: Columns) -> None:
     if listed.size > _FEW_RULES:
         firing = int(np.count_nonzero(strengths > 0))
         title += f": {firing:,} of {listed.size:,} rules fire"
-        title += f"; the strongest {_MOST_RULES_SHOWN}" * (firing > _MOST_RULES_SHOWN)
+        if firing > _MOST_RULES_SHOWN:
+            title += f"; the strongest {_MOST_RULES_SHOWN}"
         listed = listed[: min(firing, _MOST_RULES_SHOWN)]
     rows = [[str(index + 1), strengths[index].item(), found.rules[index]] for index in listed]
     show(title, ["rule", "upper strength" if found.intervals else "strength", "text"], rows)

@@ -169,8 +169,10 @@ def _any_of(groups: list[list[Clause | Junction]]) -> Clause | Junction:
 
 
 class _Parser:
-    def __init__(self, text: str, vocabulary: Vocabulary | None, in_order: bool = False) -> None:
-        self.in_order = in_order
+    def __init__(
+        self, text: str, vocabulary: Vocabulary | None, left_to_right: bool = False
+    ) -> None:
+        self.left_to_right = left_to_right
         self.tokens = [*_TOKENIZER.texts(text), ""]
         self.keys = [token.lower() for token in self.tokens]
         self.next = 0
@@ -193,7 +195,7 @@ class _Parser:
         while (word := self.keys[self.next]) in ("and", "or") and self.take(word):
             if word == "or":
                 groups.append([])
-            elif self.in_order and groups[1:]:
+            elif self.left_to_right and groups[1:]:
                 groups, depth = [[_any_of(groups)]], depth + 1
             groups[-1].append(self.operand(depth))
         return _any_of(groups)
@@ -269,7 +271,8 @@ class _Parser:
 
     def take(self, key: str) -> bool:
         found = self.keys[self.next] == key
-        self.next += found
+        if found:
+            self.next += 1
         return found
 
     def expect(self, key: str) -> None:

@@ -71,7 +71,9 @@ class Inferrer:
         for name in self.names:
             if name not in inputs:
                 nearest = suggest(name, (str(key) for key in inputs if key not in self.names))
-                hint = f"{nearest} " * nearest.startswith("Did") + f"Give: {listing(self.names)}."
+                hint = f"Give: {listing(self.names)}."
+                if nearest.startswith("Did"):
+                    hint = f"{nearest} {hint}"
                 raise InputError(f"the input '{name}' has no value", hint)
         convert = _words if self.rows.in_words else self._numbers
         columns = {name: convert(name, inputs[name]) for name in self.names}

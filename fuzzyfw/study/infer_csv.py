@@ -45,8 +45,8 @@ def file_as_csv(
     **options: str | None,
 ) -> Iterator[str]:
     """The text in pieces. `explain` adds a column for each grade and each rule's strength."""
-    for name in (headers or {}).keys() - set(inferrer.names):
-        raise unknown("input", name, inferrer.names)
+    if undefined := [name for name in headers or () if name not in inferrer.names]:
+        raise unknown("input", undefined[0], inferrer.names)
     counts, no_rows = RowCounts(), inferrer.columns({name: [] for name in inferrer.names})
     outputs = list(inferrer.answers(no_rows, counts))
     workings = _workings(inferrer, no_rows)[0] if explain else []

@@ -14,6 +14,7 @@ class Centroid(Defuzzifier):
     """
 
     name = "centroid"
+    equivalent_to = "centroid"
     takes_batches = True
 
     def of_cuts(self, cuts: AlphaCuts) -> Array:
@@ -56,6 +57,7 @@ class Bisector(Defuzzifier):
     """
 
     name = "bisector"
+    equivalent_to = "bisector"
     takes_batches = True
 
     def of_set(self, fuzzy_set: FuzzySet) -> Array:

@@ -89,7 +89,8 @@ def _mean_logarithms_of_curves(cuts: AlphaCuts) -> Array:
         lower, upper = np.where(flat, floats([-margin, margin]), found)
         return lower, upper
 
-    curves = AlphaCuts(shifted, cuts.height, [*cuts.knots, *[edge] * bool(unbounded.any())])
+    knots = [*cuts.knots, edge] if unbounded.any() else cuts.knots
+    curves = AlphaCuts(shifted, cuts.height, knots)
     sums = [
         curves.integrate(lambda _, lower, upper: lower),
         curves.integrate(lambda _, lower, upper: upper),

@@ -15,6 +15,7 @@ class SmallestOfMaxima(Defuzzifier):
     """
 
     name = "smallest-of-maxima"
+    equivalent_to = "smallest-of-maxima"
     takes_batches = True
 
     def of_cuts(self, cuts: AlphaCuts) -> Array:
@@ -33,6 +34,7 @@ class LargestOfMaxima(Defuzzifier):
     """
 
     name = "largest-of-maxima"
+    equivalent_to = "largest-of-maxima"
     takes_batches = True
 
     def of_cuts(self, cuts: AlphaCuts) -> Array:
@@ -52,6 +54,7 @@ class MeanOfMaxima(Defuzzifier):
     """
 
     name = "mean-of-maxima"
+    equivalent_to = "mean-of-maxima"
     takes_batches = True
 
     def of_cuts(self, cuts: AlphaCuts) -> Array:

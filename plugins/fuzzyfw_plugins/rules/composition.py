@@ -79,7 +79,8 @@ class Composition(System):
 
     @cached_property
     def _workings(self) -> dict[str, _Working | None]:
-        for name in self.base.parameters:
+        if self.base.parameters:
+            name = next(iter(self.base.parameters))
             example = next(iter(self.base.inputs[name].terms), "high")
             hint = f"Give it as a term with any hedges, such as 'very {example}'."
             raise NotApplicable(

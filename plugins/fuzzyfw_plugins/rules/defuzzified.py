@@ -13,6 +13,7 @@ from fuzzyfw_plugins.rules.flanks import Flanks
 from fuzzyfw_plugins.rules.layers import Layers
 from fuzzyfw_plugins.rules.refinement import refined
 from fuzzyfw_plugins.rules.sampling import grid_points, on_grid
+from fuzzyfw_plugins.rules.standard import standard_name
 
 _NUMBERS_AT_ONCE = 250_000
 _POINTS_OF_A_CURVE = 1000
@@ -53,11 +54,10 @@ def _method(aggregate: Aggregate, defuzzifier: Defuzzifier) -> tuple[Answers, in
 def _is_plain_centroid(aggregate: Aggregate, defuzzifier: Defuzzifier) -> bool:
     """Whether this is the built-in centroid under min and max, which has a closed form."""
     return (
-        defuzzifier.name == "centroid"
-        and type(defuzzifier).__module__.startswith("fuzzyfw_plugins.")
-        and aggregate.output.aggregation == "max"
+        aggregate.output.aggregation == "max"
         and all(consequent.implication == "min" for consequent in aggregate.consequents)
         and _fixed_points(aggregate) is None
+        and standard_name(defuzzifier, aggregate.output) == "centroid"
     )
 
 

@@ -145,6 +145,7 @@ class IntervalType2(_OnSets):
     name = "interval-type-2"
 
     def prepare(self, system: RuleBase, defuzzifier: Defuzzifier) -> System:
+        from fuzzyfw_plugins.rules.standard import standard_name
         from fuzzyfw_plugins.rules.type_2 import interval_system
 
         variables = {**system.inputs, **system.outputs}.values()
@@ -154,7 +155,11 @@ class IntervalType2(_OnSets):
                 "interval-type-2 needs a vague term", hint, at=("methods", "inference")
             )
         changes = self._changes(system)
-        if any(system.defuzzifier_of(name, defuzzifier).name != "centroid" for name in changes):
+        if any(
+            standard_name(system.defuzzifier_of(name, defuzzifier), system.outputs[name])
+            != "centroid"
+            for name in changes
+        ):
             cause, at = "interval-type-2 finds only centroids", ("methods", "defuzzifier")
             raise NotApplicable(cause, "Choose the defuzzifier 'centroid'.", at=at)
         changes = dict.fromkeys(system.outputs, _given(aggregation=self.aggregation)) | changes

@@ -193,10 +193,13 @@ def concave(*, inflection: float, end: float) -> Term:
 
 def cosine(*, center: float, width: float) -> Term:
     _nonzero(width=width)
-    return _curve(
-        lambda x: np.sin(np.pi * np.maximum(0.5 - np.abs((x - center) / width), 0)) ** 2,
-        center + width * np.array([-0.5, 0, 0.5]),
-    )
+    knots = center + width * np.array([-0.5, 0, 0.5])
+    return _curve(lambda x: cosine_grades(x, center, width), knots)
+
+
+def cosine_grades(x: Array, center: Array | float, width: Array | float) -> Array:
+    """Return the grades at `x` of one cosine hump, which is 0 outside its width."""
+    return floats(np.sin(np.pi * np.maximum(0.5 - np.abs((x - center) / width), 0)) ** 2)
 
 
 def spike(*, center: float, width: float) -> Term:

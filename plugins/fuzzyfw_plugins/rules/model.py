@@ -1,7 +1,7 @@
 """The `rules` model."""
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,8 +12,11 @@ from fuzzyfw.plugin import (
     Domain,
     InputError,
     Model,
+    cycle_error,
+    find_cycle,
     inside,
     option,
+    reachable,
     warn,
 )
 from fuzzyfw.rules import Rule, RuleBase, Variable, parse_rules
@@ -108,24 +111,16 @@ def _needed(
         own = reads.setdefault(name, set())
         own.update(x for term in variable.terms.values() for x in term.reads)
         own.update([variable.source] if variable.source else [])
-    for name in (
-        name for name in inputs if inputs[name].source and name in _reached(reads, [name])
-    ):
-        hint = "An input cannot take an answer that depends on itself."
-        raise InputError("the sources form a circle", hint, at=("variables", name, "source"))
-    read = _reached(reads, outputs)
+    for name, variable in inputs.items():
+        if variable.source and name in reachable(reads[name], reads.__getitem__):
+            hint = "An input cannot take an answer that depends on itself."
+            cycle = find_cycle([name], lambda x: sorted(reads[x] - {x})) or [name]
+            raise cycle_error("variables", cycle, hint=hint, at=("variables", name, "source"))
+    read = reachable(outputs, reads.__getitem__)
     if not (needed := [name for name in inputs if name in read and not inputs[name].source]):
         hint = "Let a condition name a variable that no rule concludes."
         raise InputError("no rule has an input", hint, at=("rules",))
     return needed
-
-
-def _reached(reads: Mapping[str, set[str]], starts: Iterable[str]) -> set[str]:
-    """The variables that those in `starts` read, directly or through others."""
-    reached: set[str] = set()
-    while starts := {x for name in starts for x in reads[name]} - reached:
-        reached |= starts
-    return reached
 
 
 def _warn_of_early_reading(rules: Sequence[Rule]) -> None:

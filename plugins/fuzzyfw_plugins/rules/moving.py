@@ -7,6 +7,7 @@ import numpy as np
 
 from fuzzyfw.plugin import Array, InputError, NotApplicable, floats, listing, warn
 from fuzzyfw.rules import Term
+from fuzzyfw_plugins.rules.membership import cosine_grades
 
 _POLYGONS = {
     "triangular": (0, 1, 0),
@@ -32,8 +33,7 @@ def _bell(x: Array, center: Array, width: Array, slope: Array) -> _CurveAndEnds:
 
 
 def _cosine(x: Array, center: Array, width: Array) -> _CurveAndEnds:
-    grades = np.sin(np.pi * np.maximum(0.5 - np.abs((x - center) / width), 0)) ** 2
-    return grades, [center - width / 2, center + width / 2]
+    return cosine_grades(x, center, width), [center - width / 2, center + width / 2]
 
 
 def _two_sigmoids(positive: Callable[[Array], Array]) -> Callable[..., _CurveAndEnds]:

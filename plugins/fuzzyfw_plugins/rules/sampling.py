@@ -7,6 +7,7 @@ import numpy as np
 
 from fuzzyfw.plugin import Array, Defuzzifier, FuzzySet, floats
 from fuzzyfw.rules import Variable
+from fuzzyfw_plugins.rules.standard import standard_name
 
 _Variant: TypeAlias = Callable[[Array, Array], Any]
 """From the points, and the grades in the shape (rows, points), to a value for each row."""
@@ -91,7 +92,10 @@ VARIANTS: Mapping[str, tuple[str, _Variant]] = {
 
 def on_grid(output: Variable, defuzzifier: Defuzzifier) -> Callable[[FuzzySet], Array]:
     """The defuzzifier, or the output's variant of it."""
-    variant = dict(VARIANTS[name] for name in output.variants).get(defuzzifier.name)
-    if variant is None or output.grid == "exact" or output.resolution < 3:
+    if not output.variants or output.grid == "exact" or output.resolution < 3:
+        return defuzzifier
+    variants = dict(VARIANTS[name] for name in output.variants)
+    variant = variants.get(standard_name(defuzzifier, output) or "")
+    if variant is None:
         return defuzzifier
     return lambda sets: np.where(sets.grades.any(axis=1), variant(sets.x, sets.grades), np.nan)

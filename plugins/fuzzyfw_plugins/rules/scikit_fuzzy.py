@@ -15,6 +15,7 @@ from fuzzyfw.plugin import Array, Defuzzifier, NotApplicable, floats, listing, w
 from fuzzyfw.rules import Clause, Junction, Rule, RuleBase, Variable
 from fuzzyfw_plugins.rules.aggregate import as_lines
 from fuzzyfw_plugins.rules.control_system import DEFUZZIFIERS
+from fuzzyfw_plugins.rules.standard import standard_name
 
 _POINTS_OF_A_CURVE = 1001
 _SPIKE_SLOTS = 1e8  # a Sugeno constant becomes a spike one slot wide
@@ -95,7 +96,7 @@ class ScikitFuzzyEngine:
         is_input = clauses[0].variable in self.base.inputs
         terms = [as_lines(term) for term in variable.terms.values()]
         curved = any(x.form == "curved" for x in terms) or any(x.hedges for x in clauses)
-        count = self.resolution or max(variable.resolution, _POINTS_OF_A_CURVE * curved)
+        count = self.resolution or max(variable.resolution, _POINTS_OF_A_CURVE if curved else 0)
         steps = np.linspace(low, high, count)
         knots = np.unique(np.hstack([low, high, *(term.knots for term in terms)]))
         if is_input and curved:
@@ -117,13 +118,14 @@ class ScikitFuzzyEngine:
         self, name: str, output: Variable, clauses: list[Clause], defuzzifier: Defuzzifier
     ) -> None:
         methods = {ours: theirs for theirs, ours in DEFUZZIFIERS.items()}
-        if defuzzifier.name not in methods:
+        method = methods.get(standard_name(defuzzifier, output) or "")
+        if method is None:
             raise _lacks(f"the defuzzifier '{defuzzifier.name}'", f"It has: {listing(methods)}.")
         if output.aggregation != "max":
             raise _lacks(f"the aggregation '{output.aggregation}'")
         if any(term.form == "discrete" for term in output.terms.values()):
             raise _lacks("discrete output terms")
-        peer = control.Consequent(self._universe(output, clauses), name, methods[defuzzifier.name])
+        peer = control.Consequent(self._universe(output, clauses), name, method)
         peer.accumulation_method = self.base.norm(output.accumulation or "max")
         self._add(peer, clauses)
 

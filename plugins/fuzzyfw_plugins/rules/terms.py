@@ -80,8 +80,9 @@ def _footprint(form: Mapping[str, Any], context: Context) -> Term:
                 raise InputError("a layer cannot be vague itself")
     term = _layered(*layers)
     x = np.linspace(term.knots[:-1], term.knots[1:], 17).ravel()
-    for place in x[layers[0].grade(x) > layers[1].grade(x) + 1e-9]:
-        raise InputError(f"the lower term is above the upper one at {place:g}", "Narrow it.")
+    crossed = x[layers[0].grade(x) > layers[1].grade(x) + 1e-9]
+    if crossed.size:
+        raise InputError(f"the lower term is above the upper one at {crossed[0]:g}", "Narrow it.")
     return term
 
 

@@ -36,8 +36,8 @@ def read_variables(
     for name, variable in {**inputs, **outputs}.items():
         reads = {key: term.reads for key, term in variable.terms.items()}
         for key, names in (reads | {x: y.names for x, y in variable.equations.items()}).items():
-            for stranger in sorted(set(names) - inputs.keys()):
-                raise unknown("input", stranger, inputs, at=("variables", name, "terms", key))
+            if undefined := set(names) - inputs.keys():
+                raise unknown("input", min(undefined), inputs, at=("variables", name, "terms", key))
         if variable.source and (variable.source not in outputs or name in outputs):
             hint = "Only an input has a source, and that is an output."
             raise InputError(
@@ -132,7 +132,7 @@ def _with_spikes(output: Variable) -> Mapping[str, Term]:
         if term.form == "discrete" and term.knots.size == 1:
             warn(f"the output term '{name}' has no area, so it hardly counts beside one that has")
             (point,), (grade,) = term.knots, term.grade(term.knots)
-            start = point - width * (point >= high)
+            start = point - width if point >= high else point
             terms[name] = polyline(
                 [start, start, start + width, start + width], [0, grade, grade, 0]
             )

@@ -55,7 +55,9 @@ class WeightedOutput:
         levels, weights = self.conclusions.levels(strengths), np.empty(values.shape)
         for weight, lines in zip(weights, self.lines.values(), strict=True):
             weight[:] = reduce(self.aggregation, (levels[line] for line in lines))
-        for first, later in combinations(range(len(values) * (self.output.merge == "value")), 2):
+        if self.output.merge != "value":
+            return weights
+        for first, later in combinations(range(len(values)), 2):
             if (equal := values[first] == values[later]).any():
                 merged = self.aggregation(weights[first], weights[later])
                 weights[first][equal], weights[later][equal] = merged[equal], 0
