@@ -46,10 +46,12 @@ class RowCounts:
     out_of_range: dict[str, int] = field(default_factory=dict)
 
     def add_out_of_range(self, name: str, outside: NDArray[np.bool_]) -> None:
+        """Count the rows, marked in `outside`, in which this input is outside its range."""
         if count := int(np.count_nonzero(outside)):
             self.out_of_range[name] = self.out_of_range.get(name, 0) + count
 
     def add(self, answers: Mapping[str, Array], missing: NDArray[np.bool_]) -> None:
+        """Count one chunk's rows, and those of them that lack an input or an answer."""
         unanswered = missing
         for name, column in answers.items():
             failed = np.isnan(column) & ~missing
@@ -65,7 +67,10 @@ class RowCounts:
         self.rows += missing.size
 
     def warn_of_unanswered(self, failure: str, outcome: str = "no answer") -> None:
-        """One warning for all such rows. `failure` says why the model gave no answer."""
+        """Give one warning for all the rows without an answer, if there are any.
+
+        `failure` says why the model gave none, and `outcome` what such a row gets.
+        """
         if not (count := self.failed + self.missing):
             return
         failure, missing = f"{failure} for {listing(self.failed_outputs)}", "an input is missing"
@@ -82,7 +87,7 @@ class RowCounts:
 
 
 class RowInference:
-    """How a system answers rows of inputs. This one takes a column for each parameter.
+    """Answers rows of inputs from a system, with one column for each of its parameters.
 
     Parameters
     ----------
@@ -107,7 +112,7 @@ class RowInference:
         self.inputs: Sequence[str] = list(system.parameters)
 
     def answer(self, columns: Mapping[str, Any], counts: RowCounts) -> dict[str, Array]:
-        """Each output for columns of one shape. A row with NaN or "" in it gets NaN."""
+        """Return each output for columns of one shape. A row with NaN or "" in it gets NaN."""
         flat = {name: columns[name].ravel() for name in self.inputs}
         missing = np.any([x == "" if self.in_words else ~np.isfinite(x) for x in flat.values()], 0)
         answers = {}
@@ -118,7 +123,7 @@ class RowInference:
         return {name: x.reshape(columns[self.inputs[0]].shape) for name, x in answers.items()}
 
     def evaluate(self, columns: Mapping[str, Any]) -> Mapping[str, Array]:
-        """Each output for flat columns of complete rows, of which there may be none."""
+        """Return each output for flat columns of complete rows, of which there may be none."""
         point = {}
         for name, column in columns.items():
             domain = self.system.parameters[name]
@@ -144,10 +149,10 @@ class RowInference:
         """Raise InputError if the input cannot take these words."""
 
     def explanation(self, columns: Mapping[str, Any]) -> Explanation:
-        """The grades and the rule strengths of every row."""
+        """Return the grades and rule strengths of every row. By default, raise NotApplicable."""
         hint = "Its workings come for one row: use --input, or `run --explain`."
         raise NotApplicable("this model has no rule strengths", hint)
 
     def show_workings(self, row: Mapping[str, Any]) -> None:
-        """`show` how one row gets its answer."""
+        """Show the tables that explain one row's answer."""
         self.system.explain({name: x.reshape(1, 1, 1) for name, x in row.items()})

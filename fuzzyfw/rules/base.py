@@ -51,16 +51,19 @@ class RuleBase(RuleEngine):
 
     @staticmethod
     def norm(name: str) -> Callable[[Array, Array], Array]:
-        """The t-norm or s-norm that a study calls so, such as `product` or `max`."""
+        """Return the t-norm or s-norm of this name, such as `product` or `max`."""
         return NORMS[name]
 
     def defuzzifier_of(self, output: str, chosen: Method) -> Method:
-        """The output's own Defuzzifier, unless `chosen` is one that the user asked for."""
+        """Return the output's own Defuzzifier if it has one, unless the user asked for `chosen`."""
         own: Method = self.outputs[output].defuzzifier
         return own if own and chosen is self.defaults.get("defuzzifier") else chosen
 
     def set_of(self, conclusion: Clause) -> FuzzySet:
-        """The concluded term under its hedges, at its knots and 2,001 points of the range."""
+        """Return the concluded term as a fuzzy set, with its hedges applied.
+
+        It is sampled at its knots and at 2,001 points of the output's range.
+        """
         output = self.outputs[conclusion.variable]
         term, (low, high) = output.terms[str(conclusion.term)], output.range
         x = term.knots[(low <= term.knots) & (term.knots <= high)]
@@ -70,9 +73,14 @@ class RuleBase(RuleEngine):
 
     @property
     def uses_defuzzifier(self) -> bool:
+        """Return whether any output is a Mamdani output, which needs a defuzzifier."""
         return not all(output.weighted for output in self.outputs.values())
 
     def extremes(self, lower: Point, upper: Point) -> Mapping[str, Extremes]:
+        """Return each output's range over boxes of inputs, found by search.
+
+        It warns if part of a box fires no rule or lies outside an input's range.
+        """
         counts = RowCounts()
         found = self._search(lambda values: self._answers(values, counts), lower, upper)
         if any(np.any(lower[name] != upper[name]) for name in self.parameters):
@@ -86,28 +94,34 @@ class RuleBase(RuleEngine):
         return found
 
     def cuts(self, inputs: Mapping[str, AlphaCuts]) -> Mapping[str, AlphaCuts]:
+        """Return each output's alpha-cuts, evaluated also where an input meets a term's corner."""
         return extend(self.extremes, inputs, corners=self._search.corners)
 
     @cached_property
     def _search(self) -> RuleSearch:
+        """Return the search for extremes that is guided by this rule base's terms."""
         return RuleSearch(self)
 
     def explain(self, values: Point) -> None:
+        """Show the grades and the rule strengths at the first point of `values`."""
         rows, counts = RuleRows(self, lambda system: system), RowCounts()
         row = {name: values[name].ravel()[:1] for name in self.parameters}
         rows.answer(row, counts)
         rows.warn(counts)
-        show_firing(rows.explanation(row), self._chained(row))
+        show_firing(rows.explanation(row), self._with_chained_inputs(row))
 
     def check(self) -> None:
+        """Warn of conflicts and unused terms, and of gaps if an inference has been chosen."""
         check_wording(self)
         if self._conclude:
             check_answers(self)
 
     def row_inference(self, prepare: Callable[[System], System]) -> RowInference:
+        """Return the object that answers rows of inputs for `fuzzyfw infer`."""
         return RuleRows(self, prepare)
 
     def linguistic_model(self) -> LinguisticModel:
+        """Return the variables and rules for the report, without terms that depend on inputs."""
         conclusions = [" and ".join(map(str, rule.conclusions)) for rule in self.rules]
         variables = {
             name: replace(x, terms={key: term for key, term in x.terms.items() if not term.given})
@@ -116,7 +130,10 @@ class RuleBase(RuleEngine):
         return LinguisticModel(variables, list(map(str, self.rules)), conclusions, self.words)
 
     def for_export(self, study: Mapping[str, Any]) -> Mapping[str, Any]:
-        """Adds the ranges and the inference, and writes unusual straight terms as polylines."""
+        """Return the study's keys in the form that a rule format can write.
+
+        The ranges and the inference are filled in, and unusual straight terms become polylines.
+        """
         variables = dict(study["model"].get("variables", {}))
         for name, variable in {**self.inputs, **self.outputs}.items():
             if name in variables and variable.terms and variable.range[0] < variable.range[1]:
@@ -124,14 +141,15 @@ class RuleBase(RuleEngine):
                 for key, written in terms.items():
                     term = variable.terms[str(key)]
                     if term.form == "straight" and _PORTABLE_TERMS.isdisjoint(written):
-                        terms[key] = {"polyline": _points(term)}
+                        terms[key] = {"polyline": _polyline_points(term)}
                 variables[name] = variables[name] | {"range": list(variable.range), "terms": terms}
         methods = dict(study.get("methods", {}))
         methods["inference"] = methods.get("inference") or self.defaults.get("inference")
         return {**study, "model": {**study["model"], "variables": variables}, "methods": methods}
 
 
-def _points(term: Term) -> list[list[float]]:
+def _polyline_points(term: Term) -> list[list[float]]:
+    """Return a straight term's `[x, grade]` points, with both points of a jump at one x."""
     points = np.column_stack([term.knots, term.grade(term.knots)]).tolist()
     for one, other in pairwise(points):
         if math.nextafter(one[0], other[0]) == other[0]:  # a jump is stored one float wide

@@ -21,12 +21,14 @@ _MOST_ANSWERS = 5_000
 
 
 def check_wording(base: RuleEngine) -> None:
+    """Warn of conflicting rules, and of terms and variables that no rule names."""
     _warn_of_conflicts(base)
     _warn_of_unused(base)
 
 
 def check_answers(base: RuleEngine) -> None:
-    probes, complete = _probes(base)
+    """Warn of inputs that fire no rule, and of outputs that cannot span their range."""
+    probes, complete = _probe_rows(base)
     gaps = _warn_of_gaps(base, probes)
     if not complete and not gaps:
         tried = len(next(iter(probes.values())))
@@ -37,6 +39,7 @@ def check_answers(base: RuleEngine) -> None:
 
 
 def _warn_of_conflicts(base: RuleEngine) -> None:
+    """Warn of rules that have the same condition but conclude different terms of one output."""
     concluded: dict[Hashable, dict[Clause, int]] = defaultdict(dict)
     for index, rule in enumerate(base.rules):
         for clause in rule.conclusions if rule.weight else ():
@@ -51,7 +54,7 @@ def _warn_of_conflicts(base: RuleEngine) -> None:
 
 
 def _normal_form(condition: Clause | Junction) -> Hashable:
-    """Equal for conditions that differ only in the order or the bracketing of their parts."""
+    """Return a key that is equal for conditions that differ only in order or bracketing."""
     if isinstance(condition, Clause):
         return condition
     parts: set[Hashable] = set()
@@ -62,6 +65,7 @@ def _normal_form(condition: Clause | Junction) -> Hashable:
 
 
 def _warn_of_unused(base: RuleEngine) -> None:
+    """Warn of each variable and term that no rule names."""
     used = defaultdict(set)
     for rule in base.rules:
         for clause in (*rule.clauses, *rule.conclusions):
@@ -75,17 +79,20 @@ def _warn_of_unused(base: RuleEngine) -> None:
             warn(f"unused {noun} of {name}: {listing(unused)}")
 
 
-def _axis(variable: Variable) -> Array:
-    """A point inside each stretch between the terms' knots, and then the knots."""
+def _values_to_probe(variable: Variable) -> Array:
+    """Return an input's knots, after one value from each stretch between two knots."""
     low, high = variable.range
     knots = np.unique(variable.corners().clip(low, high))
     knots = knots[np.append(np.diff(knots) > 1e-12 * (high - low), True)]  # a jump counts once
     return np.concatenate([(knots[1:] + knots[:-1]) / 2, knots])
 
 
-def _probes(base: RuleEngine) -> tuple[Columns, bool]:
-    """A row for each region in which the same grades are 0, or else a sample of the regions."""
-    axes = {name: _axis(base.inputs[name]) for name in base.parameters}
+def _probe_rows(base: RuleEngine) -> tuple[Columns, bool]:
+    """Return rows of inputs to try, and whether they cover every region between the knots.
+
+    If there are too many regions, the rows are a seeded sample.
+    """
+    axes = {name: _values_to_probe(base.inputs[name]) for name in base.parameters}
     most = min(_MOST_PROBES, _MOST_FIRINGS // len(base.rules))
     if math.prod(axis.size for axis in axes.values()) <= most:
         mesh = np.meshgrid(*axes.values(), indexing="ij")
@@ -95,10 +102,11 @@ def _probes(base: RuleEngine) -> tuple[Columns, bool]:
 
 
 def _warn_of_gaps(base: RuleEngine, probes: Columns) -> bool:
-    rules = base._rules_of
+    """Warn of rows among `probes` that fire no rule, and return whether there are any."""
+    rules = base._rules_by_output
     fired = base.concluding(
         lambda _, strengths: {name: strengths[rules[name]].sum(axis=0) for name in rules}
-    )._concluded(base._chained(probes))
+    )._raw_answers(base._with_chained_inputs(probes))
     gaps = {name: np.flatnonzero(sums == 0) for name, sums in fired.items() if not sums.all()}
     for name, rows in gaps.items():
         where = ", ".join(f"{key} = {column[rows[0]]:.10g}" for key, column in probes.items())
@@ -112,6 +120,7 @@ def _warn_of_gaps(base: RuleEngine, probes: Columns) -> bool:
 
 
 def _warn_of_reach(base: RuleEngine, probes: Columns) -> None:
+    """Show the values that each output can reach, and warn if they differ from its range."""
     lower, upper = (
         {name: np.full((1, 1, 1), base.inputs[name].range[side]) for name in probes}
         for side in (0, 1)

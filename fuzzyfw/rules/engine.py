@@ -44,7 +44,7 @@ class RuleEngine(System):
     """Whether vague terms are taken as intervals, instead of at their mean grade."""
 
     def concluding(self, conclude: Callable[[Columns, Array], Columns]) -> Self:
-        """The working system whose outputs are `conclude(inputs, strengths)`.
+        """Return a copy of the rule base whose outputs are `conclude(inputs, strengths)`.
 
         Missing inputs, `clip`, `default`, warnings, `--explain` and `check` are handled for it.
 
@@ -71,7 +71,7 @@ class RuleEngine(System):
         return replace(self, _conclude=conclude)
 
     def grades(self, values: Columns) -> dict[str, dict[str, Array]]:
-        """The membership grade of each input in each of its terms."""
+        """Return the membership grade of each input in each of its terms."""
         return {
             name: {
                 key: (term.given(values) if term.given else term).grade(values[name])
@@ -82,44 +82,48 @@ class RuleEngine(System):
         }
 
     def strengths(self, values: Columns) -> Array:
-        """Each rule's firing strength, weight included, in the shape (rules, rows)."""
+        """Return each rule's firing strength, weight included, in the shape (rules, rows)."""
         return self._firing(values, len(next(iter(values.values()))))
 
     def intervals(self, values: Columns) -> dict[str, Ends]:
-        """The figures, by name, that the inference finds as intervals. `--explain` shows them."""
+        """Return, by name, the figures that the inference finds as intervals, for `--explain`."""
         return {}
 
     def evaluate(self, values: Point) -> Columns:
-        """Each output for inputs of any one shape. It gives no warnings."""
+        """Return each output for inputs of any one shape, without any warning."""
         return self._answers(values, RowCounts())
 
     @cached_property
     def _firing(self) -> Firing:
+        """Return the compiled conditions, which compute the rules' strengths."""
         return Firing(self.rules, self.inputs, self.outputs, self.operators, self.gamma)
 
     @cached_property
-    def _is_partial(self) -> bool:
-        """Whether a strength can be NaN, because of an input that has no value or a faulty term."""
+    def _may_lack_strengths(self) -> bool:
+        """Return whether a strength can be NaN, through a chained input or a moving term."""
         terms = (term for variable in self.inputs.values() for term in variable.terms.values())
         return any(x.source for x in self.inputs.values()) or any(term.given for term in terms)
 
     @cached_property
-    def _rules_of(self) -> dict[str, list[int]]:
-        """The indices of the rules that conclude each output."""
+    def _rules_by_output(self) -> dict[str, list[int]]:
+        """Return the indices of the rules that conclude each output."""
         rules: dict[str, list[int]] = {name: [] for name in self.outputs}
         for index, rule in enumerate(self.rules):
             for clause in rule.conclusions:
                 rules[clause.variable].append(index)
         return rules
 
-    def _chained(self, columns: Columns) -> Columns:
-        """With the inputs that take an output's answer. Each pass settles one more stage."""
+    def _with_chained_inputs(self, columns: Columns) -> Columns:
+        """Return the columns, with one added for each input whose `source` is an output.
+
+        Each pass through the rules settles one more link of the chain.
+        """
         sources = {name: x.source for name, x in self.inputs.items() if x.source}
         if sources:
             unknown = np.full(len(next(iter(columns.values()))), np.nan)
             columns = dict(columns) | dict.fromkeys(sources, unknown)
             for _ in sources:
-                answers = self._concluded(columns)
+                answers = self._raw_answers(columns)
                 for name, source in sources.items():
                     column = self.outputs[source].finished(
                         answers[source], np.isnan(answers[source])
@@ -129,17 +133,21 @@ class RuleEngine(System):
         return columns
 
     def _answers(self, values: Point, counts: RowCounts) -> dict[str, Array]:
+        """Return each output in the inputs' shape, and add the problem rows to `counts`."""
         shape = values[next(iter(self.parameters))].shape
-        columns, missing = self._cleaned(values, counts)
-        answers = self._concluded(self._chained(columns))
+        columns, missing = self._finite_columns(values, counts)
+        answers = self._raw_answers(self._with_chained_inputs(columns))
         counts.add(answers, missing)
         return {
             name: output.finished(answers[name], missing).reshape(shape)
             for name, output in self.outputs.items()
         }
 
-    def _concluded(self, columns: Columns) -> dict[str, Array]:
-        """What the inference concludes, computed in chunks that fit the processor's cache."""
+    def _raw_answers(self, columns: Columns) -> dict[str, Array]:
+        """Return the inference's column for each output, before `default` and `clip` apply.
+
+        The rows are taken in chunks that fit the processor's cache.
+        """
         if self._conclude is None:
             raise NotApplicable("a rule base needs an inference", "Set methods.inference.")
         rows = len(next(iter(columns.values())))
@@ -152,16 +160,23 @@ class RuleEngine(System):
             for part in chunks(rows, at_once):
                 chunk = {name: column[part] for name, column in columns.items()}
                 strengths = self.strengths(chunk)
-                usable = np.nan_to_num(strengths) if self._is_partial else strengths
+                usable = np.nan_to_num(strengths) if self._may_lack_strengths else strengths
                 concluded = self._conclude(chunk, usable)
                 for name, answer in answers.items():
                     answer[part] = concluded[name]
-                    if self._is_partial:
-                        answer[part][np.isnan(strengths[self._rules_of[name]]).any(axis=0)] = np.nan
+                    if self._may_lack_strengths:
+                        answer[part][
+                            np.isnan(strengths[self._rules_by_output[name]]).any(axis=0)
+                        ] = np.nan
         return answers
 
-    def _cleaned(self, values: Point, counts: RowCounts) -> tuple[Columns, NDArray[np.bool_]]:
-        """Flat, finite columns, clipped where that is asked; and the rows that lack an input."""
+    def _finite_columns(
+        self, values: Point, counts: RowCounts
+    ) -> tuple[Columns, NDArray[np.bool_]]:
+        """Return the inputs as flat, finite columns, and a mask of the rows that lack an input.
+
+        An input that asks for `clip` is clipped. Values out of range are added to `counts`.
+        """
         columns: dict[str, Array] = {}
         missing = np.zeros(values[next(iter(self.parameters))].size, dtype=bool)
         for name in self.parameters:

@@ -18,7 +18,7 @@ from fuzzyfw.rules.variables import Variable
 _COST_OF_A_CALL = 4000  # in numbers copied
 
 
-class _Node(NamedTuple):
+class _Operation(NamedTuple):
     """A term's grade, a constant, or an operator whose operands are indices of other nodes."""
 
     operator: str
@@ -27,7 +27,7 @@ class _Node(NamedTuple):
 
 
 class _Step:
-    """One operator, which fills consecutive `lines` of the table from its `operands`' lines."""
+    """One operator, which fills consecutive `lines` of the table from its operands' lines."""
 
     def __init__(self, operator: str, start: int, operands: NDArray[np.intp]) -> None:
         self.operator, self.operands = operator, operands
@@ -42,6 +42,7 @@ class _Step:
             ]
 
     def fill(self, table: Array, gamma: float) -> None:
+        """Compute this step's lines of the table, in place."""
         norm = NORMS.get(self.operator)
         numbers = self.operands.size * table.shape[1]
         # In a full rule table the operands are runs of adjacent lines, which need no copying.
@@ -60,7 +61,7 @@ class _Step:
 
 
 class Firing:
-    """Conditions compiled to a table with a line for each distinct part of any of them.
+    """The rules' conditions, compiled to a table with a line for each distinct part of them.
 
     Parts of one depth and operator are computed in one step, so that a single row needs few calls
     to numpy, however many rules there are.
@@ -75,10 +76,10 @@ class Firing:
         gamma: float,
     ) -> None:
         self._gamma = gamma
-        self._chained = {name for name, variable in inputs.items() if variable.source}
-        graph = _Graph(outputs)
+        self._chained_inputs = {name for name, variable in inputs.items() if variable.source}
+        graph = _ConditionGraph(outputs)
         strengths = [graph.add_rule(rule, {**operators, **rule.operators}) for rule in rules]
-        groups: dict[tuple[int, str, int], list[_Node]] = defaultdict(list)
+        groups: dict[tuple[int, str, int], list[_Operation]] = defaultdict(list)
         for node, depth in zip(graph.nodes, graph.depths, strict=True):
             groups[depth, node.operator, len(node.operands)].append(node)
         self._steps: list[_Step] = []
@@ -102,6 +103,7 @@ class Firing:
         self._rules = slice(lines[0], lines[-1] + 1) if (np.diff(lines) == 1).all() else lines
 
     def __call__(self, values: Mapping[str, Array], rows: int) -> Array:
+        """Return each rule's strength in each row, in the shape (rules, rows)."""
         table = np.empty((self.lines, rows))
         for line, number in self._numbers.items():
             table[line] = number
@@ -113,64 +115,79 @@ class Firing:
                     table[line] = term.given(values).grade(values[name])
                 else:
                     table[line][order] = term.grade(rising)
-                if name in self._chained:
+                if name in self._chained_inputs:
                     table[line][np.isnan(values[name])] = np.nan
         for step in self._steps:
             step.fill(table, self._gamma)
         return table[self._rules]
 
 
-class _Graph:
+class _ConditionGraph:
+    """The rules' conditions as numbered operations, in which equal parts are shared."""
+
     def __init__(self, outputs: Mapping[str, Variable]) -> None:
         self.outputs = outputs
-        self.nodes: dict[_Node, int] = {}
+        self.nodes: dict[_Operation, int] = {}
         self.depths: list[int] = []
         self.concluded: dict[tuple[str, str | None], list[int]] = defaultdict(list)
 
     def add_rule(self, rule: Rule, operators: Mapping[str, str]) -> int:
-        strength = self.condition(rule.condition, operators)
+        """Add a rule, and return the number of the node that gives its weighted strength."""
+        strength = self.add_condition(rule.condition, operators)
         if rule.weight != 1:
-            strength = self.node("product", strength, self.node("number", constant=rule.weight))
+            strength = self.add_node(
+                "product", strength, self.add_node("number", constant=rule.weight)
+            )
         for clause in rule.conclusions:
             on_strength = self.outputs[clause.variable].hedges == "strength"
-            node = self.hedged(strength, clause.hedges if on_strength else ())
+            node = self.add_hedges(strength, clause.hedges if on_strength else ())
             self.concluded[clause.variable, clause.term].append(node)
         return strength
 
-    def condition(self, part: Clause | Junction, operators: Mapping[str, str]) -> int:
+    def add_condition(self, part: Clause | Junction, operators: Mapping[str, str]) -> int:
+        """Add a condition, and return the number of the node that gives its grade."""
         if isinstance(part, Clause):
-            return self.hedged(self.grade(part), part.hedges)
-        parts = [self.condition(inner, operators) for inner in part.parts]
+            return self.add_hedges(self.add_term(part), part.hedges)
+        parts = [self.add_condition(inner, operators) for inner in part.parts]
         if part.word == "not":
-            return self.node("not", *parts)
-        return self.joined(operators["conjunction" if part.word == "and" else "disjunction"], parts)
+            return self.add_node("not", *parts)
+        return self.add_junction(
+            operators["conjunction" if part.word == "and" else "disjunction"], parts
+        )
 
-    def grade(self, clause: Clause) -> int:
+    def add_term(self, clause: Clause) -> int:
+        """Return the number of the node that gives a clause's grade before its hedges.
+
+        A clause on an output reads what the earlier rules have concluded.
+        """
         if clause.term is None:
-            return self.node("number", constant=1.0)
+            return self.add_node("number", constant=1.0)
         if clause.variable not in self.outputs:
-            return self.node("term", constant=(clause.variable, clause.term))
+            return self.add_node("term", constant=(clause.variable, clause.term))
         earlier = self.concluded[clause.variable, clause.term]
         if not earlier:
-            return self.node("number", constant=0.0)
+            return self.add_node("number", constant=0.0)
         output = self.outputs[clause.variable]
-        earlier[:] = [self.joined(output.accumulation or output.aggregation, earlier)]
+        earlier[:] = [self.add_junction(output.accumulation or output.aggregation, earlier)]
         return earlier[0]
 
-    def joined(self, operator: str, parts: list[int]) -> int:
+    def add_junction(self, operator: str, parts: list[int]) -> int:
+        """Return the number of the node that joins the nodes `parts` by the operator."""
         if operator in COMPENSATING:
-            return self.node(operator, *parts)
-        return reduce(lambda left, right: self.node(operator, left, right), parts)
+            return self.add_node(operator, *parts)
+        return reduce(lambda left, right: self.add_node(operator, left, right), parts)
 
-    def hedged(self, node: int, hedges: tuple[str, ...]) -> int:
+    def add_hedges(self, node: int, hedges: tuple[str, ...]) -> int:
+        """Return the number of the node that applies the hedges to `node`."""
         for hedge in reversed(hedges):
-            node = self.node(hedge, node)
+            node = self.add_node(hedge, node)
         return node
 
-    def node(
+    def add_node(
         self, operator: str, *operands: int, constant: tuple[str, str] | float | None = None
     ) -> int:
-        number = self.nodes.setdefault(_Node(operator, operands, constant), len(self.nodes))
+        """Return the number of the node for this operation, which is added if it is new."""
+        number = self.nodes.setdefault(_Operation(operator, operands, constant), len(self.nodes))
         if number == len(self.depths):
             self.depths.append(1 + max((self.depths[operand] for operand in operands), default=0))
         return number

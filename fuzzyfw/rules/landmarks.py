@@ -13,13 +13,18 @@ from fuzzyfw.rules.rule import Clause
 
 
 class RuleSearch:
-    """Answers bend at the terms' corners, and peak where a rule fires fully. Both are visited."""
+    """A search for a rule base's extremes.
+
+    It tries the terms' corners, where an answer may bend, and the point at which each rule fires
+    most strongly.
+    """
 
     def __init__(self, base: RuleEngine) -> None:
         self.corners = {name: base.inputs[name].corners().tolist() for name in base.parameters}
 
         @cache
         def peak(clause: Clause) -> float:
+            """Return an input value where the clause holds best, or NaN if its term moves."""
             x = np.array(self.corners[clause.variable])
             term = base.inputs[clause.variable].terms[str(clause.term)]
             if term.given:
@@ -38,6 +43,7 @@ class RuleSearch:
     def __call__(
         self, evaluate: Callable[[Point], Columns], lower: Point, upper: Point, samples: int = 1000
     ) -> dict[str, Extremes]:
+        """Return the range of each output of `evaluate` over the boxes from `lower` to `upper`."""
         return search_extremes(
             evaluate, lower, upper, samples=samples, landmarks=self.corners, seeds=self.peaks
         )

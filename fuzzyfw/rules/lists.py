@@ -28,10 +28,11 @@ def parse_rules(model: Mapping[str, Any]) -> list[Rule]:
         str(name): dict.fromkeys(map(str, variable.get("terms", ())))
         for name, variable in model["variables"].items()
     }
-    return _listed(model["rules"], vocabulary)
+    return _read_list(model["rules"], vocabulary)
 
 
-def _listed(entries: object, vocabulary: Vocabulary) -> list[Rule]:
+def _read_list(entries: object, vocabulary: Vocabulary) -> list[Rule]:
+    """Return the rules of a list whose entries are sentences, blocks or tables."""
     if not isinstance(entries, list | tuple):
         raise InputError("expected a list of rules", "Start each with a dash.", at=("rules",))
     rules = []
@@ -40,13 +41,14 @@ def _listed(entries: object, vocabulary: Vocabulary) -> list[Rule]:
             if isinstance(entry, str):
                 rules.append(Rule.parse(entry, vocabulary))
             elif isinstance(entry, Mapping):
-                rules += _block(entry, vocabulary)
+                rules += _read_block(entry, vocabulary)
             else:
                 raise InputError("this is not a rule", "Write: if a is low then y is high")
     return rules
 
 
-def _block(block: Mapping[str, Any], vocabulary: Vocabulary) -> list[Rule]:
+def _read_block(block: Mapping[str, Any], vocabulary: Vocabulary) -> list[Rule]:
+    """Return the rules of a block or a table, each with the operators that the block sets."""
     keys = ["rules"] if "rules" in block else _TABLE_KEYS
     for key, value in block.items():
         if key not in keys and key not in OPERATORS:
@@ -55,12 +57,17 @@ def _block(block: Mapping[str, Any], vocabulary: Vocabulary) -> list[Rule]:
             raise unknown(key, value, OPERATORS[key], at=(key,))
     if missing := [key for key in keys if key not in block]:
         raise InputError(f"'{missing[0]}' is missing", f"A table has {listing(keys)}.")
-    rules = _listed(block["rules"], vocabulary) if "rules" in block else _table(block, vocabulary)
+    rules = (
+        _read_list(block["rules"], vocabulary)
+        if "rules" in block
+        else _read_table(block, vocabulary)
+    )
     operators = {key: block[key] for key in OPERATORS if key in block}
     return [replace(rule, operators={**operators, **rule.operators}) for rule in rules]
 
 
-def _table(block: Mapping[str, Any], vocabulary: Vocabulary) -> list[Rule]:
+def _read_table(block: Mapping[str, Any], vocabulary: Vocabulary) -> list[Rule]:
+    """Return one rule for each filled cell of a rule table."""
     inputs = [
         str(name) for name in (block["if"] if isinstance(block["if"], list) else [block["if"]])
     ]
@@ -71,13 +78,13 @@ def _table(block: Mapping[str, Any], vocabulary: Vocabulary) -> list[Rule]:
         if name not in vocabulary:
             raise unknown("variable", name, vocabulary, at=(key,))
     with inside("table"):
-        return list(_cells(block["table"], (), [*inputs, output], vocabulary))
+        return list(_read_cells(block["table"], (), [*inputs, output], vocabulary))
 
 
-def _cells(
+def _read_cells(
     cell: object, clauses: tuple[Clause, ...], variables: Sequence[str], vocabulary: Vocabulary
 ) -> Iterator[Rule]:
-    """The rules of the part of a table to which `clauses` lead."""
+    """Yield the rules in one part of a table. `clauses` are the headings that lead to it."""
     if cell is None or cell == "-":
         return
     variable, *rest = variables
@@ -95,12 +102,13 @@ def _cells(
     for key, words, inner in _branches(cell, variable, list(vocabulary[variable])):
         with inside(key):
             clause = Clause.parse(variable, words, vocabulary)
-            yield from _cells(inner, (*clauses, clause), rest, vocabulary)
+            yield from _read_cells(inner, (*clauses, clause), rest, vocabulary)
 
 
 def _branches(
     level: Mapping[Any, object] | list[object], variable: str, terms: list[str]
 ) -> list[tuple[str | int, str, object]]:
+    """Return the key, the term and the content of each entry in one level of a rule table."""
     if isinstance(level, Mapping):
         return [(key, str(key), inner) for key, inner in level.items()]
     if len(level) != len(terms):

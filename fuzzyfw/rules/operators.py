@@ -11,7 +11,8 @@ from fuzzyfw.core.arrays import Array, floats
 Norm: TypeAlias = Callable[[Array, Array], Array]
 
 
-def _share(part: Array, whole: Array, otherwise: float) -> Array:
+def _divide_or(part: Array, whole: Array, otherwise: float) -> Array:
+    """Return `part / whole`, or `otherwise` where `whole` is not positive."""
     return floats(np.divide(part, whole, out=np.full(whole.shape, otherwise), where=whole > 0))
 
 
@@ -26,11 +27,12 @@ _POWER = re.compile(r"\^(?=.*[1-9])\d{1,3}(?:\.\d{1,17})?")
 
 
 def is_hedge(word: str) -> bool:
-    """One of HEDGES, or a power such as `^1.5`."""
+    """Return whether the word is one of HEDGES, or a power such as `^1.5`."""
     return word in HEDGES or (word[:1] == "^" and bool(_POWER.fullmatch(word)))
 
 
 def hedged(hedge: str, grades: Array) -> Array:
+    """Return the grades after one hedge, such as `very` or `^1.5`, is applied."""
     return HEDGES[hedge](grades) if hedge in HEDGES else floats(grades ** float(hedge[1:]))
 
 
@@ -40,7 +42,7 @@ T_NORMS: Mapping[str, Norm] = {
     "bounded-difference": lambda a, b: np.maximum(np.minimum(a, b) - (1 - np.maximum(a, b)), 0),
     "drastic-product": lambda a, b: np.where(np.maximum(a, b) >= 1, np.minimum(a, b), 0.0),
     "einstein-product": lambda a, b: a * b / (1 + (1 - a) * (1 - b)),
-    "hamacher-product": lambda a, b: a * _share(b, a + b * (1 - a), 0.0),
+    "hamacher-product": lambda a, b: a * _divide_or(b, a + b * (1 - a), 0.0),
     "nilpotent-min": lambda a, b: np.minimum(a, b) * (np.minimum(a, b) > 1 - np.maximum(a, b)),
 }
 
@@ -50,7 +52,7 @@ S_NORMS: Mapping[str, Norm] = {
     "bounded-sum": lambda a, b: np.minimum(a + b, 1),
     "drastic-sum": lambda a, b: np.where(np.minimum(a, b) > 0, 1.0, np.maximum(a, b)),
     "einstein-sum": lambda a, b: np.minimum((a + b) / (1 + a * b), 1),
-    "hamacher-sum": lambda a, b: _share(
+    "hamacher-sum": lambda a, b: _divide_or(
         a * (1 - b) + b * (1 - a), a * (1 - b) + b * (1 - a) + (1 - a) * (1 - b), 1.0
     ),
     "nilpotent-max": lambda a, b: np.where(a + b < 1, np.maximum(a, b), 1.0),
@@ -61,10 +63,12 @@ NORMS = {**T_NORMS, **S_NORMS}
 
 
 def _min_max_blend(grades: Array, gamma: float) -> Array:
+    """Return (1 − γ)·min + γ·max of the grades along the first axis."""
     return floats((1 - gamma) * grades.min(axis=0) + gamma * grades.max(axis=0))
 
 
 def _gamma_product(grades: Array, gamma: float) -> Array:
+    """Return product^(1 − γ) · (probabilistic sum)^γ of the grades along the first axis."""
     with np.errstate(divide="ignore"):
         either = -np.expm1(np.log1p(-np.minimum(grades, 1)).sum(axis=0))
     return floats(grades.prod(axis=0) ** (1 - gamma) * either**gamma)

@@ -18,7 +18,10 @@ _MOST_RULES_SHOWN = 200
 
 
 class RuleRows(RowInference):
-    """An inference usually gives a rule base again, but it may give any system."""
+    """Answers rows of numbers or words from a rule base.
+
+    An inference usually turns the rule base into another, but it may return any system.
+    """
 
     def __init__(self, base: RuleEngine, prepare: Callable[[System], System]) -> None:
         super().__init__(prepare(base))
@@ -32,25 +35,31 @@ class RuleRows(RowInference):
         self._by_words: dict[tuple[str, ...], list[float]] = {}
 
     def answer(self, columns: Mapping[str, Any], counts: RowCounts) -> dict[str, Array]:
+        """Return each output's column after `default` and `clip`, and count the problem rows."""
         if isinstance(self.system, RuleEngine):
             return self.base._answers(columns, counts)
         found = super().answer(columns, counts)
         return {x: y.finished(found[x], np.isnan(found[x])) for x, y in self.base.outputs.items()}
 
     def evaluate(self, columns: Mapping[str, Any]) -> Mapping[str, Array]:
+        """Return each output for flat columns of complete rows, whether of numbers or words."""
         if not self.in_words:
             return super().evaluate(columns)
-        answers = floats([self._of_words(row) for row in zip(*columns.values(), strict=True)])
+        answers = floats(
+            [self._outputs_for_words(row) for row in zip(*columns.values(), strict=True)]
+        )
         outputs = self.base.outputs
         return dict(zip(outputs, answers.reshape(-1, len(outputs)).T, strict=True))
 
-    def _observing(self, words: Mapping[str, str]) -> System:
+    def _system_for_words(self, words: Mapping[str, str]) -> System:
+        """Return the prepared system in which the inputs are these words."""
         return self._prepare(replace(self.base, words=words, parameters={}))
 
-    def _of_words(self, row: tuple[str, ...]) -> list[float]:
+    def _outputs_for_words(self, row: tuple[str, ...]) -> list[float]:
+        """Return the outputs' values for one row of words. Each distinct row is computed once."""
         if row not in self._by_words:
             with taking_notes() as notes:
-                system = self._observing(dict(zip(self.inputs, row, strict=True)))
+                system = self._system_for_words(dict(zip(self.inputs, row, strict=True)))
                 found = system.evaluate({})
                 system.explain({})
             Notes(notes.warnings).repeat()
@@ -58,6 +67,7 @@ class RuleRows(RowInference):
         return self._by_words[row]
 
     def warn(self, counts: RowCounts) -> None:
+        """Warn of the rows that got no answer, and of inputs outside their range."""
         outputs = self.base.outputs
         affected = outputs if counts.missing else counts.failed_outputs
         outcomes = {"no answer" if outputs[x].default is None else "the default" for x in affected}
@@ -69,38 +79,46 @@ class RuleRows(RowInference):
             warn(f"{name} is outside its range [{low:g}, {high:g}]{rows}, and is {treated}")
 
     def check_words(self, name: str, words: str) -> None:
+        """Raise InputError unless the words are one of the input's terms, with any hedges."""
         Clause.parse(name, words, {name: self.base.inputs[name].terms})
 
     def explanation(self, columns: Mapping[str, Any]) -> Explanation:
+        """Return the grades, the rule strengths and any type-2 intervals for every row."""
         if self.in_words:
             return super().explanation(columns)
         shape = columns[self.inputs[0]].shape
-        cleaned, missing = self.base._cleaned(columns, RowCounts())
-        cleaned = self.base._chained(cleaned)
+        cleaned, missing = self.base._finite_columns(columns, RowCounts())
+        cleaned = self.base._with_chained_inputs(cleaned)
 
-        def shaped(figures: Array, absent: Any = missing) -> Array:
+        def in_input_shape(figures: Array, absent: Any = missing) -> Array:
+            """Return the figures in the inputs' shape, with NaN in the `absent` rows."""
             return np.where(absent, np.nan, figures).reshape((*figures.shape[:-1], *shape))
 
         with np.errstate(all="ignore"):
             grades, strengths = self.base.grades(cleaned), self.base.strengths(cleaned)
             intervals = {
-                x: (shaped(a), shaped(b)) for x, (a, b) in self.base.intervals(cleaned).items()
+                x: (in_input_shape(a), in_input_shape(b))
+                for x, (a, b) in self.base.intervals(cleaned).items()
             }
         for name, terms in grades.items():
             absent = ~np.isfinite(columns[name].ravel()) if name in self.inputs else missing
-            terms.update({key: shaped(grade, absent) for key, grade in terms.items()})
+            terms.update({key: in_input_shape(grade, absent) for key, grade in terms.items()})
         rules = [str(rule) for rule in self.base.rules]
-        return Explanation(grades, rules, shaped(strengths), intervals)
+        return Explanation(grades, rules, in_input_shape(strengths), intervals)
 
     def show_workings(self, row: Mapping[str, Any]) -> None:
+        """Show the tables that explain one row's answer."""
         if not self.in_words:
             super().show_workings(row)
         elif all(row.values()):
-            self._observing({name: words.item() for name, words in row.items()}).explain({})
+            self._system_for_words({name: words.item() for name, words in row.items()}).explain({})
 
 
 def show_firing(found: Explanation, row: Columns) -> None:
-    """Of many rules only those that fire are listed, the strongest first."""
+    """Show one row's grades and rule strengths as tables, the strongest rule first.
+
+    If there are many rules, only those that fire are listed.
+    """
     grades: list[list[Cell]] = [
         [name, row[name].item(), key, grade.item()]
         for name, terms in found.grades.items()

@@ -41,23 +41,23 @@ class Clause:
 
     @staticmethod
     def parse(variable: str, words: str, vocabulary: Vocabulary | None = None) -> "Clause":
-        """What words such as `very high` say of a variable."""
+        """Return the clause in which the variable is described by words such as `very high`."""
         if vocabulary and words in vocabulary.get(variable, ()):
             return Clause(variable, words)
-        parser = _Parser(words, vocabulary)
+        parser = _RuleParser(words, vocabulary)
         clause = parser.description(variable)
         parser.expect("")
         return clause
 
     def hedged(self, grades: Array) -> Array:
-        """The grades under this clause's hedges."""
+        """Return the grades after this clause's hedges are applied."""
         for hedge in reversed(self.hedges):
             grades = hedged(hedge, grades.clip(0, 1))
         return grades
 
     def __str__(self) -> str:
-        term = "any" if self.term is None else _quoted(self.term)
-        return " ".join([_quoted(self.variable), "is", *self.hedges, term])
+        term = "any" if self.term is None else _quote_if_needed(self.term)
+        return " ".join([_quote_if_needed(self.variable), "is", *self.hedges, term])
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Junction:
 
 @dataclass(frozen=True)
 class Rule:
-    """`if condition then conclusions with weight`. `str` gives it as a study has it.
+    """A rule, `if condition then conclusions with weight`. `str` writes it as a study does.
 
     Parameters
     ----------
@@ -107,7 +107,7 @@ class Rule:
     def parse(
         text: str, vocabulary: Vocabulary | None = None, *, left_to_right: bool = False
     ) -> "Rule":
-        """Read a rule.
+        """Return the rule that the text states, or raise InputError.
 
         Parameters
         ----------
@@ -117,22 +117,23 @@ class Rule:
         left_to_right : bool
             Give `and` no precedence over `or`.
         """
-        return _Parser(text.strip().removesuffix(";"), vocabulary, left_to_right).rule()
+        return _RuleParser(text.strip().removesuffix(";"), vocabulary, left_to_right).rule()
 
     def with_clauses(self, change: Callable[[Clause], Clause]) -> "Rule":
-        """The rule with `change` applied to each clause of its condition and its conclusions."""
+        """Return the rule with `change` applied to each clause, conclusions included."""
 
-        def changed(part: Clause | Junction) -> Clause | Junction:
+        def apply_change(part: Clause | Junction) -> Clause | Junction:
+            """Return the condition with `change` applied to each of its clauses."""
             if isinstance(part, Clause):
                 return change(part)
-            return Junction(part.word, tuple(map(changed, part.parts)))
+            return Junction(part.word, tuple(map(apply_change, part.parts)))
 
         conclusions = tuple(map(change, self.conclusions))
-        return replace(self, condition=changed(self.condition), conclusions=conclusions)
+        return replace(self, condition=apply_change(self.condition), conclusions=conclusions)
 
     @property
     def clauses(self) -> list[Clause]:
-        """The clauses of the condition, from left to right."""
+        """Return the clauses of the condition, from left to right."""
         return _clauses(self.condition)
 
     def __str__(self) -> str:
@@ -141,13 +142,15 @@ class Rule:
 
 
 def _clauses(condition: Clause | Junction) -> list[Clause]:
+    """Return all the clauses within a condition, from left to right."""
     if isinstance(condition, Clause):
         return [condition]
     return [clause for part in condition.parts for clause in _clauses(part)]
 
 
 @lru_cache(maxsize=1024)
-def _quoted(name: str) -> str:
+def _quote_if_needed(name: str) -> str:
+    """Return a name as a rule must write it: in quotes, unless it is one unreserved word."""
     if (
         _TOKENIZER(name) == [("word", name, 0)]
         and name.lower() not in _RESERVED
@@ -157,18 +160,22 @@ def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
-def _name(tokens: list[str]) -> str:
+def _name_from_tokens(tokens: list[str]) -> str:
+    """Return the name that the tokens spell, with their quotes removed."""
     return " ".join(
         token[1:-1].replace('""', '"') if token[0] == '"' else token for token in tokens
     )
 
 
 def _any_of(groups: list[list[Clause | Junction]]) -> Clause | Junction:
+    """Return the condition that joins each group by `and`, and the groups by `or`."""
     parts = [Junction("and", tuple(group)) if group[1:] else group[0] for group in groups]
     return Junction("or", tuple(parts)) if parts[1:] else parts[0]
 
 
-class _Parser:
+class _RuleParser:
+    """Reads the text of one rule by recursive descent. `next` is the index of the next token."""
+
     def __init__(
         self, text: str, vocabulary: Vocabulary | None, left_to_right: bool = False
     ) -> None:
@@ -179,6 +186,7 @@ class _Parser:
         self.vocabulary = vocabulary
 
     def rule(self) -> Rule:
+        """Read the whole text, and return it as a rule."""
         self.expect("if")
         condition = self.condition(depth=0)
         self.take(",")
@@ -191,6 +199,7 @@ class _Parser:
         return Rule(condition, tuple(conclusions), weight)
 
     def condition(self, depth: int) -> Clause | Junction:
+        """Read operands joined by `and` and `or`, and return them as one condition."""
         groups = [[self.operand(depth)]]  # `and` joins within a group, and `or` between them
         while (word := self.keys[self.next]) in ("and", "or") and self.take(word):
             if word == "or":
@@ -201,6 +210,7 @@ class _Parser:
         return _any_of(groups)
 
     def operand(self, depth: int) -> Clause | Junction:
+        """Read and return a clause, a negation or a condition in brackets."""
         if depth > MOST_NESTING:
             raise InputError(f"the rule is nested past the limit of {MOST_NESTING}", "Split it.")
         if self.take("not"):
@@ -212,6 +222,7 @@ class _Parser:
         return self.clause()
 
     def conclusion(self) -> Clause:
+        """Read and return one clause of the part after `then`."""
         bracketed = self.take("(")
         clause = self.clause()
         if bracketed:
@@ -221,17 +232,21 @@ class _Parser:
         return clause
 
     def clause(self) -> Clause:
-        variable = _name(self.words("a variable"))
+        """Read `variable is hedges term`, and return it as a clause."""
+        variable = _name_from_tokens(self.words("a variable"))
         self.expect("is")
         if self.vocabulary is not None and variable not in self.vocabulary:
             raise unknown("variable", variable, self.vocabulary)
         return self.description(variable)
 
     def description(self, variable: str) -> Clause:
-        """Hedges and a term. A term that is itself called `very low` takes precedence."""
+        """Read the hedges and the term after `is`, and return the clause on `variable`.
+
+        A term that is itself called `very low` takes precedence over a hedge and a term.
+        """
         words, hedges = self.words("a term"), list[str]()
         terms = self.vocabulary[variable] if self.vocabulary else ()
-        while len(words) > 1 and (words[-1][0] == '"' or _name(words) not in terms):
+        while len(words) > 1 and (words[-1][0] == '"' or _name_from_tokens(words) not in terms):
             if len(hedges) > MOST_NESTING:
                 raise InputError(f"a term has over the limit of {MOST_NESTING} hedges")
             if is_hedge(words[0].lower()):
@@ -241,7 +256,7 @@ class _Parser:
                 del words[:3]
             else:
                 break
-        term = _name(words)
+        term = _name_from_tokens(words)
         if term not in terms and [word.lower() for word in words] == ["any"]:
             return Clause(variable, None, tuple(hedges))
         if self.vocabulary and term not in terms:
@@ -249,37 +264,43 @@ class _Parser:
         return Clause(variable, term, tuple(hedges))
 
     def words(self, what: str) -> list[str]:
+        """Read and return the tokens up to the next keyword or sign. There must be at least one."""
         start = self.next
         while self.keys[self.next] not in _STOPS or self.within_more_or_less():
             self.next += 1
         if self.next == start:
-            raise self.unexpected(what)
+            raise self.syntax_error(what)
         return self.tokens[start : self.next]
 
     def within_more_or_less(self) -> bool:
+        """Return whether the next token is the `or` of the hedge `more or less`."""
         around = self.keys[self.next - 1 : self.next + 3]
         return around[:3] == ["more", "or", "less"] and around[3] != "is"
 
     def weight(self) -> float:
+        """Read and return the number after `with`, which must lie between 0 and 1."""
         weight = parse_number(self.tokens[self.next])
         if weight is None:
-            raise self.unexpected("a weight")
+            raise self.syntax_error("a weight")
         if not 0 <= weight <= 1:
             raise InputError(f"the weight is {weight:g}", "A weight lies between 0 and 1.")
         self.next += 1
         return weight
 
     def take(self, key: str) -> bool:
+        """Move past the next token if it is `key`, and return whether it was."""
         found = self.keys[self.next] == key
         if found:
             self.next += 1
         return found
 
     def expect(self, key: str) -> None:
+        """Move past the token `key`, or raise InputError. An empty key means the end."""
         if not self.take(key):
-            raise self.unexpected(f"'{key}'" if key else "the end")
+            raise self.syntax_error(f"'{key}'" if key else "the end")
 
-    def unexpected(self, wanted: str) -> InputError:
+    def syntax_error(self, wanted: str) -> InputError:
+        """Return the error that says what was `wanted` at the next token, and what was found."""
         token = self.tokens[self.next][:40]
         found = f"'{token}'" if token else "the end"
         before = " ".join(self.tokens[max(self.next - 4, 0) : self.next])[-60:]

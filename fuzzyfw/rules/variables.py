@@ -30,7 +30,7 @@ class Equation:
 
     @property
     def names(self) -> Sequence[str]:
-        """The inputs that it reads."""
+        """Return the names of the inputs that the equation reads."""
         return self.formula.names if self.formula else list(self.coefficients)
 
 
@@ -74,11 +74,14 @@ class Variable(LinguisticVariable):
     variants: Sequence[str] = ()
 
     def corners(self) -> Array:
-        """The ends of the range and the knots of all terms, in rising order."""
+        """Return the ends of the range and the knots of all terms, in rising order."""
         return np.unique(np.hstack([self.range, *(term.knots for term in self.terms.values())]))
 
     def finished(self, answers: Array, missing: NDArray[np.bool_]) -> Array:
-        """An output's answers under its `default` and `clip`. A `missing` row has none."""
+        """Return an output's answers with its `default` and `clip` applied.
+
+        A `missing` row counts as one without an answer.
+        """
         answers = np.where(missing, np.nan, answers)
         if self.default is not None:
             answers[np.isnan(answers)] = self.default

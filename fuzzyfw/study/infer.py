@@ -24,7 +24,8 @@ class Inferrer:
     """Checks the user's columns and hands them to the model's `RowInference`."""
 
     def __init__(self, analysis: Analysis, choices: Choices) -> None:
-        def prepared(system: System) -> System:
+        def prepare_system(system: System) -> System:
+            """Return the system with the study's inference and evaluator applied."""
             if system is analysis.system:
                 return analysis.pipeline(choices).system()
             return prepare(system, choices, analysis.model.name)
@@ -32,7 +33,7 @@ class Inferrer:
         analysis.notes.repeat()
         self.author = choices.inference or analysis.model
         with blaming(self.author), analysis.definition.document.placing_errors():
-            self.rows = analysis.system.row_inference(prepared)
+            self.rows = analysis.system.row_inference(prepare_system)
             if not self.rows.inputs:
                 cause = f"this {analysis.model.name} model takes no rows of inputs"
                 raise NotApplicable(cause, "Use `fuzzyfw run`.", at=("model",))
@@ -40,31 +41,39 @@ class Inferrer:
         self.fuzzy = FuzzyRows(analysis, choices, self.rows, self.author)
 
     def infer(self, inputs: Mapping[str, Any]) -> dict[str, Array]:
+        """Return each output for the user's inputs, and warn of rows without an answer."""
         counts = RowCounts()
         answers = self.answers(self.columns(inputs), counts)
         self.rows.warn(counts)
         return answers
 
     def answers(self, columns: Mapping[str, Any], counts: RowCounts) -> dict[str, Array]:
-        """Where an input is fuzzy, the ends of each output's support follow the outputs."""
+        """Return each output's column, and add the problem rows to `counts`.
+
+        If any input is fuzzy, columns for the ends of each output's support follow.
+        """
         with blaming(self.author):
             return (self.fuzzy if self.is_fuzzy(columns) else self.rows).answer(columns, counts)
 
     def is_fuzzy(self, columns: Mapping[str, Any]) -> bool:
+        """Return whether any of the columns holds a fuzzy number."""
         return not self.rows.in_words and any(x.dtype == object for x in columns.values())
 
     def explanation(self, columns: Mapping[str, Any]) -> Explanation:
-        return self.rows.explanation(self._crisp(columns))
+        """Return every row's grades and rule strengths, taking fuzzy inputs at their middles."""
+        return self.rows.explanation(self._crisp_columns(columns))
 
     def show_workings(self, row: Mapping[str, Any]) -> None:
+        """Show the tables that explain one row's answer, taking fuzzy inputs at their middles."""
         with blaming(self.author):
-            self.rows.show_workings(self._crisp(row))
+            self.rows.show_workings(self._crisp_columns(row))
 
-    def _crisp(self, columns: Mapping[str, Any]) -> Mapping[str, Any]:
+    def _crisp_columns(self, columns: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Return the columns with each fuzzy number replaced by its best estimate."""
         return best_estimates(columns) if self.is_fuzzy(columns) else columns
 
     def columns(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
-        """The needed inputs as arrays of one shape."""
+        """Return the inputs that the model needs as arrays of one shape, or raise InputError."""
         if not hasattr(inputs, "__getitem__") or isinstance(inputs, np.ndarray | Sequence):
             form = ", ".join(f"{name!r}: ..." for name in self.names[:5])
             raise InputError("the inputs need their names", f"Give a mapping: {{{form}}}.")
@@ -75,7 +84,7 @@ class Inferrer:
                 if nearest.startswith("Did"):
                     hint = f"{nearest} {hint}"
                 raise InputError(f"the input '{name}' has no value", hint)
-        convert = _words if self.rows.in_words else self._numbers
+        convert = _read_words if self.rows.in_words else self._read_numbers
         columns = {name: convert(name, inputs[name]) for name in self.names}
         if len({column.shape for column in columns.values()}) == 1:
             return columns
@@ -85,8 +94,8 @@ class Inferrer:
             shapes = listing(f"{name} {column.shape}" for name, column in columns.items())
             raise InputError(f"the inputs' shapes differ: {shapes}", "Give one shape.") from None
 
-    def _numbers(self, name: str, values: Any) -> Any:
-        """An array of floats, or of objects if some of them are fuzzy numbers."""
+    def _read_numbers(self, name: str, values: Any) -> Any:
+        """Return one input's values as an array of floats, or of objects if some are fuzzy."""
         if isinstance(values, np.ma.MaskedArray):
             values = np.ma.filled(
                 values.astype(float if values.dtype.kind in "biuf" else object), np.nan
@@ -97,12 +106,13 @@ class Inferrer:
         cells = np.array(values, dtype=object)
         for index, cell in enumerate(cells.flat):
             try:
-                cells.flat[index] = self._cell(name, cell)
+                cells.flat[index] = self._read_cell(name, cell)
             except InputError as error:
                 raise InputError(f"{name}: {error.cause}", error.hint) from None
         return cells if any(isinstance(x, FuzzyNumber) for x in cells.flat) else floats(cells)
 
-    def _cell(self, name: str, cell: Any) -> float | FuzzyNumber:
+    def _read_cell(self, name: str, cell: Any) -> float | FuzzyNumber:
+        """Return one value as a float or a fuzzy number. A missing value is NaN."""
         if isinstance(cell, str):
             number = np.nan if is_missing(cell.strip()) else parse_number(cell)
             return self.fuzzy.read(name, cell) if number is None else number
@@ -115,7 +125,8 @@ class Inferrer:
             raise InputError(f"{cell!r:.40} is not a number", hint) from None
 
 
-def _words(name: str, values: Any) -> Any:
+def _read_words(name: str, values: Any) -> Any:
+    """Return the values as an array of stripped texts, with "" for a missing one."""
     cells = np.asarray(values, dtype=object)
     texts = ["" if cell is None or cell != cell else str(cell).strip() for cell in cells.flat]
     return np.array(texts, dtype=object).reshape(cells.shape)

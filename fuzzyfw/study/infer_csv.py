@@ -17,7 +17,7 @@ _CELLS_AT_ONCE = 500_000
 
 
 def typed_row(inferrer: Inferrer, typed: Sequence[tuple[str, str]]) -> dict[str, Any]:
-    """One row's columns, from the names and values on a command line."""
+    """Return one row's columns, from the names and values on a command line."""
     names = [name for name, _ in typed]
     for name in names:
         if name not in (known := [*inferrer.names, *inferrer.rows.optional]):
@@ -28,9 +28,12 @@ def typed_row(inferrer: Inferrer, typed: Sequence[tuple[str, str]]) -> dict[str,
 
 
 def row_as_csv(inferrer: Inferrer, row: Mapping[str, Any], typed: Mapping[str, str]) -> str:
+    """Return the CSV text, with a header, of one row's inputs and outputs."""
     columns = {**row, **inferrer.infer(row)}
     cells = (
-        csv_cell(typed[name].strip()) if column.dtype == object else _figures(column.ravel())[0]
+        csv_cell(typed[name].strip())
+        if column.dtype == object
+        else _format_numbers(column.ravel())[0]
         for name, column in columns.items()
     )
     return f"{','.join(map(csv_cell, columns))}\n{','.join(cells)}\n"
@@ -44,17 +47,21 @@ def file_as_csv(
     headers: Mapping[str, str] | None = None,
     **options: str | None,
 ) -> Iterator[str]:
-    """The text in pieces. `explain` adds a column for each grade and each rule's strength."""
+    """Yield, piece by piece, the CSV text of the table at `path` with the outputs added.
+
+    `explain` adds a column for each grade and each rule's strength.
+    """
     if undefined := [name for name in headers or () if name not in inferrer.names]:
         raise unknown("input", undefined[0], inferrer.names)
     counts, no_rows = RowCounts(), inferrer.columns({name: [] for name in inferrer.names})
     outputs = list(inferrer.answers(no_rows, counts))
-    workings = _workings(inferrer, no_rows)[0] if explain else []
+    workings = _explanation_columns(inferrer, no_rows)[0] if explain else []
     numeric, worded = ([], inferrer.names) if inferrer.rows.in_words else (inferrer.names, [])
     at_once, started = max(_CELLS_AT_ONCE // len(outputs + workings), 1), False
     with open_rows(path, numeric, worded, headers, inferrer.fuzzy.read, **options) as rows:
 
         def header() -> str:
+            """Return the CSV header line: the table's own columns, the outputs and the workings."""
             return ",".join([rows.echo_header, *map(csv_cell, outputs + workings)]) + "\n"
 
         for chunk in rows:
@@ -69,8 +76,10 @@ def file_as_csv(
                     warn("the first fuzzy row comes late in the table, so supports are left out")
                 # A crisp answer is both ends of its own support.
                 added = [found[x if x in found else x.rpartition(" ")[0]] for x in outputs]
-                added += _workings(inferrer, part)[1] if explain else []
-                lines = zip(chunk.echo[start : start + at_once], *map(_figures, added), strict=True)
+                added += _explanation_columns(inferrer, part)[1] if explain else []
+                lines = zip(
+                    chunk.echo[start : start + at_once], *map(_format_numbers, added), strict=True
+                )
                 # The header waits for the first rows, so that an early fault prints nothing.
                 yield ("" if started else header()) + "\n".join(map(",".join, lines)) + "\n"
                 started = True
@@ -78,7 +87,10 @@ def file_as_csv(
     inferrer.rows.warn(counts)
 
 
-def _workings(inferrer: Inferrer, columns: Mapping[str, Array]) -> tuple[list[str], list[Array]]:
+def _explanation_columns(
+    inferrer: Inferrer, columns: Mapping[str, Array]
+) -> tuple[list[str], list[Array]]:
+    """Return the headers and the columns that `--explain` adds: grades, strengths and intervals."""
     found = inferrer.explanation(columns)
     titles = [f"{name} is {term}" for name, terms in found.grades.items() for term in terms]
     titles += [f"rule {index + 1}" for index in range(len(found.rules))]
@@ -89,6 +101,7 @@ def _workings(inferrer: Inferrer, columns: Mapping[str, Array]) -> tuple[list[st
 
 
 def _check_words(inferrer: Inferrer, chunk: Chunk, rows: Rows) -> None:
+    """Raise InputError, with the line, for words in the chunk that an input cannot take."""
     for name, column in chunk.words.items():
         for words in filter(None, dict.fromkeys(column)):
             try:
@@ -98,7 +111,8 @@ def _check_words(inferrer: Inferrer, chunk: Chunk, rows: Rows) -> None:
                 raise
 
 
-def _figures(column: Array) -> list[str]:
+def _format_numbers(column: Array) -> list[str]:
+    """Return each number as text in full precision, with "" for NaN."""
     texts = list(map(repr, column.tolist()))
     for index in np.flatnonzero(np.isnan(column)).tolist():
         texts[index] = ""

@@ -30,7 +30,7 @@ _LEVELS_OF_A_CURVE = 21
 
 
 class FuzzyRows:
-    """Each row with a fuzzy input is answered as `run` would answer it."""
+    """Answers each row that has a fuzzy input in the way that `run` would answer it."""
 
     def __init__(
         self, analysis: Analysis, choices: Choices, rows: RowInference, author: Method
@@ -40,22 +40,23 @@ class FuzzyRows:
         self._answered: dict[tuple[object, ...], dict[str, list[float]]] = {}
 
     def read(self, name: str, text: str) -> FuzzyNumber:
-        """One of the input's terms, a word of the study's `scale`, or points in brackets."""
+        """Return the fuzzy number that a cell's text stands for. Each text is parsed once."""
         if (name, text) not in self._read:
-            self._read[name, text] = self._number(name, text.strip())
+            self._read[name, text] = self._parse(name, text.strip())
         return self._read[name, text]
 
-    def _number(self, name: str, text: str) -> FuzzyNumber:
+    def _parse(self, name: str, text: str) -> FuzzyNumber:
+        """Return the fuzzy number for an input's term, a word of the `scale`, or 3 or 4 points."""
         definition, variable = self._analysis.definition, self._variables.get(name)
         terms = variable.terms if variable else {}
         alike = [text] if text in terms else [key for key in terms if fold(key) == fold(text)]
         if variable and len(alike) == 1:
             layers = (terms[alike[0]].layers or (terms[alike[0]],))[::-1]
-            return FuzzyNumber(*(_cuts(layer, *variable.range) for layer in layers))
+            return FuzzyNumber(*(_cuts_of_term(layer, *variable.range) for layer in layers))
         words = definition.document.data.get("scale")
         if words and text in (scale := Scale(words, definition.registry)):
             return scale[text]
-        if points := _points(text):
+        if points := _parse_points(text):
             shape = "triangular" if len(points) == 3 else "trapezoidal"
             return written_number({f"fuzzyfw:{shape}": points}, definition.registry)[0]
         known = f", or one of: {listing([*terms, *(words or ())])}" if terms or words else ""
@@ -64,14 +65,17 @@ class FuzzyRows:
 
     @cached_property
     def _variables(self) -> Mapping[str, LinguisticVariable]:
+        """Return the model's linguistic variables by name, or nothing if it has none."""
         model = self._rows.system.linguistic_model() or self._analysis.system.linguistic_model()
         return model.variables if model else {}
 
     def answer(self, columns: Mapping[str, Any], counts: RowCounts) -> dict[str, Array]:
-        """Each output's value, and then the ends of each output's support."""
+        """Return a column of values for each output, then columns for the ends of its support."""
         best = best_estimates(columns)
         for side in (0, 1):  # so that a number outside its domain is refused
-            self._rows.answer(_picked(columns, lambda x, side=side: x.support[side]), RowCounts())
+            self._rows.answer(
+                _replace_fuzzy_cells(columns, lambda x, side=side: x.support[side]), RowCounts()
+            )
         values = {name: x.copy() for name, x in self._rows.answer(best, counts).items()}
         ends = {name: [x, x.copy(), x.copy()] for name, x in values.items()}
         rows = list(zip(*(column.flat for column in columns.values()), strict=True))
@@ -79,7 +83,7 @@ class FuzzyRows:
         for index, row in enumerate(rows):
             if complete[index] and any(isinstance(cell, FuzzyNumber) for cell in row):
                 if row not in self._answered:
-                    self._answered[row] = self._propagated(dict(zip(columns, row, strict=True)))
+                    self._answered[row] = self._propagate_row(dict(zip(columns, row, strict=True)))
                 for name, figures in self._answered[row].items():
                     for column, figure in zip(ends[name], figures, strict=True):
                         column.flat[index] = figure
@@ -91,9 +95,10 @@ class FuzzyRows:
             for end, column in zip(("lowest", "highest"), support, strict=True)
         }
 
-    def _propagated(self, row: Mapping[str, Any]) -> dict[str, list[float]]:
+    def _propagate_row(self, row: Mapping[str, Any]) -> dict[str, list[float]]:
+        """Return, for each output of one fuzzy row, its value and the two ends of its support."""
         parameters = {
-            name: FuzzyParameter(cell, _best(cell))
+            name: FuzzyParameter(cell, _middle_of_core(cell))
             if isinstance(cell, FuzzyNumber)
             else FuzzyParameter(FuzzyNumber.crisp(cell), cell)
             for name, cell in row.items()
@@ -106,15 +111,17 @@ class FuzzyRows:
 
 
 def best_estimates(columns: Mapping[str, Any]) -> dict[str, Array]:
-    """The columns with each fuzzy number at the middle of its core."""
-    return _picked(columns, _best)
+    """Return the columns with each fuzzy number at the middle of its core."""
+    return _replace_fuzzy_cells(columns, _middle_of_core)
 
 
-def _best(number: FuzzyNumber) -> float:
+def _middle_of_core(number: FuzzyNumber) -> float:
+    """Return the middle of the number's core, which serves as its best estimate."""
     return float(np.mean(number.cuts.core))
 
 
-def _picked(columns: Mapping[str, Any], pick: Any) -> dict[str, Array]:
+def _replace_fuzzy_cells(columns: Mapping[str, Any], pick: Any) -> dict[str, Array]:
+    """Return the columns as floats, with each fuzzy number replaced by `pick(number)`."""
     return {
         name: floats([pick(x) if isinstance(x, FuzzyNumber) else x for x in column.flat]).reshape(
             column.shape
@@ -123,8 +130,8 @@ def _picked(columns: Mapping[str, Any], pick: Any) -> dict[str, Array]:
     }
 
 
-def _cuts(term: Term, low: float, high: float) -> AlphaCuts:
-    """Of the term within its variable's range."""
+def _cuts_of_term(term: Term, low: float, high: float) -> AlphaCuts:
+    """Return the alpha-cuts of the part of a term that lies between `low` and `high`."""
     curved = term.form == "curved"
     x = np.union1d(term.knots.clip(low, high), np.linspace(low, high, 2001 if curved else 2))
     grades = term.grade(x)
@@ -138,8 +145,11 @@ def _cuts(term: Term, low: float, high: float) -> AlphaCuts:
     return AlphaCuts.from_levels(levels * grades.max(), lower, upper, bounds)
 
 
-def _points(text: str) -> list[float] | None:
-    """Those of `(3, 5, 7)` or `0,1; 0,2; 0,3`. An item such as 1,000 is too doubtful to read."""
+def _parse_points(text: str) -> list[float] | None:
+    """Return the 3 or 4 numbers in text such as `(3, 5, 7)` or `0,1; 0,2; 0,3`, or else None.
+
+    An item such as 1,000 could mean 1 or 1000, so it gives None.
+    """
     items = split_list(text)
     numbers = (parse_number(x.replace(",", ".")) for x in items if not re.search(r"\d,\d{3}$", x))
     points = [number for number in numbers if number is not None]

@@ -10,6 +10,7 @@ from fuzzyfw_plugins.defuzzifiers.maxima import LargestOfMaxima, MeanOfMaxima, S
 
 @hookimpl
 def fuzzyfw_defuzzifiers() -> list[type[Defuzzifier]]:
+    """Return the built-in defuzzifiers."""
     return [
         SignedDistance,
         GradedMean,

@@ -18,6 +18,7 @@ class Centroid(Defuzzifier):
     takes_batches = True
 
     def of_cuts(self, cuts: AlphaCuts) -> Array:
+        """Return the centroid of each fuzzy number."""
         lowest, highest = cuts.support
         with np.errstate(all="ignore"):
             area = cuts.integrate(lambda alpha, lower, upper: upper - lower)
@@ -32,12 +33,13 @@ class Centroid(Defuzzifier):
             )
 
     def of_set(self, fuzzy_set: FuzzySet) -> Array:
+        """Return the centroid of each fuzzy set."""
         x, grades = fuzzy_set.x, fuzzy_set.grades
         if fuzzy_set.discrete and x.ndim == 1:  # a rule base's grid: the hot path of a batch
             area, moment = grades @ np.ones(x.size), grades @ x
             if area.min() > 1e-150:
                 return floats(moment / area)
-        grades = _scaled(grades)
+        grades = _scale_to_height_1(grades)
         if fuzzy_set.discrete:
             return floats(np.sum(x * grades, axis=-1) / np.sum(grades, axis=-1))
         widths, left, right = np.diff(x), grades[..., :-1], grades[..., 1:]
@@ -61,28 +63,32 @@ class Bisector(Defuzzifier):
     takes_batches = True
 
     def of_set(self, fuzzy_set: FuzzySet) -> Array:
-        x, grades = np.broadcast_arrays(fuzzy_set.x, _scaled(fuzzy_set.grades))
+        """Return the point that halves each set's area."""
+        x, grades = np.broadcast_arrays(fuzzy_set.x, _scale_to_height_1(fuzzy_set.grades))
         halve = _median if fuzzy_set.discrete else _halving_point
         with np.errstate(all="ignore"):
             middle = (halve(x, grades) - halve(-x[..., ::-1], grades[..., ::-1])) / 2
             return np.where(np.isfinite(x[..., -1] - x[..., 0]), middle, x[..., 0] + x[..., -1])
 
 
-def _scaled(grades: Array) -> Array:
-    """At height 1, so that the faintest set keeps its digits."""
+def _scale_to_height_1(grades: Array) -> Array:
+    """Return each set's grades divided by its highest, so that a faint set keeps its digits."""
     return floats(grades / grades.max(axis=-1, keepdims=True))
 
 
 def _first_past_half(totals: Array) -> np.typing.NDArray[np.intp]:
+    """Return the index of the first running total that reaches half of the last."""
     past = totals >= totals[..., -1:] * (0.5 - 1e-14)
     return np.asarray(np.argmax(past, axis=-1, keepdims=True))
 
 
 def _median(x: Array, grades: Array) -> Array:
+    """Return the first point of a discrete set at which the sum of the grades reaches half."""
     return np.take_along_axis(x, _first_past_half(np.cumsum(grades, axis=-1)), axis=-1)[..., 0]
 
 
 def _halving_point(x: Array, grades: Array) -> Array:
+    """Return the first x at which the area under a polyline reaches half of the whole."""
     widths, left, right = np.diff(x), grades[..., :-1], grades[..., 1:]
     areas = widths * (left + right) / 2
     totals = np.cumsum(areas, axis=-1)

@@ -19,6 +19,7 @@ class ChenHwang(Defuzzifier):
     takes_batches = True
 
     def of_set(self, fuzzy_set: FuzzySet) -> Array:
+        """Return each set's score: the mean of the places where it crosses the two diagonals."""
         x, grades = np.broadcast_arrays(fuzzy_set.x, fuzzy_set.grades)
         grades = grades / grades.max(axis=-1, keepdims=True)
         outside = (x[..., :1] < 0) | (x[..., -1:] > 1)
@@ -37,7 +38,7 @@ class ChenHwang(Defuzzifier):
 
 
 def _crossings(x: Array, line: Array, otherwise: float) -> Array:
-    """Where each straight piece of the line meets the diagonal."""
+    """Return the x at which each straight piece crosses the diagonal, or else `otherwise`."""
     gaps = line - x
     before, after = gaps[..., :-1], gaps[..., 1:]
     crosses = (before > 0) != (after > 0)

@@ -18,6 +18,7 @@ class SignedDistance(Defuzzifier):
     takes_batches = True
 
     def of_cuts(self, cuts: AlphaCuts) -> Array:
+        """Return the mean, over the levels, of the midpoints of each number's cuts."""
         return cuts.integrate(lambda alpha, lower, upper: (lower + upper) / 2) / cuts.height
 
 
@@ -33,4 +34,5 @@ class GradedMean(Defuzzifier):
     takes_batches = True
 
     def of_cuts(self, cuts: AlphaCuts) -> Array:
+        """Return the mean of the midpoints of each number's cuts, weighted by their levels."""
         return cuts.integrate(lambda alpha, lower, upper: alpha * (lower + upper)) / cuts.height**2

@@ -19,9 +19,11 @@ class SmallestOfMaxima(Defuzzifier):
     takes_batches = True
 
     def of_cuts(self, cuts: AlphaCuts) -> Array:
+        """Return the lower end of each number's core."""
         return cuts.core[0]
 
     def of_set(self, fuzzy_set: FuzzySet) -> Array:
+        """Return the least of each set's points that have the highest grade."""
         return floats(np.where(_at_peak(fuzzy_set), fuzzy_set.x, np.inf).min(axis=-1))
 
 
@@ -38,9 +40,11 @@ class LargestOfMaxima(Defuzzifier):
     takes_batches = True
 
     def of_cuts(self, cuts: AlphaCuts) -> Array:
+        """Return the upper end of each number's core."""
         return cuts.core[1]
 
     def of_set(self, fuzzy_set: FuzzySet) -> Array:
+        """Return the greatest of each set's points that have the highest grade."""
         return floats(np.where(_at_peak(fuzzy_set), fuzzy_set.x, -np.inf).max(axis=-1))
 
 
@@ -58,9 +62,11 @@ class MeanOfMaxima(Defuzzifier):
     takes_batches = True
 
     def of_cuts(self, cuts: AlphaCuts) -> Array:
+        """Return the middle of each number's core."""
         return (cuts.core[0] + cuts.core[1]) / 2
 
     def of_set(self, fuzzy_set: FuzzySet) -> Array:
+        """Return the mean of each set's points that have the highest grade."""
         x, peak = np.broadcast_arrays(fuzzy_set.x, _at_peak(fuzzy_set))
         if fuzzy_set.discrete:
             return floats(np.mean(x, axis=-1, where=peak))
@@ -75,6 +81,6 @@ class MeanOfMaxima(Defuzzifier):
 
 
 def _at_peak(fuzzy_set: FuzzySet) -> NDArray[np.bool_]:
-    """Grades that differ from the highest by round-off alone count as the highest."""
+    """Return a mask of the points that have the set's highest grade, up to round-off."""
     grades = fuzzy_set.grades
     return np.asarray(grades >= grades.max(axis=-1, keepdims=True) * (1 - 1e-12))

@@ -13,9 +13,11 @@ from fuzzyfw_plugins.rules.model import Rules
 
 @hookimpl
 def fuzzyfw_models() -> list[type[Model]]:
+    """Return the model `rules`."""
     return [Rules]
 
 
 @hookimpl
 def fuzzyfw_inferences() -> list[type[Inference]]:
+    """Return the built-in inference methods."""
     return [Mamdani, Sugeno, Compensatory, IntervalType2, ScikitFuzzy]

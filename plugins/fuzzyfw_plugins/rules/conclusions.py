@@ -11,7 +11,7 @@ from fuzzyfw.rules import Clause, RuleBase, Variable
 
 
 class Conclusions:
-    """Conclusions, each with the number of its rule. The output says where hedges act."""
+    """Some conclusions on one output, each with the number of its rule."""
 
     def __init__(self, members: Sequence[tuple[int, Clause]], output: Variable) -> None:
         self._threshold = output.threshold
@@ -24,7 +24,7 @@ class Conclusions:
         self._as_written = not self._hedged and np.array_equal(self._rules, range(self.size))
 
     def levels(self, strengths: Array) -> Array:
-        """The strength with which each conclusion holds."""
+        """Return the strength of each conclusion, after the output's threshold and any hedges."""
         if self._threshold:
             strengths = strengths * (strengths >= self._threshold)
         if self._as_written:
@@ -36,7 +36,8 @@ class Conclusions:
         return levels
 
 
-def concluding(base: RuleBase, output: str) -> list[tuple[int, Clause]]:
+def conclusions_on(base: RuleBase, output: str) -> list[tuple[int, Clause]]:
+    """Return the rule's index and the clause for every conclusion on this output."""
     return [
         (index, clause)
         for index, rule in enumerate(base.rules)
@@ -45,11 +46,11 @@ def concluding(base: RuleBase, output: str) -> list[tuple[int, Clause]]:
     ]
 
 
-def by_set(base: RuleBase, output: str) -> dict[tuple[Clause, str], Conclusions]:
-    """The conclusions, grouped by their hedged set and their implication."""
+def conclusions_by_set(base: RuleBase, output: str) -> dict[tuple[Clause, str], Conclusions]:
+    """Return the conclusions on an output, grouped by their hedged set and their implication."""
     on_strength = base.outputs[output].hedges == "strength"
     groups = defaultdict(list)
-    for index, clause in concluding(base, output):
+    for index, clause in conclusions_on(base, output):
         implication = base.rules[index].operators.get("implication", base.operators["implication"])
         concluded = replace(clause, hedges=()) if on_strength else clause
         groups[concluded, implication].append((index, clause))

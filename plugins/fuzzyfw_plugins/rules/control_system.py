@@ -23,10 +23,13 @@ _TRIAL_GRADES = [(a, b) for a in (0.0, 0.2, 0.55, 0.9, 1.0) for b in (0.0, 0.3, 
 
 
 def study_of(system: Any, clip: bool) -> dict[str, Any]:
-    """With `clip`, inputs are held within their universes, as a simulation does by default."""
+    """Return the keys of a study that is equivalent to a scikit-fuzzy control system.
+
+    With `clip`, inputs are held within their universes, as a simulation does by default.
+    """
     inputs, outputs = list(system.antecedents), list(system.consequents)
-    variables = {str(x.label): _variable(x, "input") | {"clip": clip} for x in inputs}
-    variables |= {str(x.label): _variable(x, "output") | _output_keys(x) for x in outputs}
+    variables = {str(x.label): _variable_keys(x, "input") | {"clip": clip} for x in inputs}
+    variables |= {str(x.label): _variable_keys(x, "output") | _output_keys(x) for x in outputs}
     if len(variables) < len(inputs) + len(outputs):
         raise InputError("two variables of the control system have one label", "Rename one.")
     blocks = [
@@ -38,7 +41,8 @@ def study_of(system: Any, clip: bool) -> dict[str, Any]:
     return {"title": "scikit-fuzzy control system", "model": model}
 
 
-def _variable(variable: Any, role: str) -> dict[str, Any]:
+def _variable_keys(variable: Any, role: str) -> dict[str, Any]:
+    """Return a study's keys for a scikit-fuzzy variable, with each term as a polyline."""
     x = floats(variable.universe)
     if x.ndim != 1 or x.size < 2 or not (np.diff(x) > 0).all():
         raise InputError(f"the universe of '{variable.label}' does not rise", "Sort it.")
@@ -53,6 +57,7 @@ def _variable(variable: Any, role: str) -> dict[str, Any]:
 
 
 def _output_keys(output: Any) -> dict[str, Any]:
+    """Return the keys that state a scikit-fuzzy output's defuzzifier and accumulation."""
     method = str(output.defuzzify_method).lower()
     if method not in DEFUZZIFIERS:
         hint = f"Choose from: {listing(DEFUZZIFIERS)}."
@@ -63,19 +68,20 @@ def _output_keys(output: Any) -> dict[str, Any]:
         "resolution": len(output.universe),
     }
     what = f"the accumulation_method of '{output.label}'"
-    merging = _norm(output.accumulation_method, (*get_args(SNorm), *get_args(TNorm)), what)
+    merging = _name_of_norm(output.accumulation_method, (*get_args(SNorm), *get_args(TNorm)), what)
     return keys if merging == "max" else keys | {"accumulation": merging}
 
 
 def _operators(rule: Any) -> dict[str, str]:
+    """Return the names of a scikit-fuzzy rule's conjunction and disjunction."""
     return {
-        "conjunction": _norm(rule.and_func, get_args(TNorm), "the and_func of a rule"),
-        "disjunction": _norm(rule.or_func, get_args(SNorm), "the or_func of a rule"),
+        "conjunction": _name_of_norm(rule.and_func, get_args(TNorm), "the and_func of a rule"),
+        "disjunction": _name_of_norm(rule.or_func, get_args(SNorm), "the or_func of a rule"),
     }
 
 
-def _norm(function: Callable[[float, float], Any], names: Iterable[str], what: str) -> str:
-    """The name of the norm that gives the same values."""
+def _name_of_norm(function: Callable[[float, float], Any], names: Iterable[str], what: str) -> str:
+    """Return the name, among `names`, of the norm that gives the same values as `function`."""
     with np.errstate(all="ignore"):
         found = floats([function(*floats(pair)) for pair in _TRIAL_GRADES])
     known = np.isfinite(found)  # a formula may be 0/0 in a corner
@@ -88,7 +94,7 @@ def _norm(function: Callable[[float, float], Any], names: Iterable[str], what: s
 
 
 def _sentences(rule: Any) -> list[str]:
-    """scikit-fuzzy gives each conclusion a weight of its own."""
+    """Return a scikit-fuzzy rule as text: one sentence for each run of equal weights."""
     condition = _condition(rule.antecedent)
     return [
         str(Rule(condition, tuple(_condition(end.term) for end in ends), float(weight)))
@@ -97,6 +103,7 @@ def _sentences(rule: Any) -> list[str]:
 
 
 def _condition(part: Any) -> Any:
+    """Return the Clause or Junction for a scikit-fuzzy term or combination of terms."""
     if not hasattr(part, "kind"):
         return Clause(str(part.parent.label), str(part.label))
     kind, operands = part.kind, []

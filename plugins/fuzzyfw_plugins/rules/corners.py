@@ -16,7 +16,7 @@ _MOST_OVERLAPS = 200_000
 
 
 class _Line(NamedTuple):
-    """`left` and `right` are its grades at the ends of a cell, before it is scaled."""
+    """A straight line in one cell. `left` and `right` are its end grades before it is scaled."""
 
     scale: int
     left: float
@@ -24,6 +24,8 @@ class _Line(NamedTuple):
 
 
 class Corners:
+    """Finds the places where the aggregate of straight terms bends, for many rows at once."""
+
     def __init__(self, aggregate: Aggregate) -> None:
         self.knots = aggregate.knots()
         self.firsts = list(
@@ -33,7 +35,9 @@ class Corners:
         pairs = [
             (cell, one, other)
             for cell in range(self.knots.size - 1)
-            for one, other in self._pairs(aggregate, [g[cell : cell + 2] for g in grades])
+            for one, other in self._pairs_that_may_cross(
+                aggregate, [g[cell : cell + 2] for g in grades]
+            )
         ]
         cells = np.array([pair[0] for pair in pairs], dtype=np.intp)
         self.starts, self.stops = self.knots[cells, None], self.knots[cells + 1, None]
@@ -46,8 +50,8 @@ class Corners:
         self.size = self.knots.size + len(pairs)
 
     @staticmethod
-    def suffice(aggregate: Aggregate) -> bool:
-        """Hundreds of terms that all overlap have too many pairs of lines to try."""
+    def applies_to(aggregate: Aggregate) -> bool:
+        """Return whether the aggregate is made of straight lines, with few enough pairs to try."""
         if aggregate.output.aggregation not in ("max", "sum") or not all(
             consequent.term.form == "straight" and consequent.implication in ("min", "product")
             for consequent in aggregate.consequents
@@ -56,7 +60,10 @@ class Corners:
         return aggregate.overlaps() < _MOST_OVERLAPS
 
     def __call__(self, levels: Levels, rows: int) -> Array:
-        """Rising places in the shape (points, rows). The last may be repeated."""
+        """Return the rising places where each row's aggregate may bend, as (points, rows).
+
+        A row with fewer places than others repeats its last one.
+        """
         scales = np.zeros((self.firsts[-1], rows))
         scales[0] = 1
         for first, own in zip(self.firsts, levels, strict=False):
@@ -74,7 +81,10 @@ class Corners:
         x.sort()
         return np.ascontiguousarray(x[:, : self.knots.size + crossing.sum(axis=0).max()].T)
 
-    def _pairs(self, aggregate: Aggregate, ends: list[Array]) -> list[tuple[_Line, _Line]]:
+    def _pairs_that_may_cross(
+        self, aggregate: Aggregate, ends: list[Array]
+    ) -> list[tuple[_Line, _Line]]:
+        """Return the pairs of lines in one cell whose crossing would bend the aggregate."""
         lines: list[_Line] = []
         pairs: list[tuple[_Line, _Line]] = []
         for index, (consequent, (left, right)) in enumerate(

@@ -24,7 +24,10 @@ _MOST_FLANKS = 500
 
 
 class Flanks:
-    """Rows whose area is too small for the tables' accuracy are handed to `traced`."""
+    """Computes centroids of curved terms from tables of running integrals.
+
+    Rows whose area is too small for the tables' accuracy are handed to the function `traced`.
+    """
 
     def __init__(self, aggregate: Aggregate, x: Array, traced: Answers) -> None:
         self.traced = traced
@@ -43,7 +46,7 @@ class Flanks:
 
     @staticmethod
     def of(aggregate: Aggregate, traced: Answers) -> "Flanks | None":
-        """None where the terms are too many or too rough for tables."""
+        """Return the tables for an aggregate, or None if its terms are too many or too rough."""
         x = _fine_grid(aggregate) if len(aggregate.consequents) <= _MOST_TERMS else None
         if x is None:
             return None
@@ -51,6 +54,7 @@ class Flanks:
         return flanks if len(flanks.flanks) <= _MOST_FLANKS else None
 
     def __call__(self, levels: Levels, rows: int) -> Array:
+        """Return the centroid of each row's aggregate."""
         sums = np.zeros((2, rows))
         for k, above, flank in self.flanks:
             covered = reduce(np.maximum, (levels[other] for other in above), np.zeros((1, rows)))
@@ -65,6 +69,8 @@ class Flanks:
 
 
 class _Flank:
+    """The running area and moment of a stretch in which one term only rises or only falls."""
+
     def __init__(self, x: Array, grades: Array, middles: Array) -> None:
         if grades[0] > grades[-1]:
             x, grades, middles = x[::-1], grades[::-1], middles[::-1]
@@ -79,7 +85,7 @@ class _Flank:
         self.steps, self.rises = np.diff(self.x), np.diff(self.grades).clip(1e-300)
 
     def __call__(self, levels: Array) -> Array:
-        """The area and the moment of min(level, μ)."""
+        """Return the area and the moment of min(level, μ) over this flank, for each level."""
         top = np.minimum(levels, self.grades[-1])
         cell = self.grades[1:-1].searchsorted(top, "right")
         foot, low, end = self.x[cell], self.grades[cell], self.x[-1]
@@ -93,6 +99,7 @@ class _Flank:
 
 
 def _fine_grid(aggregate: Aggregate) -> Array | None:
+    """Return points so close that chords follow every term, or None if too many are needed."""
     knots = aggregate.knots()
     x = np.unique(np.linspace(knots[:-1], knots[1:], 65))
     for _ in range(_MOST_HALVINGS):
@@ -110,7 +117,7 @@ def _fine_grid(aggregate: Aggregate) -> Array | None:
 
 
 def _stretches(grades: Array, above: Array) -> Iterator[tuple[int, int]]:
-    """The runs of cells in which a term keeps its direction, and the same terms lie above it."""
+    """Yield the first and last point of each run in which a term keeps its direction and rank."""
     steps = np.diff(grades)
     moving = np.flatnonzero(np.abs(steps) > 1e-14 * grades[1:])
     turns = moving[1:][np.diff(steps[moving] > 0)]

@@ -16,15 +16,20 @@ _LEVELS = 101
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GuidedRuleBase(RuleBase):
-    """`guide` must give nearly the same answers as the engine that this is `concluding` with."""
+    """A rule base for a slow engine, whose extremes are located by the faster `guide`.
+
+    The two must give nearly the same answers.
+    """
 
     guide: Conclude
 
     @staticmethod
     def of(base: RuleBase, guide: Conclude) -> "GuidedRuleBase":
+        """Return a copy of the rule base that searches with `guide`."""
         return GuidedRuleBase(**{x.name: getattr(base, x.name) for x in fields(base)}, guide=guide)
 
     def cuts(self, inputs: Mapping[str, AlphaCuts]) -> Mapping[str, AlphaCuts]:
+        """Return each output's alpha-cuts at 101 even levels, widened so that they are nested."""
         if all(np.array_equal(*cuts.support) for cuts in inputs.values()):
             return super().cuts(inputs)
         # The two engines differ by a little noise, which refinement would chase for ever.
@@ -43,26 +48,30 @@ class GuidedRuleBase(RuleBase):
         }
 
     def extremes(self, lower: Point, upper: Point) -> Mapping[str, Extremes]:
+        """Return each output's approximate range: its values where the guide has its extremes."""
         if all(np.array_equal(lower[name], upper[name]) for name in self.parameters):
             return super().extremes(lower, upper)
         ends = np.broadcast_arrays(*(x[name] for x in (lower, upper) for name in self.parameters))
         boxes = floats(ends).reshape(2, len(self.parameters), *ends[0].shape)
-        found = floats([self._of_case(*boxes[:, :, case, 0]) for case in range(boxes.shape[2])])
+        found = floats(
+            [self._extremes_of_case(*boxes[:, :, case, 0]) for case in range(boxes.shape[2])]
+        )
         return {
             name: Extremes(found[:, index, :1], found[:, index, 1:], "approximate")
             for index, name in enumerate(self.outputs)
         }
 
-    def _of_case(self, lower: Array, upper: Array) -> Array:
-        """From ends in the shape (parameters, boxes) to extremes in (outputs, 2, boxes)."""
+    def _extremes_of_case(self, lower: Array, upper: Array) -> Array:
+        """Return one case's extremes, as (outputs, 2, boxes), for ends as (parameters, boxes)."""
         names, visited = list(self.parameters), [lower, upper]
 
-        def recording(inputs: Mapping[str, Array], strengths: Array) -> Mapping[str, Array]:
+        def record_and_guide(inputs: Mapping[str, Array], strengths: Array) -> Mapping[str, Array]:
+            """Return the guide's answers, and note the points at which it was asked."""
             visited.append(floats([inputs[name] for name in names]))
             return self.guide(inputs, strengths)
 
         box = ({name: x[None, None] for name, x in zip(names, end, strict=True)} for end in visited)
-        RuleBase.extremes(self.concluding(recording), next(box), next(box))
+        RuleBase.extremes(self.concluding(record_and_guide), next(box), next(box))
         points = np.hstack(visited)
         guessed = self.concluding(self.guide).evaluate(dict(zip(names, points, strict=True)))
         costs = np.nan_to_num([[x, -x] for x in guessed.values()], nan=np.inf)

@@ -11,7 +11,7 @@ from fuzzyfw_plugins.rules.keys import MOST_RESOLUTION, Conjunction, Grid, SNorm
 
 
 class _OnNumbers(Inference):
-    """An option that is left out stays as the model has it."""
+    """The options of inferences on numbers. One that is left out stays as the model has it."""
 
     conjunction: Conjunction | None = option(None, "The operator for `and`, in every rule.")
     disjunction: SNorm | None = option(None, "The operator for `or`, in every rule.")
@@ -19,6 +19,7 @@ class _OnNumbers(Inference):
     aggregation: SNorm | None = option(None, "How the conclusions of the rules merge.")
 
     def accepts(self, system: System) -> bool:
+        """Return whether the system is a rule base."""
         return isinstance(system, RuleBase)
 
     def _with_options(
@@ -27,8 +28,8 @@ class _OnNumbers(Inference):
         changes: Mapping[str, Mapping[str, Any]],
         implication: str | None = None,
     ) -> RuleBase:
-        """The rule base under the chosen operators, with `changes` to its outputs' fields."""
-        chosen = _given(
+        """Return the rule base with the chosen operators, and `changes` to its outputs' fields."""
+        chosen = _without_none(
             conjunction=self.conjunction, disjunction=self.disjunction, implication=implication
         )
         return replace(
@@ -47,16 +48,18 @@ class _OnNumbers(Inference):
 
 
 class _OnSets(_OnNumbers):
+    """The further options of inferences whose conclusions are fuzzy sets."""
+
     implication: TNorm | None = option(None, "How a strength limits a set, in every rule.")
     grid: Grid | None = option(
         None, "Sample the set at `midpoints`, `points` or `starts`, or be `exact`."
     )
     resolution: int | None = option(None, "The size of the grid.", ge=1, le=MOST_RESOLUTION)
 
-    def _changes(self, base: RuleBase) -> dict[str, dict[str, Any]]:
-        """For each Mamdani output."""
+    def _mamdani_changes(self, base: RuleBase) -> dict[str, dict[str, Any]]:
+        """Return, for each Mamdani output, the fields that this inference's options set."""
         return {
-            name: _given(
+            name: _without_none(
                 aggregation=self.aggregation,
                 grid=self.grid
                 or ("midpoints" if self.resolution and output.grid == "exact" else None),
@@ -67,8 +70,8 @@ class _OnSets(_OnNumbers):
         }
 
 
-def _type_1(base: RuleBase, defuzzifier: Defuzzifier) -> Conclude:
-    """Each output is inferred as its terms call for."""
+def _type_1_engine(base: RuleBase, defuzzifier: Defuzzifier) -> Conclude:
+    """Return the function that gives all outputs, each by Mamdani or Sugeno as its terms need."""
     from fuzzyfw_plugins.rules.defuzzified import DefuzzifiedOutput
     from fuzzyfw_plugins.rules.moving_output import MovingOutput
     from fuzzyfw_plugins.rules.weighted import WeightedOutput
@@ -82,7 +85,8 @@ def _type_1(base: RuleBase, defuzzifier: Defuzzifier) -> Conclude:
     return lambda inputs, strengths: {name: x(inputs, strengths) for name, x in outputs.items()}
 
 
-def _given(**options: Any) -> dict[str, Any]:
+def _without_none(**options: Any) -> dict[str, Any]:
+    """Return the options whose value is not None."""
     return {key: value for key, value in options.items() if value is not None}
 
 
@@ -101,11 +105,12 @@ class Mamdani(_OnSets):
     name = "mamdani"
 
     def prepare(self, system: RuleBase, defuzzifier: Defuzzifier) -> System:
-        if not (changes := self._changes(system)):
+        """Return the rule base with Mamdani inference and this defuzzifier."""
+        if not (changes := self._mamdani_changes(system)):
             cause = "mamdani needs an output whose terms are sets"
             raise NotApplicable(cause, "Choose 'sugeno'.", at=("methods", "inference"))
         base = self._with_options(system, changes, self.implication)
-        return base.concluding(_type_1(base, defuzzifier))
+        return base.concluding(_type_1_engine(base, defuzzifier))
 
 
 class Sugeno(_OnNumbers):
@@ -123,13 +128,14 @@ class Sugeno(_OnNumbers):
     weighted: Weighted | None = option(None, "`sum` leaves out the division by Σ w.")
 
     def prepare(self, system: RuleBase, defuzzifier: Defuzzifier) -> System:
-        change = _given(aggregation=self.aggregation, weighted=self.weighted)
+        """Return the rule base with Sugeno inference."""
+        change = _without_none(aggregation=self.aggregation, weighted=self.weighted)
         changes = {name: change for name, output in system.outputs.items() if output.weighted}
         if not changes:
             cause = "sugeno needs an output with constant or linear terms"
             raise NotApplicable(cause, "Choose 'mamdani'.", at=("methods", "inference"))
         base = self._with_options(system, changes)
-        return base.concluding(_type_1(base, defuzzifier))
+        return base.concluding(_type_1_engine(base, defuzzifier))
 
 
 class IntervalType2(_OnSets):
@@ -145,6 +151,7 @@ class IntervalType2(_OnSets):
     name = "interval-type-2"
 
     def prepare(self, system: RuleBase, defuzzifier: Defuzzifier) -> System:
+        """Return the rule base with interval type-2 inference."""
         from fuzzyfw_plugins.rules.standard import standard_name
         from fuzzyfw_plugins.rules.type_2 import interval_system
 
@@ -154,7 +161,7 @@ class IntervalType2(_OnSets):
             raise NotApplicable(
                 "interval-type-2 needs a vague term", hint, at=("methods", "inference")
             )
-        changes = self._changes(system)
+        changes = self._mamdani_changes(system)
         if any(
             standard_name(system.defuzzifier_of(name, defuzzifier), system.outputs[name])
             != "centroid"
@@ -162,7 +169,9 @@ class IntervalType2(_OnSets):
         ):
             cause, at = "interval-type-2 finds only centroids", ("methods", "defuzzifier")
             raise NotApplicable(cause, "Choose the defuzzifier 'centroid'.", at=at)
-        changes = dict.fromkeys(system.outputs, _given(aggregation=self.aggregation)) | changes
+        changes = (
+            dict.fromkeys(system.outputs, _without_none(aggregation=self.aggregation)) | changes
+        )
         return interval_system(self._with_options(system, changes, self.implication))
 
 
@@ -185,13 +194,15 @@ class ScikitFuzzy(Inference):
     )
 
     def accepts(self, system: System) -> bool:
+        """Return whether the system is a rule base."""
         return isinstance(system, RuleBase)
 
     def prepare(self, system: RuleBase, defuzzifier: Defuzzifier) -> System:
+        """Return the rule base with its answers computed by `skfuzzy.control`."""
         from fuzzyfw_plugins.rules.scikit_fuzzy import ScikitFuzzyEngine
 
         engine = ScikitFuzzyEngine(system, defuzzifier, self.resolution)
-        return GuidedRuleBase.of(system, _type_1(system, defuzzifier)).concluding(engine)
+        return GuidedRuleBase.of(system, _type_1_engine(system, defuzzifier)).concluding(engine)
 
 
 class Compensatory(Inference):
@@ -216,9 +227,11 @@ class Compensatory(Inference):
     )
 
     def accepts(self, system: System) -> bool:
+        """Return whether the system is a rule base."""
         return isinstance(system, RuleBase)
 
     def prepare(self, system: RuleBase, defuzzifier: Defuzzifier) -> System:
+        """Return the system that answers the study's words from the closest rule."""
         from fuzzyfw_plugins.rules.composition import Composition
 
         return Composition(system, defuzzifier, self.gamma, self.normalize_rule, self.implication)

@@ -17,32 +17,34 @@ _MOST_BLOCKS = 32
 
 
 def centroid_interval(lower: FuzzySet, upper: FuzzySet) -> Ends:
-    """For batches of sets in the shape (rows, points). NaN where the upper layer is empty.
+    """Return the least and the greatest centroid of a set between two layers, for each row.
+
+    The sets have the shape (rows, points). A row whose upper layer is empty gets NaN.
 
     The grades of `upper` may be overwritten.
     """
     if upper.discrete:
-        return _on_a_grid(upper.x, lower.grades.T, upper.grades.T)
+        return _centroid_interval_on_grid(upper.x, lower.grades.T, upper.grades.T)
     least = _least_centroid(lower.x.T, lower.grades.T, upper.x.T, upper.grades.T)
     mirrored = (-lower.x.T[::-1], lower.grades.T[::-1], -upper.x.T[::-1], upper.grades.T[::-1])
     return least, -_least_centroid(*mirrored)
 
 
 def mean_interval(x: Array, lower: Array, upper: Array) -> Ends:
-    """The range of Σxw ÷ Σw for weights between the bounds. `x` rises along the first axis."""
+    """Return the range of Σxw ÷ Σw for weights between the bounds. `x` rises along axis 0."""
     extra, area, moment = upper - lower, lower.sum(axis=0), (x * lower).sum(axis=0)
     least = _least_mean(x, extra, area, moment)
     return least, -_least_mean(-x[::-1], extra[::-1], area, -moment)
 
 
 def _least_mean(x: Array, extra: Array, area: Array, moment: Array) -> Array:
-    """The least mean that is reached while the `extra` weights are added one by one."""
+    """Return the least mean that is reached while the `extra` weights are added one by one."""
     means = _running_sums(x * extra, moment) / _running_sums(extra, area)
     return floats(np.fmin.reduce(means, axis=0))
 
 
 def _running_sums(steps: Array, start: Array | float = 0.0) -> Array:
-    """Along the first axis, beginning with `start`. For many rows this is faster than cumsum."""
+    """Return `start` and the running sums after it along axis 0. On many rows this beats cumsum."""
     sums = np.empty((len(steps) + 1, steps.shape[1]))
     sums[0] = start
     if len(steps) > steps.shape[1]:
@@ -53,9 +55,12 @@ def _running_sums(steps: Array, start: Array | float = 0.0) -> Array:
     return sums
 
 
-def _on_a_grid(x: Array, lower: Array, upper: Array) -> Ends:
-    """One matrix product finds the block of points that holds each switch, and then only that
-    block is tried point by point."""
+def _centroid_interval_on_grid(x: Array, lower: Array, upper: Array) -> Ends:
+    """Return the least and the greatest centroid of discrete sets that share the points `x`.
+
+    One matrix product finds the block of points that holds each switch. Only that block is then
+    tried point by point.
+    """
     extra, rows = np.subtract(upper, lower, out=upper), np.arange(lower.shape[1])
     size = max(math.isqrt(x.size), -(-x.size // _MOST_BLOCKS))
     starts, weights = np.arange(0, x.size, size), np.array([np.ones(x.size), x])
@@ -68,7 +73,7 @@ def _on_a_grid(x: Array, lower: Array, upper: Array) -> Ends:
     for sign, (area, moment) in zip((1, -1), sums, strict=True):
         points, moment = sign * x[::sign], sign * moment
         # The mean goes on falling as long as it lies beyond the next point.
-        block = _count(moment[1:] >= points[starts[1:], None] * area[1:])
+        block = _count_true(moment[1:] >= points[starts[1:], None] * area[1:])
         tried = starts[block] + np.arange(size)[:, None]
         inside = np.minimum(tried, x.size - 1)
         added = extra.take((inside if sign > 0 else x.size - 1 - inside) * rows.size + rows)
@@ -77,7 +82,8 @@ def _on_a_grid(x: Array, lower: Array, upper: Array) -> Ends:
     return ends[0], ends[1]
 
 
-def _count(truths: NDArray[np.bool_]) -> NDArray[np.intp]:
+def _count_true(truths: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """Return the number of true values in each column."""
     narrow = np.uint8 if len(truths) < 256 else np.intp  # bytes add up several times faster
     return np.asarray(truths.view(np.uint8).sum(axis=0, dtype=narrow), dtype=np.intp)
 
@@ -94,8 +100,11 @@ class _Integrals:
         self.whole = floats([self.areas[-1], self.moments[-1]])
 
     def __call__(self, point: Array, rows: NDArray[np.intp]) -> Array:
+        """Return the area and the moment to the left of one point in each of these rows."""
         count, inner = self.x.shape[1], self.x[1:-1]
-        cell = _count((inner if rows.size == count else inner[:, rows]) <= point) * count + rows
+        cell = (
+            _count_true((inner if rows.size == count else inner[:, rows]) <= point) * count + rows
+        )
         start, grade = self.x.take(cell), self.grades.take(cell)
         width, whole = point - start, self.x.take(cell + count) - start
         rise = (self.grades.take(cell + count) - grade) * (width / np.maximum(whole, 1e-300)).clip(
@@ -107,7 +116,10 @@ class _Integrals:
 
 
 def _least_centroid(lower_x: Array, lower: Array, upper_x: Array, upper: Array) -> Array:
-    """The Karnik–Mendel iteration, which is Newton's method and falls steadily to its answer."""
+    """Return each row's least centroid between two continuous layers.
+
+    This is the Karnik–Mendel iteration, which is Newton's method and falls steadily to its answer.
+    """
     origin, span = upper_x[0], upper_x[-1] - upper_x[0]
     below = _Integrals(np.ascontiguousarray((lower_x - origin) / span), lower)
     above = _Integrals(np.ascontiguousarray((upper_x - origin) / span), upper)

@@ -41,6 +41,8 @@ MOST_RESOLUTION = 1_000_000
 
 
 class VariableKeys(msgspec.Struct, forbid_unknown_fields=True):
+    """The keys that a study may write for one variable of a rule base."""
+
     terms: dict[str, dict[str, Any]] = {}
     range: tuple[float, float] | None = None
     role: Literal["input", "output"] | None = None

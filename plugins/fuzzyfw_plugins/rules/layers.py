@@ -19,6 +19,8 @@ _MAGNIFIED = 2.0**300  # so that tiny strengths do not underflow
 
 
 class Layers:
+    """Computes centroids of straight terms under min and max, from cubics found beforehand."""
+
     def __init__(self, aggregate: Aggregate) -> None:
         x = with_crossings(aggregate, aggregate.knots())
         grades = aggregate.term_grades(x)
@@ -29,7 +31,7 @@ class Layers:
             ends = grades[:, cell : cell + 2]
             order = [int(k) for k in np.argsort(-ends.sum(axis=1)) if ends[k].any()]
             for rank, k in enumerate(order):
-                for floor, top, cubic in _layers(*x[cell : cell + 2] / self.unit, *ends[k]):
+                for floor, top, cubic in _box_and_wedge(*x[cell : cell + 2] / self.unit, *ends[k]):
                     cubics[tuple(sorted(order[: rank + 1])), floor, top] += cubic
                     if rank:
                         cubics[tuple(sorted(order[:rank])), floor, top] -= cubic
@@ -42,10 +44,12 @@ class Layers:
         self.size = 4 * len(cubics)
 
     @staticmethod
-    def suffice(aggregate: Aggregate) -> bool:
+    def applies_to(aggregate: Aggregate) -> bool:
+        """Return whether the terms have some area, and overlap little enough for this method."""
         return 0 < aggregate.overlaps() < _MOST_OVERLAPS
 
     def __call__(self, levels: Levels, rows: int) -> Array:
+        """Return the centroid of each row's aggregate, or NaN where it has no area."""
         greatest = np.concatenate(
             [reduce(np.maximum, (levels[k] for k in group)) for group in self.groups]
         )
@@ -62,7 +66,7 @@ class Layers:
 
 
 def with_crossings(aggregate: Aggregate, knots: Array) -> Array:
-    """The knots, and each place where two terms change their order."""
+    """Return the knots, together with each place where two terms cross."""
     grades = aggregate.term_grades(knots)
     gaps = grades[:, None] - grades
     one, other, cell = np.nonzero((gaps[..., :-1] > 0) & (gaps[..., 1:] < 0))
@@ -70,10 +74,10 @@ def with_crossings(aggregate: Aggregate, knots: Array) -> Array:
     return np.union1d(knots, knots[cell] + np.diff(knots)[cell] * (left / (left - right)))
 
 
-def _layers(
+def _box_and_wedge(
     start: float, stop: float, left: float, right: float
 ) -> Iterator[tuple[float, float, Array]]:
-    """The box and the wedge under a line, each with its floor and its top.
+    """Yield the floor, the top and the coefficients of the box and of the wedge under a line.
 
     Filled to a share s, a layer holds depth·(c₀ + c₁s + c₂s²). Each c is an area and a moment.
     """

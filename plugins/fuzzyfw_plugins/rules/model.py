@@ -43,6 +43,7 @@ class Rules(Model):
 
     @classmethod
     def study_from(cls, source: object) -> dict[str, Any] | None:
+        """Return a study's keys for a scikit-fuzzy control system, or None for anything else."""
         control = sys.modules.get("skfuzzy.control")  # imported already if `source` is from there
         if control is None:
             return None
@@ -53,6 +54,7 @@ class Rules(Model):
         return study_of(source, clip=True) if isinstance(source, control.ControlSystem) else None
 
     def build(self, context: Context) -> RuleBase:
+        """Return the rule base that the variables and rules describe."""
         from fuzzyfw_plugins.rules.variables import read_variables
 
         terms = {name: {"terms": keys.terms} for name, keys in self.variables.items()}
@@ -60,7 +62,7 @@ class Rules(Model):
         if not rules:
             raise InputError("there is no rule", "Write: if a is low then y is high", at=("rules",))
         inputs, outputs = read_variables(self.variables, rules, self.aggregation, context)
-        needed = _needed(inputs, outputs, rules)
+        needed = _needed_inputs(inputs, outputs, rules)
         _warn_of_early_reading(rules)
         words = {name: text for name in needed if (text := context.words(name))}
         outputs, defuzzifier = self._with_defuzzifiers(outputs, context)
@@ -85,7 +87,10 @@ class Rules(Model):
     def _with_defuzzifiers(
         self, outputs: dict[str, Variable], context: Context
     ) -> tuple[dict[str, Variable], Any]:
-        """The outputs with their own defuzzifiers, and the default choice: the first output's."""
+        """Return the outputs and the default defuzzifier, which is the first Mamdani output's.
+
+        If the outputs name different defuzzifiers, each is given its own.
+        """
         choices, methods = [], {}
         for name in (name for name, output in outputs.items() if not output.weighted):
             choices.append(self.variables[name].defuzzifier or "centroid")
@@ -97,10 +102,10 @@ class Rules(Model):
         return outputs | own, next(iter(methods.values()))
 
 
-def _needed(
+def _needed_inputs(
     inputs: Mapping[str, Variable], outputs: Mapping[str, Variable], rules: Sequence[Rule]
 ) -> list[str]:
-    """The inputs on which an answer can depend."""
+    """Return the names of the inputs that the user must give, since an answer depends on them."""
     reads: dict[str, set[str]] = {name: set() for name in outputs}
     for rule in rules:
         for conclusion in rule.conclusions:
@@ -124,6 +129,7 @@ def _needed(
 
 
 def _warn_of_early_reading(rules: Sequence[Rule]) -> None:
+    """Warn of the first rule that reads an output's term which a later rule concludes."""
     last = {
         (clause.variable, clause.term): number
         for number, rule in enumerate(rules, 1)
@@ -139,6 +145,7 @@ def _warn_of_early_reading(rules: Sequence[Rule]) -> None:
 def _default_inference(
     words: Mapping[str, str], inputs: Mapping[str, Variable], outputs: Mapping[str, Variable]
 ) -> str:
+    """Return the name of the inference that suits the rule base, for a study that names none."""
     if {term.form for name in words for term in inputs[name].terms.values()} == {"discrete"}:
         return "compensatory"
     return "sugeno" if all(output.weighted for output in outputs.values()) else "mamdani"

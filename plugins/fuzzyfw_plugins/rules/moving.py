@@ -18,26 +18,35 @@ _POLYGONS = {
 _CurveAndEnds = tuple[Array, list[Array]]
 
 
-def _bells(x: Array, mean1: Array, sigma1: Array, mean2: Array, sigma2: Array) -> _CurveAndEnds:
+def _two_sided_gaussian(
+    x: Array, mean1: Array, sigma1: Array, mean2: Array, sigma2: Array
+) -> _CurveAndEnds:
+    """Return the grades at `x` of a Gaussian with two flanks, and the ends of its span."""
     left, right = np.minimum(x - mean1, 0) / sigma1, np.maximum(x - mean2, 0) / sigma2
     return np.exp(-(left**2 + right**2) / 2), [mean1 - 4 * sigma1, mean2 + 4 * sigma2]
 
 
 def _sigmoid(x: Array, center: Array, slope: Array) -> _CurveAndEnds:
+    """Return the grades at `x` of a sigmoid, and the ends of the span in which it rises."""
     return 1 / (1 + np.exp(slope * (center - x))), [center - 8 / slope, center + 8 / slope]
 
 
-def _bell(x: Array, center: Array, width: Array, slope: Array) -> _CurveAndEnds:
+def _generalized_bell(x: Array, center: Array, width: Array, slope: Array) -> _CurveAndEnds:
+    """Return the grades at `x` of a generalized bell, and the ends of its span."""
     grades = 1 / (1 + np.abs((x - center) / width) ** (2 * slope))
     return grades, [center - 4 * width, center + 4 * width]
 
 
 def _cosine(x: Array, center: Array, width: Array) -> _CurveAndEnds:
+    """Return the grades at `x` of one cosine hump, and the ends of its span."""
     return cosine_grades(x, center, width), [center - width / 2, center + width / 2]
 
 
 def _two_sigmoids(positive: Callable[[Array], Array]) -> Callable[..., _CurveAndEnds]:
+    """Return the curve function for `positive` applied to the difference of two sigmoids."""
+
     def curve(x: Array, *parameters: Array) -> _CurveAndEnds:
+        """Return the grades at `x` of the difference, and the ends of both sigmoids' spans."""
         (one, ends), (other, more) = _sigmoid(x, *parameters[:2]), _sigmoid(x, *parameters[2:])
         return positive(one - other), ends + more
 
@@ -45,9 +54,9 @@ def _two_sigmoids(positive: Callable[[Array], Array]) -> Callable[..., _CurveAnd
 
 
 _CURVES: Mapping[str, tuple[Callable[..., _CurveAndEnds], str]] = {
-    "gaussmf": (_bells, "mean sigma mean sigma"),
-    "gauss2mf": (_bells, "mean1 sigma1 mean2 sigma2"),
-    "gbellmf": (_bell, "center width slope"),
+    "gaussmf": (_two_sided_gaussian, "mean sigma mean sigma"),
+    "gauss2mf": (_two_sided_gaussian, "mean1 sigma1 mean2 sigma2"),
+    "gbellmf": (_generalized_bell, "center width slope"),
     "sigmf": (_sigmoid, "center slope"),
     "dsigmf": (_two_sigmoids(np.abs), "center1 slope1 center2 slope2"),
     "clipped-dsigmf": (_two_sigmoids(lambda gap: gap.clip(0)), "center1 slope1 center2 slope2"),
@@ -56,7 +65,7 @@ _CURVES: Mapping[str, tuple[Callable[..., _CurveAndEnds], str]] = {
 
 
 def names_in(written: object, variables: Collection[str]) -> list[str]:
-    """The variables among a term's parameters."""
+    """Return the names of the variables that stand among a written term's parameters."""
     if isinstance(written, Mapping | list | tuple):
         inner = written.values() if isinstance(written, Mapping) else written
         return [name for part in inner for name in names_in(part, variables)]
@@ -64,10 +73,14 @@ def names_in(written: object, variables: Collection[str]) -> list[str]:
 
 
 def moving_term(kind: str, written: Any, reads: list[str], number: Callable[[Any], float]) -> Term:
-    """`number` checks a parameter that is not one of the inputs in `reads`."""
-    parameters = [x if x in reads else number(x) for x in _listed(kind, written)]
+    """Return a term some of whose parameters are the inputs named in `reads`.
+
+    `number` checks and converts each of the other parameters.
+    """
+    parameters = [x if x in reads else number(x) for x in _parameters_in_order(kind, written)]
 
     def given(inputs: Mapping[str, Array]) -> Term:
+        """Return the term as it is in each row of these inputs."""
         values = np.broadcast_arrays(*(inputs[x] if isinstance(x, str) else x for x in parameters))
         if kind not in _CURVES:
             return _polygon(floats(values[::2]), floats(values[1::2]))
@@ -75,6 +88,7 @@ def moving_term(kind: str, written: Any, reads: list[str], number: Callable[[Any
         return Term(lambda x: curve(x, *values)[0], floats(curve(values[0], *values)[1]), "curved")
 
     def refuse(x: Array) -> NoReturn:
+        """Raise NotApplicable, since the term has no grade until its inputs are known."""
         cause = f"this inference cannot take a term that depends on {listing(reads)}"
         raise NotApplicable(cause, "Choose 'mamdani' or 'sugeno'.")
 
@@ -84,8 +98,8 @@ def moving_term(kind: str, written: Any, reads: list[str], number: Callable[[Any
     return Term(refuse, fixed, "curved", given=given, reads=tuple(dict.fromkeys(reads)))
 
 
-def _listed(kind: str, written: Any) -> list[Any]:
-    """A curve's parameters in order, or the x and the grade of each point in turn."""
+def _parameters_in_order(kind: str, written: Any) -> list[Any]:
+    """Return a curve's parameters in order, or the x and the grade of each point in turn."""
     if kind in _CURVES:
         names = _CURVES[kind][1].split()
         if isinstance(written, Mapping) and written.keys() == set(names):
@@ -104,10 +118,11 @@ def _listed(kind: str, written: Any) -> list[Any]:
 
 
 def _polygon(knots: Array, heights: Array) -> Term:
-    """Points run along the first axis, and rows along the last."""
+    """Return a straight term with points of its own in each row, both given as (points, rows)."""
     faulty = (np.diff(knots, axis=0) < 0).any(axis=0) | (np.abs(heights - 0.5) > 0.5).any(axis=0)
 
     def grade(x: Array) -> Array:
+        """Return the grades at `x`, with NaN in the rows whose points are invalid."""
         if faulty.any():
             warn(
                 "some inputs put a term's points out of order, or its grades outside [0, 1]; "

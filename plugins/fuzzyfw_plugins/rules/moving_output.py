@@ -15,11 +15,14 @@ _MOST_LINES = 40
 
 
 class MovingOutput:
+    """Computes a Mamdani output whose terms depend on the inputs."""
+
     def __init__(self, base: RuleBase, name: str, defuzzifier: Defuzzifier) -> None:
         self.aggregate = Aggregate(base, name)
         self.defuzzifier = base.defuzzifier_of(name, defuzzifier)
 
     def __call__(self, inputs: Mapping[str, Array], strengths: Array) -> Array:
+        """Return the output's defuzzified value in each row."""
         answers, levels = np.empty(strengths.shape[1]), self.aggregate.levels(strengths)
         for rows in chunks(answers.size, _ROWS_AT_ONCE):
             chunk = {name: column[rows] for name, column in inputs.items()}
@@ -27,6 +30,7 @@ class MovingOutput:
         return answers
 
     def _sets(self, inputs: Mapping[str, Array], levels: Levels) -> FuzzySet:
+        """Return each row's aggregate as a fuzzy set."""
         aggregate, output = self.aggregate, self.aggregate.output
         terms = {key: x.given(inputs) if x.given else x for key, x in output.terms.items()}
         zeros = np.zeros(len(next(iter(inputs.values()))))
@@ -43,17 +47,21 @@ class MovingOutput:
             x = grid_points(output, low, high)
         grades = np.zeros(x.shape)
         for own, curve, level in zip(
-            aggregate.consequents, self._curves(terms, x), levels, strict=True
+            aggregate.consequents, self._consequent_grades(terms, x), levels, strict=True
         ):
             aggregate.add(grades, own, curve, level)
         return FuzzySet(x.T, grades.T, discrete=output.grid != "exact")
 
-    def _curves(self, terms: Mapping[str, Term], x: Array) -> list[Array]:
+    def _consequent_grades(self, terms: Mapping[str, Term], x: Array) -> list[Array]:
+        """Return each consequent's hedged grades at `x`, before any strength limits them."""
         clauses = (consequent.clause for consequent in self.aggregate.consequents)
         return [clause.hedged(terms[str(clause.term)].grade(x)) for clause in clauses]
 
     def _crossings(self, terms: Mapping[str, Term], levels: Levels, x: Array) -> Array | None:
-        """Where the aggregate of straight terms can bend between the points. None for curves."""
+        """Return the places between the points `x` where the aggregate may bend.
+
+        It is None if the aggregate is curved or has too many lines.
+        """
         consequents, lines = self.aggregate.consequents, list[Array]()
         if self.aggregate.output.aggregation not in ("max", "sum") or not all(
             terms[str(own.clause.term)].form == "straight"
@@ -62,7 +70,9 @@ class MovingOutput:
             for own in consequents
         ):
             return None
-        for own, curve, level in zip(consequents, self._curves(terms, x), levels, strict=True):
+        for own, curve, level in zip(
+            consequents, self._consequent_grades(terms, x), levels, strict=True
+        ):
             scaled = own.implication == "product"
             lines += [curve, *(w * (curve if scaled else np.ones(x.shape)) for w in level)]
         if len(lines) > _MOST_LINES:

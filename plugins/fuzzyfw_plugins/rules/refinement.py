@@ -21,7 +21,7 @@ through its five points have the area and the first moment of the curve."""
 
 
 class _Panels(NamedTuple):
-    """Each belongs to a row, and has five evenly spaced grades along the first axis."""
+    """Spans of the output's range. Each belongs to one row, and has five evenly spaced grades."""
 
     rows: NDArray[np.intp]
     starts: Array
@@ -29,18 +29,22 @@ class _Panels(NamedTuple):
     grades: Array
 
     def only(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "_Panels":
+        """Return the chosen panels."""
         rows, starts, widths, grades = self
         return _Panels(rows[chosen], starts[chosen], widths[chosen], grades[:, chosen])
 
     def least_area(self, rows: int) -> Array:
+        """Return, for each row, a lower estimate of the area under its panels."""
         return np.bincount(self.rows, self.widths * self.grades.min(axis=0), rows).astype(float)
 
 
-def refined(aggregate: Aggregate, knots: Array, levels: Levels, rows: int) -> FuzzySet:
+def trace_curved_sets(aggregate: Aggregate, knots: Array, levels: Levels, rows: int) -> FuzzySet:
+    """Return each row's curved aggregate as a polyline, with more points where it bends most."""
     owners = np.repeat(np.arange(rows), knots.size - 1)
     starts, stops = np.tile(knots[:-1], rows), np.tile(knots[1:], rows)
 
     def grades(x: Array, owners: NDArray[np.intp]) -> Array:
+        """Return the aggregate's grades at `x`, each column in the row that `owners` gives."""
         return aggregate.grades(x, [own[:, owners] for own in levels])
 
     x = starts + (stops - starts) * _EIGHTHS[::2]
@@ -49,7 +53,7 @@ def refined(aggregate: Aggregate, knots: Array, levels: Levels, rows: int) -> Fu
     area, peak, finished = np.zeros(rows), np.zeros(rows), []
     for _ in range(_MOST_HALVINGS):
         between = grades(pending.starts + pending.widths * _EIGHTHS[1::2], pending.rows)
-        halves, error = _halved(pending, between)
+        halves, error = _halve_panels(pending, between)
         top, bottom = halves.grades.max(axis=0), halves.grades.min(axis=0)
         np.maximum.at(peak, halves.rows, top)
         rough = error * halves.widths > _TOLERANCE * (area + halves.least_area(rows))[halves.rows]
@@ -64,11 +68,14 @@ def refined(aggregate: Aggregate, knots: Array, levels: Levels, rows: int) -> Fu
         if not pending.rows.size:
             break
     fields = (np.concatenate(field, axis=-1) for field in zip(*finished, pending, strict=True))
-    return _outline(_Panels(*fields), peak, knots[-1])
+    return _join_panels(_Panels(*fields), peak, knots[-1])
 
 
-def _halved(panels: _Panels, between: Array) -> tuple[_Panels, Array]:
-    """The halves, and how far each is from a cubic. One fourth difference can miss a kink."""
+def _halve_panels(panels: _Panels, between: Array) -> tuple[_Panels, Array]:
+    """Return the halves of each panel, and how far each half is from a cubic.
+
+    Two fourth differences are taken, since one alone can miss a kink.
+    """
     nine = np.empty((9, panels.rows.size))
     nine[::2], nine[1::2] = panels.grades, between
     fourth = np.abs(np.diff(nine, 4, axis=0))
@@ -82,8 +89,8 @@ def _halved(panels: _Panels, between: Array) -> tuple[_Panels, Array]:
     return halves, np.concatenate([np.maximum(*fourth[:2]), np.maximum(*fourth[3:])])
 
 
-def _outline(panels: _Panels, peaks: Array, end: float) -> FuzzySet:
-    """Rows with fewer panels than others repeat their last point."""
+def _join_panels(panels: _Panels, peaks: Array, end: float) -> FuzzySet:
+    """Return the fuzzy sets that the panels make. A shorter row repeats its last point."""
     panels = panels.only(np.lexsort([panels.widths, panels.starts, panels.rows]))
     five, rows = panels.grades, peaks.size
     shifted = five[1:4] - _SAG @ np.diff(five, 2, axis=0)

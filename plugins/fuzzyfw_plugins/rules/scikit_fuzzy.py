@@ -22,8 +22,8 @@ _SPIKE_SLOTS = 1e8  # a Sugeno constant becomes a spike one slot wide
 _SMALLEST_AREA = 1e-13  # scikit-fuzzy divides by the machine epsilon in place of a smaller area
 
 
-class _System(control.ControlSystem):  # type: ignore[misc]
-    """Built and ordered once. The original repeats both for every rule and every row."""
+class _ControlSystem(control.ControlSystem):  # type: ignore[misc]
+    """A control system that is built and ordered once, not again for every rule and row."""
 
     def __init__(self, rules: list[Any]) -> None:
         super().__init__()
@@ -32,16 +32,19 @@ class _System(control.ControlSystem):  # type: ignore[misc]
 
     @cached_property
     def rules(self) -> list[Any]:
+        """Return the rules in the order in which they were given."""
         return self._rules
 
 
 class _Simulation(control.ControlSystemSimulation):  # type: ignore[misc]
-    """Gives NaN for a row that fires no rule, never an error or an earlier row's output."""
+    """A simulation that gives NaN where no rule fires, never an error or an earlier answer."""
 
     def defuzz_consequents(self) -> dict[str, Array]:
-        return {output.label: self._defuzzified(output) for output in self.ctrl.consequents}
+        """Return each output's defuzzified values, by its label."""
+        return {output.label: self._defuzzify(output) for output in self.ctrl.consequents}
 
-    def _defuzzified(self, output: Any) -> Array:
+    def _defuzzify(self, output: Any) -> Array:
+        """Return one output's value in each row, or NaN where its set is empty."""
         calculator = control.controlsystem.CrispValueCalculator(output, self)
         levels = [term.membership_value[self] for term in output.terms.values()]
         # Rows that give every term the same strength share their answer.
@@ -65,21 +68,24 @@ class ScikitFuzzyEngine:
         self.terms: dict[Clause, Any] = {}
         self.scales: dict[str, tuple[float, float]] = {}
         ends = [clause for rule in base.rules for clause in rule.conclusions]
-        read = [_unnegated(clause) for rule in base.rules for clause in rule.clauses]
+        read = [_without_leading_not(clause) for rule in base.rules for clause in rule.clauses]
         for name, variable in base.inputs.items():
             if clauses := [clause for clause in dict.fromkeys(read) if clause.variable == name]:
-                self._add(control.Antecedent(self._universe(variable, clauses), name), clauses)
+                self._add_terms(
+                    control.Antecedent(self._universe(variable, clauses), name), clauses
+                )
         for name, output in base.outputs.items():
             clauses = [clause for clause in dict.fromkeys(ends) if clause.variable == name]
             if any(clause.hedges for clause in clauses) and output.hedges == "strength":
-                raise _lacks("hedges on a rule's strength")
+                raise _unsupported_error("hedges on a rule's strength")
             if clauses and output.weighted:
                 self._add_spikes(name, output, clauses)
             elif clauses:
                 self._add_sets(name, output, clauses, base.defuzzifier_of(name, defuzzifier))
-        self.system = _System(list(map(self._rule, base.rules)))
+        self.system = _ControlSystem(list(map(self._rule, base.rules)))
 
     def __call__(self, inputs: Mapping[str, Array], strengths: Array) -> Mapping[str, Array]:
+        """Return each output as scikit-fuzzy computes it from the inputs. `strengths` is unused."""
         with self.lock:
             simulation = _Simulation(self.system, cache=False)
             for variable in self.system.antecedents:
@@ -91,7 +97,10 @@ class ScikitFuzzyEngine:
         return answers
 
     def _universe(self, variable: Variable, clauses: list[Clause]) -> Array:
-        """Even steps and the terms' corners. For an input, it reaches past the range."""
+        """Return the points at which to sample a variable: even steps and its terms' corners.
+
+        For an input they reach past the range.
+        """
         low, high = variable.range
         is_input = clauses[0].variable in self.base.inputs
         terms = [as_lines(term) for term in variable.terms.values()]
@@ -106,7 +115,8 @@ class ScikitFuzzyEngine:
         nearest = knots[knots.searchsorted(steps - 1e-9 * (high - low))]
         return np.union1d(knots, steps[nearest > steps + 1e-9 * (high - low)])
 
-    def _add(self, peer: Any, clauses: list[Clause]) -> None:
+    def _add_terms(self, peer: Any, clauses: list[Clause]) -> None:
+        """Give the scikit-fuzzy variable `peer` a sampled term for each clause."""
         terms = {**self.base.inputs, **self.base.outputs}[peer.label].terms
         for clause in clauses:
             x = peer.universe
@@ -117,24 +127,27 @@ class ScikitFuzzyEngine:
     def _add_sets(
         self, name: str, output: Variable, clauses: list[Clause], defuzzifier: Defuzzifier
     ) -> None:
+        """Add a Mamdani output, or raise NotApplicable if scikit-fuzzy lacks what it needs."""
         methods = {ours: theirs for theirs, ours in DEFUZZIFIERS.items()}
         method = methods.get(standard_name(defuzzifier, output) or "")
         if method is None:
-            raise _lacks(f"the defuzzifier '{defuzzifier.name}'", f"It has: {listing(methods)}.")
+            raise _unsupported_error(
+                f"the defuzzifier '{defuzzifier.name}'", f"It has: {listing(methods)}."
+            )
         if output.aggregation != "max":
-            raise _lacks(f"the aggregation '{output.aggregation}'")
+            raise _unsupported_error(f"the aggregation '{output.aggregation}'")
         if any(term.form == "discrete" for term in output.terms.values()):
-            raise _lacks("discrete output terms")
+            raise _unsupported_error("discrete output terms")
         peer = control.Consequent(self._universe(output, clauses), name, method)
         peer.accumulation_method = self.base.norm(output.accumulation or "max")
-        self._add(peer, clauses)
+        self._add_terms(peer, clauses)
 
     def _add_spikes(self, name: str, output: Variable, clauses: list[Clause]) -> None:
-        """Equally thin rectangles, whose centroid is the weighted average of their places."""
+        """Add a Sugeno output as thin rectangles, whose centroid is the weighted average."""
         equations = [output.equations.get(str(clause.term)) for clause in clauses]
         values = floats([x.constant for x in equations if x and not x.formula and not x.names])
         if values.size < len(clauses) or output.weighted != "average":
-            raise _lacks("Sugeno outputs other than an average of constants")
+            raise _unsupported_error("Sugeno outputs other than an average of constants")
         self.scales[name] = origin, unit = float(values.min()), float(np.ptp(values)) / _SPIKE_SLOTS
         slots: dict[object, float] = {}
         keys = list(values if output.merge == "value" else range(values.size))
@@ -150,14 +163,15 @@ class ScikitFuzzyEngine:
         self.terms |= {x: peer[str(slots[key])] for x, key in zip(clauses, keys, strict=True)}
 
     def _rule(self, rule: Rule) -> Any:
+        """Return the rule as a `skfuzzy.control.Rule`."""
         operators = {**self.base.operators, **rule.operators}
         if operators["conjunction"] in ("compensatory", "gamma-product"):
-            raise _lacks(f"the conjunction '{operators['conjunction']}'")
+            raise _unsupported_error(f"the conjunction '{operators['conjunction']}'")
         ends = []
         for clause in rule.conclusions:
             output = self.base.outputs[clause.variable]
             if not output.weighted and operators["implication"] != "min":
-                raise _lacks(f"the implication '{operators['implication']}'")
+                raise _unsupported_error(f"the implication '{operators['implication']}'")
             # A sum of strengths must stay below the spike's height, and an average allows scaling.
             summed = output.weighted and output.aggregation == "sum"
             ends.append(
@@ -168,6 +182,7 @@ class ScikitFuzzyEngine:
         return control.Rule(self._condition(rule.condition), ends, and_func=both, or_func=either)
 
     def _condition(self, part: Clause | Junction) -> Any:
+        """Return the condition as a combination of scikit-fuzzy's terms."""
         if isinstance(part, Junction):
             parts = list(map(self._condition, part.parts))
             return (
@@ -175,20 +190,22 @@ class ScikitFuzzyEngine:
                 if part.word == "not"
                 else reduce(and_ if part.word == "and" else or_, parts)
             )
-        if part != _unnegated(part):
+        if part != _without_leading_not(part):
             return ~self._condition(Clause(part.variable, part.term, part.hedges[1:]))
         output = self.base.outputs.get(part.variable)
         if output and (part.hedges or output.weighted or part not in self.terms):
-            raise _lacks(f"a way to read '{part}' in a condition")
+            raise _unsupported_error(f"a way to read '{part}' in a condition")
         return self.terms[part]
 
 
-def _unnegated(clause: Clause) -> Clause:
+def _without_leading_not(clause: Clause) -> Clause:
+    """Return the clause without any `not` at the start of its hedges."""
     hedges = clause.hedges
     while hedges[:1] == ("not",):
         hedges = hedges[1:]
     return Clause(clause.variable, clause.term, hedges)
 
 
-def _lacks(what: str, hint: str = "Choose 'mamdani' or 'sugeno'.") -> NotApplicable:
+def _unsupported_error(what: str, hint: str = "Choose 'mamdani' or 'sugeno'.") -> NotApplicable:
+    """Return the error that says that `skfuzzy.control` lacks a feature."""
     return NotApplicable(f"skfuzzy.control lacks {what}", hint, at=("methods", "inference"))

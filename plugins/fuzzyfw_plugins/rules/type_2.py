@@ -9,7 +9,7 @@ import numpy as np
 from fuzzyfw.plugin import Array, Ends, FuzzySet, NotApplicable, chunks
 from fuzzyfw.rules import Clause, Junction, Rule, RuleBase, Term, Variable
 from fuzzyfw_plugins.rules.aggregate import Aggregate
-from fuzzyfw_plugins.rules.defuzzified import outliner
+from fuzzyfw_plugins.rules.defuzzified import set_builder
 from fuzzyfw_plugins.rules.karnik_mendel import centroid_interval, mean_interval
 from fuzzyfw_plugins.rules.weighted import WeightedOutput
 
@@ -23,7 +23,7 @@ _NUMBERS_AT_ONCE = 130_000
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class IntervalRuleBase(RuleBase):
-    """Its `grades` list both layers, and its `strengths` are the upper ones."""
+    """A rule base under interval type-2 inference, held as one type-1 rule base for each layer."""
 
     lower: RuleBase
     upper: RuleBase
@@ -32,12 +32,15 @@ class IntervalRuleBase(RuleBase):
     uses_layers = True
 
     def grades(self, values: _Columns) -> dict[str, dict[str, Array]]:
+        """Return each input's grade in each term, with both layers of a vague term listed."""
         return self.upper.grades(values)
 
     def strengths(self, values: _Columns) -> Array:
+        """Return the upper end of each rule's firing interval, in the shape (rules, rows)."""
         return self.upper.strengths(values)
 
     def intervals(self, values: _Columns) -> dict[str, Ends]:
+        """Return each rule's firing interval and each output's interval, by name."""
         lower, upper = self.lower.strengths(values), self.upper.strengths(values)
         firing = {f"rule {n}": ends for n, ends in enumerate(zip(lower, upper, strict=True), 1)}
         strengths = np.nan_to_num(lower), np.nan_to_num(upper)
@@ -45,13 +48,15 @@ class IntervalRuleBase(RuleBase):
 
 
 def interval_system(base: RuleBase) -> RuleBase:
-    lower, upper = _layer(base, 0), _layer(base, 1)
+    """Return the rule base whose outputs are the middles of their type-2 intervals."""
+    lower, upper = _rule_base_for_layer(base, 0), _rule_base_for_layer(base, 1)
     reducers = {
-        name: (_sugeno if output.weighted else _mamdani)(lower, upper, name)
+        name: (_sugeno_reducer if output.weighted else _mamdani_reducer)(lower, upper, name)
         for name, output in base.outputs.items()
     }
 
     def conclude(inputs: _Columns, strongest: Array) -> _Columns:
+        """Return the middle of each output's interval, given the rules' upper strengths."""
         weakest = lower.strengths(inputs)
         if np.isnan(weakest.sum()):  # those rows get no answer anyway
             weakest = np.nan_to_num(weakest)
@@ -62,10 +67,11 @@ def interval_system(base: RuleBase) -> RuleBase:
     return IntervalRuleBase(**own, lower=lower, upper=upper, reducers=reducers).concluding(conclude)
 
 
-def _layer(base: RuleBase, side: int) -> RuleBase:
-    """The type-1 rule base that gives the lower (0) or the upper (1) bound of every grade."""
+def _rule_base_for_layer(base: RuleBase, side: int) -> RuleBase:
+    """Return the type-1 rule base that gives the lower (0) or upper (1) bound of every grade."""
 
     def bound(part: Clause | Junction, wanted: int, concluded: bool = False) -> Any:
+        """Return the condition with each vague term replaced by its `wanted` layer."""
         if isinstance(part, Junction):
             inner = wanted ^ (part.word == "not")
             return Junction(part.word, tuple(bound(x, inner) for x in part.parts))
@@ -80,6 +86,7 @@ def _layer(base: RuleBase, side: int) -> RuleBase:
         )
 
     def rule_bound(rule: Rule) -> Rule:
+        """Return the rule with each vague term replaced by the layer that this side needs."""
         ends = tuple(bound(clause, side, concluded=True) for clause in rule.conclusions)
         return replace(rule, condition=bound(rule.condition, side), conclusions=ends)
 
@@ -92,7 +99,7 @@ def _layer(base: RuleBase, side: int) -> RuleBase:
 
 
 def _with_layers(variable: Variable) -> Variable:
-    """Each vague term becomes two plain ones."""
+    """Return the variable with each vague term replaced by two plain terms, one for each layer."""
     terms: dict[str, Term] = {}
     for name, term in variable.terms.items():
         named = zip((f"{name} ({layer})" for layer in _LAYERS), term.layers or (), strict=False)
@@ -100,12 +107,14 @@ def _with_layers(variable: Variable) -> Variable:
     return replace(variable, terms=terms)
 
 
-def _mamdani(lower: RuleBase, upper: RuleBase, name: str) -> _Reducer:
+def _mamdani_reducer(lower: RuleBase, upper: RuleBase, name: str) -> _Reducer:
+    """Return the function that finds a Mamdani output's interval of centroids."""
     aggregates = Aggregate(lower, name), Aggregate(upper, name)
-    (lower_sets, _), (upper_sets, size) = map(outliner, aggregates)
+    (lower_sets, _), (upper_sets, size) = map(set_builder, aggregates)
     at_once = max(_NUMBERS_AT_ONCE // size, 256)
 
     def reduce(inputs: _Columns, weakest: Array, strongest: Array) -> Ends:
+        """Return the least and the greatest centroid in each row."""
         below, above = aggregates[0].levels(weakest), aggregates[1].levels(strongest)
         ends = np.empty((2, weakest.shape[1]))
         for part in chunks(ends.shape[1], at_once):
@@ -120,13 +129,15 @@ def _mamdani(lower: RuleBase, upper: RuleBase, name: str) -> _Reducer:
     return reduce
 
 
-def _sugeno(lower: RuleBase, upper: RuleBase, name: str) -> _Reducer:
+def _sugeno_reducer(lower: RuleBase, upper: RuleBase, name: str) -> _Reducer:
+    """Return the function that finds the interval of a Sugeno output's weighted value."""
     if upper.outputs[name].terms:
         cause = f"interval-type-2 cannot take the Tsukamoto output {name}"
         raise NotApplicable(cause, "Choose 'sugeno'.", at=("model", "variables", name))
     output = WeightedOutput(upper, name)
 
     def reduce(inputs: _Columns, weakest: Array, strongest: Array) -> Ends:
+        """Return the least and the greatest weighted average, or weighted sum, in each row."""
         values = output.values(inputs, strongest.shape[1])
         least, most = output.weights(values, weakest), output.weights(values, strongest)
         values = np.where(most > 0, values, 0.0)  # a formula may fail where its rule is off

@@ -19,7 +19,7 @@ def read_variables(
     aggregation: str | None,
     context: Context,
 ) -> tuple[dict[str, Variable], dict[str, Variable]]:
-    """The inputs and the outputs. `aggregation` serves the outputs that name none."""
+    """Return the inputs and the outputs by name. `aggregation` serves outputs that name none."""
     concluded = {clause.variable for rule in rules for clause in rule.conclusions}
     read = {clause.variable for rule in rules for clause in rule.clauses}
     inputs, outputs = {}, {}
@@ -28,7 +28,7 @@ def read_variables(
             if keys.role == "input" and name in concluded:
                 raise InputError("a rule concludes this input", "Correct the rule, or the role.")
             role = keys.role or ("output" if name in concluded else "input" if name in read else "")
-            variable = _variable(keys, role, context, written)
+            variable = _read_variable(keys, role, context, written)
             if role == "output" or variable.equations:
                 outputs[name] = _as_output(variable, keys, aggregation)
             else:
@@ -46,7 +46,10 @@ def read_variables(
     return inputs, outputs
 
 
-def _variable(keys: VariableKeys, role: str, context: Context, names: Collection[str]) -> Variable:
+def _read_variable(
+    keys: VariableKeys, role: str, context: Context, names: Collection[str]
+) -> Variable:
+    """Return a variable with its terms and range, but without the keys that only outputs have."""
     terms: dict[str, Term] = {}
     equations: dict[str, Equation] = {}
     for name, written in keys.terms.items():
@@ -74,13 +77,19 @@ def _variable(keys: VariableKeys, role: str, context: Context, names: Collection
 
 
 def _span(terms: Mapping[str, Term], equations: Mapping[str, Equation]) -> tuple[float, float]:
-    ends = [end for term in terms.values() if term.knots.size for end in _ends(term.knots.tolist())]
+    """Return the lowest and the highest of the terms' knots and the equations' constants."""
+    ends = [
+        end
+        for term in terms.values()
+        if term.knots.size
+        for end in _outer_knots(term.knots.tolist())
+    ]
     ends += [equation.constant for equation in equations.values()]
     return min(ends, default=0.0), max(ends, default=1.0)
 
 
-def _ends(knots: list[float]) -> list[float]:
-    """The outer knots, but for the foot of a vertical flank, which is one float further out."""
+def _outer_knots(knots: list[float]) -> list[float]:
+    """Return the first and the last knot. For a vertical flank, that is its top, not its foot."""
     sides = [knots[:2], knots[:-3:-1]]
     return [
         side[-1] if math.nextafter(side[0], side[-1]) == side[-1] else side[0] for side in sides
@@ -88,6 +97,7 @@ def _ends(knots: list[float]) -> list[float]:
 
 
 def _as_input(variable: Variable, keys: VariableKeys) -> Variable:
+    """Return the variable unchanged, or raise InputError if it has a key that only outputs have."""
     for key in OUTPUT_KEYS:
         if getattr(keys, key) is not None:
             hint = "Remove it, or let a rule conclude this variable."
@@ -96,6 +106,7 @@ def _as_input(variable: Variable, keys: VariableKeys) -> Variable:
 
 
 def _as_output(variable: Variable, keys: VariableKeys, aggregation: str | None) -> Variable:
+    """Return the variable with an output's keys checked and their defaults filled in."""
     weighted = keys.weighted or ("average" if variable.equations else None)
     if keys.accumulation and weighted:
         raise InputError("a weighted output has no accumulation", "Use 'aggregation'.")
@@ -122,7 +133,7 @@ def _as_output(variable: Variable, keys: VariableKeys, aggregation: str | None) 
 
 
 def _with_spikes(output: Variable) -> Mapping[str, Term]:
-    """Beside continuous terms, each single point becomes an equally thin spike within the range."""
+    """Return the output's terms. Beside continuous ones, a single point becomes a thin spike."""
     terms = dict(output.terms)
     if all(term.form == "discrete" for term in terms.values()):
         return terms
@@ -140,5 +151,6 @@ def _with_spikes(output: Variable) -> Mapping[str, Term]:
 
 
 def _is_monotone(term: Term) -> bool:
+    """Return whether a term is continuous, not constant, and only rises or only falls."""
     steps = np.diff(term.grade(term.knots))
     return term.form != "discrete" and bool((steps >= 0).all() != (steps <= 0).all())
