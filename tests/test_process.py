@@ -176,7 +176,7 @@ def test_a_full_disk_gives_one_plain_error(configs, tmp_path, how):
     assert [path.name for path in tmp_path.iterdir()] == ["printed"]
 
 
-@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+@pytest.mark.parametrize("encoding", ["cp1252", "cp1250", "ascii"])
 def test_signs_that_a_code_page_lacks_are_spelt_out(monkeypatch, encoding):
     import io
 

@@ -18,6 +18,7 @@ def program() -> int:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     for module in ("fuzzyfw.cli.commands", "fuzzyfw.api.study"):
         import_module(module)
+    import_module("fuzzyfw.cli.console").buffer_output()
     # Modules live to the end. Searching them for garbage would take a fifth of a small run.
     gc.freeze()
     try:

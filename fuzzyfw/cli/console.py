@@ -27,6 +27,17 @@ def tolerate_any_encoding() -> None:
             stream.reconfigure(errors="fuzzyfw.spell_plainly")
 
 
+def buffer_output() -> None:
+    """Give standard output a buffer if it has none, as under `python -u`.
+
+    Without one, Python drops in silence what a full disk does not take of a single write.
+    """
+    stream = sys.stdout
+    if isinstance(stream, io.TextIOWrapper) and isinstance(stream.buffer, io.FileIO):
+        raw = io.FileIO(stream.fileno(), "w", closefd=False)
+        sys.stdout = io.TextIOWrapper(io.BufferedWriter(raw), stream.encoding, line_buffering=True)
+
+
 def show(renderable: "RenderableType") -> None:
     from rich.console import Console
 

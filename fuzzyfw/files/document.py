@@ -23,15 +23,19 @@ class Document:
     review : callable, optional
         Returns warnings of what shows only when the model is run. It is called once, with a
         function from a study's keys to its working system. What it passes to `warn` is dropped.
+    finish : callable, optional
+        For a model file. It is given the keys of the whole study that uses the file, after all
+        settings are applied, and may change them or raise an InputError.
     """
 
     data: dict[str, Any]
     places: dict[KeyPath, Place] = field(default_factory=dict)
     if_replaced: dict[str, str] = field(default_factory=dict)
     review: Callable[[Any], list[str]] | None = None
+    finish: Callable[[dict[str, Any]], None] | None = None
 
     def place_of(self, keys: KeyPath) -> Place | None:
-        """Where `keys` stands, or else the nearest thing that holds it."""
+        """Return where `keys` was written, or else where the nearest key above it was."""
         prefixes = (keys[:length] for length in range(len(keys), -1, -1))
         return next((self.places[prefix] for prefix in prefixes if prefix in self.places), None)
 

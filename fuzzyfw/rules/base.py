@@ -132,7 +132,7 @@ class RuleBase(RuleEngine):
     def for_export(self, study: Mapping[str, Any]) -> Mapping[str, Any]:
         """Return the study's keys in the form that a rule format can write.
 
-        The ranges and the inference are filled in, and unusual straight terms become polylines.
+        All defaults are written out, and unusual straight terms become polylines.
         """
         variables = dict(study["model"].get("variables", {}))
         for name, variable in {**self.inputs, **self.outputs}.items():
@@ -143,9 +143,22 @@ class RuleBase(RuleEngine):
                     if term.form == "straight" and _PORTABLE_TERMS.isdisjoint(written):
                         terms[key] = {"polyline": _polyline_points(term)}
                 variables[name] = variables[name] | {"range": list(variable.range), "terms": terms}
+        for name in variables.keys() & self.outputs.keys():
+            variables[name] = {**variables[name], **self._settings_of(name, variables[name])}
         methods = dict(study.get("methods", {}))
         methods["inference"] = methods.get("inference") or self.defaults.get("inference")
-        return {**study, "model": {**study["model"], "variables": variables}, "methods": methods}
+        model = {**study["model"], **self.operators, "variables": variables}
+        return {**study, "model": model, "methods": methods}
+
+    def _settings_of(self, name: str, written: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the keys that say how an output is computed, whether written or by default."""
+        output = self.outputs[name]
+        keys = {"role": "output", "aggregation": output.aggregation, "hedges": output.hedges}
+        if output.weighted:
+            return {**keys, "weighted": output.weighted}
+        default = output.defuzzifier.name if output.defuzzifier else self.defaults["defuzzifier"]
+        sampling = {"grid": output.grid, "resolution": output.resolution}
+        return {**keys, **sampling, "defuzzifier": written.get("defuzzifier") or default}
 
 
 def _polyline_points(term: Term) -> list[list[float]]:

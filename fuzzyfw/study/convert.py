@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fuzzyfw.core.errors import InputError, Place, listing
-from fuzzyfw.core.notes import warn
+from fuzzyfw.core.notes import taking_notes, warn
 from fuzzyfw.core.parameters import FuzzyParameter
 from fuzzyfw.files.document import Document
 from fuzzyfw.files.documents.writing import dump_document
@@ -17,24 +17,30 @@ from fuzzyfw.host.models import Format
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.definition import STUDY_SUFFIXES, Definition, format_of
 from fuzzyfw.study.inputs.quantities import Exact, Interval
+from fuzzyfw.study.read_back import require_same_outputs
 from fuzzyfw.study.settings import apply_setting
 
 _WRITTEN = (*STUDY_SUFFIXES, ".xlsx")
 
 
 def convert(analysis: Analysis, target: Path, options: Mapping[str, Any] | None = None) -> None:
-    """Write `target` whole or not at all. `options` are those of its format."""
+    """Write the study as the file `target`, with the `options` of its format.
+
+    The file is first read back and compared with the study. If they differ, nothing is written.
+    """
     definition = analysis.definition
-    writer = _writer(definition, target, options or {})
+    writer = _writer_for(definition, target, options or {})
     definition.notes.repeat()
     analysis.pipeline().system()  # a study that cannot run is not handed on
-    with definition.document.placing_errors():
-        text = _as_study(analysis, target) if writer is None else as_format(analysis, writer)
-    write_atomically(target, text, backup=True)
+    with definition.document.placing_errors(), taking_notes() as notes:
+        content = _as_study(analysis, target) if writer is None else as_format(analysis, writer)
+    notes.repeat()
+    require_same_outputs(analysis, content, target, writer, notes.warnings)
+    write_atomically(target, content, backup=True)
 
 
-def _writer(definition: Definition, target: Path, options: Mapping[str, Any]) -> Format | None:
-    """None for a study."""
+def _writer_for(definition: Definition, target: Path, options: Mapping[str, Any]) -> Format | None:
+    """Return the format that writes `target`, or None if it is a study file or a workbook."""
     registry, place = definition.registry, Place(str(target))
     if os.path.realpath(target) in map(os.path.realpath, definition.files):
         raise InputError("this file is also being read", "Write to another name.", place=place)
@@ -51,24 +57,25 @@ def _writer(definition: Definition, target: Path, options: Mapping[str, Any]) ->
 
 
 def _as_study(analysis: Analysis, target: Path) -> str | bytes:
+    """Return the content of a study file or a workbook that needs no table or model file."""
     definition = analysis.definition
     folder = definition.folder
 
-    def moved(written: Any) -> Any:
-        """The paths of other studies lead from the new file."""
+    def with_moved_paths(written: Any) -> Any:
+        """Return these keys with each path of another study leading from the new file."""
         if isinstance(written, list):
-            return list(map(moved, written))
+            return list(map(with_moved_paths, written))
         if not isinstance(written, dict):
             return written
         return {
-            key: _path_from(target, folder, x) if _is_path(key, x, folder) else moved(x)
+            key: _path_from(target, folder, x) if _is_path(key, x, folder) else with_moved_paths(x)
             for key, x in written.items()
         }
 
     data = dict(definition.document.data)
     if "inputs" in data:
-        data["inputs"] = {name: moved(written) for name, written in data["inputs"].items()}
-    data["model"] = moved(data["model"])
+        data["inputs"] = {name: with_moved_paths(x) for name, x in data["inputs"].items()}
+    data["model"] = with_moved_paths(data["model"])
     if target.suffix.lower() != ".xlsx":
         return dump_document(data, target.suffix)
     from fuzzyfw.files.tables.writing import as_xlsx
@@ -78,13 +85,14 @@ def _as_study(analysis: Analysis, target: Path) -> str | bytes:
 
 
 def _is_path(key: str, value: object, folder: Path) -> bool:
-    """A model may have a key `study` of its own, whose value names no file."""
+    """Return whether a key names a study file. A model may use the key `study` for other ends."""
     with suppress(OSError):  # a formula may be too long for a path
         return key == "study" and isinstance(value, str) and (folder / value).is_file()
     return False
 
 
 def _path_from(target: Path, folder: Path, written: str) -> str:
+    """Return a path that was written in `folder` as it must be written in the file `target`."""
     whole = (folder / written).resolve()
     start = target.parent.resolve()
     if Path(written).is_absolute() or whole.anchor != start.anchor:
@@ -93,7 +101,7 @@ def _path_from(target: Path, folder: Path, written: str) -> str:
 
 
 def as_format(analysis: Analysis, writer: Format) -> str:
-    """A format is handed, as plain keys, what only the host can work out."""
+    """Return the study as the text of a format, which is given the inputs already estimated."""
     study = dict(analysis.definition.document.data)
     if (own := analysis.system.for_export(study)) is not None:
         study = dict(own)
@@ -133,6 +141,7 @@ def _estimate_inputs(study: Document, analysis: Analysis) -> None:
 
 
 def _estimate(parameter: FuzzyParameter, label: dict[str, Any]) -> dict[str, Any] | float:
+    """Return the keys for a parameter's best estimate and support, or else a plain number."""
     best, (lower, upper) = float(parameter.best), parameter.number.support
     interval = {"interval": [lower, upper]} if lower < upper else {}
     return {"value": best, **interval, **label} if interval or label else best

@@ -12,6 +12,7 @@ from fuzzyfw.core.notes import Notes, taking_notes, warn
 from fuzzyfw.files.document import Document
 from fuzzyfw.files.documents import read_document
 from fuzzyfw.files.documents.python import from_python
+from fuzzyfw.files.foreign import refuse_foreign_file
 from fuzzyfw.files.validation import check_keys, shown, validated
 from fuzzyfw.host.method import blaming, choice_of, fault_of
 from fuzzyfw.host.models import Format, Model
@@ -78,7 +79,7 @@ def read_definition(
     for keys, value in early:
         if not is_workbook or keys[0] in ("data", "scale"):
             apply_setting(document, keys, value)
-    folder, review = path.parent if path else Path(), None
+    folder, review, finish = path.parent if path else Path(), None, None
     with taking_notes() as notes, document.placing_errors():
         first_notes.repeat()
         _checked_times(document)
@@ -97,13 +98,15 @@ def read_definition(
             choice = document.data.get("model", {}).pop("format", None)
             model = _read_model(model_files, times, registry, choice)
             _warn_of_replacing(model, document, [keys for keys, _ in changes])
-            document, review = overlaid(model, document), model.review
+            document, review, finish = overlaid(model, document), model.review, model.finish
         borrowed = frozenset(document.data.get("inputs") or ()) - own
     for keys, value in changes:
         if _is_applied_last(keys):
             apply_setting(document, keys, value)
     with document.placing_errors():
         times = _checked_times(document)
+        if finish and "model" in document.data:
+            finish(document.data)
     files = (*([path] if path else []), *model_files)
     title = str(document.data.get("title") or (files[0].stem if files else "Study"))
     return Definition(
@@ -190,6 +193,7 @@ def _read_study(path: Path, registry: Registry) -> Document:
     except InputError as error:
         line = f" at line {error.place.line}" if error.place and error.place.line else ""
         reason = f" Read as YAML, it fails{line}: {error.cause}."
+    refuse_foreign_file(path)
     hint = f"Studies and models end in {listing([*STUDY_SUFFIXES, *_suffixes(registry)])}."
     cause = f"no installed format reads the suffix '{path.suffix}'"
     raise InputError(cause, hint + reason, place=Place(str(path)))
@@ -276,6 +280,7 @@ def _read_model(
         ]
     reader = readers[0]
     if reader is None or any(type(other) is not type(reader) for other in readers):
+        refuse_foreign_file(files[0])
         cause = f"no one format reads {listing(file.name for file in files)}"
         raise InputError(
             cause, f"Model files end in {listing(_suffixes(registry))}.", at=("model", "file")
@@ -283,8 +288,12 @@ def _read_model(
     if len(files) > 1 and not reader.joins_files:
         cause = f"a model in the format '{reader.name}' cannot be spread over several files"
         raise InputError(cause, "Name one at a time.", place=Place(str(files[1])))
-    with blaming(reader):
-        document = reader.read(files, times)
+    try:
+        with blaming(reader):
+            document = reader.read(files, times)
+    except InputError:
+        refuse_foreign_file(files[0])  # XMLBIF, for one, shares its suffixes with other formats
+        raise
     if not isinstance(document, Document) or not isinstance(document.data, dict):
         raise fault_of(reader, f"returned {document!r:.60}, not a Document of a study's keys")
     document.places.setdefault(("model",), Place(str(files[0])))

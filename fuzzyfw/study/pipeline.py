@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from fuzzyfw.core.errors import listing
+from fuzzyfw.core.errors import InputError, listing
 from fuzzyfw.core.notes import Notes, taking_notes, warn
 from fuzzyfw.core.parameters import FuzzyParameter, best_point
 from fuzzyfw.core.results import Run
@@ -18,6 +18,8 @@ from fuzzyfw.study.inputs.quantify import Quantifier
 from fuzzyfw.study.propagate import prepare, propagate
 from fuzzyfw.study.records import bare_record, run_record
 from fuzzyfw.study.stages import Solved, Stages, estimator_of
+
+_MOST_NAMES_WITHOUT_VALUE = 100
 
 
 class Quantified(NamedTuple):
@@ -61,6 +63,7 @@ class Pipeline:
 
         def quantify() -> Quantified:
             with self._placing_errors():
+                self._refuse_several_without_value()
                 quantifier = self.quantifier()
                 quantifier.estimates = self.stages.once(("estimates", choices.tails), dict)
                 return Quantified(quantifier.parameters(wanted), frozenset(quantifier.used))
@@ -135,6 +138,16 @@ class Pipeline:
     def _names_without_value(self) -> list[str]:
         """Return the system's parameters for which the study gives no input."""
         return [name for name in self.system().parameters if not self.study.inputs.has(name)]
+
+    def _refuse_several_without_value(self) -> None:
+        """Name all the inputs that lack a value at once. The quantifier explains a single one."""
+        if len(names := self._names_without_value()) > 1:
+            rest = len(names) - _MOST_NAMES_WITHOUT_VALUE
+            listed = ", ".join(f"'{name}'" for name in names[:_MOST_NAMES_WITHOUT_VALUE])
+            listed += f" and {rest:,} more" if rest > 0 else ""
+            hint = f"Give each under 'inputs', or as with --set inputs.{names[0]}=VALUE."
+            cause = f"each of these inputs has no value: {listed}"
+            raise InputError(cause, hint, at=("inputs", names[0]))
 
     def _placing_errors(self) -> AbstractContextManager[Any]:
         """Return a context that adds the file and line to an error in the study."""

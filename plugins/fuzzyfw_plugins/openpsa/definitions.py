@@ -52,6 +52,10 @@ class Names:
         """By a local path, a public name or a full path."""
         return self._by_path.get(scope + name) or self.by_name.get(name) or self._by_path.get(name)
 
+    def names_by_path(self) -> dict[str, str]:
+        """Return the name of each public definition in a container, by its full path."""
+        return {path: x.name for path, x in self._by_path.items() if path != x.name}
+
     def refuse_private(self, reference: Element) -> None:
         """Explain a name that was not found, if it is only out of reach."""
         if path := self._private_paths.get(reference.name):

@@ -48,12 +48,17 @@ class FlatTree:
             used = {x for text in self._written.values() for x in _names(self._parsed(text))}
             used |= set() if constraint is None else _names(self._parsed(constraint))
             tops = [name for name in self._written if name not in used]
+        self.tops: list[str] = []
         for formula in tops:
             whole = (
                 formula if constraint is None else Call("and", [formula, self._parsed(constraint)])
             )
             is_gate = isinstance(whole, str) and whole in self._written
-            self._add(whole, "top", as_it_is=is_gate)
+            self.tops.append(self._add(whole, "top", as_it_is=is_gate))
+
+    def unused_gates(self) -> list[str]:
+        """Return the model's gates that nothing added so far depends on."""
+        return [name for name in self._written if name not in self._reached]
 
     def add(self, written: object, name: str) -> str:
         """The gate or event that a formula is. If it is neither, it becomes a gate of that name."""

@@ -25,7 +25,7 @@ class Gates:
         self._houses = houses
         self._events, self._causes = events, causes
         self._written: dict[Definition, str] = {}
-        self.undeclared: set[str] = set()
+        self.undeclared: dict[str, Place] = {}
         for gate in events.by_name.values():
             if gate.kind == "gate":
                 self._add(gate.name, self.formula(gate.element.content[0], gate), gate.element)
@@ -96,7 +96,7 @@ class Gates:
         if kind not in ("", "basic-event"):
             names = [event.name for event in self._events.by_name.values() if event.kind == kind]
             raise unknown(kind, name, names, place=element.place)
-        self.undeclared.add(name)
+        self.undeclared.setdefault(name, element.place)
         return quote_name(name)
 
 

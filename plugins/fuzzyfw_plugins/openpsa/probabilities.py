@@ -106,15 +106,19 @@ class Probabilities:
 
     def _table(self, by_time: Mapping[str, Any]) -> Xml.Element:
         self._tabulated[self._name] = None
+        rows = {time: x for time, x in by_time.items() if time != "share"}
         *earlier, (_, last) = sorted(
-            ((float(time), self._number(x, highest=1.0)) for time, x in by_time.items()),
+            ((float(time), self._number(x, highest=1.0)) for time, x in rows.items()),
             key=lambda pair: pair[0],
         )
         cases = [
             node("case", node("leq", node("system-mission-time"), _float(time)), probability)
             for time, probability in earlier
         ]
-        return node("switch", *cases, last) if cases else last
+        whole = node("switch", *cases, last) if cases else last
+        if "share" in by_time:
+            return node("mul", self._number(by_time["share"], highest=1.0), whole)
+        return whole
 
     def _number(self, written: Any, highest: float) -> Xml.Element:
         written = self._followed(written)

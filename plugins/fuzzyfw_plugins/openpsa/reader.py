@@ -30,8 +30,11 @@ from fuzzyfw_plugins.openpsa.houses import align
 from fuzzyfw_plugins.openpsa.inputs import Event, Inputs
 from fuzzyfw_plugins.openpsa.merging import merged
 from fuzzyfw_plugins.openpsa.sequences import Sequences
+from fuzzyfw_plugins.openpsa.study_names import require_values, resolve_paths
 
 MISSION_TIME = 8760.0
+# The format has no place for the top of an event tree, so a written file names it in an attribute.
+TOP_ATTRIBUTE, NO_TOP = "fuzzyfw-top", "-"
 
 _FREQUENCY = Domain("a frequency", 0.0)
 
@@ -93,7 +96,7 @@ def _study(
     phased = _chosen(definitions.alignments, alignment)
     houses, phases = align(phased, definitions.events) if phased else ({}, {})
     gates = Gates(definitions.events, causes, houses)
-    top = _sole_top(gates.formulas) if definitions.dynamic["event-tree"] and not apart else {}
+    top = _top(roots, gates.formulas) if definitions.dynamic["event-tree"] and not apart else {}
     constraints = [gates.constraint(one) for one in definitions.substitutions]
     sequences = Sequences(definitions, expressions, gates, events, apart=apart)
     taken = {*definitions.events.by_name, *gates.formulas, *gates.undeclared, *events, *phases}
@@ -121,7 +124,13 @@ def _study(
     places.update((("model", "gates", name), place) for name, place in gates.places.items())
     used = [parameter.name for parameter in expressions.parameters]
     worked_in = [name for name in used if name not in taken and name not in inputs.written]
-    return Document(data, places, dict(_if_replaced(definitions, worked_in)))
+    paths, undeclared = definitions.events.names_by_path(), gates.undeclared
+
+    def finish(study: dict[str, Any]) -> None:
+        resolve_paths(study, paths)
+        require_values(study, undeclared)
+
+    return Document(data, places, dict(_if_replaced(definitions, worked_in)), finish=finish)
 
 
 def _chosen(alignments: list[Element], name: str | None) -> Element | None:
@@ -136,8 +145,14 @@ def _chosen(alignments: list[Element], name: str | None) -> Element | None:
     return alignments[names.index(name) if name else 0] if names else None
 
 
-def _sole_top(gates: Mapping[str, str]) -> dict[str, str]:
-    """The key `top` for fault trees that have just one, so that it stays an output."""
+def _top(roots: list[Element], gates: Mapping[str, str]) -> dict[str, str]:
+    """Return the key `top` of an event tree, which keeps one gate as an output, or no key.
+
+    The top is the gate that the file's attribute names, or else the only gate in no other.
+    """
+    for holder in (x for root in roots for x in root.all("attributes")):
+        for value in (x.get("value") for x in holder.children if x.name == TOP_ATTRIBUTE):
+            return {} if value == NO_TOP else {"top": value}
     used = {name for formula in gates.values() for name in names_in(formula)}
     tops = [name for name in gates if quote_name(name) not in used]
     return {"top": tops[0]} if len(tops) == 1 else {}

@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping
 from typing import Any
 from xml.etree import ElementTree as Xml
 
-from fuzzyfw.plugin import inside, unknown, warn
+from fuzzyfw.plugin import inside, listing, unknown, warn
 from fuzzyfw_plugins.openpsa.flatten import FlatGate, FlatTree
 from fuzzyfw_plugins.openpsa.naming import Naming, identifier, labelled
 from fuzzyfw_plugins.openpsa.probabilities import Probabilities, node
+from fuzzyfw_plugins.openpsa.reader import NO_TOP, TOP_ATTRIBUTE
 from fuzzyfw_plugins.openpsa.tree_writer import TreeWriter
 
 
@@ -25,6 +26,8 @@ def write_model(study: Mapping[str, Any], confidence: float) -> str:
     root = labelled(node("opsa-mef"), title)
     probabilities = Probabilities(inputs, confidence, reliabilities=flat.dual)
     if sequences:
+        top = naming[flat.tops[0]] if flat.tops else NO_TOP
+        root.append(node("attributes", node("attribute", name=TOP_ATTRIBUTE, value=top)))
         root.extend(sequences.elements(naming, reference, probabilities))
     tree = node("define-fault-tree", name=identifier(title or "FaultTree"))
     for name, gate in flat.gates.items():
@@ -39,6 +42,8 @@ def write_model(study: Mapping[str, Any], confidence: float) -> str:
         elif name not in model.get("events", ()):
             raise unknown("input", name, inputs, at=("model",))
     probabilities.warn_of_losses(study.get("times"))
+    if unused := flat.unused_gates():
+        warn(f"the file leaves out the gates that no output depends on: {listing(unused)}")
     if model.get("average"):
         warn("Open-PSA has no key for the average over time: set model.average=true to get it")
     if flat.dual:

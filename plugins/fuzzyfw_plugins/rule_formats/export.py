@@ -10,8 +10,7 @@ from fuzzyfw_plugins.rule_formats.remarks import Remark
 from fuzzyfw_plugins.rule_formats.renaming import renamed_rule
 from fuzzyfw_plugins.rule_formats.terms import Term, depends_on_inputs, is_sugeno
 
-_OPERATORS = {"conjunction": "min", "disjunction": "max", "implication": "min"}
-_DEFAULT_RESOLUTION = 101
+_OPERATORS = ("conjunction", "disjunction", "implication")
 _OPTIONAL_KEYS = (
     "label",
     "clip",
@@ -78,7 +77,10 @@ class Variable:
 
 
 class Export:
-    """Each of `rules` has all three operators, and comes with the keys that lead to it."""
+    """A rule base as the writers need it, from the keys that `RuleBase.for_export` gives.
+
+    Each of `rules` has all three operators, and comes with the keys that lead to it.
+    """
 
     def __init__(self, study: Mapping[str, Any], target: Target) -> None:
         self.target, self.study = target, study
@@ -87,10 +89,9 @@ class Export:
             kind = f"a model of the kind '{model.get('kind')}'"
             raise target.refuse(kind, ("model",), "It is a format for rule bases.")
         rules, chosen = parse_rules(model), self._chosen_methods()
-        concluded = {end.variable for rule in rules for end in rule.conclusions}
         self.names = legal_names(map(str, model["variables"]), target.legal)
         self.variables = {
-            name: self._variable(name, true_name, keys, true_name in concluded, chosen)
+            name: self._variable(name, true_name, keys, chosen)
             for (true_name, name), keys in zip(
                 self.names.items(), model["variables"].values(), strict=True
             )
@@ -115,7 +116,6 @@ class Export:
         name: str,
         true_name: str,
         written: Mapping[str, Any],
-        concluded: bool,
         chosen: dict[str, Any],
     ) -> Variable:
         keys = {key: value for key, value in written.items() if value is not None}
@@ -126,12 +126,8 @@ class Export:
         if any(depends_on_inputs(term) and not is_sugeno(term) for term in terms.values()):
             raise self.target.refuse("a term whose parameters are inputs", at)
         spelt = legal_names(terms, self.target.legal)
-        is_output = keys.get("role", "output" if concluded else "input") == "output"
-        if is_output:
-            if shared := self.study["model"].get("aggregation"):
-                keys.setdefault("aggregation", shared)
-            weighted = "weighted" in keys or any(map(is_sugeno, terms.values()))
-            keys = _weighted_keys(keys, chosen) if weighted else _mamdani_keys(keys, chosen)
+        if is_output := keys.get("role") == "output":
+            keys = (_weighted_keys if "weighted" in keys else _mamdani_keys)(keys, chosen)
         optional = {key: keys[key] for key in _OPTIONAL_KEYS if keys.get(key, False) is not False}
         true_terms = {new: old for old, new in spelt.items()}
         terms = {spelt[key]: term for key, term in terms.items()}
@@ -139,7 +135,7 @@ class Export:
 
     def _settled(self, rules: Sequence[Rule], chosen: dict[str, Any]) -> Iterator[Rule]:
         model = self.study["model"]
-        shared = {key: model.get(key) or default for key, default in _OPERATORS.items()}
+        shared = {key: model[key] for key in _OPERATORS}
         imposed = {key: chosen[key] for key in _OPERATORS if key in chosen}
         terms = {
             variable.true_name: {old: new for new, old in variable.true_terms.items()}
@@ -182,28 +178,28 @@ class Export:
                 yield Remark(name, true_name, terms, variable.optional)
 
 
-def _weighted_keys(written: dict[str, Any], chosen: dict[str, Any]) -> dict[str, Any]:
-    keys = written | (chosen if chosen["name"] == "sugeno" else {})
-    keys = {key: value for key, value in keys.items() if key not in ("resolution", "grid")}
-    return {"aggregation": "sum", "weighted": "average", **keys, "hedges": "strength"}
+def _weighted_keys(own: dict[str, Any], chosen: dict[str, Any]) -> dict[str, Any]:
+    """Return the keys of a Sugeno or Tsukamoto output under the study's chosen methods."""
+    keys = own | (chosen if chosen["name"] == "sugeno" else {})
+    return {key: value for key, value in keys.items() if key not in ("resolution", "grid")}
 
 
-def _mamdani_keys(written: dict[str, Any], chosen: dict[str, Any]) -> dict[str, Any]:
-    """`resolution` is kept only for a sampled set, and `grid` only if it is not `midpoints`."""
-    keys = {"aggregation": "max", "hedges": "term", **written}
-    if chosen["name"] == "mamdani":
-        if "resolution" in chosen and keys.get("grid") == "exact":
-            del keys["grid"]
-        keys |= chosen
-    choice = chosen.get("defuzzifier") or written.get("defuzzifier") or "centroid"
-    keys["defuzzifier"] = (
-        choice["name"] if isinstance(choice, dict) and len(choice) == 1 else choice
-    )
-    grid = keys.pop("grid", "midpoints" if "resolution" in keys else "exact")
-    resolution = keys.pop("resolution", _DEFAULT_RESOLUTION)
-    if grid == "exact":
-        return keys
-    return keys | {"resolution": resolution} | ({} if grid == "midpoints" else {"grid": grid})
+def _mamdani_keys(own: dict[str, Any], chosen: dict[str, Any]) -> dict[str, Any]:
+    """Return the keys of a Mamdani output under the study's chosen methods.
+
+    `resolution` is kept only for a sampled set, and `grid` only if it is not `midpoints`.
+    """
+    imposed = chosen if chosen["name"] == "mamdani" else {}
+    starts_sampling = "resolution" in imposed and own["grid"] == "exact"
+    keys = own | ({"grid": "midpoints"} if starts_sampling else {}) | imposed
+    choice = chosen.get("defuzzifier", own["defuzzifier"])
+    has_only_name = isinstance(choice, dict) and len(choice) == 1
+    keys["defuzzifier"] = choice["name"] if has_only_name else choice
+    if keys["grid"] == "exact":
+        del keys["resolution"]
+    if keys["grid"] in ("exact", "midpoints"):
+        del keys["grid"]
+    return keys
 
 
 def _contents(remark: Remark) -> list[str]:

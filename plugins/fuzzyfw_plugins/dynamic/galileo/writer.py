@@ -45,6 +45,8 @@ class _Writer:
         pairs = ((old, new) for old, new in zip(written, names, strict=True) if old != new[1:-1])
         if changed := [f"'{a}' as {b}" for a, b in pairs if a and a not in self.constraints]:
             warn(f"some names do not suit Galileo, and are written otherwise: {listing(changed)}")
+        if unused := sorted(self.model.gates.keys() - written):
+            warn(f"the file leaves out the gates that no output depends on: {listing(unused)}")
         if self.fuzzy:
             warn(f"only the best estimates are written of: {listing(self.fuzzy)}")
         return "".join(f"{line};\n" for line in lines)
