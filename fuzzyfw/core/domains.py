@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from fuzzyfw.core.errors import InputError
 
@@ -48,15 +48,19 @@ class Domain:
 
     @property
     def _meanings(self) -> frozenset[Meaning]:
-        """Its meaning. A parameter that serves in roles that disagree has several."""
+        """Return its meanings: one, or several for a parameter that serves in different roles."""
         if self.meaning:
             return frozenset([self.meaning])
         if self.counts:
             return frozenset(["probability" if self.counts == "failures" else "reliability"])
         return frozenset(["number" if self.lowest == -math.inf else "factor"])
 
+    def is_too_low(self, values: Any) -> Any:
+        """Return whether each value is below `lowest`, or equal to it where that is refused."""
+        return values <= self.lowest if self.open_below else values < self.lowest
+
     def __and__(self, other: "Domain") -> "Domain":
-        """The domain of a parameter that serves in both roles."""
+        """Return the domain of a parameter that serves in both roles."""
         narrower = min(self, other, key=lambda domain: (domain.highest, -domain.lowest))
         fields = (
             narrower.noun,
@@ -82,6 +86,8 @@ class Domain:
 
 @dataclass(frozen=True)
 class _SeveralMeanings(Domain):
+    """The domain of a parameter that serves in roles of different meanings."""
+
     all_meanings: frozenset[Meaning] = frozenset()
 
     @property
@@ -91,7 +97,7 @@ class _SeveralMeanings(Domain):
 
 def require_inside(domain: Domain, low: float, high: float) -> None:
     """Raise InputError if the range that the user wrote reaches outside the domain."""
-    too_low = low <= domain.lowest if domain.open_below else low < domain.lowest
+    too_low = domain.is_too_low(low)
     if too_low or high > domain.highest:
         percent = domain.highest == 1 and not too_low and 2 <= high <= 100
         hint = f"For a percentage write {high:g}%." if percent else "Correct the number."

@@ -56,6 +56,11 @@ class Evidence(ABC):
         return None
 
     @property
+    def amount(self) -> float | None:
+        """Return how much data there is, such as the exposure, or None if that has no measure."""
+        return None
+
+    @property
     @abstractmethod
     def best(self) -> Values:
         """Return the best estimate of the quantity."""
@@ -138,6 +143,11 @@ class Sample(Evidence):
 
     default_estimator = "student-t"
     sampling = "normal"
+
+    @property
+    def amount(self) -> float:
+        """Return the sample size."""
+        return self.n
 
     @property
     def best(self) -> Values:
@@ -231,6 +241,11 @@ class PassFail(Evidence):
         return "probability" if self.counts == "failures" else "reliability"
 
     @property
+    def amount(self) -> float:
+        """Return the number of trials."""
+        return self.trials
+
+    @property
     def best(self) -> Values:
         """Return the share of the trials that had the counted outcome."""
         return self.count / self.trials
@@ -275,6 +290,11 @@ class FieldRecord(Evidence):
     def meaning(self) -> Meaning:
         """Return "rate"."""
         return "rate"
+
+    @property
+    def amount(self) -> float:
+        """Return the exposure."""
+        return self.exposure
 
     @property
     def best(self) -> Values:

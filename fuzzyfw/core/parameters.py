@@ -59,15 +59,16 @@ class FuzzyParameter(NamedTuple):
 
 
 def best_point(parameters: Mapping[str, FuzzyParameter]) -> dict[str, Array]:
+    """Return each parameter's best estimate, in the shape that a system takes."""
     return as_point({name: floats(parameter.best) for name, parameter in parameters.items()})
 
 
-def loosened(layers: Iterable[AlphaCuts], bounds: Bounds) -> FuzzyNumber:
-    """The number of these layers, which then promises no more than `bounds`."""
+def with_weaker_bounds(layers: Iterable[AlphaCuts], bounds: Bounds) -> FuzzyNumber:
+    """Return the fuzzy number with these layers, marked as no more exact than `bounds`."""
     return FuzzyNumber(*(replace(cuts, bounds=loosest([cuts.bounds, bounds])) for cuts in layers))
 
 
 def bounds_of(parameters: Iterable[FuzzyParameter]) -> Bounds:
-    """How the least exact of the parameters' alpha-cuts were found."""
+    """Return the `bounds` of the least exact of the parameters' alpha-cuts."""
     found = {cuts.bounds for parameter in parameters for cuts in parameter.number.layers}
     return loosest(["exact", *found])

@@ -13,6 +13,7 @@ from fuzzyfw.core.extremes import Bounds
 from fuzzyfw.core.fuzzy.alpha_cuts import AlphaCuts, shared_levels
 from fuzzyfw.core.fuzzy.chebyshev import Flanks
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
+from fuzzyfw.core.notes import warn
 from fuzzyfw.core.system import System
 from fuzzyfw.host.method import Method, blaming, fault_of
 
@@ -31,7 +32,24 @@ def checked_number(method: Method, make: Callable[[], object]) -> FuzzyNumber:
                 levels = np.union1d(levels, _LEVELS_TRIED * cuts.height)
             if not _nested(cuts, levels):
                 raise fault_of(method, "returned cuts that are not nested intervals")
+        warn_if_layers_cross(number, f"the number that the {method.kind} '{method.name}' gave")
     return FuzzyNumber(*(_blamed_on(method, cuts) for cuts in number.layers))
+
+
+def warn_if_layers_cross(number: FuzzyNumber, subject: str) -> None:
+    """Warn if the truth layer of a vague number is anywhere above its outer layer."""
+    outer, truth = number.cuts, number.truth_cuts
+    if truth is None:
+        return
+    levels = _LEVELS_TRIED * min(truth.height, outer.height)
+    (lowest, highest), (lower, upper) = outer.at(levels), truth.at(levels)
+    slack = 1e-9 * np.maximum(np.abs(lowest), np.abs(highest))
+    sticks_out = np.any((lower < lowest - slack) | (upper > highest + slack))
+    if sticks_out or truth.height > outer.height + 1e-12:
+        warn(
+            f"the layers of {subject} cross: truth must lie inside 1 − falsity, so the result's "
+            "support and grades may not hold all of it"
+        )
 
 
 def checked_output(evaluator: Method, cuts: AlphaCuts, batch: tuple[int, ...]) -> AlphaCuts:

@@ -110,6 +110,8 @@ class Evaluator(Method):
     takes_batches: ClassVar[bool | None] = True
     bounds: ClassVar[Bounds] = "approximate"
     """The most that it promises. A result gets the looser of this and its cuts' own `bounds`."""
+    uses_estimator: ClassVar[bool] = True
+    """False if it reads each parameter's evidence itself, in place of the estimator's interval."""
 
     def accepts(self, system: System) -> bool:
         """Whether it applies to this system."""

@@ -105,7 +105,9 @@ class SharedOut(Lifetime):
     has_mttf = False
 
     def __init__(self, whole: Lifetime) -> None:
-        share = LifetimeParameter(Domain("a share", 0.0, 1.0, exact=True), monotonicity=1)
+        share = LifetimeParameter(
+            Domain("a share", 0.0, 1.0, exact=True, meaning="factor"), monotonicity=1
+        )
         vars(self).update(name=whole.name, parameters={**whole.parameters, "share": share})
         self.restored, self.has_steady_state = whole.restored, whole.has_steady_state
         self._whole = whole

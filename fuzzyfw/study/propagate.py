@@ -11,7 +11,7 @@ from fuzzyfw.core.extremes import Bounds, loosest
 from fuzzyfw.core.fuzzy.alpha_cuts import AlphaCuts, holding
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.notes import taking_notes
-from fuzzyfw.core.parameters import FuzzyParameter, best_point, bounds_of, loosened
+from fuzzyfw.core.parameters import FuzzyParameter, best_point, bounds_of, with_weaker_bounds
 from fuzzyfw.core.system import System
 from fuzzyfw.host.answers import checked_output, checked_system
 from fuzzyfw.host.defuzzifiers import Defuzzifier
@@ -91,7 +91,7 @@ def propagate(
     for name, own in layers.items():
         own[:] = (_holding_crisp(cuts, crisp[name], parameters, i) for i, cuts in enumerate(own))
     promise = loosest([evaluator.bounds, bounds_of(parameters.values())])
-    return Propagated({name: loosened(layers[name], promise) for name in crisp}, crisp)
+    return Propagated({name: with_weaker_bounds(layers[name], promise) for name in crisp}, crisp)
 
 
 def _holding_crisp(

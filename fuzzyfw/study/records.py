@@ -26,7 +26,9 @@ def run_record(solved: Solved, choices: Choices, inputs: Inputs, notes: Notes) -
     _warn_of_distant_values(outputs, choices)
     methods = {"estimator": {"name": solved.estimator}, **choices.written}
     used = {*solved.used, "evaluator", "inference", "defuzzifier"}
-    used.update(["estimator"] if "confidence" in used else [])
+    used.discard("estimator")
+    if _credit_estimator(solved, choices):
+        used.add("estimator")
     ranking = solved.system.ranking({output.name: output for output in outputs}, solved.parameters)
     return Run(
         methods,
@@ -38,6 +40,29 @@ def run_record(solved: Solved, choices: Choices, inputs: Inputs, notes: Notes) -
         ranking=ranking,
         labels=inputs.labels,
     )
+
+
+def _credit_estimator(solved: Solved, choices: Choices) -> bool:
+    """Return whether an estimator shaped the result. Warn if the chosen one was passed over."""
+    estimated = [x for x in solved.parameters.values() if "estimator" in x.methods]
+    # The estimator still serves the members of a pool, which no evaluator reads one by one.
+    if choices.evaluator.uses_estimator or any(x.origin.evidence is None for x in estimated):
+        return bool(estimated) or "estimator" in solved.used
+    gave_best = any(map(_has_best_of_estimator, estimated))
+    if choices.estimator and "estimator" in solved.used:
+        part = "gives `crisp` alone" if gave_best else "plays no part"
+        warn(
+            f"the evaluator '{choices.evaluator.name}' reads the evidence itself, so the estimator "
+            f"'{choices.estimator.name}' {part}"
+        )
+    return gave_best
+
+
+def _has_best_of_estimator(parameter: FuzzyParameter) -> bool:
+    """Return whether the parameter's best estimate differs from that of its evidence."""
+    origin = parameter.origin
+    own = origin.evidence.best if origin.evidence else parameter.best
+    return bool(np.any(parameter.best != (1 - own if origin.complemented else own)))
 
 
 def bare_record(found: CutSetSummary, choices: Choices, inputs: Inputs, notes: Notes) -> Run:

@@ -23,6 +23,7 @@ from fuzzyfw.plugin import (
 )
 
 _UNION_LEVELS = 4096
+_LEVELS_ON_A_CURVE = np.linspace(0, 1, 9)
 
 
 class LinearPool(Aggregator):
@@ -42,14 +43,14 @@ class LinearPool(Aggregator):
         weights = [weight for weight in weights if weight]
 
         def mean(*cuts: Ends) -> Ends:
-            lower, upper = (_weighted([cut[side] for cut in cuts], weights) for side in (0, 1))
+            lower, upper = (_weighted_mean([cut[side] for cut in cuts], weights) for side in (0, 1))
             return lower, upper
 
         return cut_by_cut(mean, *numbers, linear=True)
 
 
-def _weighted(values: Sequence[Array], weights: Sequence[float]) -> Array:
-    """Held within its terms, so that round-off cannot carry a mean of probabilities past 1."""
+def _weighted_mean(values: Sequence[Array], weights: Sequence[float]) -> Array:
+    """Return the weighted mean, clipped to its terms so that round-off cannot carry it past 1."""
     terms = floats(np.broadcast_arrays(*values))
     return floats(np.clip(np.tensordot(weights, terms, 1), terms.min(axis=0), terms.max(axis=0)))
 
@@ -57,8 +58,9 @@ def _weighted(values: Sequence[Array], weights: Sequence[float]) -> Array:
 class Similarity(Aggregator):
     """A weighted mean that favours the experts who agree with the others.
 
-    Formula: S = 1 − the mean absolute difference of two experts' points. An expert's agreement is
-    the mean S with the others, and RA its share of the total. The weights are βw + (1 − β)RA.
+    Formula: S = 1 − the mean absolute difference of two experts' points, which are the ends of
+    the support, the core and each cut at which a flank bends. An expert's agreement is the mean S
+    with the others, and RA its share of the total. The weights are βw + (1 − β)RA.
 
     Assumes: agreement is a sign of being right. Opinions lie in [0, 1]. Estimates have a unit, so
     their differences are divided by their whole range.
@@ -66,10 +68,10 @@ class Similarity(Aggregator):
 
     name = "similarity"
     beta: float = option(0.5, "How much the given weights count against agreement.", ge=0, le=1)
-    points: Literal[3, 4] = option(4, "Compare 4 points, or 3 for a scale of triangles.")
+    points: Literal[3, 4] = option(4, "Of a triangle, compare 4 points or 3, with the peak once.")
 
     def pool(self, numbers: Sequence[FuzzyNumber], weights: Sequence[float]) -> FuzzyNumber:
-        points = floats([self._points(number.cuts) for number in numbers])
+        points = self._points(numbers)
         if len(numbers) > 1 and np.ptp(points) > 1:
             warn("similarity is defined on [0, 1], so differences were scaled by the whole range")
             return self.pool_estimates(numbers, weights)
@@ -78,12 +80,13 @@ class Similarity(Aggregator):
     def pool_estimates(
         self, numbers: Sequence[FuzzyNumber], weights: Sequence[float]
     ) -> FuzzyNumber:
-        points = floats([self._points(number.cuts) for number in numbers])
+        points = self._points(numbers)
         return self._by_consensus(numbers, weights, points / (np.ptp(points) or 1))
 
     def _by_consensus(
         self, numbers: Sequence[FuzzyNumber], weights: Sequence[float], points: Array
     ) -> FuzzyNumber:
+        """Return the mean under weights that blend the given ones with the agreement."""
         if len(numbers) == 1:
             return numbers[0]
         similarity = 1 - np.abs(points[:, None] - points).mean(axis=-1)
@@ -92,19 +95,38 @@ class Similarity(Aggregator):
         relative = agreement / total if total > 0 else np.full(len(numbers), 1 / len(numbers))
         consensus = self.beta * floats(weights) + (1 - self.beta) * relative
         experts = map(str, range(1, len(numbers) + 1))
-        show("similarity", ["expert", *experts], _numbered(similarity))
+        show("similarity", ["expert", *experts], _numbered_rows(similarity))
         columns = ("expert", "weight", "agreement", "relative agreement", "consensus weight")
-        show("agreement", columns, _numbered(floats([weights, agreement, relative, consensus]).T))
+        show(
+            "agreement",
+            columns,
+            _numbered_rows(floats([weights, agreement, relative, consensus]).T),
+        )
         return LinearPool().pool(numbers, consensus.tolist())
 
-    def _points(self, cuts: AlphaCuts) -> list[Array]:
-        (a, d), (b, c) = cuts.support, cuts.core
-        if a.size > 1:
+    def _points(self, numbers: Sequence[FuzzyNumber]) -> Array:
+        """Return a row for each number, with the points that outline all of its layers."""
+        layers = (0, -1) if any(number.truth_cuts for number in numbers) else (0,)
+        return np.hstack([self._outlines([x.layers[i] for x in numbers]) for i in layers])
+
+    def _outlines(self, layers: Sequence[AlphaCuts]) -> Array:
+        """Return a row for each layer, with the ends of its cuts at levels that all rows share."""
+        if any(cuts.support[0].size > 1 for cuts in layers):
             raise NotApplicable("similarity cannot weigh simulated evidence", "Use linear-pool.")
-        return [a, b, c, d] if self.points == 4 else [a, (b + c) / 2, d]
+        bends = {0.0, 1.0, *(knot / cuts.height for cuts in layers for knot in cuts.knots)}
+        curves = () if all(cuts.straight for cuts in layers) else _LEVELS_ON_A_CURVE
+        shares = np.unique(np.round([*bends, *curves], 12))
+        ends = floats([np.reshape(cuts.at(shares * cuts.height), (2, -1)) for cuts in layers])
+        flanks, cores = ends[..., :-1].reshape(len(layers), -1), ends[..., -1]
+        # By convention a triangle counts as a trapezoid, with its peak twice. A pentagon does not.
+        has_one_peak = shares.size > 2 and np.allclose(cores[:, 0], cores[:, 1], 1e-12, 0)
+        if has_one_peak or self.points == 3:
+            cores = cores.mean(axis=1, keepdims=True)
+        return np.hstack([flanks, cores])
 
 
-def _numbered(rows: Array) -> list[list[str | float]]:
+def _numbered_rows(rows: Array) -> list[list[str | float]]:
+    """Return the rows for a table, each after its number from 1 on."""
     return [[str(number), *row] for number, row in enumerate(rows.tolist(), 1)]
 
 
@@ -128,9 +150,11 @@ class SugenoPool(Aggregator):
         if all(value.size == 1 for value in values):
             columns = ("estimate", "weight", self.defuzzifier.name)
             show(
-                "values of the estimates", columns, _numbered(floats([weights, np.ravel(values)]).T)
+                "values of the estimates",
+                columns,
+                _numbered_rows(floats([weights, np.ravel(values)]).T),
             )
-        return FuzzyNumber.crisp(_weighted(values, weights)[..., None])
+        return FuzzyNumber.crisp(_weighted_mean(values, weights)[..., None])
 
 
 class Union(Aggregator):
@@ -162,7 +186,7 @@ class Union(Aggregator):
 
 
 def _centre_of_union(layers: Sequence[AlphaCuts]) -> Array:
-    """At each level the union is a few intervals, whose lengths and moments add up."""
+    """Return the centroid of the union, by adding up the intervals that make it at each level."""
     area = moment = np.zeros(())
     for bottom, top in pairwise([0.0, *sorted({cuts.height for cuts in layers})]):
         alpha = bottom + (top - bottom) * (np.arange(_UNION_LEVELS) + 0.5) / _UNION_LEVELS

@@ -55,6 +55,8 @@ def oriented(measured: Measured, domain: Domain) -> Evidence:
 
 
 def estimate(estimator: Estimator, evidence: Evidence, tails: tuple[float, float]) -> Estimate:
+    """Return the estimator's interval and best estimate, checked to be valid."""
+
     def interval(below: Values, above: Values) -> tuple[Values, Values]:
         with blaming(estimator), np.errstate(all="ignore"):
             lower, upper = map(floats, estimator.interval(evidence, below, above))
@@ -70,14 +72,14 @@ def estimate(estimator: Estimator, evidence: Evidence, tails: tuple[float, float
     return Estimate(lower, best if np.ndim(best) else float(best), upper, tails, interval)
 
 
-def shaped(shape: Shape, found: Estimate, domain: Domain) -> FuzzyNumber:
-    """`found` must have been `fitted` to the domain."""
+def shape_estimate(shape: Shape, found: Estimate, domain: Domain) -> FuzzyNumber:
+    """Return the fuzzy number of an estimate that `clip_to_domain` has returned."""
     number = checked_number(shape, lambda: shape.from_estimate(found))
-    if not _passes(number.cuts, domain):
+    if not _leaves_domain(number.cuts, domain):
         return number
-    if _passes(number.layers[-1], domain):
+    if _leaves_domain(number.layers[-1], domain):
         raise fault_of(shape, f"reaches beyond the interval, though {domain}")
-    if domain.open_below and np.any(number.cuts.support[0] <= domain.lowest):
+    if np.any(domain.is_too_low(np.maximum(number.cuts.support[0], domain.lowest))):
         raise NotApplicable(f"{domain}, but its outer layer reaches that", "Narrow the interval.")
     warn(f"{domain}, so the outer layer was clipped")
 
@@ -88,13 +90,14 @@ def shaped(shape: Shape, found: Estimate, domain: Domain) -> FuzzyNumber:
     return FuzzyNumber(replace(number.cuts, ends=clipped), number.truth_cuts)
 
 
-def _passes(cuts: AlphaCuts, domain: Domain) -> bool:
+def _leaves_domain(cuts: AlphaCuts, domain: Domain) -> bool:
+    """Return whether the support reaches outside the domain by more than round-off."""
     lower, upper = cuts.support
     return bool(np.any(lower < domain.lowest - 1e-15) or np.any(upper > domain.highest + 1e-15))
 
 
-def fitted(found: Estimate, domain: Domain) -> Estimate:
-    """The estimate with every interval inside the domain and around the best estimate."""
+def clip_to_domain(found: Estimate, domain: Domain) -> Estimate:
+    """Return the estimate with every interval inside the domain and around the best estimate."""
     best = np.clip(found.best, domain.lowest, domain.highest)
 
     def fit(lower: Values, upper: Values) -> tuple[Values, Values]:
@@ -105,17 +108,18 @@ def fitted(found: Estimate, domain: Domain) -> Estimate:
 
     lower, upper = fit(found.lower, found.upper)
     if np.any((lower != found.lower) | (upper != found.upper)):
-        _tell_of_fitting(found, domain)
+        _warn_of_clipping(found, domain)
     if not np.isfinite(upper - lower).all():
         raise NotApplicable("the interval has no end", "Give both tails a probability above 0.")
-    if domain.open_below and np.any(lower <= domain.lowest):
+    if np.any(domain.is_too_low(lower)):
         raise NotApplicable(f"{domain}, but its interval reaches that", "Narrow the interval.")
     interval = found.interval
     others = interval and (lambda below, above: fit(*interval(below, above)))
     return replace(found, lower=lower, best=best, upper=upper, interval=others)
 
 
-def _tell_of_fitting(found: Estimate, domain: Domain) -> None:
+def _warn_of_clipping(found: Estimate, domain: Domain) -> None:
+    """Warn of each way in which the interval was changed by more than round-off."""
     slack = 1e-12 * np.abs(found.best)
     for end, passed in (
         (domain.lowest, found.lower < domain.lowest - 1e-15),

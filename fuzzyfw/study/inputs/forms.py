@@ -8,18 +8,21 @@ from typing import Annotated, Any, Literal
 
 import msgspec
 
+from fuzzyfw.core.domains import Meaning
 from fuzzyfw.core.errors import InputError, KeyPath, inside, unknown
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.core.results import Output, Run
 from fuzzyfw.files.validation import check_keys, shown, validated
 from fuzzyfw.host import lifetimes
+from fuzzyfw.host.answers import warn_if_layers_cross
 from fuzzyfw.host.evidence import RESERVED_KEYS, InputForm
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.study.experts import Weights
 from fuzzyfw.study.inputs.deviates import Family, of_error_factor, written_distribution
 from fuzzyfw.study.inputs.distributions import Distributions
 from fuzzyfw.study.inputs.evidence_forms import EvidenceForms, checked_values, read_evidence
+from fuzzyfw.study.inputs.meanings import NOUNS
 from fuzzyfw.study.inputs.quantities import (
     Chained,
     Exact,
@@ -41,7 +44,7 @@ _Number = Annotated[float, msgspec.Meta(ge=-_LARGEST, le=_LARGEST)]
 _Size = Annotated[float, msgspec.Meta(ge=0, le=_LARGEST)]
 _SOME = msgspec.Meta(min_length=1)
 _Several = Annotated[list[Any], _SOME]
-StatedMeaning = Literal["probability", "reliability", "rate"]
+StatedMeaning = Literal["probability", "reliability", "rate", "time"]
 
 FIELDS: Mapping[str, Any] = {
     "value": _Number,
@@ -71,7 +74,11 @@ FORMS: Mapping[tuple[str, ...], tuple[str, ...]] = {
 
 
 class FormReader:
-    """Errors carry keys from the written value on; `at` is only remembered for later ones."""
+    """Reads written inputs.
+
+    Its errors hold only the keys inside the written value, and the caller adds the rest. The path
+    `at` is stored in each form, for errors that are found later.
+    """
 
     def __init__(self, study: Mapping[str, Any], registry: Registry) -> None:
         self._written_scale = study.get("scale")
@@ -83,14 +90,16 @@ class FormReader:
 
     @cached_property
     def scale(self) -> Scale:
+        """Return the study's scale of words."""
         return Scale(self._written_scale, self._registry)
 
     @cached_property
     def exponential(self) -> lifetimes.Lifetime:
-        """The distribution that `{rate: X}` stands for."""
+        """Return the distribution that `{rate: X}` stands for."""
         return self._distributions.named("exponential")
 
     def read(self, written: Any, at: KeyPath) -> Quantity | Lifetime:
+        """Return the quantity or the lifetime that is written at `at`."""
         if isinstance(written, str):
             number = parse_number(written)
             return Named(at, written) if number is None else Exact(at, number)
@@ -101,6 +110,7 @@ class FormReader:
         if isinstance(written, FuzzyNumber):
             if not all(map(math.isfinite, written.support)):
                 raise InputError(f"{written} is not finite")
+            warn_if_layers_cross(written, "this number")
             return Written(at, written, sum(FuzzyNumber(written.layers[-1]).core) / 2)
         if isinstance(written, Output):
             return self.read(Run({}, (), (), [written], (), ()), at)
@@ -116,12 +126,11 @@ class FormReader:
         form = self._read_keys(keys, at)
         if meaning is not None:
             with inside("meaning"):
-                if not isinstance(form, Exact | Interval | Written):
-                    raise InputError("only a number or a fuzzy number takes one", "Remove it.")
-                form = replace(form, meaning=validated(meaning, StatedMeaning))
-        return _owning(form, own) if own else form
+                form = _with_meaning(form, validated(meaning, StatedMeaning))
+        return _with_own_methods(form, own) if own else form
 
     def quantity(self, written: Any, at: KeyPath, *keys: str | int) -> Quantity:
+        """Return the quantity that is written under `keys` of `at`, and refuse a lifetime."""
         with inside(*keys):
             form = self.read(written, (*at, *keys))
             if isinstance(form, Lifetime):
@@ -129,6 +138,7 @@ class FormReader:
         return form
 
     def _read_keys(self, keys: Mapping[str, Any], at: KeyPath) -> Quantity | Lifetime:
+        """Return the form that the keys make, apart from those that any input may have."""
         if keys.keys() == {"value"} and isinstance(keys["value"], FuzzyNumber | Output | Run):
             return self.read(keys["value"], at)
         run = keys["study"] if isinstance(keys.get("study"), Run) else None
@@ -141,14 +151,14 @@ class FormReader:
             ambiguous = shape == "rate" or shape in self._distributions.names
             if shape and (not ambiguous or isinstance(keys[shape], list)):
                 return Written(at, *written_number(keys, self._registry))
-            if lifetime := self._lifetime(keys, at):
+            if lifetime := self._read_lifetime(keys, at):
                 return lifetime
-        fields = self._fields(keys)
+        fields = self._checked_fields(keys)
         if "opinions" in fields or "estimates" in fields:
-            return self._pooled(fields, at)
+            return self._read_pool(fields, at)
         if "study" in fields:
             return Chained(at, fields["study"], fields.get("output"), fields.get("time"), run)
-        return _about_value(fields, at)
+        return _value_with_interval(fields, at)
 
     def _evidence_form(self, keys: Mapping[str, Any]) -> InputForm | None:
         """Return the form of evidence with these keys, unless they are a lifetime or a shape."""
@@ -156,7 +166,8 @@ class FormReader:
         taken = {"rate", "repair_time", *self._distributions.names, *self._shapes} if form else ()
         return None if all(key in taken for key in keys) else form
 
-    def _fields(self, keys: Mapping[str, Any]) -> dict[str, Any]:
+    def _checked_fields(self, keys: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the checked values of one of the `FORMS`, or say why the keys make no input."""
         for key in keys:
             if key not in FIELDS and key not in self._evidence.keys:
                 others = [*self._shapes, *self._registry.names("lifetime")]
@@ -172,28 +183,32 @@ class FormReader:
             raise InputError(cause, f"The nearest form is {{{', '.join(nearest)}}}.")
         return checked_values(keys, FIELDS)
 
-    def _lifetime(self, keys: Mapping[str, Any], at: KeyPath) -> Lifetime | None:
-        for name in (key for key in keys if key in self._distributions.names):
+    def _read_lifetime(self, keys: Mapping[str, Any], at: KeyPath) -> Lifetime | None:
+        """Return the lifetime that the keys name, or None if they name none."""
+        name = next((key for key in keys if key in self._distributions.names), None)
+        if name is not None:
             check_keys(keys, [name])
             with inside(name):
                 distribution, given = self._distributions.read(name, validated(keys[name], dict))
-                return self._with_parameters(distribution, given, (*at, name))
+                return self._read_parameters(distribution, given, (*at, name))
         if "rate" not in keys:
             return None
         check_keys(keys, ["rate", "repair_time"])
         distribution = self._distributions.named(
             "repairable" if "repair_time" in keys else "exponential"
         )
-        return self._with_parameters(distribution, keys, at)
+        return self._read_parameters(distribution, keys, at)
 
-    def _with_parameters(
+    def _read_parameters(
         self, distribution: lifetimes.Lifetime, written: Mapping[str, Any], at: KeyPath
     ) -> Lifetime:
+        """Return the lifetime with a quantity for each parameter of its distribution."""
         check_keys(written, distribution.parameters, distribution.parameters)
         quantities = {key: self.quantity(written[key], at, key) for key in distribution.parameters}
         return Lifetime(at, distribution, quantities)
 
-    def _pooled(self, fields: Mapping[str, Any], at: KeyPath) -> Pooled:
+    def _read_pool(self, fields: Mapping[str, Any], at: KeyPath) -> Pooled:
+        """Return the opinions or estimates, with their weights if there are any."""
         key = "opinions" if "opinions" in fields else "estimates"
         given = fields[key]
         items = list(given.items() if isinstance(given, dict) else enumerate(given))
@@ -219,18 +234,33 @@ def _is_whole_input(keys: Mapping[str, Any]) -> bool:
     return any({*needed} <= keys.keys() <= {*needed, *extra} for needed, extra in FORMS.items())
 
 
-def _owning(form: Any, own: Mapping[str, Any]) -> Any:
-    """An input's own methods hold for all that is written inside it."""
+def _with_meaning(form: Quantity | Lifetime, meaning: Meaning) -> Quantity:
+    """Return the form with the meaning that the study states, if that form can take one."""
+    if isinstance(form, Measured) and form.evidence.meaning:
+        if form.evidence.meaning == meaning:
+            return form
+        cause = f"this record gives {NOUNS.get(form.evidence.meaning, 'a number')} by itself"
+        raise InputError(cause, "Remove 'meaning'.")
+    if isinstance(form, Pooled | Lifetime):
+        cause = "only a number, a fuzzy number, a sample or another study's result takes one"
+        is_estimates = isinstance(form, Pooled) and not form.words
+        raise InputError(cause, "Write it beside each estimate." if is_estimates else "Remove it.")
+    return replace(form, meaning=meaning)
+
+
+def _with_own_methods(form: Any, own: Mapping[str, Any]) -> Any:
+    """Return the form with these methods chosen for it and for all that is written inside it."""
     if isinstance(form, Lifetime):
         return replace(
-            form, parameters={key: _owning(x, own) for key, x in form.parameters.items()}
+            form, parameters={key: _with_own_methods(x, own) for key, x in form.parameters.items()}
         )
     if isinstance(form, Pooled):
-        form = replace(form, members=[_owning(member, own) for member in form.members])
+        form = replace(form, members=[_with_own_methods(member, own) for member in form.members])
     return replace(form, own={**own, **form.own})
 
 
-def _about_value(fields: Mapping[str, Any], at: KeyPath) -> Exact | Interval:
+def _value_with_interval(fields: Mapping[str, Any], at: KeyPath) -> Exact | Interval:
+    """Return the `value`, with the interval that the other fields put around it."""
     value = fields["value"]
     if "spread" in fields:
         return spread_about(value, fields["spread"], at)
@@ -253,5 +283,6 @@ def _about_value(fields: Mapping[str, Any], at: KeyPath) -> Exact | Interval:
 
 
 def spread_about(value: float, spread: float, at: KeyPath) -> Interval:
+    """Return the interval value × (1 ± spread)."""
     lower, upper = sorted([value * (1 - spread), value * (1 + spread)])
     return Interval(at, lower, value, upper)

@@ -17,6 +17,9 @@ NOUNS: dict[Meaning, str] = {
     "rate": "a rate",
     "time": "a time",
 }
+OPPOSITES: dict[Meaning, Meaning] = {"probability": "reliability", "reliability": "probability"}
+"""The two meanings of an event's probability, each with its complement."""
+
 _NEAR_ONE = 1e-10
 _FAILING = "the probability of failing in one unit of time"
 _FAILURES = "the failures in one unit of time"
@@ -28,13 +31,16 @@ _CONVERSIONS: dict[tuple[Meaning, Meaning], str] = {
     ("probability", "rate"): f"it is taken for {_FAILURES}",
     ("reliability", "rate"): f"1 minus that is taken for {_FAILURES}",
 }
-"""By what is given and what is wanted: the end of the warning. Other pairs are refused."""
+"""For each given and wanted meaning, the words that end the warning. Other pairs are refused."""
 
 
-def converted(
-    parameter: FuzzyParameter, given: Meaning | None, domain: Domain, subject: str
+def convert_meaning(
+    parameter: FuzzyParameter, given: Meaning | None, domain: Domain, subject: str, advice: str = ""
 ) -> FuzzyParameter:
-    """The parameter in the domain's meaning, with a warning that starts with `subject`."""
+    """Return the parameter in the meaning that the domain needs, or refuse it.
+
+    A conversion gives a warning that starts with `subject` and ends with `advice`.
+    """
     wanted = domain._meanings
     if given is None or given not in NOUNS or wanted.isdisjoint(NOUNS) or wanted == {given}:
         return parameter
@@ -47,7 +53,7 @@ def converted(
         cause = f"{subject} {NOUNS[given]}, but the model needs {domain.noun}"
         raise InputError(cause, "Give that quantity itself.")
     consequence = _CONVERSIONS[given, needed]
-    warn(f"{subject} {NOUNS[given]}; the model needs {NOUNS[needed]}, so {consequence}")
+    warn(f"{subject} {NOUNS[given]}; the model needs {NOUNS[needed]}, so {consequence}{advice}")
     if "reliability" not in (given, needed):  # all the others count failures
         return parameter
     number, best, methods, origin = parameter
@@ -57,8 +63,39 @@ def converted(
     return FuzzyParameter(1 - number, 1 - best, methods, origin)
 
 
+def convert_chained(
+    parameter: FuzzyParameter, given: Meaning | None, domain: Domain, subject: str
+) -> FuzzyParameter:
+    """Return another study's output in the meaning that the domain needs, or refuse it.
+
+    The warnings say how `meaning` on the input changes the reading.
+    """
+    needed = event_meaning(domain)
+    if needed and given not in NOUNS:
+        warn(
+            f"{subject} a plain number, which is taken for {NOUNS[needed]}; say what it is with "
+            "`meaning: probability`, `reliability` or `rate` on this input"
+        )
+    advice = ""
+    if needed and given == OPPOSITES[needed]:
+        advice = f"; to keep it as written, as under `not`, add `meaning: {needed}` to this input"
+    return convert_meaning(parameter, given, domain, subject, advice)
+
+
+def event_meaning(domain: Domain) -> Meaning | None:
+    """Return "probability" or "reliability" if the domain needs just that, and otherwise None."""
+    return next((meaning for meaning in OPPOSITES if domain._meanings == {meaning}), None)
+
+
+def domain_for_meaning(meaning: Meaning, domain: Domain) -> Domain:
+    """Return the domain of a quantity of this meaning, before it is converted to fit `domain`."""
+    if meaning == "rate":  # it keeps the upper limit, so that an interval is clipped there
+        return replace(domain, counts=None, meaning="rate") & Domain("a rate", 0.0)
+    return Domain(NOUNS[meaning], 0.0, 1.0 if meaning in OPPOSITES else np.inf, meaning=meaning)
+
+
 def common_meaning(meanings: Iterable[Meaning | None]) -> Meaning | None:
-    """What a pool stands for. Plain numbers in it mean what the other members mean."""
+    """Return the first meaning that a member of a pool has, and refuse members that disagree."""
     known = list(dict.fromkeys(meaning for meaning in meanings if meaning in NOUNS))
     if len(known) > 1 and set(known) != {"probability", "reliability"}:
         nouns = " with ".join(NOUNS[meaning] for meaning in known if meaning)
@@ -67,8 +104,8 @@ def common_meaning(meanings: Iterable[Meaning | None]) -> Meaning | None:
     return next(iter(known), None)
 
 
-def asking_for(meaning: Meaning | None, domain: Domain) -> Domain:
-    """The domain for a pool's members, so that records of successes and of failures agree."""
+def domain_for_members(meaning: Meaning | None, domain: Domain) -> Domain:
+    """Return the domain for a pool's members, in which successes and failures count alike."""
     if meaning in ("probability", "reliability") and domain._meanings.isdisjoint(NOUNS):
         counts: Literal["failures", "successes"]
         counts = "failures" if meaning == "probability" else "successes"
@@ -76,8 +113,8 @@ def asking_for(meaning: Meaning | None, domain: Domain) -> Domain:
     return domain
 
 
-def counting(domain: Domain) -> Domain:
-    """The domain with the outcome that a pass/fail record must count for it."""
+def with_counted_outcome(domain: Domain) -> Domain:
+    """Return the domain with the outcome that a pass/fail record must count for it."""
     if domain._meanings == {"reliability"}:
         return replace(domain, counts="successes")
     if domain._meanings <= {"probability", "rate"}:

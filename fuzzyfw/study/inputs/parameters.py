@@ -7,13 +7,14 @@ from typing import Any, cast
 from fuzzyfw.core.domains import Meaning
 from fuzzyfw.core.errors import InputError, KeyPath, inside, listing, unknown
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
+from fuzzyfw.core.graphs import cycle_error
 from fuzzyfw.core.notes import warn
 from fuzzyfw.core.system import System
 from fuzzyfw.host.context import Context, Kind
 from fuzzyfw.host.lifetimes import Component
 from fuzzyfw.study.inputs.chaining import ChainedStudies
 from fuzzyfw.study.inputs.forms import FormReader
-from fuzzyfw.study.inputs.meanings import common_meaning
+from fuzzyfw.study.inputs.meanings import NOUNS, common_meaning
 from fuzzyfw.study.inputs.quantities import Chained, Lifetime, Measured, Named, Pooled, Quantity
 from fuzzyfw.study.shapes import written_number
 
@@ -21,7 +22,11 @@ DEEPEST_POOL = 50
 
 
 class Inputs(Context):
-    """A lifetime's parameters are called `pump.rate`. An alias shares its target's parameter."""
+    """The study's inputs, from which a model takes its parameters.
+
+    A lifetime's parameters have names such as `pump.rate`. An input that names another shares that
+    one's parameter.
+    """
 
     def __init__(self, chained: ChainedStudies) -> None:
         self.chained = chained
@@ -38,8 +43,8 @@ class Inputs(Context):
         shapes = definition.registry.of_kind("shape")
         self.shapes = sorted({*(x.name for x in shapes), *definition.registry.names("shape")})
         self.touched: set[str] = set()
-        self.rates: set[str] = set()
-        """The parameters that were written as `{rate: X}`, where the model asked for a number."""
+        self.meanings_by_use: dict[str, Meaning] = {}
+        """The meaning that a parameter has from where it stands, as X in `{rate: X}` is a rate."""
         self.forms: dict[str, Quantity | Lifetime] = {}
         if "scale" in definition.document.data:
             self._reader.scale  # noqa: B018 (read now, so that its faults are placed in it)
@@ -52,11 +57,11 @@ class Inputs(Context):
             if isinstance(written, str) and written in self._in_place:
                 return written
             if isinstance(written, str) and written in self.forms:
-                form = self._followed(written)[1]
+                form = self._follow_aliases(written)[1]
                 if isinstance(form, Lifetime) and form.distribution is self._reader.exponential:
                     component = self.part(written)  # a table's column of rates gives such inputs
                     rate = cast(Component, component).parameters["rate"]
-                    self.rates.add(rate)
+                    self.meanings_by_use[rate] = "rate"
                     return rate
                 return self._parameter_for(Named(("model", *at), written), name)
             form = self._reader.quantity(written, ("model", *(at or (name,))))
@@ -70,20 +75,21 @@ class Inputs(Context):
                 return self._component_of(
                     self._reader.read(written, ("model", *(at or (name,)))), name
                 )
-        name, form = self._followed(written)
+        name, form = self._follow_aliases(written)
         if name not in self.components:
             self.components[name] = self._component_of(form, name)
         return self.components[name]
 
     def lifetime(self, name: str) -> Component | None:
         if (component := self.component(name)) is None and name in self.forms:
-            name, form = self._followed(name)
+            name, form = self._follow_aliases(name)
             component = self.components[name] = self._component_of(form, name, timed=True)
         return component
 
     def _component_of(
         self, form: Quantity | Lifetime, name: str, timed: bool = False
     ) -> Component | None:
+        """Return the component for a lifetime or, where time passes, for a rate; else None."""
         timed = timed or bool(self.times)
         if timed and not isinstance(form, Lifetime) and self.meaning(form) == "rate":
             form = Lifetime(form.at, self._reader.exponential, {"rate": form})
@@ -96,7 +102,7 @@ class Inputs(Context):
         return self.chained.opened(study).system
 
     def words(self, name: str) -> str | None:
-        form = self._followed(name)[1] if name in self.forms else None
+        form = self._follow_aliases(name)[1] if name in self.forms else None
         return form.name if isinstance(form, Named) else None
 
     def number(self, written: Mapping[str, Any]) -> FuzzyNumber:
@@ -106,9 +112,11 @@ class Inputs(Context):
         return self._definition.registry.create(kind, choice)
 
     def has(self, parameter: str) -> bool:
+        """Return whether the study gives a value for this parameter."""
         return parameter in self._in_place or parameter in self.forms
 
     def quantity(self, parameter: str, noun: str = "it") -> Quantity:
+        """Return the form in which this parameter is written. `noun` names it in an error."""
         if parameter in self._in_place:
             return self._in_place[parameter]
         if parameter not in self.forms:
@@ -118,19 +126,19 @@ class Inputs(Context):
         return self.target(Named(("inputs",), parameter))[1]
 
     def target(self, alias: Named) -> tuple[str, Quantity]:
-        """The input that a name leads to."""
-        name, form = self._followed(alias.name) if alias.name in self.forms else ("", alias)
+        """Return the name and the form of the input that an alias leads to."""
+        name, form = self._follow_aliases(alias.name) if alias.name in self.forms else ("", alias)
         if isinstance(form, Named):
-            raise self._placed(unknown("input", form.name, self.forms, at=form.at))
+            raise self._with_place(unknown("input", form.name, self.forms, at=form.at))
         if isinstance(form, Lifetime):
             cause = f"'{alias.name}' is a lifetime, but a number is needed here"
-            raise self._placed(
+            raise self._with_place(
                 InputError(cause, "Give the rate or probability itself.", at=alias.at)
             )
         return name, form
 
     def meaning(self, form: Quantity, depth: int = 0) -> Meaning | None:
-        """What a quantity stands for by itself. Numbers and opinions take the model's meaning."""
+        """Return what a quantity stands for by itself, or None for plain numbers and opinions."""
         if form.meaning:
             return form.meaning
         if isinstance(form, Measured):
@@ -138,7 +146,7 @@ class Inputs(Context):
         if isinstance(form, Chained):
             return self.chained.meaning(form)
         if isinstance(form, Named) and form.name in self.forms:
-            target = self._followed(form.name)[1]
+            target = self._follow_aliases(form.name)[1]
             return None if isinstance(target, Lifetime) else self.meaning(target, depth)
         if not isinstance(form, Pooled) or depth > DEEPEST_POOL:
             return None
@@ -150,27 +158,33 @@ class Inputs(Context):
             except InputError as error:
                 del self._meanings[form]
                 error.at = (*form.at, *error.at)
-                raise self._placed(error) from None
+                raise self._with_place(error) from None
         return self._meanings[form]
 
+    def is_plain_number(self, form: Quantity) -> bool:
+        """Return whether a quantity has no meaning of its own, and is no pool of opinions."""
+        target = self.target(form)[1] if isinstance(form, Named) else form
+        return self.meaning(target) not in NOUNS and not getattr(target, "words", None)
+
     def warn_of_unused(self) -> None:
+        """Warn of the inputs that the model never asked for."""
         in_use = self.touched | self._definition.borrowed
         if unused := [name for name in self.forms if name not in in_use]:
             warn(f"the model does not use the input{'s' * (len(unused) > 1)} {listing(unused)}")
 
     @cached_property
     def labels(self) -> dict[str, str]:
-        """The study's `labels`, and over them each input's own `label`."""
+        """Return the study's `labels`, with each input's own `label` taking precedence."""
         own = {name: x.get("label") for name, x in self._written.items() if isinstance(x, dict)}
         every = self._definition.section("labels") | {name: x for name, x in own.items() if x}
         return {name: str(label) for name, label in every.items() if label}
 
     def label(self, name: str) -> str:
-        """A lifetime's parameter, such as `pump.rate`, has the label of its component."""
+        """Return the input's label, or for a parameter such as `pump.rate` its component's."""
         return self.labels.get(name) or self.labels.get(name.rpartition(".")[0], "")
 
     def _parameter_for(self, form: Quantity, name: str) -> str:
-        """A rate that serves both as a component and as a number is still one parameter."""
+        """Return the name of the form's parameter, which is the same for every use of the form."""
         if isinstance(form, Named):
             name, form = self.target(form)
         elif form not in self._names:
@@ -179,21 +193,24 @@ class Inputs(Context):
             self._in_place[name] = form
         return self._names.setdefault(form, name)
 
-    def _followed(self, name: str) -> tuple[str, Quantity | Lifetime]:
+    def _follow_aliases(self, name: str) -> tuple[str, Quantity | Lifetime]:
+        """Return the name and the form at the end of a chain of aliases, and mark them as used."""
         trail = {name: None}
         while isinstance(form := self.forms[name], Named) and form.name in self.forms:
             name = form.name
             if name in trail:
-                raise self._placed(circle_of_inputs([*trail, name], form.at))
+                raise self._with_place(circle_of_inputs([*trail], name, form.at))
             trail[name] = None
         self.touched.update(trail)
         return name, form
 
-    def _placed(self, error: InputError) -> InputError:
+    def _with_place(self, error: InputError) -> InputError:
+        """Return the error with the file and line of its keys."""
         error.place = self._definition.document.place_of(error.at)
         return error
 
 
-def circle_of_inputs(names: list[str], at: KeyPath) -> InputError:
-    cause = f"inputs refer to each other in a circle: {listing(names)}"
-    return InputError(cause, "Give one of them a value.", at=at)
+def circle_of_inputs(trail: list[str], repeated: str, at: KeyPath) -> InputError:
+    """Return the error for a trail of inputs whose last one names `repeated` again."""
+    circle = trail[trail.index(repeated) :]
+    return cycle_error("inputs", circle, hint="Give one of them a value.", at=at)

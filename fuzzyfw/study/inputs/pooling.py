@@ -8,14 +8,15 @@ import numpy as np
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import InputError, NotApplicable
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
-from fuzzyfw.core.notes import Cell, show
-from fuzzyfw.core.parameters import FuzzyParameter, Origin, bounds_of, loosened
+from fuzzyfw.core.notes import Cell, show, warn
+from fuzzyfw.core.parameters import FuzzyParameter, Origin, bounds_of, with_weaker_bounds
 from fuzzyfw.host.answers import checked_number
 from fuzzyfw.host.defuzzifiers import Defuzzifier
 from fuzzyfw.host.kinds import Aggregator, Conversion
 from fuzzyfw.study.inputs.quantities import Pooled, Written
 
 _CORNERS = ("lowest", "core from", "core to", "highest")
+_UNEQUAL_RATIO = 3
 
 
 def pool(
@@ -24,12 +25,12 @@ def pool(
     weights: Sequence[Array],
     words: Sequence[str] | None,
 ) -> FuzzyParameter:
-    """The pooled number. Its best estimate is the point of its core nearest to the mean best."""
+    """Return the pool, whose best estimate is the point of its core nearest the members' mean."""
     numbers = [member.number for member in members]
     shares = _shares(weights or [np.ones(())] * len(numbers))
     method = aggregator.pool if words else aggregator.pool_estimates
     pooled = checked_number(aggregator, lambda: method(numbers, shares))
-    pooled = loosened(pooled.layers, bounds_of(members))
+    pooled = with_weaker_bounds(pooled.layers, bounds_of(members))
     lower, upper = pooled.layers[-1].core
     if lower.ndim:  # a batch of simulated trials
         lower, upper = lower[..., None], upper[..., None]
@@ -49,8 +50,8 @@ def pool(
     return FuzzyParameter(pooled, np.clip(mean, lower, upper), methods, origin)
 
 
-def scored(pooled: FuzzyParameter, score: Defuzzifier | None) -> FuzzyParameter:
-    """Pooled opinions that stay a score, made crisp if the study chose a `score`."""
+def as_score(pooled: FuzzyParameter, score: Defuzzifier | None) -> FuzzyParameter:
+    """Return pooled opinions as a score, made crisp if the study chose a `score`."""
     if score is None:
         return pooled
     best = float(score(pooled.number))
@@ -61,7 +62,7 @@ def scored(pooled: FuzzyParameter, score: Defuzzifier | None) -> FuzzyParameter:
 def as_probability(
     pooled: FuzzyParameter, score: Defuzzifier | None, conversion: Conversion
 ) -> FuzzyParameter:
-    """The probability of failure that pooled opinions stand for."""
+    """Return the probability of failure that pooled opinions stand for."""
     methods = {**pooled.methods, "conversion": conversion.name}
     if score is None:
         number = checked_number(conversion, lambda: conversion(pooled.number))
@@ -83,7 +84,22 @@ def require_scores(opinions: Pooled) -> None:
             raise InputError(cause, hint)
 
 
+def warn_of_unequal_records(members: Sequence[FuzzyParameter]) -> None:
+    """Warn if records that count equally hold very different amounts of data."""
+    amounts: dict[type, list[float]] = {}
+    for evidence in (member.origin.evidence for member in members):
+        if evidence is not None and evidence.amount:
+            amounts.setdefault(type(evidence), []).append(evidence.amount)
+    for least, most in ((min(alike), max(alike)) for alike in amounts.values()):
+        if most > _UNEQUAL_RATIO * least:
+            warn(
+                f"these records count equally, though their exposures or sizes run from {least:g} "
+                f"to {most:g}; add them up into one record, or give `weights`"
+            )
+
+
 def _shares(weights: Sequence[Array]) -> list[float]:
+    """Return the weights, scaled to sum to 1."""
     if any(weight.size > 1 for weight in weights):
         raise NotApplicable("weights that are measured cannot be simulated", "Write them out.")
     total = sum(weight.item() for weight in weights)
@@ -93,5 +109,6 @@ def _shares(weights: Sequence[Array]) -> list[float]:
 
 
 def _corners(number: FuzzyNumber) -> list[Cell]:
+    """Return the ends of the support and of the core, in rising order."""
     (lowest, highest), core = number.support, number.core
     return [lowest, *core, highest]

@@ -1,7 +1,8 @@
 """The first stage: each parameter's fuzzy number and best estimate, under a choice of methods."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from fuzzyfw.core.errors import InputError, inside, listing
 from fuzzyfw.core.evidence import Estimate, Evidence
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.notes import Notes, repeat_about, taking_notes, warn
-from fuzzyfw.core.parameters import FuzzyParameter, Origin, loosened
+from fuzzyfw.core.parameters import FuzzyParameter, Origin, with_weaker_bounds
 from fuzzyfw.host.defuzzifiers import Defuzzifier
 from fuzzyfw.host.kinds import Aggregator, Conversion, Estimator, Shape
 from fuzzyfw.host.method import blaming
@@ -19,19 +20,23 @@ from fuzzyfw.study.choices import METHOD_KEYS, Choices, Chooser
 from fuzzyfw.study.definition import Definition
 from fuzzyfw.study.inputs import pooling
 from fuzzyfw.study.inputs.estimating import (
+    clip_to_domain,
     counted_for,
     default_estimator,
     estimate,
-    fitted,
     oriented,
-    shaped,
+    shape_estimate,
 )
 from fuzzyfw.study.inputs.forms import spread_about
 from fuzzyfw.study.inputs.meanings import (
     NOUNS,
-    asking_for,
-    converted,
-    counting,
+    OPPOSITES,
+    convert_chained,
+    convert_meaning,
+    domain_for_meaning,
+    domain_for_members,
+    event_meaning,
+    with_counted_outcome,
 )
 from fuzzyfw.study.inputs.parameters import DEEPEST_POOL, Inputs, circle_of_inputs
 from fuzzyfw.study.inputs.quantities import (
@@ -45,13 +50,17 @@ from fuzzyfw.study.inputs.quantities import (
     Written,
 )
 
-_OF_EVENTS = {"probability", "reliability"}
+_OF_EVENTS = set(OPPOSITES)
+_IMPLAUSIBLE_GAP = 0.5  # between two estimates of one probability
 _WEIGHT = Domain("a weight", 0.0, meaning="number")
 
 
 @dataclass
 class Quantifier:
-    """`observe` may replace the evidence that was written, as calibration does with a batch."""
+    """Turns a study's inputs into fuzzy parameters, under one choice of methods.
+
+    `observe` returns the evidence to use for a form. Calibration replaces it to give a batch.
+    """
 
     definition: Definition
     inputs: Inputs
@@ -63,13 +72,14 @@ class Quantifier:
     truths: Mapping[Measured, float] = field(default_factory=dict)
     """Values that replace the best estimates of the evidence as written, for calibration."""
     estimates: dict[Any, tuple[Estimate, Notes]] = field(default_factory=dict)
-    """Fitted intervals, which quantifiers with the same tails may share."""
+    """The intervals found so far, which quantifiers with the same tails may share."""
 
     def __post_init__(self) -> None:
         self._done: dict[Any, tuple[FuzzyParameter, Notes]] = {}
         self._open: list[str] = []
 
     def parameters(self, domains: Mapping[str, Domain]) -> dict[str, FuzzyParameter]:
+        """Return the fuzzy parameter for each name, in the meaning and range of its domain."""
         parameters, notes, switches, spread = {}, {}, 0, self.definition.spread
         chained: dict[str, Chained] = {}
         for name, domain in domains.items():
@@ -82,8 +92,8 @@ class Quantifier:
                     form = replace(interval, own=form.own, meaning=form.meaning)
             elif isinstance(form, Chained) and form.run is None and domain._meanings <= _OF_EVENTS:
                 chained[name] = form
-            is_rate = name in self.inputs.rates and domain._meanings != {"rate"}
-            parameters[name], notes[name] = self._remembered(form, domain, is_rate)
+            meaning = self.inputs.meanings_by_use.get(name)
+            parameters[name], notes[name] = self._with_notes(form, domain, meaning)
         repeat_about(notes)
         _warn_of_common_studies(chained)
         if switches:
@@ -91,31 +101,46 @@ class Quantifier:
             warn(f"the spread leaves alone {nouns} of exactly 0 or 1")
         return parameters
 
-    def _remembered(
-        self, form: Quantity, domain: Domain, is_rate: bool = False
+    def _with_notes(
+        self, form: Quantity, domain: Domain, meaning: Meaning | None = None
     ) -> tuple[FuzzyParameter, Notes]:
+        """Return the form's parameter and the notes taken in making it, which is done only once.
+
+        `meaning` is what the form stands for because of where it is used, if that is known.
+        """
         # A large tree gives thousands of events the same few numbers.
         plain = isinstance(form, Exact | Interval) and not (form.own or form.meaning)
-        key = form.numbers if plain else form, domain, is_rate  # type: ignore[union-attr]
+        key = form.numbers if plain else form, domain, meaning  # type: ignore[union-attr]
         if key not in self._done:
             placing_errors = self.definition.document.placing_errors()
             with taking_notes() as notes, placing_errors, inside(*form.at):
                 for own in form.own:  # a misspelt one is a fault even where it plays no part
                     self._method(form, own)
-                make = self._from_rate if is_rate else self._parameter
-                number, best, methods, origin = make(form, domain)
-                origin = replace(origin, tails=self.choices.tails)
-                self._done[key] = FuzzyParameter(number, best, methods, origin), notes
+                if meaning and domain._meanings != {meaning}:
+                    found = _converted_from(meaning, partial(self._parameter, form), domain)
+                else:
+                    found = self._parameter(form, domain)
+                origin = replace(found.origin, tails=self.choices.tails)
+                self._done[key] = FuzzyParameter(*found[:3], origin), notes
         return self._done[key]
 
+    def _member(
+        self, form: Quantity, domain: Domain, meaning: Meaning | None = None
+    ) -> FuzzyParameter:
+        """Return the parameter of a form inside another, and pass its notes on to that one."""
+        parameter, notes = self._with_notes(form, domain, meaning)
+        notes.repeat()
+        return parameter
+
     def _parameter(self, form: Quantity, domain: Domain) -> FuzzyParameter:
+        """Return the form's parameter, converted from the meaning that the study states for it."""
+        if form.meaning and domain._meanings & NOUNS.keys() - {form.meaning}:
+            return _converted_from(form.meaning, partial(self._from_form, form), domain)
+        return self._from_form(form, domain)
+
+    def _from_form(self, form: Quantity, domain: Domain) -> FuzzyParameter:
+        """Return the form's parameter, given that any stated meaning suits the domain."""
         match form:
-            case _ if form.meaning and domain._meanings & NOUNS.keys() - {form.meaning}:
-                stated = Domain(NOUNS[form.meaning], 0.0, np.inf if form.meaning == "rate" else 1.0)
-                found = self._parameter(replace(form, meaning=None), stated)
-                found = converted(found, form.meaning, domain, "this input is")
-                require_inside(domain, *found.number.support)
-                return found
             case Exact(value=value):
                 require_inside(domain, value, value)
                 return FuzzyParameter(FuzzyNumber.crisp(value), value)
@@ -125,51 +150,51 @@ class Quantifier:
                 require_inside(domain, *number.support)
                 return FuzzyParameter(number, best)
             case Interval():
-                return self._interval(form, domain)
+                return self._from_interval(form, domain)
             case Measured():
-                return self._measured(form, domain)
+                return self._from_evidence(form, domain)
+            case Pooled() if form.words:
+                return self._from_opinions(form, domain)
             case Pooled():
-                return self._pooled(form, domain)
+                return self._from_estimates(form, domain)
             case Chained():
-                output = self.inputs.chained.output(form)
-                found = FuzzyParameter(output.number, output.crisp)
-                subject = f"the {output.name} of {form.study} is"
-                found = converted(found, output.meaning, domain, subject)
-                require_inside(domain, *found.number.support)
-                return found
+                return self._from_study(form, domain)
             case Named():
-                return self._named(form, domain)
-
-    def _from_rate(self, form: Quantity, domain: Domain) -> FuzzyParameter:
-        rate = replace(domain, counts=None, meaning="rate") & Domain("a rate", 0.0)
-        return converted(self._parameter(form, rate), "rate", domain, "this input is")
+                return self._from_alias(form, domain)
 
     def _method(self, form: Quantity, key: str) -> Any:
+        """Return the form's own method for this key, or else the study's, which is then used."""
         if key in form.own:
             with inside(key):
                 return self.chooser.make(METHOD_KEYS[key], form.own[key])
         self.used.add(key)
         return getattr(self.choices, key)
 
-    def _shaped(self, form: Quantity, found: Estimate, domain: Domain) -> FuzzyParameter:
+    def _from_estimate(self, form: Quantity, found: Estimate, domain: Domain) -> FuzzyParameter:
+        """Return the parameter that the chosen shape makes of an interval."""
         shape: Shape = self._method(form, "shape")
-        return FuzzyParameter(shaped(shape, found, domain), found.best, {"shape": shape.name})
+        number = shape_estimate(shape, found, domain)
+        return FuzzyParameter(number, found.best, {"shape": shape.name})
 
-    def _interval(self, form: Interval, domain: Domain) -> FuzzyParameter:
+    def _from_interval(self, form: Interval, domain: Domain) -> FuzzyParameter:
         require_inside(domain, form.best, form.best)
-        found = fitted(Estimate(form.lower, form.best, form.upper), domain)
+        found = clip_to_domain(Estimate(form.lower, form.best, form.upper), domain)
         origin = Origin(record=form.draw and ("draw", form.draw), quantiles=form.distribution)
-        parameter = self._shaped(form, found, domain)._replace(origin=origin)
+        parameter = self._from_estimate(form, found, domain)._replace(origin=origin)
         if form.bounds == "exact":
             return parameter
-        return parameter._replace(number=loosened(parameter.number.layers, form.bounds))
+        return parameter._replace(number=with_weaker_bounds(parameter.number.layers, form.bounds))
 
-    def _measured(self, form: Measured, domain: Domain) -> FuzzyParameter:
-        evidence = self.observe(form, counting(domain))
-        meaning = counted_for(form.evidence, counting(domain)).meaning
-        estimator = self._estimator(form, evidence)
+    def _from_evidence(self, form: Measured, domain: Domain) -> FuzzyParameter:
+        counting = with_counted_outcome(domain)
+        evidence = self.observe(form, counting)
+        meaning = counted_for(form.evidence, counting).meaning
+        estimator = self._estimator_for(form, evidence)
         self.used.update(("confidence", "tails"))
-        key = form, domain, estimator
+        # Evidence that has no complement is estimated as it is, and is converted afterwards.
+        is_opposite = meaning in OPPOSITES and OPPOSITES[meaning] == event_meaning(domain)
+        own_domain = domain_for_meaning(meaning, domain) if meaning and is_opposite else domain
+        key = form, own_domain, estimator
         if key not in self.estimates:
             with taking_notes() as notes:
                 found = estimate(estimator, evidence, self.choices.tails)
@@ -177,19 +202,20 @@ class Quantifier:
                     warn(
                         f"the {estimator.name} interval has no width, as if the value were certain"
                     )
-                self.estimates[key] = fitted(found, domain), notes
+                self.estimates[key] = clip_to_domain(found, own_domain), notes
         found, notes = self.estimates[key]
         notes.repeat()
         if form in self.truths:
             truth = self.truths[form]
             truth = truth if meaning == form.evidence.meaning else 1 - truth
-            found = fitted(replace(found, best=truth), domain)
-        number, best, methods, _ = self._shaped(form, found, domain)
+            found = clip_to_domain(replace(found, best=truth), own_domain)
+        number, best, methods, _ = self._from_estimate(form, found, own_domain)
         methods = {"estimator": estimator.name, **methods}
         parameter = FuzzyParameter(number, best, methods, Origin(evidence, form))
-        return converted(parameter, meaning, domain, "this record gives")
+        return convert_meaning(parameter, meaning, domain, "this record gives")
 
-    def _estimator(self, form: Measured, evidence: Evidence) -> Estimator:
+    def _estimator_for(self, form: Measured, evidence: Evidence) -> Estimator:
+        """Return the chosen estimator if it takes this evidence, and otherwise the default."""
         own = "estimator" in form.own
         chosen: Estimator | None = (
             self._method(form, "estimator") if own else self.choices.estimator
@@ -205,44 +231,79 @@ class Quantifier:
                 raise InputError(cause, "Leave it out, or choose another.", at=("estimator",))
         return default_estimator(evidence, self.chooser)
 
-    def _inner(self, form: Quantity, domain: Domain) -> FuzzyParameter:
-        parameter, notes = self._remembered(form, domain)
-        notes.repeat()
-        return parameter
+    def _from_study(self, form: Chained, domain: Domain) -> FuzzyParameter:
+        found = self.inputs.chained.parameter(form, self.choices.tails)
+        if not form.meaning:  # a stated meaning replaces the one that the output came with
+            output = self.inputs.chained.output(form)
+            subject = f"the {output.name} of {form.study} is"
+            found = convert_chained(found, output.meaning, domain, subject)
+        require_inside(domain, *found.number.support)
+        return found
 
-    def _named(self, form: Named, domain: Domain) -> FuzzyParameter:
+    def _from_alias(self, form: Named, domain: Domain) -> FuzzyParameter:
         name, target = self.inputs.target(form)
         if name in self._open:
-            raise circle_of_inputs([*self._open, name], ())
+            raise circle_of_inputs(self._open, name, ())
         if len(self._open) > DEEPEST_POOL:
             raise InputError(f"estimates are nested beyond the limit of {DEEPEST_POOL} levels")
         self._open.append(name)
-        parameter = self._inner(target, domain)
+        parameter = self._member(target, domain)
         self._open.pop()
         return parameter
 
-    def _pooled(self, form: Pooled, domain: Domain) -> FuzzyParameter:
-        if form.words:
-            return self._from_opinions(form, domain)
-        meaning: Meaning | None = None
-        if domain._meanings != {"rate"}:  # every member can be made a rate by itself
-            meaning = self.inputs.meaning(form)
+    def _from_estimates(self, form: Pooled, domain: Domain) -> FuzzyParameter:
+        # Where a rate is needed, each member is made one by itself, whatever it stands for.
+        meaning = None if domain._meanings == {"rate"} else self.inputs.meaning(form)
         if meaning == "rate":
-            return self._from_rate(form, domain)
-        return self._pool(form, asking_for(meaning, domain))
+            return _converted_from("rate", partial(self._from_estimates, form), domain)
+        domain = domain_for_members(meaning, domain)
+        meanings = self._meanings_of_plain_members(form, domain) if meaning in OPPOSITES else {}
+        members = [self._member(x, domain, meanings.get(x)) for x in form.members]
+        if not form.weights:
+            pooling.warn_of_unequal_records(members)
+        return self._pool(form, members)
 
-    def _pool(self, form: Pooled, domain: Domain) -> FuzzyParameter:
+    def _meanings_of_plain_members(self, form: Pooled, domain: Domain) -> dict[Quantity, Meaning]:
+        """Return the plain numbers of a pool that stand for the opposite of what the model needs.
+
+        Beside a record of successes in a fault tree, a plain number may be a reliability as the
+        record is, or a probability of failure as the model needs. It is the latter unless that
+        puts it implausibly far from the records. A warning gives the reading either way.
+        """
+        needed = event_meaning(domain)
+        if not needed or OPPOSITES[needed] not in map(self.inputs.meaning, form.members):
+            return {}
+        plain = [x for x in form.members if self.inputs.is_plain_number(x)]
+        if not plain:
+            return {}
+        # Simulated evidence must not change the reading, so it is decided on what was written.
+        written = Quantifier(self.definition, self.inputs, self.chooser, self.choices)
+        best = {x: written._with_notes(x, domain)[0].best for x in form.members}
+        others = np.mean([best[x] for x in form.members if x not in plain])
+        meanings = {}
+        for member in plain:
+            gap, gap_if_opposite = abs(best[member] - others), abs(1 - best[member] - others)
+            if gap > max(_IMPLAUSIBLE_GAP, gap_if_opposite):
+                meanings[member] = OPPOSITES[needed]
+            warn(
+                f"the estimate {best[member]:.6g} is pooled with {NOUNS[OPPOSITES[needed]]} where "
+                f"the model needs {NOUNS[needed]}, and is taken for "
+                f"{NOUNS[meanings.get(member, needed)]}; give it a `meaning` to settle that"
+            )
+        return meanings
+
+    def _pool(self, form: Pooled, members: Sequence[FuzzyParameter]) -> FuzzyParameter:
+        """Return the members pooled by the chosen aggregator, under the form's weights."""
         aggregator: Aggregator = self._method(form, "aggregator")
-        members = [self._inner(member, domain) for member in form.members]
         centroid = self.chooser.built_in(Defuzzifier, "centroid")
-        weights = [centroid(self._inner(weight, _WEIGHT).number) for weight in form.weights or ()]
+        weights = [centroid(self._member(weight, _WEIGHT).number) for weight in form.weights or ()]
         return pooling.pool(aggregator, members, weights, form.words)
 
     def _from_opinions(self, form: Pooled, domain: Domain) -> FuzzyParameter:
         self.used.add("score")
-        pooled = self._pool(form, Domain())
+        pooled = self._pool(form, [self._member(word, Domain()) for word in form.members])
         if domain._meanings == {"number"}:
-            found = pooling.scored(pooled, self.choices.score)
+            found = pooling.as_score(pooled, self.choices.score)
             if domain is not _WEIGHT and "scale" not in self.definition.document.data:
                 warn("opinions stay a score from 0 to 1; for another range, write a `scale`")
         else:
@@ -252,15 +313,27 @@ class Quantifier:
                 pooling.require_scores(form)
             found = pooling.as_probability(pooled, self.choices.score, conversion)
             if not in_own_unit:
-                found = converted(found, "probability", domain, "opinions give")
+                found = convert_meaning(found, "probability", domain, "opinions give")
                 if domain._meanings == {"factor"} and domain.highest > 1:
                     warn(f"opinions give a probability of failure, which stands for {domain.noun}")
         require_inside(domain, *found.number.support)
         return found
 
 
+def _converted_from(
+    meaning: Meaning, make: Callable[[Domain], FuzzyParameter], domain: Domain
+) -> FuzzyParameter:
+    """Return the parameter that `make` gives in this meaning, converted to fit the domain."""
+    found = make(domain_for_meaning(meaning, domain))
+    found = convert_meaning(found, meaning, domain, "this input is")
+    if meaning != "rate":  # a rate has been held to the domain already
+        lower, upper = found.number.cuts.support
+        require_inside(domain, float(lower.min()), float(upper.max()))
+    return found
+
+
 def _warn_of_common_studies(events: Mapping[str, Chained]) -> None:
-    """Two sequences or posteriors of one model are seldom independent events."""
+    """Warn where events are different outputs of one study, since these are seldom independent."""
     outputs: dict[str, dict[Any, str]] = {}
     for name, form in events.items():
         outputs.setdefault(form.study, {}).setdefault((form.output, form.time), name)

@@ -21,7 +21,7 @@ class BayesianNetwork(Model):
 
     name = "bayesian-network"
     nodes: Mapping[str, Any] = option({}, "Each node's gate, noisy-OR or probability table.")
-    observed: Mapping[str, Name | bool] = option({}, "The state that each observed node is in.")
+    observed: Mapping[str, Name | float | bool] = option({}, "The state of each observed node.")
     query: Name | list[Name] | None = option(
         None, "By default the roots if anything is observed, else the nodes with no child."
     )

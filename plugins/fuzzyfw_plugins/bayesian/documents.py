@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fuzzyfw.plugin import Document, InputError, KeyPath, Place
-from fuzzyfw_plugins.bayesian.network import state_meaning
+from fuzzyfw_plugins.bayesian.network import state_for_truth
 from fuzzyfw_plugins.bayesian.rows import REST, require_probabilities, require_sum_of_one
 
 
@@ -69,7 +69,7 @@ def _root_row(node: FileNode, names: Collection[str], document: Document) -> lis
     except InputError as error:
         error.place = node.row_places.get(0, node.place)
         raise
-    yes = state_meaning(True, node.states)
+    yes = state_for_truth(True, node.states)
     rarer = (yes or 0) if row[0] == row[1] else row.index(min(row))
     document.data["inputs"][node.name] = row[rarer] / sum(row)
     document.places["inputs", node.name] = node.place

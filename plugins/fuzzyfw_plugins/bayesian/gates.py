@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzyfw.reliability import Gate
-from fuzzyfw_plugins.bayesian.network import Network, Table
+from fuzzyfw_plugins.bayesian.network import Network, ProbabilityTable
 
 Integers: TypeAlias = NDArray[np.int_]
 Argument: TypeAlias = tuple[int, Integers]
@@ -51,7 +51,7 @@ def _chain(
 
     def add_link(variables: tuple[int, ...], states: Integers) -> None:
         shape = network.reserve(variables)
-        network.add(Table(variables, np.eye(shape[-1])[states].reshape(shape)))
+        network.add(ProbabilityTable(variables, np.eye(shape[-1])[states].reshape(shape)))
 
     totals = np.array([start])
     parents: tuple[int, ...] = ()

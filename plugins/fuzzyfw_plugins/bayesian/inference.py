@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fuzzyfw.plugin import Array, chunks
 from fuzzyfw.reliability import Probabilities
 from fuzzyfw_plugins.bayesian.contraction import Contraction, Sum
-from fuzzyfw_plugins.bayesian.network import Network, Table
+from fuzzyfw_plugins.bayesian.network import Network, ProbabilityTable
 
 _CELLS_AT_ONCE = 3_000_000
 _FEW_OBSERVATIONS = 4
@@ -26,7 +26,7 @@ class Inference:
         nodes = network.nodes
         seen = {nodes[name].variable: state for name, state in observed.items()}
         asked = [nodes[name].variable for name in query]
-        self.tables = network.above([*seen, *asked])
+        self.tables = network.tables_above([*seen, *asked])
         self._slices = [
             tuple(seen.get(x, slice(None)) for x in table.variables) for table in self.tables
         ]
@@ -108,7 +108,7 @@ class Inference:
         return found
 
 
-def _filled(table: Table, events: Probabilities) -> Array:
+def _filled(table: ProbabilityTable, events: Probabilities) -> Array:
     cells = np.repeat(table.cells[..., None], events.true.shape[1], axis=-1)
     by_row = cells.reshape(-1, *cells.shape[-2:])
     for row in table.fuzzy:

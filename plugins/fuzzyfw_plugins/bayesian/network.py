@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyfw.plugin import Array, Component, InputError
+from fuzzyfw.plugin import Array, Component, InputError, Meaning, parse_number, reachable
 
 MOST_CELLS = 30_000_000
-"""Of the network's tables, and of those that inference makes from them."""
+"""The most cells in the network's tables, and in those that inference makes from them."""
 
 YES_NO = ("yes", "no")
 _AFFIRMATIVE = ("yes", "true", "t", "y", "present", "occurred", "failed", "failure")
@@ -23,13 +23,40 @@ _FAILED = ("failed", "fails", "fail", "failure", "faulty", "fault", "broken", "d
 
 
 def is_working(state: int, states: Sequence[str]) -> bool:
-    """Whether it is the one of two states in which a component works."""
+    """Return whether the names of the states tell that a component works in this one."""
     words = [word.casefold() for word in states]
-    return len(words) == 2 and (words[state] in _WORKING or words[1 - state] in _FAILED)
+    return words[state] in _WORKING or (len(words) == 2 and words[1 - state] in _FAILED)
 
 
-def state_meaning(truth: bool, states: Sequence[str]) -> int | None:
-    """Which of two states, if either, is a word for yes (or for no)."""
+def is_failed(state: int, states: Sequence[str]) -> bool:
+    """Return whether the state's own name tells that a component has failed."""
+    return states[state].casefold() in _FAILED
+
+
+def meaning_of_state(state: int, states: Sequence[str]) -> Meaning:
+    """Return what the probability of a state stands for, as far as the states' names tell.
+
+    It is a plain number where they tell nothing, and for "no", which may mean working or failed.
+    """
+    if is_working(state, states):
+        return "reliability"
+    another_works = any(is_working(other, states) for other in range(len(states)))
+    is_yes = state == state_for_truth(True, states)
+    return "probability" if is_failed(state, states) or another_works or is_yes else "number"
+
+
+def find_state(word: str, states: Sequence[str]) -> int | None:
+    """Return the index of the one state with this name, letter case or number, or else None."""
+    if word in states:
+        return states.index(word)
+    alike = [i for i, state in enumerate(states) if state.casefold() == word.casefold()]
+    if not alike and (number := parse_number(word)) is not None:  # YAML reads 2.50 as 2.5
+        alike = [i for i, state in enumerate(states) if parse_number(state) == number]
+    return alike[0] if len(alike) == 1 else None
+
+
+def state_for_truth(truth: bool, states: Sequence[str]) -> int | None:
+    """Return which of two states stands for true (or for false), or None if neither does."""
     words = [state.casefold() for state in states]
     if len(words) != 2:
         return None
@@ -57,7 +84,7 @@ class FuzzyRow(NamedTuple):
     has_rest: bool = False
 
     def cells(self, true: Array, false: Array) -> Array:
-        """[state, point], from the events' probabilities [event, point]."""
+        """Return the row as [state, point], from the events' probabilities [event, point]."""
         own = true[self.events]
         if self.shares is None:
             return np.asarray(own / own.sum(axis=0))
@@ -69,7 +96,7 @@ class FuzzyRow(NamedTuple):
         return np.asarray(cells)
 
     def derivatives(self, by_cell: Array, true: Array) -> Array:
-        """The chain rule: from derivatives by the cells to those by the row's events."""
+        """Return the derivatives by the row's events, from those by its cells."""
         if self.shares is not None:
             return np.asarray(by_cell[self.columns] - self.shares @ by_cell)
         own = true[self.events]
@@ -77,8 +104,8 @@ class FuzzyRow(NamedTuple):
         return np.asarray((by_cell - (by_cell * own).sum(axis=0) / total) / total)
 
 
-class Table(NamedTuple):
-    """`cells` has an axis for each of `variables`: the parents, then the child."""
+class ProbabilityTable(NamedTuple):
+    """A variable's table. `cells` has an axis for each of `variables`: parents, then the child."""
 
     variables: tuple[int, ...]
     cells: Array
@@ -86,7 +113,7 @@ class Table(NamedTuple):
     node: str = ""
 
 
-class Node(NamedTuple):
+class NetworkNode(NamedTuple):
     """A named variable. `kind` tells the reader of a drawing how it follows from its parents."""
 
     variable: int
@@ -97,15 +124,15 @@ class Node(NamedTuple):
 
 @dataclass
 class Network:
-    """Gates add variables of their own, so there are more variables than `nodes`.
+    """A network's variables and tables. Gates add variables that are not among the `nodes`.
 
-    An event is a probability that an input supplies. Those of roots with two states are
-    `failures`, or `successes` in a state such as "works".
+    An event is a probability that an input supplies. It is among the `successes` in a state such
+    as "works", and the `failures` in a state such as "failed" or otherwise at a two-state root.
     """
 
-    nodes: dict[str, Node] = field(default_factory=dict)
+    nodes: dict[str, NetworkNode] = field(default_factory=dict)
     sizes: list[int] = field(default_factory=list)
-    tables: dict[int, Table] = field(default_factory=dict)
+    tables: dict[int, ProbabilityTable] = field(default_factory=dict)
     events: dict[str | int, int] = field(default_factory=dict)
     sources: list[str | Component] = field(default_factory=list)
     failures: set[int] = field(default_factory=set)
@@ -113,10 +140,12 @@ class Network:
     _cells: int = 0
 
     def variable(self, size: int) -> int:
+        """Add a variable with so many states, and return its number."""
         self.sizes.append(size)
         return len(self.sizes) - 1
 
     def event(self, source: str | Component) -> int:
+        """Return the number of the event for this parameter or component, adding it if new."""
         key = source if isinstance(source, str) else id(source)
         if key not in self.events:
             self.events[key] = len(self.sources)
@@ -124,7 +153,7 @@ class Network:
         return self.events[key]
 
     def reserve(self, variables: Sequence[int]) -> tuple[int, ...]:
-        """The shape of a table that is about to be made, if there is room for it."""
+        """Return the shape of a new table, or refuse it if it would pass the limit on cells."""
         shape = tuple(self.sizes[variable] for variable in variables)
         self._cells += math.prod(shape)
         if self._cells > MOST_CELLS:
@@ -132,14 +161,11 @@ class Network:
             raise InputError(cause, "Use gates or noisy-OR, or for gates alone a fault tree.")
         return shape
 
-    def add(self, table: Table) -> None:
+    def add(self, table: ProbabilityTable) -> None:
+        """Make this the table of its last variable."""
         self.tables[table.variables[-1]] = table
 
-    def above(self, variables: Iterable[int]) -> list[Table]:
-        """The tables of these variables and their ancestors. No other table can affect them."""
-        found, waiting = set(), list(variables)
-        while waiting:
-            if (variable := waiting.pop()) not in found:
-                found.add(variable)
-                waiting += self.tables[variable].variables[:-1]
+    def tables_above(self, variables: Iterable[int]) -> list[ProbabilityTable]:
+        """Return the tables of these variables and their ancestors, which alone affect them."""
+        found = reachable(variables, lambda variable: self.tables[variable].variables[:-1])
         return [self.tables[variable] for variable in sorted(found)]

@@ -2,22 +2,32 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import numpy as np
 
-from fuzzyfw.plugin import Context, InputError, KeyPath, floats, inside, listing, unknown
+from fuzzyfw.plugin import (
+    Context,
+    InputError,
+    KeyPath,
+    cycle_error,
+    find_cycle,
+    floats,
+    inside,
+    listing,
+    unknown,
+)
 from fuzzyfw.reliability import GateParser, Structure
 from fuzzyfw_plugins.bayesian.gates import Argument, add_gate, add_worst_of
 from fuzzyfw_plugins.bayesian.network import (
     YES_NO,
     FuzzyRow,
     Network,
-    Node,
-    Table,
+    NetworkNode,
+    ProbabilityTable,
+    find_state,
     is_working,
-    state_meaning,
+    state_for_truth,
 )
 from fuzzyfw_plugins.bayesian.rows import TableReader
 
@@ -63,10 +73,9 @@ class NetworkReader:
         for name, written in observed.items():
             states = self._node(name, ("observed", name)).states
             word = _word(written)
-            alike = [i for i, state in enumerate(states) if state.casefold() == word.casefold()]
-            truth = _TRUTHS.get(word.casefold())
-            state = None if truth is None else state_meaning(truth, states)
-            state = states.index(word) if word in states else alike[0] if len(alike) == 1 else state
+            state, truth = find_state(word, states), _TRUTHS.get(word.casefold())
+            if state is None and truth is not None:
+                state = state_for_truth(truth, states)
             if state is None:
                 cause = f"the node '{name}' has no state '{word}'"
                 raise InputError(cause, f"Its states are {listing(states)}.", at=("observed", name))
@@ -114,13 +123,13 @@ class NetworkReader:
         if name in self._context.inputs and not (isinstance(table, list) and name in table):
             hint = f"Rename one or, to override a root's cell, call the input '{name}={words[0]}'."
             raise InputError(f"'{name}' is both an input and a node", hint)
-        self.network.nodes[name] = Node(self.network.variable(len(words)), words)
+        self.network.nodes[name] = NetworkNode(self.network.variable(len(words)), words)
 
-    def _node(self, name: str, at: KeyPath) -> Node:
+    def _node(self, name: str, at: KeyPath) -> NetworkNode:
         if name not in self.network.nodes:
             if name not in self._context.inputs:
                 raise unknown("node or input", name, [*self._written, *self._context.inputs], at=at)
-            self.network.nodes[name] = Node(self.network.variable(2), YES_NO)
+            self.network.nodes[name] = NetworkNode(self.network.variable(2), YES_NO)
             self._add_root(name, name, ())
         return self.network.nodes[name]
 
@@ -128,7 +137,7 @@ class NetworkReader:
         context, network = self._context, self.network
         source = context.component(written, name, at=at) or context.parameter(written, name, at=at)
         row = FuzzyRow(0, [0], [network.event(source)], np.zeros(2), floats([0, 1]), "", True)
-        network.add(Table((network.nodes[name].variable,), np.zeros(2), [row], name))
+        network.add(ProbabilityTable((network.nodes[name].variable,), np.zeros(2), [row], name))
         network.failures.update(row.events)
 
     def _add_node(self, name: str, written: Any) -> None:
@@ -151,17 +160,18 @@ class NetworkReader:
             where = (lambda i: (*at, form, i)) if parents else (lambda _: (*at, form))
             reader.add(node.variable, parents, rows, where)
             if not parents and len(node.states) == 2:
-                self._mark_outcomes(node)
+                self._mark_failures(node)
         else:
             parents = self._add_noisy(name, form, written, reader)
         self.network.nodes[name] = node._replace(parents=parents, kind=_KINDS[form] * bool(parents))
 
-    def _mark_outcomes(self, root: Node) -> None:
+    def _mark_failures(self, root: NetworkNode) -> None:
+        """Mark the inputs of a two-state root as failures, unless their state is a working one."""
         network = self.network
         for row in network.tables[root.variable].fuzzy:
             for state, event in zip(row.columns, row.events, strict=True):
-                works = is_working(state, root.states)
-                (network.successes if works else network.failures).add(event)
+                if not is_working(state, root.states):
+                    network.failures.add(event)
 
     def _rows(self, name: str, parents: Sequence[str], table: Any, at: KeyPath) -> list[Any]:
         needed = math.prod(len(self._node(parent, at[:-1]).states) for parent in parents)
@@ -202,8 +212,7 @@ class NetworkReader:
         if text in self.network.nodes or text in self._context.inputs or not word:
             name, word = text, ""
         states = self._node(name, at).states
-        true = states.index(word) if word in states else None
-        true = true if word else state_meaning(True, states)
+        true = find_state(word, states) if word else state_for_truth(True, states)
         if true is None:
             cause = f"'{text}' does not tell which state of '{name}' counts"
             raise InputError(cause, f"Write {listing(f'{name}={x}' for x in states)}.", at=at)
@@ -240,16 +249,16 @@ class NetworkReader:
             if gate.name:
                 nested = any(names[i] != names[i][:1] for i in gate.arguments)
                 kind = f"at least {gate.k}" if gate.k else gate.connective
-                network.nodes[gate.name] = Node(child, YES_NO, parents, "gates" if nested else kind)
+                network.nodes[gate.name] = NetworkNode(
+                    child, YES_NO, parents, "gates" if nested else kind
+                )
 
     def _refuse_cycles(self) -> None:
-        try:
-            TopologicalSorter({name: x.parents for name, x in self.network.nodes.items()}).prepare()
-        except CycleError as error:
-            cycle = error.args[1]
-            cause = f"these nodes form a cycle, each a parent of the next: {listing(cycle)}"
-            hint = f"Take '{cycle[0]}' out of the parents of '{cycle[1]}'."
-            raise InputError(cause, hint, at=self._at[cycle[1]]) from None
+        """Raise InputError if a node is among its own ancestors."""
+        nodes = self.network.nodes
+        if cycle := find_cycle(nodes, lambda name: nodes[name].parents):
+            hint = f"Take '{cycle[1 % len(cycle)]}' out of the parents of '{cycle[0]}'."
+            raise cycle_error("nodes", cycle, hint=hint, at=self._at[cycle[0]])
 
 
 def _form(written: Any) -> str:

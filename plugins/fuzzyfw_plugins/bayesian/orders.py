@@ -14,7 +14,7 @@ _CHEAP = 100_000  # cells
 _HUB, _MOST_HUB_PAIRS = 15, 10_000  # opt_einsum is slow on variables that many tables hold
 
 
-class Plan:
+class ContractionOrder:
     """Tables are numbered as their `scopes`. Each of the `pairs` makes the next table."""
 
     def __init__(self, scopes: Sequence[Scope], sizes: Sequence[int]) -> None:
@@ -45,7 +45,7 @@ class Plan:
         return made
 
 
-def best_plan(scopes: Sequence[Scope], sizes: Sequence[int]) -> Plan:
+def best_plan(scopes: Sequence[Scope], sizes: Sequence[int]) -> ContractionOrder:
     """opt_einsum's order suits gates and most networks, but can go far astray on large ones."""
     uses = Counter(variable for scope in scopes for variable in scope)
     if sum(count**2 for count in uses.values() if count > _HUB) > _MOST_HUB_PAIRS:
@@ -53,19 +53,19 @@ def best_plan(scopes: Sequence[Scope], sizes: Sequence[int]) -> Plan:
     plan = _greedy(scopes, sizes)
     if plan.total_cells() <= _CHEAP:
         return plan
-    return min(plan, _by_elimination(scopes, sizes), key=Plan.total_cells)
+    return min(plan, _by_elimination(scopes, sizes), key=ContractionOrder.total_cells)
 
 
-def _greedy(scopes: Sequence[Scope], sizes: Sequence[int]) -> Plan:
-    plan, waiting = Plan(scopes, sizes), list(range(len(scopes)))
+def _greedy(scopes: Sequence[Scope], sizes: Sequence[int]) -> ContractionOrder:
+    plan, waiting = ContractionOrder(scopes, sizes), list(range(len(scopes)))
     for places in greedy([*map(frozenset, scopes)], frozenset(), dict(enumerate(sizes))):
         waiting.append(plan.multiply(*(waiting.pop(x) for x in sorted(places, reverse=True))))
     return plan
 
 
-def _by_elimination(scopes: Sequence[Scope], sizes: Sequence[int]) -> Plan:
+def _by_elimination(scopes: Sequence[Scope], sizes: Sequence[int]) -> ContractionOrder:
     """Sum out next the variable whose tables together have the fewest cells."""
-    plan = Plan(scopes, sizes)
+    plan = ContractionOrder(scopes, sizes)
 
     def weight(variable: int) -> int:
         clique = {other for table in plan.holders[variable] for other in plan.scopes[table]}

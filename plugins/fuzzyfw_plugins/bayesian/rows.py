@@ -15,7 +15,13 @@ from fuzzyfw.plugin import (
     parse_number,
     warn,
 )
-from fuzzyfw_plugins.bayesian.network import FuzzyRow, Network, Table, is_working
+from fuzzyfw_plugins.bayesian.network import (
+    FuzzyRow,
+    Network,
+    ProbabilityTable,
+    is_failed,
+    is_working,
+)
 
 REST = "rest"
 _EXACT = 1e-6  # files written in single precision are off by 1e-7
@@ -71,7 +77,7 @@ class TableReader:
                 cells[index] = found
         totals = cells.sum(axis=1, keepdims=True)
         cells /= np.where(totals > 0, totals, 1.0)
-        self._network.add(Table(variables, cells.reshape(shape), fuzzy, self._node))
+        self._network.add(ProbabilityTable(variables, cells.reshape(shape), fuzzy, self._node))
 
     def _row(self, written: Any, index: int, given: str, at: KeyPath) -> FuzzyRow | Array:
         listed, size = isinstance(written, list), len(self._states)
@@ -138,7 +144,12 @@ class TableReader:
             cause = f"a lifetime gives the probability of being failed, not that of {name}"
             hint = f"Move it to the other cell, and write `{REST}` in this one."
             raise InputError(cause, hint, at=at)
-        return self._network.event(source)
+        event = self._network.event(source)
+        if is_working(state, self._states):
+            self._network.successes.add(event)
+        elif is_failed(state, self._states):
+            self._network.failures.add(event)
+        return event
 
 
 def _is_plain(row: Any, size: int) -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from fuzzyfw.plugin import (
     FuzzyParameter,
     InputError,
     Link,
+    Meaning,
     Output,
     Point,
     Ranking,
@@ -24,11 +24,12 @@ from fuzzyfw.plugin import (
 )
 from fuzzyfw.reliability import Events, Probabilities
 from fuzzyfw_plugins.bayesian.inference import Inference
-from fuzzyfw_plugins.bayesian.network import Network, is_working, state_meaning
+from fuzzyfw_plugins.bayesian.network import Network, meaning_of_state, state_for_truth
 from fuzzyfw_plugins.bayesian.posteriors import Posteriors
 from fuzzyfw_plugins.bayesian.rows import REST, require_sum_of_one
 
-# A record counts what it is written with: `successes` may be the detections of an alarm.
+# Where a state's name tells nothing, a record counts what it is written with, since
+# `successes` may be the detections of an alarm.
 _CELL = Domain("a probability", 0.0, 1.0, meaning="factor")
 _WORKS = Domain("a reliability", 0.0, 1.0, "successes")
 _MOST_OBSERVATIONS_SIFTED = 30
@@ -95,12 +96,8 @@ class NetworkSystem(System):
     def check(self) -> None:
         self._require_possible(self._any_point())
 
-    def meaning_of(self, output: str) -> Literal["probability", "reliability", "number"]:
-        """A "no" may stand for failing or for working, so it is passed on as it is."""
-        state, states = self._states[output]
-        if is_working(state, states):
-            return "reliability"
-        return "number" if state == state_meaning(False, states) else "probability"
+    def meaning_of(self, output: str) -> Meaning:
+        return meaning_of_state(*self._states[output])
 
     def ranking(
         self, outputs: Mapping[str, Output], parameters: Mapping[str, FuzzyParameter]
@@ -119,7 +116,7 @@ class NetworkSystem(System):
             posteriors = floats([outputs[name].crisp for name in names])
             with np.errstate(all="ignore"):
                 ratios = posteriors / priors[own]
-            state = state_meaning(True, nodes[node].states)
+            state = state_for_truth(True, nodes[node].states)
             i = int(np.nan_to_num(ratios).argmax()) if state is None else state
             rows.append((names[i], float(priors[own][i]), float(posteriors[i]), float(ratios[i])))
         order, *cells = zip(*sorted(rows, key=lambda row: -outputs[row[0]].value), strict=True)

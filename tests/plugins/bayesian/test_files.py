@@ -57,7 +57,7 @@ def test_pyagrum_orders_a_table_in_its_own_way(tmp_path):
         (BIF, "(stops, <5)", "(stop, <5)", ":13: .*'pump' has no state 'stop'"),
         (BIF, "(stops, <5)", "(stops, 5+)", ":13: .*given twice"),
         (BIF, "default 0.01, 0.99;", "", r"no row for \(works, none\)"),
-        (BIF, "( pump ) { table 0.9, 0.1", "( pump | alarm ) { default 0.9, 0.1", "cycle"),
+        (BIF, "( pump ) { table 0.9, 0.1", "( pump | alarm ) { default 0.9, 0.1", "circle"),
         (BIF, "0.8 0.1", "0.8 nan", "'nan' among the probabilities of 'alarm'"),
         (XDSL, "0.7 0.3<", "0.7<", ":21: .*'alarm' has 7 values here, not 8"),
         (XDSL, "deterministic", "decision", "'spill' is of the kind <decision>"),

@@ -162,7 +162,7 @@ def root(*cells):
         ({"n": {"parents": ["x"], "table": [0.1, [0.5, 0.6]]}}, {}, "'n' given x=no sum to 1.1"),
         ({"n": {"parents": ["x"], "table": [0.1]}}, {}, "'n' has 1 rows, not 2"),
         ({"n": {"parents": ["y"], "table": [0, 1]}}, {}, "unknown node or input 'y'"),
-        ({"n": {"parents": ["m"], "table": [0, 1]}, "m": "or(x, n)"}, {}, "cycle.*(n, m|m, n)"),
+        ({"n": {"parents": ["m"], "table": [0, 1]}, "m": "or(x, n)"}, {}, "circle: n -> m -> n"),
         ({"n": "or(x, m)", "m": "not(n)"}, {}, r"model\.nodes\..*circle: n, m"),
         ({"n": {"parent": ["x"], "table": [0, 1]}}, {}, "Did you mean 'parents'"),
         ({**root(1, 0, 0), "g": "or(n, x)"}, {}, "Write n=a, n=b, n=c"),
@@ -194,14 +194,49 @@ def test_a_dense_network_is_refused():
         load(nodes, inputs)
 
 
-def test_the_second_order_gives_the_same_posteriors(monkeypatch):
-    network = RandomNetwork(3, size=9)
-    keys = {"observed": {"n8": network.states["n8"][0]}, "query": [*network.states]}
+def test_the_second_order_agrees_with_brute_force(monkeypatch):
+    network = RandomNetwork(3, size=7)
+    observed = {"n6": network.states["n6"][0]}
     inputs = {name: ends[0] for name, ends in network.ranges.items()}
-    first = outputs(network.nodes, inputs, **keys)
     monkeypatch.setattr(orders, "_greedy", orders._by_elimination)
-    second = outputs(network.nodes, inputs, **keys)
-    assert [x.value for x in second.values()] == approx([x.value for x in first.values()])
+    found = outputs(network.nodes, inputs, observed=observed, query=[*network.states])
+    assert {name: x.value for name, x in found.items()} == approx(
+        network.posteriors(inputs, observed)
+    )
+
+
+@pytest.mark.parametrize(
+    ("states", "seen"), [([1.0, 2.0], 2.0), (["1.0", "2.0"], 2), (["0.10", "2.50"], 2.5)]
+)
+def test_a_state_that_looks_like_a_number_is_found(states, seen):
+    nodes = {"load": {"states": states, "table": [0.7, 0.3]}}
+    nodes["crack"] = {"parents": ["load"], "table": [0.01, 0.2]}
+    assert outputs(nodes, observed={"load": seen}, query="crack")["crack=yes"].crisp == approx(0.2)
+
+
+@pytest.mark.parametrize("states", [["works", "failed"], ["works", "failed", "degraded"]])
+@pytest.mark.parametrize("record", [{"successes": 9, "trials": 10}, {"failures": 1, "trials": 10}])
+@pytest.mark.parametrize("parents", [[], ["storm"]])
+def test_a_record_counts_what_its_state_names(states, record, parents):
+    others = [0] * (len(states) - 2)
+    for row in ["x", "rest", *others], ["rest", "x", *others]:
+        pump = {"states": states, "parents": parents, "table": [row] * 2 ** len(parents)}
+        found = outputs({"pump": pump}, {"x": record, "storm": 0.5})
+        assert found["pump=failed"].crisp == approx(0.1)
+
+
+@pytest.mark.parametrize(
+    ("states", "meanings"),
+    [
+        (["works", "degraded", "failed"], ["reliability", "probability", "probability"]),
+        (["fine", "degraded", "failed"], ["number", "number", "probability"]),
+        (["running", "failed"], ["reliability", "probability"]),
+        (["yes", "no"], ["probability", "number"]),
+    ],
+)
+def test_a_posterior_means_what_the_names_of_the_states_tell(states, meanings):
+    found = outputs({"n": {"states": states, "table": [0.1] * (len(states) - 1) + ["rest"]}})
+    assert [output.meaning for output in found.values()] == meanings
 
 
 @pytest.mark.parametrize("seed", range(3))
