@@ -6,7 +6,7 @@ from fuzzyfw.core.notes import progress
 
 
 def chunks(count: int, at_once: int, task: str | None = None) -> Iterator[slice]:
-    """Slices that cover `range(count)`.
+    """Yield consecutive slices that cover `range(count)`.
 
     Parameters
     ----------

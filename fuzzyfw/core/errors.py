@@ -77,7 +77,7 @@ class InputError(FuzzyfwError, ValueError):
 
     @property
     def mend(self) -> str:
-        """The earlier name of `hint`."""
+        """Return `hint`, of which this is the earlier name."""
         return self.hint
 
     @mend.setter
@@ -116,7 +116,7 @@ class PluginError(FuzzyfwError):
 
 @contextmanager
 def inside(*keys: str | int) -> Iterator[None]:
-    """Put `keys` before the path of an InputError that has not been placed yet.
+    """Within a `with` block, put `keys` before the path of any InputError that has no place yet.
 
     Parameters
     ----------
@@ -132,7 +132,7 @@ def inside(*keys: str | int) -> Iterator[None]:
 
 
 def listing(names: Iterable[object]) -> str:
-    """Names for a message.
+    """Return the names as text for a message, shortened if there are many.
 
     Parameters
     ----------
@@ -149,7 +149,7 @@ def listing(names: Iterable[object]) -> str:
 
 
 def suggest(name: object, valid: Iterable[str]) -> str:
-    """A hint for a misspelt name: the nearest valid one, or else the choices."""
+    """Return a hint for a misspelt name: the nearest valid name, or else a list of the choices."""
     from difflib import get_close_matches
 
     choices = list(valid)
@@ -162,7 +162,11 @@ def suggest(name: object, valid: Iterable[str]) -> str:
 
 
 def _may_be_misspelt(name: str, written: str) -> bool:
-    """False where a small difference means another thing: `pump-a`, `pump-b`; `and`, `pand`."""
+    """Return whether `written` may be a misspelling of the similar `name`.
+
+    It is not where a small difference means another thing, as in `pump-a` and `pump-b`, or `and`
+    and `pand`.
+    """
     marks, written_marks = (_MARK.findall(x) for x in (name, written))
     if marks and written_marks and marks != written_marks:
         return False
@@ -172,7 +176,7 @@ def _may_be_misspelt(name: str, written: str) -> bool:
 def unknown(
     what: str, name: object, valid: Iterable[str], *, at: KeyPath = (), place: Place | None = None
 ) -> InputError:
-    """The error for a name that is not among the valid ones.
+    """Return the error for a name that is not among the valid ones.
 
     Parameters
     ----------

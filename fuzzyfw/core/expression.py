@@ -15,6 +15,8 @@ from fuzzyfw.core.tokens import Token, Tokenizer
 
 
 class _Operation(NamedTuple):
+    """A step of a formula: a function that takes the last `arity` values from the stack."""
+
     function: Callable[..., Any]
     arity: int
 
@@ -83,11 +85,11 @@ class Expression:
 
     def __init__(self, text: str) -> None:
         self.text = text
-        self._steps = _Parser(text).parse()
+        self._steps = _FormulaParser(text).parse()
         self.names = tuple(dict.fromkeys(step for step in self._steps if isinstance(step, str)))
 
     def __call__(self, values: Mapping[str, ArrayLike]) -> Array:
-        """The value, broadcast over those given: NaN or infinite where the arithmetic is."""
+        """Return the formula's value on these arrays, NaN or infinite where it is undefined."""
         stack: list[Any] = []
         with np.errstate(all="ignore"):
             for step in self._steps:
@@ -99,7 +101,7 @@ class Expression:
 
     @staticmethod
     def tokens(text: str) -> list[Token]:
-        """The `kind`, `text` and `start` of each token, for writing a formula another way.
+        """Return the `kind`, `text` and `start` of each token, for rewriting a formula.
 
         The kinds are `number`, `name`, `quoted` (without its quotes), `call` (a function's name,
         which stands for its opening bracket too) and `sign` (in ASCII).
@@ -114,16 +116,19 @@ class Expression:
         return f"Expression({self.text!r})"
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """Return what pickle needs to rebuild the formula from its text."""
         return Expression, (self.text,)
 
 
 class _Bracket(NamedTuple):
+    """An open bracket, with the function that it belongs to and its number of arguments so far."""
+
     function: str = ""
     arguments: int = 1
 
 
-class _Parser:
-    """The shunting-yard algorithm, which needs no recursion however deep the brackets go."""
+class _FormulaParser:
+    """Parses a formula by the shunting-yard algorithm, so brackets may nest to any depth."""
 
     def __init__(self, text: str) -> None:
         self.text = text
@@ -131,17 +136,20 @@ class _Parser:
         self.waiting: list[str | _Bracket] = []
 
     def parse(self) -> list[_Step]:
+        """Return the formula's numbers, names and operations in postfix order."""
         wants_value = True
         for kind, word, _ in Expression.tokens(self.text):
-            wants_value = self._value(kind, word) if wants_value else self._operator(kind, word)
+            wants_value = (
+                self._read_value(kind, word) if wants_value else self._read_operator(kind, word)
+            )
         if wants_value:
             raise self._error("a value is missing at the end", "Add a number or a name.")
-        self._release(0)
+        self._apply_waiting_operators(0)
         if self.waiting:
             raise self._error("a bracket is not closed", "Add ')'.")
         return self.steps
 
-    def _value(self, kind: str, word: str) -> bool:
+    def _read_value(self, kind: str, word: str) -> bool:
         """Read a token where a value is expected, and return whether one is still expected."""
         if kind == "number":
             number = parse_number(word)
@@ -163,7 +171,8 @@ class _Parser:
             raise self._error(f"a value is missing before '{word}'", "Add a number or a name.")
         return kind in ("call", "sign")
 
-    def _operator(self, kind: str, word: str) -> bool:
+    def _read_operator(self, kind: str, word: str) -> bool:
+        """Read a token that follows a value, and return whether a value must come next."""
         if kind == "sign" and word in (",", ")"):
             self._close_argument(word)
             return word == ","
@@ -173,12 +182,15 @@ class _Parser:
                 "Use + - * / or ^, and quote a name that holds spaces or signs.",
             )
         rank = _OPERATORS[word][0]
-        self._release(rank + 1 if word == "^" else rank)  # a power groups to the right
+        self._apply_waiting_operators(
+            rank + 1 if word == "^" else rank
+        )  # a power groups to the right
         self.waiting.append(word)
         return True
 
     def _close_argument(self, sign: str) -> None:
-        self._release(0)
+        """End an argument at `,` or a bracket at `)`, and check the number of arguments."""
+        self._apply_waiting_operators(0)
         bracket = self.waiting.pop() if self.waiting else None
         if sign == ",":
             if not isinstance(bracket, _Bracket) or not bracket.function:
@@ -193,8 +205,8 @@ class _Parser:
                 raise self._error(f"{name} has {count} argument(s)", f"Give it {arity}.")
             self.steps.append(_Operation(_FUNCTIONS[name], count))
 
-    def _release(self, rank: int) -> None:
-        """Apply the waiting operators that bind at least this tightly."""
+    def _apply_waiting_operators(self, rank: int) -> None:
+        """Add to the steps each waiting operator that binds at least as tightly as `rank`."""
         while self.waiting and isinstance(top := self.waiting[-1], str):
             if _OPERATORS[top][0] < rank:
                 return
@@ -202,5 +214,6 @@ class _Parser:
             self.waiting.pop()
 
     def _error(self, cause: str, hint: str) -> InputError:
+        """Return an InputError that quotes the formula."""
         shown = self.text if len(self.text) <= _SHOWN else self.text[:_SHOWN] + "..."
         return InputError(f"{cause} in '{shown}'", hint)

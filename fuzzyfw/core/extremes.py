@@ -28,4 +28,5 @@ class Extremes(NamedTuple):
 
 
 def loosest(promises: Iterable[Bounds]) -> Bounds:
+    """Return the weakest of these kinds of bounds, in the order of `Bounds`."""
     return max(promises, key=get_args(Bounds).index)

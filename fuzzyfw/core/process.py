@@ -12,7 +12,7 @@ _environment_lock = threading.RLock()
 
 @contextmanager
 def ignoring_warnings(message: str = "", module: str = "") -> Iterator[None]:
-    """Ignore the Python warnings that match these patterns."""
+    """Within a `with` block, ignore the Python warnings that match these patterns."""
     with _warnings_lock, warnings.catch_warnings():
         warnings.filterwarnings("ignore", message, module=module)
         yield
@@ -20,7 +20,7 @@ def ignoring_warnings(message: str = "", module: str = "") -> Iterator[None]:
 
 @contextmanager
 def environment_default(name: str, value: str) -> Iterator[None]:
-    """Set an environment variable for a moment, unless the user has set it."""
+    """Within a `with` block, set an environment variable unless the user has set it."""
     with _environment_lock:
         is_ours = name not in os.environ
         os.environ.setdefault(name, value)

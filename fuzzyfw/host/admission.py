@@ -14,12 +14,12 @@ from fuzzyfw.host.defuzzifiers import Defuzzifier
 from fuzzyfw.host.evidence import InputForm, flaw_in_keys
 from fuzzyfw.host.kinds import KINDS, Estimator, Evaluator
 from fuzzyfw.host.lifetimes import Lifetime, LifetimeParameter
-from fuzzyfw.host.method import Method, in_brief, options_of
+from fuzzyfw.host.method import Method, options_of, summarize_error
 from fuzzyfw.host.models import Format
 
 
-def admitted(kind: str, method: object, *, with_options: bool = True) -> type[Method]:
-    """The class, or a PluginError that says what it lacks."""
+def checked_method_class(kind: str, method: object, *, with_options: bool = True) -> type[Method]:
+    """Return the class if it is a valid method of this kind, or else raise PluginError."""
     base = KINDS[kind]
     if isinstance(method, Method):
         raise PluginError(f"{type(method).__name__}() is an instance: offer the class itself")
@@ -29,12 +29,17 @@ def admitted(kind: str, method: object, *, with_options: bool = True) -> type[Me
     name = getattr(method, "name", None)
     if not isinstance(name, str) or not name or ":" in name:
         raise PluginError(f"{method.__name__} needs a `name`: text without a colon")
-    if flaw := _lacking(method, base) or _misdeclared(method) or (with_options and _unread(method)):
+    if (
+        flaw := _describe_missing_members(method, base)
+        or _describe_bad_declaration(method)
+        or (with_options and _describe_unreadable_option(method))
+    ):
         raise PluginError(f"the {kind} '{name}' {flaw}")
     return method
 
 
-def _lacking(method: type[Method], base: type[Method]) -> str:
+def _describe_missing_members(method: type[Method], base: type[Method]) -> str:
+    """Return a phrase that names the required members the class lacks, or "" if it has all."""
     names = sorted(getattr(method, "__abstractmethods__", ()))
     names += [key for key in base.__annotations__ if not hasattr(method, key)]
     if issubclass(method, Defuzzifier) and all(
@@ -48,7 +53,8 @@ def _lacking(method: type[Method], base: type[Method]) -> str:
     return f"does not define {', '.join(names)}" if names else ""
 
 
-def _misdeclared(method: type[Method]) -> str:
+def _describe_bad_declaration(method: type[Method]) -> str:
+    """Return a phrase that says which class attribute has the wrong form, or "" if none has."""
     if issubclass(method, Estimator) and not (
         isinstance(method.takes, tuple)
         and all(isinstance(x, type) and issubclass(x, Evidence) for x in method.takes)
@@ -76,10 +82,11 @@ def _misdeclared(method: type[Method]) -> str:
     return ""
 
 
-def _unread(method: type[Method]) -> str:
+def _describe_unreadable_option(method: type[Method]) -> str:
+    """Return a phrase that says why an option's type cannot be read, or "" if all can be."""
     try:
         for spec in options_of(method).values():
             msgspec.inspect.type_info(spec.hint)
     except Exception as error:
-        return f"has an option whose type cannot be read: {in_brief(error)}"
+        return f"has an option whose type cannot be read: {summarize_error(error)}"
     return ""

@@ -34,6 +34,7 @@ class Defuzzifier(Method):
     equivalent_to: ClassVar[str | None] = None
 
     def __init_subclass__(cls, **keywords: Any) -> None:
+        """Settle `equivalent_to` for a subclass that does not declare it."""
         super().__init_subclass__(**keywords)
         if "equivalent_to" in vars(cls):
             return
@@ -44,29 +45,30 @@ class Defuzzifier(Method):
             cls.equivalent_to = None
 
     def of_cuts(self, cuts: AlphaCuts) -> Array:
-        """The value of one layer of a fuzzy number."""
+        """Return the value of one layer of a fuzzy number."""
         if type(self).of_set is Defuzzifier.of_set:
             return self.of_number(FuzzyNumber(cuts))
         return self.of_set(FuzzySet.of(cuts))
 
     def of_set(self, fuzzy_set: FuzzySet) -> Array:
-        """The value of a fuzzy set, which may have several peaks."""
+        """Return the value of a fuzzy set, which may have several peaks."""
         return self.of_cuts(fuzzy_set.cuts())
 
     def of_number(self, number: FuzzyNumber) -> Array:
-        """The value of a number with all its layers; by default the mean of their values."""
-        values = [self._checked(partial(self.of_cuts, cuts), cuts) for cuts in number.layers]
+        """Return the value of a number with all its layers; by default the mean of their values."""
+        values = [self._checked_values(partial(self.of_cuts, cuts), cuts) for cuts in number.layers]
         return values[0] if len(values) == 1 else (values[0] + values[1]) / 2
 
     def __call__(self, number: FuzzyNumber | FuzzySet) -> Array:
-        """The checked value: of a crisp number that number, and of an empty set NaN."""
+        """Return the checked value. A crisp number gives itself, and an empty set gives NaN."""
         if isinstance(number, FuzzySet):
-            return self._of_sets(number)
+            return self._checked_values_of_sets(number)
         if type(self).of_number is Defuzzifier.of_number:
             return self.of_number(number)
-        return self._checked(partial(self.of_number, number), number.cuts)
+        return self._checked_values(partial(self.of_number, number), number.cuts)
 
-    def _of_sets(self, sets: FuzzySet) -> Array:
+    def _checked_values_of_sets(self, sets: FuzzySet) -> Array:
+        """Return `of_set` for each set, or NaN if it is empty. A bad answer raises PluginError."""
         filled = sets.grades.max(axis=-1) > 0
         values = np.full(filled.shape, np.nan)
         if not filled.any():
@@ -82,7 +84,11 @@ class Defuzzifier(Method):
         values[filled] = found
         return values
 
-    def _checked(self, find: Callable[[], Array], cuts: AlphaCuts) -> Array:
+    def _checked_values(self, find: Callable[[], Array], cuts: AlphaCuts) -> Array:
+        """Return `find()` for each number, or its one value if it is crisp.
+
+        An answer of the wrong size, or NaN for an ordinary number, raises PluginError.
+        """
         lower, upper = cuts.support
         settled = (lower == upper) | np.isnan(lower)
         if settled.all():

@@ -16,10 +16,10 @@ import pluggy
 
 from fuzzyfw.core.errors import InputError, Place, PluginError, suggest
 from fuzzyfw.files.text import read_text
-from fuzzyfw.host.admission import admitted
+from fuzzyfw.host.admission import checked_method_class
 from fuzzyfw.host.hooks import HOOK_OF_KIND, Hooks
 from fuzzyfw.host.kinds import KINDS
-from fuzzyfw.host.method import BUILT_IN, Method, in_brief
+from fuzzyfw.host.method import BUILT_IN, Method, summarize_error
 
 
 class Entry(NamedTuple):
@@ -46,13 +46,14 @@ class PluginFile(NamedTuple):
 
     @staticmethod
     def read(path: Path) -> "PluginFile":
+        """Return the path and the text of a .py file, or raise InputError."""
         if path.suffix.lower() != ".py":
             hint = "Give a .py file, or install the package with pip."
             raise InputError("this is not a Python file", hint, place=Place(str(path)))
         return PluginFile(path.resolve(), read_text(path))
 
     def run(self) -> ModuleType:
-        """Run it afresh, under a name that hides no other module."""
+        """Run the source as a new module, under a name that hides no other, and return it."""
         module = ModuleType(f"fuzzyfw_file_{os.urandom(6).hex()}")
         module.__file__ = str(self.path)
         sys.modules[module.__name__] = module  # dataclasses and type hints look it up there
@@ -63,25 +64,26 @@ class PluginFile(NamedTuple):
 _importing = threading.RLock()
 
 
-def installed() -> Offer:
-    """The methods of all installed packages."""
+def installed_methods() -> Offer:
+    """Return the methods of all installed packages, with the faults of any broken ones."""
     with _importing:  # another thread's half-imported plugin would look broken
-        return _installed()
+        return _load_entry_points()
 
 
 @cache
-def _installed() -> Offer:
+def _load_entry_points() -> Offer:
+    """Return what the entry points in the group `fuzzyfw` offer. They are loaded only once."""
     # pluggy's own loader skips a second entry point of one name and lets import errors escape.
     points = metadata.entry_points(group="fuzzyfw")
     names = {dist: dist.name for dist in {point.dist for point in points} if dist}
-    return joined(
+    return merge_offers(
         _Loader(names[point.dist] if point.dist else point.module).load(point.load)
         for point in sorted(points, key=lambda point: point.value)
     )
 
 
-def given(plugins: Iterable[object]) -> Offer:
-    """What method classes, modules, objects with hooks and `PluginFile`s offer."""
+def methods_of_plugins(plugins: Iterable[object]) -> Offer:
+    """Return the methods that classes, modules, objects with hooks and `PluginFile`s offer."""
     plugins = list(plugins)
     files = dict.fromkeys(plugin for plugin in plugins if isinstance(plugin, PluginFile))
     names = [file.path.name for file in files]
@@ -89,11 +91,16 @@ def given(plugins: Iterable[object]) -> Offer:
         _Loader(name if names.count(name) == 1 else str(file.path)).load(file.run)
         for name, file in zip(names, files, strict=True)
     ]
-    return joined([*offers, *(_of_object(x) for x in plugins if not isinstance(x, PluginFile))])
+    return merge_offers(
+        [*offers, *(_offer_of_object(x) for x in plugins if not isinstance(x, PluginFile))]
+    )
 
 
-def joined(offers: Iterable[Offer]) -> Offer:
-    """Sorted, so that the order of installation changes nothing. A class counts once."""
+def merge_offers(offers: Iterable[Offer]) -> Offer:
+    """Return several offers as one, with each class once.
+
+    It is sorted, so that the order of installation changes nothing.
+    """
     offers = list(offers)
     entries = [entry for offer in offers for entry in offer.entries]
     entries.sort(key=lambda entry: (entry.package == BUILT_IN, entry.package))
@@ -104,7 +111,8 @@ def joined(offers: Iterable[Offer]) -> Offer:
     )
 
 
-def _of_object(plugin: object) -> Offer:
+def _offer_of_object(plugin: object) -> Offer:
+    """Return the methods that one class, module or object with hooks offers."""
     owner = getattr(plugin, "__name__" if inspect.ismodule(plugin) else "__module__", "python")
     return _Loader(owner).load(lambda: plugin)
 
@@ -118,15 +126,17 @@ class _Loader:
         self._causes: list[str] = []
 
     def load(self, load: Callable[[], object]) -> Offer:
+        """Return what the plugin that `load()` gives offers, with a sentence for each fault."""
         with self._noting_faults():
-            self._take_plugin(load())
+            self._collect_plugin(load())
         state = "is partly broken" if self._entries else "is broken and was left out"
         faults = (f"the plugin '{self._package}' {state}: {cause}" for cause in self._causes)
         return Offer(tuple(self._entries.values()), tuple(faults))
 
-    def _take_plugin(self, plugin: object) -> None:
+    def _collect_plugin(self, plugin: object) -> None:
+        """Collect the methods of a class, of a plugin's hooks, or of a module without hooks."""
         if isinstance(plugin, Method) or (isinstance(plugin, type) and issubclass(plugin, Method)):
-            return self._take(plugin.kind, [plugin])
+            return self._collect_methods(plugin.kind, [plugin])
         manager = pluggy.PluginManager("fuzzyfw")  # one each: a failed register leaves traces
         manager.add_hookspecs(Hooks)
         manager.register(plugin)
@@ -141,8 +151,8 @@ class _Loader:
             and manager.parse_hookimpl_opts(plugin, name) is None
         ]
         if not hooks:
-            for method in _defined_in(plugin):
-                self._take(method.kind, [method])
+            for method in _methods_defined_in(plugin):
+                self._collect_methods(method.kind, [method])
         kinds = {hook: kind for kind, hook in HOOK_OF_KIND.items()}
         for hook, function in hooks:
             with self._noting_faults():
@@ -150,17 +160,18 @@ class _Loader:
                     raise PluginError(f"there is no hook '{hook}'. {suggest(hook, kinds)}")
                 if function is None:
                     raise PluginError(f"'{hook}' lacks the decorator @hookimpl")
-                self._take(kinds[hook], function())
+                self._collect_methods(kinds[hook], function())
         return None
 
-    def _take(self, kind: str, methods: object) -> None:
+    def _collect_methods(self, kind: str, methods: object) -> None:
+        """Check and collect the classes that one hook returned, and note each faulty one."""
         if isinstance(methods, str | type) or not isinstance(methods, Iterable):
             answer = getattr(methods, "__name__", f"{methods!r:.60}")
             raise PluginError(f"{HOOK_OF_KIND[kind]} returned {answer}, not a list of classes")
         for offered in methods:
             with self._noting_faults():
                 # Reading options takes time at every start, and the tests read the built-ins'.
-                method = admitted(kind, offered, with_options=self._package != BUILT_IN)
+                method = checked_method_class(kind, offered, with_options=self._package != BUILT_IN)
                 entry = Entry(kind, method.name, self._package, method)
                 if self._entries.setdefault(entry[:2], entry) != entry:
                     del self._entries[entry[:2]]
@@ -168,14 +179,17 @@ class _Loader:
 
     @contextmanager
     def _noting_faults(self) -> Iterator[None]:
+        """Within a `with` block, catch any error and note it as a fault of this plugin."""
         try:
             yield
         except (Exception, SystemExit) as error:
-            self._causes.append(str(error) if isinstance(error, PluginError) else in_brief(error))
+            self._causes.append(
+                str(error) if isinstance(error, PluginError) else summarize_error(error)
+            )
 
 
-def _defined_in(plugin: object) -> list[type[Method]]:
-    """A module without hooks offers the methods that it defines, except unnamed base classes."""
+def _methods_defined_in(plugin: object) -> list[type[Method]]:
+    """Return the method classes that a module itself defines, except unnamed base classes."""
     methods: list[Any] = [
         value
         for _, value in inspect.getmembers(plugin, inspect.isclass)

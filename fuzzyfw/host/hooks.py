@@ -14,6 +14,8 @@ _hookspec = pluggy.HookspecMarker("fuzzyfw")
 
 
 class Hooks(Protocol):
+    """The specification, for pluggy, of the functions that a plugin may define."""
+
     @_hookspec
     def fuzzyfw_shapes(self) -> Iterable[type[kinds.Shape]]: ...
 

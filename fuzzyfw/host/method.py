@@ -24,6 +24,8 @@ _IMPLICIT = ("__dict__", "__weakref__", "__annotate_func__")  # Python adds thes
 
 
 class Option(NamedTuple):
+    """A declared option: its default, description, numeric limits and type."""
+
     default: Any
     description: str
     limits: Mapping[str, Any]
@@ -31,7 +33,7 @@ class Option(NamedTuple):
 
     @property
     def kind(self) -> str | None:
-        """Set if the option holds another method, which the host then hands over."""
+        """Return the kind of method that the option holds, or None if it holds a plain value."""
         holds_method = isinstance(self.hint, type) and issubclass(self.hint, Method)
         return self.hint.kind if holds_method else None
 
@@ -45,7 +47,7 @@ def option(
     le: float | None = None,
     lt: float | None = None,
 ) -> Any:
-    """Declare an option of a method. The annotation gives its type.
+    """Return the declaration of an option, for a class attribute whose annotation gives its type.
 
     Parameters
     ----------
@@ -80,6 +82,7 @@ class Method:
     _options: ClassVar[dict[str, Option]]
 
     def __init_subclass__(cls, **keywords: Any) -> None:
+        """Withdraw an inherited `takes_batches` from a subclass that defines a function."""
         super().__init_subclass__(**keywords)
         heirs = takewhile(lambda base: "takes_batches" not in vars(base), cls.__mro__)
         members = (x for base in heirs for key, x in vars(base).items() if key not in _IMPLICIT)
@@ -112,22 +115,25 @@ class Method:
 
 
 def options_of(method: type[Method]) -> dict[str, Option]:
+    """Return the options that a method class declares or inherits, by name. They are cached."""
     if "_options" not in vars(method):  # type hints are slow to resolve, and rarely all needed
         method._options = _declared_options(method)
     return method._options
 
 
 def _declared_options(method: type[Method]) -> dict[str, Option]:
+    """Return the class's options by name, each with its resolved type and its limits."""
     attributes = {key: x for base in reversed(method.__mro__) for key, x in vars(base).items()}
     declared = {key: spec for key, spec in attributes.items() if isinstance(spec, Option)}
     hints = get_type_hints(method, include_extras=True) if declared else {}
     return {
-        key: spec._replace(hint=_limited(hints.get(key, type(spec.default)), spec.limits))
+        key: spec._replace(hint=_type_with_limits(hints.get(key, type(spec.default)), spec.limits))
         for key, spec in declared.items()
     }
 
 
-def _limited(hint: Any, limits: Mapping[str, Any]) -> Any:
+def _type_with_limits(hint: Any, limits: Mapping[str, Any]) -> Any:
+    """Return an int or float type annotated with the limits, for msgspec to check."""
     if not limits:
         return hint
     for number in (int, float):
@@ -138,7 +144,7 @@ def _limited(hint: Any, limits: Mapping[str, Any]) -> Any:
 
 
 def choice_of(method: Method) -> dict[str, Any]:
-    """What a study would write to choose this method with these options."""
+    """Return the mapping that a study would write to choose this method with these options."""
     options = {key: getattr(method, key) for key in options_of(type(method))}
     return {"name": getattr(method, "_chosen_as", method.name)} | {
         key: choice_of(value) if isinstance(value, Method) else value
@@ -148,7 +154,7 @@ def choice_of(method: Method) -> dict[str, Any]:
 
 
 def documentation(method: type[Method]) -> dict[str, str]:
-    """The docstring's `summary`, and its paragraphs `formula`, `assumes`, `source`, `details`."""
+    """Return the parts of a method's docstring: summary, formula, assumes, source and details."""
     summary, *paragraphs = inspect.cleandoc(method.__doc__ or "").split("\n\n")
     parts = {"summary": " ".join(summary.split())}
     for paragraph in (" ".join(paragraph.split()) for paragraph in paragraphs):
@@ -161,7 +167,7 @@ def documentation(method: type[Method]) -> dict[str, str]:
 
 
 def all_take_batches(*methods: Method | None) -> bool:
-    """Whether each declares `takes_batches`, as do the methods among its options."""
+    """Return whether every method, and each method among its options, declares `takes_batches`."""
     return all(
         method.takes_batches is True
         and all_take_batches(*(x for x in vars(method).values() if isinstance(x, Method)))
@@ -171,23 +177,24 @@ def all_take_batches(*methods: Method | None) -> bool:
 
 
 def fault_of(method: Method, what: str) -> PluginError:
+    """Return a PluginError that names the method and its package, and says `what` it did."""
     package = getattr(method, "_package", type(method).__module__)
     return PluginError(f"the {method.kind} '{method.name}' of the package '{package}' {what}")
 
 
 @contextmanager
 def blaming(method: Method) -> Iterator[None]:
-    """Name the method and its package in any error that it did not raise on purpose."""
+    """Within a `with` block, turn an unexpected error into a PluginError that names the method."""
     try:
         yield
     except (FuzzyfwError, MemoryError):
         raise
     except (Exception, SystemExit) as error:
-        raise fault_of(method, f"failed: {in_brief(error)}") from error
+        raise fault_of(method, f"failed: {summarize_error(error)}") from error
 
 
-def in_brief(error: BaseException) -> str:
-    """An error in one line, with the place in the plugin's own file where it arose."""
+def summarize_error(error: BaseException) -> str:
+    """Return an error as one line, with the place in the plugin's own file where it arose."""
     from traceback import walk_tb
 
     import numpy

@@ -21,7 +21,10 @@ _OWN_MODULES = ("plugins", "examples")  # fuzzyfw installs these under the same 
 
 
 class Draft(NamedTuple):
-    """`choice` picks the method: its name, with the package if another method has that name."""
+    """A plugin's package that is not yet written: its names, and each file's text by path.
+
+    `choice` picks the method: its name, with the package if another method has that name.
+    """
 
     package: str
     module: str
@@ -30,10 +33,10 @@ class Draft(NamedTuple):
 
 
 def draft(name: str, kind: str, registry: Registry) -> Draft:
-    """The package's files, by their paths within it."""
+    """Return a new package for a method of this name and kind, filled in from the templates."""
     if kind not in KINDS:
         raise unknown("kind", kind, KINDS)
-    words = _words(name, kind)
+    words = _identifier_words(name, kind)
     package, module = ("fuzzyfw" + joint + joint.join(words) for joint in "-_")
     taken = any(e.name == name and e.package != package for e in registry.of_kind(kind))
     choice = f"{package}:{name}" if taken else name
@@ -45,7 +48,7 @@ def draft(name: str, kind: str, registry: Registry) -> Draft:
         "package": package,
         "module": module,
         "Class": title + base if title[0].isalpha() else base + title,
-        "choice": _in_yaml(choice),
+        "choice": _yaml_scalar(choice),
         "suffix": _free_suffix("".join(words), package, registry),
     }
     files = {}
@@ -60,7 +63,7 @@ def draft(name: str, kind: str, registry: Registry) -> Draft:
 
 
 def write(package: Draft, folder: Path) -> None:
-    """Write all of the files or none, and never over one that is there."""
+    """Write all of the package's files or none, and never over a file that exists."""
     place = Place(str(folder))
     if present := [path for path in package.files if os.path.lexists(folder / path)]:
         hint = f"Name a new folder, as in --into {folder / package.package}."
@@ -85,8 +88,8 @@ def write(package: Draft, folder: Path) -> None:
         ) from None
 
 
-def _words(name: str, kind: str) -> list[str]:
-    """The ASCII words that name the package, the module and the class."""
+def _identifier_words(name: str, kind: str) -> list[str]:
+    """Return the ASCII words from which the package, the module and the class are named."""
     if not re.fullmatch(r"[^\W_]([\w .+-]*[\w+])?", name) or len(name) > _LONGEST_NAME:
         hint = f"Use up to {_LONGEST_NAME} letters, digits and hyphens, as in risk-averse."
         raise InputError(f"{name!r:.60} cannot be a method's name", hint)
@@ -95,12 +98,14 @@ def _words(name: str, kind: str) -> list[str]:
     return words if words and "_".join(words) not in _OWN_MODULES else [*words, kind]
 
 
-def _in_yaml(text: str) -> str:
+def _yaml_scalar(text: str) -> str:
+    """Return the text as YAML must write it: plain if that is safe, and else in quotes."""
     plain = re.fullmatch(r"[a-z][a-z-]{3,}", text) and parse_value(text) == text
     return text if plain else json.dumps(text, ensure_ascii=False)
 
 
 def _free_suffix(stem: str, package: str, registry: Registry) -> str:
+    """Return a file suffix for a new format: `.stem`, or `.stem-net` if that is taken."""
     others = (entry for entry in registry.of_kind("format") if entry.package != package)
     taken = {
         *STUDY_SUFFIXES,

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from fuzzyfw.core.errors import PluginError, unknown
-from fuzzyfw.host.admission import admitted
+from fuzzyfw.host.admission import checked_method_class
 from fuzzyfw.host.kinds import KINDS
 from fuzzyfw.host.method import Method
 from fuzzyfw.study.definition import Source
@@ -41,7 +41,7 @@ _EARLIER_NAMES = {"keeps_chances_between_0_and_1": "keeps_probabilities_between_
 def check_contract(
     method: Method | type[Method], *examples: Source, waive: Collection[str] = ()
 ) -> None:
-    """Check that a method keeps the promises of its kind.
+    """Raise ContractError unless a method keeps the promises of its kind.
 
     Parameters
     ----------
@@ -73,7 +73,7 @@ def check_contract(
     if not issubclass(declared, tuple(KINDS.values())):
         raise TypeError(f"{method!r} is of none of the kinds of method, such as Defuzzifier")
     try:
-        admitted(declared.kind, declared)
+        checked_method_class(declared.kind, declared)
     except PluginError as error:
         raise ContractError(str(error)) from None
     contract = _CONTRACTS[declared.kind]

@@ -22,11 +22,12 @@ _TAIL = 0.025
 
 
 def _sample(values: Array) -> Sample:
+    """Return the Sample that holds these observations."""
     return Sample(values.size, float(values.mean()), float(values.std(ddof=1)), values)
 
 
 def _evidence(times: int = 1) -> dict[str, Evidence]:
-    """With `times` as much data, and the same best estimates."""
+    """Return made-up evidence by description, with `times` as much data but the same estimates."""
     return {
         "a sample of 10": _sample(np.tile(_OBSERVED, times)),
         "the summary of a sample of 10": Sample(10 * times, 0.8, 0.02),
@@ -44,10 +45,14 @@ _AT_THE_EDGE: dict[str, Evidence] = {
 
 
 class EstimatorContract(Contract):
-    def _accepted_of(self, cases: dict[str, Evidence]) -> list[tuple[str, Evidence]]:
+    """The checks of an estimator."""
+
+    def _accepted_cases(self, cases: dict[str, Evidence]) -> list[tuple[str, Evidence]]:
+        """Return the description and the evidence of each case that the estimator accepts."""
         return [(case, x) for case, x in cases.items() if self.method.accepts(x)]
 
     def _interval(self, evidence: Evidence, below: Any = _TAIL, above: Any = _TAIL) -> Array:
+        """Return the estimator's lower and upper ends as one array."""
         lower, upper = self.method.interval(evidence, below, above)
         return floats(np.broadcast_arrays(lower, upper))
 
@@ -55,7 +60,7 @@ class EstimatorContract(Contract):
     def holds_its_estimate(self) -> None:
         """The best estimate becomes the peak of a fuzzy number, so the interval must hold it and
         be finite, also where nothing or everything failed. The host clips it to [0, 1]."""
-        for case, evidence in self._accepted_of(_evidence() | _AT_THE_EDGE):
+        for case, evidence in self._accepted_cases(_evidence() | _AT_THE_EDGE):
             with self.trying(case):
                 ends = self._interval(evidence)
                 require(np.isfinite(ends).all(), f"the interval is {ends.tolist()}")
@@ -66,7 +71,7 @@ class EstimatorContract(Contract):
     def narrows_with_more_data(self) -> None:
         """More of the same evidence must give a narrower interval. Use its size: `n`, `trials`
         or `exposure`."""
-        for case, evidence in self._accepted_of(_evidence()):
+        for case, evidence in self._accepted_cases(_evidence()):
             with self.trying(f"{case}, and ten times as much"):
                 few, many = (np.ptp(self._interval(x)) for x in (evidence, _evidence(10)[case]))
                 require(many < few * 0.999, f"the width goes from {few:.6g} to {many:.6g}")
@@ -75,7 +80,7 @@ class EstimatorContract(Contract):
     def follows_each_tail(self) -> None:
         """`below` and `above` are the tail probabilities on each side, not a confidence. A
         smaller `below` must lower the lower end, and a smaller `above` raise the upper end."""
-        for case, evidence in self._accepted_of(_evidence()):
+        for case, evidence in self._accepted_cases(_evidence()):
             for side, sign in enumerate((-1, 1)):
                 tails = [0.1, 0.1]
                 tails[side] = 0.01
@@ -90,7 +95,7 @@ class EstimatorContract(Contract):
         """A confidence curve gives arrays of tails, and calibration arrays of counts or means.
         Use numpy's functions (np.where, np.sqrt) in place of `if` and `math`."""
         tails = floats([0.01, 0.05, 0.3])
-        for case, evidence in self._accepted_of(_evidence()):
+        for case, evidence in self._accepted_cases(_evidence()):
             with self.trying(f"{case}, in three variants at three tails at once"):
                 together, variants = _variants(evidence)
                 alone = floats([[self._interval(x, t, t) for t in tails] for x in variants])
@@ -99,15 +104,16 @@ class EstimatorContract(Contract):
 
 
 def _variants(evidence: Evidence) -> tuple[Evidence, Sequence[Evidence]]:
-    """Three trials of one size: as one batch, and each alone."""
+    """Return three trials like this evidence, first as one batch and then each alone."""
     if isinstance(evidence, Sample):
         shifts = [0.0, 0.05, 0.1]
 
-        def shifted(by: Any) -> Sample:
+        def shift_sample(by: Any) -> Sample:
+            """Return the sample with `by` added to its mean and its values."""
             values = None if evidence.values is None else evidence.values + by
             return Sample(evidence.n, evidence.mean + by, evidence.sd + 0 * by, values)
 
-        return shifted(batch(shifts)), [shifted(shift) for shift in shifts]
+        return shift_sample(batch(shifts)), [shift_sample(shift) for shift in shifts]
     field = "count" if isinstance(evidence, PassFail) else "failures"
     counts: list[Any] = [batch([0, 3, 7]).astype(int), 0, 3, 7]
     together, *alone = (replace(evidence, **{field: count}) for count in counts)

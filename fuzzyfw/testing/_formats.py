@@ -23,25 +23,29 @@ _MOST_LINES_DAMAGED = 25
 
 
 def _on_each_file(check: Callable[[Any, Path, Path], None]) -> Callable[[Any], None]:
-    """The check gets the example, and a path of the same name to write to."""
+    """Return a promise that runs `check` on each example, with a temporary path for a copy."""
 
     @promise
     @wraps(check)
-    def tried(self: "FormatContract") -> None:
+    def check_each_file(self: "FormatContract") -> None:
+        """Run the check on each example file."""
         for example in map(Path, map(str, self.examples)):
             with self.trying(example.name, may_refuse=False), TemporaryDirectory() as folder:
                 check(self, example, Path(folder, example.name))
 
-    return tried
+    return check_each_file
 
 
 class FormatContract(Contract):
+    """The checks of a format."""
+
     def analysis(self, study: Source, spread: float | None = None) -> Analysis:
+        """Return the analysis of a model file that is read by the checked format."""
         choice = choice_of(self.method) | {"name": self.full_name}
         return super().analysis({"model": {"file": study, "format": choice}})
 
     def _answers(self, file: Path) -> dict[str, Array]:
-        """The crisp outputs: of a rule base along its ranges, else at the best estimates."""
+        """Return a file's crisp outputs: along a rule base's ranges, else at the best estimates."""
         analysis = self.analysis(file)
         choices, original = analysis.choose(), analysis.system
         system = analysis.pipeline(choices).system()
@@ -54,6 +58,7 @@ class FormatContract(Contract):
         return dict(system.evaluate(as_point(values)))
 
     def _require_same(self, copy: Path, example: Path, what: str) -> None:
+        """Break the current promise unless both files give the same outputs."""
         found, expected = self._answers(copy), self._answers(example)
         require(found.keys() == expected.keys(), f"the outputs {what} are {list(found)}")
         for name in expected:
@@ -76,7 +81,7 @@ class FormatContract(Contract):
     def refuses_damaged_files(self, example: Path, copy: Path) -> None:
         """A missing or damaged file is the user's to correct. Raise InputError with
         `place=Place(str(file), line)`, so that they see where, and never a traceback."""
-        for damage in _damaging(read_text(example), copy):
+        for damage in _write_damaged_copies(read_text(example), copy):
             with self.trying(f"a copy {damage}"):
                 try:
                     self.method.read([copy], ())
@@ -92,8 +97,8 @@ class FormatContract(Contract):
             self._require_same(copy, example, "after writing and reading")
 
 
-def _damaging(text: str, copy: Path) -> Iterator[str]:
-    """Writes one damaged copy after another, and says how each is damaged."""
+def _write_damaged_copies(text: str, copy: Path) -> Iterator[str]:
+    """Write one damaged copy after another to `copy`, and yield a description of each."""
     yield "that is missing"
     lines = text.splitlines(keepends=True)
     for i in range(0, len(lines), 1 + len(lines) // _MOST_LINES_DAMAGED):

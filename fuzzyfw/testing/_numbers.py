@@ -38,16 +38,19 @@ _SETS = {
 
 
 def triangle(lower: Any, best: Any, upper: Any, height: Any = 1.0) -> FuzzyNumber:
+    """Return the triangular fuzzy number, or the batch of them, with these corners."""
     return FuzzyNumber(AlphaCuts.polygon((0.0, height), (lower, best), (upper, best)))
 
 
-def _a_number(made: Any) -> FuzzyNumber:
+def _require_fuzzy_number(made: Any) -> FuzzyNumber:
+    """Return what a method made, after checking that it is a FuzzyNumber."""
     require(isinstance(made, FuzzyNumber), f"it returned {made!r:.60}, not a FuzzyNumber")
     number: FuzzyNumber = made
     return number
 
 
 def _require_sound(number: FuzzyNumber) -> None:
+    """Break the current promise unless the cuts are finite and the cuts and layers are nested."""
     for layer in number.layers:
         require_nested(layer)
         require(np.isfinite(outline(layer)).all(), "some ends of its cuts are not finite")
@@ -58,23 +61,29 @@ def _require_sound(number: FuzzyNumber) -> None:
 
 
 def _require_same_cuts(together: FuzzyNumber, alone: Sequence[FuzzyNumber]) -> None:
+    """Break the current promise unless a batch has the same cuts as its members have alone."""
     for i, layer in enumerate(together.layers):
         expected = [outline(number.layers[i].stretched(layer.height)) for number in alone]
         require_close(outline(layer), expected, "an end of a cut in the batch")
 
 
 class ShapeContract(Contract):
-    def _from_evidence(self, mean: Any, tail: Any = 0.025) -> Estimate:
+    """The checks of a shape."""
+
+    def _estimate_from_sample(self, mean: Any, tail: Any = 0.025) -> Estimate:
+        """Return the Student-t estimate for a made-up sample of ten with this mean."""
         student = self.registry.create(Estimator, "fuzzyfw:student-t")
         return estimate(student, Sample(10, mean, mean / 10), (tail, tail))
 
     def _estimates(self) -> dict[str, Estimate]:
+        """Return the estimates on which to try the shape, by description."""
         triples = [*_TRIANGLES, *_OFF_THE_UNIT, (0.5, 0.5, 0.5)]
         plain = {f"the estimate {triple}": Estimate(*triple) for triple in triples}
-        return {**plain, "an estimate from a sample": self._from_evidence(0.8)}
+        return {**plain, "an estimate from a sample": self._estimate_from_sample(0.8)}
 
     def _number(self, found: Estimate) -> FuzzyNumber:
-        return _a_number(self.method.from_estimate(found))
+        """Return the fuzzy number that the shape makes of an estimate."""
+        return _require_fuzzy_number(self.method.from_estimate(found))
 
     @promise
     def has_nested_cuts(self) -> None:
@@ -87,7 +96,7 @@ class ShapeContract(Contract):
         for points in [*rising, *_LAYER_BY_LAYER]:
             with self.trying(f"the written points {points}"):
                 self.method.check_points(points)
-                _require_sound(_a_number(self.method.from_points(points)))
+                _require_sound(_require_fuzzy_number(self.method.from_points(points)))
 
     @promise
     def stays_in_the_interval(self) -> None:
@@ -112,16 +121,20 @@ class ShapeContract(Contract):
         functions (np.where, np.minimum, np.sqrt) in place of `if`, `min` and `math`."""
         means = [0.2, 0.5, 0.8]
         with self.trying("three estimates at once"):
-            alone = [self._number(self._from_evidence(mean)) for mean in means]
-            _require_same_cuts(self._number(self._from_evidence(batch(means))), alone)
+            alone = [self._number(self._estimate_from_sample(mean)) for mean in means]
+            _require_same_cuts(self._number(self._estimate_from_sample(batch(means))), alone)
         tails = [0.005, 0.025, 0.1]
         with self.trying("three confidence levels at once"):
-            alone = [self._number(self._from_evidence(0.8, tail)) for tail in tails]
+            alone = [self._number(self._estimate_from_sample(0.8, tail)) for tail in tails]
             with suppress(TypeError, ValueError):  # a comparison then takes them one by one
-                _require_same_cuts(self._number(self._from_evidence(0.8, batch(tails))), alone)
+                _require_same_cuts(
+                    self._number(self._estimate_from_sample(0.8, batch(tails))), alone
+                )
 
 
 class DefuzzifierContract(Contract):
+    """The checks of a defuzzifier."""
+
     @promise
     def lies_in_the_support(self) -> None:
         """The value stands for the fuzzy number or set, so it must be one that it allows. The
@@ -133,7 +146,7 @@ class DefuzzifierContract(Contract):
                     require_within(value, points[0], points[2], "the value")
         for case, grades in _SETS.items():
             for discrete in (False, True):
-                with self.trying(case + " (discrete)" * discrete):
+                with self.trying(f"{case} (discrete)" if discrete else case):
                     fuzzy_set = FuzzySet(_GRID, floats(grades), discrete)
                     require_within(self.method(fuzzy_set), *fuzzy_set.cuts().support, "the value")
 
@@ -163,6 +176,7 @@ class DefuzzifierContract(Contract):
                 require_close(self.method(FuzzySet(x, grades)), alone, "a value in the batch")
 
     def _is_tied_to_a_scale(self) -> bool:
+        """Return whether the defuzzifier warns of, or refuses, numbers outside [0, 1]."""
         with taking_notes() as notes:
             try:
                 for points in _OFF_THE_UNIT:
@@ -173,11 +187,16 @@ class DefuzzifierContract(Contract):
 
 
 class AggregatorContract(Contract):
+    """The checks of an aggregator."""
+
     _OPINIONS = ((0.1, 0.2, 0.3), (0.2, 0.5, 0.6), (0.7, 0.8, 0.95))
     _WEIGHTS = (0.5, 0.3, 0.2)
 
     def _pool(self, triples: Sequence[Sequence[Any]], weights: Sequence[float]) -> FuzzyNumber:
-        return _a_number(self.method.pool([triangle(*x) for x in triples], list(weights)))
+        """Return the aggregator's pool of these triangles."""
+        return _require_fuzzy_number(
+            self.method.pool([triangle(*x) for x in triples], list(weights))
+        )
 
     @promise
     def has_nested_cuts(self) -> None:
@@ -186,7 +205,9 @@ class AggregatorContract(Contract):
             _require_sound(self._pool(self._OPINIONS, self._WEIGHTS))
         with self.trying("a vague number and an exact one"):
             vague = FuzzyNumber(triangle(0.1, 0.2, 0.4).cuts, triangle(0.1, 0.2, 0.4, 0.8).cuts)
-            _require_sound(_a_number(self.method.pool([vague, FuzzyNumber.crisp(0.3)], [0.5, 0.5])))
+            _require_sound(
+                _require_fuzzy_number(self.method.pool([vague, FuzzyNumber.crisp(0.3)], [0.5, 0.5]))
+            )
 
     @promise
     def stays_among_the_opinions(self) -> None:
@@ -221,6 +242,8 @@ class AggregatorContract(Contract):
 
 
 class ConversionContract(Contract):
+    """The checks of a conversion."""
+
     _SCORES = np.linspace(0, 1, 41)
 
     @promise

@@ -15,11 +15,13 @@ _LISTED = {
 }
 
 
-def _tree(title: str, top: str, inputs: dict[str, Any], **keys: Any) -> dict[str, Any]:
+def _fault_tree_study(title: str, top: str, inputs: dict[str, Any], **keys: Any) -> dict[str, Any]:
+    """Return the keys of a study of one fault tree."""
     return {"title": title, "inputs": inputs, "model": {"kind": "fault-tree", "top": top}, **keys}
 
 
-def _rules(title: str, x: Any, of_x: dict[str, Any], of_y: dict[str, Any]) -> dict[str, Any]:
+def _rule_study(title: str, x: Any, of_x: dict[str, Any], of_y: dict[str, Any]) -> dict[str, Any]:
+    """Return the keys of a study with two rules from the input x to the output y."""
     variables = {"x": {"range": [0, 10], "terms": of_x}, "y": {"range": [0, 10], "terms": of_y}}
     rules = ["if x is low then y is high", "if x is high then y is low"]
     model = {"kind": "rules", "variables": variables, "rules": rules}
@@ -27,14 +29,16 @@ def _rules(title: str, x: Any, of_x: dict[str, Any], of_y: dict[str, Any]) -> di
 
 
 SYSTEMS = [
-    _tree("a fault tree with a repeated event", "or(and(a, b), and(a, c))", _PROBABILITIES),
-    _tree(
+    _fault_tree_study(
+        "a fault tree with a repeated event", "or(and(a, b), and(a, c))", _PROBABILITIES
+    ),
+    _fault_tree_study(
         "a fault tree of pass/fail records",
         "or(a, b)",
         {"a": {"failures": 4, "trials": 50}, "b": {"failures": 2, "trials": 30}},
     ),
-    _tree("a fault tree with NOT", "or(and(not(a), b), c)", _PROBABILITIES),
-    _tree(
+    _fault_tree_study("a fault tree with NOT", "or(and(not(a), b), c)", _PROBABILITIES),
+    _fault_tree_study(
         "repairable components at two times",
         "and(a, b)",
         {name: {"rate": rate, "repair_time": 5} for name, rate in _RATES.items()},
@@ -50,9 +54,9 @@ SYSTEMS = [
 
 _ACROSS = {"triangular": [0, 4, 10]}  # no rule fires above 8
 RULE_BASES = [
-    _rules("a Mamdani rule base", _ACROSS, _LOW_HIGH, _LOW_HIGH),
-    _rules(
+    _rule_study("a Mamdani rule base", _ACROSS, _LOW_HIGH, _LOW_HIGH),
+    _rule_study(
         "a Sugeno rule base", _ACROSS, _LOW_HIGH, {"low": {"constant": 1}, "high": {"constant": 9}}
     ),
-    _rules("a rule base with an input in words", "very high", _LISTED, _LISTED),
+    _rule_study("a rule base with an input in words", "very high", _LISTED, _LISTED),
 ]

@@ -46,8 +46,8 @@ class AlphaCuts:
     def polygon(
         levels: Sequence[float], lower: Sequence[ArrayLike], upper: Sequence[ArrayLike]
     ) -> "AlphaCuts":
-        """Straight flanks through the cuts `[lower[i], upper[i]]` at `levels` that rise from 0."""
-        polygon = Polygon(floats(levels), _side_by_side(lower), _side_by_side(upper))
+        """Return straight flanks through the cuts `[lower[i], upper[i]]` at `levels` from 0 up."""
+        polygon = Polygon(floats(levels), _join_on_last_axis(lower), _join_on_last_axis(upper))
         return AlphaCuts(polygon, levels[-1], levels[1:-1])
 
     @staticmethod
@@ -59,7 +59,7 @@ class AlphaCuts:
         *,
         quantiles: ArrayLike | None = None,
     ) -> "AlphaCuts":
-        """Cuts that were found at levels of a method's own. They are never refined.
+        """Return straight flanks through cuts that a method found at levels of its own choice.
 
         Parameters
         ----------
@@ -81,7 +81,7 @@ class AlphaCuts:
         return AlphaCuts(polygon, float(alpha[-1]), alpha[1:-1].tolist(), bounds)
 
     def at(self, alpha: ArrayLike) -> Ends:
-        """The lower and upper ends at one level or at a list of levels."""
+        """Return the lower and upper ends at one level or at a list of levels."""
         levels = floats(alpha)
         lower, upper = map(floats, self.ends(levels.reshape(-1)))
         if not lower.shape == upper.shape == (*lower.shape[:-1], levels.size):
@@ -90,7 +90,7 @@ class AlphaCuts:
 
     @cached_property
     def support(self) -> Ends:
-        """The cut at level 0."""
+        """Return the cut at level 0."""
         if isinstance(self.ends, Flanks):
             return self.ends.values[0, ..., 0, 0], self.ends.values[1, ..., 0, 0]
         if isinstance(self.ends, Polygon) and self.ends.lower.shape == self.ends.upper.shape:
@@ -99,18 +99,18 @@ class AlphaCuts:
 
     @cached_property
     def core(self) -> Ends:
-        """The cut at the height."""
+        """Return the cut at the height."""
         if isinstance(self.ends, Flanks):
             return self.ends.values[0, ..., -1, -1], self.ends.values[1, ..., -1, -1]
         return self.at(self.height)
 
     @property
     def straight(self) -> bool:
-        """Whether the flanks are known to be straight between the knots."""
+        """Return whether the flanks are known to be straight between the knots."""
         return isinstance(self.ends, Polygon)
 
     def grade(self, x: ArrayLike) -> Array:
-        """Of a single number: for each `x`, the highest level whose cut holds it, or else 0."""
+        """Return, for each `x`, the highest level whose cut holds it, or 0. It takes no batch."""
         points = floats(x).reshape(-1)
         if self.straight:
             levels, lower, upper = map(np.ravel, self.outline())
@@ -125,26 +125,27 @@ class AlphaCuts:
         return np.where(np.isnan(points), np.nan, grades).reshape(np.shape(x))
 
     def integrate(self, integrand: Integrand) -> Array:
-        """The integral of `integrand(alpha, lower, upper)` from level 0 to the height."""
+        """Return the integral of `integrand(alpha, lower, upper)` from level 0 to the height."""
         return self._table.integrate(integrand)
 
     def outline(self) -> tuple[Array, Array, Array]:
-        """Levels, lower ends and upper ends, so close that straight lines may join them."""
+        """Return levels, lower ends and upper ends, so close that straight lines may join them."""
         return self._table.outline()
 
     def stretched(self, height: float) -> "AlphaCuts":
-        """The same cuts at levels in proportion to another height."""
+        """Return the same cuts with their levels scaled to another height."""
         if height == self.height:
             return self
         ratio = self.height / height
 
         def ends(alpha: Array) -> Ends:
+            """Return the original cuts at the levels that correspond to `alpha`."""
             return self.at(np.where(alpha < height, alpha * ratio, self.height))
 
         return replace(self, ends=ends, height=height, knots=[x / ratio for x in self.knots])
 
     def _member(self, index: int) -> "AlphaCuts":
-        """One number of a batch, counted through all its axes. A lone number serves for all."""
+        """Return the number at a flat index of the batch. A single number serves any index."""
         if isinstance(self.ends, Flanks) and self.ends.values.ndim == 3:
             return self
         reached = self.reached and tuple(floats(x.flat[index % x.size]) for x in self.reached)
@@ -153,10 +154,12 @@ class AlphaCuts:
 
     @property
     def _table(self) -> Polygon | Flanks:
+        """Return the stored flanks: the polygon if they are straight, and else polynomials."""
         return self.ends if isinstance(self.ends, Polygon) else self._flanks
 
     @cached_property
     def _flanks(self) -> Flanks:
+        """Return the flanks as piecewise polynomials, which are fitted on first use."""
         if isinstance(self.ends, Flanks):
             return self.ends
         flanks = resolve(lambda alpha: {"": Extremes(*self.at(alpha))}, [self])[""].ends
@@ -164,12 +167,13 @@ class AlphaCuts:
         return flanks
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """Return what pickle needs. The stored flanks stand in for `ends`, which may not pickle."""
         # A closure does not pickle, but its table does.
         return AlphaCuts, (self._table, self.height, self.knots, self.bounds, self.reached)
 
 
 def shared_levels(operands: Iterable[AlphaCuts], bends: Iterable[float] = ()) -> Array:
-    """Level 0, every knot and bend, and the least height, which is the height of any result."""
+    """Return the levels that a result needs: 0, each knot and bend, and the least height."""
     operands = list(operands)
     height = min((cuts.height for cuts in operands), default=1.0)
     levels = [0.0]
@@ -180,9 +184,13 @@ def shared_levels(operands: Iterable[AlphaCuts], bends: Iterable[float] = ()) ->
 
 
 def stacked(parts: Sequence[AlphaCuts], sizes: Sequence[int]) -> AlphaCuts:
-    """Numbers or batches of one height, each standing for `size` members, as one batch."""
+    """Return one batch made of these numbers or batches, each filling its `size` members.
+
+    All the parts must have the same height.
+    """
 
     def ends(alpha: Array) -> Ends:
+        """Return the lower and upper ends of the whole batch at these levels."""
         lower, upper = np.empty((2, sum(sizes), 1, alpha.size))
         for cuts, size, stop in zip(parts, sizes, accumulate(sizes), strict=True):
             lower[stop - size : stop], upper[stop - size : stop] = cuts.at(alpha)
@@ -202,7 +210,7 @@ def resolve(
     straight: bool = False,
     smooth: bool = False,
 ) -> dict[str, AlphaCuts]:
-    """The cuts of each quantity whose ends `function(alpha)` computes from the operands' cuts.
+    """Return the alpha-cuts of each quantity whose ends `function(alpha)` computes.
 
     The function is called at as few levels as accuracy allows; with `straight`, only at the knots.
     """
@@ -212,6 +220,7 @@ def resolve(
     shapes: dict[str, tuple[int, ...]] = {}
 
     def sample(_: Indices | None, alpha: Array) -> Array:
+        """Return all the quantities' ends at these levels, as `[side, series, level]`."""
         rounds.append(found := function(alpha))
         parts = {x: floats(np.broadcast_arrays(*found[x][:2], alpha)[:2]) for x in rounds[0]}
         shapes.update({name: part.shape[:-1] for name, part in parts.items()})
@@ -239,20 +248,22 @@ def resolve(
     return results
 
 
-def _side_by_side(points: Sequence[ArrayLike]) -> Array:
+def _join_on_last_axis(points: Sequence[ArrayLike]) -> Array:
+    """Return the numbers or arrays, broadcast and joined along the last axis."""
     if all(isinstance(point, float | int) for point in points):
         return np.array(points, dtype=np.float64)
     return np.concatenate(np.broadcast_arrays(*(np.atleast_1d(floats(p)) for p in points)), axis=-1)
 
 
 def holding(cuts: AlphaCuts, values: Array) -> AlphaCuts:
-    """The cuts, widened to hold one value for each number of the batch. NaN is passed over."""
+    """Return the cuts, widened to hold one value for each number of the batch. NaN is ignored."""
 
-    def widened(lower: Array, upper: Array) -> Ends:
+    def widen(lower: Array, upper: Array) -> Ends:
+        """Return these ends, moved outwards where the value lies beyond them."""
         held = values[(..., *[None] * (1 if cuts.straight else 2))]
         return np.where(held < lower, held, lower), np.where(held > upper, held, upper)
 
     if isinstance(cuts.ends, Polygon):
-        return replace(cuts, ends=Polygon(cuts.ends.levels, *widened(*cuts.outline()[1:])))
+        return replace(cuts, ends=Polygon(cuts.ends.levels, *widen(*cuts.outline()[1:])))
     table = cuts._flanks
-    return replace(cuts, ends=Flanks(table.edges, np.stack(widened(*table.values))))
+    return replace(cuts, ends=Flanks(table.edges, np.stack(widen(*table.values))))

@@ -41,7 +41,7 @@ is_rough: ContextVar[bool] = ContextVar("rough", default=False)
 
 @contextmanager
 def roughly() -> Iterator[None]:
-    """Resolve supports and values but not each alpha-cut, as suits simulated trials."""
+    """Within a `with` block, refine only supports and values, which suits simulated trials."""
     token = is_rough.set(True)
     try:
         yield
@@ -69,7 +69,7 @@ class Panels:
             self._first, self._last = self._root(self._first), self._root(self._last)
 
     def levels(self, positions: Array) -> Array:
-        """The levels at `positions`, along a new last axis."""
+        """Return the levels at `positions`, along a new last axis."""
         roots = self._first * (1 - positions) + self._last * positions
         if isinstance(self._power, float):
             return roots
@@ -78,16 +78,17 @@ class Panels:
         return np.where(positions == 0, starts, np.where(positions == 1, ends, inner))
 
     def slopes(self, positions: Array) -> Array:
-        """The derivative of `levels`."""
+        """Return the derivative of the level by the position, at `positions` in each panel."""
         roots = self._first * (1 - positions) + self._last * positions
         return floats(np.abs(self._last - self._first) * self._power * roots ** (self._power - 1))
 
     def positions(self, alpha: Array) -> Array:
-        """The position of one level in each panel."""
+        """Return the position, from 0 to 1, of one level in each panel."""
         roots = self._root(np.minimum(np.maximum(alpha, self.starts), self.ends)[..., None])
         return floats((roots - self._first) / (self._last - self._first))[..., 0]
 
     def _root(self, alpha: Array) -> Array:
+        """Return the levels on the scale on which each panel's positions are evenly spaced."""
         return floats(np.abs(alpha - self._origin) ** (1 / self._power))
 
 
@@ -102,38 +103,42 @@ class Polynomials:
         if (wide := (least > TINY) & (most / 4 > least)).any():
             with np.errstate(all="ignore"):
                 logs = np.log(values[wide])
-                better = tails(logs) * least[wide] < tails(values[wide]) + EPSILON * most[wide]
+                better = (
+                    tail_size(logs) * least[wide] < tail_size(values[wide]) + EPSILON * most[wide]
+                )
             if better.any():
                 wide[wide] = better
                 self._fitted, self.logarithmic = values.copy(), wide
                 self._fitted[wide] = logs[better]
 
     def at(self, panels: NDArray[np.intp], positions: Array) -> Array:
-        """The value at one position in each of these panels."""
+        """Return the value at one position in each of these panels."""
         after = np.searchsorted(NODES[1:-1], positions) + 1
         with np.errstate(all="ignore"):
             # Differences from the nearest node keep the digits of a flank that barely moves.
             nearest = self._fitted[..., panels, np.searchsorted(_MIDPOINTS, positions)]
             offsets = self._fitted[..., panels, :] - nearest[..., None]
-            found = nearest + np.einsum("...an,an->...a", offsets, _basis(positions))
+            found = nearest + np.einsum(
+                "...an,an->...a", offsets, _interpolation_weights(positions)
+            )
             if self.logarithmic is not None:
                 found = np.where(self.logarithmic[..., panels], np.exp(found), found)
         before, behind = self.values[..., panels, after - 1], self.values[..., panels, after]
-        found = _between(found, before, behind)
+        found = _clip_between(found, before, behind)
         return np.where(positions <= 0, before, np.where(positions >= 1, behind, found))
 
     def across(self, positions: Array) -> Array:
-        """The values at these positions in every panel."""
+        """Return the values at these positions in every panel."""
         with np.errstate(all="ignore"):
-            found = self._fitted @ _basis(positions).T
+            found = self._fitted @ _interpolation_weights(positions).T
             if self.logarithmic is not None:
                 found[self.logarithmic] = np.exp(found[self.logarithmic])
-        return _between(found, self.values[..., :1], self.values[..., -1:])
+        return _clip_between(found, self.values[..., :1], self.values[..., -1:])
 
 
 @dataclass(frozen=True, eq=False)
 class Flanks:
-    """`values[side, ..., panel, node]` in the panels between `edges`.
+    """Both flanks as piecewise polynomials: `values[side, ..., panel, node]` between `edges`.
 
     Each member of a batch may have a row of `edges` to itself, filled up with panels of no width.
     """
@@ -142,6 +147,7 @@ class Flanks:
     values: Array
 
     def __call__(self, alpha: Array) -> Ends:
+        """Return the lower and upper ends at these levels, by interpolation."""
         if self.edges.ndim > 1:
             lower, upper = np.stack([self.member(i)(alpha) for i in range(len(self.edges))], axis=1)
             return lower[None], upper[None]
@@ -151,7 +157,7 @@ class Flanks:
         return lower, upper
 
     def member(self, index: int) -> "Flanks":
-        """One number of the batch, counted through all its axes. A lone number serves for all."""
+        """Return the number at a flat index of the batch. A single number serves any index."""
         members = self.values.reshape(2, -1, *self.values.shape[-2:])
         index %= members.shape[1]
         if self.edges.ndim == 1:
@@ -160,7 +166,7 @@ class Flanks:
         return Flanks(self.edges[index, : count + 1], members[:, index, :count])
 
     def outline(self) -> tuple[Array, Array, Array]:
-        """Levels and both flanks, at small steps across each panel."""
+        """Return levels at small steps across each panel, and the lower and upper ends at them."""
         if self.edges.ndim > 1:
             alpha = np.union1d(
                 np.sin(np.linspace(0, np.pi / 2, 4001)) * self.edges.max(), self.edges
@@ -176,6 +182,7 @@ class Flanks:
         return np.append(0.0, self._panels.levels(positions)), ends[0], ends[1]
 
     def integrate(self, integrand: Integrand) -> Array:
+        """Return the integral of `integrand(alpha, lower, upper)` over all the levels."""
         weights: Array
         if is_rough.get() or not np.isfinite(self.values).all():
             nodes, weights, values = NODES, _WEIGHTS, self.values
@@ -200,14 +207,16 @@ class Flanks:
 
     @cached_property
     def _panels(self) -> Panels:
+        """Return the panels that lie between the edges."""
         return Panels(self.edges[..., :-1], self.edges[..., 1:], self.edges.max())
 
     @cached_property
     def _polynomials(self) -> Polynomials:
+        """Return the polynomials that interpolate the values."""
         return Polynomials(self.values)
 
     def _outline_steps(self) -> int:
-        """Enough to keep a chord within a tiny share of the support's width, and of the flank."""
+        """Return how many steps a panel needs for straight lines to follow its flanks closely."""
         panels = self.edges.size - 1
         rough = is_rough.get()
         most = max(8, 64 // panels) if rough else max(32, min(512, 8192 // panels))
@@ -225,29 +234,33 @@ class Flanks:
         return max(4, int(needed) + 1) if needed < most else most
 
     def __reduce__(self) -> tuple[type, tuple[Array, Array]]:
+        """Return what pickle needs, without the cached panels and polynomials."""
         return Flanks, (self.edges, self.values)
 
 
-def tails(values: Array, degree: int = _DEGREE) -> Array:
-    """The size of the two coefficients up to `degree`. The last two estimate the error."""
+def tail_size(values: Array, degree: int = _DEGREE) -> Array:
+    """Return the summed size of two Chebyshev coefficients, those of `degree` and the one below.
+
+    For the highest degree, that estimates the error of the interpolation.
+    """
     coefficients = (values - values[..., :1]) @ _TO_COEFFICIENTS[degree - 1 : degree + 1].T
     return floats(np.abs(coefficients[..., 0]) + np.abs(coefficients[..., 1]))
 
 
 @cache
 def gauss_rule() -> tuple[Array, Array]:
-    """Nodes and weights on [0, 1]. They are exact for a flank's square too, as in a centroid."""
+    """Return Gauss–Legendre nodes and weights on [0, 1], exact even for a flank's square."""
     nodes, weights = leggauss(_DEGREE + 1)
     return (nodes + 1) / 2, weights / 2
 
 
-def _basis(positions: Array) -> Array:
-    """The weight of each node's value at each position."""
+def _interpolation_weights(positions: Array) -> Array:
+    """Return the weight of each node's value in the interpolated value at each position."""
     distances = positions[:, None] - NODES
     terms = _BARYCENTRIC / np.where(np.abs(distances) < TINY, TINY, distances)
     return floats(terms / terms.sum(axis=-1, keepdims=True))
 
 
-def _between(values: Array, first: Array, last: Array) -> Array:
-    """A flank is monotone, so no interpolated value may lie beyond its neighbours."""
+def _clip_between(values: Array, first: Array, last: Array) -> Array:
+    """Return the values clipped to lie between `first` and `last`, as a monotone flank must."""
     return np.fmin(np.fmax(values, np.minimum(first, last)), np.maximum(first, last))

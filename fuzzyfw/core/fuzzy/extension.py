@@ -21,7 +21,7 @@ def extend(
     smooth: bool = False,
     corners: Mapping[str, ArrayLike] | None = None,
 ) -> dict[str, AlphaCuts]:
-    """The extension principle: each output's alpha-cut is its range over the inputs' alpha-cuts.
+    """Return each output's alpha-cuts: at every level, its range over the inputs' alpha-cuts.
 
     Parameters
     ----------
@@ -45,6 +45,7 @@ def extend(
     crisp = all(np.array_equal(*cuts.support) for cuts in distinct)
 
     def at_levels(alpha: Array) -> Mapping[str, Extremes]:
+        """Return each output's range over the inputs' cuts at these levels."""
         ends = {cuts: cuts.at(alpha[:1] if crisp else alpha) for cuts in distinct}
         lower, upper = (
             {name: ends[cuts][side] for name, cuts in inputs.items()} for side in (0, 1)
@@ -65,7 +66,7 @@ def extend_curve(
     inputs: Mapping[str, AlphaCuts],
     times: Array,
 ) -> AlphaCuts:
-    """As `extend`, for one finite output whose kinks move with the time.
+    """Return the alpha-cuts at each time of one finite output whose kinks move with the time.
 
     Each time is evaluated at levels of its own, so that it does not pay for the others' kinks.
 
@@ -89,6 +90,7 @@ def extend_curve(
     promises = {cuts.bounds for cuts in inputs.values()}
 
     def sample(owners: Indices, alpha: Array) -> Array:
+        """Return the output's ends, as `[side, 1, pair]`, for pairs of a time and a level."""
         levels, which = np.unique(alpha, return_inverse=True)
         ends = {name: cuts.at(levels) for name, cuts in inputs.items()}
         lower, upper = (

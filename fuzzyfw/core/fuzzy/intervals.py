@@ -23,10 +23,10 @@ _MONOTONE = (
 
 
 def range_of(function: np.ufunc) -> Callable[..., Ends]:
-    """The function that takes a `(lower, upper)` pair for each argument, and gives such a pair."""
+    """Return a numpy function's interval form, which takes and gives `(lower, upper)` pairs."""
     name = function.__name__
     if name in _MONOTONE:
-        return partial(_at_corners, function)
+        return partial(_range_at_corners, function)
     if name.startswith(("less", "greater")):
         raise TypeError(NO_ORDER)
     if name not in _OTHERS:
@@ -34,55 +34,62 @@ def range_of(function: np.ufunc) -> Callable[..., Ends]:
     return _OTHERS[name]
 
 
-def _at_corners(function: np.ufunc, *intervals: Ends) -> Ends:
-    """For a function that is monotone in each argument while the others are fixed."""
+def _range_at_corners(function: np.ufunc, *intervals: Ends) -> Ends:
+    """Return the range of a function that is monotone in each argument, from the box's corners."""
     with np.errstate(all="ignore"):
         corners = [function(*corner) for corner in product(*intervals)]
     lower, upper = reduce(np.minimum, corners), reduce(np.maximum, corners)
     if np.isnan(lower).any() and all(np.isfinite(ends).all() for ends in intervals):
-        supports = " and ".join(map(_support, intervals))
+        supports = " and ".join(map(_format_support, intervals))
         raise InputError(f"{function.__name__} is not defined on all of {supports}")
     return lower, upper
 
 
-def _support(ends: Ends) -> str:
+def _format_support(ends: Ends) -> str:
+    """Return the widest of these intervals as text for a message."""
     return f"[{ends[0].min():g}, {ends[1].max():g}]"
 
 
 def _absolute(x: Ends) -> Ends:
+    """Return the range of |x| over the intervals."""
     return np.maximum(np.maximum(x[0], -x[1]), 0.0), np.maximum(-x[0], x[1])
 
 
 def _divide(a: Ends, b: Ends) -> Ends:
+    """Return the range of a / b, or raise ZeroDivisionError if b holds 0."""
     if np.any((b[0] <= 0) & (b[1] >= 0)):
-        raise ZeroDivisionError(f"the divisor's support {_support(b)} holds 0")
-    return _at_corners(np.divide, a, b)
+        raise ZeroDivisionError(f"the divisor's support {_format_support(b)} holds 0")
+    return _range_at_corners(np.divide, a, b)
 
 
 def _power(base: Ends, exponent: Ends) -> Ends:
+    """Return the range of base ** exponent, or raise an error where it is not defined."""
     if np.any((base[0] <= 0) & (base[1] >= 0) & (exponent[0] < 0)):
-        raise ZeroDivisionError(f"a negative power of {_support(base)}, which holds 0")
+        raise ZeroDivisionError(f"a negative power of {_format_support(base)}, which holds 0")
     if np.any((base[0] < 0) & (exponent[0] < exponent[1])):
-        raise InputError(f"a fuzzy power is not defined on all of {_support(base)}")
+        raise InputError(f"a fuzzy power is not defined on all of {_format_support(base)}")
     even = np.all((exponent[0] == exponent[1]) & (exponent[0] % 2 == 0))
-    return _at_corners(np.power, _absolute(base) if even else base, exponent)
+    return _range_at_corners(np.power, _absolute(base) if even else base, exponent)
 
 
-def _wave(function: np.ufunc, peak: float, x: Ends) -> Ends:
-    lower, upper = _at_corners(function, x)
+def _sine_or_cosine(function: np.ufunc, peak: float, x: Ends) -> Ends:
+    """Return the range of sin or cos over the intervals. `peak` is an x at which it is 1."""
+    lower, upper = _range_at_corners(function, x)
     return (
-        np.where(_passes(x, peak + np.pi, 2 * np.pi), -1.0, lower),
-        np.where(_passes(x, peak, 2 * np.pi), 1.0, upper),
+        np.where(_holds_periodic_point(x, peak + np.pi, 2 * np.pi), -1.0, lower),
+        np.where(_holds_periodic_point(x, peak, 2 * np.pi), 1.0, upper),
     )
 
 
 def _tan(x: Ends) -> Ends:
-    if _passes(x, np.pi / 2, np.pi).any():
-        raise InputError(f"tan has a pole in {_support(x)}")
-    return _at_corners(np.tan, x)
+    """Return the range of tan over the intervals, or raise InputError if one holds a pole."""
+    if _holds_periodic_point(x, np.pi / 2, np.pi).any():
+        raise InputError(f"tan has a pole in {_format_support(x)}")
+    return _range_at_corners(np.tan, x)
 
 
-def _passes(x: Ends, point: float, period: float) -> np.typing.NDArray[np.bool_]:
+def _holds_periodic_point(x: Ends, point: float, period: float) -> np.typing.NDArray[np.bool_]:
+    """Return whether each interval holds `point` plus some multiple of `period`."""
     return np.asarray(np.ceil((x[0] - point) / period) <= (x[1] - point) / period)
 
 
@@ -94,10 +101,10 @@ _OTHERS: dict[str, Callable[..., Ends]] = {
     "reciprocal": partial(_divide, _ONE),
     "power": _power,
     "float_power": _power,
-    "square": lambda x: _at_corners(np.square, _absolute(x)),
-    "cosh": lambda x: _at_corners(np.cosh, _absolute(x)),
-    "hypot": lambda x, y: _at_corners(np.hypot, _absolute(x), _absolute(y)),
-    "sin": partial(_wave, np.sin, np.pi / 2),
-    "cos": partial(_wave, np.cos, 0.0),
+    "square": lambda x: _range_at_corners(np.square, _absolute(x)),
+    "cosh": lambda x: _range_at_corners(np.cosh, _absolute(x)),
+    "hypot": lambda x, y: _range_at_corners(np.hypot, _absolute(x), _absolute(y)),
+    "sin": partial(_sine_or_cosine, np.sin, np.pi / 2),
+    "cos": partial(_sine_or_cosine, np.cos, 0.0),
     "tan": _tan,
 }

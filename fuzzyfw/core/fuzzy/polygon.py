@@ -10,7 +10,7 @@ from fuzzyfw.core.fuzzy.chebyshev import Integrand, gauss_rule
 
 @dataclass(frozen=True, eq=False)
 class Polygon:
-    """`lower[..., i]` and `upper[..., i]` are the ends of the cut at `levels[i]`.
+    """Straight flanks: `lower[..., i]` and `upper[..., i]` end the cut at `levels[i]`.
 
     If the cuts summarise a probability distribution, `quantiles[..., i]` holds all of it.
     """
@@ -21,18 +21,19 @@ class Polygon:
     quantiles: Array | None = None
 
     def __call__(self, alpha: Array) -> Ends:
+        """Return the lower and upper ends at these levels, by linear interpolation."""
         levels = self.levels
         if self.lower.ndim == self.upper.ndim == 1:
             return np.interp(alpha, levels, self.lower), np.interp(alpha, levels, self.upper)
         piece = np.searchsorted(levels[1:-1], alpha, side="right")
         share = (alpha - levels[piece]) / (levels[piece + 1] - levels[piece])
         return (
-            _along(self.lower[..., piece], self.lower[..., piece + 1], share),
-            _along(self.upper[..., piece], self.upper[..., piece + 1], share),
+            _interpolate(self.lower[..., piece], self.lower[..., piece + 1], share),
+            _interpolate(self.upper[..., piece], self.upper[..., piece + 1], share),
         )
 
     def member(self, index: int) -> "Polygon":
-        """One number of the batch, counted through all its axes. A lone number serves for all."""
+        """Return the number at a flat index of the batch. A single number serves any index."""
 
         def row(batch: Array) -> Array:
             rows = batch.reshape(-1, batch.shape[-1])
@@ -42,10 +43,12 @@ class Polygon:
         return Polygon(self.levels, row(self.lower), row(self.upper), quantiles)
 
     def outline(self) -> tuple[Array, Array, Array]:
+        """Return the levels, and the lower and upper ends at them."""
         lower, upper = np.broadcast_arrays(*self(self.levels))
         return self.levels, lower, upper
 
     def integrate(self, integrand: Integrand) -> Array:
+        """Return the integral of `integrand(alpha, lower, upper)` over all the levels."""
         nodes, weights = gauss_rule()
         widths = np.diff(self.levels)[:, None]
         alpha = (self.levels[:-1, None] + widths * nodes).ravel()
@@ -55,8 +58,8 @@ class Polygon:
             return floats(samples @ (widths * weights).ravel())
 
 
-def _along(start: Array, end: Array, share: Array) -> Array:
-    """Points on a line, exact at its ends and where it is level, even at infinity."""
+def _interpolate(start: Array, end: Array, share: Array) -> Array:
+    """Return the points a `share` of the way from `start` to `end`, exact even at infinite ends."""
     with np.errstate(invalid="ignore"):
         inner = start * (1 - share) + end * share
     return np.where((share == 0) | (start == end), start, np.where(share == 1, end, inner))

@@ -35,7 +35,7 @@ class Tabulation(NamedTuple):
     samples: list[tuple[Indices, Array, Array]]
 
     def nest(self, series: slice, height: float) -> None:
-        """Widen each cut of `series` to hold all that was found at its level or above."""
+        """Widen each cut of `series`, in place, to hold all found at its level or above."""
         owners, levels, found = (np.concatenate(x, -1) for x in zip(*self.samples, strict=True))
         for owner in np.unique(owners):
             rows, own = np.flatnonzero(self.owners == owner), np.flatnonzero(owners == owner)
@@ -52,7 +52,9 @@ class Tabulation(NamedTuple):
 def tabulate(
     function: Callable[[Indices, Array], Array], knots: Array, count: int = 1, *, smooth: bool
 ) -> Tabulation:
-    """Resolve flanks between `knots`, in separate panels for each of `count` owners.
+    """Return the flanks' values in panels between `knots`, split until each panel is accurate.
+
+    Each of `count` owners, such as the times of a curve, has panels of its own.
 
     `function(owners, levels)` gives `[side, series, point]`. The series of an owner share its
     panels. Flanks that are known to be `smooth` are probed near their ends only.
@@ -77,7 +79,7 @@ def tabulate(
             if not kept:
                 probed = found[..., alpha.size :].reshape(*values.shape[:2], count, probes.size)
                 check = ErrorCheck(values.reshape(*probed.shape[:3], -1), probes, probed)
-            breaks, errors = check.verdict(owners, panels, alpha, values)
+            breaks, errors = check.splits_and_errors(owners, panels, alpha, values)
         pieces = np.diff(breaks) > 0
         split = pieces.sum(axis=-1) > 1
         if split.any():
@@ -90,7 +92,7 @@ def tabulate(
         owners = owners[np.nonzero(pieces)[0]]
         panels = Panels(breaks[:, :-1][pieces], breaks[:, 1:][pieces], height)
     if doubts:
-        _warn_of(*np.concatenate(doubts, axis=-1))
+        _warn_of_unresolved(*np.concatenate(doubts, axis=-1))
     if len(kept) == 1:
         return Tabulation(*kept[0], samples)
     owners = np.concatenate([part[0] for part in kept])
@@ -100,7 +102,8 @@ def tabulate(
     return Tabulation(owners[order], starts[order], values, samples)
 
 
-def _warn_of(starts: Array, ends: Array, errors: Array) -> None:
+def _warn_of_unresolved(starts: Array, ends: Array, errors: Array) -> None:
+    """Warn that the cuts in these panels could not be computed to the promised accuracy."""
     if is_rough.get():
         warn("the cuts are rough, so the bias and the RMSE are approximate")
     else:

@@ -32,17 +32,19 @@ class FuzzySet:
 
     @staticmethod
     def of(cuts: AlphaCuts) -> "FuzzySet":
-        """The membership function that has these cuts."""
+        """Return the fuzzy set whose alpha-cuts these are."""
         alpha, lower, upper = cuts.outline()
         x = np.concatenate([lower, upper[..., ::-1]], axis=-1)
         return FuzzySet(x, np.broadcast_to(np.append(alpha, alpha[::-1]), x.shape))
 
     def cuts(self) -> AlphaCuts:
-        """From the first to the last point that reaches each level, scaled to height 1."""
+        """Return the alpha-cuts of the set scaled to height 1, with any gaps in them filled."""
         return _HullCuts(_Hull(self))
 
 
 class _Hull:
+    """The alpha-cuts of a batch of fuzzy sets, with their gaps filled."""
+
     def __init__(self, fuzzy_set: FuzzySet) -> None:
         x, grades = np.broadcast_arrays(fuzzy_set.x, fuzzy_set.grades)
         self.batch = grades.shape[:-1]
@@ -53,13 +55,14 @@ class _Hull:
         self.grades = np.divide(grades, peak, out=np.ones(grades.shape), where=peak > 0)
 
     def __call__(self, alpha: Array) -> Ends:
-        """`alpha` is one list of levels, or one for each set."""
+        """Return the first and last x that reach each level. Each set may have its own `alpha`."""
         levels = np.broadcast_to(alpha, (*self.batch, alpha.shape[-1])).reshape(len(self.x), -1)
         lower = self._first_reaching(self.x, self.grades, levels)
         upper = self._first_reaching(self.x[:, ::-1], self.grades[:, ::-1], levels)
         return lower.reshape(*self.batch, -1), upper.reshape(*self.batch, -1)
 
     def _first_reaching(self, x: Array, grades: Array, levels: Array) -> Array:
+        """Return, for each set and level, the first x at which the grade reaches the level."""
         rows = np.arange(len(x))[:, None]
         # Complex numbers sort by row and then by grade, so one search serves all rows.
         records = rows + 1j * np.maximum.accumulate(grades, axis=-1)
@@ -74,9 +77,10 @@ class _Hull:
 
 
 class _HullCuts(AlphaCuts):
-    """Each set of a batch bends at its own grades, so each gets its own quadrature."""
+    """The cuts of fuzzy sets. Each set bends at its own grades, so each has its own quadrature."""
 
     def integrate(self, integrand: Callable[[Array, Array, Array], Array]) -> Array:
+        """Return the integral of `integrand(alpha, lower, upper)` over the levels, for each set."""
         hull = cast(_Hull, self.ends)
         knots = np.sort(hull.grades).reshape(*hull.batch, -1, 1)
         widths = np.diff(knots, axis=-2, prepend=0.0)

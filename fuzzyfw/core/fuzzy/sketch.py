@@ -10,7 +10,7 @@ _LEFT, _RIGHT, _TOP, _BASE = 50, 310, 26, 106
 
 
 def sketch(layers: Sequence[AlphaCuts], words: str) -> str | None:
-    """None for a batch of numbers, and for one that is not finite."""
+    """Return the layers and a caption as SVG text, or None for a batch or an infinite number."""
     ends = np.ravel(layers[0].support)
     if ends.size != 2 or not np.isfinite(ends).all():
         return None
