@@ -3,7 +3,7 @@ import textwrap
 
 import pytest
 
-from fuzzyfw.host.discovery import _installed
+from fuzzyfw.host.discovery import _load_entry_points
 
 HEADER = "from fuzzyfw.plugin import *\n"
 
@@ -21,12 +21,12 @@ def install(tmp_path, monkeypatch):
         (record / "entry_points.txt").write_text(f"[fuzzyfw]\nshapes = {module}\n")
         (record.parent / f"{module}.py").write_text(HEADER + textwrap.dedent(source))
         monkeypatch.syspath_prepend(record.parent)
-        _installed.cache_clear()
+        _load_entry_points.cache_clear()
         modules.append(module)
         return record.parent / f"{module}.py"
 
     yield install
-    _installed.cache_clear()
+    _load_entry_points.cache_clear()
     for module in modules:
         sys.modules.pop(module, None)
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from fuzzyfw.host.discovery import installed
+from fuzzyfw.host.discovery import installed_methods
 from fuzzyfw.testing import check_contract
 
-BUILT_INS = [entry for entry in installed().entries if entry.package == "fuzzyfw"]
+BUILT_INS = [entry for entry in installed_methods().entries if entry.package == "fuzzyfw"]
 SAMPLES = Path(__file__).parents[1] / "plugins" / "bayesian"
 EXAMPLES = {
     "bayesian-network": "bayesian-network.yaml",

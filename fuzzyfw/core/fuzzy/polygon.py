@@ -36,6 +36,7 @@ class Polygon:
         """Return the number at a flat index of the batch. A single number serves any index."""
 
         def row(batch: Array) -> Array:
+            """Return the wanted number's values from an array of the batch."""
             rows = batch.reshape(-1, batch.shape[-1])
             return floats(rows[index % len(rows)])
 
