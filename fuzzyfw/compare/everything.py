@@ -1,5 +1,6 @@
 """`--all`: every installed combination that applies, without choices that play no part."""
 
+import math
 from collections.abc import Mapping
 from itertools import product
 from typing import Any
@@ -15,6 +16,7 @@ from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.choices import METHOD_KEYS
 
 _LATER_KEYS = ("inference", "evaluator", "defuzzifier")
+_OPINION_KEYS = ("score", "aggregator")  # in the order in which they leave too large a grid
 
 
 def add_everything(plan: ComparisonPlan, fixed: Axes) -> None:
@@ -24,18 +26,50 @@ def add_everything(plan: ComparisonPlan, fixed: Axes) -> None:
         sampling = [choice for choice in found.get("evaluator", ()) if _samples(plan, choice)]
         if sampling:
             found["evaluator"] = [x for x in found["evaluator"] if x not in sampling]
-        axes = with_options(plan.analysis, {**{k: x for k, x in found.items() if x}, **fixed})
-        later = {key: axes.pop(key) for key in _LATER_KEYS if key in axes}
-        held = {key.partition(".")[0] for key in fixed}
-        plan.check_limit(axes)
-        for values in product(*axes.values()):
-            first = dict(zip(axes, values, strict=True))
-            rest = _for_crisp_inputs(plan.analysis, later) if _crisp(plan, first) else later
-            rest = {**rest, **{key: later[key] for key in later if key in held}}
-            plan.add({key: [value] for key, value in first.items()} | rest)
+        grids, apart = _grids(plan, found, fixed), {}
+        for key in _OPINION_KEYS:
+            if grids is None and len(found.get(key, ())) > 1:
+                own = plan.analysis.choose().written.get(key, "none")
+                apart[key] = [choice for choice in found.pop(key) if choice != own]
+                grids = _grids(plan, found, fixed)
+        if grids is None:
+            plan.check_limit(_axes(plan, found, fixed))
+        for grid in grids or ():
+            plan.add(grid)
+        for key, choices in apart.items():
+            plan.add(with_options(plan.analysis, {**fixed, key: choices}))
+            plan.warnings.append(
+                f"every combination would pass the limit of {plan.most:,}, so each `{key}` is "
+                "tried only with the study's other methods"
+            )
         if sampling and not _crisp(plan, {}):
             options = {key: x for key, x in fixed.items() if not key.startswith("evaluator.")}
             plan.add(with_options(plan.analysis, {**options, "evaluator": sampling}))
+
+
+def _axes(plan: ComparisonPlan, found: Axes, fixed: Axes) -> dict[str, Any]:
+    """Return the values to try for each key, each method with its options."""
+    return dict(with_options(plan.analysis, {**{k: x for k, x in found.items() if x}, **fixed}))
+
+
+def _grids(plan: ComparisonPlan, found: Axes, fixed: Axes) -> list[Axes] | None:
+    """Return grids that hold every combination, or None if they would pass the plan's limit."""
+    axes = _axes(plan, found, fixed)
+    later = {key: axes.pop(key) for key in _LATER_KEYS if key in axes}
+    held = {key.partition(".")[0] for key in fixed}
+    room = plan.most - len(plan.combinations)
+    if math.prod(map(len, axes.values())) > room:
+        return None
+    grids: list[Axes] = []
+    for values in product(*axes.values()):
+        first = dict(zip(axes, values, strict=True))
+        rest = _for_crisp_inputs(plan.analysis, later) if _crisp(plan, first) else later
+        rest = {**rest, **{key: later[key] for key in later if key in held}}
+        grids.append({key: [value] for key, value in first.items()} | rest)
+        room -= math.prod(map(len, rest.values()))
+        if room < 0:
+            return None
+    return grids
 
 
 def _samples(plan: ComparisonPlan, choice: Any) -> bool:

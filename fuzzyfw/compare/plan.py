@@ -56,6 +56,7 @@ class ComparisonPlan:
     failures: list[tuple[Combination, FuzzyfwError]] = field(default_factory=list)
     stages: Stages = field(default_factory=Stages)
     reload: Reload | None = None
+    warnings: list[str] = field(default_factory=list)
 
     def sweep(self, axes: Axes, add: Callable[["ComparisonPlan", Axes], None]) -> None:
         """Let `add` make the combinations of methods, for each set of values of the other keys."""
@@ -80,6 +81,7 @@ class ComparisonPlan:
             for combination in [*self.combinations[start:], *(x for x, _ in part.failures)]:
                 combination.variant = variant
             self.failures += part.failures
+            self.warnings += [x for x in part.warnings if x not in self.warnings]
         if not self.combinations:
             raise self.failures[0][1]
 

@@ -127,8 +127,7 @@ class RowInference:
         point = {}
         for name, column in columns.items():
             domain = self.system.parameters[name]
-            below = column <= domain.lowest if domain.open_below else column < domain.lowest
-            outside = column[below | (column > domain.highest)]
+            outside = column[domain.is_too_low(column) | (column > domain.highest)]
             if outside.size:
                 raise InputError(f"the input '{name}' is {outside[0]:g}, but {domain}")
             # With no rows, one stands in, so that the outputs get their names.

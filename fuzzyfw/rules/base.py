@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, Point
+from fuzzyfw.core.domains import Meaning
 from fuzzyfw.core.extremes import Extremes
 from fuzzyfw.core.fuzzy.alpha_cuts import AlphaCuts
 from fuzzyfw.core.fuzzy.extension import extend
@@ -70,6 +71,10 @@ class RuleBase(RuleEngine):
         if term.form != "discrete":
             x = np.union1d(np.linspace(low, high, 2001), np.nextafter(x, [[low], [high]]))
         return FuzzySet(x, conclusion.hedged(term.grade(x)), term.form == "discrete")
+
+    def meaning_of(self, output: str) -> Meaning:
+        """Return the output's stated `meaning`, or else what its name in the study tells."""
+        return self.outputs[output].meaning or super().meaning_of(output)
 
     @property
     def uses_defuzzifier(self) -> bool:

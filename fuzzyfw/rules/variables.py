@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array
+from fuzzyfw.core.domains import Meaning
 from fuzzyfw.core.expression import Expression
 from fuzzyfw.core.linguistic import LinguisticVariable
 
@@ -51,6 +52,8 @@ class Variable(LinguisticVariable):
         The output whose answer is this input's value.
     default, aggregation, accumulation, merge, threshold, hedges, grid, resolution, variants
         The keys of those names, which only an output has.
+    meaning : str, optional
+        What an output stands for as another study's input.
     weighted : {"average", "sum", None}
         None for a Mamdani output, whose concluded sets are aggregated.
     defuzzifier : Defuzzifier, optional
@@ -72,6 +75,7 @@ class Variable(LinguisticVariable):
     merge: Literal["term", "value"] = "term"
     threshold: float = 0.0
     variants: Sequence[str] = ()
+    meaning: Meaning | None = None
 
     def corners(self) -> Array:
         """Return the ends of the range and the knots of all terms, in rising order."""

@@ -24,7 +24,7 @@ from fuzzyfw.plugin import (
 
 RATE = Domain("a rate", 0.0, meaning="rate")
 COVERAGE = Domain("a coverage", 0.0, 1.0, "successes")
-_SHARE = Domain("a share of a rate", 0.0, 1.0)
+_SHARE = Domain("a share of a rate", 0.0, 1.0, meaning="factor")
 _ROUND_OFF = 1e-15
 _SAMPLES = 64
 
@@ -109,7 +109,7 @@ class Quantity:
         if np.all(signs[:, 3:] == [1, 0, -1]):
             domain = _SHARE
         elif np.all(signs[:, :3] == [-1, 0, 1]):
-            domain = Domain(f"a factor of {self.domain.noun}", 0.0)
+            domain = Domain(f"a factor of {self.domain.noun}", 0.0, meaning="factor")
         else:
             domain = Domain(meaning="factor")
         if self.domain.counts is None:

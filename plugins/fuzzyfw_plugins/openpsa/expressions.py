@@ -147,7 +147,7 @@ def check_within(term: Term, domain: Domain, user: Element, subject: str = "") -
 
 
 def _outside(values: Value, domain: Domain) -> Value:
-    too_low = values <= domain.lowest if domain.open_below else values < domain.lowest
+    too_low: Value = domain.is_too_low(values)
     return too_low | (values > domain.highest) | ~np.isfinite(values)
 
 

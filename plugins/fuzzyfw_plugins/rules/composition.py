@@ -12,6 +12,7 @@ from fuzzyfw.plugin import (
     Array,
     Defuzzifier,
     FuzzySet,
+    Meaning,
     NotApplicable,
     Point,
     System,
@@ -64,6 +65,10 @@ class Composition(System):
     def evaluate(self, values: Point) -> Mapping[str, Array]:
         """Return each output's defuzzified answer to the observed words."""
         return {name: self._answer(name) for name in self.base.outputs}
+
+    def meaning_of(self, output: str) -> Meaning:
+        """Return what the rule base says that the output stands for."""
+        return self.base.meaning_of(output)
 
     def explain(self, values: Point) -> None:
         """Show the matched rule and the sets behind each answer, and warn of doubtful ones."""

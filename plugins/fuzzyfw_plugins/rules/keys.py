@@ -60,6 +60,7 @@ class VariableKeys(msgspec.Struct, forbid_unknown_fields=True):
     merge: Literal["term", "value"] | None = None
     threshold: Annotated[float, msgspec.Meta(ge=0, lt=1)] | None = None
     variants: list[Variant] | None = None
+    meaning: Literal["probability", "reliability", "rate", "time", "number"] | None = None
 
 
 OUTPUT_KEYS = (
@@ -74,4 +75,5 @@ OUTPUT_KEYS = (
     "merge",
     "threshold",
     "variants",
+    "meaning",
 )

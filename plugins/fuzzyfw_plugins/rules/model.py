@@ -77,7 +77,7 @@ class Rules(Model):
             },
             gamma=self.gamma,
             words=words,
-            parameters={name: Domain() for name in needed if name not in words},
+            parameters={name: Domain(meaning="number") for name in needed if name not in words},
             defaults={
                 "inference": _default_inference(words, inputs, outputs),
                 "defuzzifier": defuzzifier,

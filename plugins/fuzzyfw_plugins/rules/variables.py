@@ -129,6 +129,7 @@ def _as_output(variable: Variable, keys: VariableKeys, aggregation: str | None) 
         merge=keys.merge or "term",
         threshold=keys.threshold or 0.0,
         variants=keys.variants or (),
+        meaning=keys.meaning,
     )
 
 
