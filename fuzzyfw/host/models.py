@@ -89,6 +89,13 @@ class Format(Method, ABC):
         Document
         """
 
+    def for_model(self, keys: Mapping[str, Any]) -> "Format":
+        """Return the reader to use for a study that writes these keys under `model`.
+
+        Override it to return a copy if such a key changes what must be read from the files.
+        """
+        return self
+
     def write(self, study: Mapping[str, Any]) -> str:
         """Translate a study's keys into the text of one file."""
         raise NotApplicable(f"the format '{self.name}' can be read but not written")

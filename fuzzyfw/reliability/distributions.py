@@ -5,8 +5,19 @@ import numpy as np
 from fuzzyfw.core.arrays import Array, Ends
 from fuzzyfw.core.domains import Domain
 from fuzzyfw.host.lifetimes import Condition, Lifetime, LifetimeParameter, after_hazard
+from fuzzyfw.reliability.proof_tests import condition_under_tests, time_since_renewal
 
 _RATE = LifetimeParameter(Domain("a rate", 0.0, meaning="rate"), monotonicity=1)
+_REPAIR_RATE = Domain("a repair rate", 0.0, meaning="rate")
+_FAILURE = Domain("a probability", 0.0, 1.0, "failures", meaning="probability")
+_SCHEDULE = {
+    "interval": LifetimeParameter(
+        Domain("a test interval", 0.0, open_below=True, exact=True, meaning="time"), monotonicity=1
+    ),
+    "first_test": LifetimeParameter(
+        Domain("a time", 0.0, exact=True, meaning="time"), monotonicity=1
+    ),
+}
 
 
 def _hazard(rate: Array, time: Array) -> Array:
@@ -88,13 +99,9 @@ class Glm(Lifetime):
 
     name = "glm"
     parameters = {
-        "on_demand": LifetimeParameter(
-            Domain("a probability", 0.0, 1.0, "failures"), monotonicity=1
-        ),
+        "on_demand": LifetimeParameter(_FAILURE, monotonicity=1),
         "rate": _RATE,
-        "repair_rate": LifetimeParameter(
-            Domain("a repair rate", 0.0, meaning="rate"), monotonicity=-1
-        ),
+        "repair_rate": LifetimeParameter(_REPAIR_RATE, monotonicity=-1),
     }
     restored = True
 
@@ -119,24 +126,74 @@ class PeriodicTest(Lifetime):
     """
 
     name = "periodic_test"
-    parameters = {
-        "rate": _RATE,
-        "interval": LifetimeParameter(
-            Domain("a test interval", 0.0, open_below=True, exact=True, meaning="time"),
-            monotonicity=1,
-        ),
-        "first_test": LifetimeParameter(
-            Domain("a time", 0.0, exact=True, meaning="time"), monotonicity=1
-        ),
-    }
+    parameters = {"rate": _RATE, **_SCHEDULE}
     restored = True
 
     def cumulative_hazard(
         self, time: Array, rate: Array, interval: Array, first_test: Array
     ) -> Array:
-        since_test = np.mod(time - first_test, interval)
-        since_test = np.where(since_test == 0, interval, since_test)
-        return _hazard(rate, np.where(time <= first_test, time, since_test))
+        """Return the rate times the time since the last test."""
+        return _hazard(rate, time_since_renewal(time, interval, first_test))
 
 
-LAWS: tuple[Lifetime, ...] = (Exponential(), Weibull(), Repairable(), Glm(), PeriodicTest())
+class PeriodicTestWithRepair(Lifetime):
+    """A standby component whose failures are found at regular tests, and take time to repair.
+
+    Formula: a Markov chain over working, failed unnoticed and under repair. Each test sends a
+    failed component to repair. It is Open-PSA's periodic test of five arguments.
+
+    Assumes: tests are perfect and take no time.
+    """
+
+    name = "periodic_test_with_repair"
+    # A component that fails sooner may be back sooner, so neither rate is known to be monotone.
+    parameters = {
+        "rate": LifetimeParameter(_RATE.domain),
+        "repair_rate": LifetimeParameter(_REPAIR_RATE),
+        **_SCHEDULE,
+    }
+    restored = True
+
+    def condition(self, time: Array, **parameters: Array) -> Condition:
+        """Return the probabilities of being down and of being up."""
+        return condition_under_tests(time, **parameters)
+
+
+class ImperfectTest(PeriodicTestWithRepair):
+    """A standby component whose regular tests take time, may do harm and may miss a failure.
+
+    Formula: as `periodic_test_with_repair`. A test breaks the component with the probability
+    test_harm and at rate_in_test, and finds the share test_coverage of failures. The component is
+    down during it if available_in_test is 0. The share bad_restart of repairs leave it failed. It
+    is Open-PSA's periodic test of eleven arguments.
+
+    Assumes: a component under repair is not tested.
+    """
+
+    name = "imperfect_test"
+    parameters = {
+        "rate": LifetimeParameter(_RATE.domain),
+        "rate_in_test": LifetimeParameter(_RATE.domain),
+        "repair_rate": LifetimeParameter(_REPAIR_RATE),
+        **_SCHEDULE,
+        "test_harm": LifetimeParameter(_FAILURE),
+        "test_duration": LifetimeParameter(
+            Domain("a test's duration", 0.0, exact=True, meaning="time"), monotonicity=0
+        ),
+        "available_in_test": LifetimeParameter(
+            Domain("a switch", exact=True, meaning="number"), monotonicity=0
+        ),
+        "test_coverage": LifetimeParameter(Domain("a test's coverage", 0.0, 1.0, meaning="factor")),
+        "bad_restart": LifetimeParameter(_FAILURE),
+    }
+
+
+LAWS: tuple[Lifetime, ...] = (
+    Exponential(),
+    Weibull(),
+    Repairable(),
+    Glm(),
+    PeriodicTest(),
+    PeriodicTestWithRepair(),
+    ImperfectTest(),
+)

@@ -11,8 +11,8 @@ from fuzzyfw.core.extremes import Bounds
 from fuzzyfw.host.lifetimes import Component, Condition
 from fuzzyfw.reliability.structure import Probabilities
 
-_FAILURE = Domain("a probability", 0.0, 1.0, "failures")
-_SUCCESS = Domain("a reliability", 0.0, 1.0, "successes")
+_FAILURE = Domain("a probability", 0.0, 1.0, "failures", meaning="probability")
+_SUCCESS = Domain("a reliability", 0.0, 1.0, "successes", meaning="reliability")
 
 
 class Use(NamedTuple):

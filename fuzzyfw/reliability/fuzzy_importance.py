@@ -30,6 +30,6 @@ def fuzzy_measures(box: Box) -> dict[str, list[float]]:
     # The top is extreme at these two corners, and linear there in each event.
     corners = Probabilities(*np.concatenate(sides, axis=-1))
     slopes = box.solver.cofactors(corners, top_fails=box.top_fails).birnbaum
-    moves = slopes * (box.failures(corners) - box.failures(box.best))
+    moves = slopes * box.failures_above_best(corners)
     fim, fuim = (np.hypot(*np.split(x, 2, axis=-1)).sum(axis=-1) for x in (slopes, moves))
     return {"fim": fim.tolist(), "fuim": fuim.tolist()}

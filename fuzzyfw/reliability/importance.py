@@ -5,24 +5,25 @@ Everything here speaks of failures, in a block diagram or a network too, at the 
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from fuzzyfw.core.arrays import Array
+from fuzzyfw.core.arrays import Array, round_for_ties
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.extremes import loosest
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.notes import warn
 from fuzzyfw.core.results import CutSet, CutSetSummary, Importance
 from fuzzyfw.reliability.fuzzy_importance import fuzzy_measures
-from fuzzyfw.reliability.solver import Cofactors, ImportanceBounds, Solver
+from fuzzyfw.reliability.solver import Cofactors, CutSets, ImportanceBounds, Solver
 from fuzzyfw.reliability.structure import Probabilities, Structure
-from fuzzyfw.reliability.uncertainty import Box, uncertainty
+from fuzzyfw.reliability.uncertainty import Box, uncertainty_importance
 
 MOST_CUT_SETS = 100_000
+_LEAST_WIDTH = 1e-9
+"""A support narrower than this share of its ends has too few digits to be compared."""
 _MEASURES = ("birnbaum", "criticality", "diagnosis", "raw", "rrw")
 
 
@@ -45,7 +46,8 @@ def rank_events(
     time : float, optional
         The time at which these hold.
     **columns
-        Further fields of the records, such as `uncertainty`, with a value for each event.
+        Further fields of the records, such as `uncertainty`, with a value for each event. A
+        measure that is given here replaces the computed one.
 
     Returns
     -------
@@ -54,70 +56,88 @@ def rank_events(
     """
     if not cofactors.top[0]:
         warn("the system cannot fail at the best estimates, so the ratios have no value")
-    columns |= zip(_MEASURES, _measures(failures, cofactors)[..., 0].tolist(), strict=True)
-    columns |= {"name": names, "probability": failures[:, 0].tolist()}
+    computed = dict(
+        zip(_MEASURES, _classical_measures(failures, cofactors)[..., 0].tolist(), strict=True)
+    )
+    columns = computed | {"name": names, "probability": failures[:, 0].tolist()} | columns
     records = (
         Importance(**dict(zip(columns, row, strict=True)), time=time)
         for row in zip(*columns.values(), strict=True)
     )
-    return sorted(records, key=_rank)
+    return sorted(records, key=_sort_key)
 
 
-def importance(box: Box, result: FuzzyNumber | None) -> list[Importance]:
-    """The measures at the best estimates and, with fuzzy inputs, their ranges."""
+def importance_at_last_time(box: Box, result: FuzzyNumber | None) -> list[Importance]:
+    """Return each event's measures at the best estimates and, with fuzzy inputs, their ranges."""
     best = box.solver.cofactors(box.best, top_fails=box.top_fails)
     columns: dict[str, Sequence[Any]] = {}
-    if not np.array_equal(box.lowest, box.highest) and _spans_the_box(result, box):
-        columns = {"uncertainty": uncertainty(box, best), **fuzzy_measures(box), **_ranges(box)}
+    if not np.array_equal(box.lowest, box.highest) and covers_the_box(result, box):
+        columns["uncertainty"] = uncertainty_importance(box, best)
+        columns |= {**fuzzy_measures(box), **_range_columns(box)}
     return rank_events(box.structure.events, box.failures(box.best), best, box.time, **columns)
 
 
-def _rank(event: Importance) -> tuple[float, str]:
-    """Round-off must not decide between events that are alike."""
-    return 0.0 if math.isnan(event.criticality) else -float(f"{event.criticality:.11g}"), event.name
+def _sort_key(event: Importance) -> tuple[float, str]:
+    """Return a key that sorts by falling criticality, and by name where only round-off differs."""
+    return 0.0 if math.isnan(event.criticality) else -round_for_ties(event.criticality), event.name
 
 
-def minimal_cut_sets(box: Box, most: int) -> CutSetSummary:
-    return replace(
-        _cut_sets(box.structure, box.solver, box.best, most, box.top_fails), time=box.time
-    )
+def cut_sets_at_last_time(box: Box, most: int) -> CutSetSummary:
+    """Return the number of minimal cut sets, and the `most` probable at the best estimates."""
+    require_listable(most)
+    found = box.solver.cut_sets(box.best, most, top_fails=box.top_fails)
+    return cut_set_summary(box.structure, found, box.time)
 
 
 def cut_sets_by_order(
     structure: Structure, solver: Solver, most: int, *, top_fails: bool
 ) -> CutSetSummary:
-    """For events that lack probabilities: the smallest sets first, with NaN for a probability."""
+    """Return the `most` smallest cut sets, with NaN for a probability, where events lack one."""
+    require_listable(most)
     alike = Probabilities(*np.full((2, len(structure.events), 1), 0.5))
-    found = _cut_sets(structure, solver, alike, most, top_fails)
-    return replace(found, top=[CutSet(each.events, math.nan) for each in found.top])
+    total, smallest = solver.cut_sets(alike, most, top_fails=top_fails)
+    return cut_set_summary(structure, CutSets(total, [(own, math.nan) for own, _ in smallest]))
 
 
-def _cut_sets(
-    structure: Structure, solver: Solver, events: Probabilities, most: int, top_fails: bool
-) -> CutSetSummary:
+def require_listable(most: int) -> None:
+    """Raise an InputError unless `most` is a number of cut sets that can be listed."""
     if isinstance(most, bool) or not isinstance(most, int) or not 0 <= most <= MOST_CUT_SETS:
         cause = f"cannot list {most!r} cut sets"
         raise InputError(cause, f"Ask for a whole number up to the limit of {MOST_CUT_SETS:,}.")
-    found = solver.cut_sets(events, most, top_fails=top_fails)
+
+
+def cut_set_summary(
+    structure: Structure, found: CutSets, time: float | None = None
+) -> CutSetSummary:
+    """Return a solver's cut sets as a record, with the events' names in place of their numbers."""
     if not structure.is_coherent:
         warn("with NOT or XOR, a cut set leaves out the events that must not occur")
     top = [CutSet(tuple(sorted(structure.events[e] for e in own)), p) for own, p in found.top]
-    return CutSetSummary(found.total, top)
+    return CutSetSummary(found.total, top, time)
 
 
-def _spans_the_box(result: FuzzyNumber | None, box: Box) -> bool:
-    """Whether the evaluator lets all the inputs leave their best estimates at once."""
-    if result is None or box.shares_parameters:
+def covers_the_box(result: FuzzyNumber | None, box: Box) -> bool:
+    """Return whether the result is as wide as it is when all inputs vary at once, and warn if not.
+
+    Ranges of importance and uncertainty importance describe that box of inputs. They would be
+    wrong beside the result of an evaluator that gives less, such as `weakest-t-norm`.
+    """
+    if result is None:
         return True
-    lower, upper = result.cuts.support
-    whole = box.solver.extremes(box.lowest, box.highest)
-    if (upper - lower).flat[-1] >= (whole.upper - whole.lower)[0] * (1 - 1e-6):
-        return True
-    warn("this evaluator gives importance at the best estimates only")
-    return False
+    lower, upper = (float(end.flat[-1]) for end in result.cuts.support)
+    promises_the_range = result.cuts.bounds in ("exact", "outer", "searched")
+    if upper - lower < _LEAST_WIDTH * upper:
+        covers = promises_the_range
+    elif promises_the_range and box.shares_parameters:
+        covers = True
+    else:
+        covers = upper - lower >= box.support_width() * (1 - 1e-6)
+    if not covers:
+        warn("this evaluator gives importance at the best estimates only")
+    return covers
 
 
-def _measures(failure: Array, given: Cofactors) -> Array:
+def _classical_measures(failure: Array, given: Cofactors) -> Array:
     top, positive, negative, birnbaum = given
     with np.errstate(all="ignore"):
         ratios = [
@@ -129,7 +149,7 @@ def _measures(failure: Array, given: Cofactors) -> Array:
     return np.array(np.broadcast_arrays(birnbaum, *ratios))
 
 
-def _ranges(box: Box) -> dict[str, Sequence[Any]]:
+def _range_columns(box: Box) -> dict[str, Sequence[Any]]:
     found = box.solver.importance_bounds(box.lowest, box.highest, top_fails=box.top_fails)
     if found is None:
         return {}
@@ -148,7 +168,7 @@ def _measure_ranges(found: ImportanceBounds, failures: list[Array]) -> Array:
         negative = np.isfinite(relative) * 1.0
         birnbaum = np.where(negative, relative, 1.0)
         given = Cofactors(negative + failure * birnbaum, negative + birnbaum, negative, birnbaum)
-        corners.append(_measures(failure, given))
+        corners.append(_classical_measures(failure, given))
     ranges = np.array([np.fmin.reduce(corners), np.fmax.reduce(corners)]).T
     ranges[:, 0] = found.birnbaum
     return ranges

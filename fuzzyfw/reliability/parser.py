@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from fuzzyfw.core.errors import InputError, KeyPath, inside, listing, unknown
+from fuzzyfw.core.graphs import cycle_error
 from fuzzyfw.core.notes import warn
 from fuzzyfw.reliability.builder import StructureBuilder
 from fuzzyfw.reliability.formula import Call, Formula, parse_formula
@@ -185,8 +186,7 @@ class GateParser(StructureBuilder):
             raise error
         if argument in self._open:
             circle = [*self._open][[*self._open].index(argument) :]
-            cause = f"{self._noun}s refer to each other in a circle: {listing(circle)}"
-            raise InputError(cause, f"Take '{argument}' out of '{circle[-1]}'.", at=within.at)
+            raise cycle_error(f"{self._noun}s", circle, at=within.at)
         self._open[argument] = None
         formula = self._formulas[argument]
         call = formula if isinstance(formula, Call) else Call("", [formula])

@@ -117,6 +117,10 @@ class Solver(ABC):
         """Whether an answer so far came from bounds, because the exact one was out of reach."""
         return False
 
+    def gave_bounds_for(self, top: str) -> bool:
+        """Return whether an answer so far for this one of several tops came from bounds."""
+        return self.gave_bounds
+
     def __init_subclass__(cls) -> None:
         """A subclass may define a method under its present or its earlier name, and gets both."""
         for names in ("cofactors", "conditionals"), ("importance_bounds", "influence"):

@@ -29,6 +29,15 @@ class Gate(NamedTuple):
     k: int = 0
     name: str = ""
 
+    def failures_needed(self, top_fails: bool) -> int | None:
+        """Return how many arguments must fail for the gate to fail, or None if no count decides.
+
+        `top_fails` is true in a fault tree. Otherwise a node fails by being false.
+        """
+        count = len(self.arguments)
+        needed = {"or": 1, "and": count, "at_least": self.k}.get(self.connective)
+        return needed if top_fails or needed is None else count - needed + 1
+
 
 @dataclass(frozen=True, eq=False)
 class Structure:

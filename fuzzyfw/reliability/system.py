@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from typing import Any
+from functools import cache, cached_property, partial
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -23,14 +23,21 @@ from fuzzyfw.core.search.boxes import search_extremes
 from fuzzyfw.core.system import System
 from fuzzyfw.host.lifetimes import Component
 from fuzzyfw.reliability.average import time_average
+from fuzzyfw.reliability.average_importance import cut_sets_of_average, importance_of_average
 from fuzzyfw.reliability.drawings import TreeDrawing
 from fuzzyfw.reliability.evaluation import top_probabilities, top_ranges
 from fuzzyfw.reliability.events import Events
-from fuzzyfw.reliability.importance import cut_sets_by_order, importance, minimal_cut_sets
+from fuzzyfw.reliability.importance import (
+    cut_sets_at_last_time,
+    cut_sets_by_order,
+    importance_at_last_time,
+)
 from fuzzyfw.reliability.mttf import mean_time_to_failure
 from fuzzyfw.reliability.solver import Solver
 from fuzzyfw.reliability.structure import Probabilities, Structure
-from fuzzyfw.reliability.uncertainty import Box
+from fuzzyfw.reliability.uncertainty import NEARLY_CERTAIN, Box
+
+T = TypeVar("T")
 
 _FEW_EVENTS = 100
 _SAMPLES = 32
@@ -61,6 +68,7 @@ class BooleanSystem(System):
         A graph to draw in place of the gates.
     wants_average : bool
         Add the output `average`: the mean of the one top from time 0 to each of the `times`.
+        It is then the first output, and so the one that results lead with.
     """
 
     structure: Structure
@@ -103,13 +111,15 @@ class BooleanSystem(System):
     chances, chance_ranges = probabilities, probability_ranges  # their earlier names
 
     def evaluate(self, values: Point) -> dict[str, Array]:
-        return self._top(values) | {x: integral(values) for x, integral in self._integrals.items()}
+        tops = self._top(values)  # Only now is it known whether the node limit rules out an MTTF.
+        integrals = {name: integral(values) for name, integral in self._integrals.items()}
+        return self._average_first(tops | integrals)
 
     def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
         found = self._top_extremes(lower, upper)
         for name in self._integrals:
             found |= self._integral_extremes(name, found[self.output].bounds, lower, upper)
-        return found
+        return self._average_first(found)
 
     def cuts(self, inputs: Mapping[str, AlphaCuts]) -> dict[str, AlphaCuts]:
         """The kinks of a curve call for many levels, which the costly integrals do not need."""
@@ -119,7 +129,7 @@ class BooleanSystem(System):
         for name in self._integrals:
             extremes = partial(self._integral_extremes, name, found[self.output].bounds)
             found |= extend(extremes, inputs, smooth=smooth)
-        return found
+        return self._average_first(found)
 
     def explain(self, values: Point) -> None:
         if self._has_mttf and self.solver.gave_bounds:
@@ -149,9 +159,9 @@ class BooleanSystem(System):
         return [self.drawing() or TreeDrawing(self.structure, self.sources, style)]
 
     def meaning_of(self, output: str) -> Meaning:
-        if output in self.structure.tops or output == "average":
-            return "probability" if self.top_fails else "reliability"
-        return super().meaning_of(output)
+        if output == "mttf" and output not in self.structure.tops:
+            return "time"
+        return "probability" if self.top_fails else "reliability"
 
     def monotonicity(self, output: str) -> dict[str, int]:
         flip = -1 if output == "mttf" and self._has_mttf and self.top_fails else 1
@@ -161,18 +171,30 @@ class BooleanSystem(System):
     def importance_of(
         self, output: str, parameters: Mapping[str, FuzzyParameter], result: FuzzyNumber | None
     ) -> Sequence[Importance]:
-        if output in self._integrals:
-            cause = f"there is no importance for '{output}', which is an integral over time"
+        if self._is_average_of_curve(output):
+            return importance_of_average(self._box(parameters, "average"), result)
+        if output == "mttf" and output in self._integrals:
+            cause = "there is no importance for 'mttf', which is an integral over all time"
             raise NotApplicable(cause, f"Ask for that of '{self.output}'.")
-        return importance(self._of_top(output)._box(parameters), result)
+        return importance_at_last_time(self._of_top(output)._box(parameters, self.output), result)
 
     def cut_sets_of(
         self, output: str, parameters: Mapping[str, FuzzyParameter], most: int
     ) -> CutSetSummary:
         top = self._of_top(output)
-        if top.parameters.keys() <= parameters.keys():
-            return minimal_cut_sets(top._box(parameters), most)
-        return cut_sets_by_order(top.structure, top.solver, most, top_fails=self.top_fails)
+        if not top.parameters.keys() <= parameters.keys():
+            return cut_sets_by_order(top.structure, top.solver, most, top_fails=self.top_fails)
+        if self._is_average_of_curve(output):
+            return cut_sets_of_average(self._box(parameters, "average"), most)
+        return cut_sets_at_last_time(top._box(parameters, self.output), most)
+
+    def _average_first(self, outputs: dict[str, T]) -> dict[str, T]:
+        """Return the outputs with `average`, if it is wanted, moved to the front."""
+        return {"average": outputs["average"]} | outputs if self.wants_average else outputs
+
+    def _is_average_of_curve(self, output: str) -> bool:
+        """Return whether the output is the average of a top that changes in time."""
+        return output == "average" and self.wants_average and bool(self._components)
 
     def _of_top(self, output: str) -> "BooleanSystem":
         """The system of one of several tops."""
@@ -183,14 +205,28 @@ class BooleanSystem(System):
             self._single[output] = BooleanSystem(under, own, self.top_fails, self.times, self.solve)
         return self._single.get(output, self)
 
-    def _box(self, parameters: Mapping[str, FuzzyParameter]) -> Box:
+    def _box(self, parameters: Mapping[str, FuzzyParameter], output: str) -> Box:
+        """Return the system at its last time, set up for the importance of this output."""
         last = replace(self, times=self.times[-1:], solve=lambda _: self.solver)
         time = float(self.times[-1]) if self._is_timed else None
 
-        def extremes(lower: Point, upper: Point) -> Extremes:
-            return last._top_extremes(lower, upper)[self.output]
+        @cache
+        def system_with_most_digits() -> BooleanSystem:
+            """Return the system at its last time, or its negation if the output is near 1."""
+            best = last._average(box.point) if output == "average" else last._top(box.point)[output]
+            if best.min() <= NEARLY_CERTAIN:
+                return last
+            return replace(last, structure=self.structure.negated(), solve=self.solve)
 
-        return Box(self.structure, self.solver, self._events, parameters, time, extremes)
+        def extremes(lower: Point, upper: Point) -> Extremes:
+            """Return the range of the output, or of its complement, over boxes of parameters."""
+            system = system_with_most_digits()
+            if output == "average":
+                return system._integral_extremes(output, "exact", lower, upper)[output]
+            return system._top_extremes(lower, upper)[output]
+
+        box = Box(self.structure, self.solver, self._events, parameters, time, extremes)
+        return box
 
     def _is_only_bounded(self, inputs: Mapping[str, AlphaCuts]) -> bool:
         """Whether a large tree has only outer bounds, which need no probing at every level."""
@@ -220,10 +256,9 @@ class BooleanSystem(System):
     def _top_extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
         tops = top_ranges(self.solver, self._events, lower, upper, self._time())
         found = dict(zip(self._outputs, tops, strict=True))
-        if self.solver.gave_bounds:  # a search would only find the range of their midpoint
-            return found
         if varying := {x for x in self._shared_nonmonotone if np.any(lower[x] != upper[x])}:
-            for name in self._outputs:
+            # Past the node limit, a search would only find the range of the bounds' midpoint.
+            for name in (x for x in self._outputs if not self.solver.gave_bounds_for(x)):
                 if not varying.isdisjoint((top := self._of_top(name))._shared_nonmonotone):
                     found[name] = top._searched(found[name], lower, upper)
         return found
@@ -234,6 +269,8 @@ class BooleanSystem(System):
         signs = self.monotonicity(self.output)
         found = search_extremes(self._top, lower, upper, monotonicity=signs, samples=_SAMPLES)
         least, most, *_ = found[self.output]
+        if self.solver.gave_bounds:
+            return outer
         if outer.bounds == "exact" and np.allclose([least, most], outer[:2], rtol=1e-12, atol=0):
             return outer
         return Extremes(least, most, loosest(["searched", outer.bounds]))

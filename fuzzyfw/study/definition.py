@@ -96,7 +96,9 @@ def read_definition(
         model_files = _named_model_files(document, folder) + model_files
         if model_files:
             choice = document.data.get("model", {}).pop("format", None)
-            model = _read_model(model_files, times, registry, choice)
+            model = _read_model(
+                model_files, times, registry, choice, document.data.get("model", {})
+            )
             _warn_of_replacing(model, document, [keys for keys, _ in changes])
             document, review, finish = overlaid(model, document), model.review, model.finish
         borrowed = frozenset(document.data.get("inputs") or ()) - own
@@ -266,7 +268,11 @@ def _named_model_files(document: Document, folder: Path, keep: bool = False) -> 
 
 
 def _read_model(
-    files: list[Path], times: Sequence[float], registry: Registry, choice: Any
+    files: list[Path],
+    times: Sequence[float],
+    registry: Registry,
+    choice: Any,
+    keys: Mapping[str, Any],
 ) -> Document:
     with inside("model", "format"):
         if (
@@ -290,7 +296,7 @@ def _read_model(
         raise InputError(cause, "Name one at a time.", place=Place(str(files[1])))
     try:
         with blaming(reader):
-            document = reader.read(files, times)
+            document = reader.for_model(keys).read(files, times)
     except InputError:
         refuse_foreign_file(files[0])  # XMLBIF, for one, shares its suffixes with other formats
         raise

@@ -18,7 +18,9 @@ from fuzzyfw.plugin import (
     parse_number,
 )
 
-_FAILURE = LifetimeParameter(Domain("a probability", 0.0, 1.0, "failures"), monotonicity=1)
+_FAILURE = LifetimeParameter(
+    Domain("a probability", 0.0, 1.0, "failures", meaning="probability"), monotonicity=1
+)
 _TABLE_HINT = "Write {100: X, 200: X}."
 
 

@@ -1,11 +1,11 @@
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pytest
 from scipy.integrate import quad
 
 import fuzzyfw
-from fuzzyfw.core.errors import NotApplicable
+from fuzzyfw.plugin import LAWS, Condition, Lifetime, NotApplicable
 
 PARTS = {"a": (1e-3, 5), "b": (2e-3, 10), "c": (4e-4, 30)}
 
@@ -99,7 +99,6 @@ def test_a_part_that_has_never_failed():
 
 def test_it_warns_where_its_assumptions_fail():
     assert not run("and(a, b)").warnings
-    assert "repeated event (a)" in run("and(or(a, b), or(a, c))").warnings[0]
     assert "above 0.1 for a" in run("and(a, b)", PARTS | {"a": (0.1, 5)}).warnings[0]
 
 
@@ -130,3 +129,93 @@ def test_a_part_that_never_fails_has_no_say_in_the_repair_time():
 
 def test_instant_repairs_make_an_instant_repair():
     assert rate_and_time(run("and(a, b)", {"a": (1e-3, 0), "b": (2e-3, 0)})) == (0, 0)
+
+
+def load(top, parts=PARTS, **keys):
+    inputs = {name: {"rate": r, "repair_time": t} for name, (r, t) in parts.items()}
+    keys = {"inputs": inputs, "model": {"kind": "fault-tree", "top": top}} | keys
+    return fuzzyfw.load(keys | {"methods": {"evaluator": "lambda-tau"}})
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_shared_components_give_the_sum_over_cut_sets_found_by_brute_force(seed):
+    random = np.random.default_rng(seed)
+    parts = {x: (random.uniform(1e-4, 1e-3), random.uniform(1, 9)) for x in "uvwxyz"}
+    groups = [(random.integers(1, 4), set(random.choice([*parts], 3, False))) for _ in range(3)]
+    votes = (f"at_least({k}, {', '.join(sorted(group))})" for k, group in groups)
+    cuts = []
+    for failed in (set(x) for size in range(1, 7) for x in combinations(parts, size)):
+        fails = sum(len(failed & group) >= k for k, group in groups) >= 2
+        if fails and not any(cut <= failed for cut in cuts):
+            cuts.append(failed)
+    outages = [both(*map(parts.get, cut)) for cut in cuts]
+    study = load(f"at_least(2, {', '.join(votes)})", parts)
+    result = study.run(importance=True, cut_sets=0)
+    assert rate_and_time(result) == pytest.approx(either(*outages), rel=1e-12)
+    assert result.runs[0].cut_sets.count == len(cuts)
+    for output, sizes in (
+        ("failure_rate", [r for r, _ in outages]),
+        ("availability", np.prod(outages, 1)),
+    ):
+        for event in study.run(importance=True, of=output).runs[0].importance:
+            own = sum(size for size, cut in zip(sizes, cuts, strict=True) if event.name in cut)
+            assert event.criticality == pytest.approx(own / sum(sizes), rel=1e-7, abs=1e-12)
+
+
+def test_a_house_event_hides_the_sets_that_it_makes_needless():
+    assert rate_and_time(run("and(a, or(b, true))")) == pytest.approx(A, rel=1e-12)
+
+
+def test_the_cuts_with_a_shared_component_are_those_of_its_cut_sets():
+    shared, plain = (run(x, spread=0.3) for x in ("and(or(a, b), or(a, c))", "or(a, and(b, c))"))
+    for name in ("failure_rate", "repair_time", "mtbf", "availability"):
+        assert shared.output(name).support == pytest.approx(plain.output(name).support, rel=1e-9)
+
+
+@pytest.mark.parametrize("top", ["or(a, and(b, c))", "and(or(a, b), or(a, c))"])
+def test_interval_arithmetic_puts_each_occurrence_at_its_own_end(top):
+    by_intervals = {"name": "lambda-tau", "arithmetic": "interval"}
+    wide, true = (
+        run(top, times=[9], spread=0.2, evaluator=x) for x in (by_intervals, "lambda-tau")
+    )
+    ends, (rate, time) = np.array([0.8, 1.2]), both(B, C)
+    rates, times = rate * ends**3, time * ends**2 / ends[::-1]
+    total = A[0] * ends + rates
+    assert wide.output("failure_rate").support == pytest.approx(total)
+    expected = (A[0] * A[1] * ends**2 + rates * times) / total[::-1]
+    assert wide.output("repair_time").support == pytest.approx(expected)
+    for output in true.runs[0].outputs:
+        lower, upper = wide.output(output.name).support
+        assert lower * (1 - 1e-12) <= output.support[0] < output.support[1] <= upper * (1 + 1e-12)
+    with pytest.raises(NotApplicable, match="may be 0"):
+        run(top, spread=1, evaluator=by_intervals)
+
+
+def test_a_lifetime_is_judged_by_what_it_computes():
+    [original] = [law for law in LAWS if law.name == "repairable"]
+
+    class Copy(Lifetime):
+        """The same as the built-in."""
+
+        name, parameters = "copy", original.parameters
+
+        def condition(self, time, **parameters):
+            return original.condition(time, **parameters)
+
+    class Other(type(original)):
+        """It is down half as often."""
+
+        name = "other"
+
+        def condition(self, time, **parameters):
+            failed = original.condition(time, **parameters).failed / 2
+            return Condition(failed, 1 - failed)
+
+    def rate(law):
+        inputs = {"a": {law: {"rate": 1e-3, "repair_time": 5}}}
+        keys = {"inputs": inputs, "model": {"kind": "fault-tree", "top": "a"}, "times": [1]}
+        return fuzzyfw.load(keys, plugins=[Copy, Other]).run(evaluator="lambda-tau").output().crisp
+
+    assert rate("copy") == 1e-3
+    with pytest.raises(NotApplicable):
+        rate("other")

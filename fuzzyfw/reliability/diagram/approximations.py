@@ -46,7 +46,11 @@ class CutSetSolver(Solver):
     def _families(self) -> Families:
         return self._exact._cut_set_families(top_fails=self._top_fails)
 
-    def _sum(self, weights: Array) -> Array:
+    def sum_of_products(self, weights: Array) -> Array:
+        """Return the sum, over all minimal cut sets, of the product of their events' weights.
+
+        `weights` has a row for each event and a column for each case, and may be complex.
+        """
         families = self._families
         parts = followed(weights.shape[1], families.rows)
         return np.concatenate([families.total(weights[:, columns]) for columns in parts])
@@ -70,7 +74,7 @@ class CutSetSolver(Solver):
         return self._exact.cut_sets(chances, most, top_fails=top_fails)
 
     def _rare_event(self, failures: Array) -> tuple[Array, Array]:
-        total = self._sum(failures)
+        total = self.sum_of_products(failures)
         return total, 1 - total
 
     def _upper_bound(self, failures: Array) -> tuple[Array, Array]:
@@ -81,7 +85,7 @@ class CutSetSolver(Solver):
         """−Σ log(1 − P) is Σₖ Σ Pᵏ / k, and Σ Pᵏ is a sum over the events' k-th powers."""
         hazard, unsettled = np.zeros(failures.shape[1]), np.arange(failures.shape[1])
         for power in range(1, _TERMS + 1):
-            term = self._sum(failures[:, unsettled] ** power) / power
+            term = self.sum_of_products(failures[:, unsettled] ** power) / power
             hazard[unsettled] += term
             so_far = hazard[unsettled]
             unsettled = unsettled[(term > _ROUND_OFF * so_far) & (so_far < _CERTAIN_HAZARD)]

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from fuzzyfw.core.graphs import reachable
 from fuzzyfw.reliability.diagram.graph import Node
 
 RISES, FALLS, BINATE = 1, 2, 3
@@ -50,16 +51,18 @@ def opposite(direction: int) -> int:
 def modules(nodes: Sequence[Node], root: int) -> Iterator[Module]:
     """The modules under `root`, each after those that it uses."""
     tops = _module_tops(nodes, root)
+
+    def arguments(gate: int) -> list[int]:
+        """Return the numbers of the nodes directly under a gate."""
+        return [literal >> 1 for literal in nodes[gate].arguments]
+
+    def inner_gates(gate: int) -> list[int]:
+        """Return the gates directly under a gate that are not modules of their own."""
+        return [x for x in arguments(gate) if nodes[x].arguments and x not in tops]
+
     for top in sorted(tops):
-        gates, inputs, waiting = {top}, set(), [top]
-        while waiting:
-            for literal in nodes[waiting.pop()].arguments:
-                number = literal >> 1
-                if not nodes[number].arguments or number in tops:
-                    inputs.add(number)
-                elif number not in gates:
-                    gates.add(number)
-                    waiting.append(number)
+        gates = reachable([top], inner_gates)
+        inputs = {number for gate in gates for number in arguments(gate)} - gates
         yield Module({number: nodes[number] for number in sorted(gates)}, sorted(inputs))
 
 

@@ -6,6 +6,7 @@ and split anew for each top, because events that tie two tops together may be in
 
 from collections.abc import Sequence
 
+from fuzzyfw.core.graphs import reachable
 from fuzzyfw.reliability.diagram.graph import TRUE, Graph, Node
 from fuzzyfw.reliability.diagram.modules import Module, modules
 from fuzzyfw.reliability.diagram.simplify import simplified
@@ -38,11 +39,7 @@ def modules_of_each_top(joint: Module, first: int) -> tuple[list[Module], list[i
 
 def _graph_under(joint: Module, top: int) -> tuple[Graph, list[int]]:
     """The graph of one node, and the inputs of `joint` that are its events."""
-    seen, waiting = {top}, [top]
-    while waiting:
-        fresh = set(joint.below.get(waiting.pop(), ())) - seen
-        seen |= fresh
-        waiting += fresh
+    seen = reachable([top], lambda node: joint.below.get(node, ()))
     inputs = sorted(seen - joint.gates.keys() - {0})
     graph = Graph(len(inputs))
     literals = {0: TRUE} | {number: 2 * event for event, number in enumerate(inputs, 1)}

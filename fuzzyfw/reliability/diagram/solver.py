@@ -83,6 +83,10 @@ class DiagramSolver(Solver):
     def gave_bounds(self) -> bool:
         return any(x.gave_bounds for x in (self._fallback, *self._folded.values()) if x)
 
+    def gave_bounds_for(self, top: str) -> bool:
+        """Return whether an answer so far for this one of several tops came from bounds."""
+        return any(x.gave_bounds_for(top) for x in (self._fallback, *self._folded.values()) if x)
+
     def _with_constants(self, fixed: frozenset[tuple[int, bool]]) -> Solver | None:
         """Events of probability 0 or 1 are switches, and folding them can shrink a model hugely."""
         for known, solver in list(self._folded.items()):

@@ -40,10 +40,15 @@ class TopByTop(Solver):
         rows = {event: row for row, event in enumerate(structure.events)}
         parts = [structure.under(top) for top in structure.top_nodes]
         self._solvers = [(solve(part), [rows[event] for event in part.events]) for part in parts]
+        self._places = {top: place for place, top in enumerate(structure.tops)}
 
     @property
     def gave_bounds(self) -> bool:
         return any(solver.gave_bounds for solver, _ in self._solvers)
+
+    def gave_bounds_for(self, top: str) -> bool:
+        """Return whether an answer so far for this top came from bounds."""
+        return self._solvers[self._places[top]][0].gave_bounds
 
     def probability(self, chances: Probabilities) -> Array:
         return np.array([x.probability(_rows(chances, rows)) for x, rows in self._solvers])

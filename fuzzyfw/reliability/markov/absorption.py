@@ -28,7 +28,7 @@ def mean_time_to_absorption(chain: MarkovChain, rates: Array) -> Array:
     Array
         A value for each point. It is infinite where the chain may never enter such a state.
     """
-    return Elimination(chain).mttf(rates)
+    return StateElimination(chain).mttf(rates)
 
 
 class _Block(NamedTuple):
@@ -38,7 +38,7 @@ class _Block(NamedTuple):
     transitions: Indices
 
 
-class Elimination:
+class StateElimination:
     """The MTTF, by removing the states one by one from the highest reward down.
 
     Removing a state passes its time and its exits on to those that lead to it, with no subtraction

@@ -62,7 +62,7 @@ def transient_reward(chain: MarkovChain, rates: Array, times: Array) -> Array:
     return _solve(chain, rates, times)
 
 
-def effort(chain: MarkovChain, rates: Array, times: Array, *, each_reward: bool) -> float:
+def transient_effort(chain: MarkovChain, rates: Array, times: Array, *, each_reward: bool) -> float:
     """About how many entries of a sparse matrix must be visited for one point."""
     small = islice(_truncations(chain), 2)
     chain = next(

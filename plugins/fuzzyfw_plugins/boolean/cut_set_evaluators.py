@@ -7,6 +7,10 @@ from fuzzyfw.reliability import BooleanSystem
 
 
 class _FromCutSets(Evaluator):
+    """An evaluator that replaces the exact solver by a sum over the minimal cut sets."""
+
+    _method = ""  # It is kept apart from `name`, which a subclass may change.
+
     def accepts(self, system: System) -> bool:
         return isinstance(system, BooleanSystem) and not system.structure.tops
 
@@ -18,7 +22,7 @@ class _FromCutSets(Evaluator):
             warn(
                 f"{self.name} leaves negated events out of the cut sets, so it may be far too high"
             )
-        solver = CutSetSolver(system.solver, self.name, top_fails=system.top_fails)
+        solver = CutSetSolver(system.solver, self._method, top_fails=system.top_fails)
         return replace(system, solve=lambda _: solver, wants_mttf=False)
 
 
@@ -30,7 +34,7 @@ class RareEvent(_FromCutSets):
     Assumes: cut sets are so rare that two seldom occur together. None is truncated.
     """
 
-    name = "rare-event"
+    name = _method = "rare-event"
     takes_batches = True
 
 
@@ -42,5 +46,5 @@ class MinCutUpperBound(_FromCutSets):
     Assumes: cut sets are independent, which is true only if they share no event. None is truncated.
     """
 
-    name = "mcub"
+    name = _method = "mcub"
     takes_batches = True

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from fuzzyfw.plugin import Array, Evaluator, Extremes, System, warn
-from fuzzyfw.reliability import BooleanSystem, Gate, Probabilities, Solver, Structure
+from fuzzyfw.reliability import BooleanSystem, Cofactors, Gate, Probabilities, Solver, Structure
 
 _Pair: TypeAlias = tuple[Array, Array]
 """The probabilities of true and false. Each is a sum of products, so neither loses digits."""
@@ -51,14 +51,29 @@ class _IndependentGates(Solver):
         return self.extremes(chances, chances).lower
 
     def extremes(self, lowest: Probabilities, highest: Probabilities) -> Extremes:
+        """Return the top's range, by carrying each event's range up through the gates."""
+        (lower, _), (upper, _) = self._top_range(lowest, highest)
+        return Extremes(
+            lower, upper, "approximate" if self._structure.repeated_events() else "exact"
+        )
+
+    def cofactors(self, chances: Probabilities, *, top_fails: bool) -> Cofactors:
+        """Return each event's cofactors, with no subtraction from a reliability that is near 1."""
+
+        def failure(held: Probabilities) -> Array:
+            """Return the probability that the system fails."""
+            true, false = self._top_range(held, held)[0]
+            return true if top_fails else false
+
+        return Cofactors.by_trial(failure, chances, top_fails)
+
+    def _top_range(self, lowest: Probabilities, highest: Probabilities) -> _Range:
+        """Return the top's probabilities of true and false, at its least and its most likely."""
         nodes = list(zip(zip(*lowest, strict=True), zip(*highest, strict=True), strict=True))
         zero = np.zeros(lowest.true.shape[1])
         for gate in self._structure.gates:
             nodes.append(_range(gate, [nodes[argument] for argument in gate.arguments], zero))
-        (lower, _), (upper, _) = nodes[-1]
-        return Extremes(
-            lower, upper, "approximate" if self._structure.repeated_events() else "exact"
-        )
+        return nodes[-1]
 
 
 def _range(gate: Gate, arguments: Sequence[_Range], zero: Array) -> _Range:

@@ -26,7 +26,7 @@ WrittenFormula = Name | float | bool
 
 class _BooleanModel(Model):
     mttf: bool = option(True, "Give the MTTF where every component has a lifetime.")
-    average: bool = option(False, "Also give the mean from time 0 to each time, such as PFDavg.")
+    average: bool = option(False, "Lead with the mean from time 0 to each time, such as PFDavg.")
     node_limit: int | None = option(None, "The most nodes of a decision diagram.", ge=1, le=2**31)
 
     def _system(

@@ -64,10 +64,18 @@ class Backward:
 class Curve(Backward):
     """The probability of failure or of survival, by Radau collocation in adaptive steps."""
 
-    def __init__(self, space: StateSpace, weights: Array, pick: Pick, *, failed: bool) -> None:
+    def __init__(
+        self,
+        space: StateSpace,
+        weights: Array,
+        pick: Pick,
+        *,
+        failed: bool,
+        keep_digits: bool = False,
+    ) -> None:
         super().__init__(space, weights, pick)
         self.rewards = space.rewards(failed=failed)
-        self.least = _LEAST_FAILURE if failed else _LEAST_SURVIVAL
+        self.least = _LEAST_FAILURE if failed or keep_digits else _LEAST_SURVIVAL
         values = self.filled(self.rewards)
         self.now = self.sweep(values, lambda states, *_: values[states])
         self.at_start = self.now[space.start, :, 0]
@@ -147,7 +155,9 @@ def _sparse(layer: Layer, weights: Array) -> Callable[[Array], Array]:
 def _collocation() -> tuple[Any, Array, Array, Array]:
     """Of the Radau matrix: one eigenvalue of each conjugate pair, and real matrices into and out of
     their eigenvectors. Last, the matrix from a step's values to their Chebyshev series."""
-    nodes = np.sort(legendre.legroots([0] * (_STAGES - 1) + [1, -1]))
+    nodes = np.sort(
+        legendre.legroots([0] * (_STAGES - 1) + [1, -1]).real
+    )  # NumPy 2.5 types them complex.
     basis = np.linalg.inv(legendre.legvander(nodes, _STAGES - 1))
     matrix = legendre.legval(nodes, legendre.legint(basis, lbnd=-1)).T / 2
     roots, vectors = np.linalg.eig(matrix)

@@ -59,8 +59,11 @@ class Family:
             self.spaces += suitable
         return min(suitable, key=lambda space: space.size)
 
-    def curves(self, table: Array, *, failed: bool) -> Curves:
-        """The probability that the module has `failed`, or else that it has not."""
+    def curves(self, table: Array, *, failed: bool, keep_digits: bool = False) -> Curves:
+        """Return the curves of the probability that the module has `failed`, or that it has not.
+
+        With `keep_digits`, a survival that is too small to matter to an MTTF is still resolved.
+        """
         space = self.space(table)
         distinct, which = _distinct_columns(table)
         weights = space.weights(distinct)
@@ -84,7 +87,10 @@ class Family:
                 return floats(found[None, :, back])
             if not stepped:
                 stepped.extend(
-                    [Curve(space, part, pick, failed=failed) for part in _chunks(space, weights)]
+                    [
+                        Curve(space, part, pick, failed=failed, keep_digits=keep_digits)
+                        for part in _chunks(space, weights)
+                    ]
                     for pick in (np.min, np.max)[: 1 + space.races]
                 )
             return floats([_joined(side, times, points) for side in stepped])[..., back]

@@ -18,6 +18,7 @@ _POINTS_AT_ONCE = 2_000
 _TIMES_OF_AN_MTTF = 64
 _FEW_EVENTS, _FEW_STATES = 12, 1000
 _STATES_AT_ONCE = 2_000_000
+_NEARLY_CERTAIN = 0.99
 
 
 class TreeSolver:
@@ -86,10 +87,21 @@ class TreeSolver:
             columns = {name: x[None, None] for name, x in self._completed(values).items()}
             static = self.events.probabilities(columns, times)
             true[:, : len(self.static)], false[:, : len(self.static)] = (x[:, 0] for x in static)
-        for curve, rows in zip(curves, self.families.values(), strict=True):
+
+        def by_module(curve: Curves) -> Array:
+            """Return a family's curve at the times, as `[side, module, time, point]`."""
             found = curve(times)
-            found = found.reshape(len(found), len(times), -1, points).swapaxes(1, 2)
-            true[:, rows], false[:, rows] = (found, 1 - found) if failed else (1 - found, found)
+            return found.reshape(len(found), len(times), -1, points).swapaxes(1, 2)
+
+        for curve, (family, rows) in zip(curves, self.families.items(), strict=True):
+            found = by_module(curve)
+            rest = 1 - found
+            if failed and not self.is_coherent and (found > _NEARLY_CERTAIN).any():
+                # Under NOT the survival itself counts, and 1 − (almost 1) has lost its digits.
+                table = family.table(self._completed(values), points)
+                survival = by_module(family.curves(table, failed=False, keep_digits=True))[::-1]
+                rest = np.where(found > _NEARLY_CERTAIN, survival, rest)
+            true[:, rows], false[:, rows] = (found, rest) if failed else (rest, found)
         return Probabilities(true, false)
 
     def _top(self, values: Point, times: Array, curves: Sequence[Curves], *, failed: bool) -> Array:

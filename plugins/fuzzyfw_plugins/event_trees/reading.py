@@ -1,10 +1,10 @@
 """From the model's keys to a tree: paths become gates, and numbers become parameters."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fuzzyfw.plugin import Context, Domain, InputError, KeyPath, listing, unknown, warn
+from fuzzyfw.plugin import Context, Domain, InputError, KeyPath, Meaning, listing, unknown, warn
 from fuzzyfw.reliability import Gate, GateParser
 from fuzzyfw_plugins.event_trees.tree import Path, Term, Tree
 
@@ -12,7 +12,7 @@ _FREQUENCY = Domain("a frequency", 0.0, meaning="rate")
 _FACTOR = Domain("a factor", 0.0, meaning="factor")
 _WEIGHT = Domain("a weight", 0.0, meaning="number")
 _STATES = {"yes": True, "true": True, "no": False, "false": False, "any": None}
-_TERM_KEYS = ("when", "factors")
+_TERM_KEYS = ("when", "frequency", "factors")
 
 
 def read_tree(keys: Any, context: Context) -> Tree:
@@ -38,6 +38,7 @@ def read_tree(keys: Any, context: Context) -> Tree:
         reader.initiator and (reader.initiator[0], moved[reader.initiator[1]]),
         reader.frequency,
         moved[reader.entry],
+        {name: reader.meaning_of(name, terms) for name, terms in outputs.items()},
     )
 
 
@@ -49,6 +50,7 @@ class _Reader:
         )
         self.factors: dict[str, Domain] = {}
         self.paths: dict[str, list[Path]] = {}
+        self._term_has_frequency: dict[str, set[bool]] = defaultdict(set)
         self.branches = [
             (str(branch), parser.parse(branch, ("branches", index)))
             for index, branch in enumerate(keys.branches)
@@ -120,7 +122,26 @@ class _Reader:
             self._factor(x, _FACTOR, f"{name}.factor", (*at, "factors", index))
             for index, x in enumerate(listed if _is_list(listed) else [listed])
         )
+        if "frequency" in written:
+            factors = (self._own_frequency(name, written["frequency"], at, entry), *factors)
+        self._term_has_frequency[name].add("frequency" in written)
         return Term(self._condition(name, written.get("when", True), (*at, "when"), entry), factors)
+
+    def _own_frequency(self, name: str, written: Any, at: KeyPath, entry: int) -> str:
+        """Return the parameter of a term's own frequency, which a tree of several starts needs."""
+        if self.frequency and entry == self.entry:
+            cause = f"'{name}' has a frequency of its own, and so has the whole tree"
+            raise InputError(cause, "Keep one, or make it a factor.", at=(*at, "frequency"))
+        return self._factor(written, _FREQUENCY, f"{name}.frequency", (*at, "frequency"))
+
+    def meaning_of(self, output: str, terms: Sequence[Term]) -> Meaning:
+        """Return whether an output that has been read is a rate, a probability or a number."""
+        is_sequence = output in self._keys.sequences
+        has_frequency = self._term_has_frequency[output]
+        if has_frequency == {True} or (is_sequence and self.frequency):
+            return "rate"
+        is_weighted = not is_sequence and any(term.factors for term in terms)
+        return "number" if is_weighted or True in has_frequency else "probability"
 
     def _condition(self, name: str, written: Any, at: KeyPath, entry: int) -> int:
         """The node of a formula, a path or a list of paths, once the tree has been entered."""

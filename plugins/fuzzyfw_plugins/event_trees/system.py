@@ -1,10 +1,10 @@
 """An event tree as a system: one Boolean structure with a top for each output."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from math import prod
-from typing import Literal
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from fuzzyfw.plugin import (
     FuzzyNumber,
     FuzzyParameter,
     InputError,
+    Meaning,
     Point,
     System,
     floats,
@@ -51,19 +52,22 @@ class EventTreeSystem(System):
     def evaluate(self, values: Point) -> dict[str, Array]:
         tops = self._tops.evaluate(self._with_weights(values))
         found = {name: top / self._weighted.scales[name] for name, top in tops.items()}
-        if self._tops.solver.gave_bounds and self._sums:
-            found |= self._added(self._terms.evaluate(values), values)
+        if bounded := self._bounded_sums():
+            added = self._added(self._terms.evaluate(values), values)
+            found |= {name: added[name] for name in bounded}
         return found
 
     def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
         tops = self._tops.extremes(self._with_weights(lower), self._with_weights(upper))
         found = {name: _divided(top, self._weighted.scales[name]) for name, top in tops.items()}
-        if self._tops.solver.gave_bounds and self._sums:
+        if self._bounded_sums():
             found |= self._narrowed(found, lower, upper)
         varying = {x for x in self._in_both_roles if np.any(lower[x] != upper[x])}
         for name in found if varying else ():
             signs = self.monotonicity(name)
-            if varying & self._factors_of(name) - signs.keys():
+            # Past the node limit, a search would only find the range of the bounds' midpoint.
+            is_bounded = self._tops.solver.gave_bounds_for(name)
+            if varying & self._factors_of(name) - signs.keys() and not is_bounded:
                 output = partial(self._evaluate_one, name)
                 found |= search_extremes(output, lower, upper, monotonicity=signs)
         return found
@@ -79,10 +83,9 @@ class EventTreeSystem(System):
                 del signs[name]
         return signs
 
-    def meaning_of(self, output: str) -> Literal["rate", "number", "probability"]:
-        if output in self._tree.sequences:
-            return "rate" if self._tree.frequency else "probability"
-        return "number" if self._factors_of(output) else "probability"
+    def meaning_of(self, output: str) -> Meaning:
+        """Return whether the output is a rate, a probability or a plain number."""
+        return self._tree.meanings[output]
 
     def explain(self, values: Point) -> None:
         self._tops.explain(self._with_weights(values))
@@ -109,7 +112,11 @@ class EventTreeSystem(System):
         both_roles = self._factors_of(output) & self._event_parameters(output)
         if both_roles:
             warn("importance holds the factors fixed, though some are also the inputs of events")
-        return [_unscaled(x, scale, bool(both_roles)) for x in ranked if x.name not in weights]
+        # The diagram lets each weight vary alone, which is too wide if two share a fuzzy factor.
+        uses = Counter(factor for factors in weighted.weights.values() for factor in set(factors))
+        shared = (parameters[factor].number.support for factor, count in uses.items() if count > 1)
+        is_outer = bool(both_roles) or any(lower != upper for lower, upper in shared)
+        return [_unscaled(x, scale, is_outer) for x in ranked if x.name not in weights]
 
     def cut_sets_of(
         self, output: str, parameters: Mapping[str, FuzzyParameter], most: int
@@ -121,6 +128,10 @@ class EventTreeSystem(System):
         sums = {output: [Term(structure.top_nodes[0], ())]}
         weighted = Weighted(structure, sums, self._constants(parameters))
         return self._boolean(weighted).cut_sets_of(output, parameters, most)
+
+    def _bounded_sums(self) -> list[str]:
+        """Return the outputs of several terms whose diagrams have passed the node limit."""
+        return [name for name in self._sums if self._tops.solver.gave_bounds_for(name)]
 
     def _boolean(self, weighted: Weighted) -> BooleanSystem:
         sources = [self._tree.sources.get(event, event) for event in weighted.structure.events]
@@ -155,11 +166,13 @@ class EventTreeSystem(System):
         terms = self._terms.extremes(lower, upper)
         least = self._added({node: ends.lower for node, ends in terms.items()}, lower)
         most = self._added({node: ends.upper for node, ends in terms.items()}, upper)
-        return {
-            x: Extremes(np.maximum(top.lower, least[x]), np.minimum(top.upper, most[x]), "outer")
-            for x, top in found.items()
-            if x in self._sums and top.bounds == "outer"
-        }
+        narrowed = {}
+        for name in self._bounded_sums():
+            top, parts = found[name], (terms[str(term.node)] for term in self._sums[name])
+            is_searched = any(part.bounds == "searched" for part in parts)
+            ends = np.maximum(top.lower, least[name]), np.minimum(top.upper, most[name])
+            narrowed[name] = Extremes(*ends, "searched" if is_searched else top.bounds)
+        return narrowed
 
     def _evaluate_one(self, output: str, values: Point) -> dict[str, Array]:
         return {output: self.evaluate(values)[output]}

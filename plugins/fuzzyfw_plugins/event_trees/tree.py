@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from fuzzyfw.plugin import Component, Domain
+from fuzzyfw.plugin import Component, Domain, Meaning
 from fuzzyfw.reliability import Structure
 
 Path: TypeAlias = tuple[bool | None, ...]
@@ -34,3 +34,5 @@ class Tree:
     frequency: str | None
     entry: int
     """The node that every sequence needs: the initiator and the constraint."""
+    meanings: Mapping[str, Meaning]
+    """What each output stands for."""

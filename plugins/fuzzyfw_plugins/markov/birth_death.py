@@ -6,12 +6,15 @@ The inversion is Abate and Whitt's: a Fourier series, summed by Euler's rule.
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzyfw.plugin import Array, chunks, floats, warn
-from fuzzyfw.reliability.markov.chain import Indices, MarkovChain
+from fuzzyfw.reliability.markov import MarkovChain
+
+Indices: TypeAlias = NDArray[np.intp]
 
 _DAMPING = 28.0  # later times leak in by exp(−28), and round-off grows by exp(28 / 4)
 _FEWEST_TERMS, _MOST_TERMS = 32, 2000

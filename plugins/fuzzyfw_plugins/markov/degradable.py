@@ -16,6 +16,7 @@ from fuzzyfw.plugin import (
     Drawing,
     Extremes,
     Link,
+    Meaning,
     Point,
     chunks,
     extend,
@@ -69,6 +70,12 @@ class DegradableSystem(StateSystem):
         self.share_inputs = bool(
             set(self.rate.parameters.values()) & set(self.coverage.parameters.values())
         )
+
+    def meaning_of(self, output: str) -> Meaning:
+        """Return what an output stands for. `at_least_K` is a probability of working."""
+        if output == "mttf":
+            return "time"
+        return "number" if self.blends[output].classical < 0 else "reliability"
 
     def measure(self, values: Point, times: Array, outputs: Sequence[str]) -> dict[str, Array]:
         rate, coverage = np.atleast_1d(

@@ -20,9 +20,12 @@ from fuzzyfw.plugin import (
     unknown,
     warn,
 )
-from fuzzyfw.reliability.markov.absorption import Elimination
-from fuzzyfw.reliability.markov.chain import MarkovChain
-from fuzzyfw.reliability.markov.transient import effort, transient_reward
+from fuzzyfw.reliability.markov import (
+    MarkovChain,
+    StateElimination,
+    transient_effort,
+    transient_reward,
+)
 from fuzzyfw_plugins.markov.birth_death import BirthDeath
 from fuzzyfw_plugins.markov.monotonicity import base_points
 from fuzzyfw_plugins.markov.profust import reliability
@@ -62,7 +65,7 @@ class ChainSystem(StateSystem):
         self.recovers = bool(np.any(self.chain.rewards[targets] > self.chain.rewards[sources]))
         self.costly = self.chain.size >= _COSTLY_SIZE
         self.birth_death = BirthDeath.of(self.chain) if self.costly else None
-        self.elimination = Elimination(self.chain)
+        self.elimination = StateElimination(self.chain)
         self.too_wide = mttf and self.elimination.width > _WIDEST_FRONT
         timed = ("reliability", "availability")
         super().__init__(self.formulas, context.times, timed, mttf and not self.too_wide)
@@ -142,7 +145,7 @@ class ChainSystem(StateSystem):
 
     def _is_too_slow(self, rates: Array, times: Array, points: int) -> bool:
         """Whether the methods that keep every digit would take too long."""
-        each = effort(self.chain, rates, times, each_reward=self.recovers)
+        each = transient_effort(self.chain, rates, times, each_reward=self.recovers)
         return points * each > _MOST_EFFORT
 
     def _why_infinite(self, rates: Array) -> str:

@@ -1,6 +1,7 @@
 """Fault trees and event trees in the Open-PSA Model Exchange Format."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from pathlib import Path
 from typing import Any
 
@@ -25,10 +26,18 @@ class OpenPsa(Format):
     confidence: float = option(0.95, "The share of a random deviate in its interval.", gt=0, lt=1)
     alignment: str | None = option(None, "The alignment to use; by default the first.")
 
+    _at_all_times = False
+
+    def for_model(self, keys: Mapping[str, Any]) -> Format:
+        """Return a reader that keeps every periodic test as a lifetime if an average is wanted."""
+        reader = copy(self)
+        reader._at_all_times = bool(keys.get("average"))
+        return reader
+
     def read(self, files: Sequence[Path], times: Sequence[float]) -> Document:
         from fuzzyfw_plugins.openpsa.reader import read_model
 
-        return read_model(files, times, self.confidence, self.alignment)
+        return read_model(files, times, self.confidence, self.alignment, self._at_all_times)
 
     def write(self, study: Mapping[str, Any]) -> str:
         from fuzzyfw_plugins.openpsa.writer import write_model

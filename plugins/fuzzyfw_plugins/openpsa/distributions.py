@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyfw.plugin import LAWS, Domain
-from fuzzyfw_plugins.openpsa.periodic import tested_and_repaired, tested_imperfectly
 from fuzzyfw_plugins.openpsa.terms import Function, Value
 
 
@@ -94,13 +93,8 @@ def _positive(noun: str) -> Domain:
     return Domain(noun, 0.0, open_below=True)
 
 
-def _probability(noun: str) -> Domain:
-    return Domain(noun, 0.0, 1.0)
-
-
-_ANY, _TIME, _RATE = Domain(), Domain("a time", 0.0), Domain("a rate", 0.0)
+_ANY, _TIME = Domain(), Domain("a time", 0.0)
 _SD, _SHAPE = Domain("a standard deviation", 0.0), _positive("a shape")
-_SCHEDULE = (_positive("a test interval"), _TIME)
 
 DISTRIBUTIONS: Mapping[str, list[Distribution]] = {
     "exponential": [_from_lifetime("exponential"), _from_lifetime("glm")],
@@ -111,15 +105,8 @@ DISTRIBUTIONS: Mapping[str, list[Distribution]] = {
     ],
     "periodic-test": [
         _from_lifetime("periodic_test"),
-        Distribution((_RATE, _RATE, *_SCHEDULE, _TIME), tested_and_repaired),
-        Distribution(
-            (
-                *(_RATE, _RATE, _RATE, *_SCHEDULE),
-                *(_probability("a probability"), Domain("a test's duration", 0.0), _ANY),
-                *(_probability("a test's coverage"), _probability("a probability"), _TIME),
-            ),
-            tested_imperfectly,
-        ),
+        _from_lifetime("periodic_test_with_repair"),
+        _from_lifetime("imperfect_test"),
     ],
     "uniform-deviate": [
         Distribution((_ANY, _ANY), lambda a, b: (a + b) / 2, lambda u, a, b: a + u * (b - a))

@@ -20,6 +20,8 @@ from fuzzyfw_plugins.openpsa.elements import Element
 from fuzzyfw_plugins.openpsa.terms import Term, in_order
 
 _PARAMETERS = {distribution.name: distribution.parameters for distribution in LAWS}
+_USUALLY_TABULATED = ("periodic_test_with_repair", "imperfect_test")
+"""These are costly to search, so they stay lifetimes only where they are needed `at_all_times`."""
 
 
 class Event(NamedTuple):
@@ -43,6 +45,7 @@ class Inputs:
         times: Sequence[float],
         confidence: float,
         taken: Collection[str],
+        at_all_times: bool = False,
     ) -> None:
         self.written: dict[str, Any] = {}
         self.places: dict[str, Place] = {}
@@ -51,6 +54,11 @@ class Inputs:
         self._names: dict[Term, str] = {}
         self._draws: dict[Term, str] = {}
         lifetimes = {name: _lifetime(event.probability) for name, event in events.items()}
+        if not at_all_times:
+            lifetimes = {
+                name: None if lifetime and lifetime.distribution in _USUALLY_TABULATED else lifetime
+                for name, lifetime in lifetimes.items()
+            }
         uses = [term for name, one in events.items() for term in _uses(one, lifetimes[name])]
         shared = self._name_parameters(uses, parameters, taken)
         self._unshared = self._lost_sharing(uses)

@@ -109,6 +109,7 @@ class _Renaming:
             return list(map(self._sequence, written))
         if isinstance(written, dict):
             factors = list(map(self._input, written.get("factors", ())))
-            return {"when": self._sequence(written["when"]), "factors": factors}
+            own = {"frequency": self._input(written["frequency"])} if "frequency" in written else {}
+            return {"when": self._sequence(written["when"]), **own, "factors": factors}
         both = [x for x in (written, self._constraint) if x != "true"]
         return self._formula(joined("and", both))

@@ -6,7 +6,7 @@ from statistics import NormalDist
 from typing import Any
 from xml.etree import ElementTree as Xml
 
-from fuzzyfw.plugin import NotApplicable, listing, warn
+from fuzzyfw.plugin import LAWS, NotApplicable, listing, warn
 from fuzzyfw_plugins.openpsa.reader import MISSION_TIME
 
 # The tag of each lifetime, and its arguments before the time: parameters, and fixed numbers.
@@ -15,8 +15,13 @@ _TAGS: Mapping[str, tuple[str, tuple[str | float, ...]]] = {
     "weibull": ("Weibull", ("scale", "shape", 0.0)),
     "glm": ("GLM", ("on_demand", "rate", "repair_rate")),
     "periodic_test": ("periodic-test", ("rate", "interval", "first_test")),
+    **{
+        law.name: ("periodic-test", tuple(law.parameters))
+        for law in LAWS
+        if law.name in ("periodic_test_with_repair", "imperfect_test")
+    },
 }
-_PROBABILITIES = ("on_demand", "share")
+_PROBABILITIES = ("on_demand", "share", "test_harm", "test_coverage", "bad_restart")
 _REACH = 3.1  # SCRAM refuses a lognormal probability that passes 1 within 3 sigmas
 
 

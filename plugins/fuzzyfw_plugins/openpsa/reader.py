@@ -53,12 +53,16 @@ def _collector_paused() -> Iterator[None]:
 
 @_collector_paused()
 def read_model(
-    files: Sequence[Path], times: Sequence[float], confidence: float, alignment: str | None = None
+    files: Sequence[Path],
+    times: Sequence[float],
+    confidence: float,
+    alignment: str | None = None,
+    at_all_times: bool = False,
 ) -> Document:
     roots = [read_elements(file) for file in files]
     for root in roots:
         check_grammar(root)
-    read = partial(_study, list(times) or [MISSION_TIME], confidence, alignment)
+    read = partial(_study, list(times) or [MISSION_TIME], confidence, alignment, at_all_times)
     own = [root for root in roots if root.all("define-initiating-event")]
     if not _repeat_definitions(own):
         return read(roots)
@@ -85,6 +89,7 @@ def _study(
     times: list[float],
     confidence: float,
     alignment: str | None,
+    at_all_times: bool,
     roots: list[Element],
     *,
     apart: bool = False,
@@ -100,7 +105,7 @@ def _study(
     constraints = [gates.constraint(one) for one in definitions.substitutions]
     sequences = Sequences(definitions, expressions, gates, events, apart=apart)
     taken = {*definitions.events.by_name, *gates.formulas, *gates.undeclared, *events, *phases}
-    inputs = Inputs(events, expressions.parameters, times, confidence, taken)
+    inputs = Inputs(events, expressions.parameters, times, confidence, taken, at_all_times)
 
     model: dict[str, Any] = {"kind": "fault-tree"}
     if sequences.keys:

@@ -148,9 +148,9 @@ class Sequences:
             events, names = self._factors.split(term for _, term in collected)
             either = joined("or", [joined("and", self._conditions(route)) for route in group])
             when = joined("and", [x for x in (*start.formulas, either, *events) if x != "true"])
-            names = start.factors + names
-            terms.append({"when": when} | ({"factors": names} if names else {}))
-        return terms if terms[1:] else terms[0] if "factors" in terms[0] else terms[0]["when"]
+            frequency = dict(zip(["frequency"], start.factors, strict=False))
+            terms.append({"when": when} | frequency | ({"factors": names} if names else {}))
+        return terms if terms[1:] else terms[0] if len(terms[0]) > 1 else terms[0]["when"]
 
     def _consequences(
         self, initiators: Collection[Initiator], sequences: Collection[str]

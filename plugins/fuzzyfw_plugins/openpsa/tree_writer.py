@@ -22,6 +22,7 @@ class _Row(NamedTuple):
     states: tuple[str, ...] = ()
     gate: str = ""
     factors: Sequence[Any] = ()
+    frequency: Any = None
 
 
 class TreeWriter:
@@ -57,7 +58,11 @@ class TreeWriter:
             factors = factors if isinstance(factors, list) else [factors]
             # Paths that collect no expression would be ORed, where terms are added.
             factors = factors or [1.0] * bool(several and written[1:])
-            rows.append(_Row(name, (), self._flat.add(when, f"{name}-occurs"), factors))
+            rows.append(
+                _Row(
+                    name, (), self._flat.add(when, f"{name}-occurs"), factors, keys.get("frequency")
+                )
+            )
         return rows
 
     def _path_formula(self, path: Sequence[str]) -> str:
@@ -75,11 +80,18 @@ class TreeWriter:
             f"{x}-{i}" if x in self._columns[:i] else x for i, x in enumerate(self._columns)
         ]
         starts, found, defined = naming.of(self._rows), [], set[str]()
+        frequencies: dict[str, Any] = {}
         for start, rows in self._rows.items():
             name = f"{starts[start]}-tree"
             initiator = node("define-initiating-event", name=starts[start], **{"event-tree": name})
-            if self._model.get("frequency") is not None:
-                initiator.append(node("parameter", name="frequency"))
+            frequency = self._model.get("frequency")
+            if frequency is None and all(row.frequency == rows[0].frequency for row in rows):
+                frequency, rows = rows[0].frequency, [x._replace(frequency=None) for x in rows]
+            if frequency is not None:
+                is_common = self._model.get("frequency") is not None
+                parameter = "frequency" if is_common else f"{starts[start]}-frequency"
+                frequencies[parameter] = frequency
+                initiator.append(node("parameter", name=parameter))
             tree = node("define-event-tree", name=name)
             for column in self._columns if self._forks else ["outcome"]:
                 tree.append(node("define-functional-event", name=column))
@@ -91,7 +103,7 @@ class TreeWriter:
             tree.append(node("initial-state", *entry, self._fork(rows, 0)))
             found += [initiator, tree]
         self._warn_of_losses()
-        return found + self._frequency()
+        return found + self._model_data(frequencies)
 
     def _fork(self, rows: Sequence[_Row], column: int) -> Xml.Element:
         if self._forks and column < len(self._branches):
@@ -117,22 +129,23 @@ class TreeWriter:
         path = node("path", state=state)
         if row.gate:
             path.append(node("collect-formula", self._reference(row.gate)))
+        factors = row.factors if row.frequency is None else [row.frequency, *row.factors]
         with inside("model", "sequences"):
-            path.extend([node("collect-expression", self._numbers.factor(x)) for x in row.factors])
+            path.extend([node("collect-expression", self._numbers.factor(x)) for x in factors])
         path.append(node("sequence", name=self._sequences[row.sequence]))
         return path
 
-    def _frequency(self) -> list[Xml.Element]:
-        if (written := self._model.get("frequency")) is None:
-            return []
+    def _model_data(self, frequencies: Mapping[str, Any]) -> list[Xml.Element]:
+        """Return a <model-data> that defines a parameter for each frequency, if there is any."""
         with inside("model", "frequency"):
-            number = self._numbers.factor(written)
-        return [node("model-data", node("define-parameter", number, name="frequency"))]
+            numbers = {name: self._numbers.factor(x) for name, x in frequencies.items()}
+        defined = [node("define-parameter", number, name=name) for name, number in numbers.items()]
+        return [node("model-data", *defined)] if defined else []
 
     def _warn_of_losses(self) -> None:
         if names := self._model.get("consequences"):
             warn(f"Open-PSA holds no weights, so the consequences are left out: {listing(names)}")
-        factors = any(row.factors for rows in self._rows.values() for row in rows)
+        factors = any(row.factors or row.frequency for rows in self._rows.values() for row in rows)
         if factors or self._model.get("frequency") is not None:
             warn("SCRAM 0.16 reads neither a frequency, nor factors beside formulas")
 

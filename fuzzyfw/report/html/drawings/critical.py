@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from fuzzyfw.core.results import Importance
-from fuzzyfw.reliability import Gate, Structure
+from fuzzyfw.reliability import Structure
 
 _MOST_EVENTS = 5
 _LEAST_SHARE = 0.1  # of the greatest criticality
@@ -27,12 +27,19 @@ def critical_paths(
     failures = {event.name: event.probability for event in events}
     rough = [failures.get(name, 0.0) for name in structure.events]
     for gate in structure.gates:
-        needed = _failures_needed(gate, top_fails)
+        needed = gate.failures_needed(top_fails)
         largest = sorted((rough[node] for node in gate.arguments), reverse=True)
-        rough.append(min(1.0, sum(largest)) if needed == 1 else math.prod(largest[:needed]))
+        rough.append(
+            min(1.0, sum(largest))
+            if needed == 1 or gate.connective == "xor"
+            else math.prod(largest[:needed])
+        )
     likeliest = dict.fromkeys(structure.top_nodes, (1.0, -1))
     for node, gate in reversed(list(enumerate(structure.gates, len(structure.events)))):
-        needs_all = _failures_needed(gate, top_fails) == len(gate.arguments)
+        needs_all = gate.connective != "xor" and gate.failures_needed(top_fails) in (
+            None,
+            len(gate.arguments),
+        )
         total = sum(rough[argument] for argument in gate.arguments) or 1.0
         for argument in gate.arguments if node in likeliest else ():
             share = likeliest[node][0] * (1.0 if needs_all else rough[argument] / total)
@@ -44,9 +51,3 @@ def critical_paths(
             pairs.add((parent, node))
             node = parent
     return frozenset(pairs)
-
-
-def _failures_needed(gate: Gate, top_fails: bool) -> int:
-    count = len(gate.arguments)
-    true = {"or": 1, "xor": 1, "at_least": gate.k}.get(gate.connective, count)
-    return true if top_fails else count + 1 - true
