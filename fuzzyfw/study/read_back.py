@@ -22,7 +22,7 @@ from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.definition import STUDY_SUFFIXES, Definition, read_definition
 
 _TOLERANCE = 1e-6  # relative; the least accurate solvers give about eight digits
-_MOST_SECONDS = 5.0  # of CPU time, for evaluating both models
+_MOST_SECONDS = 3.0  # of CPU time, for evaluating both models
 _TRIAL_TIMES = (1.0, 1000.0)
 _TRIAL_ROWS = 32
 _COMPLEMENTS = {"probability", "reliability"}
@@ -138,10 +138,11 @@ def _has_same_keys(copy: Path, analysis: Analysis) -> bool:
 def _compare(analysis: Analysis, copy: Path, target: Path, writer: Format | None) -> list[str]:
     """Return the outputs that the copy lacks, and raise _Difference if any other differs."""
     choices: dict[str, Any] = {}
-    if writer is not None:  # a model file holds neither the times nor the evaluator
+    if writer is not None:  # a model file does not hold the evaluator
         choices["evaluator"] = analysis.system.defaults.get("evaluator", "exact")
-        if not analysis.definition.times and any(analysis.inputs.components.values()):
-            analysis = Analysis(replace(analysis.definition, times=_TRIAL_TIMES))
+    untimed = not analysis.definition.times and any(analysis.inputs.components.values())
+    if untimed:
+        analysis = Analysis(replace(analysis.definition, times=_TRIAL_TIMES))
     ours = _Answers(analysis, choices, {})
     in_words = analysis.system.linguistic_model()
     variables = in_words.variables if in_words else {}
@@ -153,6 +154,7 @@ def _compare(analysis: Analysis, copy: Path, target: Path, writer: Format | None
     expected = ours.outputs()
     try:
         definition = _read(analysis, copy, target, writer)
+        definition = replace(definition, times=_TRIAL_TIMES) if untimed else definition
         theirs = _Answers(Analysis(definition), choices, rows)
         if theirs.lacking and rows:
             raise PluginError("the inputs without a value have other names in it")

@@ -114,3 +114,122 @@ def test_a_refusal_leaves_the_target_as_it_was(cli, folder, arguments, words):
     assert outcome.status == 2
     assert words in outcome.err
     assert (folder / arguments[1]).read_text() == FLL
+
+
+LOSSY = '''\
+import json
+from fuzzyfw.plugin import Document, Format, hookimpl, option
+
+class Lossy(Format):
+    """A study's keys as JSON, with one piece of text replaced."""
+    name = "lossy"
+    suffixes = (".lossy",)
+    old: str = option("", "The text to replace.")
+    new: str = option("", "What takes its place.")
+
+    def read(self, files, times):
+        return Document(json.loads(files[0].read_text()))
+
+    def write(self, study):
+        return json.dumps(study).replace(self.old, self.new)
+
+@hookimpl
+def fuzzyfw_formats():
+    return [Lossy]
+'''
+
+
+@pytest.mark.parametrize(
+    ("source", "old", "new", "words"),
+    [
+        ("tree.yaml", "motor, seal", "motor", "'probability' at time 100 is 0.0228"),
+        ("tree.yaml", "900", "901", "would change the answer"),
+        ("tree.yaml", "seal)", "steal)", "could not be read back"),
+        ("fan.fll", "centroid", "bisector", "'speed' at heat = "),
+    ],
+)
+def test_a_file_that_changes_the_answer_is_not_written(cli, folder, source, old, new, words):
+    (folder / "lossy.py").write_text(LOSSY)
+    command = ("convert", source, "a.lossy", "--plugin", "lossy.py")
+    outcome = cli(*command, "--option", f"old='{old}'", "--option", f"new='{new}'")
+    assert outcome.status == 2
+    assert words in outcome.err
+    assert not (folder / "a.lossy").exists()
+    faithful = cli(*command)
+    assert (faithful.status, "not checked" in faithful.err) == (0, False)
+
+
+def test_a_check_that_cannot_be_made_is_told(cli):
+    outcome = cli("convert", "tree.yaml", "a.names", "--plugin", "names.py")
+    assert "a.names was not checked" in outcome.err
+
+
+@pytest.mark.parametrize("suffix", ["toml", "xlsx", "xml", "dft", "fis", "fcl", "fll"])
+def test_every_example_is_written_faithfully_or_refused_by_the_format(cli, configs, suffix):
+    written = 0
+    for source in (x for kind in ("yaml", "xml", "dft") for x in configs.glob(f"*.{kind}")):
+        outcome = cli("convert", source, f"{source.name}.{suffix}")
+        assert outcome.status in (0, 2), outcome.err
+        assert "read back" not in outcome.err
+        assert "not checked" not in outcome.err
+        written += outcome.status == 0
+    assert written
+
+
+def converted(cli, folder, study, suffix):
+    """The outcome of converting a study, and the crisp outputs of the file at the same times."""
+    (folder / "in.json").write_text(json.dumps(study))
+    outcome = cli("convert", "in.json", f"out.{suffix}")
+    if outcome.status:
+        return outcome, None
+    again = fuzzyfw.load({"model": {"file": f"out.{suffix}"}, "times": study.get("times")})
+    return outcome, {x.name: x.crisp for x in again.run().runs[0].outputs}
+
+
+@pytest.mark.parametrize(
+    ("life", "expected"),
+    [
+        ({"weibull": {"scale": 100, "shape": 2, "share": 0.1}}, 0.0632120559),
+        ({"exponential": {"rate": 0.01, "share": 0.1}}, 0.0632120559),
+        ({"tabulated": {"100": 0.2, "share": 0.5}}, 0.1),
+    ],
+)
+def test_a_share_is_kept_by_open_psa_and_refused_by_galileo(cli, folder, life, expected):
+    study = {"inputs": {"a": life}, "model": {"kind": "fault-tree", "top": "a"}, "times": [100]}
+    assert converted(cli, folder, study, "xml")[1] == pytest.approx({"probability": expected})
+    assert "share" in converted(cli, folder, study, "dft")[0].err
+    assert not (folder / "out.dft").exists()
+
+
+@pytest.mark.parametrize(("top", "more"), [("t", {"probability": 0.28}), (None, {})])
+def test_an_event_tree_keeps_its_top_and_names_the_gates_left_out(cli, folder, top, more):
+    gates = {"t": "or(a, b)", "g": "and(t, c)", "idle": "and(a, c)"}
+    model = {"kind": "event-tree", "top": top, "gates": gates, "branches": ["g"]}
+    model["sequences"] = {"fire risk": ["yes"]}
+    study = {"inputs": {"a": 0.1, "b": 0.2, "c": 0.3}, "model": model}
+    outcome, found = converted(cli, folder, study, "xml")
+    assert found == pytest.approx({"fire_risk": 0.084, **more})
+    assert "no output depends on: idle" in outcome.err
+
+
+def test_galileo_keeps_an_outside_spare_gate_and_avoids_signs_that_storm_refuses(cli, folder):
+    inputs = {"e (A)": {"rate": 1}, "e [A]": {"rate": 4}, "s+": {"rate": 2}}
+    gates = {"west": 'spare("e [A]", "s+")'}
+    model = {"kind": "dynamic-fault-tree", "top": 'spare("e (A)", "s+")', "gates": gates}
+    _, found = converted(cli, folder, {"inputs": inputs, "model": model}, "dft")
+    assert found == pytest.approx({"mttf": 1.1})
+    assert set("()[]+").isdisjoint((folder / "out.dft").read_text())
+
+
+@pytest.mark.parametrize("suffix", ["fis", "fcl", "fll"])
+def test_rules_that_conclude_equal_values_stay_merged(cli, folder, suffix):
+    terms = {"a": {"constant": 10}, "b": {"constant": 10}, "c": {"constant": 90}}
+    variables = {
+        "x": {"range": [0, 2], "terms": {"mid": {"triangular": [0, 1, 2]}}},
+        "y": {"terms": terms, "aggregation": "max", "merge": "value"},
+    }
+    rules = [f"if x is mid then y is {term}" for term in terms]
+    study = {"model": {"kind": "rules", "variables": variables, "rules": rules}}
+    (folder / "in.json").write_text(json.dumps(study))
+    assert cli("convert", "in.json", f"out.{suffix}").status == 0
+    assert top_of(cli, f"out.{suffix}", "--set", "inputs.x=1")["crisp"] == pytest.approx(50)

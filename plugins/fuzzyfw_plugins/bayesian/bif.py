@@ -11,10 +11,12 @@ from fuzzyfw.plugin import Document, InputError, Place, listing, read_text, unkn
 from fuzzyfw_plugins.bayesian.documents import FileNode, as_document, numbers, require_count
 from fuzzyfw_plugins.bayesian.network import MOST_CELLS
 
+# Comments and properties are blanked out. `text` is kept: a string, or a state called "property".
 _IGNORED = re.compile(
-    r"""(?P<text>"[^"\n]*")|//[^\n]*|/\*.*?(?:\*/|\Z)"""
-    r"""|(?<=[{;])\s*+property\b(?:"[^"\n]*"|[^;])*+;""",
-    re.DOTALL | re.IGNORECASE,
+    r"""(?P<text>"[^"\n]*"|\]\s*\{\s*property)
+    | (?<=[{;]) (?:\s++|//[^\n]*+|/\*.*?\*/)*+ property\b (?:(?<!\w)"[^"]*"|[^;])*+ (?:;|\Z)
+    | //[^\n]* | /\*.*?(?:\*/|\Z)""",
+    re.DOTALL | re.IGNORECASE | re.VERBOSE,
 )
 _BODY = r"""(?:"[^"\n]*"|[^{}"]++|\{(?:"[^"\n]*"|[^{}"]++)*+\})*+"""
 _BLOCK = re.compile(
@@ -42,8 +44,7 @@ def _blanked(match: re.Match[str]) -> str:
 class _Reader:
     def __init__(self, path: Path) -> None:
         self._file = str(path)
-        # A second pass finds the properties that follow comments.
-        self._text = _IGNORED.sub(_blanked, _IGNORED.sub(_blanked, read_text(path)))
+        self._text = _IGNORED.sub(_blanked, read_text(path))
         self._line_starts = [0, *(x.end() for x in re.finditer("\n", self._text))]
         self._nodes: dict[str, FileNode] = {}
 

@@ -129,6 +129,8 @@ class Export:
         if is_output := keys.get("role") == "output":
             keys = (_weighted_keys if "weighted" in keys else _mamdani_keys)(keys, chosen)
         optional = {key: keys[key] for key in _OPTIONAL_KEYS if keys.get(key, False) is not False}
+        if keys.get("merge") == "value":  # the merge is by this aggregation, so they go together
+            optional["aggregation"] = keys["aggregation"]
         true_terms = {new: old for old, new in spelt.items()}
         terms = {spelt[key]: term for key, term in terms.items()}
         return Variable(name, true_name, true_terms, terms, keys, is_output, optional)

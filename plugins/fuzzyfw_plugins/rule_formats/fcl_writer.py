@@ -108,6 +108,7 @@ def _output_items(export: Export, output: Variable) -> list[str]:
         if "discrete" in kinds and method == "COG":
             method = "COGS"
         merged = output.optional.pop("merge", "term") == "value"
+        output.optional.pop("aggregation", None)  # ACCU holds it
         if (
             not merged
             and output.keys["aggregation"] != "sum"
