@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs manual
+.PHONY: demo test crossings lint docs manual
 
 demo: .venv/.installed
 	$(BIN)/fuzzyfw compare configs/confidence.yaml
@@ -9,6 +9,11 @@ demo: .venv/.installed
 
 test: .venv/.installed-test
 	$(BIN)/pytest --numprocesses auto
+
+# The crossing test with many more random studies than `make test` draws.
+ROUNDS ?= 20
+crossings: .venv/.installed-test
+	FUZZYFW_CROSSING_ROUNDS=$(ROUNDS) $(BIN)/pytest --numprocesses auto tests/crossing
 
 lint: .venv/.installed-lint
 	$(BIN)/ruff check .
