@@ -1,5 +1,6 @@
 """`fuzzyfw plugins`, and the pages of the docs that must follow the declarations."""
 
+import inspect
 import json
 import re
 import subprocess
@@ -66,18 +67,45 @@ def test_the_catalogue_is_current():
     assert (DOCS / "methods.md").read_text("utf-8") == as_markdown(Registry()), "run `make docs`"
 
 
-def test_the_reference_leaves_nothing_out():
-    pages = [DOCS / "hooks.md", *DOCS.glob("*-toolkit.md"), *DOCS.glob("contracts.md")]
-    text = "".join(page.read_text("utf-8") for page in pages)
-    code = " ".join(re.findall(r"`[^`\n]+`", text))
-    bases = [*KINDS.values(), plugin.Context, plugin.System]
-    names = {
-        *(set(plugin.__all__) - set(plugin._EARLIER_NAMES)),
-        *testing.__all__,
-        *HOOK_OF_KIND.values(),
-        *(name for base in bases for name in (*vars(base), *base.__annotations__)),
-        *(name for contract in testing._CONTRACTS.values() for name in contract.promises()),
-    }
-    names -= {"part", "roles"}  # earlier names of members
-    missing = {name for name in names if name[0] != "_"} - set(re.findall(r"\w+", code))
-    assert not missing
+def subjects(text):
+    """The names that code spans are about: `f(x)` gives f but not x, and `a.b` gives both."""
+    heads = (re.match(r"@?([\w.]*)", span)[1] for span in re.findall(r"`([^`\n]+)`", text))
+    return {name for head in heads for name in head.split(".")}
+
+
+def section(title):
+    """The text of hooks.md from this heading to the next."""
+    text = (DOCS / "hooks.md").read_text("utf-8")
+    return re.search(rf"(?ims)^#+ {title}$(.*?)(?=^#+ |\Z)", text)[1]
+
+
+def test_the_reference_introduces_every_public_name():
+    pages = [DOCS / "hooks.md", DOCS / "contracts.md", *DOCS.glob("*-toolkit.md")]
+    introduced = subjects("".join(page.read_text("utf-8") for page in pages))
+    names = {*plugin.__all__, *testing.__all__} - set(plugin._EARLIER_NAMES)
+    assert not names - introduced
+
+
+@pytest.mark.parametrize(("kind", "base"), KINDS.items())
+def test_each_kind_has_a_row_for_its_hook_and_a_row_of_its_promises(kind, base):
+    assert f"| `{HOOK_OF_KIND[kind]}` | [`{base.__name__}`](#{kind}) |" in section("Hooks")
+    rows = re.findall(r"(?m)^\| ([^|]+) \|(.*)", (DOCS / "contracts.md").read_text("utf-8"))
+    listed = subjects("".join(text for title, text in rows if title in (kind, "all")))
+    assert not set(testing._CONTRACTS[kind].promises()) - listed
+
+
+@pytest.mark.parametrize(
+    ("title", "base"), [*KINDS.items(), ("model", plugin.Context), ("systems", plugin.System)]
+)
+def test_each_member_is_described_under_its_own_class_with_its_real_arguments(title, base):
+    text = section(title)
+    if base in (plugin.Model, plugin.System):  # the members that serve rule bases
+        text += (DOCS / "rules-toolkit.md").read_text("utf-8").split("## What the host asks")[1]
+    members = {name for name in (*vars(base), *base.__annotations__) if name[0] != "_"}
+    shared, earlier = {"kind", "takes_batches"}, {"part", "roles"}
+    assert not members - shared - earlier - subjects(text)
+    for name, written in re.findall(r"(?m)^\| `(?:context\.)?(\w+)\(([^`]*)\)`", text):
+        if name in members and inspect.isroutine(getattr(base, name, None)):
+            parameters = inspect.signature(getattr(base, name)).parameters.values()
+            named = [x.name for x in parameters if x.name != "self" and x.kind < x.VAR_POSITIONAL]
+            assert re.findall(r"(?:^|, )(\w+)", written)[: len(named)] == named, name

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fuzzyfw import FuzzyNumber
-from fuzzyfw.core.results import Output, Run
+from fuzzyfw.core.results import Run
+from fuzzyfw.plugin import Output
 from fuzzyfw.results.summary import summarise
 from tests.compare.samples import loop, one_input
 

@@ -7,8 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fuzzyfw.core.errors import InputError
-from fuzzyfw.core.expression import Expression
+from fuzzyfw.plugin import Expression, InputError
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fuzzyfw.core.search.boxes import search_extremes
+from fuzzyfw.plugin import search_extremes
 
 
 def search(function, *sides):

@@ -3,10 +3,10 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.files.documents import parse_value, read_document
 from fuzzyfw.files.documents.writing import dump_document
+from fuzzyfw.plugin import InputError
 from tests.damage import damaged
 
 STUDY = {

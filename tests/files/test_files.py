@@ -1,11 +1,10 @@
 import pytest
 
-from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.notes import taking_notes
-from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.files.decoding import decode
-from fuzzyfw.files.text import read_text, write_atomically
+from fuzzyfw.files.text import write_atomically
 from fuzzyfw.files.validation import validated
+from fuzzyfw.plugin import InputError, parse_number, read_text
 
 
 @pytest.mark.parametrize(

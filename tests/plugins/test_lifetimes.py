@@ -11,9 +11,18 @@ from scipy.integrate import quad
 from scipy.linalg import expm
 
 import fuzzyfw
-from fuzzyfw.core.errors import InputError, PluginError
+from fuzzyfw.core.errors import PluginError
 from fuzzyfw.host.registry import Registry
-from fuzzyfw.plugin import LAWS, Condition, Domain, Lifetime, LifetimeParameter, Part, option
+from fuzzyfw.plugin import (
+    LAWS,
+    Condition,
+    Domain,
+    InputError,
+    Lifetime,
+    LifetimeParameter,
+    Part,
+    option,
+)
 from fuzzyfw.study.inputs.forms import FormReader
 from fuzzyfw.study.schema import study_schema
 

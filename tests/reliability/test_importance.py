@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import fuzzyfw
-from fuzzyfw.core.errors import InputError
+from fuzzyfw.plugin import InputError
 
 MEASURES = ("birnbaum", "criticality", "diagnosis", "raw", "rrw")
 POINTS = {"a": (0.05, 0.1, 0.3), "b": (0.1, 0.2, 0.25), "c": (0.2, 0.3, 0.5), "d": (0.5, 0.6, 0.9)}

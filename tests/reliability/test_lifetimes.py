@@ -10,7 +10,7 @@ from scipy.integrate import quad
 from scipy.stats import chi2
 
 import fuzzyfw
-from fuzzyfw.core.errors import InputError
+from fuzzyfw.plugin import InputError
 from fuzzyfw.reliability import evaluation
 
 

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fuzzyfw
-from fuzzyfw.core.results import Output
+from fuzzyfw.plugin import Output
 from fuzzyfw.report import headline
 
 

@@ -5,10 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fuzzyfw.core.errors import InputError
-from fuzzyfw.rules.lists import parse_rules
+from fuzzyfw.plugin import InputError
+from fuzzyfw.rules import Clause, Junction, Rule, parse_rules
 from fuzzyfw.rules.operators import COMPENSATING, HEDGES, OPERATORS, S_NORMS, T_NORMS
-from fuzzyfw.rules.rule import Clause, Junction, Rule
 from fuzzyfw_plugins.rules import keys
 
 seeded = settings(max_examples=100)

@@ -10,6 +10,7 @@ import pytest
 
 from fuzzyfw.host.kinds import KINDS
 from tests.environments import Environment
+from tests.scaffold.answers import assert_right
 from tests.test_docs import BLOCK
 
 ROOT = Path(__file__).parents[2]
@@ -38,9 +39,9 @@ def test_the_templates_the_example_and_the_tutorial_work_in_a_fresh_environment(
         *((f"fuzzyfw-my-{kind}", f"my-{kind}") for kind in KINDS),
         *(("fuzzyfw-example", name) for name in ("mid-p", "credibility-quantile")),
     }
-    for folder in [*(folders[kind] for kind in KINDS), example]:
+    for name, folder in {**{kind: folders[kind] for kind in KINDS}, "example": example}.items():
         fresh.run("pytest", folder)
-        assert fuzzyfw("run", folder / "study.yaml")["runs"][0]["outputs"][0]["value"] > 0
+        assert_right(name, fuzzyfw("run", folder / "study.yaml"))
 
     compare = ("compare", example / "study.yaml", "--all", "--vary", "evaluator=exact")
     alone, shared = (fuzzyfw(*compare, "--jobs", jobs)["runs"] for jobs in "12")

@@ -11,6 +11,7 @@ import pytest
 from packaging.utils import canonicalize_name
 
 from fuzzyfw.host.kinds import KINDS
+from tests.scaffold.answers import assert_right
 
 
 @pytest.fixture(autouse=True)
@@ -31,6 +32,13 @@ def test_every_templates_own_tests_pass(cli, tmp_path, monkeypatch):
         [sys.executable, "-m", "pytest", *folders], capture_output=True, text=True
     )
     assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_templates_study_gives_the_answer_of_its_formula(kind, cli, tmp_path):
+    cli("new-plugin", "mine", "--kind", kind, "--into", "mine")
+    done = cli("run", "mine/study.yaml", "--plugin", "mine/fuzzyfw_mine.py", "--json")
+    assert_right(kind, json.loads(done.out))
 
 
 @pytest.mark.parametrize(

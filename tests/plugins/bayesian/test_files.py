@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import fuzzyfw
-from fuzzyfw.core.errors import InputError
+from fuzzyfw.plugin import InputError
 
 BIF, XDSL = (Path(__file__).with_name(f"sample.{suffix}") for suffix in ("bif", "xdsl"))
 

@@ -9,7 +9,7 @@ from scipy.stats import binom
 
 import fuzzyfw
 from fuzzyfw.core.arrays import as_point
-from fuzzyfw.core.errors import InputError
+from fuzzyfw.plugin import InputError
 from fuzzyfw.report.html.drawings import causal
 from fuzzyfw_plugins.bayesian import orders
 from tests.plugins.bayesian.networks import RandomNetwork, load, outputs, triangle

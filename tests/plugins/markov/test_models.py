@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 
 import fuzzyfw
-from fuzzyfw.core.errors import InputError, NotApplicable
+from fuzzyfw.plugin import InputError, NotApplicable
 from tests.plugins.markov.random_chains import shortfall
 
 

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fuzzyfw
-from fuzzyfw.core.errors import InputError, Place
+from fuzzyfw.plugin import InputError, Place
 from tests.damage import damaged
 from tests.plugins.rule_formats.samples import SAMPLES, edited
 from tests.plugins.rule_formats.tools import converted, read, saved

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 
-from fuzzyfw.core.errors import NotApplicable
+from fuzzyfw.plugin import NotApplicable
 from tests.plugins.rule_formats.bases import ASCII_NAMES, rule_bases
 from tests.plugins.rule_formats.tools import (
     TARGET_IDS,

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from fuzzyfw.core.errors import InputError, NotApplicable, Place
+from fuzzyfw.plugin import InputError, NotApplicable, Place
 from tests.plugins.rule_formats.samples import FCL, FLL, edited
 from tests.plugins.rule_formats.tools import (
     TARGET_IDS,

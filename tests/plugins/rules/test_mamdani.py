@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from skfuzzy import control
 
-from fuzzyfw.core.errors import NotApplicable
+from fuzzyfw.plugin import NotApplicable
 from fuzzyfw.rules.operators import S_NORMS, T_NORMS
 from fuzzyfw_plugins.defuzzifiers.areas import Centroid
 from tests.plugins.rules.bases import LOW_HIGH, SLOPES, answer, dialled, noted, study, with_gap

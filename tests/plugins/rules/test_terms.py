@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import skfuzzy
 
-from fuzzyfw.core.errors import InputError
+from fuzzyfw.plugin import InputError
 from tests.plugins.rules.bases import SLOPES, answer, dialled, noted, study
 
 X = np.linspace(0, 10, 81)

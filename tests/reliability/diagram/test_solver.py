@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose
 
 from fuzzyfw.core.notes import following_progress
 from fuzzyfw.plugin import Gate, InputError
-from fuzzyfw.reliability.diagram import DiagramSolver, branching, race
+from fuzzyfw.reliability import DiagramSolver
+from fuzzyfw.reliability.diagram import branching, race
 from tests.reliability.diagram.brute_force import chances_of, corners, structure_of
 
 

@@ -3,8 +3,8 @@ from itertools import combinations, product
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fuzzyfw.core.drawing import Drawing, Link
-from fuzzyfw.reliability.structure import Gate, Structure
+from fuzzyfw.plugin import Drawing, Link
+from fuzzyfw.reliability import Gate, Structure
 from fuzzyfw.report.html.drawings import blocks, graph, tree
 from fuzzyfw.report.html.drawings.sheet import WIDTH
 from fuzzyfw.report.html.drawings.unfolding import Marks, unfold

@@ -9,8 +9,7 @@ from pathlib import Path
 import pytest
 
 import fuzzyfw
-from fuzzyfw.core.notes import Table
-from fuzzyfw.plugin import Inference
+from fuzzyfw.plugin import Inference, Table
 from fuzzyfw.report.html.grids import laid_out
 from tests.report.studies import HOSTILE, degrading, hostile, rules_with_a_gap
 

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.host.registry import Registry
+from fuzzyfw.plugin import InputError
 from fuzzyfw.study.tables.reader import TableReader
 from tests.damage import damaged
 

@@ -6,9 +6,9 @@ import re
 
 import pytest
 
-from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.host.registry import Registry
+from fuzzyfw.plugin import InputError
 from fuzzyfw.study.tables.reader import TableReader
 
 STUDY = {"model": {"kind": "fault-tree", "top": "or(A, B)"}}

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.notes import following_progress, taking_notes
 from fuzzyfw.files.tables import opening
 from fuzzyfw.files.tables.stream import open_rows
+from fuzzyfw.plugin import InputError
 from tests.damage import damaged
 
 
