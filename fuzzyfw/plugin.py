@@ -20,6 +20,8 @@ from fuzzyfw.core.parameters import FuzzyParameter, Origin
 from fuzzyfw.core.results import Output, Ranking
 from fuzzyfw.core.rows import RowInference
 from fuzzyfw.core.search.boxes import search_extremes
+from fuzzyfw.core.search.monotonicity import probe_monotonicity
+from fuzzyfw.core.search.times import search_each_time
 from fuzzyfw.core.system import System
 from fuzzyfw.files.document import Document
 from fuzzyfw.files.names import legal_names
@@ -149,11 +151,13 @@ __all__ = [
     "parse_number",
     "parse_rules",
     "post_order",
+    "probe_monotonicity",
     "progress",
     "quote_name",
     "reachable",
     "read_text",
     "round_for_ties",
+    "search_each_time",
     "search_extremes",
     "show",
     "unknown",

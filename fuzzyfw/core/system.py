@@ -17,7 +17,7 @@ from fuzzyfw.core.linguistic import LinguisticModel
 from fuzzyfw.core.parameters import FuzzyParameter
 from fuzzyfw.core.results import CutSetSummary, Importance, Output, Ranking
 from fuzzyfw.core.rows import RowInference
-from fuzzyfw.core.search.boxes import search_extremes
+from fuzzyfw.core.search.boxes import search_by_output, search_extremes
 
 _ASK_A_STRUCTURE = "Use a model that combines events, with an evaluator such as 'exact'."
 _MEANINGS_OF_NAMES: Mapping[str, Meaning] = {
@@ -44,11 +44,11 @@ class System(ABC):
     parameters: Mapping[str, Domain]
     timed: Collection[str] = ()
     defaults: Mapping[str, Any] = MappingProxyType({})
-    """Choices under `methods` that suit this system where the study makes none."""
+    """The methods to use with this system where the study's `methods` chooses none."""
 
     @property
     def cheap_in_batches(self) -> bool:
-        """Whether many cases cost little more than one, and `explain` has nothing to say.
+        """Return whether many cases cost little more than one, and `explain` shows nothing.
 
         A comparison then evaluates many combinations as one batch.
         """
@@ -56,72 +56,94 @@ class System(ABC):
 
     @abstractmethod
     def evaluate(self, values: Point) -> Mapping[str, Array]:
-        """Each output by name, with NaN where there is no answer."""
+        """Return each output by name, with NaN where there is no answer."""
 
     def extremes(self, lower: Point, upper: Point) -> Mapping[str, Extremes]:
-        """Each output's range over boxes of parameters. Override it to do better than a search."""
-        return search_extremes(self.evaluate, lower, upper)
+        """Return each output's least and greatest value over boxes of parameters.
+
+        By default, a parameter whose `monotonicity` is declared is put at the ends of its range,
+        and the others are searched. Override it if the system can do better.
+        """
+        if type(self).monotonicity is System.monotonicity:
+            return search_extremes(self.evaluate, lower, upper)
+        return search_by_output(self.evaluate, lower, upper, self.monotonicity)
 
     def cuts(self, inputs: Mapping[str, AlphaCuts]) -> Mapping[str, AlphaCuts]:
-        """`extremes` at every level. Override it to give a costly output levels of its own."""
+        """Return each output's alpha-cuts, by calling `extremes` at the levels that are needed.
+
+        Override it to give a costly output levels of its own.
+        """
         return extend(self.extremes, inputs)
 
     def explain(self, values: Point) -> None:  # noqa: B027
-        """`show` the workings at the best estimates. Called once in a run."""
+        """Report the workings at the best estimates with `show`. It is called once in a run."""
 
     def check(self) -> None:  # noqa: B027
-        """`warn` of weak spots that a run does not look for. Called by `fuzzyfw check`."""
+        """Warn of weak spots that a run does not look for. `fuzzyfw check` calls it."""
 
     @property
     def uses_defuzzifier(self) -> bool:
-        """Whether the choice of defuzzifier can change the outputs for crisp inputs."""
+        """Return whether the choice of defuzzifier can change the outputs for crisp inputs."""
         return "inference" in self.defaults
 
     def row_inference(self, prepare: Callable[["System"], "System"]) -> RowInference:
-        """How `infer` answers rows of inputs: by default, with a column for each parameter.
+        """Return the object with which `infer` answers rows of inputs.
 
+        By default, each row needs a column for each parameter.
         `prepare` applies the study's inference and evaluator to this system or to another.
         """
         return RowInference(prepare(self))
 
     def linguistic_model(self) -> LinguisticModel | None:
-        """Its linguistic variables and statements, for the report."""
+        """Return the linguistic variables and statements for the report, or None."""
         return None
 
     def for_export(self, study: Mapping[str, Any]) -> Mapping[str, Any] | None:
-        """The study's keys as a Format should get them. With None, the inputs are estimated."""
+        """Return the study's keys as a Format should receive them for writing.
+
+        By default it returns None, and the host then replaces the inputs by their estimates.
+        """
         return None
 
     def ranking(
         self, outputs: Mapping[str, Output], parameters: Mapping[str, FuzzyParameter]
     ) -> Ranking | None:
-        """The outputs in order of rank, if they compete. Each is given at its last time."""
+        """Return the outputs in order of rank, or None if they are not to be ranked.
+
+        `outputs` holds each output at its last time.
+        """
         return None
 
     def meaning_of(self, output: str) -> Meaning:
-        """What an output stands for, as another study's input. By default its name tells."""
+        """Return what an output stands for, which matters where another study takes it as input.
+
+        By default the meaning is guessed from the output's name.
+        """
         return _MEANINGS_OF_NAMES.get(output.casefold().replace(" ", "_"), "number")
 
     def monotonicity(self, output: str) -> Mapping[str, int]:
-        """1 for each parameter that the output is known to rise with, and -1 if it falls."""
+        """Return 1 for each parameter that the output rises with, and -1 for each it falls with.
+
+        A parameter is left out if its effect is not known, or goes both ways.
+        """
         return {}
 
     def drawing(self) -> Drawing | None:
-        """A graph of the system, for the report."""
+        """Return a graph of the system for the report, or None."""
         return None
 
     def drawings(self) -> Sequence[Illustration]:
-        """All that the report draws of the system: by default its `drawing`."""
+        """Return every picture of the system for the report: by default, its `drawing`."""
         return [drawing] if (drawing := self.drawing()) else []
 
     def importance_of(
         self, output: str, parameters: Mapping[str, FuzzyParameter], result: FuzzyNumber
     ) -> Sequence[Importance]:
-        """The events' importance for one output, the most important first."""
+        """Return the events' importance for one output, the most important first."""
         raise NotApplicable("this model and evaluator give no importance", _ASK_A_STRUCTURE)
 
     def cut_sets_of(
         self, output: str, parameters: Mapping[str, FuzzyParameter], most: int
     ) -> CutSetSummary:
-        """The number of minimal cut sets of one output, and the `most` probable of them."""
+        """Return how many minimal cut sets an output has, and the `most` most probable."""
         raise NotApplicable("this model and evaluator give no cut sets", _ASK_A_STRUCTURE)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeVar
 
 from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import KeyPath, NotApplicable
@@ -14,7 +14,6 @@ from fuzzyfw.host.method import Method
 from fuzzyfw.host.plain_system import PlainSystem
 
 Kind = TypeVar("Kind", bound=Method)
-_Input: TypeAlias = tuple[Any, Domain]
 
 
 class Context(ABC):
@@ -29,60 +28,77 @@ class Context(ABC):
     shapes: Collection[str]
     """The names of the installed shapes."""
 
-    def system(
-        self, function: Callable[..., Mapping[str, Values]], /, **inputs: _Input | list[_Input]
-    ) -> System:
-        """The system whose outputs are `function(**inputs)`, written as for single numbers.
+    def system(self, function: Callable[..., Mapping[str, Values]], /, **inputs: Any) -> System:
+        """Return the system whose outputs are `function(**inputs)`, written as for single numbers.
 
-        Each input is a pair of what the study wrote under that key of `model` and its domain, or a
-        list of such pairs. If the function has an argument `time`, it is read at the `times`.
+        Parameters
+        ----------
+        function : callable
+            Returns the outputs by name. If it has an argument `time`, it is read at the `times`.
+        **inputs
+            For each argument, a pair of what the study wrote under that key of `model` and its
+            domain, or a list of such pairs.
+        monotonicity : mapping, optional
+            For each output, the arguments that it rises with (1) or falls with (-1), such as
+            `{"reliability": {"rate": -1}}`. An output that is monotone in all of them needs no
+            search, and its cuts are `exact`.
+        cheap_in_batches : bool, optional
+            Whether many cases cost little more than one, so that `compare` may evaluate them
+            together.
         """
+        # An input may have one of these two names, and is then told apart by its type.
+        is_declared = isinstance(inputs.get("monotonicity"), Mapping)
+        monotonicity = inputs.pop("monotonicity") if is_declared else {}
+        cheap = isinstance(inputs.get("cheap_in_batches"), bool) and inputs.pop("cheap_in_batches")
         domains: dict[str, Domain] = {}
 
-        def declared(written: Any, domain: Domain, name: str, *at: str | int) -> str:
+        def declare(written: Any, domain: Domain, name: str, *at: str | int) -> str:
             name = self.parameter(written, name, at=at)
             domains[name] = domains.get(name, domain) & domain
             return name
 
         arguments = {
-            key: [declared(*pair, f"{key}[{i}]", key, i) for i, pair in enumerate(given)]
+            key: [declare(*pair, f"{key}[{i}]", key, i) for i, pair in enumerate(given)]
             if isinstance(given, list)
-            else declared(*given, key, key)
+            else declare(*given, key, key)
             for key, given in inputs.items()
         }
-        return PlainSystem(function, arguments, domains, self.times)
+        return PlainSystem(function, arguments, domains, self.times, monotonicity, cheap)
 
     @abstractmethod
     def parameter(self, written: Any, name: str = "", *, at: KeyPath = ()) -> str:
-        """The name of the parameter for an input's name, a number or any form of an input.
+        """Return the name of the parameter for an input's name, a number or any form of an input.
 
         What is written in place is called `name`. `at` is where it stands under `model`.
         """
 
     def component(self, written: Any, name: str = "", *, at: KeyPath = ()) -> Component | None:
-        """The component for a lifetime that is named or written as for `parameter`, or None."""
+        """Return the component for a lifetime, or None if what is written is not a lifetime.
+
+        The arguments are those of `parameter`.
+        """
         return self.part(written, name, at=at)
 
     @abstractmethod
     def part(self, written: Any, name: str = "", *, at: KeyPath = ()) -> Component | None:
-        """The earlier name of `component`. Subclasses define this one."""
+        """Return the same as `component`, whose earlier name this is. Subclasses define it."""
 
     def lifetime(self, name: str) -> Component | None:
-        """As `part`, but an input that stands for a rate is a lifetime even without `times`."""
+        """Return an input's component, counting a rate as a lifetime even without `times`."""
         return self.part(name)
 
     def system_of(self, study: str) -> System:
-        """The system of another study or model file, prepared by that study's own methods."""
+        """Return the system of another study or model file, under that study's own methods."""
         raise NotApplicable("other studies cannot be read here")
 
     @abstractmethod
     def words(self, name: str) -> str | None:
-        """The input's value, if it is text that names no other input."""
+        """Return the input's value if it is text that names no other input, and else None."""
 
     @abstractmethod
     def number(self, written: Mapping[str, Any]) -> FuzzyNumber:
-        """A fuzzy number written in any installed shape, such as `{triangular: [1, 2, 3]}`."""
+        """Return the fuzzy number written in an installed shape, as `{triangular: [1, 2, 3]}`."""
 
     @abstractmethod
     def method(self, kind: type[Kind], choice: Any) -> Kind:
-        """Another installed method, such as `context.method(Defuzzifier, "centroid")`."""
+        """Return another installed method, such as `context.method(Defuzzifier, "centroid")`."""

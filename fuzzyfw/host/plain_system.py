@@ -7,13 +7,17 @@ import numpy as np
 
 from fuzzyfw.core.arrays import Array, Point, floats
 from fuzzyfw.core.domains import Domain
-from fuzzyfw.core.errors import InputError
+from fuzzyfw.core.errors import InputError, listing
 from fuzzyfw.core.evidence import Values
 from fuzzyfw.core.system import System
 
 
 class PlainSystem(System):
-    """`arguments` gives each argument of `function` a parameter's name, or a list of them."""
+    """The system that `Context.system` makes of a function.
+
+    `arguments` gives each argument of `function` a parameter's name, or a list of them.
+    `monotonicity` gives each output's signs by argument.
+    """
 
     def __init__(
         self,
@@ -21,14 +25,24 @@ class PlainSystem(System):
         arguments: Mapping[str, str | list[str]],
         parameters: Mapping[str, Domain],
         times: Sequence[float],
+        monotonicity: Mapping[str, Mapping[str, int]],
+        cheap_in_batches: bool,
     ) -> None:
         self._function, self._arguments, self.times = function, arguments, times
-        self.parameters = parameters
+        self.parameters, self._cheap_in_batches = parameters, cheap_in_batches
+        self._signs = {name: self._signs_by_parameter(x) for name, x in monotonicity.items()}
         self._takes_time = "time" in inspect.signature(function).parameters.keys() - arguments
         if self._takes_time:
             if not times:
                 raise InputError("this model needs times", "Add `times`, such as `times: [1000]`.")
             self.timed = self._outputs_that_vary_in_time()
+
+    @property
+    def cheap_in_batches(self) -> bool:
+        return self._cheap_in_batches
+
+    def monotonicity(self, output: str) -> Mapping[str, int]:
+        return self._signs.get(output, {})
 
     def evaluate(self, values: Point) -> dict[str, Array]:
         shape = np.broadcast_shapes((1, 1, 1), *(value.shape for value in values.values()))
@@ -47,10 +61,27 @@ class PlainSystem(System):
         outputs = self._function(**arguments)
         if not isinstance(outputs, Mapping):
             raise TypeError("its function must return outputs by name, such as {'reliability': r}")
+        if unknown := self._signs.keys() - outputs.keys():
+            raise ValueError(f"its `monotonicity` names {listing(unknown)}, which is no output")
         return {name: floats(output) for name, output in outputs.items()}
 
+    def _signs_by_parameter(self, by_argument: Mapping[str, int]) -> dict[str, int]:
+        """Return the sign of each parameter for which all the arguments that use it agree."""
+        if not isinstance(by_argument, Mapping) or not all(
+            key in self._arguments and sign in (1, -1) for key, sign in by_argument.items()
+        ):
+            raise ValueError(
+                f"its `monotonicity` has {by_argument!r:.60} for an output, where 1 or -1 is "
+                f"needed for some of {listing(self._arguments)}"
+            )
+        seen: dict[str, set[int]] = {}
+        for key, names in self._arguments.items():
+            for name in [names] if isinstance(names, str) else names:
+                seen.setdefault(name, set()).add(by_argument.get(key, 0))
+        return {name: min(signs) for name, signs in seen.items() if signs in ({1}, {-1})}
+
     def _outputs_that_vary_in_time(self) -> list[str]:
-        """Those that come back twice when one time is given twice."""
+        """Return the outputs that have two values when the function is given one time twice."""
         point = {
             name: np.full((1, 1, 1), np.clip(0.5, domain.lowest, domain.highest))
             for name, domain in self.parameters.items()

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from fuzzyfw.core.errors import InputError, inside
-from fuzzyfw.core.evidence import Evidence, FieldRecord, PassFail, Sample
 from fuzzyfw.files.validation import check_keys, validated
 from fuzzyfw.host.defuzzifiers import Defuzzifier
 from fuzzyfw.host.kinds import Aggregator, Conversion, Estimator, Evaluator, Inference, Shape
@@ -25,11 +24,6 @@ DEFAULTS: Mapping[str, Any] = {
     "evaluator": "exact",
     "defuzzifier": "signed-distance",
     "levels": 101,
-}
-DEFAULT_ESTIMATORS: Mapping[type[Evidence], str] = {
-    Sample: "student-t",
-    PassFail: "clopper-pearson",
-    FieldRecord: "chi-square",
 }
 
 

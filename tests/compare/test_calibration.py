@@ -107,7 +107,7 @@ def test_built_ins_take_batches_and_agree_with_single_trials(vary, monkeypatch):
         "valve": {"successes": 19, "trials": 20},
     }
     with monkeypatch.context() as patch:
-        patch.setattr(Trials, "_singly", None)
+        patch.setattr(Trials, "_one_by_one", None)
         batched = loop(inputs=inputs).calibrate(trials=6, **vary)
     monkeypatch.setattr(Trials, "_in_batches", lambda *_: None)
     singly = loop(inputs=inputs).calibrate(trials=6, **vary)

@@ -45,6 +45,7 @@ class Share(NamedTuple):
 def calibrate(
     plan: ComparisonPlan, workforce: Workforce, trials: int, seed: int, truths: int = 1
 ) -> Findings:
+    """Return how often each combination's result holds the truth, over simulated evidence."""
     _require_whole("number of trials", trials, 1, MOST_TRIALS)
     _require_whole("number of truths", truths, 1, MOST_TRIALS // trials)
     _require_whole("seed", seed, 0, 2**128)
@@ -114,7 +115,7 @@ class Simulator:
             with taking_notes() as notes:
                 truth = self._true_outputs(index, group[0], run)
             size = min(BLOCK, self.trials - position * BLOCK)
-            draws = Draws(self._assumed.evidence(index), self.seed, block, size)
+            draws = Draws(self._assumed.values(index), self.seed, block, size)
             found = Trials(analysis, draws, run, self.seed).answers(group)
             for tally, answers in zip(tallies, found, strict=True):
                 tally.warnings |= notes.warnings
@@ -122,7 +123,7 @@ class Simulator:
         return tallies
 
     def _true_outputs(self, truth: int, choices: Choices, run: Run) -> Array:
-        """By the model's default evaluator, so that the error of a short cut shows."""
+        """Return the true outputs, by the default evaluator, so that a short cut's error shows."""
         analysis = self.runner.analysis
 
         def outputs_under(methods: Choices) -> dict[str, Array]:
@@ -136,7 +137,7 @@ class Simulator:
                 return self.runner.stages.once(("truth", truth, methods.solution_key), work)
 
         default = analysis.chooser.choose().evaluator
-        # Only the best estimates are wanted, and the default estimators take fractions of a count.
+        # Only the best estimates are wanted, so the chosen estimator need not run.
         plain = replace(choices, estimator=None) if truth else choices
         try:
             crisp = outputs_under(replace(plain, evaluator=default))
@@ -154,11 +155,10 @@ class Simulator:
 
 
 def _sampling(found: Sources) -> dict[str, list[str]]:
-    """The inputs by the distribution that they are drawn from, and those that are `held`."""
-    distributions = {"Sample": "normal", "PassFail": "binomial", "FieldRecord": "poisson"}
+    """Return the inputs by the distribution they are drawn from, and those that are `held`."""
     names: dict[str, dict[str, None]] = {}
     for form, name in found.measured.items():
-        names.setdefault(distributions[type(form.evidence).__name__], {})[name] = None
+        names.setdefault(form.evidence.sampling, {})[name] = None
     return {distribution: list(group) for distribution, group in names.items()} | {
         "held": found.held
     }

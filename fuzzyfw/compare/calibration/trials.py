@@ -40,7 +40,10 @@ class Answers:
 
 
 class Trials:
-    """For combinations that differ only in their defuzzifier. `run` is one of theirs."""
+    """Runs the `draws` under combinations that differ only in their defuzzifier.
+
+    `run` is the result of one of them on the evidence as written.
+    """
 
     def __init__(self, analysis: Analysis, draws: Draws, run: Run, seed: int) -> None:
         self._analysis, self._draws, self._seed = analysis, draws, seed
@@ -49,6 +52,7 @@ class Trials:
         self._step = _batch_size(analysis, draws.forms, run)
 
     def answers(self, group: Sequence[Choices]) -> list[Answers]:
+        """Return the answers of all trials, for each combination in the group."""
         with roughly():
             try:
                 if not _refuses_batches(group) and (found := self._in_batches(group)):
@@ -56,30 +60,33 @@ class Trials:
             except FuzzyfwError:
                 pass  # one trial at a time, the error either goes away or is reported
             if len(group) == 1:
-                return [self._singly(group[0])]
+                return [self._one_by_one(group[0])]
         return [self.answers([choices])[0] for choices in group]
 
     def _in_batches(self, group: Sequence[Choices]) -> list[Answers] | None:
-        """None if a trial gives another answer alone: some method mixed up the batch."""
+        """Return the answers from batches, or None if a trial gives another answer when run alone.
+
+        That shows that some method mixed up the trials of a batch.
+        """
         starts = range(0, self._count, self._step)
-        batches = [self._simulated(group, slice(start, start + self._step)) for start in starts]
-        found = [_joined(parts) for parts in zip(*batches, strict=True)]
+        batches = [self._run_trials(group, slice(start, start + self._step)) for start in starts]
+        found = [_concatenate(parts) for parts in zip(*batches, strict=True)]
         for trial in {0, self._count - 1}:
-            for batched, alone in zip(found, self._simulated(group, trial), strict=True):
+            for batched, alone in zip(found, self._run_trials(group, trial), strict=True):
                 if not _agree(batched.figures[..., trial], alone.figures[..., 0]):
                     return None
         return found
 
-    def _singly(self, choices: Choices) -> Answers:
+    def _one_by_one(self, choices: Choices) -> Answers:
         parts, shape = [], (1 + 2 * _LEVELS.size, self._outputs, 1)
         for trial in range(self._count):
             try:
-                parts += self._simulated([choices], trial)
+                parts += self._run_trials([choices], trial)
             except FuzzyfwError as error:
                 parts.append(Answers(np.full(shape, np.nan), fault=error))
-        return _joined(parts)
+        return _concatenate(parts)
 
-    def _simulated(self, group: Sequence[Choices], trials: int | slice) -> list[Answers]:
+    def _run_trials(self, group: Sequence[Choices], trials: int | slice) -> list[Answers]:
         analysis, first = self._analysis, group[0]
         size = np.size(self._draws.repeats[trials])
         with taking_notes() as notes:
@@ -134,7 +141,7 @@ def _agree(batched: Array, alone: Array) -> bool:
     return bool(np.isclose(batched, alone, 1e-9, _AGREEMENT * room, equal_nan=True).all())
 
 
-def _joined(parts: Sequence[Answers]) -> Answers:
+def _concatenate(parts: Sequence[Answers]) -> Answers:
     return Answers(
         np.concatenate([part.figures for part in parts], axis=-1),
         {warning: None for part in parts for warning in part.warnings},

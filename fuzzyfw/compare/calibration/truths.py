@@ -1,6 +1,6 @@
 """The true values that a calibration assumes: the best estimates, and others in the supports."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -9,14 +9,16 @@ import numpy as np
 
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.domains import Domain
-from fuzzyfw.core.evidence import Evidence, FieldRecord, PassFail, Sample
+from fuzzyfw.core.evidence import Evidence
+from fuzzyfw.core.graphs import post_order
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.parameters import FuzzyParameter
-from fuzzyfw.host.kinds import Estimator
 from fuzzyfw.study.analysis import Analysis
-from fuzzyfw.study.choices import DEFAULT_ESTIMATORS, Choices
-from fuzzyfw.study.inputs.estimating import estimate, oriented
+from fuzzyfw.study.choices import Choices
+from fuzzyfw.study.inputs.estimating import default_estimator, estimate
 from fuzzyfw.study.inputs.quantities import Exact, Measured, Named, Pooled, Quantity
+
+_TRIALS_TO_SEE_VARIATION = 4096
 
 
 class Sources(NamedTuple):
@@ -27,23 +29,19 @@ class Sources(NamedTuple):
 
 
 def sources(analysis: Analysis) -> Sources:
+    """Return what a calibration of this study draws afresh, and what it holds fixed."""
     found, seen = Sources({}, []), set[Quantity]()
 
-    def leaves(form: Quantity) -> Iterator[Quantity]:
-        waiting = [form]
-        while waiting:
-            if (form := waiting.pop()) in seen:
-                continue
-            seen.add(form)
-            if isinstance(form, Named):
-                waiting.append(analysis.inputs.target(form)[1])
-            elif isinstance(form, Pooled):
-                waiting += [*form.members, *(form.weights or ())]
-            else:
-                yield form
+    def parts_of(form: Quantity) -> list[Quantity]:
+        if isinstance(form, Named):
+            return [analysis.inputs.target(form)[1]]
+        # The order decides which random stream each record gets, so it must not change.
+        return [*form.members, *(form.weights or ())][::-1] if isinstance(form, Pooled) else []
 
     for name in analysis.system.parameters:
-        forms = list(leaves(analysis.inputs.quantity(name)))
+        reached = post_order([analysis.inputs.quantity(name)], parts_of)
+        forms = [x for x in reached if x not in seen and not isinstance(x, Named | Pooled)]
+        seen.update(forms)
         found.measured.update({form: name for form in forms if isinstance(form, Measured)})
         certain = Measured if analysis.definition.spread else Measured | Exact
         if not all(isinstance(form, certain) for form in forms):
@@ -52,16 +50,13 @@ def sources(analysis: Analysis) -> Sources:
 
 
 def _is_degenerate(evidence: Evidence) -> bool:
-    """Whether every draw at the best estimate repeats the evidence itself."""
-    if isinstance(evidence, Sample):
-        return bool(evidence.sd == 0)
-    if isinstance(evidence, PassFail):
-        return evidence.count in (0, evidence.trials)
-    return bool(evidence.failures == 0)
+    """Return whether fresh evidence, drawn at the best estimate, always gives that estimate."""
+    size = (_TRIALS_TO_SEE_VARIATION, 1, 1)
+    return bool(np.ptp(evidence.simulate(evidence.best, np.random.default_rng(0), size).best) == 0)
 
 
 class Truths:
-    """Truth 0 is the best estimates. The others lie in the inputs' supports.
+    """The true values to try. Number 0 is the best estimates, and the rest lie in the supports.
 
     At the odd ones all inputs stand equally far through their supports, from the most failures to
     the fewest, since independent places would cancel out in a large system. At the even ones each
@@ -74,32 +69,26 @@ class Truths:
 
     @property
     def untested(self) -> list[str]:
-        """The inputs whose evidence is the same in every trial."""
+        """Return the inputs whose evidence is the same in every trial."""
         measured = self.sources.measured if self.count == 1 else {}
         return list({name: None for x, name in measured.items() if _is_degenerate(x.evidence)})
 
-    def evidence(self, truth: int) -> dict[Measured, Evidence]:
-        """Evidence of the written sizes whose `best` is the truth. A count may be a fraction."""
+    def values(self, truth: int) -> dict[Measured, float]:
+        """Return the true value of the quantity that each record or sample measures."""
         if truth == 0:
-            return {form: form.evidence for form in self.sources.measured}
+            return {form: form.evidence.best for form in self.sources.measured}
         places = self._places(truth, len(self._supports), 0)
         return {
-            form: _with_best(form.evidence, _within(ends, place, form.counts == "successes"))
+            form: _within(ends, place, form.counts == "successes")
             for (form, ends), place in zip(self._supports.items(), places, strict=True)
         }
 
     def parameters(
         self, truth: int, choices: Choices, domains: Mapping[str, Domain]
     ) -> dict[str, FuzzyParameter]:
-        """The parameters whose `best` is the truth."""
-        true = self.evidence(truth)
-
-        def observe(form: Measured, domain: Domain) -> Evidence:
-            return oriented(replace(form, evidence=true[form]), domain)
-
-        found = replace(self._analysis.pipeline(choices).quantifier(), observe=observe).parameters(
-            domains
-        )
+        """Return the parameters, with the truth as their `best`."""
+        quantifier = self._analysis.pipeline(choices).quantifier()
+        found = replace(quantifier, truths=self.values(truth)).parameters(domains)
         drawn = set(self.sources.measured.values())
         held = [name for name in self.sources.held if truth and name in found.keys() - drawn]
         for name, place in zip(held, self._places(truth, len(held), 1), strict=True):
@@ -108,19 +97,18 @@ class Truths:
         return found
 
     def _places(self, truth: int, size: int, stream: int) -> Array:
+        """Return how far through its support each of `size` inputs stands, from 0 to 1."""
         if truth % 2:
             return np.full(size, 1 - truth // 2 / max(self.count // 2 - 1, 1))
         return np.random.default_rng([self._seed, truth, stream, 1]).random(size)
 
     @cached_property
     def _supports(self) -> dict[Measured, tuple[float, float]]:
-        """By the default estimators, so that every combination meets the same truths."""
+        """Return each record's interval by its default estimator, the same for any choices."""
         analysis, supports = self._analysis, {}
         tails = np.maximum(analysis.choose().tails, 1e-3).tolist()
         for form, name in self.sources.measured.items():
-            estimator = analysis.chooser.built_in(
-                Estimator, DEFAULT_ESTIMATORS[type(form.evidence)]
-            )
+            estimator = default_estimator(form.evidence, analysis.chooser)
             with taking_notes():
                 found = estimate(estimator, form.evidence, tails)
             domain = analysis.system.parameters[name]
@@ -132,13 +120,3 @@ class Truths:
 def _within(ends: tuple[float, float], place: float, from_the_top: bool) -> float:
     start, end = ends[::-1] if from_the_top else ends
     return float(start * (1 - place) + end * place)
-
-
-def _with_best(evidence: Evidence, best: float) -> Evidence:
-    if isinstance(evidence, PassFail):
-        return replace(evidence, count=best * evidence.trials)
-    if isinstance(evidence, FieldRecord):
-        return replace(evidence, failures=best * evidence.exposure)
-    # Shifted observations could leave the input's range, and only their mean matters here.
-    values = None if evidence.values is None else np.full(evidence.n, best)
-    return replace(evidence, mean=best, values=values)

@@ -1,6 +1,7 @@
 """The extremes of any function over boxes: a survey of each box, then descents from its best."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -71,6 +72,43 @@ def search_extremes(
         best.pin(pinned)
         _Search(best, some, samples).run(landmarks or {}, seeds or {})
     return best.extremes()
+
+
+def search_by_output(
+    evaluate: Callable[[Point], Mapping[str, Array]],
+    lower: Point,
+    upper: Point,
+    monotonicity: Callable[[str], Mapping[str, int]],
+) -> dict[str, Extremes]:
+    """Return the same as `search_extremes`, given each output's own `monotonicity(output)`.
+
+    An output that is monotone in every fuzzy parameter is read at two corners, and is `exact`.
+    The others share one search, which keeps the signs that they agree on.
+    """
+    fuzzy = [name for name in lower if np.any(lower[name] != upper[name])]
+    at_lower = evaluate(lower)
+    if not fuzzy:
+        return {name: Extremes(floats(x), floats(x)) for name, x in at_lower.items()}
+    declared = {output: monotonicity(output) for output in at_lower}
+    signs = {output: tuple(own.get(x, 0) for x in fuzzy) for output, own in declared.items()}
+    if searched := [output for output, own in signs.items() if not all(own)]:
+        columns = zip(*(signs[output] for output in searched), strict=True)
+        agreed = tuple(column[0] if len(set(column)) == 1 else 0 for column in columns)
+        signs |= dict.fromkeys(searched, agreed)
+    found: dict[str, Extremes] = {}
+    for pattern in dict.fromkeys(signs.values()):
+        outputs = [output for output, own in signs.items() if own == pattern]
+        known = {name: sign for name, sign in zip(fuzzy, pattern, strict=True) if sign}
+        only = partial(_select_outputs, evaluate, outputs)
+        found |= search_extremes(only, lower, upper, monotonicity=known)
+    return {output: found[output] for output in at_lower}
+
+
+def _select_outputs(
+    evaluate: Callable[[Point], Mapping[str, Array]], outputs: Sequence[str], values: Point
+) -> dict[str, Array]:
+    found = evaluate(values)
+    return {output: found[output] for output in outputs}
 
 
 class _Search:

@@ -27,7 +27,6 @@ from fuzzyfw.reliability.markov import (
     transient_reward,
 )
 from fuzzyfw_plugins.markov.birth_death import BirthDeath
-from fuzzyfw_plugins.markov.monotonicity import base_points
 from fuzzyfw_plugins.markov.profust import reliability
 from fuzzyfw_plugins.markov.quantities import RATE, Quantity
 from fuzzyfw_plugins.markov.states import StateSystem
@@ -38,6 +37,7 @@ _MOST_ROWS_SHOWN = 200
 _COSTLY_SIZE = 100
 _MOST_EFFORT = 2e9  # a few seconds
 _POINTS_IN_A_RUN = 100
+_CORNERS_TRIED = 10
 
 
 class ChainSystem(StateSystem):
@@ -87,7 +87,7 @@ class ChainSystem(StateSystem):
         if self.birth_death is None or not self.timed:
             return self
         suited = copy(self)
-        rates = self._rates(base_points(lower, upper))
+        rates = self._rates(_some_corners(lower, upper))
         suited.inverted = self._is_too_slow(rates, self.times, _POINTS_IN_A_RUN)
         return suited
 
@@ -159,6 +159,16 @@ class ChainSystem(StateSystem):
         if np.any(reached & ~doomed):
             return "the system may stay for ever among states with a degree above 0"
         return "failure is certain, but the mean time is beyond 1e308, the largest number held"
+
+
+def _some_corners(lower: Point, upper: Point) -> dict[str, Array]:
+    """Return the lowest and the highest corner of the box that holds all boxes, and some others."""
+    at_top = np.random.default_rng(0).integers(2, size=(len(lower), _CORNERS_TRIED))
+    at_top[:, :2] = 0, 1
+    return {
+        name: np.where(sides, upper[name].max(), lower[name].min())
+        for name, sides in zip(lower, at_top, strict=True)
+    }
 
 
 def _check_states(

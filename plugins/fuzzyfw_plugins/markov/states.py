@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
+from typing import TypeAlias
 
 import numpy as np
 
@@ -18,13 +19,15 @@ from fuzzyfw.plugin import (
     System,
     extend,
     extend_curve,
-    search_extremes,
+    probe_monotonicity,
+    search_each_time,
     warn,
 )
-from fuzzyfw_plugins.markov.monotonicity import Signs, survey
 from fuzzyfw_plugins.markov.quantities import Quantity
 
-_TIME = "\0time"  # no input has this name
+Signs: TypeAlias = Array
+"""`[time, parameter]`: 1 if the output rises, -1 if it falls and 0 if it is not monotone."""
+
 _FEW_SAMPLES, _SAMPLES = 16, 40  # for each parameter that is searched
 _LIFT = 1.0  # added to an inverted curve, so that its noise near 0 is not taken for detail
 
@@ -55,26 +58,29 @@ class StateSystem(System):
 
     @abstractmethod
     def measure(self, values: Point, times: Array, outputs: Sequence[str]) -> Mapping[str, Array]:
-        """Each output as `[time, point]`, from `values[point]` and `times[time, point or 1]`."""
+        """Return each output as `[time, point]`, from `values[point]` and `times`.
+
+        `times` is a column, or a row with one time for each point.
+        """
 
     def evaluate(self, values: Point) -> dict[str, Array]:
         return self._evaluate(values, self.outputs)
 
     def suited_to(self, lower: Point, upper: Point) -> "StateSystem":
-        """The system, set up to be solved at many points of these boxes."""
+        """Return the system, set up to be solved at many points of these boxes."""
         return self
 
     def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
         suited = self.suited_to(lower, upper)
-        return suited._extremes(suited._survey(lower, upper), lower, upper)
+        return suited._extremes(suited._probe(lower, upper), lower, upper)
 
     def cuts(self, inputs: Mapping[str, AlphaCuts]) -> dict[str, AlphaCuts]:
-        """As `extend(self.extremes, inputs)`, but with one survey of the supports."""
+        """Return `extend(self.extremes, inputs)`, but with one probe of the supports."""
         lower, upper = ({name: x.support[side] for name, x in inputs.items()} for side in (0, 1))
         if all(np.array_equal(lower[name], upper[name]) for name in inputs):
             return extend(self._crisp, inputs)
         suited = self.suited_to(lower, upper)
-        cuts = suited._cuts(suited._survey(lower, upper), inputs)
+        cuts = suited._cuts(suited._probe(lower, upper), inputs)
         if "mttf" in cuts:
             warn_if_unbounded(cuts["mttf"])
         return cuts
@@ -83,22 +89,34 @@ class StateSystem(System):
         if not self.timed:
             warn("the study has no `times`, so only the MTTF is given")
 
-    def _evaluate(self, values: Point, outputs: Sequence[str]) -> dict[str, Array]:
-        cases, _, points = shape = np.broadcast_shapes((1, 1, 1), *map(np.shape, values.values()))
+    def _evaluate(
+        self, values: Point, outputs: Sequence[str], time: Array | None = None
+    ) -> dict[str, Array]:
+        """Return the outputs at the study's times, or at the `time` given for each point."""
+        shapes = map(np.shape, (*values.values(), time))
+        cases, _, points = shape = np.broadcast_shapes((1, 1, 1), *shapes)
         flat = {name: np.broadcast_to(value, shape).ravel() for name, value in values.items()}
-        found = self.measure(flat, flat[_TIME][None] if _TIME in flat else self.times, outputs)
+        times = self.times if time is None else np.broadcast_to(time, shape).reshape(1, -1)
+        found = self.measure(flat, times, outputs)
         return {name: found[name].reshape(-1, cases, points).swapaxes(0, 1) for name in outputs}
 
-    def _survey(self, lower: Point, upper: Point) -> dict[str, Signs]:
+    def _probe(self, lower: Point, upper: Point) -> dict[str, Signs]:
+        """Return each output's signs over the smallest box that holds all those given."""
         lift = _LIFT if self.inverted else 0.0
-        return survey(
+        found = probe_monotonicity(
             lambda x: {name: y + lift for name, y in self.evaluate(x).items()}, lower, upper
         )
+        # Where a parameter has no effect, following the majority saves visiting more corners.
+        majority = np.where(np.nansum(np.concatenate([*found.values()]), axis=0) < 0, -1, 1)
+        return {name: np.nan_to_num(np.where(x == 0, majority, x)) for name, x in found.items()}
 
     def _cuts(
         self, signs: Mapping[str, Signs], inputs: Mapping[str, AlphaCuts]
     ) -> dict[str, AlphaCuts]:
-        """A turning point puts kinks in the flanks, which call for many levels of their own."""
+        """Return the outputs' cuts, given the signs over the supports.
+
+        A turning point puts kinks in the flanks, so such an output gets levels of its own.
+        """
         cuts: dict[str, AlphaCuts] = {}
         if monotone := {name: signs[name] for name in self.timed if signs[name].all()}:
             at_corners = partial(self._at_corners, monotone)
@@ -130,7 +148,7 @@ class StateSystem(System):
     def _at_corners(
         self, signs: Mapping[str, Signs], lower: Point, upper: Point
     ) -> dict[str, Extremes]:
-        """Each output at the two corners that its signs point to. Most share the same two."""
+        """Return each output at the two corners that its signs point to."""
         rising = np.concatenate(list(signs.values())) > 0
         corners, which = np.unique(np.concatenate([~rising, rising]), axis=0, return_inverse=True)
         point = {
@@ -149,26 +167,20 @@ class StateSystem(System):
     def _search(
         self, output: str, signs: Signs, lower: Point, upper: Point, time: Array
     ) -> Extremes:
-        """Each time has its own turning point, so each is searched as a box of its own."""
-        shape = np.broadcast_shapes(time.shape, *map(np.shape, lower.values()))
-        sides = [
-            {name: np.broadcast_to(x, shape).reshape(shape[0], 1, -1) for name, x in side.items()}
-            for side in ({**lower, _TIME: time}, {**upper, _TIME: time})
-        ]
-        kinds, kind_at = np.unique(signs, axis=0, return_inverse=True)
-        times = self._times_of(output).ravel()
-        order = np.argsort(times)
-        kind_of = kind_at.ravel()[order[np.searchsorted(times[order], sides[0][_TIME][0, 0])]]
-        least, most = np.empty((2, shape[0], 1, kind_of.size))
-        evaluate = partial(self._evaluate, outputs=[output])
-        for kind in np.unique(kind_of):
-            chosen = kind_of == kind
-            pinned = {name: int(x) for name, x in zip(lower, kinds[kind], strict=True) if x}
-            box = ({name: x[..., chosen] for name, x in side.items()} for side in sides)
-            samples = (_FEW_SAMPLES if self.costly else _SAMPLES) * (len(lower) - len(pinned))
-            found = search_extremes(evaluate, *box, monotonicity=pinned, samples=samples)[output]
-            least[..., chosen], most[..., chosen] = found[:2]
-        return Extremes(least.reshape(shape), most.reshape(shape), "searched")
+        """Return the extremes of an output that is not monotone, at a column or row of times."""
+        by_time = {
+            at: {name: int(sign) for name, sign in zip(lower, row, strict=True) if sign}
+            for at, row in zip(self._times_of(output).ravel().tolist(), signs, strict=True)
+        }
+        found = search_each_time(
+            lambda values, at: self._evaluate(values, [output], at),
+            lower,
+            upper,
+            time,
+            monotonicity=by_time.__getitem__,
+            samples=_FEW_SAMPLES if self.costly else _SAMPLES,
+        )
+        return found[output]._replace(bounds="searched")
 
 
 def warn_if_unbounded(mttf: AlphaCuts) -> None:
@@ -184,7 +196,7 @@ def _extend_lifted(
     inputs: Mapping[str, AlphaCuts],
     lift: float,
 ) -> dict[str, AlphaCuts]:
-    """As `extend` for smooth outputs, which are raised by `lift` while they are interpolated.
+    """Return the cuts of smooth outputs, which are raised by `lift` while they are interpolated.
 
     Upper ends are raised twice, so that noise is not taken for detail in the cuts' width either.
     """

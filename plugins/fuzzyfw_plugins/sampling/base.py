@@ -1,6 +1,6 @@
 """What the sampling evaluators share: their options, their levels and their workings."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
 from typing import Any
 
@@ -30,6 +30,7 @@ _ROUND_OFF = 1e-6
 
 class Sampling(Evaluator):
     bounds = "sampled"
+    uses_estimator = False
     draws: int | None = option(
         None, "How many points to draw. By default, as many as `accuracy` needs.", ge=64, le=1 << 24
     )
@@ -52,8 +53,13 @@ class Sampling(Evaluator):
         stream = {source: index for index, source in enumerate(dict.fromkeys(sources))}
         return Simulation(system, best, [stream[x] for x in sources], self.seed, reuse=cases > 1)
 
-    def _warn_of_sampling(self, simulation: Simulation, outcome: Outcome, tails: Array) -> None:
+    def _warn_of_sampling(
+        self, simulation: Simulation, outcome: Outcome, tails: Array, rough: Collection[str] = ()
+    ) -> None:
+        """Warn of too few draws. The `rough` outputs already have a graver warning."""
         draws = outcome.values.shape[-1]
+        judged = [output not in rough for output, _ in simulation.rows]
+        outcome = outcome._replace(errors=np.where(judged, outcome.errors, 0.0))
         if tails.min() * draws < _FEWEST_DRAWS_IN_A_TAIL:
             warn(
                 f"{draws:,} draws are too few for a tail of {tails.min():g}, so that end of the "

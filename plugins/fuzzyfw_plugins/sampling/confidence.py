@@ -1,6 +1,7 @@
 """The evaluator `confidence`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Literal
 
 from fuzzyfw.plugin import AlphaCuts, FuzzyNumber, FuzzyParameter, System, option, warn
@@ -47,13 +48,15 @@ class Confidence(base.Sampling):
             cases = []
             for case in range(len(simulation.crisp)):
                 outcome = intervals.of_case(case, self.draws, self.accuracy)
-                self._warn_of_sampling(simulation, outcome, tails)
+                self._warn_of_sampling(simulation, outcome, tails, intervals.approximate)
                 cases.append(outcome.ends)
             if len(cases) == 1 and layer == 0:
                 title = (
                     f"The support by {intervals.method}, from {outcome.values.shape[-1]:,} draws"
                 )
                 base.show_errors(simulation, outcome, title)
-            layers.append(base.cuts_by_output(simulation, intervals.levels, cases))
+            found = base.cuts_by_output(simulation, intervals.levels, cases)
+            rough = {x: replace(found[x], bounds="approximate") for x in intervals.approximate}
+            layers.append(found | rough)
         self._require_sharp(system, parameters, layers[0])
         return {name: FuzzyNumber(*(cuts[name] for cuts in layers)) for name in layers[0]}

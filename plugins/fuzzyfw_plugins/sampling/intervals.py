@@ -1,7 +1,7 @@
 """The confidence intervals of a system's results at every level, one case at a time."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,13 +11,13 @@ from fuzzyfw.plugin import (
     Ends,
     FuzzyParameter,
     InputError,
-    Sample,
     floats,
     listing,
     warn,
 )
 from fuzzyfw_plugins.sampling import base, directions, quantiles
 from fuzzyfw_plugins.sampling.bias import biased_outputs
+from fuzzyfw_plugins.sampling.curvature import Correction, Curvature
 from fuzzyfw_plugins.sampling.cut_sets import WorstCutSets
 from fuzzyfw_plugins.sampling.simulation import (
     Outcome,
@@ -28,16 +28,36 @@ from fuzzyfw_plugins.sampling.simulation import (
 )
 
 _LOW, _MIDDLE, _HIGH = range(3)
-_PROBED = np.searchsorted(quantiles.LEVELS, [0.005, 0.995])
+_SIDES: tuple[quantiles.Side, ...] = ("lower", "middle", "upper")
 _MEDIAN = quantiles.LEVELS.size // 2
 _SAMPLED_LEVELS = np.linspace(0, 1, 5)
+_LARGE_SHIFT = 1.0  # standard deviations, or about a quarter of the width at 95%
+
+
+class _Corner(NamedTuple):
+    """The scenarios in which each parameter is on the side that `pattern` gives, as 1 or -1.
+
+    `tables[scenario, parameter, entry]` are the distributions of the measured parameters, and
+    `paths` holds each other parameter's value at each level.
+    """
+
+    pattern: Array
+    tables: Array
+    paths: Mapping[str, Array]
 
 
 class Intervals:
-    """`measured` are the parameters with evidence. The others are `held` at their cuts' ends.
+    """Finds the intervals, given the `measured` parameters, which have evidence.
+
+    The other parameters are `held` at the ends of their cuts.
 
     A scenario puts each parameter on its low or its high side. A result's lower end is its least
     lower quantile over the scenarios, and its upper end the greatest upper quantile.
+
+    Attributes
+    ----------
+    approximate : set of str
+        The outputs whose level was found to be only approximate, in any case so far.
     """
 
     def __init__(
@@ -49,6 +69,7 @@ class Intervals:
         by_cut_sets: bool,
     ) -> None:
         self._simulation, self._measured, self._tails = simulation, measured, tails
+        self.approximate: set[str] = set()
         distinct = set(held.values())
         height = min((cuts.height for cuts in distinct), default=1.0)
         self.levels = base.levels_for(tails, height, {x for cuts in distinct for x in cuts.knots})
@@ -58,9 +79,7 @@ class Intervals:
         self._fuzzy = [name for name, x in self._held.items() if (x[0] != x[1]).any()]
         self._names = [*measured, *self._fuzzy]
         self._declared = directions.declared_signs(simulation, self._names)
-        self._is_record = np.array(
-            [not isinstance(x.origin.evidence, Sample) for x in measured.values()]
-        )
+        self._is_record = np.array([quantiles.is_count(x) for x in measured.values()])
         self._records = [name for name, x in zip(measured, self._is_record, strict=True) if x]
         self._worst: WorstCutSets | None = None
         self.method, self._why_boxes = "confidence boxes", ""
@@ -72,36 +91,22 @@ class Intervals:
                 self._use_boxes(error)
 
     def of_case(self, case: int, draws: int | None, accuracy: float) -> Outcome:
+        """Return the ends of every row's cut at every level, for one case of a batch."""
         tables = self._tables(case)
         held = {name: ends[:, case % ends.shape[1]] for name, ends in self._held.items()}
         signs = self._signs(tables, held)
-        scenarios = [
-            x
-            for corner in directions.corners(np.nan_to_num(signs))
-            for x in self._scenarios(corner, tables, held)
+        corners = [
+            self._corner(pattern, tables, held)
+            for pattern in directions.corners(np.nan_to_num(signs))
         ]
-        chosen = floats([table for table, _ in scenarios])
-        paths = {name: floats([own[name] for _, own in scenarios]) for name in held}
-        nodes, piece, share = self._interpolation(chosen, paths)
-        wanted = np.concatenate(self._wanted)
-
-        def ends_of(values: Array) -> Ends:
-            found = quantiles_of(values, wanted).reshape(len(chosen), nodes.size, -1, 2, piece.size)
-            ends = found[:, 0]
-            if nodes.size > 1:
-                by_node = (
-                    np.take_along_axis(found, x[None, None, None, None], 1)
-                    for x in (piece, piece + 1)
-                )
-                start, end = (x[:, 0] for x in by_node)
-                ends = between(start, end, share[:, :, None])
-            return np.fmin.reduce(ends[:, :, 0]), np.fmax.reduce(ends[:, :, 1])
-
-        fixed = {name: path[:, nodes].ravel() for name, path in paths.items()}
-        sampled = Scenarios([*self._measured], np.repeat(chosen, nodes.size, axis=0), fixed)
-        outcome = self._simulation.run(sampled, ends_of, draws, accuracy)
+        chosen = np.concatenate([corner.tables for corner in corners])
+        paths = {x: floats([y.paths[x] for y in corners for _ in y.tables]) for x in held}
+        outcome = self._sample(chosen, paths, draws, accuracy)
         lower, upper = outcome.ends
-        if (nonmonotone := np.isnan(signs)).any():
+        nonmonotone = np.isnan(signs)
+        if len(self._measured) > 1:
+            self._correct_for_curvature(outcome, corners, signs, tables, held)
+        if nonmonotone.any():
             rows = nonmonotone.any(axis=1)
             lower[rows], upper[rows] = self._extension(tables, held, nonmonotone)[:, rows]
             outcome.errors[:, rows] = 0.0
@@ -114,15 +119,81 @@ class Intervals:
             self._warn_of_bias(tables, held, upper - lower)
         return outcome._replace(ends=(lower, upper))
 
+    def _sample(
+        self, tables: Array, paths: Mapping[str, Array], draws: int | None, accuracy: float
+    ) -> Outcome:
+        """Return the widest quantiles over scenarios.
+
+        `tables[scenario, parameter, entry]` are the distributions of the measured parameters, and
+        `paths[name][scenario, level]` the values of the others.
+        """
+        nodes, piece, share = self._interpolation(tables, paths)
+        wanted = np.concatenate(self._wanted)
+
+        def ends_of(values: Array) -> Ends:
+            found = quantiles_of(values, wanted).reshape(len(tables), nodes.size, -1, 2, piece.size)
+            ends = found[:, 0]
+            if nodes.size > 1:
+                by_node = (
+                    np.take_along_axis(found, x[None, None, None, None], 1)
+                    for x in (piece, piece + 1)
+                )
+                start, end = (x[:, 0] for x in by_node)
+                ends = between(start, end, share[:, :, None])
+            return np.fmin.reduce(ends[:, :, 0]), np.fmax.reduce(ends[:, :, 1])
+
+        fixed = {name: path[:, nodes].ravel() for name, path in paths.items()}
+        sampled = Scenarios([*self._measured], np.repeat(tables, nodes.size, axis=0), fixed)
+        return self._simulation.run(sampled, ends_of, draws, accuracy)
+
+    def _correct_for_curvature(
+        self,
+        outcome: Outcome,
+        corners: Sequence[_Corner],
+        signs: Array,
+        tables: Array,
+        held: Mapping[str, Array],
+    ) -> None:
+        """Widen, in place, the end of each row that its curvature leaves too narrow."""
+        cores = {name: ends[:, -1].mean() for name, ends in held.items()}
+        curvature = Curvature(
+            self._simulation, [*self._measured], tables[_LOW], tables[_HIGH], cores
+        )
+        waiting = ~np.isnan(signs).any(axis=1)
+        large = waiting & (np.abs(curvature.shifts) > _LARGE_SHIFT)
+        for corner in corners:
+            rows = waiting & np.all(curvature.shifts[:, None] * signs * corner.pattern >= 0, axis=1)
+            waiting &= ~rows
+            for correction in curvature.corrections(np.flatnonzero(rows)):
+                reweighted = curvature.reweighted(correction.rows[0], corner.tables)
+                paths = {k: np.tile(x, (len(reweighted), 1)) for k, x in corner.paths.items()}
+                found = self._sample(reweighted, paths, outcome.values.shape[-1], 0.0)
+                _widen(outcome, found, correction, self._at_support_ends(corner, tables))
+        if outputs := self._simulation.outputs_where(large):
+            self.approximate.update(outputs)
+            warn(
+                f"{listing(outputs)}: the result is strongly curved in its records, so the "
+                "confidence level is only approximate; check it with `calibrate`"
+            )
+
+    def _at_support_ends(self, corner: _Corner, tables: Array) -> Array:
+        """Return each row with every input at the end of its own interval, as `exact` has it."""
+        levels = self._wanted[0][0], self._wanted[1][0]
+        sides = (corner.pattern[: len(self._measured)] > 0).astype(int)
+        point = {name: path[:1] for name, path in corner.paths.items()}
+        for column, (name, side) in enumerate(zip(self._measured, sides, strict=True)):
+            table = tables[_HIGH if side else _LOW, column]
+            point[name] = np.interp([levels[side]], quantiles.LEVELS, table)
+        return self._simulation.evaluate({k: x[None, None] for k, x in point.items()})[0]
+
     def _tables(self, case: int) -> Array:
-        """`tables[low | middle | high, parameter, entry]`. They differ by one added outcome."""
+        """Return `tables[low | middle | high, parameter, entry]`, which differ by one outcome."""
         tables = np.empty((3, len(self._measured), quantiles.LEVELS.size))
         for column, (name, parameter) in enumerate(self._measured.items()):
-            added = [(0, 1), (0, 0), (1, 0)][:: -1 if parameter.origin.complemented else 1]
-            for side, outcomes in enumerate(added):
-                table = quantiles.from_evidence(parameter, case, *outcomes)
-                domain = self._simulation.system.parameters[name]
-                tables[side, column] = quantiles.clipped(table, domain)[0]
+            domain = self._simulation.system.parameters[name]
+            for index, side in enumerate(_SIDES):
+                table = quantiles.from_evidence(parameter, case, side)
+                tables[index, column] = quantiles.clipped(table, domain)[0]
         return tables
 
     def _warn_of_bias(self, tables: Array, held: Mapping[str, Array], widths: Array) -> None:
@@ -131,28 +202,30 @@ class Intervals:
         cores = {name: ends[:, -1].mean() for name, ends in held.items()}
         width = widths[:, np.abs(self.levels - 0.5).argmin()]
         if outputs := biased_outputs(self._simulation, [*self._measured], varied, cores, width):
+            self.approximate.update(outputs)
             warn(
                 f"{listing(outputs)}: the errors of several samples add up on one side, so the "
                 "cuts may hold the truth less often than they promise; check with `calibrate`"
             )
 
     def _signs(self, tables: Array, held: Mapping[str, Array]) -> Array:
+        """Return `signs[row, parameter]`, probing a little beyond the support where needed."""
         if not np.isnan(self._declared).any():
             return self._declared
-        ranges = np.column_stack([tables[_LOW, :, _PROBED[0]], tables[_HIGH, :, _PROBED[1]]])
+        tails = np.minimum(self._tails, 0.025) / 5
+        first, last = np.searchsorted(quantiles.LEVELS[:-1], [tails[0], 1 - tails[1]])
+        ranges = np.column_stack([tables[_LOW, :, first], tables[_HIGH, :, last]])
         box = dict(zip(self._measured, ranges, strict=True)) | {k: x[:, 0] for k, x in held.items()}
         return directions.probed_signs(self._simulation, self._declared, self._names, box)
 
-    def _scenarios(
-        self, corner: Array, tables: Array, held: Mapping[str, Array]
-    ) -> list[tuple[Array, dict[str, Array]]]:
-        """For one corner: the tables of the measured parameters, and the others at each level."""
+    def _corner(self, pattern: Array, tables: Array, held: Mapping[str, Array]) -> _Corner:
+        """Return a scenario for each of the worst cut sets, or else the one of confidence boxes."""
         count, records = len(self._measured), self._is_record
-        high = dict(zip(self._fuzzy, corner[count:] > 0, strict=True))
+        high = dict(zip(self._fuzzy, pattern[count:] > 0, strict=True))
         paths = {name: ends[int(high.get(name, 0))] for name, ends in held.items()}
-        table = np.where(corner[:count, None] > 0, tables[_HIGH], tables[_LOW])
-        if self._worst is None or not np.array_equal(corner[:count][records], self._worst.adverse):
-            return [(table, paths)]
+        table = np.where(pattern[:count, None] > 0, tables[_HIGH], tables[_LOW])
+        if self._worst is None or not np.array_equal(pattern[:count][records], self._worst.adverse):
+            return _Corner(pattern, table[None], paths)
         means, raised = tables[_MIDDLE] @ quantiles.WEIGHTS, table @ quantiles.WEIGHTS
         others = dict(zip(self._measured, tables[_MIDDLE, :, _MEDIAN], strict=True))
         others |= {name: path[0] for name, path in paths.items()}
@@ -160,17 +233,17 @@ class Intervals:
             found = self._worst.find(self._simulation, means[records], raised[records], others)
         except InputError as error:
             self._use_boxes(error)
-            return [(table, paths)]
+            return _Corner(pattern, table[None], paths)
         masks = np.zeros((len(found), count, 1), dtype=bool)
         masks[:, records, 0] = found
-        return [(np.where(mask, table, tables[_MIDDLE]), paths) for mask in masks]
+        return _Corner(pattern, np.where(masks, table, tables[_MIDDLE]), paths)
 
     def _use_boxes(self, reason: InputError) -> None:
         self._worst, self.method = None, "confidence boxes"
         self._why_boxes = reason.cause
 
     def _interpolation(self, tables: Array, paths: Mapping[str, Array]) -> tuple[Any, Any, Array]:
-        """The few levels at which the held inputs are sampled, and each level's place among them.
+        """Return the few levels at which held inputs are sampled, and each level's place in them.
 
         Between those, a quantile follows the result at the medians of the measured parameters.
         That is exact for sums and products, and keeps the kinks of the held inputs.
@@ -191,10 +264,11 @@ class Intervals:
         return nodes, piece, np.where(np.isfinite(share), share.clip(0, 1), shares(levels))
 
     def _extension(self, tables: Array, held: Mapping[str, Array], nonmonotone: Array) -> Array:
-        """Each result's range while every input lies in its own confidence interval."""
+        """Return each result's range while every input lies in its own confidence interval."""
         simulation = self._simulation
         outputs = simulation.outputs_where(nonmonotone.any(axis=1))
         inputs = [name for name, x in zip(self._names, nonmonotone.T, strict=True) if x.any()]
+        self.approximate.update(outputs)
         warn(
             f"{listing(outputs)} may rise or fall with {listing(inputs)}, so `confidence` does not "
             "apply: the cuts are the range over the inputs' own intervals, and promise no level"
@@ -209,3 +283,16 @@ class Intervals:
         found = simulation.system.extremes(*box)
         sides = ({name: floats(x[:2])[side] for name, x in found.items()} for side in (0, 1))
         return floats([simulation.as_rows(x, 1, self.levels.size)[0] for x in sides])
+
+
+def _widen(outcome: Outcome, corrected: Outcome, correction: Correction, limits: Array) -> None:
+    """Move the ends in `outcome` outward to the `corrected` ones, but not past `limits[row, 0]`."""
+    for side, sign in enumerate((-1, 1)):
+        chosen = correction.directions == sign
+        rows, shares = correction.rows[chosen], correction.shares[chosen, None]
+        old, new = sign * outcome.ends[side][rows], sign * corrected.ends[side][rows]
+        moved = np.fmin(between(old, new, shares), sign * limits[rows])
+        outcome.ends[side][rows] = sign * np.fmax(old, moved)
+        outcome.errors[side, rows] = between(
+            outcome.errors[side, rows], corrected.errors[side, rows], shares[:, 0]
+        )

@@ -101,7 +101,7 @@ def _tables(system: System, random: Mapping[str, FuzzyParameter], case: int) -> 
 def _distribution(name: str, parameter: FuzzyParameter, case: int) -> Array:
     origin = parameter.origin
     if origin.evidence is not None:
-        return quantiles.from_evidence(parameter, case, 0.5, 0.5)
+        return quantiles.from_evidence(parameter, case, "belief")
     if origin.quantiles is not None:
         table = floats(origin.quantiles(quantiles.LEVELS))
         return 1 - table if origin.complemented else table
@@ -112,7 +112,9 @@ def _distribution(name: str, parameter: FuzzyParameter, case: int) -> Array:
         cause = f"'{name}' has no finite support, so its shape gives no density"
         raise NotApplicable(cause, "Use the evaluator 'exact'.")
     lower, upper = ends[:, case % ends.shape[1]]
-    return quantiles.from_membership(lower, upper, levels)
+    table = quantiles.from_membership(lower, upper, levels)
+    # A shared draw is a quantile of the value as written, and the number is 1 minus that value.
+    return table[::-1] if origin.complemented and origin.record else table
 
 
 def _warn_of_approximations(random: Mapping[str, FuzzyParameter]) -> None:

@@ -120,10 +120,14 @@ class Simulation:
         return np.concatenate(shaped, axis=1)
 
     def _points(self) -> Iterator[tuple[Any, Array]]:
+        """Yield the points from the first on, so that every run has the same draws."""
+        if self._kept is None:
+            yield from self._new_points()
+            return
         for chunk in count():
-            if self._kept is not None and chunk == len(self._kept):
+            if chunk == len(self._kept):
                 self._kept.append(next(self._source))
-            yield next(self._source) if self._kept is None else self._kept[chunk]
+            yield self._kept[chunk]
 
     def _new_points(self) -> Iterator[tuple[Any, Array]]:
         """For each parameter and draw: an index into the flattened tables, and a fraction."""
