@@ -17,7 +17,7 @@ from fuzzyfw.core.linguistic import LinguisticModel, LinguisticVariable
 from fuzzyfw.core.notes import Table, progress, show, warn
 from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.core.parameters import FuzzyParameter, Origin
-from fuzzyfw.core.results import Output, Ranking
+from fuzzyfw.core.results import AssessmentResult, Output, Ranking
 from fuzzyfw.core.rows import RowInference
 from fuzzyfw.core.search.boxes import search_extremes
 from fuzzyfw.core.search.monotonicity import probe_monotonicity
@@ -28,6 +28,7 @@ from fuzzyfw.files.names import legal_names
 from fuzzyfw.files.tables.sheet import Sheet
 from fuzzyfw.files.text import read_text
 from fuzzyfw.files.xml_elements import XmlElement
+from fuzzyfw.host.assessments import Assessment, AssessmentContext
 from fuzzyfw.host.context import Context
 from fuzzyfw.host.defuzzifiers import Defuzzifier
 from fuzzyfw.host.evidence import InputForm, InputKey
@@ -67,6 +68,9 @@ __all__ = [
     "Aggregator",
     "AlphaCuts",
     "Array",
+    "Assessment",
+    "AssessmentContext",
+    "AssessmentResult",
     "BooleanSystem",
     "Bounds",
     "Call",

@@ -148,14 +148,20 @@ class Result:
 
         return fragment(self._record)
 
-    def to_csv(self) -> str:
-        """CSV text, with a row for each combination, output and time."""
-        from fuzzyfw.report.csv import as_csv
+    def to_csv(self, table: str = "outputs") -> str:
+        """Return CSV text, by default with a row for each combination, output and time.
 
-        return as_csv(self._record)
+        Parameters
+        ----------
+        table : str, optional
+            As in `to_frame`.
+        """
+        from fuzzyfw.report.frames import as_csv
+
+        return as_csv(self._record, table)
 
     def to_xlsx(self, path: str | os.PathLike[str]) -> None:
-        """Write a workbook of the outputs, rankings, cut sets, inputs and warnings.
+        """Write a workbook of the outputs, rankings, cut sets, assessments, inputs and warnings.
 
         Parameters
         ----------
@@ -172,15 +178,16 @@ class Result:
         Parameters
         ----------
         table : str, optional
-            One of outputs (the rows of `to_csv`), inputs, importance, cut_sets and alpha_cuts.
+            One of outputs, ranking, inputs, importance, cut_sets and alpha_cuts, or the name of an
+            assessment. An assessment's further tables are `NAME.2`, `NAME.3` and so on.
         """
-        from fuzzyfw.report.tables import columns
+        from fuzzyfw.report.frames import frame
 
         try:
             import pandas
         except ImportError:
             raise ImportError("to_frame needs pandas: pip install pandas") from None
-        return pandas.DataFrame(columns(self._record, table))
+        return pandas.DataFrame(frame(self._record, table).columns)
 
     def to_latex(
         self, table: str = "outputs", *, caption: str | None = None, label: str | None = None
@@ -196,10 +203,9 @@ class Result:
         label : str, optional
             The name by which the paper refers to the table.
         """
-        from fuzzyfw.report.latex import as_latex
-        from fuzzyfw.report.tables import worded
+        from fuzzyfw.report.latex import table_as_latex
 
-        return as_latex(worded(self._record, table), caption or self.title, label)
+        return table_as_latex(self._record, table, caption or self.title, label)
 
     def __repr__(self) -> str:
         from fuzzyfw.report.terminal import as_text

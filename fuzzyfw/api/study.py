@@ -131,14 +131,14 @@ class Study:
         cut_sets : int, optional
             Also list this many of the most probable minimal cut sets.
         of : str, optional
-            The output that those two are for; by default the first.
+            The output to lead with, which those two are for; by default the first.
         **methods
             Choices such as `shape="pentagon"`.
         """
         analysis = self._analysis
-        _require_a_use(of, importance or cut_sets is not None)
-        choices = analysis.choose(methods)
-        run = analysis.pipeline(choices).run(importance=importance, cut_sets=cut_sets, of=of)
+        pipeline = analysis.pipeline(analysis.choose(methods))
+        run = pipeline.run(importance=importance, cut_sets=cut_sets, of=of)
+        run = pipeline.with_assessments(run)
         return Result(record_of(Findings(analysis, "run", [run], overrides=methods, of=of)))
 
     def compare(
@@ -161,7 +161,7 @@ class Study:
         importance : bool, optional
             Also rank the events under each combination.
         of : str, optional
-            The output to rank them for; by default the first.
+            The output to lead with, and to rank them for; by default the first.
         jobs : int, optional
             The number of processes.
         scheduler : str, optional
@@ -175,7 +175,6 @@ class Study:
         """
         from fuzzyfw.compare.running import Workforce, compare, planned
 
-        _require_a_use(of, importance)
         plan = planned(self._analysis, vary, all, max_combinations, self._reload)
         return Result(record_of(compare(plan, Workforce(jobs, scheduler), importance, of)))
 
@@ -293,9 +292,3 @@ class _Svg(str):
 
     def _repr_svg_(self) -> str:
         return str(self)
-
-
-def _require_a_use(of: str | None, used: bool) -> None:
-    if of is not None and not used:
-        cause = f"'{of}' is chosen with `of`, but neither importance nor cut sets are asked for"
-        raise InputError(cause, "Add --importance or --cut-sets N.")

@@ -43,7 +43,9 @@ strict_option = click.option(
     help="Refuse every guess about a table, and every column or row that was not read.",
 )
 of_option = click.option(
-    "--of", metavar="OUTPUT", help="The output for importance and cut sets; by default the first."
+    "--of",
+    metavar="OUTPUT",
+    help="The output to lead with, and to give importance and cut sets for; by default the first.",
 )
 plugins_option = click.option(
     "--plugin",

@@ -46,8 +46,8 @@ def hand_over(
         console.write(result.to_json() + "\n")
     elif csv:
         console.write(result.to_csv())
-        if not xlsx and any(run.importance or run.cut_sets for run in result.runs):
-            advice = "for the importance ranking and the cut sets, use --xlsx OUT.xlsx or --json"
+        if not xlsx and (others := _tables_beside_the_outputs(result)):
+            advice = f"for {others}, use --xlsx OUT.xlsx or --json"
             console.warn([f"CSV holds the outputs alone; {advice}"])
     else:
         from fuzzyfw.report.terminal import rendered
@@ -67,3 +67,11 @@ def hand_over(
 
         typed = click.get_current_context().obj
         write_page(result._record, report, shlex.join(["fuzzyfw", *typed]))
+
+
+def _tables_beside_the_outputs(result: Result) -> str:
+    """Return words for what the user asked for that --csv leaves out, or an empty text."""
+    runs = [run for run in result.runs if run.outputs]
+    ranked = any(run.importance or run.cut_sets for run in runs)
+    assessed = dict.fromkeys(f"'{name}'" for run in runs for name in run.assessments)
+    return ", ".join([*assessed, *(["the importance ranking and the cut sets"] if ranked else [])])

@@ -50,7 +50,7 @@ def compare(
     if [x.overrides or x.variant for x in plan.combinations] == [None] and not plan.failures:
         hint = "Give --all, or --vary shape=triangular,gaussian, or add `compare` to the study."
         raise InputError("there is nothing to compare", hint)
-    runner = Runner(plan.analysis, plan.stages, importance, of=of)
+    runner = Runner(plan.analysis, plan.stages, importance, of=of, assesses=True)
     tasks = [x for part in plan.parts() for x in batching.tasks(part.analysis, part.combinations)]
     outcomes, stop = gathered("combinations", runner, tasks, workforce)
     runs, left_out = runs_and_skipped(plan, outcomes.get, stop)
@@ -76,6 +76,7 @@ class Runner:
     importance: bool = False
     remote: bool = False
     of: str | None = None
+    assesses: bool = False
 
     def __call__(self, task: Sequence[Combination]) -> Iterator[Outcome]:
         source = task[0].variant or self
@@ -91,6 +92,7 @@ class Runner:
                     used = pipeline.solved().used
                 combination.require_applying(choices, used)
             run = pipeline.run(importance=self.importance, of=self.of)
+            run = pipeline.with_assessments(run) if self.assesses else run
         except FuzzyfwError as error:
             return error
         except MemoryError:
@@ -99,7 +101,7 @@ class Runner:
         return run if combination.name is None else replace(run, name=combination.name)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Runner, (self.analysis, Stages(), self.importance, True, self.of)
+        return Runner, (self.analysis, Stages(), self.importance, True, self.of, self.assesses)
 
 
 def gathered(

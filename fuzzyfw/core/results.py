@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyfw.core.arrays import Array
+from fuzzyfw.core.arrays import Array, round_for_ties
 from fuzzyfw.core.domains import Meaning
 from fuzzyfw.core.errors import InputError, unknown
 from fuzzyfw.core.extremes import Bounds
@@ -97,7 +97,7 @@ class Output:
 
     @property
     def support(self) -> tuple[float, float]:
-        """The ends of the widest alpha-cut."""
+        """Return the ends of the widest alpha-cut."""
         return self.number.support
 
 
@@ -162,12 +162,31 @@ class Ranking:
 
 
 @dataclass(frozen=True)
+class AssessmentResult:
+    """What an assessment found for one run.
+
+    Parameters
+    ----------
+    tables : sequence of Table, optional
+        Every export shows them. A cell is a text, a number or None.
+    headline : str, optional
+        A sentence that leads the terminal's output and the report.
+    data : optional
+        Lists, mappings, texts and numbers, which the run's JSON holds under the assessment's name.
+    """
+
+    tables: Sequence[Table] = ()
+    headline: str = ""
+    data: Any = None
+
+
+@dataclass(frozen=True)
 class Run:
     """The answer under one combination of methods.
 
     `methods` holds every choice in full, and `used` the keys of those that played a part.
     `labels` describes names: those of inputs, outputs and the model's own parts.
-    `of` is the output that `importance` and `cut_sets` belong to.
+    `of` is the output that was chosen, or that `importance` and `cut_sets` belong to.
     """
 
     methods: Mapping[str, Any]
@@ -184,19 +203,23 @@ class Run:
     of: str | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     """In a sweep, the values that this run gave to keys of the study."""
+    assessments: Mapping[str, AssessmentResult] = field(default_factory=dict)
+    """What each assessment that the study asks for has found, by its key in the study."""
 
     def ranks(self) -> dict[str, int]:
-        """Each ranked output's place, from 1. Those whose values are equal share a place."""
-        values = {output.name: f"{output.value:.9g}" for output in self.outputs}
+        """Return each ranked output's place, from 1. Outputs of equal value share a place."""
+        values = {output.name: round_for_ties(output.value) for output in self.outputs}
         ranks: dict[str, int] = {}
         before = ""
         for place, name in enumerate(self.ranking.order if self.ranking else (), 1):
-            ranks[name] = ranks[before] if ranks and values[name] == values[before] else place
+            ranks[name] = (
+                ranks[before] if ranks and _is_tie(values[name], values[before]) else place
+            )
             before = name
         return ranks
 
     def output(self, name: str | None = None, time: float | None = None) -> Output:
-        """The output of that name (by default the first) at that time (by default the last)."""
+        """Return the output of that name and time: by default the first, at its last time."""
         if not self.outputs:
             raise InputError("this run has only cut sets", "Give every input a value.")
         name = self.outputs[0].name if name is None else name
@@ -211,7 +234,7 @@ class Run:
         raise unknown("time", f"{time:g}", [f"{output.time:g}" for output in named])
 
     def levels(self, height: float) -> Array:
-        """The levels at which a number of this height is reported."""
+        """Return the levels at which a number of this height is reported."""
         steps: int = self.methods["levels"] - 1
         return np.arange(steps + 1) / steps * height
 
@@ -223,3 +246,8 @@ class Skipped:
     methods: Mapping[str, Any] = field(default_factory=dict)
     reason: str = ""
     name: str | None = None
+
+
+def _is_tie(one: float, other: float) -> bool:
+    """Return whether two values are equal, or both stand for no answer."""
+    return one == other or (math.isnan(one) and math.isnan(other))

@@ -10,6 +10,7 @@ from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import PluginError
 from fuzzyfw.core.evidence import Evidence
 from fuzzyfw.core.extremes import Bounds
+from fuzzyfw.host.assessments import TAKEN_NAMES, Assessment
 from fuzzyfw.host.defuzzifiers import Defuzzifier
 from fuzzyfw.host.evidence import InputForm, flaw_in_keys
 from fuzzyfw.host.kinds import KINDS, Estimator, Evaluator
@@ -62,6 +63,8 @@ def _describe_bad_declaration(method: type[Method]) -> str:
         return "needs a tuple of Sample, PassFail or other Evidence as `takes`, such as (Sample,)"
     if issubclass(method, InputForm):
         return flaw_in_keys(method)
+    if issubclass(method, Assessment) and method.name in TAKEN_NAMES:
+        return "needs another name, since a study or its result already has a key of this one"
     if issubclass(method, Evaluator) and method.bounds not in get_args(Bounds):
         return f"needs as `bounds` one of {', '.join(get_args(Bounds))}"
     if issubclass(method, Lifetime) and not (

@@ -6,6 +6,7 @@ from typing import Protocol
 import pluggy
 
 from fuzzyfw.host import defuzzifiers, kinds, models
+from fuzzyfw.host.assessments import Assessment
 from fuzzyfw.host.evidence import InputForm
 from fuzzyfw.host.lifetimes import Lifetime
 
@@ -48,6 +49,9 @@ class Hooks(Protocol):
 
     @_hookspec
     def fuzzyfw_formats(self) -> Iterable[type[models.Format]]: ...
+
+    @_hookspec
+    def fuzzyfw_assessments(self) -> Iterable[type[Assessment]]: ...
 
 
 HOOK_OF_KIND = {kind: f"fuzzyfw_{kinds.plural(kind)}" for kind in kinds.KINDS}

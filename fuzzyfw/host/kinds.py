@@ -15,6 +15,7 @@ from fuzzyfw.core.fuzzy.alpha_cuts import AlphaCuts
 from fuzzyfw.core.fuzzy.number import FuzzyNumber, cut_by_cut, layer_by_layer
 from fuzzyfw.core.parameters import FuzzyParameter
 from fuzzyfw.core.system import System
+from fuzzyfw.host.assessments import Assessment
 from fuzzyfw.host.defuzzifiers import Defuzzifier
 from fuzzyfw.host.evidence import InputForm
 from fuzzyfw.host.lifetimes import Lifetime
@@ -254,6 +255,7 @@ KINDS: Mapping[str, type[Method]] = {
         Lifetime,
         Model,
         Format,
+        Assessment,
     )
 }
 

@@ -3,8 +3,10 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
+from fuzzyfw.core.arrays import round_for_ties
 from fuzzyfw.core.domains import Meaning
 from fuzzyfw.core.results import Output
+from fuzzyfw.report.wording import is_average
 from fuzzyfw.results.text import figure
 
 _MEASURES = {
@@ -20,12 +22,35 @@ _RANGES = {
 
 def sentence(output: Output, subject: str, meaning: Meaning) -> str:
     """`subject` describes what the output is of, and may be empty."""
-    return statement(f"The {noun(output, subject, meaning)}", output, meaning, estimate(output))
+    words = statement(f"The {noun(output, subject, meaning)}", output, meaning, estimate(output))
+    return f"{words} {sil_sentence(output)}".rstrip() if is_average(output) else words
+
+
+def sil_sentence(output: Output) -> str:
+    """Return the SIL bands of an average and of its support, read as a PFDavg in low demand."""
+    figures = [estimate(output), *output.support]
+    if any(map(math.isnan, figures)):
+        return ""
+    fails = output.meaning == "probability"
+    band, *ends = (_sil_band(x if fails else 1 - x) for x in figures)
+    best, worst = ends if fails else ends[::-1]
+    subject = "Read as a PFDavg, that is" if fails else "Read as a PFDavg, its complement is"
+    if best == worst:
+        whole = ", and so is its whole range" if figures[1] < figures[2] else ""
+        return f"{subject} {band}{whole}."
+    return f"{subject} {band}. Its range is {best} at best, and {worst} at worst."
+
+
+def _sil_band(probability: float) -> str:
+    """Return words for the band of a PFDavg. SIL n needs one below 10⁻ⁿ, for n from 1 to 4."""
+    level = sum(round_for_ties(probability) < limit for limit in (1e-1, 1e-2, 1e-3, 1e-4))
+    return f"in the band of SIL {level}" if level else "too high for SIL 1"
 
 
 def statement(start: str, output: Output, meaning: Meaning, quoted: float) -> str:
     """`quoted` is the output's `value` or its `crisp`. The other follows if it differs."""
-    start += "" if output.time is None else f" at time {figure(output.time)}"
+    if output.time is not None:
+        start += f" {'from time 0 to' if is_average(output) else 'at time'} {figure(output.time)}"
     if math.isnan(quoted):
         return f"{start} has no answer."
     (lower, upper), shown = output.support, plain(quoted, output)
@@ -52,6 +77,10 @@ def estimate(output: Output) -> float:
 
 def noun(output: Output, subject: str, meaning: Meaning) -> str:
     """An output is named either for its measure, as `mttf` is, or for the thing measured."""
+    if is_average(output):
+        whose = f" of “{subject}”" if subject else " of failure" if meaning == "probability" else ""
+        measure = "probability" if meaning == "probability" else "probability of working"
+        return f"average {measure}{whose}"
     if output.name not in _MEASURES:
         return f"{'value' if meaning == 'number' else meaning} of “{subject or output.name}”"
     measure = _MEASURES[output.name]

@@ -2,10 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.notes import Cell, Table
+from fuzzyfw.report import comparison, wording
 from fuzzyfw.report.lettering import printable
+from fuzzyfw.results.record import Record
+from fuzzyfw.results.tables import layout_named
 from fuzzyfw.results.text import figure
 
 _ESCAPES = {
@@ -28,6 +32,25 @@ _ESCAPES = {
 }
 _FIGURE = r"-?(?:inf|[\d.]+(?:e[-+]\d+)?)"
 _INTERVAL = re.compile(rf"\[({_FIGURE}), ({_FIGURE})\]")
+
+
+def table_as_latex(record: Record, name: str, caption: str, label: str | None = None) -> str:
+    """Return one of a result's named tables as a LaTeX float, worded as the report words it."""
+    layout_named(record, name)  # it refuses a name that this result has no table for
+    if record.command == "run":
+        tables = wording.tables_named(record.runs[0], name)
+    elif name == "outputs":
+        shown = comparison.outputs_shown(record)
+        tables = [comparison.combinations_table(record, *output) for output in shown]
+    else:
+        tables = [
+            replace(table, title=f"{table.title} ({which})")
+            for run, which in zip(record.runs, comparison.labels(record), strict=True)
+            for table in wording.tables_named(run, name)
+        ]
+    if not any(table.rows for table in tables):
+        raise InputError(f"this result's table '{name}' has no rows")
+    return as_latex([table for table in tables if table.rows], caption, label)
 
 
 def as_latex(tables: Sequence[Table], title: str, label: str | None = None) -> str:

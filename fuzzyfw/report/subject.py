@@ -68,7 +68,9 @@ class Subject:
         """Of the outputs to show."""
         if self.output is not None and self.output not in self._series:
             raise unknown("output", self.output, self._series)
-        return [*self._series] if self.output is None else [self.output]
+        if self.output is not None:
+            return [self.output]
+        return sorted(self._series, key=lambda name: name != self.record.of)
 
     def outputs(self, name: str) -> dict[int, Output]:
         """By the index of each run that gives it, the output at the chosen or the last time."""

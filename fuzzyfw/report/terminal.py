@@ -9,16 +9,17 @@ from rich.text import Text
 
 from fuzzyfw.core.notes import Table
 from fuzzyfw.core.results import Run
+from fuzzyfw.report import headline
+from fuzzyfw.report.assessments import assessed_tables, headlines
 from fuzzyfw.report.comparison import warnings
 from fuzzyfw.report.comparison.terminal import blocks as comparison_blocks
 from fuzzyfw.report.terminal_text import drawn, pairs, text
 from fuzzyfw.report.wording import (
     READING,
     cut_sets_table,
-    fuzzy_importance_table,
-    importance_ranges_table,
-    importance_table,
+    importance_tables,
     inputs_table,
+    is_average,
     methods_used,
     outputs_table,
     ranked_table,
@@ -26,7 +27,7 @@ from fuzzyfw.report.wording import (
 from fuzzyfw.results.record import Record
 from fuzzyfw.results.text import figure
 
-_MOST_EVENTS_SHOWN = 20
+_MOST_ROWS_SHOWN = 20
 
 
 def rendered(record: Record, *, explain: bool = False, width: int | None = None) -> RenderableType:
@@ -36,7 +37,8 @@ def rendered(record: Record, *, explain: bool = False, width: int | None = None)
         body = _run_blocks(record.runs[0], explain, width)
     else:
         body = comparison_blocks(record, width)
-    blocks = [text(record.title, "bold"), *body]
+    blocks = [text(record.title, "bold"), *_leading_sentences(record), *body]
+    blocks += map(drawn, assessed_tables(record, None if explain else 2 * _MOST_ROWS_SHOWN))
     if record.reading:
         blocks.append(Group(text(READING, "bold"), *map(text, record.reading)))
     return Group(*(part for block in blocks for part in (block, Text())))
@@ -49,6 +51,17 @@ def as_text(record: Record) -> str:
         for warning in warnings(record):
             console.print(text(f"warning: {warning}"))
     return "\n".join(line.rstrip() for line in captured.get().splitlines()).rstrip()
+
+
+def _leading_sentences(record: Record) -> list[RenderableType]:
+    """Return the assessments' headlines, and a sentence on an average or on the chosen output."""
+    lines, run = headlines(record), record.runs[0]
+    if record.command == "run" and run.outputs:
+        output = run.output(record.of)
+        if record.of or is_average(output):
+            label = run.labels.get(output.name, "")
+            lines.append(headline.sentence(output, label, output.meaning or "number"))
+    return [text("\n".join(lines))] if lines else []
 
 
 def _narrowed(table: Table, width: int) -> tuple[Table, dict[str, str]]:
@@ -71,11 +84,8 @@ def _run_blocks(run: Run, explain: bool, width: int) -> Iterator[RenderableType]
     yield from map(drawn, [outputs] if outputs else tables)
     count = {"warnings": str(len(run.warnings))} if run.warnings else {}
     yield pairs(common | methods_used(run) | count)
-    if run.importance:
-        most = None if explain else _MOST_EVENTS_SHOWN
-        ranges = importance_ranges_table(run, most, ("birnbaum", "criticality"))
-        tables = [importance_table(run, most), ranges, fuzzy_importance_table(run, most)]
-        yield from (drawn(table) for table in tables if table.rows)
+    most = None if explain else _MOST_ROWS_SHOWN
+    yield from map(drawn, importance_tables(run, most, ("birnbaum", "criticality")))
     if run.cut_sets:
         listed = cut_sets_table(run)
         yield drawn(listed) if listed.rows else text(listed.title, "bold")

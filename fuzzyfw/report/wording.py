@@ -1,32 +1,43 @@
-"""Figures and choices in the words that people read, in a terminal and on a page."""
+"""A run's tables as people read them: in a terminal, on a page and in a paper."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
-from fuzzyfw.core.notes import Cell, Table
-from fuzzyfw.core.results import Output, Ranking, Run
+from fuzzyfw.core.notes import Table
+from fuzzyfw.core.results import Output, Run
+from fuzzyfw.report.lettering import counted
+from fuzzyfw.results import tables
+from fuzzyfw.results.table import ResultTable
 from fuzzyfw.results.text import choice, figure, interval
 
 TRUTH_SUPPORT = "truth support"
 READING = "How the tables were read"
+MEASURES = ("birnbaum", "criticality", "diagnosis", "raw", "rrw")
 
 _FIGURES = ("value", "support", TRUTH_SUPPORT, "crisp", "bounds", "reached")
 
 
 def truth_support(number: FuzzyNumber) -> str:
-    """Empty unless the number has a second layer with a support of its own."""
+    """Return the support of a number's second layer, or an empty text if it adds nothing."""
     lower, upper = number.layers[-1].support
     inner = interval((lower.item(), upper.item()))
     return "" if inner == interval(number.support) else inner
 
 
-def described(run: Run, name: str) -> str:
-    """A name with its label, if it has one."""
-    label = _label(run, name)
+def name_with_label(run: Run, name: str) -> str:
+    """Return `name: label`, or the name alone if it has no label."""
+    label = tables.label_of(run, name)
     return f"{name}: {label}" if label and label != name else name
 
 
+def is_average(output: Output) -> bool:
+    """Return whether this output is a probability's mean from time 0 up to its own time."""
+    is_probability = output.meaning in ("probability", "reliability")
+    return output.name == "average" and output.time is not None and is_probability
+
+
 def methods_used(run: Run) -> dict[str, str]:
+    """Return the text of each choice that played a part in the run, by its key."""
     below, above = run.methods["tails"]
     redundant = "tails" if below == above else "confidence"
     words = {key: choice(run.methods[key]) for key in run.used if key != redundant}
@@ -39,145 +50,139 @@ def methods_used(run: Run) -> dict[str, str]:
 
 
 def outputs_table(run: Run) -> Table:
-    """The outputs that are not in `ranked_table`."""
-    columns = ("output", "label", "time", *_FIGURES)
-    ranked = run.ranks()
-    rows = [
-        [o.name, run.labels.get(o.name), o.time, o.value, *_spread(o)]
-        for o in run.outputs
-        if o.name not in ranked or o.time is not None
-    ]
-    return without_empty_columns(Table("", columns, rows))
+    """Return the outputs, without those that `ranked_table` already gives in full."""
+    ranks = run.ranks()
+    if ranks and all(x.name in ranks and x.time is None for x in run.outputs):
+        return Table("", [], [])
+    kept = [i for i, x in enumerate(run.outputs) if x.name not in ranks or x.time is not None]
+    table = _with_intervals(tables.outputs_table(run).take(kept))
+    return table.select("output", "label", "time", *_FIGURES).without_empty_columns().as_table("")
 
 
 def ranked_table(run: Run) -> Table:
-    """It has no rows unless the model ranks its outputs."""
-    ranking = run.ranking or Ranking("", "", ())
-    last = {output.name: output for output in run.outputs}
-    rows = [
-        [rank, name, _label(run, name), last[name].value, *_spread(last[name]), *more]
-        for (name, rank), *more in zip(run.ranks().items(), *ranking.columns.values(), strict=True)
-    ]
-    columns = ("rank", ranking.noun, "label", *_FIGURES, *ranking.columns)
-    return without_empty_columns(Table(ranking.title, columns, rows))
-
-
-def _spread(output: Output) -> list[Cell]:
-    reached = output.reached and interval(output.reached)
-    supports = [interval(output.support), truth_support(output.number)]
-    return [*supports, output.crisp, output.bounds, reached]
+    """Return the ranked outputs in order, or an empty table if the model ranks none."""
+    if run.ranking is None:
+        return Table("", [], [])
+    table = _with_intervals(tables.ranking_table(run)).select("rank", "output", "label", *_FIGURES)
+    shown, own = table.as_table(), run.ranking.columns
+    headings = [run.ranking.noun if name == "output" else name for name in shown.columns]
+    rows = [[*row, *more] for row, *more in zip(shown.rows, *own.values(), strict=True)]
+    return without_empty_columns(Table(run.ranking.title, [*headings, *own], rows))
 
 
 def inputs_table(run: Run) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            i.name,
-            i.label,
-            i.value,
-            interval(i.number.support),
-            truth_support(i.number),
-            i.crisp,
-            ", ".join(i.methods.values()),
-        ]
-        for i in run.inputs
-    ]
-    columns = ("input", "label", "value", "support", TRUTH_SUPPORT, "crisp", "made by")
-    return without_empty_columns(Table("Inputs", columns, rows))
+    """Return each input with its support and the methods that made it."""
+    table = _with_intervals(tables.inputs_table(run))
+    return table.select("input", "label", *_FIGURES, "made by").without_empty_columns().as_table()
 
 
-def importance_table(run: Run, most: int | None = None) -> Table:
-    events = run.importance or ()
-    rows: list[list[Cell]] = [
-        [
-            i.name,
-            run.labels.get(i.name),
-            *map(_rounded, (i.birnbaum, i.criticality, i.diagnosis, i.raw)),
-            i.rrw,
-            i.uncertainty and _rounded(i.uncertainty),
-        ]
-        for i in events[:most]
-    ]
-    measures = ("birnbaum", "criticality", "diagnosis", "raw", "rrw", "uncertainty")
-    columns = ("event", "label", *measures)
-    title = "Importance" + _at_time(events[0].time if events else None) + _for_output(run)
-    if len(rows) < len(events):
-        title += f": the {len(rows)} most critical of {len(events):,} events (--explain shows all)"
-    return without_empty_columns(Table(title, columns, rows))
+def importance_tables(
+    run: Run, most: int | None = None, ranged: Sequence[str] = MEASURES, *, labelled: bool = False
+) -> list[Table]:
+    """Return the events' classical measures, the ranges of those in `ranged`, and FIM and FUIM.
 
-
-def importance_ranges_table(
-    run: Run,
-    most: int | None = None,
-    measures: Sequence[str] = ("birnbaum", "criticality", "diagnosis", "raw", "rrw"),
-) -> Table:
-    """It has no rows unless the inputs are fuzzy."""
-    rows = [
-        [i.name, *("[{:.4g}, {:.4g}]".format(*i.ranges[key]) for key in measures), i.bounds]
-        for i in (run.importance or ())[:most]
-        if i.ranges
-    ]
-    return Table("Importance over the inputs' supports", ("event", *measures, "bounds"), rows)
-
-
-def fuzzy_importance_table(run: Run, most: int | None = None) -> Table:
-    """It has no rows unless the inputs are fuzzy."""
-    rows: list[list[Cell]] = [
-        [i.name, _rounded(i.fim), _rounded(i.fuim)]
-        for i in (run.importance or ())[:most]
-        if i.fim is not None and i.fuim is not None
-    ]
-    return Table("Fuzzy importance", ("event", "fim", "fuim"), rows)
-
-
-def with_labels(table: Table, run: Run) -> Table:
-    """Adds a column that describes the names in the first."""
-    rows = [[name, run.labels.get(str(name)), *rest] for name, *rest in table.rows]
-    columns = [table.columns[0], "label", *table.columns[1:]]
-    return without_empty_columns(Table(table.title, columns, rows))
-
-
-def _rounded(value: float) -> float:
-    return float(f"{value:.4g}")
+    Only the first `most` events are listed, and a table that would have no rows is left out.
+    The later tables repeat the events' labels if `labelled` is true.
+    """
+    if not run.importance:
+        return []
+    table = tables.importance_table(run).head(most)
+    rounded = ("birnbaum", "criticality", "diagnosis", "raw", "uncertainty", "fim", "fuim")
+    table = table.with_columns({key: _to_four_digits(table.columns[key]) for key in rounded})
+    title = "Importance" + _time_and_output(run, run.importance[0].time)
+    if len(table) < len(run.importance):
+        title += f": the {len(table)} most critical of {len(run.importance):,} events"
+        title += " (--explain shows all)"
+    names = ("event", "label") if labelled else ("event",)
+    ranges = {
+        key: _intervals(table, f"{key}_", "[{0[0]:.4g}, {0[1]:.4g}]".format) for key in ranged
+    }
+    found = {
+        title: table.select("event", "label", *MEASURES, "uncertainty"),
+        "Importance over the inputs' supports": _where_filled(
+            table.with_columns(ranges).select(*names, *ranged, "bounds"), *ranged
+        ),
+        "Fuzzy importance": _where_filled(table.select(*names, "fim", "fuim"), "fim", "fuim"),
+    }
+    return [x.without_empty_columns().as_table(title) for title, x in found.items() if len(x)]
 
 
 def cut_sets_table(run: Run) -> Table:
+    """Return the listed cut sets, under a title that says how many there are in all."""
     assert run.cut_sets is not None
-    count, top = run.cut_sets.count, run.cut_sets.top
-    title = f"{figure(count)} minimal cut set{'s' * (count != 1)}"
-    if 0 < len(top) < count:
+    table = tables.cut_sets_table(run)
+    title = counted(run.cut_sets.count, "minimal cut set")
+    if 0 < len(table) < run.cut_sets.count:
         first = "most probable" if run.outputs else "smallest"
-        title += f", of which the {len(top):,} {first}".replace("the 1 ", "the ")
-    rows: list[list[Cell]] = [
-        [
-            rank,
-            each.probability if run.outputs else None,
-            ", ".join(each.events) or "(fails with no event at all)",
-            "; ".join(run.labels.get(name, name) for name in each.events)
-            * any(name in run.labels for name in each.events),
-        ]
-        for rank, each in enumerate(top, 1)
-    ]
-    columns = ("rank", "probability", "events", "labels")
-    title += _at_time(run.cut_sets.time) + _for_output(run)
-    return without_empty_columns(Table(title, columns, rows))
+        title += f", of which the {len(table):,} {first}".replace("the 1 ", "the ")
+    events = table.columns.get("events", ())
+    table = table.with_columns(
+        {"events": [", ".join(names) or "(fails with no event at all)" for names in events]}
+    )
+    table = table.select("rank", "probability", "events", "labels")
+    table = table if run.outputs else table.without("probability")
+    return table.without_empty_columns().as_table(title + _time_and_output(run, run.cut_sets.time))
 
 
-def _for_output(run: Run) -> str:
-    several = len({output.name for output in run.outputs}) > 1
-    return f" (for {run.of})" if run.of and several else ""
+def tables_named(run: Run, name: str) -> list[Table]:
+    """Return the worded tables that stand for one of a run's named tables. Some may be empty."""
+    if name in _WORDED:
+        return _WORDED[name](run)
+    return [table for key, table in tables.assessment_tables(run).items() if key == name]
 
 
-def _at_time(time: float | None) -> str:
-    return "" if time is None else f" at time {figure(time)}"
+_WORDED: Mapping[str, Callable[[Run], list[Table]]] = {
+    "outputs": lambda run: (
+        [ranked_table(run), outputs_table(run)] if run.outputs else [cut_sets_table(run)]
+    ),
+    "ranking": lambda run: [ranked_table(run)],
+    "inputs": lambda run: [inputs_table(run)],
+    "importance": importance_tables,
+    "cut_sets": lambda run: [cut_sets_table(run)],
+    "alpha_cuts": lambda run: [tables.alpha_cuts_table(run).without_empty_columns().as_table()],
+}
 
 
 def without_empty_columns(table: Table) -> Table:
+    """Return the table without the columns that are empty in every row."""
     kept = [i for i in range(len(table.columns)) if any(r[i] not in (None, "") for r in table.rows)]
     rows = [[row[i] for i in kept] for row in table.rows]
     return Table(table.title, [table.columns[i] for i in kept], rows)
 
 
-def _label(run: Run, name: str) -> str | None:
-    """An output such as `pump=failed` may borrow the label of `pump`, if it is ranked."""
-    borrowed = run.ranking is not None and name in run.ranking.order
-    return run.labels.get(name) or run.labels.get(name.partition("=")[0] if borrowed else name)
+def _with_intervals(table: ResultTable) -> ResultTable:
+    """Return the table with the support, any other truth support, and `reached` as texts."""
+    support, truth = _intervals(table, ""), _intervals(table, "truth_")
+    differing = [
+        "" if inner == outer else inner for inner, outer in zip(truth, support, strict=True)
+    ]
+    reached = _intervals(table, "reached_")
+    return table.with_columns({"support": support, TRUTH_SUPPORT: differing, "reached": reached})
+
+
+def _intervals(
+    table: ResultTable, prefix: str, written: Callable[[tuple[float, float]], str] = interval
+) -> list[str]:
+    """Return each row's cells `{prefix}lower` and `{prefix}upper` as one text, empty if absent."""
+    lower, upper = (table.columns.get(prefix + x, [None] * len(table)) for x in ("lower", "upper"))
+    return ["" if ends[0] is None else written(ends) for ends in zip(lower, upper, strict=True)]
+
+
+def _where_filled(table: ResultTable, *names: str) -> ResultTable:
+    """Return the rows that have something in every one of these columns."""
+    cells = zip(*(table.columns[name] for name in names), strict=True)
+    return table.take([i for i, row in enumerate(cells) if None not in row and "" not in row])
+
+
+def _to_four_digits(values: Iterable[float | None]) -> list[float | None]:
+    """Return the values rounded to four significant digits."""
+    return [None if value is None else float(f"{value:.4g}") for value in values]
+
+
+def _time_and_output(run: Run, time: float | None) -> str:
+    """Return the end of a title that says at which time, and for which output, a table holds."""
+    words = "" if time is None else f" at time {figure(time)}"
+    if time is not None and run.outputs and is_average(run.output(run.of)):
+        words = f" averaged from time 0 to {figure(time)}"
+    several = len({output.name for output in run.outputs}) > 1
+    return words + (f" (for {run.of})" if run.of and several else "")

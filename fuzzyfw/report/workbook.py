@@ -1,107 +1,87 @@
-"""The result as a workbook: a sheet each for outputs, rankings, cut sets, inputs and warnings."""
+"""The result as a workbook, with a sheet for each of its tables."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import asdict
+from collections.abc import Iterator
 from pathlib import Path
 
 from fuzzyfw.core.errors import InputError, Place
-from fuzzyfw.core.notes import Cell, Table
+from fuzzyfw.core.notes import Table
 from fuzzyfw.core.results import Run
 from fuzzyfw.files.tables.writing import as_xlsx
 from fuzzyfw.files.text import write_atomically
-from fuzzyfw.report.comparison import skipped_table, warnings
-from fuzzyfw.report.csv import columns
-from fuzzyfw.report.wording import ranked_table, without_empty_columns
+from fuzzyfw.report import comparison, wording
+from fuzzyfw.results import tables
 from fuzzyfw.results.record import Record
+from fuzzyfw.results.table import ResultTable
 
-_Record = dict[str, Cell]
+_FIGURES = ("value", "crisp", "lower", "core_lower", "core_upper", "upper")
 
 
 def write_workbook(record: Record, path: Path) -> None:
+    """Write the workbook whole or not at all, and never over one of the study's own files."""
     if path.suffix.lower() != ".xlsx":
         hint = "Give it a name such as results.xlsx."
         raise InputError("a workbook's name ends in .xlsx", hint, place=Place(str(path)))
     if path.resolve() in map(Path.resolve, record.background.files()):
         cause = "the results would overwrite one of the study's own files"
         raise InputError(cause, "Give them another name.", place=Place(str(path)))
-    write_atomically(path, as_xlsx(x for x in _tables(record) if x.rows), backup=True)
+    write_atomically(path, as_xlsx(x for x in _sheets(record) if x.rows), backup=True)
 
 
-def _tables(record: Record) -> Iterator[Table]:
-    def of_runs(title: str, records_of: Callable[[Run], Iterable[_Record]]) -> Table:
-        is_numbered = len(record.runs) > 1
-        records = [
-            {"combination": number if is_numbered else None, **record}
-            for number, run in enumerate(record.runs, 1)
-            for record in records_of(run)
-        ]
-        keys = list(dict.fromkeys(key for record in records for key in record))
-        rows = [[record.get(key) for key in keys] for record in records]
-        return without_empty_columns(Table(title, keys, rows))
+def _sheets(record: Record) -> Iterator[Table]:
+    """Yield each sheet as a table under the sheet's name. Some may have no rows."""
 
-    results = columns(record)
-    del results["warnings"]
-    first = [
-        "output",
-        "label",
-        "time",
-        "value",
-        "crisp",
-        "lower",
-        "core_lower",
-        "core_upper",
-        "upper",
-    ]
-    results["label"] = [record.runs[0].labels.get(str(name)) for name in results["output"]]
-    keys = list(dict.fromkeys(["combination"] * (len(record.runs) > 1) + first + list(results)[1:]))
-    rows = list(zip(*(results[key] for key in keys), strict=True))
-    yield without_empty_columns(Table("Results", keys, rows))
-    yield of_runs("Ranking", _ranking)
-    yield of_runs("Importance", _importance)
-    yield of_runs("Cut sets", _cut_sets)
+    def sheet(name: str, layout: tables.Layout) -> Table:
+        every = tables.stacked([layout(run) for run in record.runs], tables.numbered(record))
+        return every.without_empty_columns().as_table(name)
+
+    yield _results(record).without_empty_columns().as_table("Results")
+    yield sheet("Ranking", lambda run: ResultTable.from_table(wording.ranked_table(run)))
+    yield sheet("Importance", _importance)
+    yield sheet("Cut sets", _cut_sets)
+    yield sheet("Assessments", _assessments)
+    for name in tables.assessment_table_names(record):
+        yield sheet(name, tables.layout_named(record, name))
     if record.command == "run":
-        yield of_runs("Inputs", _inputs)
-    skipped = skipped_table(record)
+        yield sheet("Inputs", _inputs)
+    skipped = comparison.skipped_table(record)
     yield Table("Skipped", skipped.columns, skipped.rows)
-    yield Table("Warnings", ("warning",), [[text] for text in warnings(record)])
+    yield Table("Warnings", ("warning",), [[text] for text in comparison.warnings(record)])
+    yield Table("Reading", (wording.READING,), [[line] for line in record.reading])
 
 
-def _ranking(run: Run) -> Iterator[_Record]:
-    table = ranked_table(run)
-    return (dict(zip(table.columns, row, strict=True)) for row in table.rows)
+def _results(record: Record) -> ResultTable:
+    """Return the outputs of every run, with the figures ahead of the methods."""
+    every = tables.stacked(list(map(tables.outputs_table, record.runs)), tables.identified(record))
+    every = every.with_first("combination", "output", "label", "time", *_FIGURES)
+    return every if len(record.runs) > 1 else every.without("combination")
 
 
-def _importance(run: Run) -> Iterator[_Record]:
-    for rank, event in enumerate(run.importance or (), 1):
-        measures = {key: x for key, x in asdict(event).items() if key not in ("name", "ranges")}
-        ends = {
-            f"{key} {side}": end
-            for key, pair in (event.ranges or {}).items()
-            for side, end in zip(("lower", "upper"), pair, strict=True)
-        }
-        start: _Record = {"rank": rank, "event": event.name, "label": run.labels.get(event.name)}
-        yield {**start, **measures, **ends}
+def _importance(run: Run) -> ResultTable:
+    """Return the events' importance, with a space in headings such as `birnbaum lower`."""
+    table = tables.importance_table(run)
+    return table.renamed({name: name.replace("_", " ") for name in table.columns})
 
 
-def _cut_sets(run: Run) -> Iterator[_Record]:
+def _cut_sets(run: Run) -> ResultTable:
+    """Return the listed cut sets, and a last row that says how many there are in all."""
+    table = tables.cut_sets_table(run)
     if run.cut_sets is None:
-        return
-    for rank, each in enumerate(run.cut_sets.top, 1):
-        labels = [run.labels.get(name, name) for name in each.events]
-        yield {
-            "rank": rank,
-            "probability": each.probability,
-            "order": len(each.events),
-            "events": ", ".join(each.events),
-            "labels": "; ".join(labels) if labels != list(each.events) else None,
-            "time": run.cut_sets.time,
-        }
-    count = run.cut_sets.count
-    yield {"events": f"{len(run.cut_sets.top):,} of {count:,} minimal cut sets are listed"}
+        return table
+    rows = [row | {"events": ", ".join(row["events"])} for row in table.rows()]
+    rows.append({"events": f"{len(table):,} of {run.cut_sets.count:,} minimal cut sets are listed"})
+    listed = ResultTable.from_rows(table.title, rows)
+    return listed if run.outputs else listed.without("probability")
 
 
-def _inputs(run: Run) -> Iterator[_Record]:
-    for each in run.inputs:
-        lower, upper = map(float, each.number.support)
-        figures = {"value": each.value, "crisp": each.crisp, "lower": lower, "upper": upper}
-        yield {"input": each.name, "label": each.label, **figures}
+def _assessments(run: Run) -> ResultTable:
+    """Return each assessment's headline, and the title of each of its sheets."""
+    rows = [{"name": k, "says": x.headline} for k, x in run.assessments.items() if x.headline]
+    titles = tables.assessment_tables(run).items()
+    rows += [{"name": name, "its sheet holds": x.title} for name, x in titles if x.rows]
+    return ResultTable.from_rows("Assessments", rows)
+
+
+def _inputs(run: Run) -> ResultTable:
+    """Return the inputs, with the support ahead of the other ends."""
+    table = tables.inputs_table(run)
+    return table.with_first("input", "label", "value", "crisp", "lower", "upper")

@@ -66,6 +66,12 @@ def _run(run: Run) -> dict[str, Any]:
             "importance": strict(run.importance),
             "cut_sets": strict(run.cut_sets),
             "ranking": run.ranking and strict(run.ranking) | {"ranks": [*run.ranks().values()]},
+            "assessments": [
+                {"name": name, "headline": found.headline, "tables": strict(found.tables)}
+                for name, found in run.assessments.items()
+            ]
+            or None,
+            **{name: strict(found.data) for name, found in run.assessments.items()},
             "labels": run.labels or None,
             "workings": strict(run.workings),
             "warnings": list(run.warnings),

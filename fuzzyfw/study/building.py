@@ -7,6 +7,7 @@ from fuzzyfw.host.answers import checked_system
 from fuzzyfw.host.context import Context
 from fuzzyfw.host.method import blaming
 from fuzzyfw.host.models import Model
+from fuzzyfw.study.assessing import assessments_asked_for
 from fuzzyfw.study.choices import Chooser
 from fuzzyfw.study.definition import Definition
 from fuzzyfw.study.inputs.chaining import ChainedStudies
@@ -30,6 +31,7 @@ class BuiltStudy:
             with inside("model"):
                 self.model, self.system = build_model(definition, self.inputs)
             self.chooser = Chooser(definition.registry, self.system.defaults)
+            self.assessments = assessments_asked_for(definition)
 
 
 def build_model(definition: Definition, context: Context) -> tuple[Model, System]:

@@ -82,7 +82,7 @@ def read_definition(
     folder, review, finish = path.parent if path else Path(), None, None
     with taking_notes() as notes, document.placing_errors():
         first_notes.repeat()
-        _checked_times(document)
+        _checked_times(document, registry)
         own = set(document.data.get("inputs") or ())
         document, reading = _with_tables(
             document, folder, registry, model_files, is_workbook=is_workbook, strict=strict
@@ -92,7 +92,7 @@ def read_definition(
             apply_setting(document, keys, value)
     with taking_notes() as model_notes, document.placing_errors():
         notes.repeat()
-        times = _checked_times(document)
+        times = _checked_times(document, registry)
         model_files = _named_model_files(document, folder) + model_files
         if model_files:
             choice = document.data.get("model", {}).pop("format", None)
@@ -106,7 +106,7 @@ def read_definition(
         if _is_applied_last(keys):
             apply_setting(document, keys, value)
     with document.placing_errors():
-        times = _checked_times(document)
+        times = _checked_times(document, registry)
         if finish and "model" in document.data:
             finish(document.data)
     files = (*([path] if path else []), *model_files)
@@ -207,13 +207,15 @@ def _suffixes(registry: Registry) -> list[str]:
     ]
 
 
-def _checked_times(document: Document) -> tuple[float, ...]:
+def _checked_times(document: Document, registry: Registry) -> tuple[float, ...]:
     """Check the keys at the top, and give the times."""
     data = document.data
     if data.get("format", FORMAT) != FORMAT:
         cause = f"this release reads format {FORMAT}, not {shown(data['format'])}"
         raise InputError(cause, "Upgrade fuzzyfw, or correct the number.", at=("format",))
-    check_keys(data, [*KEYS, *(["$schema"] if "$schema" in data else [])])
+    check_keys(
+        data, [*KEYS, *registry.names("assessment"), *(["$schema"] if "$schema" in data else [])]
+    )
     for key in [key for key, value in data.items() if value is None]:
         del data[key]
     for key in ("inputs", "model", "methods"):

@@ -1,17 +1,22 @@
-"""One run, from top to bottom: system → fuzzy inputs → fuzzy outputs → record."""
+"""One run, from top to bottom: system → fuzzy inputs → fuzzy outputs → record → assessments."""
 
+from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from fuzzyfw.core.errors import InputError, listing
+from fuzzyfw.core.errors import InputError, inside, listing
 from fuzzyfw.core.notes import Notes, taking_notes, warn
 from fuzzyfw.core.parameters import FuzzyParameter, best_point
 from fuzzyfw.core.results import Run
 from fuzzyfw.core.system import System
+from fuzzyfw.files.documents.python import from_python
+from fuzzyfw.host.assessments import AssessmentContext
 from fuzzyfw.host.kinds import Evaluator
 from fuzzyfw.host.method import Method, blaming
+from fuzzyfw.host.method_keys import METHOD_KEYS, NUMBER_KEYS
+from fuzzyfw.study.assessing import checked_answer
 from fuzzyfw.study.building import BuiltStudy
 from fuzzyfw.study.choices import Choices
 from fuzzyfw.study.inputs.quantify import Quantifier
@@ -109,7 +114,7 @@ class Pipeline:
                 warn(f"the estimator '{choices.estimator.name}' applies to none of the inputs")
             run = run_record(solved, choices, inputs, notes)
             if not importance and cut_sets is None:
-                return run
+                return run if of is None else replace(run, of=run.output(of).name)
             first = run.output()
             if of is None and first.support == (0, 0) and run.outputs[-1].name != first.name:
                 warn(f"the first output, '{first.name}', is always 0. Choose another with --of")
@@ -121,6 +126,31 @@ class Pipeline:
                 ranked = self.stages.once(key, rank) if importance else None
             run = replace(run, importance=ranked, cut_sets=listed, of=of)
             return replace(run, warnings=list(notes.warnings))
+
+    def with_assessments(self, run: Run) -> Run:
+        """Return this pipeline's `run` with what the study's assessments find, and their notes."""
+        asked = self.study.assessments
+        if not asked:
+            return run
+        found = {}
+        with taking_notes() as notes, self._placing_errors():
+            Notes(dict.fromkeys(run.warnings), list(run.workings)).repeat()
+            if run.outputs:
+                context = PipelineContext(self, run)
+                for key, assessment in asked.items():
+                    with inside(key):
+                        found[key] = checked_answer(assessment, context)
+            else:
+                warn(f"{listing(asked)}: not assessed, since some inputs have no value")
+        return replace(run, assessments=found, warnings=list(notes.warnings), workings=notes.tables)
+
+    def with_methods(self, methods: Mapping[str, Any]) -> "Pipeline":
+        """Return the pipeline that has these methods in place of its own, and shares its work."""
+        own = {
+            key: x for key, x in vars(self.choices).items() if key in (*METHOD_KEYS, *NUMBER_KEYS)
+        }
+        choices = self.study.chooser.choose(own, from_python(methods))
+        return Pipeline(self.study, choices, self.stages)
 
     def check(self) -> Notes:
         """Return the warnings that need no evaluation, and raise any fault that needs none."""
@@ -152,3 +182,21 @@ class Pipeline:
     def _placing_errors(self) -> AbstractContextManager[Any]:
         """Return a context that adds the file and line to an error in the study."""
         return self.study.definition.document.placing_errors()
+
+
+class PipelineContext(AssessmentContext):
+    """What an assessment may read of a pipeline and its run."""
+
+    def __init__(self, pipeline: Pipeline, run: Run) -> None:
+        self._pipeline, self.run = pipeline, run
+        with taking_notes():  # the run has them already
+            solved = pipeline.solved()
+        self.system, self.parameters = solved.system, solved.parameters
+
+    def rerun(self, methods: Mapping[str, Any]) -> Run:
+        """Return the same study's run with these methods changed, and with no assessment."""
+        try:
+            return self._pipeline.with_methods(methods).run(of=self.run.of)
+        except InputError as error:
+            error.at = () if error.place is None else error.at  # the study did not write these keys
+            raise

@@ -7,6 +7,7 @@ from fuzzyfw.host.admission import checked_method_class
 from fuzzyfw.host.kinds import KINDS
 from fuzzyfw.host.method import Method
 from fuzzyfw.study.definition import Source
+from fuzzyfw.testing._assessments import AssessmentContract
 from fuzzyfw.testing._contract import Contract, ContractError
 from fuzzyfw.testing._estimators import EstimatorContract
 from fuzzyfw.testing._evidence import EvidenceContract
@@ -34,6 +35,7 @@ _CONTRACTS: dict[str, type[Contract]] = {
     "lifetime": LifetimeContract,
     "model": ModelContract,
     "format": FormatContract,
+    "assessment": AssessmentContract,
 }
 _EARLIER_NAMES = {"keeps_chances_between_0_and_1": "keeps_probabilities_between_0_and_1"}
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby
 
+from fuzzyfw.core.arrays import round_for_ties
 from fuzzyfw.core.errors import listing
 from fuzzyfw.core.notes import Cell, Table
 from fuzzyfw.core.results import Importance
@@ -67,6 +68,6 @@ def ranks_table(record: Record) -> Table:
 def _order(events: Sequence[Importance], measure: Callable[[Importance], float | None]) -> str:
     """Events that differ by round-off alone are tied."""
     scores = [(measure(event), event.name) for event in events]
-    known = [(-float(f"{x:.9g}"), name) for x, name in scores if x is not None and x == x]
+    known = [(-round_for_ties(x), name) for x, name in scores if x is not None and x == x]
     ties = groupby(sorted(known)[:_MOST_RANKS], lambda pair: pair[0])
     return " > ".join(" = ".join(name for _, name in tie) for _, tie in ties)

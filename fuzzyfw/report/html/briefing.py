@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
+from fuzzyfw.core.arrays import round_for_ties
 from fuzzyfw.core.notes import Cell, Table
 from fuzzyfw.core.results import Output, Run
 from fuzzyfw.report import headline
 from fuzzyfw.report.html.blocks import Block, Prose, Shares
 from fuzzyfw.report.subject import Subject
-from fuzzyfw.report.wording import described, without_empty_columns
+from fuzzyfw.report.wording import name_with_label, without_empty_columns
 
 _MOST_NAMES = 5
 _LEAST_SHARE = 0.005
@@ -26,11 +27,11 @@ def blocks(subject: Subject) -> Iterator[Block]:
     start = f"Its {_MEASURES.get(meaning, meaning)}"
     if run.ranking and ranks.get(output.name) == 1:
         place = "joint first" if [*ranks.values()].count(1) > 1 else "first"
-        words = f"{run.ranking.title}: {place} is “{described(run, output.name)}”. "
+        words = f"{run.ranking.title}: {place} is “{name_with_label(run, output.name)}”. "
         words += headline.statement(start, output, meaning, output.value)
     elif len(sequences) > 1 and output is sequences[0] and headline.estimate(output) > 0:
         words = f"The greatest of the {len(sequences):,} sequences is "
-        words += f"“{described(run, output.name)}”. "
+        words += f"“{name_with_label(run, output.name)}”. "
         words += headline.statement(start, output, meaning, headline.estimate(output))
     yield Prose(words, lead=True)
     if run.ranking:
@@ -78,11 +79,11 @@ def _sequences(subject: Subject) -> Table:
 
 def _row(run: Run, output: Output, quoted: float) -> list[Cell]:
     ends = dict.fromkeys(headline.ends(output))
-    return [described(run, output.name), headline.plain(quoted, output), " to ".join(ends)]
+    return [name_with_label(run, output.name), headline.plain(quoted, output), " to ".join(ends)]
 
 
 def _shares(subject: Subject, title: str, shares: dict[str, float], note: str) -> Iterator[Block]:
-    rounded = {name: float(f"{share:.9g}") for name, share in shares.items() if share > 1e-6}
+    rounded = {name: round_for_ties(share) for name, share in shares.items() if share > 1e-6}
     order = sorted(rounded, key=lambda name: -rounded[name])
     least = min(_LEAST_SHARE, rounded[order[0]]) if order else 0
     shown = [name for name in order[:_MOST_NAMES] if rounded[name] >= least]

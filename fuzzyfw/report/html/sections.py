@@ -6,6 +6,7 @@ from dataclasses import replace
 from fuzzyfw.core.errors import FuzzyfwError
 from fuzzyfw.core.notes import Table
 from fuzzyfw.report import comparison, plots, wording
+from fuzzyfw.report.assessments import assessed_tables, headlines
 from fuzzyfw.report.html import drawings, methods, summary
 from fuzzyfw.report.html.blocks import Block, Facts, Picture, Prose, Section, Warnings
 from fuzzyfw.report.lettering import counted
@@ -27,6 +28,7 @@ def of_page(subject: Subject, repetition: Iterable[Block]) -> list[Section]:
     parts: dict[str, Iterable[Block]] = {
         "Summary": summary.blocks(subject),
         "Results": results,
+        "Assessments": assessed_tables(record),
         "Skipped": [replace(comparison.skipped_table(record), title="")],
         "Importance": _importance(subject),
         wording.READING: map(Prose, record.reading),
@@ -43,8 +45,9 @@ def of_page(subject: Subject, repetition: Iterable[Block]) -> list[Section]:
 def of_notebook(subject: Subject) -> list[Block]:
     record = subject.record
     if not subject.first.outputs:
-        return _filled([*summary.warnings(subject), wording.cut_sets_table(subject.first)])
+        return _filled([*summary.warnings(subject), *_importance_tables(subject)])
     blocks: list[Block] = [
+        *map(Prose, headlines(record)),
         *summary.warnings(subject),
         *_pictures(subject, plots.main_kind(subject)),
     ]
@@ -59,7 +62,7 @@ def of_notebook(subject: Subject) -> list[Block]:
             blocks.append(Prose(comparison.recommendation(record)))
     else:
         blocks += [*_output_tables(subject), *_importance_tables(subject)]
-    return _filled([*blocks, Facts(summary.methods(subject))])
+    return _filled([*blocks, *assessed_tables(record), Facts(summary.methods(subject))])
 
 
 def _results(subject: Subject) -> Iterator[Block]:
@@ -112,10 +115,7 @@ def _importance(subject: Subject) -> Iterator[Block]:
 
 def _importance_tables(subject: Subject) -> Iterator[Block]:
     run = subject.first
-    if run.importance:
-        more = wording.importance_ranges_table(run), wording.fuzzy_importance_table(run)
-        labelled = (wording.with_labels(table, run) for table in more)
-        yield from summary.explained([wording.importance_table(run), *labelled])
+    yield from summary.explained(wording.importance_tables(run, labelled=True))
     if run.cut_sets:
         table = wording.cut_sets_table(run)
         yield table if table.rows else Prose(f"{table.title}.")

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from fuzzyfw.core.notes import Table
 from fuzzyfw.core.results import Output
 from fuzzyfw.report import comparison, wording
+from fuzzyfw.report.assessments import headlines
 from fuzzyfw.report.html import briefing
 from fuzzyfw.report.html.blocks import Block, Facts, Prose, Tile, Tiles, Warnings
 from fuzzyfw.report.subject import Subject, foremost
@@ -55,6 +56,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
     record = subject.record
     if record.settings.get("interrupted"):
         yield Warnings(["The work was interrupted: only the finished combinations are shown."])
+    yield from (Prose(line, lead=not subject.compares) for line in headlines(record))
     if not subject.compares:
         yield from briefing.blocks(subject)
     else:

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from matplotlib.figure import Figure
 
+from fuzzyfw.core.arrays import round_for_ties
 from fuzzyfw.core.results import Output
 from fuzzyfw.report.comparison import choices_by_key, labels, output_title
 from fuzzyfw.report.plots import curves, membership, rows, rules
@@ -16,7 +17,7 @@ from fuzzyfw.report.plots.diagonal import diagonal
 from fuzzyfw.report.plots.membership import Shown, fingerprint, is_fuzzy
 from fuzzyfw.report.plots.scales import is_point
 from fuzzyfw.report.subject import Subject, foremost
-from fuzzyfw.report.wording import described
+from fuzzyfw.report.wording import name_with_label
 
 T = TypeVar("T")
 
@@ -104,7 +105,9 @@ def _ranking(subject: Subject) -> Exhibit | None:
         return None
     ranks, title = run.ranks(), run.ranking.title
     items = [
-        _shown(subject.outputs(name)[0])._replace(name=f"{ranks[name]}. {described(run, name)}")
+        _shown(subject.outputs(name)[0])._replace(
+            name=f"{ranks[name]}. {name_with_label(run, name)}"
+        )
         for name in [name for name in ranks if name in subject.names][:_MOST_ROWS]
     ]
     caption = f"{title}." + _some(len(items), len(ranks), f"{run.ranking.noun}s")
@@ -216,8 +219,8 @@ def _importance(subject: Subject) -> Exhibit | None:
     events = subject.first.importance
     if not events or all(math.isnan(event.criticality) for event in events):
         return None
-    ranked = sorted(events, key=lambda x: -float(f"{abs(np.nan_to_num(x.criticality)):.9g}"))
-    lengths = [(described(subject.first, x.name), x.criticality) for x in ranked[:_MOST_BARS]]
+    ranked = sorted(events, key=lambda x: -round_for_ties(abs(np.nan_to_num(x.criticality))))
+    lengths = [(name_with_label(subject.first, x.name), x.criticality) for x in ranked[:_MOST_BARS]]
     return Exhibit(
         lambda: rows.bars(lengths, "criticality"),
         "The most critical events, at the best estimates."

@@ -1,0 +1,67 @@
+"""The kind `assessment`: a question about a system, answered after each run."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+from fuzzyfw.core.parameters import FuzzyParameter
+from fuzzyfw.core.results import AssessmentResult, Run
+from fuzzyfw.core.system import System
+from fuzzyfw.host.method import Method
+
+TAKEN_NAMES = frozenset(
+    {
+        *("format", "title", "inputs", "data", "model", "labels", "times", "scale", "experts"),
+        *("scores", "methods", "compare", "spread", "name", "settings", "outputs", "of", "ranking"),
+        *("importance", "cut_sets", "alpha_cuts", "assessments", "workings", "warnings"),
+    }
+)
+"""An assessment's name is a key of the study, a key of each run's JSON, and the name of a table."""
+
+
+class AssessmentContext(ABC):
+    """The run that an assessment is asked about.
+
+    Attributes
+    ----------
+    run : Run
+        Its `outputs`, `inputs`, `labels` and `methods`. `run.output(name, time)` picks one output.
+    system : System
+        The crisp function, as the run's evaluator and inference prepared it.
+    parameters : mapping of str to FuzzyParameter
+        The fuzzy number and the best estimate of each of the system's parameters.
+    """
+
+    run: Run
+    system: System
+    parameters: Mapping[str, FuzzyParameter]
+
+    @abstractmethod
+    def rerun(self, methods: Mapping[str, Any]) -> Run:
+        """Return the same study's run with some of its methods changed, and with no assessment.
+
+        Parameters
+        ----------
+        methods : mapping
+            Keys of `methods`, as in `{"evaluator": "confidence", "tails": [0, 0.1]}`. The others
+            stay as they are in this run. The new run's `warnings` are not passed on to the user.
+        """
+
+
+class Assessment(Method, ABC):
+    """Answers a question about a system with tables, which every export then shows.
+
+    A study asks for it by a key at its top that is the assessment's `name`. The key holds the
+    options, or `true` for their defaults. Any other value is that of the first option.
+    """
+
+    kind = "assessment"
+
+    @abstractmethod
+    def assess(self, context: AssessmentContext) -> AssessmentResult:
+        """Return the answer for one run. A comparison asks once for each combination.
+
+        Parameters
+        ----------
+        context : AssessmentContext
+        """

@@ -1,0 +1,41 @@
+"""What the assessments of a study found, in words and tables, whatever their subject."""
+
+from fuzzyfw.core.notes import Table
+from fuzzyfw.report.comparison.naming import choices_by_key, which
+from fuzzyfw.results import tables
+from fuzzyfw.results.record import Record
+
+_MOST_HEADLINES = 12
+
+
+def headlines(record: Record) -> list[str]:
+    """Return each headline once, after the combinations that gave it unless all of them did."""
+    groups: dict[tuple[str, str], list[int]] = {}
+    for index, run in enumerate(record.runs):
+        for name, found in run.assessments.items():
+            if found.headline:
+                groups.setdefault((name, found.headline), []).append(index)
+    columns = choices_by_key(record) if groups else {}
+    lines = []
+    for (_, headline), group in list(groups.items())[:_MOST_HEADLINES]:
+        where = "" if len(group) == len(record.runs) else f"{which(group, columns)}: "
+        lines.append(where[:1].upper() + where[1:] + headline)
+    if len(groups) > _MOST_HEADLINES:
+        lines.append(f"The JSON result and the workbook have {len(groups) - len(lines):,} more.")
+    return lines
+
+
+def assessed_tables(record: Record, most_rows: int | None = None) -> list[Table]:
+    """Return the assessments' tables, each with the rows of all the runs, numbered under `#`.
+
+    A table of more than `most_rows` rows is cut short, and its title says so.
+    """
+    found = []
+    for name in tables.assessment_table_names(record):
+        layout = tables.layout_named(record, name)
+        table = tables.stacked([layout(run) for run in record.runs], tables.numbered(record, "#"))
+        title, shown = table.title or name, table.head(most_rows)
+        if len(shown) < len(table):
+            title += f": the first {len(shown):,} of {len(table):,} rows (--json has them all)"
+        found.append(shown.as_table(title))
+    return [table for table in found if table.rows]
