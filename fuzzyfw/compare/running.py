@@ -55,9 +55,11 @@ def compare(
     outcomes, stop = gathered("combinations", runner, tasks, workforce)
     runs, left_out = runs_and_skipped(plan, outcomes.get, stop)
     first = next(x for x in plan.combinations if isinstance(outcomes.get(x), Run)).variant or plan
+    warnings = list(plan.warnings)
     if any(x.overrides for x in plan.combinations) and (held := _chained(first.analysis)):
-        warning = f"{listing(held)}: the result of another study, whose methods are not varied"
-        runs = [replace(run, warnings=[*run.warnings, warning]) for run in runs]
+        warnings += [f"{listing(held)}: the result of another study, whose methods are not varied"]
+    if warnings:
+        runs = [replace(run, warnings=[*run.warnings, *warnings]) for run in runs]
     settings = stopped(stop)
     return Findings(first.analysis, "compare", runs, left_out, settings, {}, plan.analysis, of)
 

@@ -23,7 +23,12 @@ Schema: TypeAlias = dict[str, Any]
 
 _PERCENTAGE = r"^\s*[-+]?[0-9.]+([eE][-+]?[0-9]+)?\s*%\s*$"
 _NO_METHOD = {"score": ["none"], "estimator": ["by-evidence", {"name": "by-evidence"}]}
-_NOT_CHOSEN = ("model", "lifetime", "evidence")  # these are written in forms of their own
+_NOT_CHOSEN = (
+    "model",
+    "lifetime",
+    "evidence",
+    "assessment",
+)  # these are written in forms of their own
 _MEANINGS = {
     "format": "The version of these keys.",
     "title": "The heading of results and reports.",
@@ -81,7 +86,7 @@ class _Writer:
         return {
             "$schema": "http://json-schema.org/draft-07/schema#",
             "title": "A fuzzyfw study",
-            **_keys({"$schema": {"type": "string"}, **described}),
+            **_keys({"$schema": {"type": "string"}, **described, **self._assessments()}),
             "definitions": self._definitions,
         }
 
@@ -97,6 +102,16 @@ class _Writer:
             "else": _keys(nameless),
         }
         return _any_of(self._names(kind), with_options)
+
+    def _assessments(self) -> dict[str, Schema]:
+        """Return the schema of each assessment's key: its options, a flag, or its first option."""
+        schemas = {}
+        for entry in self._registry.of_kind("assessment"):
+            options = self._options(entry)
+            forms = _any_of(_keys(options), {"type": ["boolean", "null"]}, *[*options.values()][:1])
+            schema = {"description": documentation(entry.method)["summary"], **forms}
+            schemas[self._spellings(entry)[0]] = schema
+        return schemas
 
     def _model(self) -> Schema:
         """A model's file may supply what its kind requires."""

@@ -21,6 +21,19 @@ def by_ends(system):
 
 # For each kind and promise: the text to change, what it becomes, and a part of the message.
 SLIPS = {
+    "assessment": {
+        "gives_plain_tables": ('"lower", "upper"]', '"end", "end"]', "different headings, and"),
+        "gives_the_same_answer_twice": (
+            "rows = []",
+            "rows = self.rows = getattr(self, 'rows', [])",
+            "differs from the first",
+        ),
+        "leaves_the_run_alone": (
+            "rows = []",
+            "rows = context.run.outputs.clear() or []",
+            "changed",
+        ),
+    },
     "shape": {
         "has_nested_cuts": ("(1 - alpha) **", "alpha **", "outside"),
         "stays_in_the_interval": ("reach = ", "reach = 2 * ", "an end of the support is -0.1"),

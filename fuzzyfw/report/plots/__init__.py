@@ -22,6 +22,7 @@ __all__ = ["as_svg", "drawn", "exhibit", "main_kind", "plot", "plot_number"]
 
 def plot(subject: Subject, kind: str | None = None, ax: Any = None) -> Figure:
     """In the user's matplotlib style. On a single `ax`, a panel for each output means the first."""
+    subject.first.output()  # it refuses a run that has only cut sets
     axes = _listed(ax)
     if len(axes) == 1 and (kind or main_kind(subject)) in ("membership", "time", "sweep"):
         subject = replace(subject, output=subject.names[0])

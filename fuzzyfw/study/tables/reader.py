@@ -156,7 +156,8 @@ class TableReader:
         return sheet
 
     def _read_settings(self, source: Source, block: Block) -> None:
-        self._read_plain(block, partial(settings.read_settings, line=block.line))
+        asked = self._registry.names("assessment")
+        self._read_plain(block, partial(settings.read_settings, line=block.line, assessments=asked))
         own = self._document.data.pop("data", {})
         given = {
             key: x for key, x in msgspec.structs.asdict(source.options).items() if x or x is False

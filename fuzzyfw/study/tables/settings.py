@@ -47,7 +47,7 @@ def is_settings(title: str, headers: Sequence[str]) -> bool:
     return bool(_TITLES.fullmatch(fold(title)) and second and is_pair)
 
 
-def read_settings(sheet: PlainSheet, line: int) -> Document:
+def read_settings(sheet: PlainSheet, line: int, assessments: Sequence[str] = ()) -> Document:
     """A key of the study in each row, with its value. The header, on `line`, may be such a row."""
     key_at, value_at, *others = (at for at, header in enumerate(sheet.headers) if header)
     unit_at = next((at for at in others if fold(sheet.headers[at]) in ("unit", "units")), None)
@@ -63,8 +63,8 @@ def read_settings(sheet: PlainSheet, line: int) -> Document:
             sheet.meanings[row.line] = "a remark" if text else "empty"
             continue
         try:
-            if (path := _path_of(key)) is None:
-                names = [*KEYS, *METHOD_KEYS, *NUMBER_KEYS, "top event", "time unit"]
+            if (path := _path_of(key, assessments)) is None:
+                names = [*KEYS, *METHOD_KEYS, *NUMBER_KEYS, *assessments, "top event", "time unit"]
                 raise unknown("setting", key, names)
             if path == ["times"]:
                 beside = row.cells[value_at + 1 :][:1] if unit_at is None else [row.cells[unit_at]]
@@ -80,11 +80,13 @@ def read_settings(sheet: PlainSheet, line: int) -> Document:
     return document
 
 
-def _path_of(key: str) -> list[str] | None:
+def _path_of(key: str, assessments: Sequence[str] = ()) -> list[str] | None:
     if path := _PATHS.get(fold(split_header(key)[0]).removesuffix("method")):
         return path
     first, *rest = split_path(key) if key.strip(".[] ") else [""]
     section = fold(split_header(first)[0])
+    if named := [name for name in assessments if fold(name) == fold(first)]:
+        return [first if first in named else named[0], *rest]
     if section in KEYS:
         return [section, *rest]
     return ["methods", section, *rest] if section in METHOD_KEYS else None

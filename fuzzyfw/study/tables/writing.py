@@ -88,6 +88,8 @@ def as_tables(study: Mapping[str, Any], model: Model, registry: Registry) -> lis
         if key not in [table.title.lower() for table in shared]
     }
     rows = [row for key in KEYS if rest.get(key, {}) != {} for row in _settings(key, rest[key], 1)]
+    for key in (key for key in rest if key in registry.names("assessment")):
+        rows += _settings(key, True if rest[key] == {} else rest[key], 1)
     guide = Table("Guide (ignore)", ("How to use this workbook",), [[line] for line in _GUIDE])
     return [Table("Settings", ("Setting", "Value"), rows), *tables, guide]
 
