@@ -31,11 +31,24 @@ def read_delimited(texts: Iterable[str], file: str, is_header: IsHeader) -> Stre
     head: list[str] = []
     while len(head) < HEADER_ROWS and (block := next(blocks, None)):
         head += block
-    separator, header, length = _choose_separator(head[:HEADER_ROWS], is_header)
+    try:
+        separator, header, length = _choose_separator(head[:HEADER_ROWS], is_header)
+    except NoHeader:
+        _refuse_long_cell(head[:HEADER_ROWS], file)
+        raise
     done = header.line - 1 + length
     batches = _batches(chain([head[done:]], blocks), separator, file, done + 1)
     above = _head_rows(head[: header.line - 1], separator)
     return StreamedTable(file, header, batches, separator, above)
+
+
+def _refuse_long_cell(head: list[str], file: str) -> None:
+    """Name a cell that is too long to read, since it hides the rows from there on."""
+    limit = csv.field_size_limit()
+    for line, text in enumerate(head, 1):
+        if len(text) > limit and not any(_head_rows([text], x) for x in _SEPARATORS):
+            cause = f"a cell is over the limit of {limit:,} characters"
+            raise InputError(cause, "Shorten it, or remove its column.", place=Place(file, line))
 
 
 def _whole_lines(texts: Iterable[str], file: str) -> Iterator[list[str]]:
@@ -77,7 +90,9 @@ def _choose_separator(head: list[str], is_header: IsHeader) -> tuple[str, Row, i
     separator = max(headers, key=lambda separator: len(headers[separator].cells))
     header = headers[separator]
     following = (row.line for row in splits[separator] if row.line > header.line)
-    return separator, header, next(following, len(head) + 1) - header.line
+    # If the next row cannot be split, the header takes one line more than it has line ends.
+    after = next(following, header.line + 1 + "".join(header.cells).count("\n"))
+    return separator, header, after - header.line
 
 
 def is_even(cells: list[str], below: list[Row]) -> bool:

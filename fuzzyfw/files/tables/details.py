@@ -17,7 +17,7 @@ _RAISED = str.maketrans("0123456789+-−–", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻
 
 class CellDetails(NamedTuple):
     number_format: str = ""
-    """The format's code. It is kept only if it shows a unit or scales the number."""
+    """The format's code in Excel, kept only if it shows a unit or scales the number."""
     format_unit: str = ""
     """The text that the format shows after the number, as `0 "FIT"` does."""
     format_divisor: int = 1
@@ -77,7 +77,7 @@ def join_runs(runs: Iterable[TextRun], is_struck: bool = False) -> str:
     standing, struck = "", ""
     for run in runs:
         text = run.text.translate(_RAISED) if run.is_raised else run.text
-        if is_struck if run.is_struck is None else run.is_struck:
+        if (is_struck if run.is_struck is None else run.is_struck) and text.strip():
             struck += text
         else:
             standing += text

@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import NamedTuple, TypeAlias
 
 from fuzzyfw.core.errors import InputError, Place
@@ -150,10 +149,6 @@ def cell_text(value: object) -> str:
     if type(value) in (int, float):
         return Stored(repr(value).removesuffix(".0"))
     return "" if value is None else str(value).strip()
-
-
-def percent_text(value: float) -> str:
-    return Stored(f"{Decimal(repr(value)).scaleb(2):f}%")
 
 
 def find_header(rows: Iterable[Row], is_header: IsHeader) -> Row | None:

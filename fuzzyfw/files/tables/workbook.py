@@ -7,9 +7,8 @@ from itertools import chain, dropwhile, islice
 from typing import BinaryIO, Protocol
 
 from fuzzyfw.core.errors import InputError, Place, listing, unknown
-from fuzzyfw.core.notes import progress
-from fuzzyfw.core.process import ignoring_warnings
-from fuzzyfw.files.tables.details import details_of, with_details
+from fuzzyfw.core.notes import progress, warn
+from fuzzyfw.files.tables.details import DetailedCell, details_of, with_details
 from fuzzyfw.files.tables.grid import (
     HEADER_ROWS,
     MOST_CELLS,
@@ -22,6 +21,7 @@ from fuzzyfw.files.tables.grid import (
     Stored,
     StreamedTable,
     find_header,
+    shown,
     too_many_cells,
 )
 from fuzzyfw.files.tables.options import TableFile
@@ -34,6 +34,7 @@ _BATCH_ROWS = 10_000
 class _Reader(Protocol):
     sheets: dict[str, bool]
     """Each title, and whether the sheet is visible."""
+    shows_formats: bool
 
     def merges(self, title: str) -> list[Merge]: ...
 
@@ -51,12 +52,11 @@ class Workbook:
                 cause = f"unpacked, the workbook is over {limit}"
                 raise InputError(cause, "Save the sheet as CSV.", place=Place(file))
             names = {part.filename for part in parts}
-            self.shows_formats = any(x.endswith(("workbook.xml", "content.xml")) for x in names)
             self._reader = _reader(stream, file, names)
-        self.sheets = self._reader.sheets
+        self.sheets, self.shows_formats = self._reader.sheets, self._reader.shows_formats
 
     def titles(self, chosen: str | int | None) -> list[str]:
-        """The chosen sheet, or else all that are visible."""
+        """Return the title of the chosen sheet, or else of all that are visible."""
         if chosen is None:
             return [title for title, is_visible in self.sheets.items() if is_visible]
         by_number = {str(number): title for number, title in enumerate(self.sheets, 1)}
@@ -67,7 +67,7 @@ class Workbook:
         return [title]
 
     def rows(self, title: str) -> Iterator[Row]:
-        """The rows that hold something."""
+        """Yield the rows that hold something."""
         task, done = f"Reading {self.file}", 0
         with _reporting_damage(self.file):
             rows = _filled(self._reader.rows(title), self._reader.merges(title))
@@ -78,7 +78,16 @@ class Workbook:
             progress(task, done, None if batch else done)
             if not batch:
                 return
+            for row in batch:
+                self._warn_of_struck_parts(title, row)
             yield from batch
+
+    def _warn_of_struck_parts(self, title: str, row: Row) -> None:
+        for cell in row.cells:
+            if type(cell) is DetailedCell and cell.details.struck_part:
+                place = Place(f"{self.file}[{title}]", row.line)
+                struck = shown(cell.details.struck_part)
+                warn(f"{place}: {struck} is struck through, so the cell was read as {shown(cell)}.")
 
 
 def _reader(stream: BinaryIO, file: str, parts: set[str]) -> _Reader:
@@ -86,9 +95,13 @@ def _reader(stream: BinaryIO, file: str, parts: set[str]) -> _Reader:
         from fuzzyfw.files.tables.xlsx import XlsxBook
 
         return XlsxBook(stream, file)
-    from fuzzyfw.files.tables.calamine import CalamineBook
+    if "content.xml" in parts:
+        from fuzzyfw.files.tables.ods import OdsBook
 
-    return CalamineBook(stream, is_ods="content.xml" in parts)
+        return OdsBook(stream)
+    from fuzzyfw.files.tables.binary import BinaryBook
+
+    return BinaryBook(stream, file)
 
 
 def _filled(rows: Iterable[Row], merges: list[Merge]) -> Iterator[Row]:
@@ -117,7 +130,7 @@ def _filled(rows: Iterable[Row], merges: list[Merge]) -> Iterator[Row]:
 
 
 def read_workbook(book: Workbook, options: TableFile, is_header: IsHeader) -> StreamedTable:
-    """The one table that is sought. Its sheet is the one on which a header appears."""
+    """Return the one table that is sought. Its sheet is the one on which a header appears."""
     sheets = {title: map(_unspanned, book.rows(title)) for title in book.titles(options.sheet)}
     heads = {title: list(islice(rows, HEADER_ROWS)) for title, rows in sheets.items()}
     headers = {
@@ -152,13 +165,12 @@ def _unspanned(row: Row) -> Row:
 @contextmanager
 def _reporting_damage(file: str) -> Iterator[None]:
     try:
-        with ignoring_warnings(module="openpyxl"):  # about styles and other things not read
-            yield
-    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
+        yield
+    except (InputError, MemoryError):
         raise
     except OverflowError:
         raise too_many_cells(file) from None
-    except BaseException as error:  # a damaged part causes any error, in calamine a Rust panic
+    except Exception as error:  # a damaged part causes any error
         from defusedxml import DefusedXmlException
 
         if isinstance(error.__cause__ or error, DefusedXmlException):

@@ -38,6 +38,8 @@ class _Style(NamedTuple):
 
 
 class XlsxBook:
+    shows_formats = True
+
     def __init__(self, stream: BinaryIO, file: str) -> None:
         self._file, self._archive = file, zipfile.ZipFile(stream)
         book = next(name for name in self._archive.namelist() if name.endswith("workbook.xml"))

@@ -173,7 +173,7 @@ def test_an_ods_file_keeps_its_merges_and_percentages(tmp_path):
 
 
 def test_a_reader_that_never_returns_is_given_up(tmp_path, monkeypatch):
-    monkeypatch.setattr("fuzzyfw.files.tables.calamine._SECONDS", 0)
+    monkeypatch.setattr("fuzzyfw.files.tables.binary._SECONDS", 0)
     (tmp_path / "old.xls").write_bytes(b"\xd0\xcf\x11\xe0")
     with pytest.raises(fuzzyfw.InputError, match="damaged") as caught:
         fuzzyfw.load(tmp_path / "old.xls")
