@@ -120,7 +120,9 @@ class SharedOut(Lifetime):
 def _checked_condition(lifetime: Lifetime, time: Array, arguments: Point) -> Condition:
     with blaming(lifetime), np.errstate(all="ignore"):
         failed, working = map(floats, lifetime.condition(time, **arguments))
-        shape = np.broadcast_shapes(np.shape(time), *{np.shape(x) for x in arguments.values()})
+        # Parameters bring the axes of cases and points, which a lifetime without any still needs.
+        shapes = {np.shape(x) for x in arguments.values()} or {(1, 1, 1)}
+        shape = np.broadcast_shapes(np.shape(time), *shapes)
         if not failed.shape == working.shape == shape:
             failed, working = np.broadcast_to(failed, shape), np.broadcast_to(working, shape)
     if np.minimum(failed, working).min(initial=0.0) < -1e-12:

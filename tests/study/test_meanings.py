@@ -8,6 +8,7 @@ from pytest import approx
 import fuzzyfw
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.parameters import best_point
+from fuzzyfw.plugin import AlphaCuts, FuzzyNumber, Shape
 
 ONISAWA = 10 ** (-2.301 * (0.2 / 0.8) ** (1 / 3))  # "high" peaks at 0.8
 
@@ -221,3 +222,119 @@ def test_the_similarity_of_estimates_does_not_depend_on_their_unit(unit):
     result = run({"part": {"rate": pool}}, PART, times=[1])
     expected = 0.5 * 14 / 3 + 0.5 * (0.45 + 2 * 0.5 + 11 * 0.05)
     assert result.output("mttf").crisp == approx(1 / (expected * unit))
+
+
+EVENT, BLOCK = {"kind": "fault-tree", "top": "x"}, {"kind": "blocks", "top": "x"}
+
+
+@pytest.mark.parametrize(
+    "sample", [{"n": 9, "mean": 0.98, "sd": 0.003}, {"samples": [0.979, 0.981]}]
+)
+@pytest.mark.parametrize("evaluator", ["exact", "confidence", "monte-carlo"])
+def test_a_sample_of_reliabilities_is_complemented_for_a_fault_tree(sample, evaluator):
+    methods = {"evaluator": evaluator}
+    fails = run({"x": sample | {"meaning": "reliability"}}, EVENT, methods=methods).output()
+    works = run({"x": sample}, BLOCK, methods=methods).output()
+    assert fails.crisp == approx(0.02)
+    assert fails.support == approx([1 - end for end in works.support[::-1]], rel=0.02)
+
+
+def test_a_sample_with_a_meaning_is_calibrated():
+    sample = {"n": 9, "mean": 0.98, "sd": 0.003, "meaning": "reliability"}
+    [found] = fuzzyfw.load({"inputs": {"x": sample}, "model": EVENT}).calibrate(trials=2000).runs
+    assert found.output().calibration.coverage == approx(0.95, abs=0.015)
+
+
+def test_a_sample_of_rates_is_a_lifetime():
+    sample = {"n": 9, "mean": 0.02, "sd": 0.003, "meaning": "rate"}
+    assert run({"x": sample}, BLOCK, times=[10]).output().crisp == approx(math.exp(-0.2))
+
+
+def test_a_record_cannot_be_given_another_meaning():
+    with pytest.raises(fuzzyfw.InputError, match="gives a rate by itself"):
+        run({"x": {"failures": 1, "exposure": 10, "meaning": "probability"}}, EVENT)
+
+
+def test_the_warning_of_a_complement_gives_the_meaning_that_undoes_it():
+    works, negated = run({"x": 0.999}, BLOCK), {"kind": "fault-tree", "top": "not(x)"}
+    assert "add `meaning: probability`" in run({"x": works}, negated).warnings[0]
+    kept = run({"x": {"study": works, "meaning": "probability"}}, negated)
+    assert (kept.output().crisp, kept.warnings) == (approx(0.001), [])
+
+
+@pytest.mark.parametrize(
+    ("meaning", "expected", "said"),
+    [(None, 0.9, "a plain number"), ("reliability", 0.1, "1 minus"), ("probability", 0.9, "")],
+)
+def test_a_rule_output_states_its_meaning_or_gets_a_warning(meaning, expected, said):
+    variables = RULES["variables"] | {"out": RULES["variables"]["out"] | {"meaning": meaning}}
+    judged = run({"x": 0.9}, RULES | {"variables": variables})
+    result = run({"x": judged}, EVENT)
+    assert result.output().crisp == approx(expected)
+    assert [said in warning for warning in result.warnings] == [True] * bool(said)
+
+
+@pytest.mark.parametrize("plain", [0.96, 0.04])
+@pytest.mark.parametrize(
+    ("record", "model", "expected"),
+    [
+        ({"successes": 98, "trials": 100}, EVENT, 0.03),
+        ({"failures": 2, "trials": 100}, BLOCK, 0.97),
+    ],
+)
+def test_a_plain_number_beside_a_complemented_record_is_read_plausibly(
+    record, model, expected, plain
+):
+    result = run({"x": {"estimates": [record, plain]}}, model)
+    assert result.output().crisp == approx(expected)
+    assert any(f"estimate {plain} is pooled with" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("size", ["exposure", "trials"])
+def test_records_of_very_unequal_size_get_a_warning_unless_they_have_weights(size):
+    def is_warned(small, **weights):
+        records = [{"failures": 9, size: 40000}, {"failures": 1, size: small}]
+        result = run({"x": {"estimates": records, **weights}}, EVENT)
+        return any("count equally" in warning for warning in result.warnings)
+
+    assert (is_warned(2000), is_warned(20000), is_warned(2000, weights=[20, 1])) == (
+        True,
+        False,
+        False,
+    )
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "difference"),
+    [
+        (
+            {"pentagon": [0.1, 0.12, 0.5, 0.52, 0.9]},
+            {"pentagon": [0.1, 0.48, 0.5, 0.88, 0.9]},
+            0.144,
+        ),
+        ([0.1, 0.5, 0.9], {"pentagon": [0.1, 0.2, 0.5, 0.7, 0.9]}, 0.02),
+        ([0.1, 0.5, 0.9], [0.1, 0.6, 0.9], 0.05),
+        ([0.1, 0.5, 0.9], {"intuitionistic": [0.1, 0.3, 0.5, 0.7, 0.9]}, 0.05),
+    ],
+)
+def test_similarity_compares_whole_shapes(a, b, difference):
+    more = {"scale": {"a": a, "b": b}, "methods": {"aggregator": "similarity"}}
+    [found] = run({"x": {"opinions": ["a", "b"]}}, EVENT, **more).runs
+    [table] = [table for table in found.workings if "similarity" in table.title][:1]
+    assert table.rows[0][2] == approx(1 - difference)
+
+
+@pytest.mark.parametrize(
+    ("lowest", "height", "crosses"), [(0.15, 0.5, False), (0.05, 0.5, True), (0.15, 0.9, True)]
+)
+def test_a_shape_whose_layers_cross_gets_a_warning(lowest, height, crosses):
+    class Layered(Shape):
+        name = "layered"
+
+        def from_estimate(self, estimate):
+            outer = AlphaCuts.polygon((0, 0.8), (0.1, 0.2), (0.4, 0.2))
+            return FuzzyNumber(outer, AlphaCuts.polygon((0, height), (lowest, 0.2), (0.3, 0.2)))
+
+    keys = {"inputs": {"x": {"layered": [0.1, 0.2, 0.4]}}, "model": EVENT}
+    warnings = fuzzyfw.load(keys, plugins=[Layered]).run().warnings
+    assert any("cross" in warning for warning in warnings) == crosses
