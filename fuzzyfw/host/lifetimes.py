@@ -26,6 +26,7 @@ class Condition(NamedTuple):
 
 
 def after_hazard(hazard: Array) -> Condition:
+    """Return the condition of a component that has met this cumulative hazard."""
     return Condition(-np.expm1(-hazard), np.exp(-hazard))
 
 
@@ -47,7 +48,7 @@ class LifetimeParameter(NamedTuple):
 
     @property
     def trend(self) -> int | None:
-        """The earlier name of `monotonicity`."""
+        """Return `monotonicity`, of which this is the earlier name."""
         return self.monotonicity
 
 
@@ -82,20 +83,23 @@ class Lifetime(Method):
 
     @property
     def has_mttf(self) -> bool:
-        """Whether an MTTF can be integrated."""
+        """Return whether an MTTF can be integrated."""
         return not self.restored
 
     @property
     def roles(self) -> Mapping[str, LifetimeParameter]:
-        """The earlier name of `parameters`."""
+        """Return `parameters`, of which this is the earlier name."""
         return self.parameters
 
     def condition(self, time: Array, *args: Any, **parameters: Any) -> Condition:
-        """The probabilities of being failed and of working."""
+        """Return the probabilities of being failed and of working."""
         return after_hazard(self.cumulative_hazard(time, *args, **parameters))
 
     def for_keys(self, keys: Sequence[str]) -> "Lifetime":
-        """Override it to give a copy whose `parameters` depend on the keys that a study wrote."""
+        """Return the lifetime to use with the written keys, which by default is itself.
+
+        Override it to return a copy whose `parameters` depend on those keys.
+        """
         return self
 
 
@@ -118,6 +122,7 @@ class SharedOut(Lifetime):
 
 
 def _checked_condition(lifetime: Lifetime, time: Array, arguments: Point) -> Condition:
+    """Return the lifetime's condition in the full shape, checked to hold probabilities."""
     with blaming(lifetime), np.errstate(all="ignore"):
         failed, working = map(floats, lifetime.condition(time, **arguments))
         # Parameters bring the axes of cases and points, which a lifetime without any still needs.
@@ -147,25 +152,25 @@ class Component:
 
     @property
     def distribution(self) -> Lifetime:
-        """Its lifetime distribution."""
+        """Return its lifetime distribution."""
         return self.law
 
     def arguments(self, values: Point) -> dict[str, Array]:
-        """The distribution's parameters, picked from the system's `values`."""
+        """Return the distribution's parameters, picked from the system's `values`."""
         return {key: values[name] for key, name in self.parameters.items()}
 
     def condition(self, values: Point, time: Array) -> Condition:
-        """The probabilities of being `failed` and `working` at each time."""
+        """Return the probabilities of being `failed` and `working` at each time."""
         return _checked_condition(self.distribution, time, self.arguments(values))
 
     def as_weibull(self, values: Point) -> tuple[Array, Array]:
-        """The Weibull scale and shape, for a distribution that has `as_weibull`."""
+        """Return the Weibull scale and shape, for a distribution that has `as_weibull`."""
         assert self.distribution.as_weibull is not None
         with np.errstate(divide="ignore", over="ignore"):
             return self.distribution.as_weibull(**self.arguments(values))
 
     def _needs_search(self, lower: Point, upper: Point) -> bool:
-        """Whether a parameter with no known monotonicity varies between `lower` and `upper`."""
+        """Return whether a parameter with no known monotonicity varies over this box."""
         return any(
             self.distribution.parameters[key].monotonicity is None
             and np.any(lower[name] != upper[name])
@@ -175,11 +180,13 @@ class Component:
     def best_and_worst(
         self, lower: Point, upper: Point, time: Array
     ) -> tuple[Condition, Condition]:
-        """The conditions with the least and the greatest probability of failure over a box."""
+        """Return the conditions with the least and the greatest probability of failure in a box."""
         low, high = self.arguments(lower), self.arguments(upper)
         signs = {key: self.distribution.parameters[key].monotonicity for key in self.parameters}
         if self._needs_search(lower, upper):
-            return self._searched(low, high, time, {key: x for key, x in signs.items() if x})
+            return self._search_best_and_worst(
+                low, high, time, {key: x for key, x in signs.items() if x}
+            )
 
         def at_corners(direction: int) -> Array:
             sides = {-1: [low], 0: [low, high], 1: [high]}
@@ -198,9 +205,11 @@ class Component:
             Condition(worst[:, 0].max(axis=0), worst[:, 1].min(axis=0)),
         )
 
-    def _searched(
+    def _search_best_and_worst(
         self, low: Point, high: Point, time: Array, signs: Mapping[str, int]
     ) -> tuple[Condition, Condition]:
+        """Return the best and the worst condition that a search of the box finds."""
+
         def evaluate(arguments: Point) -> dict[str, Array]:
             failed, working = _checked_condition(self.distribution, time, arguments)
             return {"failed": failed, "-working": -working}  # so that both move the same way

@@ -70,6 +70,7 @@ _YEARS = re.compile(
 
 
 def criterion_of(words: str) -> str | None:
+    """Return the criterion that a heading names, such as "experience", or None."""
     return next((key for key, usual in _CRITERIA.items() if re.fullmatch(usual, fold(words))), None)
 
 
@@ -87,13 +88,16 @@ class Weights:
             for name, written in experts.items():
                 if isinstance(written, dict):
                     with inside(name):
-                        scored[name] = self._scored(written)
+                        scored[name] = self._scores_of_profile(written)
                 self.by_name[name] = sum(scored[name].values()) if name in scored else written
             if scored:
-                self._show(scored)
+                self._show_weights(scored)
 
     def of(self, members: Sequence[Any] | Mapping[str, Any], key: str) -> list[float] | None:
-        """The weights for a pool's members, which are named or else stand in the experts' order."""
+        """Return the weights of a pool's members, or None if they count equally.
+
+        The members are named by their experts, or else stand in the experts' order.
+        """
         if isinstance(members, Mapping) and self.by_name:
             for name in members:
                 if name not in self.by_name:
@@ -109,7 +113,8 @@ class Weights:
             raise InputError(cause, hint, at=(key,))
         return list(self.by_name.values())
 
-    def _scored(self, profile: Mapping[str, float | str]) -> dict[str, float]:
+    def _scores_of_profile(self, profile: Mapping[str, float | str]) -> dict[str, float]:
+        """Return the score of an expert's profile on each criterion."""
         scores = {}
         for key, written in profile.items():
             with inside(key):
@@ -125,13 +130,14 @@ class Weights:
         return scores
 
     def _score(self, criterion: str, written: float | str) -> float:
+        """Return the score of the class of one criterion that the written value falls in."""
         classes = self._scores[criterion]
         if isinstance(written, str) and (number := parse_number(written)) is not None:
             written = number
-        bands = [(_years(name), score) for name, score in classes.items()]
+        bands = [(_span_of_years(name), score) for name, score in classes.items()]
         if bands and all(years for years, _ in bands):
             starts = sorted((years[0], score) for years, score in bands if years)
-            ends = _years(str(written)) or (-1, -1)
+            ends = _span_of_years(str(written)) or (-1, -1)
             found = {next((x for start, x in starts[::-1] if start <= end), None) for end in ends}
             if len(found) > 1 or None in found:
                 hint = (
@@ -148,7 +154,8 @@ class Weights:
         hint = f"Use one of {listing(classes)}; or a number; or list the classes under `scores`."
         raise InputError(f"there is no score for the {criterion} '{written}'", hint)
 
-    def _show(self, scored: Mapping[str, Mapping[str, float]]) -> None:
+    def _show_weights(self, scored: Mapping[str, Mapping[str, float]]) -> None:
+        """Show the table of scores and weights, after checking that the criteria agree."""
         criteria = list(next(iter(scored.values())))
         for name in self.by_name:
             if scored.get(name, {}).keys() != set(criteria):
@@ -162,8 +169,8 @@ class Weights:
         show("Experts' weights", ("expert", *criteria, "score", "weight"), rows)
 
 
-def _years(text: str) -> tuple[float, float] | None:
-    """The first and the last year of a class such as `12`, `10–19`, `< 5` or `over 30 years`."""
+def _span_of_years(text: str) -> tuple[float, float] | None:
+    """Return the first and last year of a class such as `12`, `10–19` or `< 5`, or None."""
     found = _YEARS.fullmatch(text.strip().lower())
     if found is None:
         return None

@@ -36,34 +36,39 @@ class Scale:
         else:
             with inside("scale"):
                 self._numbers = _own_scale(written, registry)
-        self._words = {_folded(word): word for word in self._numbers}
+        self._words = {_normalize_word(word): word for word in self._numbers}
 
     def __contains__(self, word: str) -> bool:
-        return _folded(word) in self._words
+        return _normalize_word(word) in self._words
 
     def __getitem__(self, word: str) -> FuzzyNumber:
         if word not in self:
             raise InputError(f"the word '{word}' is not on the scale", suggest(word, self._numbers))
-        return self._numbers.get(word) or self._numbers[self._words[_folded(word)]]
+        return self._numbers.get(word) or self._numbers[self._words[_normalize_word(word)]]
 
 
-def _folded(word: str) -> str:
+def _normalize_word(word: str) -> str:
+    """Return the word in lower case, without spaces, hyphens or underscores."""
     return re.sub(r"[\s_-]+", "", word).casefold()
 
 
 def _own_scale(written: object, registry: Registry) -> dict[str, FuzzyNumber]:
+    """Return the fuzzy number of each word on a scale that the study writes."""
     numbers = {}
     for word, meaning in validated(written, dict[str, Any]).items():
         with inside(word):
             if not isinstance(meaning, FuzzyNumber):
                 checked = validated(meaning, float | list[float] | dict[str, Any])
-                numbers[word] = _meaning(checked, registry)
+                numbers[word] = _number_of_word(checked, registry)
             else:
                 numbers[word] = meaning
     return numbers
 
 
-def _meaning(written: float | list[float] | Mapping[str, Any], registry: Registry) -> FuzzyNumber:
+def _number_of_word(
+    written: float | list[float] | Mapping[str, Any], registry: Registry
+) -> FuzzyNumber:
+    """Return the fuzzy number that one word of a scale is written as."""
     if isinstance(written, float | int):
         if not abs(written) <= 1e300:
             raise InputError(f"{written} is not a finite number")

@@ -29,7 +29,7 @@ _NOT_CHOSEN = (
     "evidence",
     "assessment",
 )  # these are written in forms of their own
-_MEANINGS = {
+_DESCRIPTIONS = {
     "format": "The version of these keys.",
     "title": "The heading of results and reports.",
     "inputs": "What is known of each component, by its name.",
@@ -46,41 +46,47 @@ _MEANINGS = {
 
 
 def study_schema(registry: Registry) -> Schema:
-    """In draft 7, which editors know best. What needs a study's own names is left to `check`."""
-    return _Writer(registry).study()
+    """Return the JSON Schema of a study, in draft 7, which editors know best.
+
+    Faults that depend on a study's own names are left to `fuzzyfw check`.
+    """
+    return _SchemaWriter(registry).study()
 
 
-class _Writer:
+class _SchemaWriter:
+    """Builds the schema, and collects the definitions that its parts refer to."""
+
     def __init__(self, registry: Registry) -> None:
         self._registry = registry
         self._definitions: dict[str, Schema] = {}
 
     def study(self) -> Schema:
+        """Return the schema of a whole study."""
         self._definitions |= {kind: self._choice(kind) for kind in KINDS if kind not in _NOT_CHOSEN}
         methods = {key: _ref(base.kind) for key, base in METHOD_KEYS.items()}
         methods |= {key: _any_of(methods[key], {"enum": x}) for key, x in _NO_METHOD.items()}
-        methods |= {key: self._typed(hint) for key, hint in NUMBER_KEYS.items()}
+        methods |= {key: self._of_type(hint) for key, hint in NUMBER_KEYS.items()}
         self._definitions |= {"input": self._input(), "written": _any_of(*self._written_numbers())}
         grid = {key: _one_or_more(choice) for key, choice in methods.items()}
         paths = rf"^({'|'.join(METHOD_KEYS)})\.|^({'|'.join([*KEYS, 'spread'])})(\.|$)"
         dotted: Schema = {"patternProperties": {paths: {}}}
-        word = _any_of(self._typed(float | list[float]), _ref("written"))
+        word = _any_of(self._of_type(float | list[float]), _ref("written"))
         keys: dict[str, Schema] = {
             "format": {"const": FORMAT},
             "title": {"type": ["string", "number"]},
             "inputs": {"type": "object", "additionalProperties": _ref("input")},
-            "data": _one_or_more(self._typed(str | TableFile)),
+            "data": _one_or_more(self._of_type(str | TableFile)),
             "model": self._model(),
-            "labels": self._typed(dict[str, str]),
-            "times": self._typed(Times),
+            "labels": self._of_type(dict[str, str]),
+            "times": self._of_type(Times),
             "scale": {"type": "object", "additionalProperties": word},
-            "experts": self._typed(Experts),
-            "scores": self._typed(Scores),
+            "experts": self._of_type(Experts),
+            "scores": self._of_type(Scores),
             "methods": _keys({key: _any_of(x, {"type": "null"}) for key, x in methods.items()}),
             "compare": _any_of(_keys(grid) | dotted, _list(_keys(grid | {"name": {}}) | dotted)),
         }
         described = {
-            key: {"description": _MEANINGS[key], **_any_of(keys[key], {"type": "null"})}
+            key: {"description": _DESCRIPTIONS[key], **_any_of(keys[key], {"type": "null"})}
             for key in KEYS
         }
         return {
@@ -91,7 +97,10 @@ class _Writer:
         }
 
     def _choice(self, kind: str) -> Schema:
-        """Options without a name belong to the method chosen so far, whichever that is."""
+        """Return the schema of a choice of this kind: a name, or a name with options.
+
+        Options without a name belong to the method chosen so far, so those of any method pass.
+        """
         entries = self._registry.of_kind(kind)
         nameless: Schema = {key: {} for entry in entries for key in options_of(entry.method)}
         with_options = {
@@ -114,7 +123,7 @@ class _Writer:
         return schemas
 
     def _model(self) -> Schema:
-        """A model's file may supply what its kind requires."""
+        """Return the schema of `model`, where a file may supply what the kind requires."""
         files = {"file": _one_or_more({"type": "string"}), "format": _ref("format")}
         entries = self._registry.of_kind("model")
         return {
@@ -125,6 +134,10 @@ class _Writer:
         }
 
     def _options_if(self, key: str, entry: Entry, unless: Iterable[str] = ()) -> Schema:
+        """Return the schema that applies the method's options if `key` names that method.
+
+        Its required options may be left out where a key of `unless` is given.
+        """
         options = options_of(entry.method)
         required = [name for name, spec in options.items() if spec.default is REQUIRED]
         excuses = [{"required": [name]} for name in unless]
@@ -135,32 +148,39 @@ class _Writer:
         }
 
     def _names(self, kind: str) -> Schema:
+        """Return the schema of the name of any method of this kind."""
         entries = self._registry.of_kind(kind)
         summaries = [documentation(entry.method)["summary"] for entry in entries]
         names = self._registry.names(kind)
-        in_full = "|".join(_escaped(f"{entry.package}:{entry.name}") for entry in entries)
+        in_full = "|".join(
+            _escape_for_pattern(f"{entry.package}:{entry.name}") for entry in entries
+        )
         return _any_of(
             {"enum": names, "enumDescriptions": summaries},
             {"type": "string", "pattern": f"^({in_full})$"},  # valid, but not worth offering
         )
 
     def _spellings(self, entry: Entry) -> list[str]:
+        """Return the names that pick this method."""
         plain = [entry.name] if entry.name in self._registry.names(entry.kind) else []
         return [*plain, f"{entry.package}:{entry.name}"]
 
     def _options(self, entry: Entry) -> dict[str, Schema]:
+        """Return the schema of each of the method's options."""
         return {key: self._option(spec) for key, spec in options_of(entry.method).items()}
 
     def _option(self, spec: Option) -> Schema:
+        """Return the schema of one option, with its description and default."""
         schema = {"description": spec.description}
         if spec.default is not REQUIRED and spec.default is not None:
             schema["default"] = msgspec.to_builtins(spec.default, enc_hook=str)
-        return schema | _any_of(_ref(spec.kind) if spec.kind else self._typed(spec.hint))
+        return schema | _any_of(_ref(spec.kind) if spec.kind else self._of_type(spec.hint))
 
     def _input(self) -> Schema:
+        """Return the schema of an input in any form."""
         several = _list(_ref("input")) | {"minItems": 1}
         by_expert = {"type": "object", "additionalProperties": _ref("input"), "minProperties": 1}
-        fields = {key: self._typed(hint) for key, hint in FIELDS.items()}
+        fields = {key: self._of_type(hint) for key, hint in FIELDS.items()}
         fields |= {"estimates": _any_of(several, by_expert), "weights": several}
         forms = [x for entry in self._registry.of_kind("evidence") for x in self._evidence(entry)]
         forms += [
@@ -177,12 +197,13 @@ class _Writer:
         """Return the schema of each set of keys that a form of evidence reads."""
         form = cast(type[InputForm], entry.method)
         keys = {
-            name: {"description": key.description, **_any_of(self._typed(key.type))}
+            name: {"description": key.description, **_any_of(self._of_type(key.type))}
             for name, key in form.keys.items()
         }
         return [self._form({x: keys[x] for x in names}, names) for names in key_sets_of(form)]
 
     def _lifetime(self, entry: Entry) -> Schema:
+        """Return the schema of a lifetime's parameters and options."""
         distribution = cast(type[Lifetime], entry.method)
         inputs = dict.fromkeys([*distribution.parameters, "share"], _ref("input"))
         schema = _keys(inputs | self._options(entry), distribution.parameters)
@@ -191,7 +212,8 @@ class _Writer:
         return schema | {"description": documentation(distribution)["summary"]}
 
     def _written_numbers(self) -> list[Schema]:
-        points = self._typed(list[float]) | {"description": "The points, from the lowest."}
+        """Return the schema of a number written in each shape."""
+        points = self._of_type(list[float]) | {"description": "The points, from the lowest."}
         return [
             self._form({name: points, **self._options(entry)}, [name])
             for entry in self._registry.of_kind("shape")
@@ -199,10 +221,12 @@ class _Writer:
         ]
 
     def _form(self, keys: Mapping[str, Schema], required: Iterable[str]) -> Schema:
-        own = {key: _ref(key) for key in OWN_METHODS} | {"meaning": self._typed(StatedMeaning)}
+        """Return the schema of one form: its keys, and those that any input may have."""
+        own = {key: _ref(key) for key in OWN_METHODS} | {"meaning": self._of_type(StatedMeaning)}
         return _keys({**keys, "label": {"type": ["string", "number"]}, **own}, required)
 
-    def _typed(self, hint: Any) -> Schema:
+    def _of_type(self, hint: Any) -> Schema:
+        """Return the schema of a type, and add the structs in it to the definitions."""
         prefix = f"{len(self._definitions)}."  # plugins' structs may share a name
         (schema,), structs = msgspec.json.schema_components(
             [hint],
@@ -215,7 +239,7 @@ class _Writer:
 
 
 def _as_written(schema: Any) -> Any:
-    """msgspec's schema in draft 7, with `5%` as a number."""
+    """Return msgspec's schema in draft 7, changed to accept `5%` as a number."""
     if isinstance(schema, list):
         return list(map(_as_written, schema))
     if not isinstance(schema, dict):
@@ -228,12 +252,13 @@ def _as_written(schema: Any) -> Any:
     return schema
 
 
-def _escaped(name: str) -> str:
-    """Python's own escapes are more than JavaScript allows."""
+def _escape_for_pattern(name: str) -> str:
+    """Return the name escaped for a JavaScript pattern, which `re.escape` would overdo."""
     return "".join(f"\\{sign}" if sign in r"\^$.*+?()[]{}|" else sign for sign in name)
 
 
 def _keys(keys: Mapping[str, Schema], required: Iterable[str] = ()) -> Schema:
+    """Return the schema of a mapping with these keys and no others."""
     schema = {"type": "object", "properties": keys, "additionalProperties": False}
     return schema | ({"required": list(required)} if required else {})
 

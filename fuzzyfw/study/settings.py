@@ -16,7 +16,7 @@ _BESIDE_VALUE = ("spread", "error_factor", "interval", "label")
 
 
 def split_path(path: str) -> list[str]:
-    """`a.b[0]."c.d"` as its keys."""
+    """Return the keys of a path such as `a.b[0]."c.d"`."""
     keys = [quoted or plain.strip() for quoted, plain in _KEY.findall(path)]
     if not keys:
         raise InputError(f"'{path}' names no key", "Write KEY.PATH=VALUE.", place=_SET)
@@ -52,6 +52,7 @@ def apply_setting(document: Document, keys: list[str], value: Any) -> None:
 
 
 def _next_key(holder: Any, keys: list[str], path: KeyPath) -> tuple[str | int, list[str]]:
+    """Return the key or index that the path takes next inside `holder`, and the keys left."""
     if isinstance(holder, list):
         if not keys[0].isdecimal() or int(keys[0]) >= len(holder):
             cause = f"this list has no item '{keys[0]}'"
@@ -63,12 +64,13 @@ def _next_key(holder: Any, keys: list[str], path: KeyPath) -> tuple[str | int, l
 
 
 def _forget_places(document: Document, path: KeyPath) -> None:
+    """Drop the lines that were recorded for this path and for all below it."""
     for keys in [keys for keys in document.places if keys[: len(path)] == path]:
         del document.places[keys]
 
 
 def overlaid(below: Document, above: Document) -> Document:
-    """Mappings merge key by key, except that an input or a method is replaced whole."""
+    """Return `above` merged over `below`, key by key. An input or method is replaced whole."""
 
     def merge(low: Any, high: Any, path: KeyPath) -> Any:
         whole = len(path) == 2 and path[0] != "model"

@@ -14,13 +14,13 @@ from fuzzyfw.host.registry import Registry
 
 
 def shape_key(written: Mapping[str, Any], registry: Registry) -> str | None:
-    """The key that names a shape, in a number such as `{triangular: [1, 2, 3]}`."""
+    """Return the key that names a shape, as in `{triangular: [1, 2, 3]}`, or None."""
     names = {entry.name for entry in registry.of_kind("shape")}
     return next((key for key in written if key.rpartition(":")[2] in names), None)
 
 
 def written_number(written: Mapping[str, Any], registry: Registry) -> tuple[FuzzyNumber, float]:
-    """A number written in a shape, and its best estimate. Other keys are the shape's options."""
+    """Return a number written in a shape, and its best estimate. Other keys are options."""
     key = shape_key(written, registry)
     if key is None:
         first = next(iter(written), "")
@@ -32,7 +32,7 @@ def written_number(written: Mapping[str, Any], registry: Registry) -> tuple[Fuzz
 
 
 def number_in_shape(shape: Shape, written: Any) -> tuple[FuzzyNumber, float]:
-    """The number with these points, and its best estimate."""
+    """Return the shape's number with these points, and its best estimate."""
     points = validated(written, list[float])
     if not all(map(math.isfinite, points)):
         raise InputError("every point must be finite")

@@ -25,7 +25,7 @@ Times = _Time | list[_Time] | Span
 
 
 def parse_times(written: object) -> tuple[float, ...]:
-    """The times in rising order, each once."""
+    """Return the times in rising order, each once."""
     times = validated([] if written is None else written, Times)
     if isinstance(times, Span):
         times = _steps(times)
@@ -37,6 +37,7 @@ def parse_times(written: object) -> tuple[float, ...]:
 
 
 def _steps(span: Span) -> list[float]:
+    """Return the times of a span, with both its ends."""
     if span.to < span.start:
         raise InputError(f"'to' ({span.to:g}) comes before 'from' ({span.start:g})", "Swap them.")
     steps = (span.to - span.start) / span.step
@@ -47,5 +48,6 @@ def _steps(span: Span) -> list[float]:
 
 
 def _check_count(count: float) -> None:
+    """Raise InputError if there are too many times."""
     if not count <= MOST_TIMES:
         raise InputError(f"this is over the limit of {MOST_TIMES:,} times", "Take longer steps.")

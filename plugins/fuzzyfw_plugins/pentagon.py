@@ -20,12 +20,15 @@ from fuzzyfw.plugin import (
 
 
 class _FivePoints(Shape):
+    """A shape of five points, in which b and d lie between the ends and the best estimate."""
+
     inner_confidence: float | None = option(
         None, "Take b and d from a second interval at this confidence, not midway.", gt=0, lt=1
     )
 
     @abstractmethod
-    def _cuts(self, a: Values, b: Values, c: Values, d: Values, e: Values) -> AlphaCuts: ...
+    def _cuts(self, a: Values, b: Values, c: Values, d: Values, e: Values) -> AlphaCuts:
+        """Return the alpha-cuts of the number with these five points."""
 
     def from_estimate(self, estimate: Estimate) -> FuzzyNumber:
         b, d = self._inner_points(estimate)
@@ -39,6 +42,7 @@ class _FivePoints(Shape):
         return FuzzyNumber(self._cuts(*points))
 
     def _inner_points(self, estimate: Estimate) -> tuple[Values, Values]:
+        """Return b and d: the ends of a second interval if that is asked for, or the midpoints."""
         a, c, e = estimate.lower, estimate.best, estimate.upper
         if self.inner_confidence is not None:
             if estimate.interval and estimate.tails:

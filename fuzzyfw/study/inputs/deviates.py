@@ -56,6 +56,7 @@ class Deviate:
 
 
 def written_distribution(written: Mapping[Family, Sequence[float]]) -> Deviate:
+    """Return the distribution that is written as `{family: [numbers]}`."""
     if len(written) != 1:
         hint = "Write one, such as {lognormal: [mu, sigma]}."
         raise InputError(f"this names {len(written)} distributions", hint, at=("distribution",))
@@ -67,13 +68,14 @@ def written_distribution(written: Mapping[Family, Sequence[float]]) -> Deviate:
 
 
 def of_error_factor(median: float, factor: float) -> Deviate | None:
-    """The lognormal whose 95th percentile is `factor` times its median."""
+    """Return the lognormal whose 95th percentile is `factor` times its median, if positive."""
     if median <= 0:
         return None
     return Deviate("lognormal", (np.log(median), np.log(factor) / _SCORE_AT_95_PERCENT))
 
 
 def _fits(family: Family, numbers: Sequence[float]) -> bool:
+    """Return whether the numbers are valid parameters of this family."""
     if family == "table" or len(numbers) != 2:
         return family == "table" and len(numbers) >= 2
     if family == "uniform":

@@ -18,6 +18,7 @@ class Distributions:
         self.names = {name for x in entries for name in (x.name, f"{x.package}:{x.name}")}
 
     def named(self, name: str, options: Mapping[str, Any] | None = None) -> Lifetime:
+        """Return the lifetime of this name, with these options."""
         key = repr((name, options)) if options else name
         if key not in self._made:
             choice = {**(options or {}), "name": self._full_name(name)}
@@ -25,7 +26,7 @@ class Distributions:
         return self._made[key]
 
     def read(self, name: str, written: Mapping[str, Any]) -> tuple[Lifetime, dict[str, Any]]:
-        """The distribution of `{name: written}`, and what is written apart from its options."""
+        """Return the distribution of `{name: written}`, and the keys that are not its options."""
         declared = options_of(self._registry.find("lifetime", self._full_name(name)).method)
         given = {key: x for key, x in written.items() if key not in declared}
         distribution = self.named(name, {key: x for key, x in written.items() if key in declared})
@@ -35,6 +36,9 @@ class Distributions:
         return SharedOut(distribution) if shared else distribution, given
 
     def _full_name(self, name: str) -> str:
-        """Installing another package's `weibull` must not change what a study means."""
+        """Return the built-in's full name if one has this name, and otherwise the name itself.
+
+        Installing another package's `weibull` must not change what a study means.
+        """
         built_in = f"{BUILT_IN}:{name}"
         return built_in if built_in in self.names else name

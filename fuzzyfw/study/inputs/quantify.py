@@ -177,6 +177,7 @@ class Quantifier:
         return FuzzyParameter(number, found.best, {"shape": shape.name})
 
     def _from_interval(self, form: Interval, domain: Domain) -> FuzzyParameter:
+        """Return the parameter of a written interval, with its distribution for sampling."""
         require_inside(domain, form.best, form.best)
         found = clip_to_domain(Estimate(form.lower, form.best, form.upper), domain)
         origin = Origin(record=form.draw and ("draw", form.draw), quantiles=form.distribution)
@@ -186,6 +187,7 @@ class Quantifier:
         return parameter._replace(number=with_weaker_bounds(parameter.number.layers, form.bounds))
 
     def _from_evidence(self, form: Measured, domain: Domain) -> FuzzyParameter:
+        """Return the parameter that an estimator and a shape make of the evidence."""
         counting = with_counted_outcome(domain)
         evidence = self.observe(form, counting)
         meaning = counted_for(form.evidence, counting).meaning
@@ -232,6 +234,7 @@ class Quantifier:
         return default_estimator(evidence, self.chooser)
 
     def _from_study(self, form: Chained, domain: Domain) -> FuzzyParameter:
+        """Return another study's output, converted to the meaning that the domain needs."""
         found = self.inputs.chained.parameter(form, self.choices.tails)
         if not form.meaning:  # a stated meaning replaces the one that the output came with
             output = self.inputs.chained.output(form)
@@ -241,6 +244,7 @@ class Quantifier:
         return found
 
     def _from_alias(self, form: Named, domain: Domain) -> FuzzyParameter:
+        """Return the parameter of the input that a name leads to."""
         name, target = self.inputs.target(form)
         if name in self._open:
             raise circle_of_inputs(self._open, name, ())
@@ -252,6 +256,7 @@ class Quantifier:
         return parameter
 
     def _from_estimates(self, form: Pooled, domain: Domain) -> FuzzyParameter:
+        """Return the pool of several estimates, each first brought to one meaning."""
         # Where a rate is needed, each member is made one by itself, whatever it stands for.
         meaning = None if domain._meanings == {"rate"} else self.inputs.meaning(form)
         if meaning == "rate":
@@ -300,6 +305,7 @@ class Quantifier:
         return pooling.pool(aggregator, members, weights, form.words)
 
     def _from_opinions(self, form: Pooled, domain: Domain) -> FuzzyParameter:
+        """Return pooled opinions as a score, or as the probability that they convert to."""
         self.used.add("score")
         pooled = self._pool(form, [self._member(word, Domain()) for word in form.members])
         if domain._meanings == {"number"}:

@@ -16,7 +16,7 @@ from fuzzyfw.study.inputs.deviates import Deviate
 
 @dataclass(frozen=True, eq=False)
 class Form:
-    """`at` is where it is written, and `own` holds the methods chosen for it alone."""
+    """An input as written. `at` is where it stands, and `own` holds its own choice of methods."""
 
     at: KeyPath
     own: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
@@ -26,15 +26,20 @@ class Form:
 
 @dataclass(frozen=True, eq=False)
 class Exact(Form):
+    """A number that is known exactly."""
+
     value: float
 
     @property
     def numbers(self) -> tuple[float, ...]:
+        """Return a key that is equal for inputs with the same value."""
         return (self.value,)
 
 
 @dataclass(frozen=True, eq=False)
 class Interval(Form):
+    """A best estimate in an interval, which a shape will make fuzzy."""
+
     lower: float
     best: float
     upper: float
@@ -45,6 +50,7 @@ class Interval(Form):
 
     @property
     def numbers(self) -> tuple[Hashable, ...]:
+        """Return a key that is equal for inputs with the same interval and distribution."""
         return self.lower, self.best, self.upper, self.bounds, self.distribution, self.draw
 
 
@@ -63,6 +69,8 @@ class Measured(Form):
 
 @dataclass(frozen=True, eq=False)
 class Written(Form):
+    """A fuzzy number that is written out, with its best estimate."""
+
     number: FuzzyNumber
     best: float
 
@@ -78,6 +86,8 @@ class Pooled(Form):
 
 @dataclass(frozen=True, eq=False)
 class Chained(Form):
+    """An output of another study."""
+
     study: str
     output: str | None
     time: float | None
@@ -94,6 +104,8 @@ class Named(Form):
 
 @dataclass(frozen=True, eq=False)
 class Lifetime(Form):
+    """A lifetime distribution, with a quantity for each of its parameters."""
+
     distribution: lifetimes.Lifetime
     parameters: Mapping[str, "Quantity"]
 

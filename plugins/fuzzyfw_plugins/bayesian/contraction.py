@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fuzzyfw.plugin import Array, InputError
 from fuzzyfw_plugins.bayesian.network import MOST_CELLS
-from fuzzyfw_plugins.bayesian.orders import Scope, best_plan
+from fuzzyfw_plugins.bayesian.orders import Scope, best_order
 
 _POINTS = -1  # the last axis of every table that is not constant
 
@@ -39,9 +39,9 @@ class Contraction:
         *,
         rescale: bool,
     ) -> None:
-        plan = best_plan(scopes, sizes)
-        self._scopes, pairs = plan.scopes, plan.pairs
-        cells = [plan.cells(table) for table in range(len(plan.scopes))]
+        order = best_order(scopes, sizes)
+        self._scopes, pairs = order.scopes, order.pairs
+        cells = [order.cells(table) for table in range(len(order.scopes))]
         if sum(cells) > MOST_CELLS:
             cause = f"exact inference needs {Decimal(sum(cells)):.1e} cells on this network"
             hint = "Query fewer nodes, cut some loops or, for gates alone, use a fault tree."
@@ -66,7 +66,10 @@ class Contraction:
         """A measure of the time and the memory that one point takes."""
 
     def sum(self, varying: Mapping[int, Array], points: int, *, derivatives: bool) -> Sum:
-        """`varying` holds the tables that are not constant, with a last axis of `points`."""
+        """Return the sum at each point, and its derivatives by the tables if they are asked for.
+
+        `varying` holds the tables that are not constant, with a last axis of `points`.
+        """
         tables, scopes = {**self._constants, **varying}, self._scopes
         exponents = {}
         for a, b, made in self._steps:
@@ -89,10 +92,12 @@ class Contraction:
 
 
 def _product(a: Array, a_scope: Scope, b: Array, b_scope: Scope, scope: Scope) -> Array:
+    """Return the product of two tables, summed over the variables that are not in `scope`."""
     return np.asarray(np.einsum(_subscripts(a_scope, b_scope, scope), a, b))
 
 
 @lru_cache(maxsize=2**14)
 def _subscripts(*scopes: Scope) -> str:
+    """Return einsum's subscripts for two tables and their product."""
     letters = dict(zip(dict.fromkeys(scopes[0] + scopes[1]), ascii_letters, strict=False))
     return "{},{}->{}".format(*("".join(letters[x] for x in scope) for scope in scopes))

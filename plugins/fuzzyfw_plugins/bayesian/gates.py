@@ -15,31 +15,34 @@ Argument: TypeAlias = tuple[int, Integers]
 
 
 def add_gate(network: Network, child: int, gate: Gate, arguments: Sequence[Argument]) -> None:
-    """An argument's states count as 1 if true. The child's first state is yes."""
+    """Add the tables that make `child` the gate's output, with yes as its first state.
+
+    Each state of an argument counts as 1 if it is true, and otherwise as 0.
+    """
     match gate.connective:
         case "and":
-            _chain(network, child, arguments, 1, np.minimum, lambda total: 1 - total)
+            _add_chain(network, child, arguments, 1, np.minimum, lambda total: 1 - total)
         case "xor":
-            _chain(network, child, arguments, 0, np.bitwise_xor, lambda total: 1 - total)
+            _add_chain(network, child, arguments, 0, np.bitwise_xor, lambda total: 1 - total)
         case "not":
-            _chain(network, child, arguments, 0, np.maximum, lambda total: total)
+            _add_chain(network, child, arguments, 0, np.maximum, lambda total: total)
         case _:
             k = gate.k or 1
 
             def count(total: Integers, value: Integers) -> Integers:
                 return np.asarray(np.minimum(total + value, k))
 
-            _chain(network, child, arguments, 0, count, lambda total: 1 - total // k)
+            _add_chain(network, child, arguments, 0, count, lambda total: 1 - total // k)
 
 
 def add_worst_of(network: Network, child: int, effects: Sequence[int]) -> None:
-    """The child takes the earliest of the states that the `effects` are in."""
+    """Add the tables that give `child` the earliest of the states that the `effects` are in."""
     states = np.arange(network.sizes[child])
     arguments = [(effect, states) for effect in effects]
-    _chain(network, child, arguments, len(states) - 1, np.minimum, lambda total: total)
+    _add_chain(network, child, arguments, len(states) - 1, np.minimum, lambda total: total)
 
 
-def _chain(
+def _add_chain(
     network: Network,
     child: int,
     arguments: Sequence[Argument],
@@ -47,7 +50,7 @@ def _chain(
     combine: Callable[[Integers, Integers], Integers],
     state_of: Callable[[Integers], Integers],
 ) -> None:
-    """Each link is a variable that holds the running total after one more argument."""
+    """Add a chain of variables, each holding the running total after one more argument."""
 
     def add_link(variables: tuple[int, ...], states: Integers) -> None:
         shape = network.reserve(variables)

@@ -52,11 +52,11 @@ class Inference:
         self.states, self.cells = ends[-1], self._contraction.cells
 
     def possible(self, events: Probabilities) -> bool:
-        """Whether the observations can happen at one point."""
+        """Return whether the observations can happen at one point."""
         return bool(self._sum(events, np.ones((self.states, 1)), derivatives=False).total[0] > 0)
 
     def posteriors(self, events: Probabilities) -> Array:
-        """[state, point]; NaN where the observations cannot happen."""
+        """Return the posteriors [state, point], with NaN where the observations cannot happen."""
         found = np.zeros((self.states, events.true.shape[1]))
         for some, chunk in self._chunks(events):
             ones = np.broadcast_to(1.0, found[:, some].shape)
@@ -68,7 +68,7 @@ class Inference:
         return found
 
     def log_odds(self, events: Probabilities, states: NDArray[np.intp]) -> tuple[Array, Array]:
-        """At each point the log odds of one state, and their derivatives [event, point]."""
+        """Return the log odds of one state at each point, and their derivatives [event, point]."""
         node = np.repeat(range(len(self.rows)), [x.stop - x.start for x in self.rows])
         values, slopes = np.zeros(states.size), np.zeros(events.true.shape)
         for some, chunk in self._chunks(events):
@@ -78,24 +78,29 @@ class Inference:
             twice = Probabilities(*(np.hstack([x, x]) for x in chunk))
             total, exponent, by_table = self._sum(twice, weights, derivatives=True)
             logs = np.log(total) + np.log(2) * exponent
-            ratios = self._by_event(by_table, twice.true) / total
+            ratios = self._derivatives_by_event(by_table, twice.true) / total
             ratios[np.isnan(ratios)] = 0.0
             values[some] = np.subtract(*np.split(logs, 2))
             slopes[:, some] = np.subtract(*np.split(ratios, 2, axis=1))
         return values, slopes
 
     def _chunks(self, events: Probabilities) -> Iterator[tuple[slice, Probabilities]]:
+        """Yield slices of the points that fit in memory, each with its events' probabilities."""
         size = max(1, _CELLS_AT_ONCE // self.cells)
         for some in chunks(events.true.shape[1], size):
             yield some, Probabilities(events.true[:, some], events.false[:, some])
 
     def _sum(self, events: Probabilities, weights: Array, *, derivatives: bool) -> Sum:
-        varying = {i: _filled(table, events)[self._slices[i]] for i, table in self._fuzzy.items()}
+        """Return the probability of the observations, with these weights on the queried states."""
+        varying = {
+            i: _cells_at_points(table, events)[self._slices[i]] for i, table in self._fuzzy.items()
+        }
         for table, (rows, state) in self._weights.items():
             varying[table] = weights[rows if state is None else rows.start + state]
         return self._contraction.sum(varying, weights.shape[1], derivatives=derivatives)
 
-    def _by_event(self, by_table: Mapping[int, Array], true: Array) -> Array:
+    def _derivatives_by_event(self, by_table: Mapping[int, Array], true: Array) -> Array:
+        """Return the derivatives by each event, from those by the cells of each table."""
         found = np.zeros(true.shape)
         for i, table in self._fuzzy.items():
             by_cell = np.zeros((*table.cells.shape, true.shape[1]))
@@ -108,7 +113,8 @@ class Inference:
         return found
 
 
-def _filled(table: ProbabilityTable, events: Probabilities) -> Array:
+def _cells_at_points(table: ProbabilityTable, events: Probabilities) -> Array:
+    """Return the table's cells at each point, with its fuzzy rows filled in."""
     cells = np.repeat(table.cells[..., None], events.true.shape[1], axis=-1)
     by_row = cells.reshape(-1, *cells.shape[-2:])
     for row in table.fuzzy:

@@ -53,26 +53,26 @@ class NetworkReader:
         self._written = {**gates, **nodes}
         self._at: dict[str, KeyPath] = {name: ("gates", name) for name in gates}
         self._at |= {name: ("nodes", name) for name in nodes}
-        for name in gates.keys() & nodes.keys():
-            raise InputError(f"'{name}' is both a gate and a node", at=("nodes", name))
-        self._top = None if top is None else self._named_top(str(top))
+        if both := [name for name in nodes if name in gates]:
+            raise InputError(f"'{both[0]}' is both a gate and a node", at=("nodes", both[0]))
+        self._top = None if top is None else self._name_of_top(str(top))
         formulas = {name: x for name, x in self._written.items() if isinstance(x, str | bool)}
         others = {name: x for name, x in self._written.items() if name not in formulas}
         for name, written in others.items():
             with inside(*self._at[name]):
                 self._declare(name, written)
         if formulas:
-            self._add_gates(self._parsed(formulas))
+            self._add_gates(self._parse_gates(formulas))
         for name, written in others.items():
             self._add_node(name, written)
         self._refuse_cycles()
 
     def observations(self, observed: Mapping[str, Any]) -> dict[str, int]:
-        """The index of each observed node's state."""
+        """Return the index of each observed node's state."""
         found = {}
         for name, written in observed.items():
             states = self._node(name, ("observed", name)).states
-            word = _word(written)
+            word = _state_name(written)
             state, truth = find_state(word, states), _TRUTHS.get(word.casefold())
             if state is None and truth is not None:
                 state = state_for_truth(truth, states)
@@ -83,6 +83,7 @@ class NetworkReader:
         return found
 
     def queried(self, query: Any, anything_observed: bool) -> list[str]:
+        """Return the names of the nodes to report: those of `query`, or else the default ones."""
         nodes = self.network.nodes
         if query is not None:
             names = [*dict.fromkeys(map(str, query if isinstance(query, list) else [query]))]
@@ -102,7 +103,8 @@ class NetworkReader:
             raise InputError("there is no node to query", "Add 'nodes', or name one in 'query'.")
         return names
 
-    def _named_top(self, top: str) -> str:
+    def _name_of_top(self, top: str) -> str:
+        """Return the name of the top's node, which is added as `top` if it is a formula."""
         if top in self._written or top in self._context.inputs:
             return top
         if _TOP in self._written or _TOP in self._context.inputs:
@@ -112,11 +114,11 @@ class NetworkReader:
 
     def _declare(self, name: str, written: Any) -> None:
         """Give the node its states, which its children need before any table is read."""
-        form = _form(written)
+        form = _form_key(written)
         states = written.get("states", YES_NO) if form else YES_NO
         if not isinstance(states, list | tuple) or not states:
             raise InputError("'states' must be a list of names", at=("states",))
-        words = [*map(_word, states)]
+        words = [*map(_state_name, states)]
         if len(set(words)) < len(words):
             raise InputError(f"the node '{name}' has a state twice", at=("states",))
         table = written.get("table") if form == "table" and not written.get("parents") else None
@@ -126,6 +128,7 @@ class NetworkReader:
         self.network.nodes[name] = NetworkNode(self.network.variable(len(words)), words)
 
     def _node(self, name: str, at: KeyPath) -> NetworkNode:
+        """Return the node of this name, first adding it as a root if it is an input."""
         if name not in self.network.nodes:
             if name not in self._context.inputs:
                 raise unknown("node or input", name, [*self._written, *self._context.inputs], at=at)
@@ -134,6 +137,7 @@ class NetworkReader:
         return self.network.nodes[name]
 
     def _add_root(self, name: str, written: Any, at: KeyPath) -> None:
+        """Add the table of a root whose probability of yes is an input."""
         context, network = self._context, self.network
         source = context.component(written, name, at=at) or context.parameter(written, name, at=at)
         row = FuzzyRow(0, [0], [network.event(source)], np.zeros(2), floats([0, 1]), "", True)
@@ -141,7 +145,8 @@ class NetworkReader:
         network.failures.update(row.events)
 
     def _add_node(self, name: str, written: Any) -> None:
-        at, form, node = self._at[name], _form(written), self.network.nodes[name]
+        """Add the table of a declared node, in whichever form it is written."""
+        at, form, node = self._at[name], _form_key(written), self.network.nodes[name]
         if not form:
             self._add_root(name, written, at)
             return
@@ -163,7 +168,8 @@ class NetworkReader:
                 self._mark_failures(node)
         else:
             parents = self._add_noisy(name, form, written, reader)
-        self.network.nodes[name] = node._replace(parents=parents, kind=_KINDS[form] * bool(parents))
+        kind = _KINDS[form] if parents else ""
+        self.network.nodes[name] = node._replace(parents=parents, kind=kind)
 
     def _mark_failures(self, root: NetworkNode) -> None:
         """Mark the inputs of a two-state root as failures, unless their state is a working one."""
@@ -174,6 +180,7 @@ class NetworkReader:
                     network.failures.add(event)
 
     def _rows(self, name: str, parents: Sequence[str], table: Any, at: KeyPath) -> list[Any]:
+        """Return the rows of a written table, checked to be one for each state of the parents."""
         needed = math.prod(len(self._node(parent, at[:-1]).states) for parent in parents)
         rows = table if isinstance(table, list) else [table]
         if not parents and not (len(rows) == 1 and isinstance(rows[0], list)):
@@ -187,7 +194,10 @@ class NetworkReader:
     def _add_noisy(
         self, name: str, form: str, written: Mapping[str, Any], reader: TableReader
     ) -> list[str]:
-        """Each parent, and the leak, has an effect of its own. The node takes the worst."""
+        """Add the tables of a noisy-OR or noisy-MAX node, and return its parents.
+
+        Each parent, and the leak, has an effect of its own. The node takes the worst of them.
+        """
         at, node = self._at[name], self.network.nodes[name]
         effects, parents = [], []
         for key, cells in written[form].items():
@@ -207,7 +217,7 @@ class NetworkReader:
         return [*dict.fromkeys(parents)]
 
     def _condition(self, text: str, at: KeyPath) -> tuple[str, list[int]]:
-        """The node of `NODE` or `NODE=STATE`, with 1 for the state in which that is true."""
+        """Return the node that `NODE` or `NODE=STATE` names, and 1 or 0 for each of its states."""
         name, _, word = text.partition("=")
         if text in self.network.nodes or text in self._context.inputs or not word:
             name, word = text, ""
@@ -218,7 +228,8 @@ class NetworkReader:
             raise InputError(cause, f"Write {listing(f'{name}={x}' for x in states)}.", at=at)
         return name, [int(i == true) for i in range(len(states))]
 
-    def _parsed(self, formulas: Mapping[str, Any]) -> Structure:
+    def _parse_gates(self, formulas: Mapping[str, Any]) -> Structure:
+        """Return the Boolean structure of the nodes that are written as formulas."""
         nodes = self.network.nodes
         states = (f"{name}={state}" for name, node in nodes.items() for state in node.states)
         try:
@@ -232,6 +243,7 @@ class NetworkReader:
         return parser.build(tops) if tops else Structure((), ())
 
     def _add_gates(self, structure: Structure) -> None:
+        """Add a variable for each gate, and a node for each gate that has a name."""
         network = self.network
         arguments: list[Argument] = []
         names: list[Sequence[str]] = []  # of the nodes that each event or gate stands for
@@ -261,12 +273,12 @@ class NetworkReader:
             raise cycle_error("nodes", cycle, hint=hint, at=self._at[cycle[0]])
 
 
-def _form(written: Any) -> str:
-    """The key that tells how a node is written, or nothing for an input written in place."""
+def _form_key(written: Any) -> str:
+    """Return the key that tells how a node is written, or "" for an input written in place."""
     if not isinstance(written, Mapping) or _KEYS.isdisjoint(written):
         return ""
-    for key in (key for key in written if key not in _KEYS):
-        raise unknown("key", key, sorted(_KEYS), at=(key,))
+    if strange := [key for key in written if key not in _KEYS]:
+        raise unknown("key", strange[0], sorted(_KEYS), at=(strange[0],))
     for form, keys in _FORMS.items():
         if form in written and written.keys() <= set(keys):
             return form
@@ -276,6 +288,6 @@ def _form(written: Any) -> str:
     raise InputError(f"{{{', '.join(written)}}} is not a whole node", hint)
 
 
-def _word(state: Any) -> str:
-    """YAML reads some names of states as truth values or numbers."""
+def _state_name(state: Any) -> str:
+    """Return a state's name as text, since YAML reads some as truth values or numbers."""
     return str(state).lower() if isinstance(state, bool) else str(state)

@@ -19,7 +19,7 @@ _DIFFERENCE = 1e-6
 
 @dataclass
 class Posteriors:
-    """Points are arrays [parameter, point], with the parameters in the order of `names`."""
+    """The posteriors at one time. Points are arrays [parameter, point], ordered as `names`."""
 
     inference: Inference
     events: Events
@@ -27,35 +27,37 @@ class Posteriors:
     time: float
 
     def probabilities(self, points: Array) -> Probabilities:
+        """Return each event's probability at each point."""
         values = dict(zip(self.names, points[:, None, None], strict=True))
         found = self.events.probabilities(values, floats([[self.time]]))
         shape = (len(found.true), points.shape[1])
         return Probabilities(*(np.broadcast_to(x[:, 0, 0], shape) for x in found))
 
     def at(self, points: Array) -> Array:
+        """Return the posteriors as [state, point]."""
         return self.inference.posteriors(self.probabilities(points))
 
     def ranges(
         self, lower: Array, upper: Array, levels: int, corner_limit: int
     ) -> tuple[Array, Array, Bounds]:
-        """The least and the greatest [state, box], and how they were found."""
-        curved = self._curved
+        """Return the least and the greatest posteriors [state, box], and how they were found."""
+        curved = self._may_turn
         varies = np.any(lower != upper, axis=1)
         free = np.array([i for i in sorted(curved) if varies[i]], dtype=np.intp)
         boxes = Boxes(lower, upper, free, np.array([curved[i] for i in free], dtype=bool))
         cells, states = self.inference.cells, self.inference.states
         affordable = max(_MOST_CORNER_WORK // cells, _CORNERS_LIKE_A_SEARCH * states)
         if 2**free.size > min(corner_limit, affordable):
-            return (*self._searched(boxes, levels), "searched")
+            return (*self._search_ranges(boxes, levels), "searched")
         least, most = at_corners(self.at, boxes, states)
         if not boxes.curved.any():
             return least, most, "exact"
-        low, high = self._searched(boxes, levels)
+        low, high = self._search_ranges(boxes, levels)
         return np.fmin(least, low), np.fmax(most, high), "searched"
 
     @cached_property
-    def _curved(self) -> dict[int, bool]:
-        """For each parameter that matters, whether its ends may miss a posterior's extremes.
+    def _may_turn(self) -> dict[int, bool]:
+        """Return for each parameter that matters whether a posterior may turn between its ends.
 
         A posterior is a ratio of two linear functions of any one table. So it is monotone in an
         input that stands in that table alone, unless scaling its row makes the table nonlinear.
@@ -77,7 +79,8 @@ class Posteriors:
                 curved[index[name]] = index[name] in curved or len(places[event]) > 1 or unknown
         return curved
 
-    def _searched(self, boxes: Boxes, levels: int) -> Ends:
+    def _search_ranges(self, boxes: Boxes, levels: int) -> Ends:
+        """Return the least and the greatest posteriors [state, box] that a search finds."""
         inference = self.inference
         if inference.cells * inference.states > _MOST_SEARCH_WORK:
             cause = f"{inference.states:,} states are too many to search on a network of this size"
@@ -92,6 +95,7 @@ class Posteriors:
         return 1 / (1 + np.exp(-least)), 1 / (1 + np.exp(-most))
 
     def _log_odds(self, points: Array, states: Indices) -> Ends:
+        """Return one state's log odds at each point, and their derivatives by the parameters."""
         values, by_event = self.inference.log_odds(self.probabilities(points), states)
         index = {name: i for i, name in enumerate(self.names)}
         slopes = np.zeros(points.shape)
@@ -103,7 +107,7 @@ class Posteriors:
         return values, slopes
 
     def _derivative(self, event: int, name: str, points: Array, index: dict[str, int]) -> Array:
-        """Of a component's probability of failure by one parameter, as a finite difference."""
+        """Return the derivative of a component's probability of failure by one parameter."""
         component, time = self.events.components[event], floats([[self.time]])
         values = {x: points[index[x], None, None] for x in component.parameters.values()}
         step = np.where(values[name] == 0, 1e-100, -_DIFFERENCE * values[name])

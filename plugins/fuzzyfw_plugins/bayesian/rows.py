@@ -39,7 +39,9 @@ def require_sum_of_one(total: float, size: int, node: str, given: str = "") -> N
 
 
 def require_probabilities(numbers: Sequence[float], node: str, given: str = "") -> None:
-    for number in (x for x in numbers if not 0 <= x <= 1 + _EXACT):
+    """Raise InputError if a number lies outside [0, 1]."""
+    number = next((x for x in numbers if not 0 <= x <= 1 + _EXACT), None)
+    if number is not None:
         cause = f"'{node}'{given} has a probability of {number:.6g}"
         raise InputError(cause, "A probability lies between 0 and 1.")
 
@@ -54,7 +56,7 @@ class TableReader:
     def add(
         self, child: int, parents: Sequence[str], rows: Sequence[Any], at: Callable[[int], KeyPath]
     ) -> None:
-        """`at` tells where under `model` each row stands."""
+        """Add the table of `child`. `at` returns where under `model` each row stands."""
         nodes = [self._network.nodes[parent] for parent in parents]
         variables = (*(node.variable for node in nodes), child)
         shape = self._network.reserve(variables)
@@ -67,11 +69,11 @@ class TableReader:
         is_root = variables == (self._network.nodes[self._node].variable,)
         cells, fuzzy = np.zeros((len(rows), shape[-1])), []
         for index, row in enumerate(rows):
-            if is_root and (overridden := self._overridden(row, at(index))):
+            if is_root and (overridden := self._row_with_overrides(row, at(index))):
                 fuzzy.append(overridden)
             elif _is_plain(row, shape[-1]):  # a file may hold 100,000 such rows
                 cells[index] = row
-            elif isinstance(found := self._row(row, index, given(index), at(index)), FuzzyRow):
+            elif isinstance(found := self._read_row(row, index, given(index), at(index)), FuzzyRow):
                 fuzzy.append(found)
             else:
                 cells[index] = found
@@ -79,7 +81,8 @@ class TableReader:
         cells /= np.where(totals > 0, totals, 1.0)
         self._network.add(ProbabilityTable(variables, cells.reshape(shape), fuzzy, self._node))
 
-    def _row(self, written: Any, index: int, given: str, at: KeyPath) -> FuzzyRow | Array:
+    def _read_row(self, written: Any, index: int, given: str, at: KeyPath) -> FuzzyRow | Array:
+        """Return a row's numbers or, if it holds inputs, the row that is filled from them."""
         listed, size = isinstance(written, list), len(self._states)
         row = [*written] if listed else [written]
         rests = [i for i, cell in enumerate(row) if self._is_rest(cell)]
@@ -109,13 +112,16 @@ class TableReader:
             raise InputError(cause, f"Write one as `{REST}`.", at=at)
         return FuzzyRow(index, columns, events, cells, cells / total, given)
 
-    def _overridden(self, written: Any, at: KeyPath) -> FuzzyRow | None:
-        """An input called `ROOT=STATE` replaces that cell. The other cells keep their ratios."""
+    def _row_with_overrides(self, written: Any, at: KeyPath) -> FuzzyRow | None:
+        """Return the root's row with the inputs called `ROOT=STATE` in it, or None if none is.
+
+        The other cells keep their ratios.
+        """
         names = [f"{self._node}={state}" for state in self._states]
         columns = [i for i, name in enumerate(names) if name in self._context.inputs]
         if not columns:
             return None
-        cells = self._row(written, 0, "", at)
+        cells = self._read_row(written, 0, "", at)
         if isinstance(cells, FuzzyRow):
             return None
         cells[columns] = 0.0
@@ -128,15 +134,18 @@ class TableReader:
         return FuzzyRow(0, columns, events, 0 * cells, cells / cells.sum(), has_rest=True)
 
     def _is_rest(self, cell: Any) -> bool:
+        """Return whether the cell takes what the others leave."""
         return cell is None or (cell == REST and REST not in self._context.inputs)
 
     def _number(self, cell: Any) -> float | None:
+        """Return the plain number in a cell, or None if it holds an input."""
         if isinstance(cell, str):
             return None if cell in self._context.inputs else parse_number(cell)
         plain = isinstance(cell, int | float) and not isinstance(cell, bool)
         return float(min(max(cell, -1e300), 1e300)) if plain else None
 
     def _event(self, written: Any, state: int, given: str, at: KeyPath) -> int:
+        """Return the event for the input in a cell, marked with what the state's name tells."""
         name = f"{self._node}={self._states[state]}{given}"
         context = self._context
         source = context.component(written, name, at=at) or context.parameter(written, name, at=at)
@@ -153,6 +162,7 @@ class TableReader:
 
 
 def _is_plain(row: Any, size: int) -> bool:
+    """Return whether the row is a list of floats that sums to 1, and so needs no more reading."""
     return (
         type(row) is list
         and len(row) == size

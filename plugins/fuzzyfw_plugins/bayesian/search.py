@@ -20,10 +20,10 @@ _SUMMITS_KEPT = 4
 
 @dataclass
 class Boxes:
-    """`lower` and `upper` are [parameter, box]. A spot is a point as shares of its box's sides.
+    """Boxes of parameters, whose `lower` and `upper` corners are [parameter, box].
 
-    `free` are the parameters that vary. `curved` tells for each of them whether a posterior may
-    turn between its ends.
+    A spot is a point given as shares of its box's sides. `free` are the parameters that vary.
+    `curved` tells for each of them whether a posterior may turn between its ends.
     """
 
     lower: Array
@@ -32,18 +32,20 @@ class Boxes:
     curved: NDArray[np.bool_]
 
     def points(self, boxes: Indices, spots: Array) -> Array:
+        """Return the point [parameter, point] at each spot of these boxes."""
         points = self.lower[:, boxes]
         low, high = points[self.free], self.upper[np.ix_(self.free, boxes)]
         points[self.free] = np.clip(low * (1 - spots) + high * spots, low, high)
         return points
 
     def widths(self, boxes: Indices) -> Array:
+        """Return the width of each free parameter in these boxes."""
         some = np.ix_(self.free, boxes)
         return self.upper[some] - self.lower[some]
 
 
 def at_corners(posteriors: Callable[[Array], Array], boxes: Boxes, states: int) -> Ends:
-    """The least and the greatest [state, box], passing over corners that give no answer."""
+    """Return the least and the greatest [state, box] over the corners that give an answer."""
     corners, count = 2**boxes.free.size, boxes.lower.shape[1]
     least, most = np.full((2, states, count), np.nan)
     at_once = 2 ** max(0, int(np.log2(_NUMBERS_AT_ONCE / (len(boxes.lower) + states))))
@@ -68,7 +70,7 @@ class Climber:
         self._log_odds, self._boxes = log_odds, boxes
 
     def extremes(self, states: Indices, levels: int) -> Ends:
-        """The least and the greatest log odds [state, box]. Each case has `levels` boxes.
+        """Return the least and the greatest log odds [state, box]. Each case has `levels` boxes.
 
         The widest box of a case is climbed from several starts. Its other boxes start from the
         best few of the summits found there.
@@ -90,13 +92,16 @@ class Climber:
         for first in range(0, tasks.shape[1], at_once):
             progress("searching the posteriors", first, tasks.shape[1])
             goal, case = tasks[:, first : first + at_once]
-            found = self._of_cases(goals[:, goal], widest[case], starts, levels)
+            found = self._climb_cases(goals[:, goal], widest[case], starts, levels)
             heights.reshape(len(heights), -1, levels)[goal, case] = found
         progress("searching the posteriors", tasks.shape[1], tasks.shape[1])
         return -heights[: states.size], heights[states.size :]
 
-    def _of_cases(self, goals: Indices, widest: Indices, starts: Array, levels: int) -> Array:
-        """The greatest height [task, level]. A goal is a state, and 1 to raise it or -1."""
+    def _climb_cases(self, goals: Indices, widest: Indices, starts: Array, levels: int) -> Array:
+        """Return the greatest signed log odds [task, level].
+
+        A goal is a state, with 1 to raise its odds or -1 to lower them.
+        """
         task, start = np.indices((widest.size, len(starts))).reshape(2, -1)
         heights, spots = self._climb(goals[:, task], widest[task], starts[start].T)
         heights = np.where(np.isnan(heights), -np.inf, heights).reshape(widest.size, -1)
@@ -114,12 +119,13 @@ class Climber:
         return best
 
     def _climb(self, goals: Indices, boxes: Indices, spots: Array) -> Ends:
-        """Move all promising parameters at once or, if that fails, only the most promising.
+        """Return the signed log odds at the local maximum reached from each spot, and its spot.
 
-        A step crosses the whole side. It is halved only for a curved parameter that overshoots.
+        Each step moves all promising parameters at once or, if that fails, only the most promising.
+        A step crosses the whole side, and is halved only for a curved parameter that overshoots.
         """
         spots, curved = spots.astype(float), self._boxes.curved[:, None]
-        heights, slopes = self._measure(goals, boxes, spots)
+        heights, slopes = self._signed_log_odds(goals, boxes, spots)
         steps, alone = np.ones(spots.shape), np.zeros(boxes.size, dtype=bool)
         active: Indices = np.arange(boxes.size)
         for _ in range(_MOST_STEPS):
@@ -134,7 +140,7 @@ class Climber:
             leading = np.arange(len(gains))[:, None] == gains.argmax(axis=0)
             moved = np.where(alone[active], leading, gains > _NEGLIGIBLE)
             trial = np.where(moved, target, here)
-            height, new_slope = self._measure(goals[:, active], boxes[active], trial)
+            height, new_slope = self._signed_log_odds(goals[:, active], boxes[active], trial)
             better = height > heights[active]
             overshot = moved & curved & (new_slope * slope < 0)
             stuck = moved & ~better & (moved.sum(axis=0) == 1)
@@ -146,8 +152,8 @@ class Climber:
             heights[won] = height[better]
         return heights, spots
 
-    def _measure(self, goals: Indices, boxes: Indices, spots: Array) -> Ends:
-        """The signed log odds, and their derivatives by the spot."""
+    def _signed_log_odds(self, goals: Indices, boxes: Indices, spots: Array) -> Ends:
+        """Return the signed log odds, and their derivatives by the spot."""
         states, signs = goals
         values, slopes = self._log_odds(self._boxes.points(boxes, spots), states)
         by_spot = signs * slopes[self._boxes.free] * self._boxes.widths(boxes)

@@ -36,6 +36,8 @@ _MOST_OBSERVATIONS_SIFTED = 30
 
 
 class NetworkSystem(System):
+    """The posterior of each state of the queried nodes, as a function of the inputs."""
+
     def __init__(
         self,
         network: Network,
@@ -50,7 +52,8 @@ class NetworkSystem(System):
         domains: dict[str, Domain] = {}
         for event, name, domain, _ in events.uses:
             own = domain if event in network.failures or event in events.components else _CELL
-            own &= _WORKS if event in network.successes else own
+            if event in network.successes:
+                own &= _WORKS
             domains[name] = domains.get(name, own) & own
         self.parameters = domains
         self._states = {
@@ -69,7 +72,7 @@ class NetworkSystem(System):
     def evaluate(self, values: Point) -> dict[str, Array]:
         shape, (points,) = self._points(values)
         with np.errstate(all="ignore"):
-            return self._named([x.at(points) for x in self._by_time], shape)
+            return self._by_output([x.at(points) for x in self._by_time], shape)
 
     def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
         shape, (low, high) = self._points(lower, upper)
@@ -77,7 +80,7 @@ class NetworkSystem(System):
         with np.errstate(all="ignore"):
             ranges = [x.ranges(low, high, shape[-1], self._corner_limit) for x in self._by_time]
         lows, highs, bounds = zip(*ranges, strict=True)
-        least, most = self._named(lows, shape), self._named(highs, shape)
+        least, most = self._by_output(lows, shape), self._by_output(highs, shape)
         return {name: Extremes(least[name], most[name], bounds[0]) for name in least}
 
     def explain(self, values: Point) -> None:
@@ -102,7 +105,10 @@ class NetworkSystem(System):
     def ranking(
         self, outputs: Mapping[str, Output], parameters: Mapping[str, FuzzyParameter]
     ) -> Ranking | None:
-        """Each cause is a node's yes or, if it has none, the state that gains most."""
+        """Return the causes of what was observed, the most probable first, or None.
+
+        Each cause is a node's yes or, if it has none, the state whose probability rises most.
+        """
         nodes = self._network.nodes
         causes = [name for name in self._query if name not in self._observed]
         if not self._observed or not causes:
@@ -121,7 +127,9 @@ class NetworkSystem(System):
             rows.append((names[i], float(priors[own][i]), float(posteriors[i]), float(ratios[i])))
         order, *cells = zip(*sorted(rows, key=lambda row: -outputs[row[0]].value), strict=True)
         columns = dict(zip(("prior", "posterior", "ratio"), cells, strict=True))
-        return Ranking(f"Causes, given {self._seen(self._observed)}", "cause", order, columns)
+        return Ranking(
+            f"Causes, given {self._listed_observations(self._observed)}", "cause", order, columns
+        )
 
     def drawing(self) -> Drawing:
         nodes = self._network.nodes
@@ -132,7 +140,7 @@ class NetworkSystem(System):
         return Drawing(captions, links, "causal", tuple(self._observed))
 
     def _points(self, *ends: Point) -> tuple[tuple[int, ...], list[Array]]:
-        """The shape (cases, 1, points), and each end as [parameter, point]."""
+        """Return the shape (cases, 1, points), and each end as [parameter, point]."""
         shapes = {np.shape(end[name]) for end in ends for name in self.parameters}
         shape = np.broadcast_shapes((1, 1, 1), *shapes)
         points = np.empty((len(ends), len(self.parameters), *shape))
@@ -141,22 +149,25 @@ class NetworkSystem(System):
                 row[...] = end[name]
         return shape, list(points.reshape(*points.shape[:2], int(np.prod(shape))))
 
-    def _named(self, by_time: Sequence[Array], shape: tuple[int, ...]) -> dict[str, Array]:
+    def _by_output(self, by_time: Sequence[Array], shape: tuple[int, ...]) -> dict[str, Array]:
+        """Return the outputs by name, from the array [state, point] of each time."""
         found = np.concatenate([x.reshape(-1, *shape) for x in by_time], axis=2)
         return dict(zip(self._outputs, found, strict=True))
 
-    def _seen(self, observed: Mapping[str, int]) -> str:
+    def _listed_observations(self, observed: Mapping[str, int]) -> str:
+        """Return the observations as text for a message."""
         nodes = self._network.nodes
         return listing(f"{name}={nodes[name].states[state]}" for name, state in observed.items())
 
     def _any_point(self) -> Probabilities:
-        """Probabilities between 0 and 1 that every row has room for."""
+        """Return probabilities strictly between 0 and 1 that fit in every row."""
         rows = [row for table in self._network.tables.values() for row in table.fuzzy]
         rooms = ((1 - row.has_rest * row.numbers.sum()) / len(row.events) for row in rows)
         some = np.full((len(self._network.sources), 1), max(0.0, min(rooms, default=1.0)) / 2)
         return Probabilities(some, 1 - some)
 
     def _require_steady_states(self) -> None:
+        """Raise InputError for a lifetime that cannot be read without times."""
         for table in self._network.tables.values():
             events = (event for row in table.fuzzy for event in row.events)
             components = filter(None, map(self._events.components.get, events))
@@ -165,7 +176,7 @@ class NetworkSystem(System):
                 raise InputError(cause, "Add `times`, such as `times: [1000]`.")
 
     def _require_possible(self, events: Probabilities) -> None:
-        """Name as few observations as conflict."""
+        """Raise InputError, naming as few as conflict, if the observations cannot happen."""
         inference = self._by_time[0].inference
         if inference.possible(events):
             return
@@ -176,12 +187,12 @@ class NetworkSystem(System):
             if others and not Inference(self._network, others, []).possible(events):
                 conflict = others
         together = " together" if len(conflict) > 1 else ""
-        cause = f"{self._seen(conflict)} cannot happen{together}{where}"
+        cause = f"{self._listed_observations(conflict)} cannot happen{together}{where}"
         hint = "Check the observations, and the gates and the zeros in the tables above them."
         raise InputError(cause, hint, at=("model", "observed"))
 
     def _require_room(self, lower: Point, upper: Point) -> None:
-        """A row's inputs may take any values in their cuts, so their highest must fit in it."""
+        """Raise InputError if the highest values of a row's inputs sum to more than it can hold."""
         rows = [
             (table.node, row)
             for table in self._network.tables.values()

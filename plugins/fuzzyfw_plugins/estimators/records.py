@@ -8,6 +8,8 @@ from fuzzyfw.plugin import Array, Ends, Estimator, FieldRecord, PassFail, Values
 
 
 class _BetaQuantiles(Estimator):
+    """An interval of beta quantiles. `_lower_prior` is added to the counts for the lower end."""
+
     takes = (PassFail,)
     _lower_prior: tuple[float, float]
 
@@ -50,11 +52,13 @@ class Jeffreys(_BetaQuantiles):
 
 
 class _NormalApproximation(Estimator):
+    """An interval whose ends follow from the normal score z of each tail."""
+
     takes = (PassFail,)
 
     @abstractmethod
     def _end(self, x: Values, n: int, z: Array) -> Values:
-        """The lower end for a negative z, and the upper end for a positive one."""
+        """Return the lower end for a negative z, and the upper end for a positive one."""
 
     def interval(self, evidence: PassFail, below: Values, above: Values) -> Ends:
         from scipy.special import ndtri
@@ -113,6 +117,7 @@ class Wald(_NormalApproximation):
 
 
 def _wald_end(p: Values, n: Values, z: Array) -> Array:
+    """Return the proportion moved by z of its standard errors."""
     return floats(p + z * np.sqrt(p * (1 - p) / n))
 
 

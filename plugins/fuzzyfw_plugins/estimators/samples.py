@@ -30,7 +30,7 @@ class StudentT(Estimator):
         tails = (
             np.where(tail > 0, stdtrit(evidence.n - 1, tail), -np.inf) for tail in (below, above)
         )
-        return _about_mean(evidence, *tails)
+        return _interval_around_mean(evidence, *tails)
 
 
 class Normal(Estimator):
@@ -48,10 +48,11 @@ class Normal(Estimator):
     def interval(self, evidence: Sample, below: Values, above: Values) -> Ends:
         from scipy.special import ndtri
 
-        return _about_mean(evidence, ndtri(below), ndtri(above))
+        return _interval_around_mean(evidence, ndtri(below), ndtri(above))
 
 
-def _about_mean(sample: Sample, below: Values, above: Values) -> Ends:
+def _interval_around_mean(sample: Sample, below: Values, above: Values) -> Ends:
+    """Return the ends that lie so many standard errors from the mean. Both scores are negative."""
     error = sample.sd / np.sqrt(sample.n)
     return (
         sample.mean + np.where(error > 0, below * error, 0.0),
@@ -80,7 +81,7 @@ class Bootstrap(Estimator):
     def interval(self, evidence: Sample, below: Values, above: Values) -> Ends:
         from scipy.special import ndtr, ndtri
 
-        means, bias, acceleration = _resampled(evidence, self.resamples, self.seed)
+        means, bias, acceleration = _resample_means(evidence, self.resamples, self.seed)
 
         def end(z: Values) -> Array:
             shifted = bias + np.clip(z, -38, 38)
@@ -94,8 +95,8 @@ class Bootstrap(Estimator):
 
 
 @lru_cache(maxsize=16)
-def _resampled(sample: Sample, resamples: int, seed: int) -> tuple[Array, Array, Array]:
-    """A row for each sample of a batch: sorted resampled means less the mean, z₀ and a."""
+def _resample_means(sample: Sample, resamples: int, seed: int) -> tuple[Array, Array, Array]:
+    """Return the sorted resampled means less the mean, z₀ and a, with a row for each sample."""
     from scipy.special import ndtri
 
     deviations = floats(sample.values).reshape(-1, sample.n) - np.reshape(sample.mean, (-1, 1))
@@ -118,6 +119,7 @@ def _resampled(sample: Sample, resamples: int, seed: int) -> tuple[Array, Array,
 
 
 def _quantiles(rising: Array, levels: Array) -> Array:
+    """Return the quantiles of each sorted row, by linear interpolation."""
     position = levels * (rising.shape[1] - 1)
     before = np.minimum(position.astype(int), rising.shape[1] - 2)
     low, high = (np.take_along_axis(rising, index, axis=1) for index in (before, before + 1))
