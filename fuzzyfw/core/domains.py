@@ -92,6 +92,7 @@ class _SeveralMeanings(Domain):
 
     @property
     def _meanings(self) -> frozenset[Meaning]:
+        """Return all the meanings that the parameter has."""
         return self.all_meanings
 
 

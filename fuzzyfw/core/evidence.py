@@ -205,6 +205,7 @@ class _SeededSamples(Sample):
     seeds: Any = None
 
     def select(self, trials: Any) -> Sample:
+        """Return the chosen trials as a Sample, with their measurements drawn from the seeds."""
         chosen: Any = Evidence.select(self, trials)
         # The pattern of a normal sample is independent of its mean and its deviation.
         generators = (np.random.default_rng(int(seed)) for seed in np.ravel(chosen.seeds))
@@ -335,6 +336,7 @@ def _special_quantiles(function: str, levels: Array, *parameters: Values) -> Arr
 
 @lru_cache(maxsize=8192)
 def _remembered_quantiles(function: str, levels: bytes, *parameters: float) -> Array:
+    """Return a scipy.special function at `levels`, given as bytes so that they can be cached."""
     from scipy import special
 
     return floats(getattr(special, function)(*parameters, np.frombuffer(levels)))

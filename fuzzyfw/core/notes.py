@@ -31,7 +31,7 @@ class Notes:
     _by_title: dict[str, list[Table]] = field(default_factory=dict, repr=False, compare=False)
 
     def repeat(self, subject: str = "") -> None:
-        """Say it all again to whoever listens now, as being about `subject`."""
+        """Give each warning and table again in the current context, with `subject` before it."""
         prefix = f"{subject}: " if subject else ""
         for message in self.warnings:
             warn(prefix + message)
@@ -75,7 +75,7 @@ def show(title: str, columns: Sequence[str], rows: Sequence[Sequence[Cell]]) -> 
 
 
 def progress(task: str, done: float, total: float | None = None) -> None:
-    """Tell how far long work has come.
+    """Report how far long work has come, for a progress bar.
 
     Parameters
     ----------
@@ -98,14 +98,16 @@ def repeat_about(subjects: Mapping[str, Notes]) -> None:
         if notes.tables:
             Notes(tables=notes.tables).repeat(subject)
     for message, names in sharing.items():
-        cut_short = len(names) > MOST_NAMES_LISTED
-        warn(f"{listing(names)}: {message}" + " (--explain lists them all)" * cut_short)
-        if cut_short:
+        if len(names) <= MOST_NAMES_LISTED:
+            warn(f"{listing(names)}: {message}")
+        else:
+            warn(f"{listing(names)}: {message} (--explain lists them all)")
             show(f"Where {message}", ("input",), [[name] for name in names])
 
 
 @contextmanager
 def taking_notes() -> Iterator[Notes]:
+    """Within a `with` block, collect warnings and tables in the Notes that this yields."""
     notes = Notes()
     token = _notes.set(notes)
     try:
@@ -116,6 +118,7 @@ def taking_notes() -> Iterator[Notes]:
 
 @contextmanager
 def following_progress(listener: ProgressListener | None) -> Iterator[None]:
+    """Within a `with` block, send each report of progress to `listener`."""
     token = _listener.set(listener)
     try:
         yield

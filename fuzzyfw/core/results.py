@@ -127,6 +127,8 @@ class Importance:
 
 @dataclass(frozen=True)
 class CutSet:
+    """One minimal cut set: events whose joint failure fails the system."""
+
     events: tuple[str, ...]
     probability: float
 

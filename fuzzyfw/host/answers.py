@@ -21,7 +21,7 @@ _LEVELS_TRIED = np.linspace(0, 1, 17)
 
 
 def checked_number(method: Method, make: Callable[[], object]) -> FuzzyNumber:
-    """The result of a shape or an aggregator, checked to be a valid fuzzy number."""
+    """Return the fuzzy number that `make()` gives, or raise PluginError if it is not valid."""
     with blaming(method):
         number = make()
         if not isinstance(number, FuzzyNumber) or not isinstance(number.cuts, AlphaCuts):
@@ -30,10 +30,10 @@ def checked_number(method: Method, make: Callable[[], object]) -> FuzzyNumber:
             levels: ArrayLike = shared_levels([cuts]) if cuts.knots else (0.0, cuts.height)
             if not cuts.straight:
                 levels = np.union1d(levels, _LEVELS_TRIED * cuts.height)
-            if not _nested(cuts, levels):
+            if not _are_nested(cuts, levels):
                 raise fault_of(method, "returned cuts that are not nested intervals")
         warn_if_layers_cross(number, f"the number that the {method.kind} '{method.name}' gave")
-    return FuzzyNumber(*(_blamed_on(method, cuts) for cuts in number.layers))
+    return FuzzyNumber(*(_with_errors_blamed_on(method, cuts) for cuts in number.layers))
 
 
 def warn_if_layers_cross(number: FuzzyNumber, subject: str) -> None:
@@ -53,8 +53,11 @@ def warn_if_layers_cross(number: FuzzyNumber, subject: str) -> None:
 
 
 def checked_output(evaluator: Method, cuts: AlphaCuts, batch: tuple[int, ...]) -> AlphaCuts:
-    """An output may be infinite or have no answer, so only its ends' order is checked."""
-    cuts = _blamed_on(evaluator, cuts)
+    """Return an evaluator's cuts, after checking their shape and the order of their ends.
+
+    An output may be infinite or have no answer, so its values are not checked.
+    """
+    cuts = _with_errors_blamed_on(evaluator, cuts)
     lower, upper = cuts.support
     if lower.shape[-1:] not in ((), (1,), batch[-1:]) or lower.ndim > len(batch):
         cause = f"returned cuts of the shape {lower.shape}, not (cases, times) = {batch}"
@@ -65,6 +68,7 @@ def checked_output(evaluator: Method, cuts: AlphaCuts, batch: tuple[int, ...]) -
 
 
 def checked_system(method: Method, made: object) -> System:
+    """Return what a method made, or raise PluginError unless it is a System with Domains."""
     if not isinstance(made, System):
         raise fault_of(method, f"returned {made!r:.60}, not a System")
     domains = getattr(made, "parameters", None)
@@ -73,15 +77,19 @@ def checked_system(method: Method, made: object) -> System:
     return made
 
 
-def _nested(cuts: AlphaCuts, levels: ArrayLike) -> bool:
+def _are_nested(cuts: AlphaCuts, levels: ArrayLike) -> bool:
+    """Return whether each cut at these levels lies inside those below it, up to round-off."""
     lower, upper = cuts.at(levels)
     outline = np.concatenate([lower, upper[..., ::-1]], axis=-1)
     slack = 1e-9 * np.abs(outline).max(axis=-1, keepdims=True)
     return bool((outline[..., 1:] >= outline[..., :-1] - slack).all())
 
 
-def _blamed_on(method: Method, cuts: AlphaCuts) -> AlphaCuts:
-    """Alpha-cuts are computed on demand, so a later error must still name their method."""
+def _with_errors_blamed_on(method: Method, cuts: AlphaCuts) -> AlphaCuts:
+    """Return the cuts, wrapped so that an error in computing them later names their method.
+
+    A height or `bounds` that is not valid raises PluginError at once.
+    """
     if not 0 < cuts.height <= 1:
         raise fault_of(method, f"returned cuts of height {cuts.height}, which is not in (0, 1]")
     if cuts.bounds not in get_args(Bounds):
@@ -90,6 +98,7 @@ def _blamed_on(method: Method, cuts: AlphaCuts) -> AlphaCuts:
         return cuts
 
     def ends(alpha: Array) -> Ends:
+        """Return the ends at these levels, and name the method in any unexpected error."""
         with blaming(method):
             return cuts.at(alpha)
 

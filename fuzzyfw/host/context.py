@@ -53,6 +53,7 @@ class Context(ABC):
         domains: dict[str, Domain] = {}
 
         def declare(written: Any, domain: Domain, name: str, *at: str | int) -> str:
+            """Return the parameter's name for a written input, and note its domain."""
             name = self.parameter(written, name, at=at)
             domains[name] = domains.get(name, domain) & domain
             return name

@@ -18,40 +18,52 @@ class Hooks(Protocol):
     """The specification, for pluggy, of the functions that a plugin may define."""
 
     @_hookspec
-    def fuzzyfw_shapes(self) -> Iterable[type[kinds.Shape]]: ...
+    def fuzzyfw_shapes(self) -> Iterable[type[kinds.Shape]]:
+        """Return the plugin's Shape classes."""
 
     @_hookspec
-    def fuzzyfw_defuzzifiers(self) -> Iterable[type[defuzzifiers.Defuzzifier]]: ...
+    def fuzzyfw_defuzzifiers(self) -> Iterable[type[defuzzifiers.Defuzzifier]]:
+        """Return the plugin's Defuzzifier classes."""
 
     @_hookspec
-    def fuzzyfw_evidence(self) -> Iterable[type[InputForm]]: ...
+    def fuzzyfw_evidence(self) -> Iterable[type[InputForm]]:
+        """Return the plugin's InputForm classes."""
 
     @_hookspec
-    def fuzzyfw_estimators(self) -> Iterable[type[kinds.Estimator]]: ...
+    def fuzzyfw_estimators(self) -> Iterable[type[kinds.Estimator]]:
+        """Return the plugin's Estimator classes."""
 
     @_hookspec
-    def fuzzyfw_evaluators(self) -> Iterable[type[kinds.Evaluator]]: ...
+    def fuzzyfw_evaluators(self) -> Iterable[type[kinds.Evaluator]]:
+        """Return the plugin's Evaluator classes."""
 
     @_hookspec
-    def fuzzyfw_inferences(self) -> Iterable[type[kinds.Inference]]: ...
+    def fuzzyfw_inferences(self) -> Iterable[type[kinds.Inference]]:
+        """Return the plugin's Inference classes."""
 
     @_hookspec
-    def fuzzyfw_aggregators(self) -> Iterable[type[kinds.Aggregator]]: ...
+    def fuzzyfw_aggregators(self) -> Iterable[type[kinds.Aggregator]]:
+        """Return the plugin's Aggregator classes."""
 
     @_hookspec
-    def fuzzyfw_conversions(self) -> Iterable[type[kinds.Conversion]]: ...
+    def fuzzyfw_conversions(self) -> Iterable[type[kinds.Conversion]]:
+        """Return the plugin's Conversion classes."""
 
     @_hookspec
-    def fuzzyfw_lifetimes(self) -> Iterable[type[Lifetime]]: ...
+    def fuzzyfw_lifetimes(self) -> Iterable[type[Lifetime]]:
+        """Return the plugin's Lifetime classes."""
 
     @_hookspec
-    def fuzzyfw_models(self) -> Iterable[type[models.Model]]: ...
+    def fuzzyfw_models(self) -> Iterable[type[models.Model]]:
+        """Return the plugin's Model classes."""
 
     @_hookspec
-    def fuzzyfw_formats(self) -> Iterable[type[models.Format]]: ...
+    def fuzzyfw_formats(self) -> Iterable[type[models.Format]]:
+        """Return the plugin's Format classes."""
 
     @_hookspec
-    def fuzzyfw_assessments(self) -> Iterable[type[Assessment]]: ...
+    def fuzzyfw_assessments(self) -> Iterable[type[Assessment]]:
+        """Return the plugin's Assessment classes."""
 
 
 HOOK_OF_KIND = {kind: f"fuzzyfw_{kinds.plural(kind)}" for kind in kinds.KINDS}

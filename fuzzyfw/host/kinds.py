@@ -30,7 +30,7 @@ class Shape(Method, ABC):
 
     @abstractmethod
     def from_estimate(self, estimate: Estimate) -> FuzzyNumber:
-        """Build the fuzzy number of an interval.
+        """Return the fuzzy number for an interval and its best estimate.
 
         Parameters
         ----------
@@ -50,7 +50,7 @@ class Shape(Method, ABC):
                 raise InputError(cause, "List them from the lowest to the highest.")
 
     def from_points(self, points: Sequence[float]) -> FuzzyNumber:
-        """Build the number written as `{NAME: points}`. By default three points are an estimate.
+        """Return the number written as `{NAME: points}`. By default three points are an estimate.
 
         Parameters
         ----------
@@ -81,7 +81,7 @@ class Estimator(Method, ABC):
     takes: ClassVar[tuple[type[Evidence], ...]]
 
     def accepts(self, evidence: Evidence) -> bool:
-        """Whether it applies to this evidence; by default, by `takes`."""
+        """Return whether it applies to this evidence: by default, whether `takes` has its type."""
         return isinstance(evidence, self.takes)
 
     def estimate(self, evidence: Any) -> Values:
@@ -90,7 +90,7 @@ class Estimator(Method, ABC):
 
     @abstractmethod
     def interval(self, evidence: Any, below: Values, above: Values) -> tuple[Values, Values]:
-        """Find a confidence interval.
+        """Return the lower and the upper end of a confidence interval.
 
         Parameters
         ----------
@@ -115,15 +115,15 @@ class Evaluator(Method):
     """False if it reads each parameter's evidence itself, in place of the estimator's interval."""
 
     def accepts(self, system: System) -> bool:
-        """Whether it applies to this system."""
+        """Return whether it applies to this system."""
         return True
 
     def prepare(self, system: System) -> System:
-        """The crisp function to use. Called once, however many inputs and times follow."""
+        """Return the system to evaluate. It is called once, however many inputs follow."""
         return system
 
     def propagate(self, system: System, inputs: Mapping[str, AlphaCuts]) -> Mapping[str, AlphaCuts]:
-        """Carry one layer of the fuzzy numbers through the system.
+        """Return each output's alpha-cuts, for one layer of the fuzzy inputs.
 
         Parameters
         ----------
@@ -142,7 +142,10 @@ class Evaluator(Method):
     def propagate_parameters(
         self, system: System, parameters: Mapping[str, FuzzyParameter]
     ) -> Mapping[str, FuzzyNumber]:
-        """`propagate` for each layer. Override it to see the evidence behind each parameter."""
+        """Return each output's fuzzy number, by default from `propagate` on each layer.
+
+        Override it to see the evidence behind each parameter.
+        """
         numbers = [parameter.number for parameter in parameters.values()]
         layers = []
         for cuts in layer_by_layer(numbers):
@@ -155,7 +158,7 @@ class Evaluator(Method):
         return {name: FuzzyNumber(*(layer[name] for layer in layers)) for name in layers[0]}
 
     def for_calibration(self, seed: int) -> "Evaluator":
-        """The evaluator for a block of simulated trials. One that samples may draw fewer points."""
+        """Return the evaluator for a block of simulated trials, which may draw fewer samples."""
         return self
 
 
@@ -165,12 +168,12 @@ class Inference(Method, ABC):
     kind = "inference"
 
     def accepts(self, system: System) -> bool:
-        """Whether it applies to this system."""
+        """Return whether it applies to this system."""
         return True
 
     @abstractmethod
     def prepare(self, system: Any, defuzzifier: Defuzzifier) -> System:
-        """Give the system its method of drawing conclusions.
+        """Return the system with this method of drawing conclusions.
 
         Parameters
         ----------
@@ -192,7 +195,7 @@ class Aggregator(Method, ABC):
 
     @abstractmethod
     def pool(self, numbers: Sequence[FuzzyNumber], weights: Sequence[float]) -> FuzzyNumber:
-        """Pool several fuzzy numbers into one.
+        """Return one fuzzy number that pools several.
 
         Parameters
         ----------
@@ -208,7 +211,10 @@ class Aggregator(Method, ABC):
     def pool_estimates(
         self, numbers: Sequence[FuzzyNumber], weights: Sequence[float]
     ) -> FuzzyNumber:
-        """`pool` for `estimates`. Override it if `pool` would depend on the quantity's unit."""
+        """Return the pool of a study's `estimates`, by default from `pool`.
+
+        Override it if `pool` would depend on the quantity's unit.
+        """
         return self.pool(numbers, weights)
 
 
@@ -221,10 +227,10 @@ class Conversion(Method, ABC):
 
     @abstractmethod
     def probability(self, score: Array) -> Array:
-        """The probability for each score. It must only rise, or only fall, as the score grows."""
+        """Return the probability for each score. It must be monotone in the score."""
 
     def _of_values(self, scores: Values) -> Array:
-        """`probability`, with a check of what it returns."""
+        """Return `probability` of the scores, or raise PluginError unless each has one value."""
         with blaming(self), np.errstate(all="ignore"):
             found = floats(self.probability(floats(scores)))
         if found.shape != np.shape(scores) or np.isnan(found).any():
@@ -232,9 +238,10 @@ class Conversion(Method, ABC):
         return found
 
     def __call__(self, scores: FuzzyNumber) -> FuzzyNumber:
-        """The fuzzy probability, by the extension principle."""
+        """Return the fuzzy probability for a fuzzy score, by the extension principle."""
 
         def ends(cut: Ends) -> Ends:
+            """Return the lower and the upper probability for a cut of the score."""
             one, other = map(self._of_values, cut)
             return np.minimum(one, other), np.maximum(one, other)
 

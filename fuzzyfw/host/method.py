@@ -108,7 +108,7 @@ class Method:
         self.__post_init__()
 
     def __post_init__(self) -> None:
-        """Override it to refuse options that do not fit together."""
+        """Check the options together once they are set. Override it to raise InputError."""
 
     def __repr__(self) -> str:
         return f"<{self.kind} {choice_of(self)}>"

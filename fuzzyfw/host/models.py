@@ -21,7 +21,7 @@ class Model(Method, ABC):
 
     @abstractmethod
     def build(self, context: Context) -> System:
-        """Build the system that this model's keys describe.
+        """Return the system that this model's keys describe.
 
         Parameters
         ----------
@@ -35,7 +35,7 @@ class Model(Method, ABC):
 
     @classmethod
     def recognises_sheet(cls, headers: Sequence[str]) -> bool:
-        """Whether a table with these headers describes a model of this kind.
+        """Return whether a table with these headers describes a model of this kind.
 
         It is asked of the first rows of every sheet and CSV file, so it must be quick and strict.
         """
@@ -43,7 +43,7 @@ class Model(Method, ABC):
 
     @classmethod
     def read_sheet(cls, sheet: Sheet) -> Document:
-        """Translate a table that `recognises_sheet` accepted.
+        """Return a study's keys for a table that `recognises_sheet` accepted.
 
         Returns
         -------
@@ -54,7 +54,7 @@ class Model(Method, ABC):
 
     @classmethod
     def write_sheets(cls, study: Mapping[str, Any]) -> Sequence[Table]:
-        """The model's own sheets, for a study that is written as a workbook.
+        """Return the model's own sheets, for a study that is written as a workbook.
 
         Keys of the model that `read_sheet` does not give back go on the sheet Settings.
         """
@@ -62,7 +62,7 @@ class Model(Method, ABC):
 
     @classmethod
     def study_from(cls, source: object) -> Mapping[str, Any] | None:
-        """A study's keys for another library's object that `load` is given; None if not known."""
+        """Return a study's keys for another library's object, or None if it is not known."""
         return None
 
 
@@ -76,7 +76,7 @@ class Format(Method, ABC):
 
     @abstractmethod
     def read(self, files: Sequence[Path], times: Sequence[float]) -> Document:
-        """Translate files into a study's keys.
+        """Return the keys of a study that these files describe.
 
         Parameters
         ----------
@@ -97,5 +97,5 @@ class Format(Method, ABC):
         return self
 
     def write(self, study: Mapping[str, Any]) -> str:
-        """Translate a study's keys into the text of one file."""
+        """Return the text of one file for a study's keys. By default, raise NotApplicable."""
         raise NotApplicable(f"the format '{self.name}' can be read but not written")

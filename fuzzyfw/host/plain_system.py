@@ -39,12 +39,15 @@ class PlainSystem(System):
 
     @property
     def cheap_in_batches(self) -> bool:
+        """Return whether the model declared that batches are cheap."""
         return self._cheap_in_batches
 
     def monotonicity(self, output: str) -> Mapping[str, int]:
+        """Return the direction that the model declared for each parameter of this output."""
         return self._signs.get(output, {})
 
     def evaluate(self, values: Point) -> dict[str, Array]:
+        """Return the function's outputs, each broadcast to the parameters' shape."""
         shape = np.broadcast_shapes((1, 1, 1), *(value.shape for value in values.values()))
         return {
             name: np.broadcast_to(output, np.broadcast_shapes(output.shape, shape))
@@ -52,6 +55,7 @@ class PlainSystem(System):
         }
 
     def _call(self, values: Point, times: Sequence[float]) -> dict[str, Array]:
+        """Return the function's outputs as arrays, for these parameters and times."""
         arguments = {
             key: values[names] if isinstance(names, str) else [values[name] for name in names]
             for key, names in self._arguments.items()

@@ -16,7 +16,10 @@ _TRIALS = 400
 
 
 class EvidenceContract(Contract):
+    """The checks of a form of evidence."""
+
     def choices(self) -> dict[str, Any]:
+        """Return no choice, since a study picks a form of evidence by its keys alone."""
         return {}
 
     @cached_property

@@ -28,7 +28,7 @@ def search_extremes(
     seeds: Mapping[str, Sequence[float]] | None = None,
     trends: Mapping[str, int] | None = None,  # the earlier name of `monotonicity`
 ) -> dict[str, Extremes]:
-    """The least and the greatest of each output, at each time, between `lower` and `upper`.
+    """Return each output's least and greatest value, at each time, between `lower` and `upper`.
 
     Every value given was reached at a point of its box. Where a case's boxes are nested, as
     alpha-cuts are, every point evaluated counts for all the boxes that hold it. A parameter that
@@ -107,12 +107,13 @@ def search_by_output(
 def _select_outputs(
     evaluate: Callable[[Point], Mapping[str, Array]], outputs: Sequence[str], values: Point
 ) -> dict[str, Array]:
+    """Return only these outputs of `evaluate(values)`."""
     found = evaluate(values)
     return {output: found[output] for output in outputs}
 
 
 class _Search:
-    """Minimises the `goals` of the incumbents. A spot is a point as shares of its box's sides."""
+    """Minimises some of the incumbents' `goals`. A spot is a point as shares of a box's sides."""
 
     def __init__(self, best: Incumbents, goals: Indices, samples: int) -> None:
         self.best, self.goals, self.samples = best, goals, samples
@@ -123,6 +124,7 @@ class _Search:
     def run(
         self, landmarks: Mapping[str, Sequence[float]], seeds: Mapping[str, Sequence[float]]
     ) -> None:
+        """Search every box, and leave the best points in the incumbents."""
         best = self.best
         linear = Scale.linear(best.lower, best.upper)
         unmarked = np.array([name not in landmarks for name in best.names])
@@ -141,13 +143,16 @@ class _Search:
                 break
 
     def _survey(self, boxes: Indices, scale: Scale, plan: Survey) -> None:
+        """Evaluate the survey's spots in these boxes, and descend from the promising ones."""
         each = np.repeat(boxes, len(plan.spots))
         costs = self.best.visit(each, scale.points(each, np.tile(plan.spots, (boxes.size, 1))))
         surveyed = costs[:, self.goals].reshape(boxes.size, len(plan.spots), -1)
         least = surveyed.min(axis=1)
         np.minimum.at(self.reached, (boxes[:, None], self.goals), least)
         # A corner that beats the whole survey, with the points just inside it, needs no descent.
-        inside = _beats(least, surveyed[:, : plan.corners].min(axis=1, initial=np.inf), NOISE)
+        inside = _is_clearly_lower(
+            least, surveyed[:, : plan.corners].min(axis=1, initial=np.inf), NOISE
+        )
         rows, columns = np.nonzero(inside)
         starts = [(rows, surveyed.argmin(axis=1)[inside], columns), plan.rivals(surveyed)]
         rows, picks, columns = map(np.concatenate, zip(*starts, strict=True))
@@ -155,6 +160,7 @@ class _Search:
         self._descend(boxes[rows], self.goals[columns], scale, spots, costs, plan.spacing / 2)
 
     def _visit_landmarks(self, landmarks: Mapping[str, Sequence[float]]) -> None:
+        """Evaluate, in each box, combinations of the values at which an output may bend."""
         best = self.best
         marks = [floats(landmarks.get(name, ())) for name in best.names]
         for box in range(len(best.lower)) if any(x.size for x in marks) else ():
@@ -163,6 +169,7 @@ class _Search:
             best.visit(np.full(len(grid), box), grid, np.zeros(len(grid), np.intp))
 
     def _visit_seeds(self, seeds: Mapping[str, Sequence[float]]) -> None:
+        """Evaluate, in each box, the nearest point to each seed."""
         best, count = self.best, max(map(len, seeds.values()), default=0)
         table = floats([seeds.get(name, [np.nan] * count) for name in best.names]).T
         for box in range(len(best.lower)) if count else ():
@@ -172,7 +179,7 @@ class _Search:
             best.visit(np.full(len(points), box), points, np.zeros(len(points), np.intp))
 
     def _visit_neighbours(self) -> None:
-        """Try in each box the nearest point to the best of the boxes around and within it."""
+        """Evaluate, in each box, the nearest point to the best of the boxes around and in it."""
         best, goals = self.best, np.flatnonzero(self.inside)
         own = np.arange(len(best.lower))
         others = np.clip(own + np.array(_NEIGHBOURS)[:, None], best.first, best.last)
@@ -183,10 +190,12 @@ class _Search:
         best.visit(boxes[new], points[new], goals[columns[new]])
 
     def _polish(self, scale: Scale) -> bool:
-        """Descend from each incumbent that its own box's descents did not find, if there is any."""
+        """Descend from each best point that no descent found, and return whether there was any."""
         best = self.best
         best.spread_outward()
-        news = _beats(best.costs[:, self.goals], self.reached[:, self.goals], 1e4 * NOISE)
+        news = _is_clearly_lower(
+            best.costs[:, self.goals], self.reached[:, self.goals], 1e4 * NOISE
+        )
         boxes, columns = np.nonzero(news)
         goals = self.goals[columns]
         self.reached[boxes, goals] = best.costs[boxes, goals]
@@ -198,11 +207,13 @@ class _Search:
     def _descend(
         self, boxes: Indices, goals: Indices, scale: Scale, spots: Array, costs: Array, reach: float
     ) -> None:
+        """Run a local minimisation from each spot, and record the cost that it reaches."""
         self.inside[goals] = True
         at_once = max(1, NUMBERS_AT_ONCE // (4 * (spots.shape[1] + 2) ** 2))
         for some in chunks(boxes.size, at_once):
 
             def cost(tasks: Indices, trials: Array, first: int = some.start) -> Array:
+                """Return the cost of each task's trial spots, as `[task, trial]`."""
                 box, goal = (np.repeat(x[first + tasks], trials.shape[1]) for x in (boxes, goals))
                 points = scale.points(box, trials.reshape(box.size, -1))
                 return self.best.visit(box, points, goal).reshape(tasks.size, -1)
@@ -211,6 +222,7 @@ class _Search:
             np.minimum.at(self.reached, (boxes[some], goals[some]), reached)
 
 
-def _beats(costs: Array, others: Array, margin: float) -> Array:
+def _is_clearly_lower(costs: Array, others: Array, margin: float) -> Array:
+    """Return where `costs` are lower than `others` by more than the relative `margin`."""
     with np.errstate(invalid="ignore", over="ignore"):
         return np.asarray(costs < others - np.nan_to_num(margin * np.abs(costs), posinf=0.0))

@@ -33,7 +33,7 @@ _SIMPLEX_MOVES = np.array([1.0, 2.0, 0.5, -0.5])[:, None]
 
 
 def descend(cost: Cost, spots: Array, costs: Array, reach: float) -> Array:
-    """The costs of the local minima near `spots[task, axis]`. `reach` is the first step."""
+    """Return the costs of the local minima near `spots[task, axis]`. `reach` is the first step."""
     best = _Progress(cost, spots.copy(), costs.copy())
     tasks = np.flatnonzero(np.isfinite(costs))
     reaches = np.full(costs.shape, min(reach, _WIDEST))
@@ -54,7 +54,7 @@ class _Progress(NamedTuple):
     costs: Array
 
     def consider(self, tasks: Indices, trials: Array) -> Array:
-        """The costs of `trials[task, trial, axis]`. A task moves to its best, if that is better."""
+        """Return the costs of `trials[task, trial, axis]`, and move each task to a better one."""
         trials = np.clip(trials, 0, 1)
         tried = self.cost(tasks, trials)
         best, least, now = tried.argmin(axis=1), tried.min(axis=1), self.costs[tasks]
@@ -79,7 +79,7 @@ def _flip_axes(best: _Progress, tasks: Indices) -> None:
 
 
 def _newton_descent(best: _Progress, tasks: Indices, reaches: Array) -> Indices:
-    """Newton steps. Gives the tasks at which no quadratic fits, however small."""
+    """Take Newton steps, and return the tasks that did not settle since no quadratic fits."""
     settled = ~np.isfinite(best.costs)
     for _ in range(_MOST_STEPS):
         tasks = tasks[~settled[tasks] & (reaches[tasks] > _NARROWEST)]
@@ -99,12 +99,14 @@ def _newton_descent(best: _Progress, tasks: Indices, reaches: Array) -> Indices:
 
 
 def _is_corner(spots: Array) -> NDArray[np.bool_]:
+    """Return whether each spot is a corner of the unit cube."""
     return np.asarray(np.all((spots == 0) | (spots == 1), axis=-1))
 
 
 def _next_reach(
     step: Array, distance: Array, by_newton: NDArray[np.bool_], cornered: NDArray[np.bool_]
 ) -> Array:
+    """Return each task's next probing step, from how far and in which way it last moved."""
     after_move = np.where(
         by_newton, np.maximum(distance / 8, step / 64), np.clip(distance, step / 2, step * 2)
     )
@@ -113,7 +115,7 @@ def _next_reach(
 
 
 def _fit_quadratic(best: _Progress, tasks: Indices, step: Array) -> tuple[Array, Array, Array]:
-    """The step to the fitted minimum, its predicted gain, and the greatest change probed."""
+    """Return the step to a fitted quadratic's minimum, its gain, and the greatest change probed."""
     here, now = best.spots[tasks], best.costs[tasks]
     axes = here.shape[1]
     step = step[:, None]
@@ -137,21 +139,21 @@ def _fit_quadratic(best: _Progress, tasks: Indices, step: Array) -> tuple[Array,
         hessian = curvature[:, None] * unit
         hessian[:, first, second] = hessian[:, second, first] = mixed
         curvature, frame = np.linalg.eigh(hessian * free[:, None] * free[:, :, None])
-        along = _newton(np.einsum("tij,ti->tj", frame, slope), curvature)
+        along = _newton_step(np.einsum("tij,ti->tj", frame, slope), curvature)
         leap = np.einsum("tij,tj->ti", frame, along) * free
     else:
-        leap = _newton(slope, curvature)
+        leap = _newton_step(slope, curvature)
     with np.errstate(all="ignore"):
         return leap, np.abs((slope * leap).sum(axis=1)) * size[:, 0], size[:, 0]
 
 
-def _newton(slope: Array, curvature: Array) -> Array:
-    """The step to each parabola's minimum, or across the cube if the minimum is not in it."""
+def _newton_step(slope: Array, curvature: Array) -> Array:
+    """Return the step to each parabola's minimum, or across the cube if it has none there."""
     return -slope / np.maximum(curvature, np.abs(slope) / 2 + 1e-300)
 
 
 def _nelder_mead(best: _Progress, tasks: Indices) -> None:
-    """The Nelder–Mead simplex method, which can follow a kink that runs across the axes."""
+    """Move the tasks downhill by the Nelder–Mead method, which can follow a slanting kink."""
     if not tasks.size:
         return
     here = best.spots[tasks, None]

@@ -61,7 +61,7 @@ class Incumbents:
         self._innermost = _run_starts(self._nested & np.all(table[1:] == table[:-1], axis=1))
 
     def visit(self, boxes: Indices, points: Array, goals: Indices | None = None) -> Array:
-        """Evaluate a point of each of these boxes. Gives the costs of all goals, or of one each."""
+        """Evaluate one point in each box, and return the costs of all goals, or of one each."""
         at_once = max(1, min(_POINTS_AT_ONCE, NUMBERS_AT_ONCE // (self.width + len(self._fixed))))
         found = np.empty((boxes.size, 2 * self.width) if goals is None else boxes.size)
         for some in chunks(boxes.size, at_once):
@@ -73,7 +73,7 @@ class Incumbents:
         return found
 
     def spread_outward(self) -> None:
-        """Give each box the best of those within it."""
+        """Give each box the best point of the boxes within it, where that beats its own."""
         own = np.arange(len(self.costs))
         for power in range(int((own - self.first).max()).bit_length()):
             inner = np.maximum(own - 2**power, self.first)
@@ -82,6 +82,7 @@ class Incumbents:
             self.points[better] = self.points[inner[boxes], goals]
 
     def extremes(self) -> dict[str, Extremes]:
+        """Return each output's least and greatest value found, in the boxes' original order."""
         self.spread_outward()
         costs = self.costs[np.argsort(self.order)]
         costs = np.where(costs == np.inf, np.nan, np.where(costs == _HUGE, np.inf, costs))
@@ -92,16 +93,18 @@ class Incumbents:
         }
 
     def _table(self, ends: Point, names: Sequence[str]) -> Array:
+        """Return these parameters' ends as one array, `[box, parameter]`."""
         columns = floats([np.broadcast_to(ends[name], self.shape) for name in names])
         return columns.reshape(len(names), self.shape[0] * self.shape[2]).T
 
     def _outputs(self, boxes: Indices, points: Array) -> Mapping[str, Array]:
+        """Return the outputs at one point of each box, with the fixed parameters filled in."""
         values = {name: column[boxes] for name, column in self._fixed.items()}
         values.update(zip(self.names, points.T.copy(), strict=True))
         return self.evaluate({name: column[None, None] for name, column in values.items()})
 
     def _smallest_holding(self, boxes: Indices, points: Array) -> Indices:
-        """By bisection among the boxes within each point's own."""
+        """Return, for each point, the innermost of the nested boxes that still holds it."""
         inner, outer = self._innermost[boxes], boxes
         for _ in range(int((outer - inner).max()).bit_length()):
             middle = (inner + outer) // 2
@@ -110,6 +113,7 @@ class Incumbents:
         return outer
 
     def _record(self, boxes: Indices, points: Array, costs: Array) -> None:
+        """Keep each point for the goals on which it beats its box's best so far."""
         rows, goals = np.nonzero(costs < self.costs[boxes])
         cells, offered = boxes[rows] * costs.shape[1] + goals, costs[rows, goals]
         np.minimum.at(self.costs.ravel(), cells, offered)
@@ -118,12 +122,12 @@ class Incumbents:
 
 
 def _run_starts(joined: NDArray[np.bool_]) -> Indices:
-    """For each item, the first of its run. `joined[i]` tells that i + 1 is in the run of i."""
+    """Return the index at which each item's run starts. `joined[i]` links i + 1 to i."""
     return np.maximum.accumulate(np.append(0, np.where(joined, 0, np.arange(joined.size) + 1)))
 
 
 def _as_costs(values: Array) -> Array:
-    """No answer is worse than any answer, even an infinite one."""
+    """Return the values as costs to minimise, in which NaN is worse even than infinity."""
     if np.isfinite(values).all():
         return values
     return np.nan_to_num(values, nan=np.inf, posinf=_HUGE, neginf=-np.inf)

@@ -30,11 +30,12 @@ class Scale(NamedTuple):
 
     @staticmethod
     def linear(lower: Array, upper: Array) -> "Scale":
+        """Return the scale that is linear along every axis."""
         return Scale(lower, upper, np.zeros(lower.shape))
 
     @staticmethod
     def logarithmic(lower: Array, upper: Array, axes: NDArray[np.bool_]) -> "Scale":
-        """Logarithmic along those of the `axes` that span over a decade, and linear elsewhere."""
+        """Return the scale that is logarithmic along those `axes` that span over a decade."""
         with np.errstate(all="ignore"):
             growth = np.log(np.abs(upper / lower))
             wide = axes & (np.abs(growth) > _DECADE) & ((lower >= 0) | (upper <= 0))
@@ -42,7 +43,7 @@ class Scale(NamedTuple):
         return Scale(lower, upper, np.where(wide, growth.clip(-limit, limit), 0.0))
 
     def points(self, boxes: Indices, spots: Array) -> Array:
-        """Exact at the ends, and never outside them."""
+        """Return the point of its box for each spot. It is exact at the ends, and never outside."""
         lower, upper, growth = (member[boxes] for member in self)
         with np.errstate(invalid="ignore"):
             shares = spots
@@ -52,6 +53,7 @@ class Scale(NamedTuple):
         return np.where(spots == 1, upper, inner)
 
     def spots(self, boxes: Indices, points: Array) -> Array:
+        """Return the spot of the unit cube for each point of a box: the inverse of `points`."""
         lower, upper, growth = (member[boxes] for member in self)
         with np.errstate(invalid="ignore"):
             shares = np.nan_to_num((points - lower) / (upper - lower))
@@ -60,14 +62,14 @@ class Scale(NamedTuple):
 
 
 class Survey(NamedTuple):
-    """The first `corners` of the spots are corners with surveyed spots just inside them."""
+    """The spots at which a search first looks. The first `corners` of them are corners."""
 
     spots: Array
     corners: int
     spacing: float
 
     def rivals(self, costs: Array) -> tuple[Indices, Indices, Indices]:
-        """Indices into `costs[box, spot, goal]` of good spots in other valleys than the best."""
+        """Return indices into `costs[box, spot, goal]` of good spots far from any better one."""
         count = len(self.spots) // _SPOTS_FOR_A_LEADER if self.corners else 0
         leaders = np.argsort(costs, axis=1, kind="stable")[:, :count].swapaxes(1, 2)
         places = self.spots[leaders]
@@ -81,16 +83,16 @@ class Survey(NamedTuple):
 
 @lru_cache(maxsize=16)
 def survey(axes: int, samples: int) -> Survey:
-    """About `samples` spots: a grid if that many can make one, and else scattered."""
+    """Return about `samples` spots to try first: a grid if that many suffice, else scattered."""
     if axes > FEW_AXES:
         diagonal = np.outer([0, 0.5, 1], np.ones(axes))
-        scattered = _scattered(axes, samples // 2)
+        scattered = _latin_hypercube(axes, samples // 2)
         return Survey(np.concatenate([diagonal, scattered.round(), scattered]), 0, 0.5)
     corners = floats(list(product((0, 1), repeat=axes)))
     just_inside = np.abs(corners[:, None] - FINE * np.eye(axes)).reshape(-1, axes)
     side = min(int(samples ** (1 / axes) + 0.5), samples // 4 + 1)
     if side < 3:
-        rest = _scattered(axes, samples)
+        rest = _latin_hypercube(axes, samples)
     else:
         rest = floats(list(product(np.linspace(0, 1, side), repeat=axes)))
         rest = rest[np.any(rest % 1 != 0, axis=1)]
@@ -98,20 +100,20 @@ def survey(axes: int, samples: int) -> Survey:
 
 
 def landmark_grid(lower: Array, upper: Array, marks: Sequence[Array], most: int) -> Array:
-    """Combinations of each axis's ends and the `marks` between them: all, or a sample of `most`."""
+    """Return the combinations of each axis's ends and `marks`, or a sample of `most` of them."""
     stops = [
         np.union1d([a, b], x[(a < x) & (x < b)])
         for a, b, x in zip(lower, upper, marks, strict=True)
     ]
     if math.prod(x.size for x in stops) <= most:
         return floats(list(product(*stops)))
-    shares = _scattered(len(stops), most).T
+    shares = _latin_hypercube(len(stops), most).T
     return floats(
         [x[(share * x.size).astype(int)] for x, share in zip(stops, shares, strict=True)]
     ).T
 
 
-def _scattered(axes: int, count: int) -> Array:
-    """A Latin hypercube, the same at every call."""
+def _latin_hypercube(axes: int, count: int) -> Array:
+    """Return `count` spots of a Latin hypercube, which are the same at every call."""
     ranks = np.random.default_rng(0).random((count, axes)).argsort(axis=0)
     return (ranks + 0.5) / count
