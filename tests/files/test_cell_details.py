@@ -110,7 +110,6 @@ def marked_ods(folder):
 
 def marked_xls(folder):
     """The file was written with xlwt, which cannot write comments."""
-    pytest.importorskip("xlrd")
     return Path(__file__).with_name("marked.xls")
 
 

@@ -2,6 +2,7 @@ import itertools
 import math
 
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -85,6 +86,15 @@ def from_sheet(tmp_path, text, **keys):
             {"leak": 168},
         ),
         ("Mode,S,O,D\nleak,7,4,6\njam,1,1,1\nTotal,8,5,7", {"leak": 168, "jam": 1}),
+        ("No,Failure mode,S,O,D\n7,fade,7,7,7", {"7": 343}),
+        ("Failure mode,Severity,Frequency of Occurrence,Detection\nleak,7,4,6", {"leak": 168}),
+        ("Failure mode,Impact,Probability,Likelihood of detection\nleak,7,4,6", {"leak": 168}),
+        ("Risk,Consequence,Likelihood (L),Impact (I),L x I\nlate,fines,4,3,12", {"late": 12}),
+        (
+            "Mode,Effect,S,Cause,O,D\nleak,fire,9,wear,2,3\n,mess,4,,,",
+            {"leak (fire)": 54, "leak (mess)": 24},
+        ),
+        ("Mode,Cause,S,O,D\njam,,1,1,1\nleak,,,,\n,wear,7,4,6", {"jam": 1, "leak": 168}),
         ("ID,Failure mode,S,O,D\nF1,leak,H,M,2", {"F1": 70}),
         ("Mode,S1,S2,O1,O2,D1,D2\nleak,H,M,M,M,L,M", {"leak": 6 * 5 * 4}),
         ("Mode,Ann,,,Bo,,\n,S,O,D,S,O,D\nleak,8,4,2,6,2,2", {"leak": 7 * 3 * 2}),
@@ -104,6 +114,87 @@ def test_sheets_as_teams_lay_them_out(tmp_path, text, expected):
     assert {output.name: output.crisp for output in run.outputs} == approx(expected)
 
 
+AIAG_VDA = (
+    "STRUCTURE ANALYSIS (STEP 2),,FAILURE ANALYSIS (STEP 4),,,,RISK ANALYSIS (STEP 5),,,,,"
+    "OPTIMIZATION (STEP 6),,,,,\n"
+    "1. Next Higher Level,2. Focus Element,"
+    "1. Failure Effects (FE) to the Next Higher Level Element and/or End User,Severity (S) of FE,"
+    "2. Failure Mode (FM) of the Focus Element,"
+    "3. Failure Cause (FC) of the Next Lower Element or Characteristic,"
+    "Current Prevention Control (PC) of FC,Occurrence (O) of FC,"
+    "Current Detection Controls (DC) of FC or FM,Detection (D) of FC/FM,DFMEA AP,"
+    "DFMEA Preventive Action,DFMEA Detection Action,Status,Severity (S),Occurrence (O),"
+    "Detection (D)\n"
+    "pump,seal,oil on floor,7,leak,wear,rule 4,4,rig test,6,M,new seal,longer test,open,7,1,2"
+)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        AIAG_VDA,
+        AIAG_VDA.partition("\n")[2],
+        "Mode,S1,O1,D1,RPN1,Action taken,S2,O2,D2,RPN2\nleak,7,4,6,168,seal,7,1,2,14",
+        "Mode,S,O,D,RPN,S2,O2,D2\nleak,7,4,6,168,7,1,2",
+        "Mode,S,O,D,S',O',D'\nleak,7,4,6,7,1,2",
+        "Mode,Sev,Occ,Det,New Occ,New Det,New RPN\nleak,7,4,6,1,2,14",
+        "Mode,After action,,,Before action,,\n,S,O,D,S,O,D\nleak,7,1,2,7,4,6",
+        "Mode,Effect(s),S,Cause(s),O,Detection,D,Actions,S,O,D\nleak,wet,7,wear,4,eye,6,seal,,1,2",
+        "Risk,Impact (1-20),Likelihood (1-20),Residual impact,Residual likelihood\nleak,14,12,7,2",
+    ],
+)
+def test_modes_are_ranked_before_action_and_shown_after_it(tmp_path, text):
+    result = from_sheet(tmp_path, text)
+    ranking = result.to_dict()["runs"][0]["ranking"]
+    assert (ranking["order"], list(result.warnings)) == (["leak"], [])
+    assert ranking["columns"] == {"RPN": [168], "by RPN": [1], "RPN after action": [14]}
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("Mode,S,O,D\nleak,77,4,6", "severity 77 is outside the scale of 1 to 10"),
+        ("Mode,S,O,D\nleak,7,0,6", "occurrence 0 is outside"),
+        ("Mode,S1,O1,D1,S2,O2,D2\nleak,7,4,6,7,1,2", "pooled as two experts"),
+        ("Mode,Cause,S,O,D\nleak,wear,7,4,6\n,dirt,,2,2", "that of the rows above"),
+        ("Mode,S,O,D,Detection time\nleak,7,4,6,24", "'Detection time' is not the detection"),
+        ("Mode,S,O,D\nleak,7,4,6\njam,,,\nwear,1,1,1", "has no ratings"),
+    ],
+)
+def test_a_guess_is_told(tmp_path, text, warning):
+    assert warning in " ".join(from_sheet(tmp_path, text).warnings)
+
+
+def test_sheets_that_reuse_an_id_keep_all_their_modes(tmp_path):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, severity in (("Pump", 2), ("Motor", 9), ("Fan", 2)):
+        sheet = book.create_sheet(title)
+        sheet.append(["No", "Failure mode", "S", "O", "D"])
+        sheet.append([1, "stops", severity, 3, 4])
+    book.save(tmp_path / "plant.xlsx")
+    [run] = fuzzyfw.load(tmp_path / "plant.xlsx").run().runs
+    assert {x.name: x.crisp for x in run.outputs} == {"1": 24, "1 (Motor)": 108, "1 (Fan)": 24}
+
+
+def test_headers_in_another_language_can_be_mapped(tmp_path):
+    (tmp_path / "de.csv").write_text("Fehlerart;B;A;E;RPZ\nLeck;7;4;6;168")
+    with pytest.raises(fuzzyfw.InputError, match=r"(?s)not recognised: .*'B'.*columns: .B: sev"):
+        fuzzyfw.load(tmp_path / "de.csv")
+    columns = dict(zip(("Fehlerart", "B", "A", "E"), ("failure mode", *RATINGS), strict=True))
+    mapped = fuzzyfw.load({"data": {"file": str(tmp_path / "de.csv"), "columns": columns}})
+    assert mapped.run().output("Leck").crisp == 168
+
+
+def test_two_ratings_have_a_geometric_mean_and_do_not_mix_with_three():
+    two = {"severity": 8, "occurrence": 2}
+    assert study({"a": two}, risk="geometric-mean").run().output().crisp == approx(4)
+    with pytest.raises(fuzzyfw.InputError, match="has no detection"):
+        study({"a": two, "b": rated(1, 2, 3)}).run()
+    with pytest.raises(fuzzyfw.InputError, match="one weight for each rating"):
+        study({"a": rated(1, 2, 3)}, weights=two).run()
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -113,6 +204,12 @@ def test_sheets_as_teams_lay_them_out(tmp_path, text, expected):
         ("Mode,Expert,Weight,S,O,D\nleak,E1,2,7,4,6", "what 'Weight' weighs"),
         ("Mode,S min,S max,O,D\nleak,4,9,2,3", "a lowest, a likeliest and a highest"),
         ("Mode,S,O,D\nleak,7,huge,6", "huge"),
+        ("Mode,S (1-5),O,D\nleak,7,4,6", "outside the scale of 1 to 5"),
+        ('Mode,S,O,D\nleak,"4\n7\n9",4,6', "several lines"),
+        ("Failure mode,S,O,E\nleak,7,4,6", "no column is headed detection.*'E'"),
+        ("Mode,S,Severity,O,D\nleak,7,3,4,6", "two columns may give the severity"),
+        ("Mode,2023,,,2024,,\n,S,O,D,S,O,D\nleak,8,4,2,6,2,2", "as if each were one expert"),
+        ("Mode,Ann,,,Mean,,\n,S,O,D,S,O,D\nleak,8,4,2,6,2,2", "as if each were one expert"),
     ],
 )
 def test_an_unclear_sheet_is_refused(tmp_path, text, cause):
@@ -121,7 +218,7 @@ def test_an_unclear_sheet_is_refused(tmp_path, text, cause):
 
 
 def test_an_fmea_goes_into_a_workbook_and_comes_back(cli, configs, tmp_path):
-    (tmp_path / "modes.csv").write_text("Mode,S,O,D\nleak,7,4,6\njam,2,3,4")
+    (tmp_path / "modes.csv").write_text("Mode,S,O,D,New O\nleak,7,4,6,1\njam,20,3,4,")
     for source in (tmp_path / "modes.csv", configs / "fmea-ranking.yaml"):
         target = tmp_path / f"{source.stem}.xlsx"
         assert cli("convert", source, target).status == 0

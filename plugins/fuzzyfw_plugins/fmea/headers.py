@@ -1,106 +1,165 @@
-"""What the columns of an FMEA sheet hold."""
+"""What each header of an FMEA sheet or a risk register says, taken by itself."""
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 RATINGS = ("severity", "occurrence", "detection")
 
 _RATING_WORDS = {
     "severity": "s|sev|severity",
-    "occurrence": "o|occ|occur|occurr?[ae]nce",
-    "detection": "d|det|detect|detection|detectability",
+    "occurrence": "o|oc|occ|occur|occurr?[ae]nces?",
+    "detection": "d|det|detect|detection|detect[ai]bility",
 }
-_RANGE = re.compile(r"\d+ ?(?:-|–|to) ?\d+")
-_FILLERS = {
-    *(
-        "rating",
-        "ratings",
-        "rank",
-        "ranking",
-        "score",
-        "index",
-        "risk",
-        "of",
-        "fuzzy",
-        "assessment",
-    ),
-    *("initial", "current", "before", "existing", "likelihood", "probability", "effect", "failure"),
+# These name a rating only if no word above does: "Likelihood of detection" is a detection.
+_LOOSE_RATING_WORDS = {
+    "severity": "impact|consequences?|gravity|seriousness|i|c",
+    "occurrence": "likelihood|probability|prob|frequency|freq|l|p|f",
 }
-_LATER = re.compile(r"revised|new|after|results?|residual|post|final|target|actions?")
-_EXPERT = re.compile(r"(?:(?:team )?(?:expert|member|rater|assessor|judge|e|ex|dm|tm) ?)?\d+")
+_FILLERS = re.compile(
+    r"ratings?|rank|ranking|score|index|risk|of|the|fuzzy|assessment|analysis|evaluation"
+    r"|effects?|failure|cause|fe|fc|fm|[dp]?fmea|non|level|value|ease|scale"
+)
+_BEFORE = re.compile(
+    r"initial|current|before|existing|pre|original|inherent|gross|unmitigated|without|baseline"
+)
+_AFTER = re.compile(
+    r"revised|rev|new|after|results?|resulting|residual|post|final|target|net|mitigated|updated"
+    r"|optimi[sz](?:ed|ation)|re|reassessed|rescored?|improved|expected|future"
+)
+_ACTION = re.compile(r"actions?|mitigations?|measures?|treatment|countermeasures?|recommendations?")
+_CONTEXT = re.compile(r"controls?|conditions?|state|taken|corrective|recommended")
+_SCALE = re.compile(r"\b(\d{1,12}) ?(?:-|–|to|\.\.\.?|…) ?(\d{1,12})\b")
+# A plural such as Effect(s), and the numbering of the AIAG-VDA form, carry no meaning.
+_NOISE = re.compile(
+    r"(?<=\w{3})(?<!rating)(?<!score)(?<!rank)(?:\(s\)|['\u2019]s\b)"
+    r"|(?<=effect|.cause) ?(?-i:\(s\)|/s\b)"
+    r"|\(step \d\)|\bstep \d\b|(?:^|(?<=/ ))\d\. ",
+    re.IGNORECASE,
+)
 _POINTS = (
     "low|lower|lowest|min|minimum|l|a",
     "likely|most likely|mode|mid|middle|best|m|b",
     "high|upper|highest|max|maximum|u|c",
 )
+_LONGEST_HEADER = 300
+_KIND = r"(?:potential |possible |local |end |system |next higher level )?(?:failure |root )?"
 _ROLES = {
-    "rpn": r"rpn|risk priority number(?: rpn)?",
-    "id": r"(?:(?:failure )?mode |fm |failure )?(?:id|no|nr|ref|code|number)|fm",
-    "mode": r"(?:potential )?(?:failure )?modes?(?: of failure| name| description)?|failures?|name",
+    "rpn": r"(?:\w+ ){0,2}(?:rpn|risk priority (?:number|no))(?: \w+){0,2}"
+    r"|(?:(?:initial|inherent|gross|residual|net|revised) )?(?:(?:risk |total )?score|risk rating)",
+    "foreign rpn": "rpz|ipr|npr|rpi|rpl",
+    "id": r"(?:(?:failure )?mode |fm |failure |risk |hazard |issue |s |sr |sl |line )?"
+    r"(?:id|no|nr|ref|code|number)|fm",
+    "mode": r"(?:potential |possible )?(?:failure )?modes?(?: of failure| name| description)?"
+    r"|(?:potential )?failures?|name|failure mode fm\b.*",
     "item": r"item|component|part|equipment|subsystem|process step|step|(?:item )?function",
-    "cause": r"(?:potential )?(?:failure |root )?causes?(?: s)?(?: mechanisms?)?(?: of failure)?",
+    "risk": r"(?:risk|hazard|threat)(?: name| title| description| event)?",
+    "cause": rf"{_KIND}causes?(?: s)?(?: mechanisms?)?(?: of failure)?|failure cause fc\b.*",
+    "effect": rf"{_KIND}effects?(?: of (?:the )?failure)?|failure effects? fe\b.*",
+    "other item": r"focus element|process step station\b.*|process (?:step )?function|asset"
+    r"|(?:item|component|part|equipment) (?:name|no|number|id)",
+    "description": r"(?:failure )?description",
     "expert": r"expert|rater|assessor|team member|member",
     "weight": r".*\bweight(?:s|ing)?\b.*",
 }
+_DESCRIPTIVE = re.compile(
+    r"\b(?:controls?|prevention|preventive|method|means|functions?|requirements?|responsib\w+|owner"
+    r"|dates?|due|deadline|status|remarks?|notes?|comments?|history|filter|class|classification"
+    r"|category|characteristics?|level|element|system|process|ap|priority|rank|criticality"
+    r"|provisions?|safeguards?|response|mechanisms?)\b"
+)
 
 
-class Columns(NamedTuple):
-    """`ratings` has each rating's columns by their qualifier, such as an expert's name.
+class Header(NamedTuple):
+    """The meaning of one header. It names a `rating`, or has a `role`, or neither."""
 
-    A rating with one column has the qualifier "". `later` are ratings after corrective action.
-    """
+    rating: str | None = None
+    role: str | None = None
+    qualifier: str = ""
+    """The words beside a rating's name, such as the name of an expert."""
+    is_loose: bool = False
+    """Whether the rating is named by a word that may mean something else, such as Frequency."""
+    is_after_action: bool = False
+    scale: tuple[int, int] | None = None
+    is_action: bool = False
+    is_descriptive: bool = False
+    """Whether the column only describes, unless it proves to hold a rating."""
 
-    ratings: dict[str, dict[str, int]]
-    roles: dict[str, int]
-    later: list[int]
+
+@lru_cache(maxsize=1024)
+def parse_header(text: str) -> Header:
+    text = _NOISE.sub(" ", " ".join(text[:_LONGEST_HEADER].split()))
+    words = _words(_SCALE.sub(" ", text))
+    lowered = [word.lower() for word in words]
+    is_action = any(map(_ACTION.fullmatch, lowered))
+    is_before = any(map(_BEFORE.fullmatch, lowered))
+    own_words = " ".join(_words(text.rpartition(" / ")[2])).lower() or "id" * (text == "#")
+    header = Header(
+        role=next((role for role in _ROLES if re.fullmatch(_ROLES[role], own_words)), None),
+        is_after_action=not is_before and (is_action or any(map(_AFTER.fullmatch, lowered))),
+        is_action=is_action,
+        is_descriptive=is_action or bool(_DESCRIPTIVE.search(" ".join(lowered))),
+    )
+    named = _ratings_among(lowered, _RATING_WORDS)
+    is_loose = not named
+    named = named or _ratings_among(lowered, _LOOSE_RATING_WORDS)
+    if len(named) > 1:  # as in "S x O"
+        return header._replace(is_descriptive=True)
+    if not named or (header.role and not (header.role == "effect" and not is_loose)):
+        return header
+    [rating] = named
+    synonyms = "|".join(_LOOSE_RATING_WORDS.values())
+    if not is_loose:  # Beside S, a letter names an expert or the point of a triangle.
+        synonyms = f"(?=..)(?:{synonyms})"
+    patterns = (_RATING_WORDS[rating], synonyms, _FILLERS, _BEFORE, _AFTER, _ACTION, _CONTEXT)
+    rest = [word for word in words if not any(re.fullmatch(x, word.lower()) for x in patterns)]
+    ends = sorted(map(int, found.groups())) if (found := _SCALE.search(text)) else None
+    scale = (ends[0], ends[1]) if ends else None
+    return header._replace(rating=rating, qualifier=" ".join(rest), is_loose=is_loose, scale=scale)
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+|\d+", text)
+
+
+def _ratings_among(words: Sequence[str], patterns: dict[str, str]) -> set[str]:
+    return {x for x in patterns if any(re.fullmatch(patterns[x], word) for word in words)}
 
 
 def rating_named(name: str) -> str | None:
-    """The rating that a name such as "S", "Occ." or "Detection (D)" stands for."""
-    rating, qualifier = _split(name)
-    return None if qualifier else rating
-
-
-def columns(headers: Sequence[str]) -> Columns:
-    found = Columns({rating: {} for rating in RATINGS}, {}, [])
-    for at, header in enumerate(headers):
-        rating, qualifier = _split(header)
-        words = " ".join(_words(header.rpartition(" / ")[2])) or ("id" if header == "#" else "")
-        if rating and (_LATER.search(qualifier.lower()) or qualifier in found.ratings[rating]):
-            found.later.append(at)
-        elif role := next((x for x in _ROLES if re.fullmatch(_ROLES[x], words.lower())), None):
-            found.roles.setdefault(role, at)
-        elif rating:
-            found.ratings[rating][qualifier] = at
-    # A column such as "Detection method" qualifies one rating alone, and holds no rating.
-    shared = set.intersection(*map(set, found.ratings.values()))
-    for rating, own in found.ratings.items():
-        found.ratings[rating] = {
-            qualifier: at
-            for qualifier, at in own.items()
-            if qualifier in ("", *shared)
-            or _EXPERT.fullmatch(qualifier.lower())
-            or point(qualifier)
-        }
-    return found
+    """Return the rating that a name such as "S", "Occ." or "Detection (D)" stands for."""
+    header = parse_header(name)
+    is_doubtful = header.qualifier or header.is_after_action or (header.is_loose and len(name) < 2)
+    return None if is_doubtful else header.rating
 
 
 def point(qualifier: str) -> int | None:
-    """Which point of a triangle a qualifier names, from 1 for the lowest."""
+    """Return which point of a triangle a qualifier names, from 1 for the lowest."""
     named = (at for at, words in enumerate(_POINTS, 1) if re.fullmatch(words, qualifier.lower()))
     return next(named, None)
 
 
-def _words(text: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+|\d+", _RANGE.sub(" ", text))
+def is_fmea(texts: Sequence[str]) -> bool:
+    """Return whether these are the headers of an FMEA or a risk register, even in part.
 
-
-def _split(header: str) -> tuple[str | None, str]:
-    """The one rating that a header names, and the rest of its words."""
-    named, rest = set(), []
-    for word in _words(header):
-        fits = {x for x in RATINGS if re.fullmatch(_RATING_WORDS[x], word.lower())}
-        named |= fits
-        rest += [] if fits or word.lower() in _FILLERS else [word]
-    return (named.pop() if len(named) == 1 else None), " ".join(rest)
+    A table of inputs may have a probability and a severity too. So unless all three ratings have
+    their usual names, the headers must also speak of risks or failure modes.
+    """
+    headers = [parse_header(text) for text in texts if text]
+    roles = {header.role for header in headers}
+    rated = [x for x in headers if x.rating and not (x.is_loose and x.qualifier)]
+    named = {x.rating for x in rated}
+    surely_named = {x.rating for x in rated if not x.is_loose}
+    has_name = not roles.isdisjoint(("id", "mode", "item", "cause", "risk", "description"))
+    if len(surely_named) == len(RATINGS):
+        return has_name or "rpn" in roles
+    if "foreign rpn" in roles and len(headers) > 4:
+        return True
+    if len(named) < 2 or not (has_name or "rpn" in roles):
+        return False
+    if not roles.isdisjoint(("risk", "rpn")):
+        return True
+    is_rated = "occurrence" in surely_named or any("likelihood" in x.lower() for x in texts)
+    names_modes = any(re.search("mode", text, re.IGNORECASE) for text in texts)
+    return names_modes and "severity" in named and (is_rated or len(named) == len(RATINGS))

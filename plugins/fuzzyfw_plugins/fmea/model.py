@@ -1,9 +1,10 @@
 """The model `fmea`: its keys, and the system that it builds from them."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import msgspec
+from msgspec import Meta
 
 from fuzzyfw.plugin import (
     REQUIRED,
@@ -20,16 +21,28 @@ from fuzzyfw.plugin import (
     parse_number,
     warn,
 )
-from fuzzyfw_plugins.fmea.headers import RATINGS, rating_named
+from fuzzyfw_plugins.fmea.headers import RATINGS, is_fmea, rating_named
 from fuzzyfw_plugins.fmea.modes import FailureModes
 from fuzzyfw_plugins.fmea.risks import GeometricMean, Product
-from fuzzyfw_plugins.fmea.sheet import Reading, as_sheet, is_fmea
+from fuzzyfw_plugins.fmea.sheet import FmeaSheetReader, as_sheet
 
 
 class Ratings(msgspec.Struct, forbid_unknown_fields=True):
     severity: Any
     occurrence: Any
-    detection: Any
+    detection: Any = None
+
+
+class RatingsAfterAction(msgspec.Struct, forbid_unknown_fields=True):
+    """A rating that is left out has not changed."""
+
+    severity: Annotated[float, Meta(ge=0)] | None = None
+    occurrence: Annotated[float, Meta(ge=0)] | None = None
+    detection: Annotated[float, Meta(ge=0)] | None = None
+
+
+class Mode(Ratings, forbid_unknown_fields=True):
+    after: RatingsAfterAction | None = None
 
 
 class RuleBaseFile(msgspec.Struct, forbid_unknown_fields=True):
@@ -41,13 +54,14 @@ class Fmea(Model):
 
     Formula: the risk priority number S × O × D; or the weighted geometric mean, in which each
     rating's power is its share of the weights; or what a rule base concludes from the ratings.
+    A risk register has no detection, and its risk follows from the other two.
 
     Assumes: a higher rating is worse, and the ratings are independent.
     """
 
     name = "fmea"
-    modes: dict[str | int, Ratings] = option(
-        REQUIRED, "Each mode's three ratings: numbers, words, lists of words, or any input."
+    modes: dict[str | int, Mode] = option(
+        REQUIRED, "Each mode's ratings: numbers, words, lists of words, or any input."
     )
     risk: Literal["product", "geometric-mean", "rules"] | None = option(
         None, "By default `rules` or `geometric-mean` if their key is given, and else `product`."
@@ -62,7 +76,7 @@ class Fmea(Model):
 
     @classmethod
     def read_sheet(cls, sheet: Sheet) -> Document:
-        return Reading(sheet).document()
+        return FmeaSheetReader(sheet).document()
 
     @classmethod
     def write_sheets(cls, study: Mapping[str, Any]) -> Sequence[Table]:
@@ -71,7 +85,8 @@ class Fmea(Model):
     def build(self, context: Context) -> System:
         if not self.modes:
             raise InputError("there is no failure mode", "Add one.", at=("modes",))
-        risk, ratings, shared = self._risk(context)
+        rated = self._ratings_given()
+        risk, ratings, shared = self._risk(context, rated)
         modes = {
             str(mode): {
                 rating: context.parameter(
@@ -79,14 +94,30 @@ class Fmea(Model):
                     f"{mode}.{rating}",
                     at=("modes", mode, rating),
                 )
-                for rating in RATINGS
+                for rating in rated
             }
             for mode, written in self.modes.items()
         }
-        return FailureModes(modes, risk, ratings, shared)
+        after = {
+            str(mode): {x: new for x in rated if (new := getattr(written.after, x)) is not None}
+            for mode, written in self.modes.items()
+            if written.after
+        }
+        return FailureModes(modes, risk, ratings, shared, after)
+
+    def _ratings_given(self) -> Sequence[str]:
+        """Return the names of the ratings. Risks of two ratings and of three do not compare."""
+        lacking = [mode for mode, written in self.modes.items() if written.detection is None]
+        after = (mode.after for mode in self.modes.values() if mode.after)
+        if len(lacking) == len(self.modes) and all(x.detection is None for x in after):
+            return RATINGS[:2]
+        if lacking:
+            hint = "Give every mode a detection, or none."
+            raise InputError("this mode has no detection", hint, at=("modes", lacking[0]))
+        return RATINGS
 
     def _as_input(self, written: Any, context: Context) -> Any:
-        """A word, or a list of words, is short for `opinions`."""
+        """Return a rating as an input. A word, or a list of words, is short for `opinions`."""
 
         def is_word(item: Any) -> bool:
             is_text = isinstance(item, str) and parse_number(item) is None
@@ -103,35 +134,40 @@ class Fmea(Model):
             return {"weights": self.experts} | written
         return written
 
-    def _risk(self, context: Context) -> tuple[System, dict[str, str], dict[str, str]]:
-        """The risk of one mode, which rating each of its parameters is, and its other inputs."""
+    def _risk(
+        self, context: Context, rated: Sequence[str]
+    ) -> tuple[System, dict[str, str], dict[str, str]]:
+        """Return the risk of one mode, the rating for each parameter, and its other inputs."""
         given: dict[Any, Any] = {"rules": self.rules, "geometric-mean": self.weights}
         chosen = self.risk or next((key for key in given if given[key]), "product")
         if self.risk is None and self.rules and self.weights:
             warn("the rule base gives the risk, so `weights` play no part")
-        plain = {rating: rating for rating in RATINGS}
+        plain = {rating: rating for rating in rated}
         if chosen == "product":
-            return Product(), plain, {}
+            return Product(rated), plain, {}
         if chosen == "rules":
-            return *self._rule_base(context), {}
-        weights = self.weights or Ratings(1, 1, 1)
+            return *self._rule_base(context, rated), {}
+        mean, weights = GeometricMean(rated), self.weights or Ratings(*[1] * len(rated))
+        if (weights.detection is None) == ("detection" in rated):
+            cause = "there must be one weight for each rating of the modes"
+            raise InputError(cause, f"Give those of {listing(rated)}.", at=("weights",))
         shared = {
             name: context.parameter(
                 self._as_input(getattr(weights, rating), context), name, at=("weights", rating)
             )
-            for rating, name in zip(RATINGS, GeometricMean.WEIGHTS, strict=True)
+            for rating, name in mean.weights.items()
         }
-        return GeometricMean(), plain, shared
+        return mean, plain, shared
 
-    def _rule_base(self, context: Context) -> tuple[System, dict[str, str]]:
+    def _rule_base(self, context: Context, rated: Sequence[str]) -> tuple[System, dict[str, str]]:
         if self.rules is None:
             raise InputError("there is no rule base", "Add `rules: {study: FILE}`.", at=("risk",))
         with inside("rules"):
             system = context.system_of(self.rules.study)
             ratings = {name: rating_named(name) for name in system.parameters}
-            if others := [name for name, rating in ratings.items() if rating is None]:
+            if others := [name for name, rating in ratings.items() if rating not in rated]:
                 cause = f"{self.rules.study} needs {listing(others)}, which a mode does not have"
                 raise InputError(cause, f"Call its inputs {listing(RATINGS)}, or S, O and D.")
-            if unread := [rating for rating in RATINGS if rating not in ratings.values()]:
+            if unread := [rating for rating in rated if rating not in ratings.values()]:
                 warn(f"{self.rules.study} does not read {listing(unread)}")
         return system, {name: rating for name, rating in ratings.items() if rating}

@@ -1,7 +1,8 @@
 """The system of an FMEA: one risk for each failure mode, and their order."""
 
 import math
-from collections.abc import Callable, Mapping
+from bisect import bisect_right
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -19,6 +20,7 @@ from fuzzyfw.plugin import (
     System,
     listing,
     progress,
+    round_for_ties,
     warn,
 )
 from fuzzyfw_plugins.fmea.risks import RATING, Product
@@ -29,7 +31,8 @@ T = TypeVar("T")
 class FailureModes(System):
     """`modes` gives each mode's parameter for each rating.
 
-    Each parameter of `risk` is either one of the `ratings`, or `shared` by all modes.
+    Each parameter of `risk` is either one of the `ratings`, or `shared` by all modes. `after`
+    holds the ratings that changed with corrective action, which are only shown.
     """
 
     def __init__(
@@ -38,8 +41,9 @@ class FailureModes(System):
         risk: System,
         ratings: Mapping[str, str],
         shared: Mapping[str, str],
+        after: Mapping[str, Mapping[str, float]],
     ) -> None:
-        self._modes, self._risk = modes, risk
+        self._modes, self._risk, self._after = modes, risk, after
         self._arguments = {
             mode: {name: own[rating] for name, rating in ratings.items()} | dict(shared)
             for mode, own in modes.items()
@@ -61,7 +65,7 @@ class FailureModes(System):
         return found
 
     def cuts(self, inputs: Mapping[str, AlphaCuts]) -> dict[str, AlphaCuts]:
-        """Mode by mode, so that the bends of one call for no more levels in the others."""
+        """Return the cuts mode by mode, so that one mode's bends add no levels to the others."""
         done: dict[tuple[AlphaCuts, ...], AlphaCuts] = {}
         found = {}
         for count, mode in enumerate(self._modes, 1):
@@ -74,7 +78,7 @@ class FailureModes(System):
         return found
 
     def row_inference(self, prepare: Callable[[System], System]) -> RowInference:
-        """Each row is one more failure mode."""
+        """Return the inference that takes each row for one more failure mode."""
         return self._risk.row_inference(lambda risk: risk)
 
     def ranking(
@@ -82,15 +86,20 @@ class FailureModes(System):
     ) -> Ranking:
         if lost := [mode for mode in self._modes if math.isnan(outputs[mode].value)]:
             warn(f"{listing(lost)}: the ratings give no risk, so these modes are ranked last")
-        ranked = [mode for mode in self._modes if mode not in lost]
-        order = sorted(ranked, key=lambda mode: -float(f"{outputs[mode].value:.9g}")) + lost
-        classical = [
-            float(f"{math.prod(float(parameters[x].best) for x in self._modes[mode].values()):.9g}")
-            for mode in order
-        ]
-        descending = sorted(classical, reverse=True)
-        ranks = [descending.index(number) + 1 for number in classical]
-        return Ranking("Failure modes by risk", "mode", order, {"RPN": classical, "by RPN": ranks})
+        ranked = [mode for mode in self._modes if not math.isnan(outputs[mode].value)]
+        order = sorted(ranked, key=lambda mode: -round_for_ties(outputs[mode].value)) + lost
+
+        def rpn(mode: str, changed: Mapping[str, float]) -> float:
+            best = {x: float(parameters[name].best) for x, name in self._modes[mode].items()}
+            return round_for_ties(math.prod({**best, **changed}.values()))
+
+        classical = [rpn(mode, {}) for mode in order]
+        ascending = sorted(classical)
+        ranks = [len(order) - bisect_right(ascending, number) + 1 for number in classical]
+        columns: dict[str, Sequence[float | None]] = {"RPN": classical, "by RPN": ranks}
+        if after := self._after:
+            columns["RPN after action"] = [rpn(x, after[x]) if x in after else None for x in order]
+        return Ranking("Failure modes by risk", "mode", order, columns)
 
     def meaning_of(self, output: str) -> Meaning:
         return "number"
@@ -99,7 +108,7 @@ class FailureModes(System):
         return {argument: values[name] for argument, name in self._arguments[mode].items()}
 
     def _domain(self, argument: str) -> Domain:
-        """A rule base says nothing of a rating beyond its variable's range."""
+        """Return the values that an argument may take. A rule base allows only its range."""
         model = self._risk.linguistic_model()
         if model is None or argument not in model.variables:
             return self._risk.parameters[argument]
@@ -107,7 +116,10 @@ class FailureModes(System):
         return Domain(f"{argument} in the rule base", lowest, highest, meaning="number")
 
     def _is_loose(self, mode: str, found: Extremes | AlphaCuts) -> bool:
-        """One input in two places varies there independently, which only a product forgives."""
+        """Return whether exact bounds are only outer ones, as one input stands in two places.
+
+        The two are varied independently, which leaves the bounds of a product exact.
+        """
         names = list(self._arguments[mode].values())
         repeats = len(set(names)) < len(names) and not isinstance(self._risk, Product)
         return repeats and found.bounds == "exact"

@@ -1,142 +1,278 @@
-"""An FMEA sheet: a row for each failure mode, or for each mode and expert."""
+"""The rows of an FMEA sheet: one for each failure mode, or for each mode and expert."""
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from fuzzyfw.plugin import Document, InputError, Sheet, Table, listing, parse_number, warn
-from fuzzyfw_plugins.fmea.headers import RATINGS, columns, point
+from fuzzyfw.plugin import Document, InputError, Sheet, Table, parse_number, warn
+from fuzzyfw_plugins.fmea.columns import NAMING_ROLES, FmeaColumns
+from fuzzyfw_plugins.fmea.headers import RATINGS, point
 
-_NAMES = ("id", "mode", "item", "cause")
 _SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|average|mean|max(imum)?)( rpn)?:?", re.I)
 _WEIGHTS = re.compile(r"weight(s|ings?)?( factors?)?:?", re.I)
+_USUAL_SCALE = (1, 10)
 
 
-def is_fmea(headers: Sequence[str]) -> bool:
-    found = columns(headers)
-    return all(found.ratings.values()) and not found.roles.keys().isdisjoint(_NAMES)
+class _Identity(NamedTuple):
+    """The cells that tell one failure mode from the others."""
+
+    id: str = ""
+    mode: str = ""
+    item: str = ""
+    cause: str = ""
+    effect: str = ""
+
+    def continued_by(self, own: "_Identity") -> "_Identity":
+        """Return the next row's identity. Its empty cells repeat these until a mode begins."""
+        if own.id or own.mode:
+            return own._replace(item=own.item or self.item)
+        return _Identity(*(new or old for new, old in zip(own, self, strict=True)))
 
 
-class Reading:
+class FmeaSheetReader:
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
-        self._ratings, self._roles, later = columns(sheet.headers)
-        if "weight" in self._roles:
-            cause = f"it is not clear what '{sheet.headers[self._roles['weight']]}' weighs"
-            hint = (
-                "Give experts' weights on a sheet of their own, and ratings' under model.weights."
-            )
-            raise InputError(cause, hint, place=sheet.place())
-        if later:
-            headers = listing(sheet.headers[at] for at in later)
-            warn(f"{sheet.place()}: the second set of ratings ({headers}) is not used")
-        for at in later:
-            sheet.use(at, "not used: a second set of ratings")
-        for rating, own in self._ratings.items():
-            if len(own) > 1 and "" in own:
-                cause = f"there is a {rating} column beside those of {listing(filter(None, own))}"
-                raise InputError(cause, "Ignore one kind with `columns`.", place=sheet.place())
-            for at in own.values():
-                sheet.use(at, rating)
-        for role, at in self._roles.items():
-            sheet.use(at, "checked against S × O × D" if role == "rpn" else role)
+        self._columns = FmeaColumns(sheet)
+        self._has_warned_of_scale = False
 
     def document(self) -> Document:
-        document = Document({"model": {"kind": "fmea", "modes": {}}})
-        groups = self._groups()
-        for (name, label), rows in zip(self._names([*groups]), groups.values(), strict=True):
-            ratings = {rating: self._rating(rating, name, rows) for rating in RATINGS}
+        """Return the keys of the study that the sheet gives."""
+        modes: dict[str, Any] = {}
+        document = Document({"model": {"kind": "fmea", "modes": modes}})
+        groups = self._rows_by_mode()
+        earlier = self._sheet.earlier.get("model", {}).get("modes", {})
+        for (name, label), rows in zip(_names([*groups]), groups.values(), strict=True):
+            while name in modes or name in earlier:
+                name = f"{name} ({self._sheet.title})"
+            ratings = {x: self._rating(x, name, rows) for x in self._columns.ratings}
             self._check_rpn(ratings, rows[0])
-            document.data["model"]["modes"][name] = ratings
+            modes[name] = ratings | self._after_action(rows[0])
             document.places["model", "modes", name] = self._sheet.place(rows[0])
             if label:
                 document.data.setdefault("labels", {})[name] = label
+        if modes:
+            self._sheet.summarise(_in_words(*next(iter(modes.items()))))
+        self._warn_of_two_numbered_sets()
         return document
 
     def _cell(self, row: Any, role: str) -> str:
-        return " ".join(row.cells[self._roles[role]].split()) if role in self._roles else ""
+        column = self._columns.roles.get(role)
+        return "" if column is None else " ".join(row.cells[column].split())
 
-    def _groups(self) -> dict[tuple[str, ...], list[Any]]:
-        """The rows of each mode, by its ID, name, item and cause."""
-        groups: dict[tuple[str, ...], list[Any]] = {}
-        above = dict.fromkeys(_NAMES, "")
+    def _rows_by_mode(self) -> dict[_Identity, list[Any]]:
+        """Return the rows of each mode. There are several only if each is one expert's."""
+        groups: dict[_Identity, list[Any]] = {}
+        identity, rows_of_this_mode = _Identity(), list[Any]()
+        is_by_expert = "expert" in self._columns.roles
         for row in self._sheet.rows:
-            place, own = self._sheet.place(row), {x: self._cell(row, x) for x in _NAMES}
-            cells = {row.cells[at] for found in self._ratings.values() for at in found.values()}
-            if cells <= {"", *own.values()}:  # a heading, perhaps merged across the sheet
-                warn(f"{place}: '{next(filter(None, row.cells))}' has no ratings, and is left out")
+            own = _Identity(*(self._cell(row, role) for role in NAMING_ROLES))
+            if self._is_summary(row, own):
                 continue
-            if any(map(_SUMMARY.fullmatch, own.values())):
-                warn(f"{place}: this row sums the others up, and is left out")
+            previous, identity = identity, identity.continued_by(own)
+            if (identity.id, identity.mode) != (previous.id, previous.mode):
+                rows_of_this_mode = []
+            if not self._is_rated(row, own):
+                self._sheet.leave_unread(row, "has no ratings")
                 continue
-            if any(map(_WEIGHTS.fullmatch, own.values())):
-                hint = "Give experts' weights on their own sheet, and ratings' under model.weights."
-                raise InputError("it is not clear what this row weighs", hint, place=place)
-            # An empty name goes on from the row above, as long as no new mode has begun.
-            goes_on = not (own["id"] or own["mode"])
-            above = {x: own[x] or above[x] * (goes_on or x == "item") for x in _NAMES}
-            rows = groups.setdefault(tuple(above.values()), [])
+            if rows_of_this_mode and not is_by_expert:
+                row = self._with_ratings_from_above(row, own, rows_of_this_mode)
+            rows_of_this_mode.append(row)
+            rows = groups.setdefault(identity._replace(effect="") if is_by_expert else identity, [])
             expert = self._cell(row, "expert")
-            if not any(above.values()) or any(self._cell(x, "expert") == expert for x in rows):
-                hint = "Give each row a name, an ID or a cause of its own."
+            if not any(identity) or any(self._cell(x, "expert") == expert for x in rows):
+                hint = "Give each row a name, an ID, a cause or an effect of its own."
+                place = self._sheet.place(row)
                 raise InputError("this row cannot be told from the others", hint, place=place)
             rows.append(row)
         return groups
 
-    def _names(self, keys: Sequence[tuple[str, ...]]) -> list[tuple[str, str]]:
-        """The shortest names that tell the modes apart, each with a label."""
-        fields = [dict(zip(_NAMES, key, strict=True)) for key in keys]
-        ids = [own["id"] for own in fields]
-        if all(ids) and len(set(ids)) == len(ids):
-            return [(x["id"], ": ".join(filter(None, (x["item"], x["mode"])))) for x in fields]
-        names = [own["mode"] or own["item"] or own["cause"] or own["id"] for own in fields]
-        for role in ("item", "cause", "id"):
-            kinds: dict[str, set[str]] = {}
-            for name, own in zip(names, fields, strict=True):
-                kinds.setdefault(name, set()).add(own[role])
-            names = [
-                f"{name} ({own[role]})" if len(kinds[name]) > 1 and own[role] else name
-                for name, own in zip(names, fields, strict=True)
-            ]
-        return [(name, "") for name in names]
+    def _is_summary(self, row: Any, own: _Identity) -> bool:
+        """Return whether a row holds totals, and refuse one that holds weights."""
+        names = (own.id, own.mode, own.item, own.cause)
+        if any(map(_WEIGHTS.fullmatch, names)):
+            hint = "Give experts' weights on their own sheet, and ratings' under model.weights."
+            place = self._sheet.place(row)
+            raise InputError("it is not clear what this row weighs", hint, place=place)
+        if is_summary := any(map(_SUMMARY.fullmatch, names)):
+            self._sheet.leave_unread(row, "sums the others up")
+        return is_summary
+
+    def _is_rated(self, row: Any, own: _Identity) -> bool:
+        """Return whether a row has a rating. A heading that is merged across the sheet has none."""
+        cells = {row.cells[at] for x in self._columns.ratings.values() for at in x.values()}
+        return any(cell and (cell not in own or parse_number(cell) is not None) for cell in cells)
+
+    def _with_ratings_from_above(self, row: Any, own: _Identity, above: Sequence[Any]) -> Any:
+        """Return a row of a further cause or effect, with the ratings that it leaves to its mode.
+
+        The severity belongs to the effect, and the other ratings to the cause. A rating is taken
+        over only if the rows above agree on it.
+        """
+        if bool(own.cause) == bool(own.effect):
+            return row
+        cells = list(row.cells)
+        for rating, columns in self._columns.ratings.items():
+            for at in columns.values():
+                is_left_open = not cells[at] and (rating == "severity") == bool(own.cause)
+                if is_left_open and len({earlier.cells[at] for earlier in above}) == 1:
+                    cells[at] = above[0].cells[at]
+                    warn(
+                        f"{self._sheet.place()}: where a further cause or effect of a mode has no "
+                        f"{rating}, that of the rows above it was taken."
+                    )
+        return row._replace(cells=cells)
 
     def _rating(self, rating: str, mode: str, rows: Sequence[Any]) -> Any:
-        own, place = self._ratings[rating], self._sheet.place(rows[0])
-        points = {point(qualifier): at for qualifier, at in own.items()}
-        is_triangle = len(own) == 3 and set(points) == {1, 2, 3}
-        if not is_triangle and any(point(x) and len(x) > 1 for x in own):
+        """Return one rating of a mode as an input, pooled over its experts."""
+        columns, place = self._columns.ratings[rating], self._sheet.place(rows[0])
+        points = {point(qualifier): at for qualifier, at in columns.items()}
+        is_triangle = len(columns) == 3 and set(points) == {1, 2, 3}
+        if not is_triangle and any(point(x) and len(x) > 1 for x in columns):
             cause = f"the {rating} needs a lowest, a likeliest and a highest column"
             raise InputError(cause, "Add what is missing.", place=self._sheet.place())
         cells = {}
         for row in rows:
-            triangle = ", ".join(row.cells[points[n]] for n in (1, 2, 3)) if is_triangle else ""
-            texts = {"": f"({triangle})"} if triangle else {x: row.cells[own[x]] for x in own}
+            texts = {qualifier: row.cells[at] for qualifier, at in columns.items()}
+            for at in columns.values():
+                self._check_cell(rating, row, at)
+            if is_triangle:
+                texts = {"": f"({', '.join(row.cells[points[n]] for n in (1, 2, 3))})"}
             for qualifier, text in texts.items():
                 cells[f"{self._cell(row, 'expert')} {qualifier}".strip()] = text
-        try:
-            found = self._sheet.input(cells[""] if list(cells) == [""] else cells)
-        except InputError as error:
-            error.place = error.place or place
-            raise
+        found = self._input(cells[""] if list(cells) == [""] else cells, rows[0])
         if found is None:
             hint = "Fill it in, or merge its cell with the one above."
             raise InputError(f"'{mode}' has no {rating}", hint, place=place)
         return found
 
+    def _input(self, cells: str | Mapping[str, str], row: Any) -> Any:
+        try:
+            return self._sheet.input(cells)
+        except InputError as error:
+            error.place = error.place or self._sheet.place(row)
+            raise
+
+    def _check_cell(self, rating: str, row: Any, column: int) -> None:
+        """Refuse a rating outside the scale that its header states, and warn of an unusual one."""
+        text, stated = row.cells[column], self._columns.headers[column].scale
+        if re.fullmatch(r"\d+(?: *\n\s*\d+)+", text):
+            cause = f"the {rating} has several lines, perhaps one for each effect or cause"
+            hint = "Give each a row of its own. A fuzzy number is written as (5, 6, 8)."
+            raise InputError(cause, hint, place=self._sheet.place(row))
+        lowest, highest = stated or _USUAL_SCALE
+        if text.isdecimal() and len(text) < 3:  # the usual cell, which needs no parsing
+            numbers = [float(text)]
+        else:
+            numbers = _points_of(self._input(text, row))
+        if stated is None:  # Scores between 0 and 1 are usual too.
+            numbers = [x for x in numbers if x > 1 or (x == 0 and len(numbers) == 1)]
+        if all(lowest <= number <= highest for number in numbers):
+            return
+        cause = f"the {rating} {text[:40]} is outside the scale of {lowest} to {highest}"
+        if stated:
+            hint = "Correct the rating, or the scale in its header."
+            raise InputError(cause, hint, place=self._sheet.place(row))
+        if not self._has_warned_of_scale:
+            self._has_warned_of_scale = True
+            warn(
+                f"{self._sheet.place(row)}: {cause}. If the sheet has another scale, state it in "
+                f"the header, as in '{rating.title()} (0-100)'."
+            )
+
+    def _after_action(self, row: Any) -> dict[str, Any]:
+        """Return the key `after` of a mode that was rated again, or else no key."""
+        after = {}
+        for rating, column in self._columns.after_action.items():
+            if (found := self._input(row.cells[column], row)) is not None:
+                self._check_cell(rating, row, column)
+                after[rating] = found
+        if not all(isinstance(found, int | float) for found in after.values()):
+            place = self._sheet.place(row)
+            warn(f"{place}: the ratings after action are not shown, as they are no plain numbers.")
+            return {}
+        return {"after": after} if after else {}
+
     def _check_rpn(self, ratings: Mapping[str, Any], row: Any) -> None:
         given = parse_number(self._cell(row, "rpn"))
         if given is not None and all(isinstance(x, int | float) for x in ratings.values()):
-            product = math.prod(ratings.values())
+            product, formula = (
+                math.prod(ratings.values()),
+                " × ".join(x[0].upper() for x in ratings),
+            )
             if abs(product - given) > 0.5:
-                warn(
-                    f"{self._sheet.place(row)}: the RPN is {given:g}, but S × O × D is {product:g}"
-                )
+                place = self._sheet.place(row)
+                warn(f"{place}: the RPN is {given:g}, but {formula} is {product:g}")
+
+    def _warn_of_two_numbered_sets(self) -> None:
+        """S1, O1, D1, S2, O2, D2 may be two experts, or the ratings before and after action."""
+        ratings = self._columns.ratings.values()
+        are_numbered = all(list(own) == ["1", "2"] for own in ratings)
+        if are_numbered and max(own["1"] for own in ratings) < min(own["2"] for own in ratings):
+            warn(
+                f"{self._sheet.place()}: the two sets of ratings were pooled as two experts'. Head "
+                "them 'S Expert 1' and so on, or head the second 'Revised S' if it follows action."
+            )
+
+
+def _names(identities: Sequence[_Identity]) -> list[tuple[str, str]]:
+    """Return the shortest names that tell the modes apart, each with a label."""
+    ids = {x.id for x in identities}
+    if "" not in ids and len(ids) == len(identities):
+        return [(x.id, ": ".join(filter(None, (x.item, x.mode)))) for x in identities]
+    names = [x.mode or x.item or x.cause or x.id or x.effect for x in identities]
+    for role in ("item", "cause", "id", "effect"):
+        details = [getattr(identity, role) for identity in identities]
+        variants = defaultdict(set)
+        for name, detail in zip(names, details, strict=True):
+            variants[name].add(detail)
+        names = [
+            f"{name} ({detail})" if len(variants[name]) > 1 and detail else name
+            for name, detail in zip(names, details, strict=True)
+        ]
+    return [(name, "") for name in names]
+
+
+def _points_of(written: Any) -> list[float]:
+    """Return the numbers of a plain or fuzzy rating. A word has none."""
+    if isinstance(written, dict):
+        return list(written.get("triangular") or written.get("trapezoidal") or ())
+    return [written] if isinstance(written, int | float) else []
+
+
+def _in_words(name: str, mode: Mapping[str, Any]) -> str:
+    """Return a sentence on how one mode was read."""
+
+    def said(written: Any) -> str:
+        if points := _points_of(written):
+            return f"{points[0]:g}" + (f" to {points[-1]:g}" if len(points) > 1 else "")
+        views = written.get("opinions") or written.get("estimates")
+        if views and len(views) > 1:
+            return f"pooled from {len(views)} views"
+        return str(views[0]) if isinstance(views, list) else "as a fuzzy number"
+
+    ratings = [f"{rating} {said(mode[rating])}" for rating in RATINGS if rating in mode]
+    sentence = f"'{name}' has {', '.join(ratings[:-1])} and {ratings[-1]}."
+    if "detection" not in mode:
+        sentence += " There is no detection, so the risk follows from these two ratings."
+    return sentence
 
 
 def as_sheet(modes: Mapping[Any, Mapping[str, Any]]) -> Sequence[Table]:
-    """No sheet unless every rating is a number or a word."""
-    rows = [[str(name), *(own.get(rating) for rating in RATINGS)] for name, own in modes.items()]
-    if not all(isinstance(cell, str | int | float) for row in rows for cell in row):
+    """Return the modes as a sheet, or no sheet unless every rating is a number or a word."""
+    ratings = [x for x in RATINGS if any(x in mode for mode in modes.values())]
+    revised = [x for x in ratings if any(x in (own.get("after") or ()) for own in modes.values())]
+    cells = [mode.get(rating) for mode in modes.values() for rating in ratings]
+    if not all(isinstance(cell, str | int | float) for cell in cells):
         return ()
-    return [Table("FMEA", ("Failure mode", *map(str.title, RATINGS)), rows)]
+    rows = [
+        [str(name), *(mode[x] for x in ratings), *map((mode.get("after") or {}).get, revised)]
+        for name, mode in modes.items()
+    ]
+    # A scale in the header keeps ratings outside 1 to 10 from being warned of.
+    numbers = [cell for row in rows for cell in row if isinstance(cell, int | float)]
+    is_usual = all(0 < number <= _USUAL_SCALE[1] for number in numbers)
+    scale = "" if is_usual else f" (0-{math.ceil(max(1, *numbers))})"
+    headers = [*map(str.title, ratings), *(f"Revised {rating}" for rating in revised)]
+    return [Table("FMEA", ("Failure mode", *(header + scale for header in headers)), rows)]

@@ -1,0 +1,253 @@
+"""Which columns of an FMEA sheet hold the ratings. Their headers and their cells both tell."""
+
+import re
+from collections.abc import Iterable
+
+from fuzzyfw.plugin import InputError, Sheet, listing
+from fuzzyfw_plugins.fmea.headers import RATINGS, parse_header, point
+
+_NUMBERED_EXPERT = re.compile(
+    r"(?:(?:team )?(?:expert|member|rater|assessor|judge|e|ex|dm|tm) ?)?\d+", re.IGNORECASE
+)
+_NO_EXPERT = re.compile(
+    r"\b(?:mean|average|avg|median|agreed|consensus|overall|combined|total|round|phase|option"
+    r"|design|version|revision|year|old|previous|(?:19|20)\d\d)\b",
+    re.IGNORECASE,
+)
+_STARTS_WITH_NUMBER = re.compile(r"[(\[<⟨ ]*\.?\d(?![\d.]*[.)]? ?[^\W\d]{3})")
+NAMING_ROLES = ("id", "mode", "item", "cause", "effect")
+
+
+class FmeaColumns:
+    """The columns of one sheet. Each is entered in the sheet's ledger, or the sheet is refused.
+
+    Attributes
+    ----------
+    ratings
+        Each rating's columns, by a qualifier such as an expert's name. A lone column has "".
+    after_action
+        The column of each rating after corrective action.
+    roles
+        The column of each other role, such as "mode" or "rpn".
+    """
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet = sheet
+        self.headers = [parse_header(text) for text in sheet.headers]
+        self._accounted: set[int] = set()
+        self.roles = self._find_roles()
+        self.ratings: dict[str, dict[str, int]] = {}
+        self.after_action: dict[str, int] = {}
+        before, after = self._split_at_action(self._rating_columns())
+        self._take_ratings(before)
+        self._take_ratings_after_action(after)
+        self._require_ratings_and_a_name()
+        self._account_for_the_rest()
+
+    def _use(self, column: int, meaning: str) -> None:
+        self._accounted.add(column)
+        self._sheet.use(column, meaning)
+
+    def _leave(self, column: int, reason: str, remedy: str = "") -> None:
+        self._accounted.add(column)
+        self._sheet.leave_unread(column, reason, remedy)
+
+    def _filled(self, column: int) -> list[str]:
+        return [row.cells[column] for row in self._sheet.rows if row.cells[column].strip("-–— ")]
+
+    def _holds_numbers(self, column: int) -> bool:
+        cells = self._filled(column)
+        return 2 * sum(bool(_STARTS_WITH_NUMBER.match(cell)) for cell in cells) > len(cells)
+
+    def _holds_text(self, column: int) -> bool:
+        return bool(self._filled(column)) and not self._holds_numbers(column)
+
+    def _titles(self, columns: Iterable[int]) -> str:
+        return listing(f"'{self._sheet.headers[at][:60]}'" for at in columns)
+
+    def _find_roles(self) -> dict[str, int]:
+        found: dict[str, int] = {}
+        for at, header in enumerate(self.headers):
+            role = "rpn" if header.role == "foreign rpn" else header.role
+            if role == "risk" and found and self._holds_numbers(at):
+                role = "rpn"
+            if role == "rpn" and (header.is_after_action or not self._holds_numbers(at)):
+                continue
+            if role and not header.rating:
+                found.setdefault(role, at)
+        if "weight" in found:
+            cause = f"it is not clear what {self._titles([found['weight']])} weighs"
+            hint = "Give experts' weights on their own sheet, and ratings' under model.weights."
+            raise InputError(cause, hint, place=self._sheet.place())
+        for role, stand_in in (("mode", "risk"), ("item", "other item")):
+            if role not in found and stand_in in found:
+                found[role] = found[stand_in]
+        if "description" in found and found.keys().isdisjoint(("mode", "item", "cause")):
+            found["mode"] = found["description"]
+        roles = {x: at for x, at in found.items() if x in (*NAMING_ROLES, "expert", "rpn")}
+        for role, at in roles.items():
+            self._use(at, "a check on the product of the ratings" if role == "rpn" else role)
+        return roles
+
+    def _rating_columns(self) -> list[int]:
+        """Return the columns that may hold ratings, without those that describe one in words."""
+        columns = []
+        for rating in RATINGS:
+            own = [at for at, header in enumerate(self.headers) if header.rating == rating]
+            sure = [x for x in own if not (self.headers[x].is_loose or self._describes(x))]
+            for at in own:
+                header = self.headers[at]
+                is_outranked = header.is_loose and sure and not header.is_after_action
+                if not (is_outranked or self._describes(at)):
+                    columns.append(at)
+        return sorted(columns)
+
+    def _describes(self, column: int) -> bool:
+        """Return whether a column is one such as "Detection method" or "Detection action"."""
+        header = self.headers[column]
+        if not header.is_descriptive or self._holds_numbers(column):
+            return False
+        # A rating may be a word, or not yet be filled in. Other ratings then have a like header.
+        twins = {
+            other.rating
+            for other in self.headers
+            if other._replace(rating=header.rating, scale=header.scale) == header and other.rating
+        }
+        return len(twins) < 2
+
+    def _split_at_action(self, columns: list[int]) -> tuple[list[int], list[int]]:
+        """Return the columns of the ratings before corrective action, and of those after it."""
+        marked = [at for at in columns if self.headers[at].is_after_action]
+        others = [at for at in columns if at not in marked]
+        if not others:
+            return marked, []
+        named = {self.headers[at].rating for at in others}
+        dividers = [
+            at
+            for at, header in enumerate(self.headers)
+            if header.is_action
+            and at not in columns
+            and {self.headers[x].rating for x in others if x < at} == named
+        ]
+        end = min(dividers, default=len(self.headers))
+        before = self._without_text_beside_numbers([at for at in others if at < end])
+        before, repeated = self._without_a_repeated_set(before)
+        return before, sorted([*marked, *repeated, *(at for at in others if at > end)])
+
+    def _without_text_beside_numbers(self, columns: list[int]) -> list[int]:
+        """Drop a column of text, such as Detection, that has a column of numbers, such as Det."""
+        numeric = {self._key(at) for at in columns if self._holds_numbers(at)}
+        return [at for at in columns if not (self._key(at) in numeric and self._holds_text(at))]
+
+    def _key(self, column: int) -> tuple[str | None, str]:
+        return self.headers[column].rating, self.headers[column].qualifier
+
+    def _without_a_repeated_set(self, columns: list[int]) -> tuple[list[int], list[int]]:
+        """Return the first set of ratings, and a second that repeats it, as S2, O2 and D2 do."""
+        first: dict[tuple[str | None, str], int] = {}
+        repeated = []
+        for at in columns:
+            rating, qualifier = self._key(at)
+            if (rating, qualifier) in first or (qualifier in ("1", "2") and (rating, "") in first):
+                repeated.append(at)
+            else:
+                first[rating, qualifier] = at
+        if len(repeated) == 1 and repeated[0] < self.roles.get("rpn", len(self.headers)):
+            rating = self.headers[repeated[0]].rating
+            rivals = self._titles(at for at in columns if self.headers[at].rating == rating)
+            cause = f"two columns may give the {rating}: {rivals}"
+            hint = "Put 'Revised' before the one after action, or ignore one with `columns`."
+            raise InputError(cause, hint, place=self._sheet.place())
+        return list(first.values()), repeated
+
+    def _take_ratings(self, columns: list[int]) -> None:
+        found: dict[str, dict[str, int]] = {}
+        for at in columns:
+            found.setdefault(str(self.headers[at].rating), {})[self.headers[at].qualifier] = at
+        # An expert's name qualifies every rating. A word such as "time" qualifies one alone.
+        qualifiers = [qualifier for own in found.values() for qualifier in own]
+        shared = {x for x in qualifiers if qualifiers.count(x) == len(found) > 1}
+        for rating in RATINGS:
+            own = {
+                qualifier: at
+                for qualifier, at in found.get(rating, {}).items()
+                if qualifier in ("", *shared)
+                or _NUMBERED_EXPERT.fullmatch(qualifier)
+                or point(qualifier)
+            }
+            if len(own) > 1:
+                self._refuse_what_is_no_expert(rating, own)
+            for qualifier, at in own.items():
+                is_pooled = len(own) > 1 and not point(qualifier)
+                whose = qualifier if not qualifier.isdecimal() else f"expert {qualifier}"
+                self._use(at, f"the {rating} by {whose}" if is_pooled else rating)
+            if own:
+                self.ratings[rating] = own
+
+    def _refuse_what_is_no_expert(self, rating: str, own: dict[str, int]) -> None:
+        """Several columns of one rating are pooled, so each must be one expert's."""
+        if "" in own:
+            cause = f"there is a {rating} column beside those of {listing(filter(None, own))}"
+            raise InputError(cause, "Ignore one kind with `columns`.", place=self._sheet.place())
+        if odd := [at for qualifier, at in own.items() if _NO_EXPERT.search(qualifier)]:
+            cause = f"{self._titles(odd)} would be pooled as if each were one expert's {rating}"
+            hint = "Choose the ratings to rank by, and ignore the others with `columns`."
+            raise InputError(cause, hint, place=self._sheet.place())
+
+    def _take_ratings_after_action(self, columns: list[int]) -> None:
+        """Take them if each is one column of numbers, and the sheet has one row for each mode."""
+        columns = self._without_text_beside_numbers([at for at in columns if self._filled(at)])
+        ratings = [str(self.headers[at].rating) for at in columns]
+        is_plain = len(set(ratings)) == len(ratings) and "expert" not in self.roles
+        for rating, at in zip(ratings, columns, strict=True):
+            if rating not in self.ratings:
+                continue
+            if is_plain and self._holds_numbers(at):
+                self.after_action[rating] = at
+                self._use(at, f"the {rating} after action")
+            else:
+                self._leave(at, "belongs to a further set of ratings")
+
+    def _require_ratings_and_a_name(self) -> None:
+        """A sheet without a detection is a risk register, unless some column may be one."""
+        unknown = [
+            at
+            for at, header in enumerate(self.headers)
+            if at not in self._accounted and self._sheet.headers[at]
+            if header.rating or not (header.role or header.is_descriptive)
+        ]
+        lacking = [rating for rating in RATINGS if rating not in self.ratings]
+        suspects = [at for at in unknown if self._looks_like_ratings(at)]
+        if lacking == ["detection"] and not suspects:
+            lacking = []
+        if self.roles.keys().isdisjoint(("id", "mode", "item", "cause")):
+            lacking.append("failure mode")
+        if lacking:
+            cause = f"no column is headed {listing(lacking)}"
+            if unknown:
+                cause += f", and these headers were not recognised: {self._titles(unknown)}"
+            candidates = unknown if lacking[0] == "failure mode" else suspects
+            example = self._sheet.headers[candidates[0]][:60] if candidates else "HEADER"
+            hint = (
+                "Headers are known in English only. Rename them, or map each in a study, as in "
+                f"`data: {{file: FILE, columns: {{{example}: {lacking[0]}}}}}`."
+            )
+            if lacking == ["detection"]:
+                hint += " If there is no such rating, map the header to `ignore`."
+            raise InputError(cause, hint, place=self._sheet.place())
+
+    def _looks_like_ratings(self, column: int) -> bool:
+        cells = self._filled(column)
+        if self.headers[column].rating not in (None, *self.ratings):
+            return self._holds_numbers(column)
+        return bool(cells) and all(re.fullmatch(r"10|\d(?:[.,]\d+)?", cell) for cell in cells)
+
+    def _account_for_the_rest(self) -> None:
+        """The sheet itself warns of any column that is not mentioned here."""
+        for at, header in enumerate(self.headers):
+            if at in self._accounted:
+                continue
+            if header.rating and self._holds_numbers(at):
+                self._leave(at, f"is not the {header.rating} that the modes are ranked by")
+            elif header.rating or header.role or header.is_descriptive:
+                self._sheet.describe(at)
