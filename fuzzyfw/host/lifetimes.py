@@ -117,6 +117,7 @@ class SharedOut(Lifetime):
         self._whole = whole
 
     def condition(self, time: Array, share: Array, **parameters: Array) -> Condition:
+        """Return the condition in which only `share` of the whole lifetime's failures count."""
         failed, working = _checked_condition(self._whole, time, parameters)
         return Condition(share * failed, 1 - share + share * working)
 
@@ -189,6 +190,7 @@ class Component:
             )
 
         def at_corners(direction: int) -> Array:
+            """Return the conditions at the corners that may be the best (-1) or the worst (1)."""
             sides = {-1: [low], 0: [low, high], 1: [high]}
             ends = (
                 [side[key] for side in sides[direction * (sign or 0)]]
@@ -211,6 +213,7 @@ class Component:
         """Return the best and the worst condition that a search of the box finds."""
 
         def evaluate(arguments: Point) -> dict[str, Array]:
+            """Return the probability of being failed, and minus that of working."""
             failed, working = _checked_condition(self.distribution, time, arguments)
             return {"failed": failed, "-working": -working}  # so that both move the same way
 

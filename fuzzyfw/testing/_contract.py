@@ -148,12 +148,12 @@ class Contract:
     def runs_its_examples(self) -> None:
         """Each example that you give must run with the method chosen."""
         for example in self.examples:
-            with self.trying(named(example), may_refuse=False):
+            with self.trying(title_of(example), may_refuse=False):
                 analysis = self.analysis(example)
                 analysis.pipeline(analysis.choose(self.choices())).run()
 
 
-def named(example: Source) -> object:
+def title_of(example: Source) -> object:
     """Return what a message calls an example: its title, or else its path."""
     return example.get("title", "the example") if isinstance(example, dict) else example
 

@@ -21,13 +21,13 @@ from fuzzyfw.study.inputs.quantities import Measured
 from fuzzyfw.testing._contract import (
     Contract,
     batch,
-    named,
     outline,
     promise,
     require,
     require_close,
     require_nested,
     require_within,
+    title_of,
 )
 from fuzzyfw.testing._studies import RULE_BASES, SYSTEMS
 
@@ -75,7 +75,7 @@ def on_each_study(check: Callable[[Any, Bench], None]) -> Callable[[Any], None]:
         """Run the check on each study."""
         for study in (*self.examples, *self.studies()):
             own = study in self.examples  # a spread gives its exact inputs a range to try
-            with self.trying(named(study), may_refuse=not own):
+            with self.trying(title_of(study), may_refuse=not own):
                 check(self, Bench(self.analysis(study, 0.1 if own else None), self.choices()))
 
     return check_each_study
