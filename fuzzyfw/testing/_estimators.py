@@ -116,5 +116,6 @@ def _variants(evidence: Evidence) -> tuple[Evidence, Sequence[Evidence]]:
         return shift_sample(batch(shifts)), [shift_sample(shift) for shift in shifts]
     field = "count" if isinstance(evidence, PassFail) else "failures"
     counts: list[Any] = [batch([0, 3, 7]).astype(int), 0, 3, 7]
-    together, *alone = (replace(evidence, **{field: count}) for count in counts)
+    record: Any = evidence
+    together, *alone = (replace(record, **{field: count}) for count in counts)
     return together, alone

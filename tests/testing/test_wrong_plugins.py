@@ -47,6 +47,13 @@ SLIPS = {
         "moves_with_a_shift": (" / cuts.height", " / cuts.height * 0.9", "is 0.225, not 0.25"),
         "takes_batches": ("cuts.integrate(leaning)", "cuts.integrate(leaning).mean()", "axis=-1"),
     },
+    "evidence": {
+        "describes_its_keys": ('"The total running time at the last failure."', '""', "no descr"),
+        "has_rising_quantiles": ("self.failures, levels)", "self.failures, 1 - levels)", "outside"),
+        "orders_its_sides": ("return self.failures /", "return 100 * self.failures /", "`best` is"),
+        "simulates_from_the_truth": (" / truth", " * truth", "give estimates in no order"),
+        "takes_batches": ("/ self.duration", "/ np.max(self.duration)", "`best` in the batch"),
+    },
     "estimator": {
         "holds_its_estimate": ("best - reach", "best + reach", "the best estimate is 0.24"),
         "narrows_with_more_data": ("evidence.trials", "100", "ten times as much"),

@@ -73,9 +73,8 @@ class DegradableSystem(StateSystem):
 
     def meaning_of(self, output: str) -> Meaning:
         """Return what an output stands for. `at_least_K` is a probability of working."""
-        if output == "mttf":
-            return "time"
-        return "number" if self.blends[output].classical < 0 else "reliability"
+        is_fuzziness = output in self.blends and self.blends[output].classical < 0
+        return "number" if is_fuzziness else super().meaning_of(output)
 
     def measure(self, values: Point, times: Array, outputs: Sequence[str]) -> dict[str, Array]:
         rate, coverage = np.atleast_1d(

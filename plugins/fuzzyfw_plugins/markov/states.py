@@ -15,6 +15,7 @@ from fuzzyfw.plugin import (
     Domain,
     Ends,
     Extremes,
+    Meaning,
     Point,
     System,
     extend,
@@ -65,6 +66,10 @@ class StateSystem(System):
 
     def evaluate(self, values: Point) -> dict[str, Array]:
         return self._evaluate(values, self.outputs)
+
+    def meaning_of(self, output: str) -> Meaning:
+        """Return "time" for the MTTF. The other outputs are probabilities of working."""
+        return "time" if output == "mttf" else "reliability"
 
     def suited_to(self, lower: Point, upper: Point) -> "StateSystem":
         """Return the system, set up to be solved at many points of these boxes."""

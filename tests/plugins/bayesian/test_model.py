@@ -163,7 +163,7 @@ def root(*cells):
         ({"n": {"parents": ["x"], "table": [0.1]}}, {}, "'n' has 1 rows, not 2"),
         ({"n": {"parents": ["y"], "table": [0, 1]}}, {}, "unknown node or input 'y'"),
         ({"n": {"parents": ["m"], "table": [0, 1]}, "m": "or(x, n)"}, {}, "circle: n -> m -> n"),
-        ({"n": "or(x, m)", "m": "not(n)"}, {}, r"model\.nodes\..*circle: n, m"),
+        ({"n": "or(x, m)", "m": "not(n)"}, {}, r"model\.nodes\..*circle: n -> m"),
         ({"n": {"parent": ["x"], "table": [0, 1]}}, {}, "Did you mean 'parents'"),
         ({**root(1, 0, 0), "g": "or(n, x)"}, {}, "Write n=a, n=b, n=c"),
         ({"x": {"table": [0.5]}}, {}, "both an input and a node"),
