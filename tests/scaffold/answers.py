@@ -39,6 +39,7 @@ STOPPED = triangle(-np.log(0.975) / 2e4, 1 / 2e4, -np.log(0.025) / 2e4)
 SMALL = triangle(1e-4, 2e-4, 4e-4)
 CUTS = {
     "aggregator": lambda alpha: np.sqrt(SMALL(alpha) * triangle(0.01, 0.02, 0.04)(alpha)),
+    "assessment": triangle(0, 0, 1 - 0.025**0.01),
     "conversion": lambda alpha: 10 ** (-6 * (1 - triangle(0.3, 0.5, 0.7)(alpha))),
     "defuzzifier": lambda alpha: 0.98 * PUMP(alpha),
     "estimator": lambda alpha: 0.98 * triangle(0.9 - HOEFFDING, 0.9, 0.9 + HOEFFDING)(alpha),

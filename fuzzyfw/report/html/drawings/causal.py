@@ -1,32 +1,30 @@
 """A directed acyclic graph in layers, from causes to effects, after Sugiyama's method."""
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from graphlib import TopologicalSorter
+from collections.abc import Hashable, Mapping, Sequence
 from itertools import pairwise
-from statistics import fmean
 
-import numpy as np
-
-from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.drawing import Drawing
+from fuzzyfw.core.graphs import post_order
+from fuzzyfw.report.html.drawings.layers import positions_across
 from fuzzyfw.report.html.drawings.sheet import WIDTH, Box, Sheet, Stroke
 
 _MOST_NODES, _MOST_LINKS = 120, 240
 _WIDEST, _NARROWEST, _HEIGHT = 150, 96, 40
 _GAP, _MARGIN, _LANE = 34, 8, 7  # between layers, between nodes, and for a link that passes by
-_SWEEPS = 6
 
 
 def draw(drawing: Drawing, labels: Mapping[str, str]) -> Sheet:
     """From left to right, or from the top down where that needs less shrinking."""
     parents = _nearest(drawing)
     layers, routes = _layers(parents)
+    steps = [pair for route in routes for pair in pairwise(route)]
     width = min(_WIDEST, max(_NARROWEST, (WIDTH - 2 + _GAP) / len(layers) - _GAP))
-    across = _positions(layers, routes, lambda x: _HEIGHT + _MARGIN if x in parents else _LANE)
+    across = positions_across(layers, steps, lambda x: _HEIGHT + _MARGIN if x in parents else _LANE)
     length, upright = len(layers) * (width + _GAP) - _GAP, False
     if length > WIDTH:
-        other = _positions(layers, routes, lambda x: width + _MARGIN if x in parents else _LANE)
+        other = positions_across(
+            layers, steps, lambda x: width + _MARGIN if x in parents else _LANE
+        )
         upright = max(other.values()) + width / 2 < length
         across = other if upright else across
     deep, broad = (_HEIGHT, width) if upright else (width, _HEIGHT)
@@ -86,7 +84,7 @@ def _layers(
 ) -> tuple[list[list[Hashable]], list[list[Hashable]]]:
     """Each node stands just before its first child. A link has a stop in each layer it passes."""
     steps_left = dict.fromkeys(parents, 0)
-    order = list(TopologicalSorter(parents).static_order())
+    order = post_order(parents, parents.__getitem__)
     for node in reversed(order):
         for parent in parents[node]:
             steps_left[parent] = max(steps_left[parent], steps_left[node] + 1)
@@ -100,35 +98,3 @@ def _layers(
                 layers[stop[1]][stop] = None
             routes.append([parent, *stops, node])
     return [list(layer) for layer in reversed(layers)], routes
-
-
-def _positions(
-    layers: list[list[Hashable]],
-    routes: Sequence[Sequence[Hashable]],
-    size: Callable[[Hashable], float],
-) -> dict[Hashable, float]:
-    """Sweeps back and forth move each node to the mean of its neighbours, as room allows."""
-    before, after = defaultdict(list), defaultdict(list)
-    for one, other in dict.fromkeys(pair for route in routes for pair in pairwise(route)):
-        after[one].append(other)
-        before[other].append(one)
-    place: dict[Hashable, float] = {x: i for layer in layers for i, x in enumerate(layer)}
-    for sweep in range(_SWEEPS):
-        neighbours, order = (before, layers) if sweep % 2 else (after, layers[::-1])
-        for layer in order:
-            wanted = {x: fmean(place[y] for y in neighbours[x] or after[x] or [x]) for x in layer}
-            if sweep < _SWEEPS - 1:  # the last keeps an order in which trees have no crossing
-                layer.sort(key=wanted.__getitem__)
-            sizes = np.array([size(x) for x in layer])
-            offsets = np.cumsum(sizes) - sizes / 2
-            shifts = _rising([wanted[x] for x in layer] - offsets)
-            place |= zip(layer, (shifts + offsets).tolist(), strict=True)
-    start = min(y - size(x) / 2 for x, y in place.items())
-    return {x: y - start for x, y in place.items()}
-
-
-def _rising(values: Array) -> Array:
-    """The nearest sequence that never falls, so that no two nodes overlap."""
-    from scipy.optimize import isotonic_regression
-
-    return floats(isotonic_regression(values).x)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.drawing import Drawing, Link
+from fuzzyfw.report.html.drawings.layers import positions_across
 from fuzzyfw.report.html.drawings.sheet import WIDTH, Box, Sheet, Stroke
 from fuzzyfw.report.lettering import breadth, shortened
 
@@ -98,21 +99,15 @@ def _boxes(
     width = float(np.clip(max(breadth(captions[node]) for node in depths) * 7.6 + 20, 40, 96))
     label = max((_label_width(link.label) for link in links), default=0)
     step = min((WIDTH - width - 8) / max(len(layers) - 1, 1), width + max(label + 60, 110))
-    upright = step < width + min(label, 70) + 24 and max(map(len, layers)) <= _MOST_ABREAST
-    places: dict[str, float] = {}
+    across = positions_across(layers, [(link.start, link.end) for link in links], lambda _: 1.0)
+    spread = max(across.values()) - min(across.values())
+    upright = step < width + min(label, 70) + 24 and spread <= _MOST_ABREAST - 1 + 1e-9
     boxes = {}
     for depth, layer in enumerate(layers):
-        pull = {
-            node: [places[x] for link in links if node in link[:2] for x in link[:2] if x in places]
-            for node in layer
-        }
-        for index, node in enumerate(sorted(layer, key=lambda node: np.mean(pull[node] or 0))):
-            places[node] = index - (len(layer) - 1) / 2
-            x, y = (
-                (places[node] * 165, depth * min(92, 920 / len(layers)))
-                if upright
-                else (depth * step, places[node] * 112)
-            )
+        for node in layer:
+            x, y = depth * step, across[node] * 112
+            if upright:
+                x, y = across[node] * 165, depth * min(92, 920 / len(layers))
             boxes[node] = Box(x, y, width, _NODE_HEIGHT, "state", captions[node])
     return boxes
 

@@ -32,7 +32,7 @@ UNORDERED = ("and", "or", "at_least", "xor", "mutex")
 _TRANSFER = "M0 -8L9 8H-9Z"
 
 
-class _Plan:
+class _Arrangement:
     """Each gate's children in columns: an open gate alone, the rest in stacks of `stacked`."""
 
     def __init__(self, top: Item, stacked: int) -> None:
@@ -59,8 +59,8 @@ class _Plan:
         return self.columns(self.top) <= _COLUMNS and self.height(self.top) <= _MOST_HEIGHT
 
 
-def _plan(top: Item) -> _Plan:
-    plans = [_Plan(top, stacked) for stacked in range(1, _MOST_STACKED + 1)]
+def _plan(top: Item) -> _Arrangement:
+    plans = [_Arrangement(top, stacked) for stacked in range(1, _MOST_STACKED + 1)]
     return next((plan for plan in plans if plan.fits()), plans[-1])
 
 
@@ -73,7 +73,7 @@ def _draw(top: Item) -> Sheet:
 
 
 class _Drafter:
-    def __init__(self, plan: _Plan, pitch: float, sheet: Sheet) -> None:
+    def __init__(self, plan: _Arrangement, pitch: float, sheet: Sheet) -> None:
         self.plan, self.pitch, self.sheet = plan, pitch, sheet
         self.breadth = pitch - (8 if plan.stacked == 1 else 14)
 

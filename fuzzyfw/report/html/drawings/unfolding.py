@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from fuzzyfw.core.graphs import reachable
 from fuzzyfw.reliability import Gate, Structure
 from fuzzyfw.report.html.drawings.sheet import Sheet
 from fuzzyfw.report.lettering import counted
@@ -195,11 +196,8 @@ class _Book:
             item.note = f"{counted(self._events_under(gate), 'event')} more"
 
     def _events_under(self, gate: Gate) -> int:
-        count = len(self._structure.events)
-        seen, stack = set(gate.arguments), list(set(gate.arguments))
-        while stack:
-            if (node := stack.pop()) >= count:
-                fresh = set(self._structure.gates[node - count].arguments) - seen
-                seen |= fresh
-                stack += fresh
-        return sum(node < count for node in seen)
+        count, gates = len(self._structure.events), self._structure.gates
+        below = reachable(
+            gate.arguments, lambda x: gates[x - count].arguments if x >= count else ()
+        )
+        return sum(node < count for node in below)
