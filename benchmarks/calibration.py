@@ -2,9 +2,10 @@
 
 Usage: python benchmarks/calibration.py [WORD ...]
 
-A word picks the systems whose title holds it. All records are made up. Each system is calibrated
-at several truths from across its inputs' supports. The large tree needs FUZZYFW_CORPUS, a folder
-that holds aralia/*.xml. It all takes about ten minutes on one core.
+A word picks the systems whose title holds it, and `Curved` picks the second table. All records are
+made up. Each system of the first table is calibrated at several truths from across its inputs'
+supports. The large tree needs FUZZYFW_CORPUS, a folder that holds aralia/*.xml. It all takes about
+fifteen minutes on one core.
 """
 
 import os
@@ -80,6 +81,85 @@ SYSTEMS = {
 }
 
 
+def behind_barriers(inputs, time):
+    """Each part fails the system only if its own barrier fails too, so the parts add up."""
+    count = len(inputs)
+    top = ", ".join(f"and(a{i}, a{count + i})" for i in range(count))
+    study = tree(f"or({top})", [*inputs, *[1e-4] * count])
+    return study | {"times": [time]} if time else study
+
+
+def on_shared_records(inputs, parts=2):
+    """Groups of redundant parts in series. All the parts of a group rest on one record."""
+    count = len(inputs)
+    groups = (", ".join(f"a{i + count * j}" for j in range(parts)) for i in range(count))
+    top = ", ".join(f"and({group})" for group in groups)
+    return tree(f"or({top})", [*inputs, *[f"a{i}" for i in range(count)] * (parts - 1)])
+
+
+def lives(count, failures, exposure=1000):
+    return [{"rate": x} for x in rates((failures, exposure)) * count]
+
+
+def without_mttf(study):
+    return study | {"model": study["model"] | {"mttf": False}}
+
+
+def cold_standby(count, failures):
+    steps = [{"from": i, "to": i + 1, "rate": f"a{i}"} for i in range(count)]
+    states = {i: float(i < count) for i in range(count + 1)}
+    return {
+        "inputs": {f"a{i}": rates((failures, 1000))[0] for i in range(count)},
+        "model": {"kind": "markov", "start": 0, "states": states, "transitions": steps},
+    }
+
+
+REPAIRED = [x | {"repair_time": 300} for x in lives(10, 3)]
+CURVED = {
+    "20 rates, 3 failures each, a mission of a tenth of the exposure": behind_barriers(
+        lives(20, 3), 100
+    ),
+    "The same, a third of the exposure": behind_barriers(lives(20, 3), 333),
+    "20 rates, 1 failure each, a mission as long as the exposure": behind_barriers(
+        lives(20, 1), 1000
+    ),
+    "3 such rates": behind_barriers(lives(3, 1), 1000),
+    "8 rates, 1 failure each, 0.15 of the exposure": behind_barriers(lives(8, 1), 150),
+    "10 rates without a failure, 0.15 of the exposure": behind_barriers(lives(10, 0), 150),
+    "Unavailability of 10 slowly repaired parts": behind_barriers(REPAIRED, None),
+    "10 in parallel, λt = 2": without_mttf(tree("and(ALL)", lives(10, 10), times=[200])),
+    "3 of 20 rates": without_mttf(tree("at_least(3, ALL)", lives(20, 1), times=[100])),
+    "MTTF of 6 in parallel, 5 failures each": tree("and(ALL)", lives(6, 5), times=[20]),
+    "MTTF of 6 in cold standby (boxes)": cold_standby(6, 5),
+    "20 pairs, each on one record of 1 failure": on_shared_records(records((1, 200)) * 20),
+    "10 pairs, each on one record of 20 failures": on_shared_records(records((20, 200)) * 10),
+    "4 pairs, each on one record of 5 failures": on_shared_records(records((5, 200)) * 4),
+    "3 triples, each on one record of 10 failures": on_shared_records(records((10, 200)) * 3, 3),
+    "5 repaired pairs, each on one record and one sample": on_shared_records(
+        [{"rate": rates((4, 1e4))[0], "repair_time": sample(6, 20, 8)}] * 5
+    ),
+}
+
+
+def curved_row(title, study, trials=1000):
+    """Print each side's coverage, for the MTTF if the title names it and else the first output."""
+    # Evidence without a failure would be drawn as itself, so other truths are needed.
+    truths = 4 if "without a failure" in title else 1
+    loaded, trials = fuzzyfw.load(study), 500 if truths > 1 or "MTTF" in title else trials
+    result = loaded.calibrate(trials=trials, truths=truths, evaluator=EVALUATORS[:2])
+    index = -1 if "MTTF" in title else 0
+    own, exact = (run.outputs[index] for run in result.runs)
+    found = own.calibration
+    cells = [
+        f"{truths} × {trials:,}",
+        f"{1 - found.truth_below:.1%}",
+        f"{1 - found.truth_above:.1%}",
+        f"{found.mean_width / exact.calibration.mean_width:.2f}",
+        "yes" if own.bounds == "approximate" else "no",
+    ]
+    print("|", " | ".join([title, *cells]), "|", flush=True)
+
+
 def row(title, study, trials=500):
     truths = 2 if len(study["inputs"]) > 20 else 4
     result = fuzzyfw.load(study).calibrate(trials=trials, truths=truths, evaluator=EVALUATORS)
@@ -102,6 +182,10 @@ def row(title, study, trials=500):
     return None
 
 
+def is_chosen(title):
+    return not sys.argv[1:] or any(word in title for word in sys.argv[1:])
+
+
 def main():
     systems = dict(SYSTEMS)
     if "FUZZYFW_CORPUS" in os.environ:
@@ -110,8 +194,13 @@ def main():
     print(f"| System | Trials | {coverages} | Width of `confidence` | Of `monte-carlo` |")
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for title, study in systems.items():
-        if not sys.argv[1:] or any(word in title for word in sys.argv[1:]):
+        if is_chosen(title):
             row(title, study)
+    print("\n| System | Trials | Lower end | Upper end | Width | Warned |")
+    print("|---|--:|--:|--:|--:|---|")
+    for title, study in CURVED.items():
+        if is_chosen(f"Curved: {title}"):
+            curved_row(title, study)
 
 
 if __name__ == "__main__":

@@ -26,10 +26,12 @@ from fuzzyfw.plugin import Array, chunks, floats
 from fuzzyfw_plugins.sampling.quantiles import SCORES, WEIGHTS
 from fuzzyfw_plugins.sampling.simulation import Simulation
 
+LARGE_SHIFT = 1.0
+"""In standard deviations. Beyond this, the level of an interval is only approximate."""
+
 _STEP = 0.25  # standard deviations
 _NOTABLE_SHIFT = 0.03  # standard deviations; this raises a tail of 2.5% to 2.7%
 _LEAST_SHARE, _MOST_SHARE = 0.4, 1.02  # of another row's correction, which a row may borrow
-_FOR_THE_SPREAD = 2.0
 _ROUND_OFF = 1e-14
 _LEAST_CHANGE = 1e-7  # of a result's whole change along one parameter
 _SPREAD = np.searchsorted(SCORES, [-1.01, -0.01, 0.99])
@@ -71,25 +73,22 @@ class Curvature:
     ) -> None:
         self._simulation, self._names, self._held = simulation, names, held
         # A mean time is about inversely proportional to the rates, so its reciprocal is used.
-        times = {x for x in simulation.times if simulation.system.meaning_of(x) == "time"}
-        self._is_time = np.array([output in times for output, _ in simulation.rows])
+        meanings = {output: simulation.system.meaning_of(output) for output in simulation.times}
+        by_row = np.array([meanings[output] for output, _ in simulation.rows])
+        self._is_time = by_row == "time"
+        self._worse = np.where(self._is_time | (by_row == "reliability"), -1, 1)
         below, self._centre, above = (low[:, _SPREAD] + high[:, _SPREAD]).T / 2
         self._knots = np.column_stack([low[:, _KNOTS], self._centre, high[:, -1 - _KNOTS[::-1]]])
         deviations = (above - below) / 2
         room = np.minimum(self._centre - low[:, 0], high[:, -1] - self._centre)
         steps = np.where(deviations > 0, np.minimum(_STEP, 0.9 * room / deviations), 0.0)
-        self._measure(deviations, steps)
-        # What one more outcome adds to each parameter, and its spread with none added, in the
-        # same unit as the slopes. For equal records they give the 1/√(N + 1) of the module's text.
-        lows, highs = low[:, _SPREAD], high[:, _SPREAD]
-        outcome = np.nan_to_num((high - low) @ WEIGHTS / deviations)
-        spread = np.nan_to_num(np.minimum(np.ptp(lows, axis=1), np.ptp(highs, axis=1)) / deviations)
-        largest = np.abs(self._slopes * outcome).max(axis=1)
-        whole = np.hypot(np.hypot.reduce(self._slopes * spread / 2, axis=1), largest)
-        self._strengths *= 1 + _FOR_THE_SPREAD * np.nan_to_num(largest / whole)
-        moves = np.nan_to_num(-self._bends / self._slopes, posinf=0.0, neginf=0.0)
+        self._slopes, bends, harmful, self._spread = self._derivatives(deviations, steps)
+        self._strengths = harmful * (
+            1 + 2 * _share_of_one_outcome(self._slopes / deviations, low, high)
+        )
+        moves = np.nan_to_num(-bends / self._slopes, posinf=0.0, neginf=0.0)
         self._moves = self._strengths[:, None] * moves
-        self.shifts = np.where(self._is_time, 1, -1) * self._strengths * self._bends.sum(axis=1)
+        self.shifts = np.where(self._is_time, 1, -1) * self._strengths * bends.sum(axis=1)
 
     def corrections(self, rows: NDArray[np.intp]) -> list[Correction]:
         """Return the corrections for those of the rows that need one.
@@ -128,8 +127,23 @@ class Curvature:
                 corrected[scenario, index] = np.interp(SCORES, scores, own[scenario])
         return corrected
 
-    def _measure(self, deviations: Array, steps: Array) -> None:
-        """Find the slopes and curvatures at the centre. `steps` are in standard deviations."""
+    def shifted(self, rows: NDArray[np.intp], ends: Array) -> Array:
+        """Return `ends[row, level]`, moved by the part of each row's shift that is beyond large.
+
+        Reweighting falls short where it raises rates so far that their parts are sure to fail.
+        That concerns only the unfavourable end, so a favourable one is returned unchanged.
+        """
+        shifts, is_time = self.shifts[rows, None], self._is_time[rows, None]
+        moves = (shifts - shifts.clip(-LARGE_SHIFT, LARGE_SHIFT)) * self._spread[rows]
+        moved = np.where(is_time, 1 / np.maximum(1 / ends - moves, 0), ends + moves)
+        return np.where(shifts * self._worse[rows, None] > LARGE_SHIFT, moved, ends)
+
+    def _derivatives(self, deviations: Array, steps: Array) -> tuple[Array, Array, Array, Array]:
+        """Return slopes, second derivatives, the harmful share of those, and each row's spread.
+
+        The spread is a standard deviation. The derivatives are `[row, parameter]`, at the centre,
+        and count both row and parameter in standard deviations, as the `steps` do.
+        """
         offsets = (steps * deviations)[:, None] * [-1, 0, 1]
         before, middle, after = self._along_each_axis(self._centre[:, None] + offsets).transpose(
             2, 0, 1
@@ -139,20 +153,19 @@ class Curvature:
         slopes = np.where(clear, (after - before) / (2 * steps), 0.0)
         bends = np.where(clear & (np.abs(bends) > _ROUND_OFF * np.abs(middle)), bends / steps**2, 0)
         spread = np.hypot.reduce(slopes, axis=1, keepdims=True)
-        self._slopes = np.nan_to_num(slopes / spread)
+        slopes = np.nan_to_num(slopes / spread)
         bends = np.nan_to_num(bends / spread, posinf=0.0, neginf=0.0)
         total, harmless = bends.sum(axis=1), np.zeros(len(bends))
         curved = np.flatnonzero(np.abs(total) > _NOTABLE_SHIFT)
         for some in chunks(curved.size, max(1, _NUMBERS_AT_ONCE // max(bends.shape))):
             rows = curved[some]
-            steepest = self._slopes[rows]
+            steepest = slopes[rows]
             step = np.fmin(_STEP, np.fmin.reduce(steps / np.abs(steepest), axis=1))
             offsets = step[:, None] * steepest * deviations
             values = self._values_at(self._centre + np.concatenate([offsets, -offsets]))
             both = values.reshape(len(bends), 2, -1)[rows, :, np.arange(rows.size)].sum(axis=1)
             harmless[rows] = (both - 2 * middle[rows, 0]) / step**2 / spread[rows, 0]
-        self._strengths = np.nan_to_num(1 - harmless / total).clip(0, 1)
-        self._bends = bends
+        return slopes, bends, np.nan_to_num(1 - harmless / total).clip(0, 1), spread
 
     def _along_each_axis(self, stops: Array) -> Array:
         """Return `values[row, parameter, stop]`, with one parameter at a time off the centre."""
@@ -172,3 +185,15 @@ class Curvature:
         varied = dict(zip(self._names, np.ascontiguousarray(points.T)[:, None, None], strict=True))
         values = self._simulation.evaluate(fixed | varied)[0]
         return floats(np.where(self._is_time[:, None], 1 / values, values))
+
+
+def _share_of_one_outcome(slopes: Array, low: Array, high: Array) -> Array:
+    """Return the most that one more outcome moves each row, as a share of the row's spread.
+
+    For equal records with N failures in all it is about 1/√(N + 1), and for samples it is 0.
+    """
+    slopes = np.nan_to_num(slopes, posinf=0.0, neginf=0.0)
+    largest = np.abs(slopes * ((high - low) @ WEIGHTS)).max(axis=1)
+    deviations = np.minimum(*(np.ptp(x[:, _SPREAD], axis=1) for x in (low, high))) / 2
+    spread = np.hypot(np.hypot.reduce(slopes * deviations, axis=1), largest)
+    return floats(np.nan_to_num(largest / spread))

@@ -17,7 +17,7 @@ from fuzzyfw.plugin import (
 )
 from fuzzyfw_plugins.sampling import base, directions, quantiles
 from fuzzyfw_plugins.sampling.bias import biased_outputs
-from fuzzyfw_plugins.sampling.curvature import Correction, Curvature
+from fuzzyfw_plugins.sampling.curvature import LARGE_SHIFT, Correction, Curvature
 from fuzzyfw_plugins.sampling.cut_sets import WorstCutSets
 from fuzzyfw_plugins.sampling.simulation import (
     Outcome,
@@ -31,7 +31,6 @@ _LOW, _MIDDLE, _HIGH = range(3)
 _SIDES: tuple[quantiles.Side, ...] = ("lower", "middle", "upper")
 _MEDIAN = quantiles.LEVELS.size // 2
 _SAMPLED_LEVELS = np.linspace(0, 1, 5)
-_LARGE_SHIFT = 1.0  # standard deviations, or about a quarter of the width at 95%
 
 
 class _Corner(NamedTuple):
@@ -160,7 +159,7 @@ class Intervals:
             self._simulation, [*self._measured], tables[_LOW], tables[_HIGH], cores
         )
         waiting = ~np.isnan(signs).any(axis=1)
-        large = waiting & (np.abs(curvature.shifts) > _LARGE_SHIFT)
+        large = waiting & (np.abs(curvature.shifts) > LARGE_SHIFT)
         for corner in corners:
             rows = waiting & np.all(curvature.shifts[:, None] * signs * corner.pattern >= 0, axis=1)
             waiting &= ~rows
@@ -168,7 +167,8 @@ class Intervals:
                 reweighted = curvature.reweighted(correction.rows[0], corner.tables)
                 paths = {k: np.tile(x, (len(reweighted), 1)) for k, x in corner.paths.items()}
                 found = self._sample(reweighted, paths, outcome.values.shape[-1], 0.0)
-                _widen(outcome, found, correction, self._at_support_ends(corner, tables))
+                limits = self._at_support_ends(corner, tables)
+                _widen(outcome, found, curvature, correction, limits)
         if outputs := self._simulation.outputs_where(large):
             self.approximate.update(outputs)
             warn(
@@ -285,14 +285,20 @@ class Intervals:
         return floats([simulation.as_rows(x, 1, self.levels.size)[0] for x in sides])
 
 
-def _widen(outcome: Outcome, corrected: Outcome, correction: Correction, limits: Array) -> None:
+def _widen(
+    outcome: Outcome,
+    corrected: Outcome,
+    curvature: Curvature,
+    correction: Correction,
+    limits: Array,
+) -> None:
     """Move the ends in `outcome` outward to the `corrected` ones, but not past `limits[row, 0]`."""
     for side, sign in enumerate((-1, 1)):
         chosen = correction.directions == sign
         rows, shares = correction.rows[chosen], correction.shares[chosen, None]
         old, new = sign * outcome.ends[side][rows], sign * corrected.ends[side][rows]
-        moved = np.fmin(between(old, new, shares), sign * limits[rows])
-        outcome.ends[side][rows] = sign * np.fmax(old, moved)
+        moved = np.fmax(between(old, new, shares), sign * curvature.shifted(rows, sign * old))
+        outcome.ends[side][rows] = sign * np.fmax(old, np.fmin(moved, sign * limits[rows]))
         outcome.errors[side, rows] = between(
             outcome.errors[side, rows], corrected.errors[side, rows], shares[:, 0]
         )
