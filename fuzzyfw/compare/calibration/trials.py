@@ -9,7 +9,7 @@ import numpy as np
 from fuzzyfw.compare.calibration.draws import BLOCK, Draws
 from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.errors import FuzzyfwError
-from fuzzyfw.core.fuzzy.chebyshev import roughly
+from fuzzyfw.core.fuzzy.chebyshev import rough_accuracy
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.results import INNER_CONFIDENCES, Run
 from fuzzyfw.host.method import blaming
@@ -53,7 +53,7 @@ class Trials:
 
     def answers(self, group: Sequence[Choices]) -> list[Answers]:
         """Return the answers of all trials, for each combination in the group."""
-        with roughly():
+        with rough_accuracy():
             try:
                 if not _refuses_batches(group) and (found := self._in_batches(group)):
                     return found

@@ -40,7 +40,7 @@ is_rough: ContextVar[bool] = ContextVar("rough", default=False)
 
 
 @contextmanager
-def roughly() -> Iterator[None]:
+def rough_accuracy() -> Iterator[None]:
     """Within a `with` block, refine only supports and values, which suits simulated trials."""
     token = is_rough.set(True)
     try:
