@@ -14,27 +14,27 @@ _EVERYDAY_CHARACTERS = {  # of each two-byte page, the punctuation and the commo
 
 
 def guess_code_page(data: bytes, sample: bytes) -> str:
-    """A page that decodes `data`, and gives the most natural text for `sample`, a part of it."""
+    """Return the code page that decodes `data` and makes its part `sample` read most naturally."""
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if sum(len(run) for run in runs if len(run) > 2) <= sum(map(len, runs)) / 3:
-        fitting = (page for page in _LATIN if _decodes(data, page))  # accents stand alone
-        return min(fitting, key=lambda page: _oddities(sample.decode(page)))
+        fitting = (page for page in _LATIN if _can_decode(data, page))  # accents stand alone
+        return min(fitting, key=lambda page: _count_oddities(sample.decode(page)))
     from charset_normalizer import from_bytes
 
     likely = [match.encoding for match in from_bytes(sample, cp_isolation=_ALPHABETS)]
     pages = [*_EVERYDAY_CHARACTERS, *likely, *_ALPHABETS, "latin-1"]
-    fitting = (page for page in pages if _decodes(data, page))
-    return max(fitting, key=lambda page: _natural_bytes(sample.decode(page, "ignore"), page))
+    fitting = (page for page in pages if _can_decode(data, page))
+    return max(fitting, key=lambda page: _count_natural_bytes(sample.decode(page, "ignore"), page))
 
 
-def _oddities(text: str) -> int:
-    """How often a word holds a sign or a stray capital, as under the wrong code page."""
+def _count_oddities(text: str) -> int:
+    """Return how often a word holds a sign or a stray capital, as under the wrong code page."""
     inner = re.findall(r"(?<=[a-z])[^\0-\x7f](?=[a-z])|(?<=[A-Z])[^\0-\x7f](?=[a-z]{2})", text)
     return sum(not (letter.islower() or letter in "\u2019\u2013\u2014·×°\xa0") for letter in inner)
 
 
-def _natural_bytes(text: str, page: str) -> int:
-    """How many bytes beyond ASCII make everyday characters, or words in a usual letter case."""
+def _count_natural_bytes(text: str, page: str) -> int:
+    """Return how many non-ASCII bytes make everyday characters, or words in a usual case."""
     if page in _EVERYDAY_CHARACTERS:
         spelt = (letter.encode(page) for letter in text if not letter.isascii())
         everyday = [code for code in spelt if re.fullmatch(_EVERYDAY_CHARACTERS[page], code)]
@@ -47,7 +47,8 @@ def _natural_bytes(text: str, page: str) -> int:
     )
 
 
-def _decodes(data: bytes, encoding: str) -> bool:
+def _can_decode(data: bytes, encoding: str) -> bool:
+    """Return whether the data is valid in this encoding, even if it ends in mid-character."""
     try:
         codecs.getincrementaldecoder(encoding)().decode(data)
     except UnicodeDecodeError:

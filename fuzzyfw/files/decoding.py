@@ -23,7 +23,7 @@ _LINE_END = re.compile(r"\r\r\n|\r\n?")
 def decode(
     blocks: Iterable[bytes], file: str, encoding: str | None = None, hint: str = "save it as UTF-8"
 ) -> Iterator[str]:
-    """The text of a file that comes in blocks, without a byte-order mark and with \\n line ends.
+    """Yield the text of each block of a file, with no byte-order mark and with \\n line ends.
 
     A mark outranks `encoding`. With neither, the text is UTF-8 until that proves wrong.
     """
@@ -40,7 +40,7 @@ def decode(
             if encoding:
                 cause = f"this is not {encoding} text"
                 raise InputError(cause, f"To correct it, {hint}.", place=place) from None
-            encoding = _fall_back(error.object, error.start, place, hint)
+            encoding = _guess_encoding(error.object, error.start, place, hint)
             decoder = _decoder(encoding, file)
             text = decoder.decode(error.object, final=not block)
         except UnicodeError as error:
@@ -60,6 +60,7 @@ def _plain_line_ends(text: str) -> str:
 
 
 def _decoder(encoding: str, file: str) -> codecs.IncrementalDecoder:
+    """Return a decoder for a text encoding, or raise an error if there is none of that name."""
     try:
         "a".encode(encoding)  # unlike a look-up, this refuses codecs such as zip
     except (LookupError, ValueError):
@@ -69,7 +70,7 @@ def _decoder(encoding: str, file: str) -> codecs.IncrementalDecoder:
 
 
 def _marked_encoding(head: bytes) -> str | None:
-    """What a byte-order mark tells, or else the zero bytes that pad ASCII in UTF-16 and 32."""
+    """Return the encoding that a byte-order mark or a pattern of zero bytes shows, or None."""
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
@@ -87,6 +88,7 @@ def _marked_encoding(head: bytes) -> str | None:
 
 
 def _declared_encoding(head: bytes) -> str | None:
+    """Return the code page that an XML declaration names, or None."""
     declared = _XML_DECLARATION.match(head[:200])
     # Editors re-encode files without updating the declaration, so a claim of Unicode is ignored.
     if declared is None or declared[1].lower().startswith((b"utf", b"ucs", b"us-ascii")):
@@ -99,8 +101,8 @@ def _refuse_binary(text: str, file: str) -> None:
         raise InputError("this is not a text file", "Save it as plain text.", place=Place(file))
 
 
-def _fall_back(data: bytes, first_odd: int, place: Place, hint: str) -> str:
-    """Guess a legacy code page, and warn with a sample word so that the user can check it."""
+def _guess_encoding(data: bytes, first_odd: int, place: Place, hint: str) -> str:
+    """Return the likeliest legacy code page, and warn with a sample word for the user to check."""
     _refuse_binary(data.decode("latin-1"), place.file)
     lenient = data.decode("utf-8", "replace")
     odd = lenient.count("\ufffd")

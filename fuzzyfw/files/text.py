@@ -48,7 +48,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 
 def check_size(size: int, file: str) -> None:
-    """Refuse what is too large to be read whole."""
+    """Raise an error if a file of this many bytes is too large to be read whole."""
     if size > MOST_BYTES:
         raise InputError(
             f"the file is over the size limit of {MOST_BYTES // 1_000_000} MB",
@@ -59,12 +59,12 @@ def check_size(size: int, file: str) -> None:
 
 @contextmanager
 def reading(path: Path) -> Iterator[BinaryIO]:
-    """Open a file of the user's, or say why it cannot be."""
+    """Open a user's file for reading bytes, or raise an error that says why that fails."""
     place = Place(str(path))
     try:
         file = path.open("rb")
     except FileNotFoundError:
-        raise InputError("no such file", _nearest_file(path), place=place) from None
+        raise InputError("no such file", _hint_for_missing_file(path), place=place) from None
     except (OSError, ValueError) as error:
         if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for an overlong name)
             raise InputError("this is a folder", "Name a file in it.", place=place) from None
@@ -96,6 +96,7 @@ def write_atomically(path: Path, content: str | bytes, *, backup: bool = False) 
 
 
 def _back_up(path: Path, new: bytes) -> None:
+    """Copy a file that is about to be replaced, unless fuzzyfw wrote it or nothing changes."""
     old = path.read_bytes()
     with suppress(OSError):
         if old == new or (
@@ -115,6 +116,7 @@ def _checksum(data: bytes) -> bytes:
 
 
 def _replace(path: Path, data: bytes, permissions_of: Path) -> None:
+    """Write the data to a temporary file beside `path`, and then rename that to `path`."""
     draft = path.with_name(f".{os.urandom(8).hex()}.tmp")
     try:
         with draft.open("xb") as file:
@@ -129,10 +131,12 @@ def _replace(path: Path, data: bytes, permissions_of: Path) -> None:
 
 
 def _reason(error: Exception) -> str:
+    """Return the system's description of an error, in lower case."""
     return str(getattr(error, "strerror", None) or error).lower()
 
 
-def _nearest_file(path: Path) -> str:
+def _hint_for_missing_file(path: Path) -> str:
+    """Return a sentence that suggests a similar file name, or says that the folder is missing."""
     from difflib import get_close_matches
 
     try:

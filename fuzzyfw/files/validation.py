@@ -27,7 +27,7 @@ _LIMITS = {">=": "of at least", "<=": "of at most", ">": "above", "<": "below"}
 
 
 def validated(value: object, hint: Any) -> Any:
-    """`value` as the type `hint`, or an InputError at the innermost part that is at fault."""
+    """Return `value` as the type `hint`, or raise an error at the innermost part at fault."""
     try:
         return msgspec.convert(value, hint, strict=False)  # as in inputs, "10" and 10.0 are 10
     except msgspec.ValidationError as error:
@@ -35,7 +35,7 @@ def validated(value: object, hint: Any) -> Any:
     except SystemError:  # older versions of msgspec, on an integer too large for a float
         complaint = "Number out of range"
     # msgspec's own path leaves out the keys of mappings, so look for the part again.
-    bare = _member_for(value, hint)
+    bare = _intended_type(value, hint)
     for key, part, part_hint in _parts(value, bare):
         with inside(key):
             validated(part, part_hint)
@@ -47,6 +47,7 @@ def validated(value: object, hint: Any) -> Any:
 def check_keys(
     written: Mapping[str, object], allowed: Iterable[str], required: Iterable[str] = ()
 ) -> None:
+    """Raise an error for a key that is not allowed, or for a required key that is missing."""
     valid = list(allowed)
     for key in written:
         if key not in valid:
@@ -57,25 +58,26 @@ def check_keys(
 
 
 def shown(value: object) -> str:
-    """A user's value, short enough for a message."""
+    """Return a user's value as text that is short enough for a message."""
     if value is None or isinstance(value, bool):
         return {None: "nothing", True: "true", False: "false"}[value]
     text = repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
-def _member_for(value: object, hint: Any) -> Any:
-    """The type without its limits; of a union, the member that `value` was meant to be."""
+def _intended_type(value: object, hint: Any) -> Any:
+    """Return the type without its limits. Of a union, return the member that suits `value`."""
     if get_origin(hint) is Annotated:
-        return _member_for(value, get_args(hint)[0])
+        return _intended_type(value, get_args(hint)[0])
     if get_origin(hint) not in (Union, UnionType):
         return hint
-    members = [_member_for(value, member) for member in get_args(hint)]
+    members = [_intended_type(value, member) for member in get_args(hint)]
     wanted = _TYPES_FOR.get(type(value), ())
     return next((m for m in members if type(msgspec.inspect.type_info(m)).__name__ in wanted), hint)
 
 
 def _parts(value: object, hint: Any) -> Iterator[tuple[str | int, object, Any]]:
+    """Yield the key, the value and the expected type of each item in a list or a mapping."""
     arguments = get_args(hint)
     if isinstance(value, dict) and isinstance(hint, type) and issubclass(hint, msgspec.Struct):
         fields = {field.encode_name: field for field in msgspec.structs.fields(hint)}
@@ -93,6 +95,8 @@ def _parts(value: object, hint: Any) -> Iterator[tuple[str | int, object, Any]]:
 
 
 def _in_words(complaint: str) -> str:
+    """Return a message from msgspec with its types and limits put in everyday words."""
+
     def types(match: re.Match[str]) -> str:
         names = [name for name in match[1].split(" | ") if name != "null"]
         names = [name for name in names if name != "int" or "float" not in names]

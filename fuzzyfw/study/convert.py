@@ -1,7 +1,7 @@
 """Writing a study in another syntax, or its model in another tool's format."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -35,8 +35,18 @@ def convert(analysis: Analysis, target: Path, options: Mapping[str, Any] | None 
     with definition.document.placing_errors(), taking_notes() as notes:
         content = _as_study(analysis, target) if writer is None else as_format(analysis, writer)
     notes.repeat()
+    if writer and analysis.pipeline().system() is not analysis.system:
+        _warn_of_evaluator(analysis, target, notes.warnings)
     require_same_outputs(analysis, content, target, writer, notes.warnings)
     write_atomically(target, content, backup=True)
+
+
+def _warn_of_evaluator(analysis: Analysis, target: Path, warnings: Collection[str]) -> None:
+    """Warn that a model file lacks the study's own evaluator, unless its writer has said so."""
+    chosen = analysis.definition.section("methods").get("evaluator")
+    if chosen and not any("evaluator" in warning for warning in warnings):
+        name = analysis.choose().evaluator.name
+        warn(f"{target} does not hold the evaluator '{name}': choose it again to run the file")
 
 
 def _writer_for(definition: Definition, target: Path, options: Mapping[str, Any]) -> Format | None:

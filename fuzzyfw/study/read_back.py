@@ -10,9 +10,11 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array, Point, as_point, floats
-from fuzzyfw.core.errors import FuzzyfwError, InputError, Place, PluginError, listing
+from fuzzyfw.core.domains import Meaning
+from fuzzyfw.core.errors import FuzzyfwError, InputError, Place, listing
 from fuzzyfw.core.notes import following_progress, taking_notes, warn
 from fuzzyfw.files.documents import read_document
 from fuzzyfw.files.text import write_atomically
@@ -50,7 +52,7 @@ class _Answers:
 
     def at_trial_rows(self, ranges: Mapping[str, tuple[float, float]]) -> dict[str, Array]:
         """Return rows of values from these ranges. The first row has any best estimates."""
-        generator, rows = np.random.default_rng(0), {}
+        generator, rows = np.random.default_rng(0), dict[str, Array]()
         for name, (low, high) in ranges.items():
             rows[name] = generator.uniform(low, high, (1, 1, _TRIAL_ROWS))
             rows[name][..., :1] = self.point.get(name, (low + high) / 2)
@@ -157,7 +159,7 @@ def _compare(analysis: Analysis, copy: Path, target: Path, writer: Format | None
         definition = replace(definition, times=_TRIAL_TIMES) if untimed else definition
         theirs = _Answers(Analysis(definition), choices, rows)
         if theirs.lacking and rows:
-            raise PluginError("the inputs without a value have other names in it")
+            raise FuzzyfwError("the inputs without a value have other names in it")
         if theirs.lacking:
             raise _Difference(f"the file would have no value for {listing(theirs.lacking)}")
         found = theirs.outputs()
@@ -190,14 +192,10 @@ def _lost_outputs(
     """
     spare, lost = [name for name in found if name not in expected], []
     for name, values in expected.items():
-        meaning = ours.meaning_of(name)
-        candidates = [name] if name in found else spare
-        as_ours = {
-            x: 1 - found[x] if theirs.meaning_of(x) != meaning and x != name else found[x]
-            for x in candidates
-            if x == name or theirs.meaning_of(x) == meaning
-            or {meaning, theirs.meaning_of(x)} == _COMPLEMENTS
-        }  # fmt: skip
+        if name in found:
+            as_ours = {name: found[name]}
+        else:
+            as_ours = _candidates(ours.meaning_of(name), theirs, {x: found[x] for x in spare})
         same = (x for x, y in as_ours.items() if not _differs(values, y, y is not found[x]).any())
         if (match := next(same, None)) is not None:
             spare = [x for x in spare if x != match]
@@ -210,7 +208,17 @@ def _lost_outputs(
     return lost
 
 
-def _differs(ours: Array, theirs: Array, complemented: bool = False) -> Array:
+def _candidates(meaning: Meaning, theirs: _Answers, found: Point) -> dict[str, Array]:
+    """Return the outputs that have this meaning, and the complements of those with its opposite."""
+    meanings = {name: theirs.meaning_of(name) for name in found}
+    return {
+        name: found[name] if other == meaning else 1 - found[name]
+        for name, other in meanings.items()
+        if other == meaning or {other, meaning} == _COMPLEMENTS
+    }
+
+
+def _differs(ours: Array, theirs: Array, complemented: bool = False) -> NDArray[np.bool_]:
     """Return where two outputs differ by more than their rounding."""
     largest = np.abs(ours[np.isfinite(ours)]).max(initial=0.0) if ours.shape[-1:] > (1,) else 0.0
     floor = 1e-14 if complemented else 1e-9 * largest + 1e-25

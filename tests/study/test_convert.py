@@ -233,3 +233,20 @@ def test_rules_that_conclude_equal_values_stay_merged(cli, folder, suffix):
     (folder / "in.json").write_text(json.dumps(study))
     assert cli("convert", "in.json", f"out.{suffix}").status == 0
     assert top_of(cli, f"out.{suffix}", "--set", "inputs.x=1")["crisp"] == pytest.approx(50)
+
+
+def test_an_evaluator_that_the_file_lacks_is_told_and_is_no_difference(cli):
+    outcome = cli("convert", "tree.yaml", "a.xml", "--set", "methods.evaluator=rare-event")
+    assert outcome.status == 0
+    assert "does not hold the evaluator 'rare-event'" in outcome.err
+
+
+def test_bounds_past_the_node_limit_are_no_difference(cli, folder):
+    names = [f"e{i}" for i in range(14)]
+    terms = [f"and(e{i}, e{(3 * i + 1) % 14}, e{(5 * i + 2) % 14})" for i in range(14)]
+    model = {"kind": "fault-tree", "top": f"or({', '.join(terms)})", "node_limit": 12}
+    study = {"inputs": dict.fromkeys(names, 0.2), "model": model}
+    outcome, found = converted(cli, folder, study, "xml")
+    lower, upper = fuzzyfw.load(study).run().output().support
+    assert "not checked" not in outcome.err
+    assert lower < found["probability"] < upper

@@ -10,7 +10,7 @@ from fuzzyfw.files.text import read_text
 
 
 def read_document(path: Path) -> Document:
-    """Read a study. A file that is not `.json` or `.toml` is taken for YAML."""
+    """Return the keys of a study file. One that is not `.json` or `.toml` is read as YAML."""
     outline = Outline(str(path))
     text = read_text(path).replace("\xa0", " ")  # text pasted from a web page
     data = _parse(text, path.suffix.lower(), outline)
@@ -22,7 +22,7 @@ def read_document(path: Path) -> Document:
 
 
 def parse_value(text: str) -> Any:
-    """The value that a piece of YAML from the command line stands for."""
+    """Return the value that a piece of YAML from the command line stands for."""
     try:
         return _parse(text, ".yaml", Outline(""))
     except InputError as error:

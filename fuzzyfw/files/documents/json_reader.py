@@ -17,6 +17,7 @@ _SLIPS = {
 
 
 def parse(text: str, outline: Outline) -> Any:
+    """Return the data of a JSON text, or None if it is empty, and add its lines to `outline`."""
     if not text.strip():
         return None
     try:
@@ -27,22 +28,24 @@ def parse(text: str, outline: Outline) -> Any:
         raise outline.error(cause, _hint(text, error.pos), error.lineno) from None
     except RecursionError:
         raise outline.too_deep(None) from None
-    _find_lines(text, outline)
+    _record_lines(text, outline)
     return plain_data(data)
 
 
 def _whole_number(digits: str) -> float:
+    """Return the digits as an int, or as a float if there are very many."""
     return int(digits) if len(digits) < 20 else float(digits)
 
 
 def _hint(text: str, position: int) -> str:
+    """Return advice on the common mistake at this position, or "" if none is recognised."""
     before = text[:position].rstrip()
     rest = text[len(before.removesuffix(",")) :][:200]
     return next((hint for slip, hint in _SLIPS.items() if re.match(slip, rest)), "")
 
 
-def _find_lines(text: str, outline: Outline) -> None:
-    """Walk JSON that is known to be valid."""
+def _record_lines(text: str, outline: Outline) -> None:
+    """Add the line of each key and list item to `outline`. The text must be valid JSON."""
     line = 1
     keys: KeyPath = ()
     opened: list[tuple[KeyPath, bool]] = []  # the keys of each open bracket; is it a list?
@@ -67,4 +70,5 @@ def _find_lines(text: str, outline: Outline) -> None:
 
 
 def _key(token: str) -> str:
+    """Return the text of a quoted key."""
     return json.loads(token, strict=False) if "\\" in token else token[1:-1]

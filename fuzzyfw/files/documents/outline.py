@@ -17,6 +17,7 @@ class Outline:
         self._latest = Place(file)
 
     def add(self, keys: KeyPath, line: int) -> None:
+        """Record the line of a key, and refuse one that is repeated or nested too deeply."""
         if len(keys) > MOST_NESTING:
             raise self.too_deep(line)
         if keys in self.places:
@@ -27,6 +28,7 @@ class Outline:
         self.places[keys] = self._latest
 
     def too_deep(self, line: int | None) -> InputError:
+        """Return the error for nesting beyond the limit."""
         cause = f"the nesting is deeper than the limit of {MOST_NESTING} levels"
         return self.error(cause, "Give the inner parts names of their own.", line)
 
@@ -35,20 +37,23 @@ class Outline:
 
 
 def is_prose(keys: KeyPath) -> bool:
-    """Whether the value is a title or a label, which stays text whatever it looks like."""
+    """Return whether the keys lead to a title or a label, which always stays text."""
     if keys[-1:] == ("label",):
         return keys[-2:-1] not in [("inputs",), ("states",)]  # an input or a state called 'label'
     return keys == ("title",)
 
 
 def read_percentage(text: str, keys: KeyPath) -> str | float:
-    """A quoted `5%` is a number too, since JSON and TOML have no other way to write it."""
+    """Return a percentage such as `5%` as a number, and any other text unchanged.
+
+    JSON and TOML can write a percentage only in quotes.
+    """
     number = parse_number(text) if text.endswith("%") and not is_prose(keys) else None
     return text if number is None else number
 
 
 def plain_data(value: Any, keys: KeyPath = ()) -> Any:
-    """What a JSON or TOML library gave, with percentages as numbers, dates and NaN as text."""
+    """Return parsed JSON or TOML with percentages as numbers, and with dates and NaN as text."""
     if isinstance(value, dict):
         return {key: plain_data(item, (*keys, key)) for key, item in value.items()}
     if isinstance(value, list):

@@ -13,7 +13,7 @@ from fuzzyfw.files.tables.frames import Frame
 
 
 def from_python(value: Any, keys: KeyPath = ()) -> Any:
-    """A copy of the data, as a file would have given it. Methods and classes stay as they are."""
+    """Return a copy of the data as a file would give it. Methods and classes stay as they are."""
     if type(value) in (int, float):
         return value
     if hasattr(type(value), "_as_input"):  # a Result

@@ -22,6 +22,7 @@ _PUNCTUATION = frozenset("[]{}=,\n")
 
 
 def parse(text: str, outline: Outline) -> Any:
+    """Return the data of a TOML text, or None if it is empty, and add its lines to `outline`."""
     # The scan goes first: it guards the nesting, and names both lines of a repeated key.
     with suppress(_NotToml):
         _Scan(text, outline).document()
@@ -41,6 +42,8 @@ class _NotToml(Exception):
 
 
 class _Scan:
+    """A pass over the tokens that adds the line of each key and list item to an outline."""
+
     def __init__(self, text: str, outline: Outline) -> None:
         self.outline = outline
         self.line = 1
@@ -55,14 +58,14 @@ class _Scan:
                 self.line += token.count("\n")
 
     def take(self, token: str | None = None) -> bool:
-        """Move on if the next token is this one."""
+        """Move past the current token unless it differs from `token`. Return whether it moved."""
         if token not in (None, self.token):
             return False
         self.token = next(self.tokens, "")
         return True
 
     def words(self) -> list[str]:
-        """The parts of a dotted key or of a scalar."""
+        """Return the parts of a dotted key or of a scalar, and move past them."""
         words = []
         while self.token and self.token not in _PUNCTUATION:
             words.append(self.token)
@@ -72,6 +75,7 @@ class _Scan:
         return words
 
     def dotted_key(self, keys: KeyPath) -> KeyPath:
+        """Return `keys` followed by the parts of the dotted key that comes next."""
         for position, word in enumerate(self.words()):
             if position and keys not in self.outline.places:
                 self.outline.add(keys, self.line)
@@ -92,6 +96,7 @@ class _Scan:
                 raise _NotToml
 
     def header(self, headed: set[KeyPath]) -> KeyPath:
+        """Return the keys of the table that a header opens. `headed` holds the earlier ones."""
         is_item = self.take("[")
         keys = self.dotted_key(())
         if keys in headed or keys not in self.outline.places:  # [a] may follow [a.b], once
@@ -125,7 +130,7 @@ class _Scan:
             self.words()
 
     def items(self, closer: str) -> Iterator[int]:
-        """Stop at each item before the closing bracket."""
+        """Yield the index of each item before the closing bracket, for the caller to read it."""
         index = 0
         while not self.take(closer):
             if not (self.take(",") or self.take("\n")):

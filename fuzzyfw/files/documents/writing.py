@@ -15,7 +15,7 @@ _LOST_ON_READING = re.compile("[\xa0\ufeff\x7f-\x9f]")
 
 
 def dump_document(data: dict[str, Any], suffix: str) -> str:
-    """The text of a study, in the syntax that a file's suffix names."""
+    """Return the text of a study, in the syntax that a file's suffix names."""
     writers = {".yaml": _yaml, ".yml": _yaml, ".json": _json, ".toml": _toml}
     if suffix.lower() not in writers:
         raise unknown("kind of study file", suffix, writers)
@@ -23,7 +23,7 @@ def dump_document(data: dict[str, Any], suffix: str) -> str:
 
 
 def dump_value(value: Any) -> str:
-    """One line of YAML, which `parse_value` reads back."""
+    """Return a value as one line of YAML, which `parse_value` reads back."""
     root = _Dumper(io.StringIO(), sort_keys=False).represent_data([value])
     root.flow_style = True
     return str(yaml.serialize(root, Dumper=_Dumper, width=1 << 30, allow_unicode=True)).strip()[
@@ -69,7 +69,7 @@ class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[mi
 
 
 def _is_short(value: Any) -> bool:
-    """Whether it reads well on one line. Lists of sentences and maps of maps do not."""
+    """Return whether a list or mapping reads well on one line, as sentences and nests do not."""
     items = value.values() if isinstance(value, dict) else value
     if not isinstance(value, dict) and all(isinstance(item, int | float) for item in items):
         return True

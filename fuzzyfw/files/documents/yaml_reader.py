@@ -40,6 +40,7 @@ _TAGS = {
 
 
 def parse(text: str, outline: Outline) -> Any:
+    """Return the data of a YAML text, or None if it is empty, and add its lines to `outline`."""
     if "\t" in text:  # YAML 1.2 allows tabs on empty lines and before comments; libyaml does not
         text = _IDLE_INDENT.sub(lambda indent: " " * len(indent[0]), text)
     try:
@@ -51,7 +52,7 @@ def parse(text: str, outline: Outline) -> Any:
 
 
 def plain_scalar(text: str) -> Any:
-    """What unquoted text stands for."""
+    """Return the number, truth value or None that unquoted text stands for, or else the text."""
     if text in _CONSTANTS:
         return _CONSTANTS[text]
     if text[0] not in NUMBER_STARTS:
@@ -63,6 +64,8 @@ def plain_scalar(text: str) -> Any:
 
 
 class _Builder:
+    """Builds plain data from the parser's events, and records the line of each key."""
+
     def __init__(self, text: str, outline: Outline) -> None:
         self.outline = outline
         self.next_event: Any = _Loader(text).get_event
@@ -72,6 +75,7 @@ class _Builder:
         self.spellings: dict[KeyPath, str] = {}
 
     def stream(self) -> Any:
+        """Return the data of the one document in the file."""
         data = None
         self.next_event()
         for start in self.events_until(yaml.StreamEndEvent):
@@ -154,19 +158,21 @@ class _Builder:
         return key
 
     def merge(self, value: Any, event: Any) -> dict[str, Any]:
+        """Return the keys that `<<` brings in. Of several mappings, the first has priority."""
         sources = value if isinstance(value, list) else [value]
         if not all(isinstance(source, dict) for source in sources):
             raise self.error("'<<' merges mappings only", "Write <<: *anchor.", event)
         return {key: item for source in reversed(sources) for key, item in source.items()}
 
     def anchored(self, event: Any) -> Any:
+        """Return the value that an alias refers to."""
         if event.anchor not in self.anchors:
             place = self.error("", "", event).place
             raise unknown("anchor", event.anchor, self.anchors, place=place)
         return self.anchors[event.anchor]
 
     def copy(self, value: Any, depth: int, alias: Any) -> Any:
-        """Each alias gets its own copy, so that `--set` changes one place only."""
+        """Return a deep copy of an alias's value, so that `--set` changes one place only."""
         self.aliased += 1 + (len(value) // _CHARACTERS_A_VALUE if isinstance(value, str) else 0)
         if self.aliased > MOST_ALIASED_VALUES:
             cause = f"alias expansion passes the limit of {MOST_ALIASED_VALUES:,} values"
@@ -180,7 +186,7 @@ class _Builder:
         return value
 
     def restore_names(self, data: Any) -> None:
-        """Where a key is `01` or `1.10`, a value so spelt is that name, and not a number."""
+        """Turn a value such as `01` or `1.10` back into text if some key is spelt that way."""
         for keys, text in self.spellings.items():
             if text in self.numbered_keys and "<<" not in keys:
                 holder = data

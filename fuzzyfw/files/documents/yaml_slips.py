@@ -25,7 +25,7 @@ _HINTS = {  # by a phrase of the parser's complaint
 
 
 def syntax_error(error: Exception, text: str, outline: Outline) -> InputError:
-    """The parser's complaint, at the line where the cause most likely lies."""
+    """Return the parser's complaint as an error at the line where its cause most likely lies."""
     if not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:
         found = _UNPRINTABLE.search(text)
         line = text.count("\n", 0, found.start()) + 1 if found else None
@@ -50,7 +50,10 @@ def check_text(text: str, line: int, outline: Outline) -> None:
 
 
 def check_lone_key(key: str, earlier: str, line: int, outline: Outline) -> None:
-    """In braces a comma ends a value, and what follows becomes a key without one."""
+    """Refuse a key in braces that has no value because of a misplaced comma or colon.
+
+    `earlier` is the value before it, which the comma has cut short.
+    """
     if re.match(r"\([-.\d]", earlier):
         raise outline.error("a list is in round brackets", "Use square ones: [1, 2, 3].", line)
     if earlier.count("(") > earlier.count(")"):
@@ -63,7 +66,7 @@ def check_lone_key(key: str, earlier: str, line: int, outline: Outline) -> None:
 
 
 def warn_of_decimal_commas(text: str, outline: Outline) -> None:
-    """`[0,81, 0,79]` is valid YAML for four numbers, but was probably meant as two."""
+    """Warn of a list such as `[0,81, 0,79]`, which is four numbers but was likely meant as two."""
     for found in _SPACED_LIST.finditer(text):
         items = [item.strip() for item in found[1].split(", ")]
         if all(item.count(",") == 1 and "." not in item for item in items) or any(

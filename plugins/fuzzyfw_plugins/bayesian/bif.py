@@ -30,6 +30,7 @@ _NAME = re.compile(r'"([^"]*)"|([^\s,|"]+)')
 
 
 def read_bif(path: Path) -> Document:
+    """Return the study that a BIF file describes."""
     return _Reader(path).read()
 
 
@@ -37,14 +38,15 @@ def _names(text: str) -> list[str]:
     return [quoted or plain for quoted, plain in _NAME.findall(text)]
 
 
-def _blanked(match: re.Match[str]) -> str:
+def _blank_out(match: re.Match[str]) -> str:
+    """Return a string unchanged, and for a comment or a property only its line breaks."""
     return match["text"] or " " + "\n" * match[0].count("\n")
 
 
 class _Reader:
     def __init__(self, path: Path) -> None:
         self._file = str(path)
-        self._text = _IGNORED.sub(_blanked, read_text(path))
+        self._text = _IGNORED.sub(_blank_out, read_text(path))
         self._line_starts = [0, *(x.end() for x in re.finditer("\n", self._text))]
         self._nodes: dict[str, FileNode] = {}
 
@@ -125,6 +127,7 @@ class _Reader:
         index: dict[tuple[str, ...], int],
         place: Place,
     ) -> dict[int | None, list[float]]:
+        """Return the rows that one entry of a table gives, by index, with None for the default."""
         parts = _ROW.fullmatch(entry)
         if parts is None:
             cause = f"'{entry.splitlines()[0][:40]}' is not a row of the table of '{node.name}'"

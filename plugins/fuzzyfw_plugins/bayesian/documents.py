@@ -22,6 +22,7 @@ class FileNode:
 
 
 def numbers(words: Iterable[str], node: str, place: Place) -> list[float]:
+    """Return the words as finite numbers, or raise an error that names the node."""
     found = []
     for word in words:
         try:
@@ -41,6 +42,7 @@ def require_count(values: Sequence[object], needed: int, node: str, place: Place
 
 
 def as_document(nodes: Sequence[FileNode], file: str) -> Document:
+    """Return the study of a network with these nodes."""
     if not nodes:
         raise InputError("the file holds no node", place=Place(file))
     model: dict[str, Any] = {"kind": "bayesian-network", "nodes": {}}
@@ -59,7 +61,7 @@ def as_document(nodes: Sequence[FileNode], file: str) -> Document:
 
 
 def _root_row(node: FileNode, names: Collection[str], document: Document) -> list[Any]:
-    """A root with two states is an input: the probability of its rarer state."""
+    """Return a root's row. With two states, the rarer one's probability becomes an input."""
     row: list[float] = node.keys["table"][0]
     if len(row) != 2:
         return row

@@ -61,6 +61,7 @@ def _declared(element: XmlElement) -> FileNode:
 
 
 def _keys(element: XmlElement, node: FileNode, nodes: Mapping[str, FileNode]) -> dict[str, Any]:
+    """Return a node's keys in a study, apart from its states."""
     names = _words(element, "parents")
     for name in (name for name in names if name not in nodes):
         raise unknown(f"parent of '{node.name}',", name, nodes, place=node.place)
@@ -88,7 +89,11 @@ def _rows(element: XmlElement, tag: str, node: FileNode, count: int) -> list[lis
 
 
 def _noisy_max(element: XmlElement, node: FileNode, parents: Sequence[FileNode]) -> dict[str, Any]:
-    """Each parent has a row for each state, the strongest first. The last row is the leak."""
+    """Return the keys of a noisy-MAX node.
+
+    In the file each parent has a row for each state, the strongest first, and the last row is the
+    leak.
+    """
     count = sum(len(parent.states) for parent in parents)
     *rows, leak = _rows(element, "parameters", node, count + 1)
     strengths = _words(element, "strengths")

@@ -36,7 +36,10 @@ class Backward:
         self.inflows = [(_sparse if large else _dense)(x, weights) for x in space.layers]
 
     def sweep(self, values: Array, timed: Callable[[slice, Array, Array], Array]) -> Array:
-        """In place. `timed(states, inflow, exits)` gives the values of states that take time."""
+        """Update `values` in place, from the failed state back to the start, and return them.
+
+        `timed(states, inflow, exits)` must return the values of the states that take time.
+        """
         for layer, inflow, exits in zip(self.space.layers, self.inflows, self.exits, strict=True):
             if layer.kind == CHOICE:
                 values[layer.states] = self.pick(values[layer.targets], axis=1)
@@ -46,17 +49,19 @@ class Backward:
                 values[layer.states] = timed(layer.states, inflow(values), exits)
         return values
 
-    def filled(self, column: Array) -> Array:
+    def repeated_for_points(self, column: Array) -> Array:
+        """Return one value for each state, repeated for all points as `[state, point, 1]`."""
         return np.repeat(column[:, None, None], self.weights.shape[1], axis=1)
 
     def final(self, column: Array, cost: float = 0.0) -> Array:
-        """The mean of `column` in the last state, plus `cost` times the time to get there."""
-        values = self.filled(column)
+        """Return the expected `column` of the last state, plus `cost` times the time to it."""
+        values = self.repeated_for_points(column)
         with np.errstate(all="ignore"):
             self.sweep(values, lambda x, inflow, e: np.where(e, (cost + inflow) / e, values[x]))
         return floats(values[self.space.start, :, 0])
 
     def mean_time(self) -> Array:
+        """Return the mean time to failure at each point, which is infinite if it may never come."""
         mean = self.final(_NEVER * self.space.rewards(failed=False), cost=1.0)
         return np.where(mean > _NEVER**0.5, np.inf, mean)
 
@@ -76,14 +81,17 @@ class Curve(Backward):
         super().__init__(space, weights, pick)
         self.rewards = space.rewards(failed=failed)
         self.least = _LEAST_FAILURE if failed or keep_digits else _LEAST_SURVIVAL
-        values = self.filled(self.rewards)
+        values = self.repeated_for_points(self.rewards)
         self.now = self.sweep(values, lambda states, *_: values[states])
         self.at_start = self.now[space.start, :, 0]
         self.edges, self.series = [0.0], [np.outer(self.at_start, np.eye(1, _STAGES + 1))]
         self.length = 0.1 / max([1e-290, *(float(exits.max()) for exits in self.exits)])
 
     def at(self, times: Array, points: Any) -> Array:
-        """At `times[time, column or 1]`, for the point that each column has in `points`."""
+        """Return the probability at `times[time, column or 1]`.
+
+        `points` gives the index of the point that each column stands for.
+        """
         finite = np.where(np.isinf(times), 0.0, times)
         self._advance(float(finite.max()))
         edges = floats(self.edges)
@@ -97,6 +105,7 @@ class Curve(Backward):
         return found
 
     def _advance(self, end: float) -> None:
+        """Take integration steps until the curve reaches the time `end`."""
         to_series, start = _collocation()[3], self.space.start
         loud = self.edges[-1] < end and self.now.size > _QUIET_CELLS
         while self.edges[-1] < end:
@@ -115,7 +124,10 @@ class Curve(Backward):
                 progress("Solving the chain", min(self.edges[-1], end), end)
 
     def _step(self, length: float) -> Array:
-        """Solves (1/length + exits × A) change = A × slope in the eigenbasis of the matrix A."""
+        """Return the values of all states at the stages of one step of this length.
+
+        It solves (1/length + exits × A) change = A × slope in the eigenbasis of the Radau matrix A.
+        """
         roots, into, back, _ = _collocation()
         scaled = 1 / (length * roots)
 
@@ -128,13 +140,13 @@ class Curve(Backward):
 
 
 def _dense(layer: Layer, weights: Array) -> Callable[[Array], Array]:
-    """From the values of all states to the weighted sums over the successors of a layer's."""
+    """Return a function from all states' values to the weighted sums that flow into a layer."""
     own = weights[layer.rows]
     return lambda values: np.einsum("stp,stpm->spm", own, values[layer.targets])
 
 
 def _sparse(layer: Layer, weights: Array) -> Callable[[Array], Array]:
-    """As `_dense`, and several times quicker, but it has to load scipy."""
+    """Return the same function as `_dense`. It is several times quicker, but loads scipy."""
     from scipy.sparse import csr_array
 
     (states, width), points = layer.rows.shape, weights.shape[1]
@@ -153,8 +165,11 @@ def _sparse(layer: Layer, weights: Array) -> Callable[[Array], Array]:
 
 @cache
 def _collocation() -> tuple[Any, Array, Array, Array]:
-    """Of the Radau matrix: one eigenvalue of each conjugate pair, and real matrices into and out of
-    their eigenvectors. Last, the matrix from a step's values to their Chebyshev series."""
+    """Return the eigenvalues and the three matrices that a Radau step needs.
+
+    They are one eigenvalue of each conjugate pair of the Radau matrix, the real matrices into and
+    out of their eigenvectors, and the matrix from a step's values to their Chebyshev series.
+    """
     nodes = np.sort(
         legendre.legroots([0] * (_STAGES - 1) + [1, -1]).real
     )  # NumPy 2.5 types them complex.

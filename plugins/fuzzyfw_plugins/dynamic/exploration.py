@@ -37,7 +37,10 @@ class _Moves(NamedTuple):
 
 
 def explore(module: Module, table: Array, most_states: int) -> StateSpace:
-    """The state space for any numbers that are 0, 1 and symmetric where those of `table` are."""
+    """Return a module's state space.
+
+    It serves any table that has its zeros, its ones and its symmetries where `table` has them.
+    """
     return _Explorer(module, table).run(most_states)
 
 
@@ -66,14 +69,14 @@ class _Explorer:
         failed[self.rules.top] = FAILED
         self.numbers: dict[bytes, int] = {failed.tobytes(): 0}
         self.unexplored: list[Codes] = []
-        start = int(self._number(self._start())[0])
+        start = int(self._numbers_of(self._start())[0])
         kinds, transitions = [np.array([TIMED])], [np.zeros((4, 0), np.int32)]
         at_once, done = max(1, _CELLS_AT_ONCE // len(self.nodes) // max(1, self.events.size)), 1
         while self.unexplored:
             layer, self.unexplored = np.hstack(self.unexplored), []
             for first in range(0, layer.shape[1], at_once):
                 kind, moves = self._expand(layer[:, first : first + at_once])
-                found = [done + moves.sources, self._number(moves.codes), *moves[2:]]
+                found = [done + moves.sources, self._numbers_of(moves.codes), *moves[2:]]
                 transitions.append(np.array(found, np.int32))
                 kinds.append(kind)
                 done += kind.size
@@ -88,6 +91,7 @@ class _Explorer:
         return StateSpace(*graph, start, assumed, self.symmetries)
 
     def _start(self) -> Codes:
+        """Return the code of the state at time 0."""
         rules, never = self.rules, self.value_rows == ZERO
         inert = set(self.events[never[self.events]]) - set(rules.dependents)
         states = rules.start(inert | set(rules.dependencies[never[rules.dependencies]]))
@@ -98,8 +102,8 @@ class _Explorer:
             raise InputError(cause, "Take that gate out of it.", at=("model",))
         return self._settle(states)
 
-    def _number(self, codes: Codes) -> Indices:
-        """The states' numbers. Those not seen before are queued."""
+    def _numbers_of(self, codes: Codes) -> Indices:
+        """Return the number of each state, and queue those that have not been seen before."""
         self.symmetries.sort(codes)
         keys = np.ascontiguousarray(codes.T).view(f"V{2 * len(codes)}").ravel().tolist()
         numbers, known = self.numbers, len(self.numbers)
@@ -110,7 +114,7 @@ class _Explorer:
         return found
 
     def _expand(self, codes: Codes) -> tuple[Indices, _Moves]:
-        """The kind of each state, and its transitions."""
+        """Return the kind of each state, and the transitions that leave them."""
         states, kinds = States.of(codes), np.full(codes.shape[1], TIMED)
         parts = []
         if (pending := self.rules.pending(states)).any():
@@ -122,7 +126,7 @@ class _Explorer:
         return kinds, _Moves(*(np.concatenate(x, axis=-1) for x in zip(*parts, strict=True)))
 
     def _failures(self, codes: Codes, states: States, timed: Flags) -> _Moves:
-        """Each event that can fail on its own goes through one more phase."""
+        """Return the transitions in which an event goes through one more phase on its own."""
         events = self.events[self.value_rows[self.events] != ZERO]
         dormant = self.rules.standby[events, None] & ~states.awake[events]
         factors = np.where(dormant, self.dormancy_rows[events, None], ONE)
@@ -137,7 +141,10 @@ class _Explorer:
         return _Moves(sources[allowed], moves.codes[:, allowed], *(x[allowed] for x in moves[2:]))
 
     def _choices(self, codes: Codes, pending: Flags) -> _Moves:
-        """Any pending dependency may act next. One whose order cannot matter stands for all."""
+        """Return the transitions in which one of the pending dependencies acts next.
+
+        If the order of one cannot matter, only that one is tried.
+        """
         which, sources = np.nonzero(pending)
         after = States.of(codes.take(sources, axis=1))
         after.status[self.rules.dependents[which], np.arange(which.size)] = FAILED
@@ -153,7 +160,7 @@ class _Explorer:
         return _Moves(sources[chosen], targets[:, chosen], ones, ones)
 
     def _draws(self, codes: Codes, drawing: Flags) -> _Moves:
-        """A dependency with a probability fails its dependent or not, and is then spent."""
+        """Return the two transitions in which a dependency with a probability acts or does not."""
         which, sources = (np.tile(x, 2) for x in np.nonzero(drawing))
         columns, dependencies = np.arange(which.size), self.rules.dependencies[which]
         acts = columns < which.size // 2
@@ -165,7 +172,7 @@ class _Explorer:
         return _Moves(sources, self._settle(after), np.where(acts, rows, -rows), 0 * rows + ONE)
 
     def _settle(self, states: States) -> Codes:
-        """Let all dependencies act that need no choice and no draw, in no time."""
+        """Return the states' codes after dependencies with no choice or draw have acted."""
         rules = self.rules
         rules.forget(states)
         codes = states.codes()

@@ -13,7 +13,7 @@ from fuzzyfw_plugins.dynamic.modules import Module
 from fuzzyfw_plugins.dynamic.races import conflicts
 from fuzzyfw_plugins.dynamic.semantics import Indices
 from fuzzyfw_plugins.dynamic.state_space import ONE, StateSpace
-from fuzzyfw_plugins.dynamic.tree import Node
+from fuzzyfw_plugins.dynamic.tree import TreeNode
 
 Curves: TypeAlias = Callable[[Array], Array]
 """From `times[time, point or 1]` to `[side, time, column]`. Where there are races, there
@@ -43,6 +43,7 @@ class Family:
         """For each module, the parameter in each row of its table."""
 
     def table(self, values: Point, points: int) -> Array:
+        """Return the rates, probabilities and dormancies of all modules, as `[row, column]`."""
         nodes = self.modules[0].nodes
         table = np.zeros((2 + 2 * len(nodes), len(self.modules), points))
         table[[ONE, *(row for row, node in enumerate(nodes, 2) if node.kind == "fdep")]] = 1
@@ -53,14 +54,14 @@ class Family:
         return table.reshape(len(table), -1)
 
     def space(self, table: Array) -> StateSpace:
-        """The smallest of those built that holds for these numbers, or else a new one."""
+        """Return the smallest known state space that suits these numbers, or else a new one."""
         if not (suitable := [space for space in self.spaces if space.suits(table)]):
             suitable = [explore(self.modules[0], table, self.most_states)]
             self.spaces += suitable
         return min(suitable, key=lambda space: space.size)
 
     def curves(self, table: Array, *, failed: bool, keep_digits: bool = False) -> Curves:
-        """Return the curves of the probability that the module has `failed`, or that it has not.
+        """Return the probability over time that each module has `failed`, or that it has not.
 
         With `keep_digits`, a survival that is too small to matter to an MTTF is still resolved.
         """
@@ -93,12 +94,12 @@ class Family:
                     ]
                     for pick in (np.min, np.max)[: 1 + space.races]
                 )
-            return floats([_joined(side, times, points) for side in stepped])[..., back]
+            return floats([_evaluate_curves(side, times, points) for side in stepped])[..., back]
 
         return at
 
     def mean_time(self, table: Array) -> Array:
-        """`[side, column]`: the module's own MTTF."""
+        """Return each module's own MTTF, as `[side, column]`."""
         space = self.space(table)
         distinct, which = _distinct_columns(table)
         parts = list(_chunks(space, space.weights(distinct)))
@@ -107,7 +108,7 @@ class Family:
         return floats(sides)[:, which]
 
     def time_scales(self, table: Array) -> list[float]:
-        """Two mean lives that are shorter and longer than any module's, if any can fail in time."""
+        """Return a time below and one above every module's mean life, or none with no rate."""
         space = self.space(table)
         rates = space.weights(table)[space.rate_rows()]
         if not (rates := rates[rates > 0]).size:
@@ -116,12 +117,15 @@ class Family:
         return [1 / (rates.max() * depth * len(self.modules)), (1 + depth / 10) / rates.min()]
 
 
-def _parameter(node: Node) -> str | None:
+def _parameter(node: TreeNode) -> str | None:
     return node.source.parameters["rate"] if isinstance(node.source, Component) else node.source
 
 
 def _distinct_columns(table: Array) -> tuple[Array, Indices]:
-    """A survey moves one parameter at a time, so most of a module's columns are repeats."""
+    """Return the distinct columns, and for each original column its index among them.
+
+    A survey moves one parameter at a time, so most of a module's columns are repeats.
+    """
     keys = np.ascontiguousarray(table.T).view(f"V{table.itemsize * len(table)}").ravel()
     _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
     return table[:, firsts], which
@@ -132,7 +136,8 @@ def _chunks(space: StateSpace, weights: Array) -> Iterator[Array]:
     return (weights[:, some] for some in chunks(weights.shape[1], at_once))
 
 
-def _joined(curves: Sequence[Curve], times: Array, points: Indices) -> Array:
+def _evaluate_curves(curves: Sequence[Curve], times: Array, points: Indices) -> Array:
+    """Return `[time, column]` from curves that each cover a run of consecutive points."""
     times = np.broadcast_to(times, (len(times), points.size))
     found, first = np.empty(times.shape), 0
     for curve in curves:

@@ -10,7 +10,7 @@ from fuzzyfw.plugin import Array, Point, floats, progress
 from fuzzyfw.reliability import Cofactors, Probabilities
 from fuzzyfw_plugins.dynamic.families import Family
 from fuzzyfw_plugins.dynamic.solver import TreeSolver, require_exact
-from fuzzyfw_plugins.dynamic.tree import Node
+from fuzzyfw_plugins.dynamic.tree import TreeNode
 
 _LEAST_PROBE = 1e-7  # a smaller hazard would change the module's probability by mere round-off
 
@@ -18,7 +18,7 @@ _LEAST_PROBE = 1e-7  # a smaller hazard would change the module's probability by
 def cofactors_of(
     solver: TreeSolver, values: Point, time: float
 ) -> tuple[list[str], Array, Cofactors]:
-    """The events' names, their probabilities, and the top's with and without each."""
+    """Return the events' names, their probabilities, and the top's with and without each."""
     times, tables = floats([[time]]), solver.tables(values)
     curves = [family.curves(table, failed=True) for family, table in tables.items()]
     worst = Probabilities(
@@ -51,9 +51,9 @@ def cofactors_of(
 
 
 def _within_module(
-    family: Family, table: Array, x: int, node: Node, time: float
+    family: Family, table: Array, x: int, node: TreeNode, time: float
 ) -> tuple[float, float, float]:
-    """The event's probability, the module's without the event, and the Birnbaum importance."""
+    """Return an event's probability, its module's without it, and its Birnbaum importance."""
     value = float(table[2 + x])
     if node.kind == "fdep":  # it stands for an event with a fixed probability
         probe, probability, probed = 1.0, value, 1.0
@@ -67,6 +67,7 @@ def _within_module(
 
 
 def _erlang(phases: int, hazard: float) -> float:
+    """Return the probability of having passed so many phases, each with this cumulative hazard."""
     if phases == 1:
         return float(-np.expm1(-hazard))
     from scipy.special import gammainc

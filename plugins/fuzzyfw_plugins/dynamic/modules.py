@@ -11,8 +11,8 @@ from fuzzyfw.reliability import Gate, Structure, StructureBuilder
 from fuzzyfw_plugins.dynamic.tree import (
     DYNAMIC_GATES,
     RESTRICTIONS,
-    Node,
     Nodes,
+    TreeNode,
     of_kind,
     parents_of,
     under,
@@ -22,24 +22,25 @@ from fuzzyfw_plugins.dynamic.tree import (
 class Module(NamedTuple):
     """Nodes that bear on the rest of the tree only through the one numbered `top`."""
 
-    nodes: tuple[Node, ...]
+    nodes: tuple[TreeNode, ...]
     top: int
 
     @property
     def shape(self) -> tuple[object, ...]:
-        """Equal for modules that differ only in their names and numbers."""
+        """A key that is equal for modules that differ only in their names and numbers."""
         return (self.top, *(node[:4] for node in self.nodes))
 
 
 class Decomposition(NamedTuple):
-    """The structure's events are the static `events`, followed by the `modules`."""
+    """A static structure, whose events are first the plain `events` and then the `modules`."""
 
     structure: Structure
-    events: list[Node]
+    events: list[TreeNode]
     modules: list[Module]
 
 
 def decompose(written: Nodes, top: int) -> Decomposition:
+    """Return the tree as independent dynamic modules under a static structure."""
     clusters = _clusters(written)
     nodes, top = _without_static_dependencies(written, top, clusters)
     modules = _modules(nodes, top, clusters)
@@ -56,12 +57,12 @@ def decompose(written: Nodes, top: int) -> Decomposition:
 
 
 def whole_module(nodes: Nodes, top: int) -> Module:
-    """The whole tree as one module. Raises InputError if it cannot be one."""
+    """Return the whole tree as one module, or raise InputError if it cannot be one."""
     return _extract(nodes, top, (1 << len(nodes)) - 1)
 
 
 def _clusters(nodes: Nodes) -> dict[int, int]:
-    """For each node whose time of failure matters, a bit mask of all those coupled with it."""
+    """Return a bit mask of the nodes coupled with each node whose time of failure matters."""
     parents = parents_of(nodes)
 
     def causes(x: int) -> list[int]:
@@ -79,13 +80,13 @@ def _clusters(nodes: Nodes) -> dict[int, int]:
 
 def _without_static_dependencies(
     written: Nodes, top: int, clusters: dict[int, int]
-) -> tuple[list[Node], int]:
-    """Outside the clusters, a dependent is just the OR of itself and its triggers.
+) -> tuple[list[TreeNode], int]:
+    """Return the nodes and the top, with each dependency outside the clusters made an OR gate.
 
     Dependencies may run in circles. Those are unrolled until every failure has gone all round.
     """
     nodes = list(written)
-    known: dict[Node, int] = {}
+    known: dict[TreeNode, int] = {}
     dependencies: dict[int, list[int]] = {}
     for x in (x for x in of_kind(nodes, "fdep") if x not in clusters):
         trigger, dependent = nodes[x].children
@@ -93,8 +94,8 @@ def _without_static_dependencies(
             _require_coherent(nodes[below], "under a trigger")
         dependencies.setdefault(dependent, []).append(x)
         if nodes[x].source:
-            nodes.append(Node("event", k=1, source=nodes[x].source))
-        nodes[x] = Node("and", (trigger, len(nodes) - 1) if nodes[x].source else (trigger,))
+            nodes.append(TreeNode("event", k=1, source=nodes[x].source))
+        nodes[x] = TreeNode("and", (trigger, len(nodes) - 1) if nodes[x].source else (trigger,))
 
     def inputs(x: int) -> Iterable[int]:
         return () if x in clusters else dependencies.get(x, nodes[x].children)
@@ -102,7 +103,7 @@ def _without_static_dependencies(
     def gate(kind: str, children: list[int], k: int = 0, name: str = "") -> int:
         if kind in ("and", "or") and len(set(children)) == 1:
             return children[0]
-        node = Node(kind, tuple(children), k, name=name)
+        node = TreeNode(kind, tuple(children), k, name=name)
         if known.setdefault(node, len(nodes)) == len(nodes):
             nodes.append(node)
         return known[node]
@@ -123,8 +124,8 @@ def _without_static_dependencies(
     return nodes, now[top]
 
 
-def _modules(nodes: list[Node], top: int, clusters: dict[int, int]) -> dict[int, int]:
-    """By its top, a bit mask of each smallest independent subtree that holds a whole cluster.
+def _modules(nodes: list[TreeNode], top: int, clusters: dict[int, int]) -> dict[int, int]:
+    """Return the bit mask of each smallest independent subtree around a cluster, by its top.
 
     An AND or an OR gives only the children that are coupled to a module, under a new gate.
     """
@@ -143,7 +144,7 @@ def _modules(nodes: list[Node], top: int, clusters: dict[int, int]) -> dict[int,
     unclosed: set[int] = set()
 
     def split(x: int) -> bool:
-        """Make a module of each independent group of children. Tells if any group is left open."""
+        """Make a module of each independent group of children. Return whether any is not one."""
         left_open = False
         for group, mask in _groups(children(x), inside):
             if unclosed.isdisjoint(group):
@@ -176,7 +177,7 @@ def _modules(nodes: list[Node], top: int, clusters: dict[int, int]) -> dict[int,
     return modules
 
 
-def _flatten(nodes: list[Node], order: list[int], clusters: dict[int, int]) -> None:
+def _flatten(nodes: list[TreeNode], order: list[int], clusters: dict[int, int]) -> None:
     """Merge an OR into the one OR that uses it, and an AND likewise, to keep modules small."""
     static = [x for x in order if x not in clusters]
     uses = Counter(child for x in static for child in nodes[x].children)
@@ -193,7 +194,7 @@ def _flatten(nodes: list[Node], order: list[int], clusters: dict[int, int]) -> N
 
 
 def _groups(children: Iterable[int], inside: dict[int, int]) -> list[tuple[list[int], int]]:
-    """The children in groups that share nothing, each with its mask."""
+    """Return the children in groups that share no node, each with the bit mask of its nodes."""
     groups: list[tuple[list[int], int]] = []
     for child in children:
         joined = [group for group in groups if group[1] & inside[child]]
@@ -204,7 +205,10 @@ def _groups(children: Iterable[int], inside: dict[int, int]) -> list[tuple[list[
 
 
 def _extract(nodes: Nodes, top: int, mask: int) -> Module:
-    """An event with a probability becomes the dependent of a trigger that has always failed."""
+    """Return the module of the nodes in `mask`, numbered afresh.
+
+    An event with a fixed probability becomes the dependent of a trigger that has always failed.
+    """
     numbers = {x: index for index, x in enumerate(under(nodes, top, *_members(mask)))}
     local = [
         nodes[x]._replace(children=tuple(numbers[y] for y in nodes[x].children)) for x in numbers
@@ -213,20 +217,20 @@ def _extract(nodes: Nodes, top: int, mask: int) -> Module:
         _require_coherent(node, "in a dynamic module")
         if node.kind == "event" and isinstance(node.source, str) and node.k == 1:
             local[index] = node._replace(source=None, name="")
-            dependency = Node("fdep", (len(local), index), name=node.name, source=node.source)
-            local += [Node("and"), dependency]
+            dependency = TreeNode("fdep", (len(local), index), name=node.name, source=node.source)
+            local += [TreeNode("and"), dependency]
         elif node.kind == "event" and node.source:
             _require_exponential(node)
     return Module(tuple(local), numbers[top])
 
 
-def _require_coherent(node: Node, where: str) -> None:
+def _require_coherent(node: TreeNode, where: str) -> None:
     if node.kind in ("not", "xor"):
         cause = f"the {node.kind.upper()} gate {node} stands {where}, where failures must be final"
         raise InputError(cause, "Use it only above the dynamic gates.", at=node.at)
 
 
-def _require_exponential(event: Node) -> None:
+def _require_exponential(event: TreeNode) -> None:
     source = event.source
     if isinstance(source, str):
         raise InputError(f"{event} has phases, but no rate", "Give it a `rate`.", at=event.at)
@@ -244,6 +248,7 @@ def _union(masks: Iterable[int]) -> int:
 
 
 def _members(mask: int) -> Iterator[int]:
+    """Yield the position of each bit that is set."""
     while mask:
         yield (mask & -mask).bit_length() - 1
         mask &= mask - 1

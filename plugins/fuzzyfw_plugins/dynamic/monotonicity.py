@@ -14,7 +14,7 @@ _EITHER = 0
 
 
 def known_signs(nodes: Nodes, top: int) -> dict[str, int]:
-    """1 for each parameter that the top's probability rises with, and -1 if it falls."""
+    """Return 1 for each parameter that the top's probability rises with, and -1 if it falls."""
     causes = defaultdict(list)
     for cause, effect, sign in _influences(nodes):
         causes[effect].append((cause, sign))
@@ -40,11 +40,15 @@ def known_signs(nodes: Nodes, top: int) -> dict[str, int]:
 
 
 def _product(sign: int, factor: int) -> tuple[int, ...]:
+    """Return the signs that can result when an influence of this sign passes through another."""
     return (1, -1) if factor == _EITHER else (sign * factor,)
 
 
 def _influences(nodes: Nodes) -> Iterator[tuple[int, int, int]]:
-    """A cause, its effect, and 1 if an earlier cause makes that no later, or -1 if no earlier."""
+    """Yield each cause, its effect, and the sign of the influence.
+
+    The sign is 1 if an earlier cause makes the effect no later, -1 if no earlier, and 0 if either.
+    """
     for x, (kind, children, *_) in enumerate(nodes):
         if kind == "fdep":
             yield from ((children[0], x, 1), (x, children[1], 1))
@@ -62,11 +66,11 @@ def _influences(nodes: Nodes) -> Iterator[tuple[int, int, int]]:
 
 
 def _irregular(nodes: Nodes) -> list[int]:
-    """The nodes for which that argument fails, as where one gate takes a spare from another."""
+    """Return the nodes whose influence has no known sign, as under a shared spare."""
     parents, claimants = parents_of(nodes), claimants_of(nodes)
 
     def is_private(unit: int) -> bool:
-        """Nothing else sees its parts, which never wake if it fails while dormant."""
+        """Return whether only the unit uses its parts, which stay dormant if it fails early."""
         inside = set(under(nodes, unit))
         users = ((x, parent) for x in inside - {unit} for parent in parents[x])
         return all(

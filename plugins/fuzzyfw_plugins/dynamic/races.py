@@ -14,7 +14,9 @@ from fuzzyfw_plugins.dynamic.tree import (
 
 
 def conflicts(nodes: Nodes) -> Flags:
-    """`[i, j]`: whether the order matters between dependency i and j, or one that j sets off.
+    """Return, as `[i, j]`, whether the order of dependencies i and j can matter.
+
+    That includes any dependency that j sets off.
 
     A dependency that conflicts with none that is pending may act first, with no loss.
     """
@@ -32,7 +34,7 @@ def conflicts(nodes: Nodes) -> Flags:
     touched = np.zeros((len(dependencies), len(nodes)), np.float32)
     for row, dependency in enumerate(dependencies):
         start = nodes[dependency].children[1]
-        for x in post_order([start], lambda x: _moved_by(x, nodes, parents)):
+        for x in post_order([start], lambda x: _affected_parents(x, nodes, parents)):
             touched[row, stakes.get(x, [])] = 1
             touched[row, x] = touched[row, x] or nodes[x].kind == "fdep"
     sets_off = touched[:, dependencies] + np.eye(len(dependencies), dtype=np.float32)
@@ -44,5 +46,6 @@ def conflicts(nodes: Nodes) -> Flags:
     return np.asarray((direct @ sets_off.T > 0) & ~np.eye(len(dependencies), dtype=bool))
 
 
-def _moved_by(x: int, nodes: Nodes, parents: list[list[int]]) -> list[int]:
+def _affected_parents(x: int, nodes: Nodes, parents: list[list[int]]) -> list[int]:
+    """Return the gates and constraints whose state can change when node `x` fails."""
     return [p for p in parents[x] if nodes[p].kind != "fdep" or nodes[p].children[0] == x]

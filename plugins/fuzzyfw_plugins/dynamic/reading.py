@@ -11,7 +11,7 @@ from fuzzyfw_plugins.dynamic.outside import acting_from_outside
 from fuzzyfw_plugins.dynamic.tree import (
     CONSTRAINTS,
     DYNAMIC_GATES,
-    Node,
+    TreeNode,
     claimants_of,
     spare_module,
     under,
@@ -59,7 +59,7 @@ def _without_idle_gates(whole: Structure, titles: Sequence[str]) -> Structure:
 
 
 def constraints_of(model: TreeKeys) -> dict[str, tuple[str, Sequence[Any], KeyPath]]:
-    """By title: the kind, the members and the keys of each."""
+    """Return each constraint's kind, members and keys, by a title such as "order 1"."""
     dependencies = [[x.trigger, *x.dependents] for x in model.dependencies]
     return {
         f"{noun} {index + 1}": (kind, members, (key, index))
@@ -73,7 +73,7 @@ def constraints_of(model: TreeKeys) -> dict[str, tuple[str, Sequence[Any], KeyPa
 
 
 def _sole_root(model: TreeKeys) -> str:
-    """The one gate that is in no other. One that serves in a constraint is the last choice."""
+    """Return the one gate that is in no other, preferring one that is in no constraint."""
     used, unseen = set(), [str(text) for text in model.gates.values()]
     formulas: list[Any] = [parse_formula(text) if "(" in text else text for text in unseen]
     for formula in formulas:
@@ -88,7 +88,7 @@ def _sole_root(model: TreeKeys) -> str:
 
 
 class Tree:
-    """The `nodes`, with their parameters' `domains`. A plain number is one of the `constants`."""
+    """The `nodes` of a tree, the `domains` of its parameters, and its plain `constants`."""
 
     def __init__(self, model: TreeKeys, structure: Structure, context: Context) -> None:
         self._context = context
@@ -96,12 +96,12 @@ class Tree:
         self.domains: dict[str, Domain] = {}
         self.nodes = self._events(model, structure.events)
         numbers = list(range(len(self.nodes)))
-        unnamed: dict[Node, int] = {}
+        unnamed: dict[TreeNode, int] = {}
         written = constraints_of(model)
         for kind, arguments, k, name in structure.gates:
-            node = Node(kind, tuple(numbers[x] for x in arguments), k, name=name)
+            node = TreeNode(kind, tuple(numbers[x] for x in arguments), k, name=name)
             if kind in CONSTRAINTS:
-                self._constrain(node, model, written[name][2])
+                self._add_constraint(node, model, written[name][2])
             # An alias, or a formula written twice, must be the same spare to all who claim it.
             if kind in CONSTRAINTS or (len(arguments) == 1 and kind in ("and", "or")):
                 numbers.append(node.children[0])
@@ -114,7 +114,7 @@ class Tree:
         self._check_spares()
         self._mark_standby()
 
-    def _events(self, model: TreeKeys, names: Sequence[str]) -> list[Node]:
+    def _events(self, model: TreeKeys, names: Sequence[str]) -> list[TreeNode]:
         context, known = self._context, set(names)
         dormancy = {str(name): x for name, x in model.dormancy.items()}
         phases = {str(name): x for name, x in model.phases.items()}
@@ -124,19 +124,20 @@ class Tree:
             if idle := [name for name in given if name not in known]:
                 warn(f"`{key}` has no effect on what is no event of the tree: {listing(idle)}")
         return [
-            Node(
+            TreeNode(
                 "event",
                 k=phases.get(name, 1),
                 name=name,
                 source=context.lifetime(name) or context.parameter(name),
-                dormancy=self._share(
+                dormancy=self._parameter_for(
                     dormancy.get(name, 0), _DORMANCY, f"dormancy of {name}", ("dormancy", name)
                 ),
             )
             for name in names
         ]
 
-    def _share(self, written: Any, domain: Domain, name: str, at: KeyPath) -> str:
+    def _parameter_for(self, written: Any, domain: Domain, name: str, at: KeyPath) -> str:
+        """Return the name of the parameter or constant for a dormancy or a probability."""
         if isinstance(written, int | float) and not isinstance(written, bool):
             if not 0 <= written <= 1:
                 raise InputError(f"the {name} is {written:g}, but {domain}", "Correct it.", at=at)
@@ -146,13 +147,13 @@ class Tree:
         self.domains[name] = self.domains.get(name, domain) & domain
         return name
 
-    def _constrain(self, node: Node, model: TreeKeys, at: KeyPath) -> None:
-        """Add a constraint as one for each pair of its members."""
+    def _add_constraint(self, node: TreeNode, model: TreeKeys, at: KeyPath) -> None:
+        """Add a constraint to the nodes, as one node for each pair of members that it binds."""
         if node.kind != "fdep":
             pairs = (
                 pairwise(node.children) if node.kind == "seq" else combinations(node.children, 2)
             )
-            self.nodes += [Node(node.kind, pair) for pair in pairs]
+            self.nodes += [TreeNode(node.kind, pair) for pair in pairs]
             return
         trigger, *dependents = node.children
         for gate in (self.nodes[x] for x in dependents if self.nodes[x].kind != "event"):
@@ -161,14 +162,18 @@ class Tree:
         written, source = model.dependencies[int(at[1])].probability, None
         if written != 1 or isinstance(written, bool):
             name = f"probability of {node.name}"
-            source = self._share(written, _PROBABILITY, name, (*at, "probability"))
+            source = self._parameter_for(written, _PROBABILITY, name, (*at, "probability"))
         if source and len(dependents) > 1:  # they fail together or not at all
             relay = len(self.nodes)
-            self.nodes += [Node("event", k=1), Node("fdep", (trigger, relay), source=source)]
+            self.nodes += [
+                TreeNode("event", k=1),
+                TreeNode("fdep", (trigger, relay), source=source),
+            ]
             trigger, source = relay, None
-        self.nodes += [Node("fdep", (trigger, x), source=source) for x in dependents]
+        self.nodes += [TreeNode("fdep", (trigger, x), source=source) for x in dependents]
 
     def _check_spares(self) -> None:
+        """Refuse a repeated unit, and a single failure that makes two gates claim one spare."""
         nodes = self.nodes
         for gate in (node for node in nodes if node.kind == "spare"):
             if len(set(gate.children)) < len(gate.children) or len(gate.children) > _MOST_CHILDREN:
@@ -191,7 +196,7 @@ class Tree:
                     )
 
     def _mark_standby(self) -> None:
-        """A spare's module starts dormant, unless the top also reaches it past no spare gate."""
+        """Mark each spare's parts as dormant, unless the top also uses one outside a spare."""
         nodes = self.nodes
         always = set(spare_module(nodes, self.top))
         modules: Mapping[int, list[int]] = {x: spare_module(nodes, x) for x in claimants_of(nodes)}

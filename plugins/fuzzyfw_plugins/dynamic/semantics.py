@@ -25,7 +25,7 @@ WORKING, FAILED, SAFE, FORGOTTEN = range(4)
 
 
 class States(NamedTuple):
-    """Each member is `[node, state]`.
+    """Many states of a module. Each attribute is an array `[node, state]`.
 
     `step` is an event's phase, the child that a spare gate uses, or 1 for a dependency whose
     outcome is about to be drawn. A spare is `free` until it is claimed. A standby is `awake` once
@@ -74,7 +74,7 @@ class Semantics:
         }
 
     def start(self, inert: Collection[int]) -> States:
-        """The `inert` events and dependencies never do anything."""
+        """Return the state at time 0, in which `inert` events and dependencies can never act."""
         states = States.of(np.zeros((len(self.nodes), 1), np.uint16))
         states.status[list(inert)] = SAFE
         states.free[list(self.sleepers)] = True
@@ -82,7 +82,7 @@ class Semantics:
         return states
 
     def update(self, states: States) -> Flags:
-        """Pass new failures up the gates, in place. Tells which states break no restriction."""
+        """Pass new failures up the gates, in place. Return which states break no restriction."""
         status = states.status
         for gate in self.gates:
             working = status[gate] == WORKING
@@ -103,7 +103,7 @@ class Semantics:
         return allowed
 
     def pending(self, states: States) -> Flags:
-        """`[dependency, state]`: those that have been triggered but have not yet acted."""
+        """Return which dependencies are triggered but yet to act, as `[dependency, state]`."""
         status = states.status
         waiting = (status[self.dependencies] == WORKING) & (status[self.dependents] == WORKING)
         return np.asarray(waiting & (status[self.triggers] == FAILED))
@@ -126,15 +126,17 @@ class Semantics:
                     wanted[unit] |= live & (step[gate] < place) & free[unit]
                     needed[unit] |= wanted[unit] | (live & (step[gate] == place))
             count = int(np.count_nonzero(needed))
-            self._need_sideways(states, working, needed, wanted)
+            self._add_indirect_needs(states, working, needed, wanted)
         np.putmask(status, ~needed, FORGOTTEN)
         working &= needed
         step *= working
         awake &= working
         free &= wanted
 
-    def _need_sideways(self, states: States, working: Flags, needed: Flags, wanted: Flags) -> None:
-        """Add what bears on needed nodes without being under them."""
+    def _add_indirect_needs(
+        self, states: States, working: Flags, needed: Flags, wanted: Flags
+    ) -> None:
+        """Mark as needed the spare gates, triggers and restrictions that act on needed nodes."""
         status, step, free, awake = states
         live = needed & working
         for gate in self.spares:  # a gate that may take or wake a unit
@@ -156,7 +158,7 @@ class Semantics:
             needed[self.children[restriction]] |= binding & live[events].any(axis=0)
 
     def _outcome(self, gate: int, children: NDArray[np.uint8]) -> tuple[Flags, Flags]:
-        """Whether a gate that was working has failed, and otherwise whether it is now safe."""
+        """Return in which states a working gate has now failed, and in which it is safe."""
         kind, failed, safe = self.nodes[gate].kind, children == FAILED, children == SAFE
         if kind == "por":
             return failed[0], safe[0] | failed[1:].any(axis=0)
@@ -170,7 +172,7 @@ class Semantics:
         return np.all(failed, axis=0), np.any(safe, axis=0)
 
     def _claim(self, gate: int, working: Flags, states: States) -> Flags:
-        """Let a spare gate whose unit has failed take the next. Tells where there is none."""
+        """Let a spare gate whose unit has failed take the next. Return where none is left."""
         status, step, free, _ = states
         seeking = np.zeros_like(working)
         for place, unit in enumerate(self.nodes[gate].children):

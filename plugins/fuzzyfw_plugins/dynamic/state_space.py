@@ -68,30 +68,33 @@ class StateSpace:
         self._first, self._second = np.divmod(products[product] - span * span, span)
 
     def suits(self, table: Array) -> bool:
+        """Return whether the table has the zeros, ones and equal rows that the states assume."""
         return np.array_equal(table, table[self.assumed])
 
     def weights(self, table: Array) -> Array:
-        """`[row, point]`: the rates and probabilities that `rows` refers to, and last a 0."""
+        """Return the rates and probabilities that `rows` refers to, and a last row of 0."""
         first = table[np.abs(self._first)]
         first = np.where(self._first[:, None] < 0, 1 - first, first)
         return np.vstack([self._counts[:, None] * first * table[self._second], table[ZERO]])
 
     def rate_rows(self) -> Indices:
+        """Return the rows of the weights that are rates, and not probabilities."""
         return np.unique(self.rows[self.kinds[self.sources] == TIMED])
 
     def rewards(self, *, failed: bool) -> Array:
+        """Return 1 for each state that has `failed`, or else for each that has not."""
         return np.where(np.arange(self.size) == 0, float(failed), float(not failed))
 
     @cached_property
     def chains(self) -> dict[bool, MarkovChain]:
-        """By whether it rewards failure, the Markov chain. There is none with untimed states."""
+        """The Markov chains for failure (True) and survival, or none if a state is untimed."""
         graph = self.start, self.sources, self.targets, self.rows
         sides = () if self.kinds.any() else (True, False)
         return {side: MarkovChain(self.rewards(failed=side), *graph) for side in sides}
 
     @cached_property
     def layers(self) -> list[Layer]:
-        """All states that have transitions. Short rows are filled with transitions of weight 0."""
+        """The states that have transitions, in layers. Short rows are padded with weight 0."""
         firsts = np.flatnonzero(np.diff(3 * self.heights + self.kinds, prepend=0)).tolist()
         offsets = np.searchsorted(self.sources, np.arange(self.size + 1))
         layers = []
@@ -107,7 +110,7 @@ class StateSpace:
 
 
 def _aliases(kinds: Indices, sources: NDArray[np.int32], targets: NDArray[np.int32]) -> Indices:
-    """For each state itself, or where it must go if it takes no time and has but one outcome."""
+    """Return for each state its forced successor if it takes no time, and else itself."""
     alias = np.arange(kinds.size)
     untimed = kinds[sources] != TIMED
     (states, offsets), targets = np.unique(sources[untimed], return_index=True), targets[untimed]
@@ -121,7 +124,7 @@ def _aliases(kinds: Indices, sources: NDArray[np.int32], targets: NDArray[np.int
 
 
 def _heights(size: int, sources: Indices, targets: Indices) -> Indices:
-    """The most transitions that can follow each state."""
+    """Return for each state the greatest number of transitions that can follow it."""
     heights = np.zeros(size, np.intp)
     for height in range(1, size):
         if not sources.size:

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from fuzzyfw_plugins.dynamic.semantics import Codes, Indices
-from fuzzyfw_plugins.dynamic.tree import Node, Nodes, parents_of
+from fuzzyfw_plugins.dynamic.tree import Nodes, TreeNode, parents_of
 
 _UNORDERED = ("and", "or", "at_least", "mutex")
 
@@ -27,21 +27,21 @@ class Symmetries:
                 role = 1 if node.kind in _UNORDERED else place
                 self._links[parent].append((role, child))
                 self._links[child].append((-role, parent))
-        self._colours = self._refined(
+        self._colours = self._refined_colours(
             [(x[0], x[2:4], y) for x, y in zip(nodes, labels, strict=True)]
         )
         self._causes = self._cause_masks()
         unordered = (node for node in nodes if node.kind in _UNORDERED)
-        self.blocks = _nested([block for node in unordered for block in self._blocks(node)])
+        self.blocks = _ordered_blocks([block for node in unordered for block in self._blocks(node)])
         self._weights = np.random.default_rng(0).integers(2**62, size=len(nodes))
 
     @property
     def order(self) -> int:
-        """At most so many states become one."""
+        """The size of the symmetry group, which is the most states that can become one."""
         return math.prod(math.factorial(len(block)) for block in self.blocks)
 
     def orbits(self) -> Indices:
-        """For each node, the first of those that it can trade places with."""
+        """Return for each node the first of the nodes that it can trade places with."""
         first = np.arange(len(self._nodes))
         for column in (column for block in self.blocks for column in block.T):
             first[np.isin(first, first[column])] = first[column].min()
@@ -54,8 +54,8 @@ class Symmetries:
             keys = np.einsum("cns,n->cs", copies, self._weights[: block.shape[1]])
             codes[block] = np.take_along_axis(copies, keys.argsort(axis=0)[:, None], axis=0)
 
-    def _refined(self, marks: Sequence[Hashable]) -> list[int]:
-        """Colour refinement: nodes keep one colour only while their neighbours' colours agree."""
+    def _refined_colours(self, marks: Sequence[Hashable]) -> list[int]:
+        """Return a colour for each node, shared only where marks and neighbours' colours agree."""
         count = 0
         while True:
             numbers: dict[Hashable, int] = {}
@@ -69,7 +69,7 @@ class Symmetries:
             ]
 
     def _cause_masks(self) -> list[int]:
-        """What lies under each node, with the triggers of that."""
+        """Return for each node a bit mask of the nodes under it, and of their triggers."""
         masks: list[int] = []
         parents = parents_of(self._nodes)
         for x, node in enumerate(self._nodes):
@@ -80,8 +80,8 @@ class Symmetries:
                 masks[x] |= 1 << parent.children[0]
         return masks
 
-    def _blocks(self, gate: Node) -> list[Indices]:
-        """Two children may trade places, and also the two together with two others."""
+    def _blocks(self, gate: TreeNode) -> list[Indices]:
+        """Return the sets of subtrees under a gate that can trade places, as `[copy, node]`."""
         blocks: list[list[list[int]]] = []
         children = list(dict.fromkeys(gate.children))
         for place, first in enumerate(children):
@@ -98,7 +98,7 @@ class Symmetries:
         return [np.array(rows) for rows in blocks]
 
     def _swap(self, first: int, second: int) -> dict[int, int] | None:
-        """The pairs that must trade places if these two do, found greedily and then verified."""
+        """Return all the pairs that must trade places if these two do, or None if none fit."""
         swap, image, pairs = {first: second}, {first: second, second: first}, [(first, second)]
         for ours, theirs in pairs:
             offered = defaultdict(list)
@@ -118,8 +118,11 @@ class Symmetries:
         return swap
 
 
-def _nested(blocks: list[Indices]) -> list[Indices]:
-    """The smallest first. The copies in a block must be sorted alike within, to be compared."""
+def _ordered_blocks(blocks: list[Indices]) -> list[Indices]:
+    """Return the blocks from the smallest up, with like inner blocks in each copy.
+
+    The copies in a block must be sorted alike within, before they can be compared.
+    """
     done: list[Indices] = []
     for block in sorted(blocks, key=lambda x: x.shape[1]):
         rows = [set(row) for row in block.tolist()]

@@ -10,7 +10,7 @@ RESTRICTIONS = ("seq", "mutex")
 CONSTRAINTS = ("fdep", *RESTRICTIONS)
 
 
-class Node(NamedTuple):
+class TreeNode(NamedTuple):
     """An event, a gate or a constraint.
 
     A constraint has two children: the trigger and the dependent, the earlier and the later, or two
@@ -37,14 +37,16 @@ class Node(NamedTuple):
         return f"'{self.name}'" if self.name else f"{self.kind}(...)"
 
 
-Nodes: TypeAlias = Sequence[Node]
+Nodes: TypeAlias = Sequence[TreeNode]
 
 
 def of_kind(nodes: Nodes, *kinds: str) -> list[int]:
+    """Return the numbers of the nodes of these kinds."""
     return [index for index, node in enumerate(nodes) if node.kind in kinds]
 
 
 def parents_of(nodes: Nodes) -> list[list[int]]:
+    """Return for each node the numbers of the gates and constraints that use it."""
     parents: list[list[int]] = [[] for _ in nodes]
     for index, node in enumerate(nodes):
         for child in node.children:
@@ -53,18 +55,18 @@ def parents_of(nodes: Nodes) -> list[list[int]]:
 
 
 def under(nodes: Nodes, *roots: int) -> list[int]:
-    """The roots and all their descendants."""
+    """Return the roots and all their descendants, each after its children."""
     return post_order(roots, lambda index: nodes[index].children)
 
 
 def spare_module(nodes: Nodes, root: int) -> list[int]:
-    """The events and spare gates that become active together with `root`."""
+    """Return the events and spare gates that become active together with `root`."""
     reached = post_order([root], lambda x: () if nodes[x].kind == "spare" else nodes[x].children)
     return [index for index in reached if nodes[index].kind in ("event", "spare")]
 
 
 def claimants_of(nodes: Nodes) -> dict[int, list[int]]:
-    """For each child of a spare gate, the spare gates that list it."""
+    """Return for each unit of a spare gate the spare gates that list it."""
     claimants: dict[int, list[int]] = {}
     for gate in of_kind(nodes, "spare"):
         for child in nodes[gate].children:

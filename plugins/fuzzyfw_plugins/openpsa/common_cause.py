@@ -12,7 +12,7 @@ from fuzzyfw.plugin import Domain
 from fuzzyfw_plugins.openpsa.definitions import Definition
 from fuzzyfw_plugins.openpsa.elements import Element
 from fuzzyfw_plugins.openpsa.expressions import PROBABILITY, Expressions, check_within
-from fuzzyfw_plugins.openpsa.terms import Function, Term, Value
+from fuzzyfw_plugins.openpsa.terms import ExpressionTerm, Function, Value
 
 MOST_CAUSES = 20_000
 
@@ -24,7 +24,7 @@ class Cause(NamedTuple):
 
     name: str
     members: tuple[Definition, ...]
-    probability: Term
+    probability: ExpressionTerm
 
 
 def _beta(size: int, _members: int, beta: Value) -> Value:
@@ -37,7 +37,7 @@ def _greek_letters(size: int, members: int, *letters: Value) -> Value:
 
 
 def _alpha(size: int, members: int, *alphas: Value) -> Value:
-    """The alpha-factor model for non-staggered testing."""
+    """Return the share of one cause of this size, by alpha factors for non-staggered tests."""
     total = sum(level * alpha for level, alpha in enumerate(alphas, 1))
     return size * alphas[size - 1] / total / comb(members - 1, size - 1)
 
@@ -58,6 +58,7 @@ _SHARES: dict[str, Function] = {
 def causes_of(
     group: Definition, members: list[Definition], expressions: Expressions
 ) -> Iterator[Cause]:
+    """Yield an event for each set of the group's members that can fail together."""
     element, model = group.element, group.element.get("model")
     if len(members) < 2:
         raise element.error(f"the group '{group.name}' needs at least 2 members")
@@ -65,7 +66,7 @@ def causes_of(
     written = [x for holder in (element, *element.all("factors")) for x in holder.all("factor")]
     total = expressions.held_by(distribution, group.scope)
     check_within(total, PROBABILITY, distribution)
-    by_level = _by_level(group, model, written, len(members))
+    by_level = _factors_by_level(group, model, written, len(members))
     factors = [expressions.held_by(factor, group.scope) for factor in by_level.values()]
     for term, factor in zip(factors, by_level.values(), strict=True):
         check_within(term, _FACTOR, factor)
@@ -75,17 +76,17 @@ def causes_of(
         cause = f"'{group.name}' is over the limit of {MOST_CAUSES:,} common causes of one size"
         raise element.error(cause, "Give fewer levels, or use the beta-factor model.")
     for size in sizes:
-        share = Term.of(element, partial(_SHARES[model], size, len(members)), factors)
-        probability = Term.of(element, np.multiply, [share, total])
+        share = ExpressionTerm.of(element, partial(_SHARES[model], size, len(members)), factors)
+        probability = ExpressionTerm.of(element, np.multiply, [share, total])
         for failing in combinations(members, size):
             names = " ".join(member.name for member in failing)
             yield Cause(names if size == 1 else f"[{names}]", failing, probability)
 
 
-def _by_level(
+def _factors_by_level(
     group: Definition, model: str, factors: list[Element], members: int
 ) -> dict[int, Element]:
-    """The factors in the order of their levels. One without a level follows the one before."""
+    """Return the factors by rising level. One without a level follows the one before."""
     first = {"beta-factor": members, "MGL": 2}.get(model, 1)
     found: dict[int, Element] = {}
     level = first - 1
@@ -102,7 +103,7 @@ def _by_level(
     return dict(sorted(found.items()))
 
 
-def _check_sum(group: Definition, model: str, factors: list[Term]) -> None:
+def _check_sum(group: Definition, model: str, factors: list[ExpressionTerm]) -> None:
     total = sum(factor.best for factor in factors)
     if model == "phi-factor" and not np.allclose(total, 1, rtol=0, atol=1e-4):
         raise group.element.error(f"the phi factors of '{group.name}' do not sum to 1")

@@ -20,7 +20,7 @@ _DYNAMIC = (
 
 @dataclass(slots=True, eq=False)
 class Definition:
-    """`name` is the one that the study knows: the full path, if the definition is private."""
+    """A named part of a model. `name` is what a study calls it: its full path, if private."""
 
     kind: str
     name: str
@@ -49,7 +49,7 @@ class Names:
         return definition
 
     def find(self, name: str, scope: Scope) -> Definition | None:
-        """By a local path, a public name or a full path."""
+        """Return the definition with this local path, public name or full path, or None."""
         return self._by_path.get(scope + name) or self.by_name.get(name) or self._by_path.get(name)
 
     def names_by_path(self) -> dict[str, str]:
@@ -57,7 +57,7 @@ class Names:
         return {path: x.name for path, x in self._by_path.items() if path != x.name}
 
     def refuse_private(self, reference: Element) -> None:
-        """Explain a name that was not found, if it is only out of reach."""
+        """Raise an error that gives the full path, if the name is private to a container."""
         if path := self._private_paths.get(reference.name):
             cause = f"'{reference.name}' is private to its container"
             raise reference.error(cause, f"Write '{path}'.")
@@ -76,7 +76,7 @@ class Definitions:
         self._left_out: dict[str, list[Element]] = defaultdict(list)
         for root in roots:
             self._collect(root, "", private=False)
-        self._name_left_out()
+        self._warn_of_unsupported()
 
     def _collect(self, container: Element, scope: Scope, *, private: bool) -> None:
         for element in container.content:
@@ -106,7 +106,8 @@ class Definitions:
             else:
                 self._left_out[tag].append(element)
 
-    def _name_left_out(self) -> None:
+    def _warn_of_unsupported(self) -> None:
+        """Warn of what is not read, and drop the event trees if they need any of it."""
         for tag, elements in self._left_out.items():
             names = listing(element.get("name", "(no name)") for element in elements)
             warn(f"{elements[0].place}: <{tag}> is not supported, and is left out ({names})")

@@ -5,18 +5,19 @@ from typing import Any
 import numpy as np
 
 from fuzzyfw.plugin import Array, floats
-from fuzzyfw_plugins.openpsa.terms import Term, in_order
+from fuzzyfw_plugins.openpsa.terms import ExpressionTerm, in_order
 
 _DRAWS = 1 << 15
 _SMOOTH, _STEPPED = 41, 401  # entries in a table; a histogram's steps need many
 
 
-def deviates_of(term: Term) -> list[Term]:
+def deviates_of(term: ExpressionTerm) -> list[ExpressionTerm]:
+    """Return the random deviates that an expression depends on."""
     return [x for x in in_order([term], lambda one: one.uncertain) if x.quantile]
 
 
-def distributions(term: Term, count: int) -> list[dict[str, Any]]:
-    """The keys to add to the term's input at each of `count` times."""
+def distributions(term: ExpressionTerm, count: int) -> list[dict[str, Any]]:
+    """Return the key `distribution` for the term's input, at each of `count` times."""
     from scipy.special import ndtr, ndtri
 
     deviates, family = deviates_of(term), term.element.tag.removesuffix("-deviate")

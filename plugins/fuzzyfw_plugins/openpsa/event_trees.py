@@ -11,7 +11,7 @@ _GROUPS = ("initiating-event-group", "consequence-group")
 
 
 class Initiator(NamedTuple):
-    """`element` is its definition, or the tree itself if no initiating event names one."""
+    """Where a walk starts. `element` defines the initiating event, or else is the tree."""
 
     element: Element
     tree: Element
@@ -37,6 +37,7 @@ class EventTrees:
     def _resolve(
         self, holder: Element, local: Mapping[str, Mapping[str, Element]]
     ) -> list[Element]:
+        """Record what each reference inside `holder` names, and return those definitions."""
         found = []
         for element in holder.descendants():
             if (kind := element.tag) in ("sequence", "branch", *self._global):
@@ -48,6 +49,7 @@ class EventTrees:
         return found
 
     def initiators(self) -> list[Initiator]:
+        """Return each initiating event with its tree, or else the trees that none links to."""
         trees: dict[Element, Element] = {}
         for holder in (*self._defined["initiating-event"], *self._defined[_GROUPS[0]]):
             if name := holder.get("event-tree"):

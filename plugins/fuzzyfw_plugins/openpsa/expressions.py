@@ -20,7 +20,7 @@ from fuzzyfw_plugins.openpsa.definitions import Definition, Names, Scope
 from fuzzyfw_plugins.openpsa.distributions import DISTRIBUTIONS, histogram_mean, histogram_quantile
 from fuzzyfw_plugins.openpsa.elements import Element
 from fuzzyfw_plugins.openpsa.operations import OPERATIONS
-from fuzzyfw_plugins.openpsa.terms import Term, Value
+from fuzzyfw_plugins.openpsa.terms import ExpressionTerm, Value
 
 PROBABILITY = Domain("a probability", 0.0, 1.0)
 
@@ -42,32 +42,33 @@ class Situation(NamedTuple):
 
 
 class Expressions:
-    """A parameter is compiled when it is first used, and is then in `parameters`."""
+    """Compiles expressions. A parameter is compiled at its first use, into `parameters`."""
 
     def __init__(self, names: Names, times: Sequence[float]) -> None:
-        self.parameters: dict[Definition, Term] = {}
+        self.parameters: dict[Definition, ExpressionTerm] = {}
         self._names, self._time = names, floats(times).reshape(1, -1, 1)
-        self._on_paths: dict[tuple[Element, tuple[bool, ...]], Term] = {}
+        self._on_paths: dict[tuple[Element, tuple[bool, ...]], ExpressionTerm] = {}
         self._other_units: list[Element] = []
         self._needs = {
-            x: list(self._named_in(x.element.content[0], x.scope)) for x in names.by_name.values()
+            x: list(self._parameters_in(x.element.content[0], x.scope))
+            for x in names.by_name.values()
         }
         if circle := find_cycle(self._needs, self._needs.__getitem__):
             place = circle[0].element.place
             raise cycle_error("parameters", (x.name for x in circle), place=place)
 
-    def held_by(self, holder: Element, scope: Scope) -> Term:
-        """The one expression inside `holder`."""
-        term = self._compiled(holder.content[0], scope, None)
+    def held_by(self, holder: Element, scope: Scope) -> ExpressionTerm:
+        """Return the compiled form of the one expression inside `holder`."""
+        term = self._compile(holder.content[0], scope, None)
         self._warn_of_units()
         return term
 
-    def on_path(self, element: Element, situation: Situation) -> Term:
-        """An expression of an event tree. Paths that pass the same tests in it share one term."""
+    def on_path(self, element: Element, situation: Situation) -> ExpressionTerm:
+        """Return an event tree's expression, compiled once for paths that pass the same tests."""
         tests = [x for x in (element, *element.descendants()) if x.tag in _TESTS]
         key = element, tuple(map(situation.passes, tests))
         if key not in self._on_paths:
-            self._on_paths[key] = self._compiled(element, "", situation)
+            self._on_paths[key] = self._compile(element, "", situation)
             if self._on_paths[key].timed:  # a frequency by the year is as it should be
                 self._warn_of_units()
             self._other_units.clear()
@@ -82,12 +83,16 @@ class Expressions:
                 )
         self._other_units.clear()
 
-    def _compiled(self, element: Element, scope: Scope, situation: Situation | None) -> Term:
+    def _compile(
+        self, element: Element, scope: Scope, situation: Situation | None
+    ) -> ExpressionTerm:
+        """Return the term for an expression, after compiling the parameters that it needs."""
+
         # Parameters are compiled beforehand, since a long chain would be too deep to recurse into.
         def uncompiled(parameters: Iterable[Definition]) -> list[Definition]:
             return [x for x in parameters if x not in self.parameters]
 
-        named = uncompiled(self._named_in(element, scope))
+        named = uncompiled(self._parameters_in(element, scope))
         for parameter in post_order(named, lambda x: uncompiled(self._needs[x])) if named else ():
             self._other_units.append(parameter.element)
             self.parameters[parameter] = self._term(parameter.element.content[0], parameter.scope)
@@ -95,7 +100,8 @@ class Expressions:
         term.raise_fault()
         return term
 
-    def _named_in(self, expression: Element, scope: Scope) -> Iterator[Definition]:
+    def _parameters_in(self, expression: Element, scope: Scope) -> Iterator[Definition]:
+        """Yield the definition of each parameter that an expression refers to."""
         for element in (expression, *expression.descendants()):
             if element.tag == "parameter":
                 yield self._find(element, scope)
@@ -108,19 +114,21 @@ class Expressions:
         _check_unit(reference, f"'{reference.name}'", parameter.element.get("unit"))
         return parameter
 
-    def _term(self, element: Element, scope: Scope, situation: Situation | None = None) -> Term:
+    def _term(
+        self, element: Element, scope: Scope, situation: Situation | None = None
+    ) -> ExpressionTerm:
         match tag := element.tag:
             case "float" | "int":
-                return Term(element, parse_number(element.get("value")))
+                return ExpressionTerm(element, parse_number(element.get("value")))
             case "bool" | "constant":
-                return Term(element, float(element.truth))
+                return ExpressionTerm(element, float(element.truth))
             case "parameter":
                 return self.parameters[self._find(element, scope)]
             case "system-mission-time":
                 _check_unit(element, "the mission time", "hours")
-                return Term(element, self._time, timed=True)
+                return ExpressionTerm(element, self._time, timed=True)
         if tag in _TESTS and situation:
-            return Term(element, float(situation.passes(element)))
+            return ExpressionTerm(element, float(situation.passes(element)))
         arguments = [
             self._term(operand, scope, situation)
             for child in element.content
@@ -133,12 +141,12 @@ class Expressions:
         if tag not in OPERATIONS:
             hint = "Move it into the event tree." if tag in _TESTS else "Write its value instead."
             raise element.error(f"<{tag}> is not supported here", hint)
-        term = Term.of(element, OPERATIONS[tag][1], arguments)
+        term = ExpressionTerm.of(element, OPERATIONS[tag][1], arguments)
         term.refuse(np.isnan(term.best), f"<{tag}> has no finite value", _NOT_FINITE)
         return term
 
 
-def check_within(term: Term, domain: Domain, user: Element, subject: str = "") -> None:
+def check_within(term: ExpressionTerm, domain: Domain, user: Element, subject: str = "") -> None:
     """Refuse a best estimate that does not suit its use in `user`."""
     if isinstance(term.best, float) and domain.lowest < term.best < domain.highest:
         return  # nearly every event of a large model, for which numpy is slow
@@ -152,6 +160,7 @@ def _outside(values: Value, domain: Domain) -> Value:
 
 
 def _complaint(subject: str, values: Value, outside: Value, domain: Domain) -> tuple[str, str]:
+    """Return the cause and the hint of the error for the first value that is out of range."""
     value = np.extract(outside, values)[0]
     if np.isfinite(value):
         return f"{subject} is given {value:.15g}, but {domain}", ""
@@ -169,10 +178,10 @@ def _check_unit(reference: Element, subject: str, unit: str) -> None:
         raise reference.error(cause, f'If it is in {asked}, add unit="{asked}" to its definition.')
 
 
-def _distribution(element: Element, arguments: list[Term]) -> Term:
+def _distribution(element: Element, arguments: list[ExpressionTerm]) -> ExpressionTerm:
     tag, best = element.tag, [argument.best for argument in arguments]
     (form,) = (one for one in DISTRIBUTIONS[tag] if len(one.arguments) == len(arguments))
-    term = Term.of(element, form.function, arguments, form.quantile)
+    term = ExpressionTerm.of(element, form.function, arguments, form.quantile)
     term.domains = form.arguments
     for values, domain in zip(best, form.arguments, strict=True):
         if np.any(outside := _outside(values, domain)):
@@ -186,12 +195,12 @@ def _distribution(element: Element, arguments: list[Term]) -> Term:
     return term
 
 
-def _histogram(element: Element, arguments: list[Term]) -> Term:
+def _histogram(element: Element, arguments: list[ExpressionTerm]) -> ExpressionTerm:
     warn(
         f"{element.place}: a <bin> is read as the specification says, as a bound and a value. "
         "SCRAM takes the second number for a weight, and gets another result"
     )
-    term = Term.of(element, histogram_mean, arguments, histogram_quantile)
+    term = ExpressionTerm.of(element, histogram_mean, arguments, histogram_quantile)
     for a, b in pairwise([arguments[0], *arguments[1::2]]):
         term.refuse(a.best >= b.best, "the bounds of <histogram> do not rise", "Put them in order.")
     return term

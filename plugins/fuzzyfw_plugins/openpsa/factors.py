@@ -15,35 +15,35 @@ from fuzzyfw_plugins.openpsa.elements import Element
 from fuzzyfw_plugins.openpsa.expressions import PROBABILITY, Expressions, Situation, check_within
 from fuzzyfw_plugins.openpsa.formulas import unused_name
 from fuzzyfw_plugins.openpsa.inputs import Event
-from fuzzyfw_plugins.openpsa.terms import Term
+from fuzzyfw_plugins.openpsa.terms import ExpressionTerm
 from fuzzyfw_plugins.openpsa.walk import Collected
 
 _FACTOR = Domain("a factor", 0.0)
 
 
 class Factors:
-    """Adds to `events` what the `collected` terms need. No new name is among the `taken`."""
+    """Turns the expressions that paths collect into inputs, and adds those to `events`."""
 
     def __init__(
         self,
-        collected: Iterable[tuple[Collected, Term]],
+        collected: Iterable[tuple[Collected, ExpressionTerm]],
         trees: Sequence[Element],
         expressions: Expressions,
         events: dict[str, Event],
         taken: Collection[str],
     ) -> None:
         self._events, self._taken = events, taken
-        self._origins: dict[Term, Collected] = {}
+        self._origins: dict[ExpressionTerm, Collected] = {}
         for origin, term in collected:
             self._origins.setdefault(term, origin)
-        self._names: dict[tuple[Term, int], str] = {}
+        self._names: dict[tuple[ExpressionTerm, int], str] = {}
         self._complements = {x: x.arguments[1] for x in self._origins if _is_one_minus(x)}
         for fork in (x for tree in trees for x in tree.descendants() if x.tag == "fork"):
             self._pair_numbers(fork, expressions)
         self._fractions = set(self._complements.values())
 
     def _pair_numbers(self, fork: Element, expressions: Expressions) -> None:
-        """Two paths that collect plain numbers such as 0.9 and 0.1."""
+        """Record as complements the two plain numbers of a fork that sum to 1."""
         written = [x.content[0] for path in fork.content for x in path.all("collect-expression")]
         each_has_one = all(len(path.all("collect-expression")) == 1 for path in fork.content)
         if each_has_one and [x.tag for x in written] == ["float", "float"]:
@@ -52,9 +52,9 @@ class Factors:
             if less.best >= 0 and math.isclose(less.best + more.best, 1, rel_tol=1e-15):
                 self._complements[more] = less
 
-    def split(self, terms: Iterable[Term]) -> tuple[list[str], list[str]]:
-        """The product of the terms, as formulas to meet and names of inputs to multiply by."""
-        formulas, factors, uses = [], [], Counter[Term]()
+    def split(self, terms: Iterable[ExpressionTerm]) -> tuple[list[str], list[str]]:
+        """Return the product of the terms as formulas that must hold and inputs to multiply by."""
+        formulas, factors, uses = [], [], Counter[ExpressionTerm]()
         for written in terms:
             term = self._complements.get(written, written)
             origin = self._origins.get(term) or self._origins[written]
@@ -66,26 +66,28 @@ class Factors:
                 factors.append(self._name(term, 0, origin, _FACTOR))
         return formulas, factors
 
-    def frequency(self, term: Term, initiator: Element) -> str:
+    def frequency(self, term: ExpressionTerm, initiator: Element) -> str:
+        """Add an initiating event's frequency as an input, and return its name."""
         if term.timed:
             raise initiator.error(f"the frequency of '{initiator.name}' cannot depend on the time")
         return self._add(initiator.name, term, initiator, _FACTOR)
 
-    def _name(self, term: Term, use: int, origin: Collected, domain: Domain) -> str:
+    def _name(self, term: ExpressionTerm, use: int, origin: Collected, domain: Domain) -> str:
         if (term, use) not in self._names:
             name = f"{origin.functional_event}={origin.state}" if origin.state else "factor"
             name = name if term in self._origins else f"not {name}"
             self._names[term, use] = self._add(name, term, origin.element, domain)
         return self._names[term, use]
 
-    def _add(self, name: str, term: Term, element: Element, domain: Domain) -> str:
+    def _add(self, name: str, term: ExpressionTerm, element: Element, domain: Domain) -> str:
         check_within(term, domain, element)
         name = unused_name(name, self._events, self._taken)
         self._events[name] = Event(term, element, element.label)
         return name
 
 
-def _is_one_minus(term: Term) -> bool:
+def _is_one_minus(term: ExpressionTerm) -> bool:
+    """Return whether the term is written as 1 minus a probability."""
     if term.element.tag != "sub" or len(term.arguments) != 2:
         return False
     one, other = term.arguments

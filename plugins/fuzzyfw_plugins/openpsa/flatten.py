@@ -41,17 +41,17 @@ class FlatTree:
         self._parts = 0
         top, constraint = model.get("top"), model.get("constraint")
         if top is not None:
-            tops = [self._parsed(top)]
+            tops = [self._parse(top)]
         elif model["kind"] == "event-tree":
             tops = []
         else:
-            used = {x for text in self._written.values() for x in _names(self._parsed(text))}
-            used |= set() if constraint is None else _names(self._parsed(constraint))
+            used = {x for text in self._written.values() for x in _names(self._parse(text))}
+            used |= set() if constraint is None else _names(self._parse(constraint))
             tops = [name for name in self._written if name not in used]
         self.tops: list[str] = []
         for formula in tops:
             whole = (
-                formula if constraint is None else Call("and", [formula, self._parsed(constraint)])
+                formula if constraint is None else Call("and", [formula, self._parse(constraint)])
             )
             is_gate = isinstance(whole, str) and whole in self._written
             self.tops.append(self._add(whole, "top", as_it_is=is_gate))
@@ -61,29 +61,31 @@ class FlatTree:
         return [name for name in self._written if name not in self._reached]
 
     def add(self, written: object, name: str) -> str:
-        """The gate or event that a formula is. If it is neither, it becomes a gate of that name."""
-        formula = self._parsed(written)
+        """Return the name of the gate or event for a formula, adding the gate `name` if need be."""
+        formula = self._parse(written)
         return self._add(formula, name, as_it_is=isinstance(formula, str))
 
     def _add(self, formula: Formula, name: str, *, as_it_is: bool) -> str:
         if as_it_is:
             name = self._name(formula)
         else:
-            self._pending.append((name := self._fresh(name), formula))
+            self._pending.append((name := self._unused_name(name), formula))
         while self._pending:
             gate, formula = self._pending.pop()
             self.gates[gate] = self._flat(formula)
         return name
 
-    def _fresh(self, name: str) -> str:
+    def _unused_name(self, name: str) -> str:
+        """Return this name, made unique by underscores at its end, and reserve it."""
         while name in self._taken:
             name += "_"
         self._taken.add(name)
         return name
 
     def _part(self, formula: Formula) -> str:
+        """Queue a formula as a new gate such as `part-1`, and return that name."""
         self._parts += 1
-        name = self._fresh(f"part-{self._parts}")
+        name = self._unused_name(f"part-{self._parts}")
         self._pending.append((name, formula))
         return name
 
@@ -94,7 +96,7 @@ class FlatTree:
             self.events[formula] = None
         elif formula not in self._reached:
             self._reached.add(formula)
-            self._pending.append((formula, self._parsed(self._written[formula])))
+            self._pending.append((formula, self._parse(self._written[formula])))
         return formula
 
     def _flat(self, formula: Formula) -> FlatGate:
@@ -124,13 +126,14 @@ class FlatTree:
         simpler = {1: "or", len(arguments): "and"}.get(least)
         return (simpler, arguments, 0) if simpler else ("atleast", arguments, least)
 
-    def _parsed(self, written: object) -> Formula:
-        """A formula that is one name needs no quotes."""
+    def _parse(self, written: object) -> Formula:
+        """Return a formula as parsed. One that is a single name needs no quotes."""
         text = str(written)
         return text if text in self._given else parse_formula(text)
 
 
 def _names(formula: Formula) -> set[Formula]:
+    """Return the names and constants that a formula uses."""
     found, pending = set[Formula](), [formula]
     while pending:
         if isinstance(part := pending.pop(), Call):

@@ -12,7 +12,9 @@ _REFERENCES = frozenset(("event", *EVENT_KINDS))
 
 
 class Gates:
-    """`formulas` and `places` by name. `causes` are the events that fail each member of a group.
+    """The `formulas` and `places` of a model's gates, by name.
+
+    `causes` are the events that fail each member of a common-cause group.
 
     `houses` holds a formula for each house event that is no constant.
     """
@@ -31,7 +33,7 @@ class Gates:
                 self._add(gate.name, self.formula(gate.element.content[0], gate), gate.element)
 
     def constraint(self, substitution: Definition) -> str:
-        """The formula "the hypothesis implies the target", which holds in every counted state."""
+        """Return the formula "the hypothesis implies the target" for a substitution."""
         element = substitution.element
         if element.all("source"):
             cause = "a substitution with a <source> edits cut sets, and has no exact probability"
@@ -52,6 +54,7 @@ class Gates:
         return self._add(unused_name(name, self.formulas, self._events.by_name), formula, element)
 
     def formula(self, element: Element, gate: Definition) -> str:
+        """Return a study's formula for an element that stands in the definition `gate`."""
         tag = element.tag
         if tag in _REFERENCES:
             return self._reference(element, gate)
@@ -90,7 +93,7 @@ class Gates:
         return quote_name(event.name)
 
     def _undeclared(self, element: Element, kind: str) -> str:
-        """A basic event need not be declared: the study may give it."""
+        """Return the quoted name of a basic event that no file declares, for a study to give."""
         name = element.name
         self._events.refuse_private(element)
         if kind not in ("", "basic-event"):
@@ -117,6 +120,7 @@ def _connected(element: Element, arguments: list[str]) -> str:
 
 
 def _counted(element: Element, listed: str, count: int) -> str:
+    """Return the formula for an <atleast> or a <cardinality> of the listed arguments."""
     least = int(element.get("min"))
     most = int(element.get("max")) if element.tag == "cardinality" else count
     if least > min(most, count):

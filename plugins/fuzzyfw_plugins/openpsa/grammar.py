@@ -233,7 +233,7 @@ def _letters(tag: str) -> list[str]:
 
 @cache
 def _attributes(written: str) -> dict[str, tuple[str, bool]]:
-    """The type of each attribute, and whether it is required."""
+    """Return the type of each attribute in a rule, and whether it is required."""
     found = {}
     for name, optional, kind in re.findall(r"([\w-]+)(\??)(?:: ([^,]+))?", written):
         found[name] = kind or (name if name in _CHOICES else "text"), not optional

@@ -15,7 +15,7 @@ Settings: TypeAlias = Mapping[str, bool]
 
 
 def setting_of(instruction: Element, events: Names) -> Settings:
-    """What a <set-house-event> sets."""
+    """Return the name and the value of the house event that a <set-house-event> sets."""
     house = events.find(instruction.name, "")
     if house is None or house.kind != "house-event":
         events.refuse_private(instruction)
@@ -25,7 +25,7 @@ def setting_of(instruction: Element, events: Names) -> Settings:
 
 
 def align(alignment: Element, events: Names) -> tuple[dict[str, str], dict[str, Any]]:
-    """Formulas for the house events that depend on the phase, and the inputs that choose it.
+    """Return formulas for the house events that change by phase, and the inputs of the phases.
 
     Each phase but the longest gets an event, whose probability is its share of the time that the
     phases before it leave. So every result is the mean over the phases, weighted by time.
@@ -59,7 +59,10 @@ def align(alignment: Element, events: Names) -> tuple[dict[str, str], dict[str, 
 
 
 class Variants:
-    """Copies of gates in which house events are set. A copy names only the settings it feels."""
+    """Makes copies of gates in which house events are set.
+
+    A copy's name lists only the house events below that gate.
+    """
 
     def __init__(self, gates: Gates) -> None:
         self._gates = gates
@@ -71,7 +74,7 @@ class Variants:
         return users_of(self._gates.formulas)
 
     def under(self, settings: Settings, formula: str) -> str:
-        """The formula over such copies, which are added to the gates."""
+        """Return the formula with these house events set, adding the copies of gates it needs."""
         if not settings:
             return formula
         gates, pending = self._gates, []

@@ -17,7 +17,7 @@ from fuzzyfw_plugins.openpsa.definitions import Definition
 from fuzzyfw_plugins.openpsa.deviates import deviates_of, distributions
 from fuzzyfw_plugins.openpsa.distributions import DISTRIBUTIONS
 from fuzzyfw_plugins.openpsa.elements import Element
-from fuzzyfw_plugins.openpsa.terms import Term, in_order
+from fuzzyfw_plugins.openpsa.terms import ExpressionTerm, in_order
 
 _PARAMETERS = {distribution.name: distribution.parameters for distribution in LAWS}
 _USUALLY_TABULATED = ("periodic_test_with_repair", "imperfect_test")
@@ -25,23 +25,23 @@ _USUALLY_TABULATED = ("periodic_test_with_repair", "imperfect_test")
 
 
 class Event(NamedTuple):
-    probability: Term
+    probability: ExpressionTerm
     element: Element
     label: str
 
 
 class _Lifetime(NamedTuple):
     distribution: str
-    parameters: dict[str, Term]
+    parameters: dict[str, ExpressionTerm]
 
 
 class Inputs:
-    """`written` and `places` by name. No parameter is given a name that is `taken`."""
+    """The study's inputs as `written`, and their `places`. No parameter gets a `taken` name."""
 
     def __init__(
         self,
         events: Mapping[str, Event],
-        parameters: Mapping[Definition, Term],
+        parameters: Mapping[Definition, ExpressionTerm],
         times: Sequence[float],
         confidence: float,
         taken: Collection[str],
@@ -50,9 +50,9 @@ class Inputs:
         self.written: dict[str, Any] = {}
         self.places: dict[str, Place] = {}
         self._times = times
-        self._interval = cache(partial(Term.interval, confidence=confidence))
-        self._names: dict[Term, str] = {}
-        self._draws: dict[Term, str] = {}
+        self._interval = cache(partial(ExpressionTerm.interval, confidence=confidence))
+        self._names: dict[ExpressionTerm, str] = {}
+        self._draws: dict[ExpressionTerm, str] = {}
         lifetimes = {name: _lifetime(event.probability) for name, event in events.items()}
         if not at_all_times:
             lifetimes = {
@@ -61,21 +61,21 @@ class Inputs:
             }
         uses = [term for name, one in events.items() for term in _uses(one, lifetimes[name])]
         shared = self._name_parameters(uses, parameters, taken)
-        self._unshared = self._lost_sharing(uses)
+        self._unshared = self._find_lost_sharing(uses)
         for name, event in events.items():
             lifetime = lifetimes[name]
             written = self._written_lifetime(lifetime) if lifetime else self._use(event.probability)
             self._add(name, written, event)
         for name, parameter in shared.items():
-            self._add(name, self._evaluated(parameter.probability), parameter)
+            self._add(name, self._as_input(parameter.probability), parameter)
 
     def _name_parameters(
         self,
-        uses: list[Term],
-        parameters: Mapping[Definition, Term],
+        uses: list[ExpressionTerm],
+        parameters: Mapping[Definition, ExpressionTerm],
         taken: Collection[str],
     ) -> dict[str, Event]:
-        """The parameters that become inputs: those that take part in no arithmetic."""
+        """Return by name the parameters that become inputs, which are those in no arithmetic."""
         hidden = set(in_order(argument for term in uses for argument in term.arguments))
         free = {term for term in uses if not term.timed} - hidden
         shared = {}
@@ -98,10 +98,11 @@ class Inputs:
         parameters = {key: self._use(term) for key, term in lifetime.parameters.items()}
         return parameters if list(parameters) == ["rate"] else {lifetime.distribution: parameters}
 
-    def _use(self, term: Term) -> Any:
-        return self._names.get(term) or self._evaluated(term)
+    def _use(self, term: ExpressionTerm) -> Any:
+        return self._names.get(term) or self._as_input(term)
 
-    def _evaluated(self, term: Term) -> Any:
+    def _as_input(self, term: ExpressionTerm) -> Any:
+        """Return the keys of an input that holds the term's value, or its table over time."""
         if isinstance(term.best, float):
             return term.best
         count = len(self._times) if term.timed else 1
@@ -118,17 +119,20 @@ class Inputs:
         times = (repr(float(time)).removesuffix(".0") for time in self._times)
         return {"tabulated": dict(zip(times, numbers, strict=True))}
 
-    def _sampling(self, term: Term, count: int) -> list[dict[str, Any]]:
-        """Inputs that are functions of one deviate name it, so that it is drawn once for all."""
+    def _sampling(self, term: ExpressionTerm, count: int) -> list[dict[str, Any]]:
+        """Return the keys for sampling the term at each time.
+
+        Inputs that are functions of one deviate name it, so that it is drawn once for all.
+        """
         first, *others = deviates_of(term)
         if others or term not in self._unshared:
             return distributions(term, count)
         draw = self._draws.setdefault(first, f"deviate {len(self._draws) + 1}")
         return [keys | {"draw": draw} if keys else keys for keys in distributions(term, count)]
 
-    def _lost_sharing(self, uses: list[Term]) -> set[Term]:
-        """The terms that become separate inputs, though they draw on one deviate."""
-        users: dict[Term, list[Term]] = defaultdict(list)
+    def _find_lost_sharing(self, uses: list[ExpressionTerm]) -> set[ExpressionTerm]:
+        """Return the terms that become separate inputs though they share a deviate, and warn."""
+        users: dict[ExpressionTerm, list[ExpressionTerm]] = defaultdict(list)
         for term, count in Counter(term for term in uses if term.uncertain).items():
             for under in in_order([term], lambda one: one.uncertain):
                 if under.quantile:
@@ -143,19 +147,19 @@ class Inputs:
         return {term for deviate in shared for term in users[deviate]}
 
 
-def _lifetime(term: Term) -> _Lifetime | None:
-    """The term as a lifetime distribution of the mission time, or a fixed share of one."""
+def _lifetime(term: ExpressionTerm) -> _Lifetime | None:
+    """Return the term as a lifetime of the mission time or a fixed share of one, or None."""
     if term.element.tag not in ("mul", "define-CCF-group") or not term.timed:
         return _whole_lifetime(term)
     *factors, last = sorted(term.arguments, key=lambda argument: argument.timed)
     lifetime = _whole_lifetime(last)
-    share = Term.of(term.element, lambda *values: math.prod(values), factors)
+    share = ExpressionTerm.of(term.element, lambda *values: math.prod(values), factors)
     if lifetime is None or share.timed or share.uncertain or not 0 <= share.best <= 1:
         return None
     return _Lifetime(lifetime.distribution, {**lifetime.parameters, "share": share})
 
 
-def _whole_lifetime(term: Term) -> _Lifetime | None:
+def _whole_lifetime(term: ExpressionTerm) -> _Lifetime | None:
     tag = term.element.tag
     if tag not in DISTRIBUTIONS or term.arguments[-1].element.tag != "system-mission-time":
         return None
@@ -177,16 +181,17 @@ def _whole_lifetime(term: Term) -> _Lifetime | None:
     return _Lifetime(distribution, parameters)
 
 
-def _is_written_zero(argument: Term, term: Term) -> bool:
+def _is_written_zero(argument: ExpressionTerm, term: ExpressionTerm) -> bool:
     in_place = argument.element in term.element.children  # a study may override a parameter
     return in_place and argument.element.tag in ("float", "int") and argument.best == 0
 
 
-def _uses(event: Event, lifetime: _Lifetime | None) -> Collection[Term]:
+def _uses(event: Event, lifetime: _Lifetime | None) -> Collection[ExpressionTerm]:
     return lifetime.parameters.values() if lifetime else [event.probability]
 
 
-def _estimates(term: Term, best: Array, ends: Ends) -> list[dict[str, Any]]:
+def _estimates(term: ExpressionTerm, best: Array, ends: Ends) -> list[dict[str, Any]]:
+    """Return the keys `value` and `interval` of an uncertain term, at each time."""
     lower, upper = (np.broadcast_to(np.ravel(end), best.shape) for end in ends)
     if not np.isfinite([lower, upper]).all():
         cause = f"<{term.element.tag}> has no finite range between the quantiles of its deviates"

@@ -14,7 +14,7 @@ _SECTIONS = ("inputs", "gates", "sequences", "consequences")
 
 
 def merged(documents: Mapping[str, Document]) -> Document:
-    """`documents` are by the stem of their file."""
+    """Return one study made of the `documents`, which are given by the stems of their files."""
     whole: dict[str, dict[str, Any]] = {key: {} for key in (*_SECTIONS, "labels", "events")}
     first = next(iter(documents))
     data: dict[str, Any] = {"title": f"{first} and {len(documents) - 1} more"}
@@ -59,7 +59,10 @@ def merged(documents: Mapping[str, Document]) -> Document:
 
 
 def _new_names(own: Mapping[str, Any], whole: Mapping[str, Any], stem: str) -> dict[str, str]:
-    """For the inputs and gates that differ from their namesakes, or depend on some that do."""
+    """Return new names for the inputs and gates that differ from their earlier namesakes.
+
+    Those that depend on one that differs get a new name too.
+    """
     earlier = {key: whole[key] for key in ("inputs", "gates")}
     shared = {x: key for key in earlier for x in own[key] if any(x in y for y in earlier.values())}
     differing = [quote_name(x) for x, key in shared.items() if earlier[key].get(x) != own[key][x]]
@@ -75,6 +78,7 @@ def _new_names(own: Mapping[str, Any], whole: Mapping[str, Any], stem: str) -> d
 
 
 def _references(written: Any) -> Iterator[str]:
+    """Yield the names of the other inputs that an input refers to."""
     if isinstance(written, str):
         yield written
     elif isinstance(written, dict):

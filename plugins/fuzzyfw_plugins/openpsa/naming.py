@@ -22,22 +22,23 @@ class Naming(dict[str, str]):
             warn(f"some names do not suit Open-PSA, and are written otherwise: {pairs}")
 
     def of(self, names: Iterable[str]) -> "Naming":
-        """Another name space, with the same labels."""
+        """Return a separate name space for these names, with the same labels."""
         return Naming(names, self._labels)
 
     def definition(self, tag: str, name: str) -> Xml.Element:
-        """A name that had to change is kept as the label, if there is no other."""
+        """Return an element that defines a name. A changed name is kept as its default label."""
         label = self._labels.get(name) or (name if self[name] != name else "")
         return labelled(node(tag, name=self[name]), str(label))
 
 
 def labelled(element: Xml.Element, label: str) -> Xml.Element:
+    """Add a <label> to the element unless the text is blank, and return the element."""
     if text := " ".join(_NOT_IN_XML.sub(" ", label).split()):
         Xml.SubElement(element, "label").text = text
     return element
 
 
 def identifier(name: str) -> str:
-    """The format allows no space, dot or sign but single hyphens, and no leading digit."""
+    """Return a name with no space, dot or sign but single hyphens, and no leading digit."""
     text = re.sub("-+", "-", "_".join(filter(None, _NOT_IN_NAMES.split(name)))).strip("-")
     return text if text and not text[0].isdigit() else f"_{text}"

@@ -12,7 +12,7 @@ def _folded(function: Function) -> Function:
 
 
 def _switch(*values: Value) -> Value:
-    """Pairs of a condition and its value, then the default."""
+    """Return the value after the first true condition, or else the last value."""
     return np.select([condition != 0 for condition in values[:-1:2]], values[1::2], values[-1])
 
 

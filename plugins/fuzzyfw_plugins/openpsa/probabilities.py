@@ -36,7 +36,7 @@ def _float(value: float) -> Xml.Element:
 
 
 class Probabilities:
-    """With `reliabilities`, a plain input is a reliability, so its complement is written."""
+    """Writes inputs as expressions. With `reliabilities`, a plain input is complemented."""
 
     def __init__(
         self, inputs: Mapping[str, Any], confidence: float, *, reliabilities: bool
@@ -49,7 +49,8 @@ class Probabilities:
         self._timed = False
 
     def of(self, name: str) -> Xml.Element:
-        self._name, written = name, self._followed(name)
+        """Return the expression for the probability that the event of this name has failed."""
+        self._name, written = name, self._resolve_alias(name)
         if not isinstance(written, Mapping) or "value" in written:
             number = self._number(written, highest=1.0)
             return node("sub", _float(1), number) if self._reliabilities else number
@@ -65,9 +66,9 @@ class Probabilities:
         )
 
     def factor(self, written: Any) -> Xml.Element:
-        """A frequency or another number that may pass 1."""
+        """Return the expression for a frequency, or for another number that may pass 1."""
         self._name = written if isinstance(written, str) else "a factor"
-        while isinstance(written := self._followed(written), Mapping) and "rate" in written:
+        while isinstance(written := self._resolve_alias(written), Mapping) and "rate" in written:
             written = written["rate"]
         return self._number(written, highest=math.inf)
 
@@ -84,7 +85,8 @@ class Probabilities:
         if self._timed and not times:
             warn("Open-PSA has no steady state: only a long mission time comes close to it")
 
-    def _followed(self, written: Any) -> Any:
+    def _resolve_alias(self, written: Any) -> Any:
+        """Return the input that a name leads to, or else what was written."""
         while isinstance(written, str):
             written = self._inputs[written]
         return written
@@ -95,7 +97,7 @@ class Probabilities:
             for key, x in parameters.items()
         }
         if distribution == "repairable":
-            if _best(self._followed(parameters["repair_time"])) == 0:
+            if _best(self._resolve_alias(parameters["repair_time"])) == 0:
                 return _float(0)
             repair_rate = node("div", _float(1), parts["repair_time"])
             distribution, parts = (
@@ -126,7 +128,8 @@ class Probabilities:
         return whole
 
     def _number(self, written: Any, highest: float) -> Xml.Element:
-        written = self._followed(written)
+        """Return a deviate with this best estimate and interval, or else the plain number."""
+        written = self._resolve_alias(written)
         best = _best(written)
         lower, upper = written.get("interval", [0, 0]) if isinstance(written, Mapping) else [0, 0]
         if lower == upper:
@@ -145,6 +148,7 @@ def _best(written: Any) -> float:
 def _uniform(
     lower: float, best: float, upper: float, confidence: float, highest: float
 ) -> Xml.Element | None:
+    """Return the uniform deviate with this mean and these quantiles, or None."""
     half = (upper - lower) / 2 / confidence
     if math.isclose(best - lower, upper - best) and 0 < best - half < best + half <= highest:
         return node("uniform-deviate", _float(best - half), _float(best + half))
@@ -154,6 +158,7 @@ def _uniform(
 def _lognormal(
     lower: float, best: float, upper: float, confidence: float, highest: float
 ) -> Xml.Element | None:
+    """Return the lognormal deviate with this mean and these quantiles, or None."""
     if lower <= 0:
         return None
     median, factor = math.sqrt(lower) * math.sqrt(upper), math.sqrt(upper / lower)

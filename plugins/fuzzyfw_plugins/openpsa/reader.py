@@ -59,6 +59,7 @@ def read_model(
     alignment: str | None = None,
     at_all_times: bool = False,
 ) -> Document:
+    """Return the study that these files describe together."""
     roots = [read_elements(file) for file in files]
     for root in roots:
         check_grammar(root)
@@ -74,7 +75,7 @@ def read_model(
 
 
 def _repeat_definitions(roots: list[Element]) -> bool:
-    """Whether two of the files define one thing, and so are models of their own."""
+    """Return whether two of the files define one thing, and so are models of their own."""
     defined = Counter(
         definition
         for root in roots
@@ -98,7 +99,7 @@ def _study(
     expressions = Expressions(definitions.parameters, times)
     events = _basic_events(definitions, expressions)
     causes = _add_common_causes(events, definitions, expressions)
-    phased = _chosen(definitions.alignments, alignment)
+    phased = _chosen_alignment(definitions.alignments, alignment)
     houses, phases = align(phased, definitions.events) if phased else ({}, {})
     gates = Gates(definitions.events, causes, houses)
     top = _top(roots, gates.formulas) if definitions.dynamic["event-tree"] and not apart else {}
@@ -135,10 +136,13 @@ def _study(
         resolve_paths(study, paths)
         require_values(study, undeclared)
 
-    return Document(data, places, dict(_if_replaced(definitions, worked_in)), finish=finish)
+    return Document(
+        data, places, dict(_warnings_if_replaced(definitions, worked_in)), finish=finish
+    )
 
 
-def _chosen(alignments: list[Element], name: str | None) -> Element | None:
+def _chosen_alignment(alignments: list[Element], name: str | None) -> Element | None:
+    """Return the alignment of this name, or else the first, or None if there is none."""
     names = [alignment.name for alignment in alignments]
     if name is not None and name not in names:
         raise unknown("alignment", name, names, at=("model", "format", "alignment"))
@@ -169,8 +173,10 @@ def _labels(definitions: Definitions, *names: Collection[str]) -> dict[str, str]
     return {name: label for name, label in labels if label and name in wanted}
 
 
-def _if_replaced(definitions: Definitions, worked_in: list[str]) -> Iterator[tuple[str, str]]:
-    """Warnings for the inputs that a study can replace only in part, or not at all."""
+def _warnings_if_replaced(
+    definitions: Definitions, worked_in: list[str]
+) -> Iterator[tuple[str, str]]:
+    """Yield a name and a warning for each input that a study cannot wholly replace."""
     for group, members in definitions.groups:
         rest = f"the common causes of '{group.name}' stay as in the file, and are added to it"
         for name in (member.name for member in members):
@@ -181,7 +187,7 @@ def _if_replaced(definitions: Definitions, worked_in: list[str]) -> Iterator[tup
 
 
 def _basic_events(definitions: Definitions, expressions: Expressions) -> dict[str, Event]:
-    """The basic events that have a probability. The study must give the others."""
+    """Return the basic events that have a probability. The study must give the others."""
     events = {}
     initiating = {
         definitions.events.find(x.name, "")
@@ -202,7 +208,7 @@ def _basic_events(definitions: Definitions, expressions: Expressions) -> dict[st
 def _add_common_causes(
     events: dict[str, Event], definitions: Definitions, expressions: Expressions
 ) -> dict[Definition, list[str]]:
-    """Add an event for each cause, and give the causes of each member."""
+    """Add an event for each common cause, and return the causes of each member."""
     causes = defaultdict(list)
     for group, members in definitions.groups:
         for name, failing, probability in causes_of(group, members, expressions):

@@ -27,7 +27,7 @@ class _Start(NamedTuple):
 
 
 class Sequences:
-    """`keys`, `labels` and `places` for the study. Adds what they need to `gates` and `events`.
+    """The study's `keys`, `labels` and `places` for event trees. Adds to `gates` and `events`.
 
     With `apart`, each sequence carries its initiating event's name, frequency and gate, as it does
     anyway where there are several.
@@ -65,9 +65,9 @@ class Sequences:
             start = starts[initiator]
             if not self._apart:
                 self.keys.update(zip(["frequency"], start.factors, strict=False))
-                self.keys.update(zip(["initiator"], map(_plain, start.formulas), strict=False))
+                self.keys.update(zip(["initiator"], map(_unquoted, start.formulas), strict=False))
                 start = _Start([], [])
-            by_name = self._by_name(initiator, own)
+            by_name = self._routes_by_sequence(initiator, own)
             plain = not self._apart and not any(route.factors for route in own)
             paths = self._as_paths(by_name) if plain else None
             sequences |= paths or {x: self._as_terms(y, start) for x, y in by_name.items()}
@@ -87,15 +87,17 @@ class Sequences:
             term = self._expressions.on_path(expression, Situation(initiator.name, {}))
             return _Start([self._factors.frequency(term, initiator)], [])
         formula = self._formula(item)
-        event = events.get(_plain(formula))
+        event = events.get(_unquoted(formula))
         is_frequency = event is not None and np.any(event.probability.best > 1)
-        return _Start([_plain(formula)], []) if is_frequency else _Start([], [formula])
+        return _Start([_unquoted(formula)], []) if is_frequency else _Start([], [formula])
 
     def _name(self, initiator: str, sequence: str) -> str:
         return f"{initiator}/{sequence}" if self._apart else sequence
 
-    def _by_name(self, initiator: Initiator, own: Sequence[Route]) -> dict[str, list[Route]]:
-        """The routes to each sequence, in the order in which the sequences are defined."""
+    def _routes_by_sequence(
+        self, initiator: Initiator, own: Sequence[Route]
+    ) -> dict[str, list[Route]]:
+        """Return the routes to each sequence, in the order in which those are defined."""
         ending = defaultdict(list)
         for route in own:
             ending[route.sequence].append(route)
@@ -111,7 +113,10 @@ class Sequences:
         return [self._variants.under(own, self._written[x.element]) for x, own in route.formulas]
 
     def _as_paths(self, sequences: dict[str, list[Route]]) -> dict[str, Any] | None:
-        """None unless every route collects only gates and events, each once, negated or not."""
+        """Return the sequences as paths of yes, no and any, and set the key `branches`.
+
+        Return None unless every route collects only gates and events, each once, negated or not.
+        """
         forks: dict[str, str] = {}
         states: dict[str, list[dict[str, str]]] = defaultdict(list)
         for name, own in sequences.items():
@@ -138,7 +143,10 @@ class Sequences:
         return {name: own if own[1:] else own[0] for name, own in paths.items()}
 
     def _as_terms(self, own: Sequence[Route], start: _Start) -> Any:
-        """Routes that collect the very same expressions are ORed, and the others added."""
+        """Return a sequence as a formula or as terms to add.
+
+        Routes that collect the very same expressions are ORed into one term.
+        """
         alike = defaultdict(list)
         for index, route in enumerate(own):
             factors = tuple((origin.element, term) for origin, term in route.factors)
@@ -172,6 +180,6 @@ class Sequences:
         return found
 
 
-def _plain(formula: str) -> str:
-    """A formula that is one name, without its quotes."""
+def _unquoted(formula: str) -> str:
+    """Return a formula that is one name without its quotes, and any other unchanged."""
     return name if isinstance(name := parse_formula(formula), str) else formula

@@ -25,8 +25,10 @@ Function: TypeAlias = Callable[..., Value]
 
 
 @dataclass(slots=True, eq=False)
-class Term:
-    """`best` is `function` of the arguments. A deviate has `quantile(level, *arguments)` too.
+class ExpressionTerm:
+    """A compiled expression, whose `best` estimate is `function` of its arguments' ones.
+
+    A deviate also has `quantile(level, *arguments)`.
 
     `domains` are those of a distribution's arguments. `faults` maps an error to the times at which
     it holds. It is raised only when the value is used, since a condition may guard against it.
@@ -34,7 +36,7 @@ class Term:
 
     element: Element
     best: Value
-    arguments: Sequence["Term"] = ()
+    arguments: Sequence["ExpressionTerm"] = ()
     function: Function | None = None
     quantile: Function | None = None
     timed: bool = False
@@ -47,20 +49,21 @@ class Term:
         cls,
         element: Element,
         function: Function,
-        arguments: Sequence["Term"],
+        arguments: Sequence["ExpressionTerm"],
         quantile: Function | None = None,
-    ) -> "Term":
+    ) -> "ExpressionTerm":
         with np.errstate(all="ignore"):
             best = function(*(floats(argument.best) for argument in arguments))
         timed = any(argument.timed for argument in arguments)
         uncertain = quantile is not None or any(argument.uncertain for argument in arguments)
         term = cls(element, floats(best), arguments, function, quantile, timed, uncertain)
-        for argument, used in zip(arguments, _evaluated(element.tag, arguments), strict=False):
+        for argument, used in zip(arguments, _times_needed(element.tag, arguments), strict=False):
             for fault, where in argument.faults.items():
                 term.faults[fault] = term.faults.get(fault, False) | (where & used)
         return term
 
     def refuse(self, where: Value, cause: str, hint: str = "") -> None:
+        """Record an error that is raised if the value is used at a time when `where` holds."""
         if np.any(where):
             self.faults[self.element.error(cause, hint)] = where
 
@@ -70,7 +73,7 @@ class Term:
                 raise fault
 
     def _clipped(self, values: list[Array], tell: bool) -> list[Array]:
-        """The arguments' values, with each uncertain one kept within its domain."""
+        """Return the arguments' values, with each uncertain one kept within its domain."""
         for index, domain in enumerate(self.domains):
             inside = np.clip(values[index], domain.lowest, domain.highest)
             if self.arguments[index].uncertain and np.any(inside != values[index]):
@@ -81,9 +84,9 @@ class Term:
         return values
 
     @np.errstate(all="ignore")
-    def at_levels(self, levels: Mapping["Term", Array], tell: bool = False) -> Array:
-        """The value with each deviate at a quantile. With `tell`, clipping gives a warning."""
-        values: dict[Term, Array] = {}
+    def at_levels(self, levels: Mapping["ExpressionTerm", Array], tell: bool = False) -> Array:
+        """Return the value with each deviate at a quantile. With `tell`, clipping warns."""
+        values: dict[ExpressionTerm, Array] = {}
         for term in in_order([self], lambda term: term.uncertain):
             arguments = [values.get(x, floats(x.best)) for x in term.arguments]
             arguments = term._clipped(arguments, tell)
@@ -95,7 +98,7 @@ class Term:
 
     @np.errstate(all="ignore")
     def interval(self, confidence: float) -> tuple[Array, Array]:
-        """The least and the greatest value while each deviate lies between its quantiles."""
+        """Return the least and greatest value while each deviate is between its quantiles."""
         steps = in_order([self], lambda term: term.uncertain)
         deviates = {term: str(index) for index, term in enumerate(steps) if term.quantile}
 
@@ -112,8 +115,8 @@ class Term:
         return found.lower, found.upper
 
 
-def _evaluated(tag: str, arguments: Sequence[Term]) -> Iterator[Value]:
-    """For each argument, the times at which its value is needed."""
+def _times_needed(tag: str, arguments: Sequence[ExpressionTerm]) -> Iterator[Value]:
+    """Yield for each argument the times at which its value is needed."""
     undecided = np.True_
     if tag in ("ite", "switch"):
         for condition in arguments[:-1:2]:
@@ -122,10 +125,12 @@ def _evaluated(tag: str, arguments: Sequence[Term]) -> Iterator[Value]:
     yield from repeat(undecided)
 
 
-def in_order(tops: Iterable[Term], wanted: Callable[[Term], bool] = bool) -> list[Term]:
+def in_order(
+    tops: Iterable[ExpressionTerm], wanted: Callable[[ExpressionTerm], bool] = bool
+) -> list[ExpressionTerm]:
     """Return the wanted terms under the tops, each once and after its arguments."""
 
-    def last_first(terms: Iterable[Term]) -> list[Term]:
+    def last_first(terms: Iterable[ExpressionTerm]) -> list[ExpressionTerm]:
         return [term for term in terms if wanted(term)][::-1]
 
     return post_order(last_first(tops), lambda term: last_first(term.arguments))

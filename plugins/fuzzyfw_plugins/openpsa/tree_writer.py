@@ -26,7 +26,7 @@ class _Row(NamedTuple):
 
 
 class TreeWriter:
-    """Adds its formulas to `flat` at once, so that they can be named with the rest."""
+    """Writes an event tree. It adds its formulas to `flat` at once, to be named with the rest."""
 
     def __init__(self, model: Mapping[str, Any], flat: FlatTree) -> None:
         self._model, self._flat = model, flat
@@ -72,7 +72,7 @@ class TreeWriter:
     def elements(
         self, naming: Naming, reference: Callable[[str], Xml.Element], numbers: Probabilities
     ) -> list[Xml.Element]:
-        """Those of the root, and a <model-data> for the frequency if there is one."""
+        """Return the root's children for the event trees, and <model-data> for any frequency."""
         self._reference, self._numbers = reference, numbers
         self._sequences = naming.of([row.sequence for rows in self._rows.values() for row in rows])
         self._columns = [naming[branch] for branch in self._branches]
@@ -151,7 +151,7 @@ class TreeWriter:
 
 
 def _paths(written: Any) -> list[tuple[str, ...]]:
-    """Those of a path or of a list of paths; none for a formula or terms."""
+    """Return the states along each path of a sequence, or none if it is a formula or terms."""
     if not isinstance(written, list) or any(isinstance(x, Mapping) for x in written):
         return []
     listed = written if written and isinstance(written[0], list) else [written]

@@ -11,7 +11,7 @@ from fuzzyfw_plugins.openpsa.elements import Element
 from fuzzyfw_plugins.openpsa.event_trees import EventTrees, Initiator
 from fuzzyfw_plugins.openpsa.expressions import Expressions, Situation
 from fuzzyfw_plugins.openpsa.houses import Settings, setting_of
-from fuzzyfw_plugins.openpsa.terms import Term
+from fuzzyfw_plugins.openpsa.terms import ExpressionTerm
 
 MOST_STEPS = 1_000_000
 
@@ -33,7 +33,7 @@ class Route:
 
     initiator: str
     formulas: tuple[tuple[Collected, Settings], ...] = ()
-    factors: tuple[tuple[Collected, Term], ...] = ()
+    factors: tuple[tuple[Collected, ExpressionTerm], ...] = ()
     houses: Settings = field(default_factory=dict)
     states: dict[str, str] = field(default_factory=dict)
     sequence: Element | None = None
@@ -44,7 +44,7 @@ class Walker:
         self._targets, self._events, self._expressions = trees.targets, events, expressions
 
     def routes(self, initiator: Initiator) -> Iterator[Route]:
-        """Each route that ends in a sequence which links to no further tree."""
+        """Yield each route that ends in a sequence which links to no further tree."""
         start = initiator.tree.child("initial-state")
         pending: list[tuple[_Rest, Route]] = [((start, None), Route(initiator.element.name))]
         for _ in range(MOST_STEPS):
@@ -56,7 +56,9 @@ class Walker:
                 continue
             element, rest = rest
             if element.tag == "fork":
-                pending += [((x, rest), _taking(x, element, route)) for x in element.content[::-1]]
+                pending += [
+                    ((x, rest), _after_fork(x, element, route)) for x in element.content[::-1]
+                ]
                 continue
             if element.tag == "event-tree" and (route.sequence is None or rest is not None):
                 cause = "a link to an event tree must be the last instruction of a sequence"
@@ -69,7 +71,7 @@ class Walker:
         raise initiator.tree.error(cause, "Split the tree.")
 
     def _after(self, element: Element, route: Route) -> tuple[Route, list[Element]]:
-        """The route once it has passed the element, and the elements that come next."""
+        """Return the route once it has passed the element, and the elements that come next."""
         inner, situation = element.content, Situation(route.initiator, route.states)
         collected = Collected(element, *next(reversed(route.states.items()), ("", "")))
         match element.tag:
@@ -92,14 +94,15 @@ class Walker:
         return route, self._targets.get(element, element).content
 
 
-def _taking(path: Element, fork: Element, route: Route) -> Route:
-    """The latest state comes last."""
+def _after_fork(path: Element, fork: Element, route: Route) -> Route:
+    """Return the route once it has taken this path. The latest state comes last."""
     name = fork.get("functional-event")
     others = {key: state for key, state in route.states.items() if key != name}
     return replace(route, states=others | {name: path.get("state")})
 
 
-def _holds(condition: Term) -> bool:
+def _holds(condition: ExpressionTerm) -> bool:
+    """Return whether the condition of an <if> is true, which must not vary."""
     values = np.ravel(condition.best) != 0
     if condition.uncertain or values.any() != values.all():
         cause = "the condition of an <if> cannot be random, or change between the study's times"

@@ -13,6 +13,7 @@ from fuzzyfw_plugins.openpsa.tree_writer import TreeWriter
 
 
 def write_model(study: Mapping[str, Any], confidence: float) -> str:
+    """Return the text of an Open-PSA file that holds the study's model and inputs."""
     inputs, model = study.get("inputs") or {}, study["model"]
     flat = FlatTree(model, inputs)
     sequences = TreeWriter(model, flat) if model["kind"] == "event-tree" else None

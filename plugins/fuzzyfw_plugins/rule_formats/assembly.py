@@ -6,12 +6,12 @@ from typing import Any
 
 from fuzzyfw.plugin import Document, InputError, KeyPath, Place
 from fuzzyfw_plugins.rule_formats import sentences
-from fuzzyfw_plugins.rule_formats.draft import Block, Draft, Variable
+from fuzzyfw_plugins.rule_formats.draft import Block, Draft, DraftVariable
 from fuzzyfw_plugins.rule_formats.formulas import check_readable
 from fuzzyfw_plugins.rule_formats.imitation import imitate
 from fuzzyfw_plugins.rule_formats.remarks import Remark, find_remarks
 from fuzzyfw_plugins.rule_formats.renaming import renamed_rule, renamed_term
-from fuzzyfw_plugins.rule_formats.terms import Term, is_sugeno
+from fuzzyfw_plugins.rule_formats.terms import TermKeys, is_sugeno
 from fuzzyfw_plugins.rule_formats.words import WEIGHTED
 
 
@@ -54,7 +54,7 @@ def settle(draft: Draft) -> None:
 
 
 def assemble(draft: Draft, text: str) -> Document:
-    """The study of a settled draft."""
+    """Return the study for a draft that `settle` has put in a study's form."""
     if not draft.blocks:
         cause = "the file holds no rules" if text.strip() else "the file is empty"
         raise InputError(cause, place=Place(draft.file))
@@ -88,7 +88,7 @@ def _settle_conclusions(draft: Draft) -> None:
             )
 
 
-def _settled_term(term: Term, variable: Variable, inputs: list[str]) -> Term:
+def _settled_term(term: TermKeys, variable: DraftVariable, inputs: list[str]) -> TermKeys:
     if variable.wants_sugeno and not is_sugeno(term):
         hint = "Give it constant, linear or function terms."
         raise InputError(f"'{variable.name}' is a Sugeno output, but this term is a set", hint)
@@ -112,7 +112,7 @@ def _settled_term(term: Term, variable: Variable, inputs: list[str]) -> Term:
     return {"linear": coefficients, **constant} if coefficients else constant
 
 
-def _settle_defuzzifier(output: Variable) -> None:
+def _settle_defuzzifier(output: DraftVariable) -> None:
     keys = output.keys
     if "defuzzifier" not in keys:
         return
@@ -124,8 +124,8 @@ def _settle_defuzzifier(output: Variable) -> None:
         raise InputError(cause, "Use a weighted average or sum.")
 
 
-def _drop_unused_range(variable: Variable) -> None:
-    """Tools allow a range such as [0, 0] or [0, inf] where no answer rests on it."""
+def _drop_unused_range(variable: DraftVariable) -> None:
+    """Remove a range such as [0, 0] or [0, inf], which tools allow if no answer uses it."""
     keys = variable.keys
     low, high = keys.get("range", (0, 1))
     unused = "clip" not in keys and (not variable.is_output or "weighted" in keys)
@@ -158,7 +158,7 @@ def _apply_remarks(draft: Draft, text: str) -> None:
         block.rules = [(renamed_rule(rule, names, terms), line) for rule, line in block.rules]
 
 
-def _apply_remark(remark: Remark, variable: Variable) -> None:
+def _apply_remark(remark: Remark, variable: DraftVariable) -> None:
     variable.name = remark.name or variable.name
     variable.keys = {k: x for k, x in (variable.keys | remark.keys).items() if x is not None}
     variable.key_lines |= dict.fromkeys(remark.keys, variable.draft.line)

@@ -8,20 +8,23 @@ from typing import Any
 
 from fuzzyfw.plugin import InputError, Place, warn
 from fuzzyfw.rules import Rule
-from fuzzyfw_plugins.rule_formats.terms import Term, is_sugeno, read_number
+from fuzzyfw_plugins.rule_formats.terms import TermKeys, is_sugeno, read_number
 from fuzzyfw_plugins.rule_formats.tools import Tool
 
 
 @dataclass
 class Draft:
-    """`line` is the one being read. `fuzzylite` tells that the file has that tool's meaning."""
+    """A rule base that is being read, up to `line`.
+
+    `fuzzylite` tells whether the file is to be understood as that tool understands it.
+    """
 
     file: str
     fuzzylite: bool = False
     tool: Tool | None = None  # from `answers_as`
     line: int = 1
     title: str = ""
-    variables: dict[str, "Variable"] = field(default_factory=dict)
+    variables: dict[str, "DraftVariable"] = field(default_factory=dict)
     blocks: list["Block"] = field(default_factory=list)
     _warned: set[str] = field(default_factory=set)
 
@@ -38,25 +41,25 @@ class Draft:
             raise
 
     def warn(self, message: str) -> None:
-        """Each message is given once, with the first line to which it applies."""
+        """Give a warning once, with the first line to which it applies."""
         if message not in self._warned:
             self._warned.add(message)
             warn(f"{Place(self.file, self.line)}: {message}")
 
     def unique(self, name: str, taken: Container[str]) -> str:
-        """For the formats in which a name may repeat."""
+        """Return the name, with the line's number added and a warning if it is taken."""
         if name not in taken:
             return name
         self.warn(f"'{name}' is taken, so a later one gets the number of its line added.")
         return f"{name}_{self.line}"
 
-    def add_variable(self, name: str, is_output: bool) -> "Variable":
+    def add_variable(self, name: str, is_output: bool) -> "DraftVariable":
         if not name:
             raise InputError("this variable has no name")
         if name in self.variables:
             cause = f"'{name}' is declared twice, first at line {self.variables[name].line}"
             raise InputError(cause, "Rename one.")
-        self.variables[name] = Variable(self, self.line, name=name, is_output=is_output)
+        self.variables[name] = DraftVariable(self, self.line, name=name, is_output=is_output)
         return self.variables[name]
 
     def add_block(self) -> "Block":
@@ -72,7 +75,7 @@ class _Part:
     key_lines: dict[str, int] = field(default_factory=dict)
 
     def set(self, key: str, value: object) -> None:
-        """None leaves the study's default."""
+        """Set a key, and refuse a second value that differs. None leaves the study's default."""
         if key in self.key_lines and self.keys.get(key) != value:
             cause = f"this {key} differs from the one at line {self.key_lines[key]}"
             raise InputError(cause, "Keep one.")
@@ -91,20 +94,24 @@ class Block(_Part):
 
 
 @dataclass(kw_only=True)
-class Variable(_Part):
-    """Until assembly, its `defuzzifier` may also be `average` or `sum`, a study's `weighted`."""
+class DraftVariable(_Part):
+    """A variable that is being read.
+
+    Until assembly, its `defuzzifier` may also be `average` or `sum`, which a study calls
+    `weighted`.
+    """
 
     name: str
     is_output: bool
     wants_sugeno: bool = False
-    terms: dict[str, Term] = field(default_factory=dict)
+    terms: dict[str, TermKeys] = field(default_factory=dict)
     term_lines: dict[str, int] = field(default_factory=dict)
 
     @property
     def is_sugeno(self) -> bool:
         return self.is_output and any(map(is_sugeno, self.terms.values()))
 
-    def add_term(self, name: str, term: Term) -> None:
+    def add_term(self, name: str, term: TermKeys) -> None:
         if name in self.terms:
             cause = f"'{self.name}' has a term '{name}' already, at line {self.term_lines[name]}"
             raise InputError(cause, "Rename one.")
@@ -127,4 +134,5 @@ class Variable(_Part):
 
 
 def refuse_memory(construct: str, hint: str) -> InputError:
+    """Return the error for a construct that makes an answer depend on an earlier one."""
     return InputError(f"'{construct}' is not supported, since rows never affect one another", hint)

@@ -8,11 +8,12 @@ from fuzzyfw.plugin import InputError, KeyPath, NotApplicable, legal_names, list
 from fuzzyfw.rules import Rule, parse_rules
 from fuzzyfw_plugins.rule_formats.remarks import Remark
 from fuzzyfw_plugins.rule_formats.renaming import renamed_rule
-from fuzzyfw_plugins.rule_formats.terms import Term, depends_on_inputs, is_sugeno
+from fuzzyfw_plugins.rule_formats.terms import TermKeys, depends_on_inputs, is_sugeno
 
 _OPERATORS = ("conjunction", "disjunction", "implication")
 _OPTIONAL_KEYS = (
     "label",
+    "meaning",
     "clip",
     "default",
     "resolution",
@@ -34,9 +35,11 @@ class Target:
     comment: str
 
     def refuse(self, what: str, at: KeyPath, hint: str = "") -> InputError:
+        """Return the error for something that this format cannot hold."""
         return NotApplicable(f"{self.name} cannot hold {what}", hint, at=at)
 
     def word(self, key: str, meaning: str, at: KeyPath) -> str:
+        """Return the format's word for an operator or a defuzzifier, or raise an error."""
         for word, known in self.words[key].items():
             if known == meaning:
                 return word
@@ -45,8 +48,8 @@ class Target:
 
 
 @dataclass
-class Variable:
-    """`name` and the keys of `terms` are as the file will have them.
+class ExportedVariable:
+    """A variable to be written. `name` and the keys of `terms` are as the file will have them.
 
     A writer takes from `optional` what its format has a place for; the rest go in a comment.
     """
@@ -54,7 +57,7 @@ class Variable:
     name: str
     true_name: str
     true_terms: dict[str, str]
-    terms: dict[str, Term]
+    terms: dict[str, TermKeys]
     keys: dict[str, Any]
     is_output: bool
     optional: dict[str, Any] = field(default_factory=dict)
@@ -98,11 +101,13 @@ class Export:
         }
         self.inputs = [variable for variable in self.variables.values() if not variable.is_output]
         self.outputs = [variable for variable in self.variables.values() if variable.is_output]
-        self.rules = list(zip(self._settled(rules, chosen), _paths(model, ("model",)), strict=True))
+        self.rules = list(
+            zip(self._rules_to_write(rules, chosen), _paths(model, ("model",)), strict=True)
+        )
         self.title = target.legal(str(study.get("title") or "rules"))
 
     def _chosen_methods(self) -> dict[str, Any]:
-        """What the study's `methods` impose on the rules and outputs."""
+        """Return the keys that the study's `methods` impose on the rules and outputs."""
         methods = self.study.get("methods") or {}
         inference = methods.get("inference") or "mamdani"
         chosen = dict(inference) if isinstance(inference, Mapping) else {"name": inference}
@@ -117,7 +122,7 @@ class Export:
         true_name: str,
         written: Mapping[str, Any],
         chosen: dict[str, Any],
-    ) -> Variable:
+    ) -> ExportedVariable:
         keys = {key: value for key, value in written.items() if value is not None}
         terms = {str(key): dict(term) for key, term in keys.pop("terms", {}).items()}
         at = ("model", "variables", true_name)
@@ -133,9 +138,10 @@ class Export:
             optional["aggregation"] = keys["aggregation"]
         true_terms = {new: old for old, new in spelt.items()}
         terms = {spelt[key]: term for key, term in terms.items()}
-        return Variable(name, true_name, true_terms, terms, keys, is_output, optional)
+        return ExportedVariable(name, true_name, true_terms, terms, keys, is_output, optional)
 
-    def _settled(self, rules: Sequence[Rule], chosen: dict[str, Any]) -> Iterator[Rule]:
+    def _rules_to_write(self, rules: Sequence[Rule], chosen: dict[str, Any]) -> Iterator[Rule]:
+        """Yield each rule with the file's names, and with all three of its operators."""
         model = self.study["model"]
         shared = {key: model[key] for key in _OPERATORS}
         imposed = {key: chosen[key] for key in _OPERATORS if key in chosen}
@@ -147,8 +153,8 @@ class Export:
             operators = {**shared, **rule.operators, **imposed}
             yield replace(renamed_rule(rule, self.names, terms), operators=operators)
 
-    def merges_rules(self, output: Variable) -> bool:
-        """Whether a weighted output would answer otherwise if it counted every rule."""
+    def merges_rules(self, output: ExportedVariable) -> bool:
+        """Return whether a weighted output would answer otherwise if it counted every rule."""
         if not output.is_weighted or output.keys["aggregation"] == "sum":
             return False
         ends = (end for rule, _ in self.rules for end in rule.conclusions)
@@ -156,10 +162,10 @@ class Export:
         return len(set(terms)) < len(terms)
 
     def text(self, lines: Iterable[str]) -> str:
-        """The whole file. What the format cannot hold goes in comments, with a warning."""
+        """Return the whole file. What the format cannot hold goes in comments, with a warning."""
         body, remarks = list(lines), list(self._remarks())
         comments = [f"{self.target.comment} {remark}" for remark in remarks]
-        if kept := [what for remark in remarks for what in _contents(remark)]:
+        if kept := [what for remark in remarks for what in _describe(remark)]:
             warn(
                 f"{self.target.name} has no place for {listing(kept)}. Comments at the file's end "
                 "keep that for fuzzyfw; other tools go without."
@@ -204,7 +210,8 @@ def _mamdani_keys(own: dict[str, Any], chosen: dict[str, Any]) -> dict[str, Any]
     return keys
 
 
-def _contents(remark: Remark) -> list[str]:
+def _describe(remark: Remark) -> list[str]:
+    """Return a phrase for each thing that a comment keeps, for the warning."""
     names = {remark.variable: remark.name} if remark.variable and remark.name else {}
     return [f"the name '{old}' (written {new})" for new, old in (names | remark.terms).items()] + [
         f"the {key} of {remark.variable}" for key in remark.keys
@@ -212,7 +219,7 @@ def _contents(remark: Remark) -> list[str]:
 
 
 def _paths(block: Mapping[str, Any], at: KeyPath, variables: object = None) -> Iterator[KeyPath]:
-    """The keys that lead to each rule. Those of a table lead to the table."""
+    """Yield the keys that lead to each rule. For a rule in a table they lead to the table."""
     variables = variables or block["variables"]
     for index, entry in enumerate(block["rules"]):
         if isinstance(entry, str):

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from fuzzyfw.plugin import Document, InputError, unknown
 from fuzzyfw_plugins.rule_formats import terms, words
 from fuzzyfw_plugins.rule_formats.assembly import assemble, read_sentences, settle
-from fuzzyfw_plugins.rule_formats.draft import Block, Draft, Variable, refuse_memory
+from fuzzyfw_plugins.rule_formats.draft import Block, Draft, DraftVariable, refuse_memory
 from fuzzyfw_plugins.rule_formats.fcl_statements import Statement, statements
 from fuzzyfw_plugins.rule_formats.fcl_terms import read_singletons, read_term
-from fuzzyfw_plugins.rule_formats.function_blocks import joined
+from fuzzyfw_plugins.rule_formats.function_blocks import join_blocks
 from fuzzyfw_plugins.rule_formats.sentences import declared_name
 from fuzzyfw_plugins.rule_formats.tools import TOOLS
 
@@ -33,7 +33,7 @@ _KEY = re.compile(r"(RULE(?=\d)|\w*)\s*(?::?=|:)?\s*(.*)", re.DOTALL | re.IGNORE
 
 
 def read_fcl(text: str, file: str, answers_as: str | None) -> tuple[Document, str]:
-    """The study, and the tool that the file seems to come from."""
+    """Return the study in an FCL text, and the tool that the file seems to come from."""
     readers = [_Reader(Draft(file, answers_as == "fuzzylite", TOOLS.get(answers_as or "")))]
     stream = statements(text, file)
     while following := readers[-1].gather(stream):
@@ -41,7 +41,7 @@ def read_fcl(text: str, file: str, answers_as: str | None) -> tuple[Document, st
         readers[-1].begin(following)
     drafts = [reader.read() for reader in readers]
     with drafts[0].placing_errors():
-        draft = joined(drafts)
+        draft = join_blocks(drafts)
     return assemble(draft, text), "fuzzylite" if draft.fuzzylite else "jfuzzylogic"
 
 
@@ -60,7 +60,7 @@ class _Reader:
         self.begun, self.draft.title = True, opener.text
 
     def gather(self, stream: Iterator[Statement]) -> Statement | None:
-        """Collect the sections. Returns the statement that opens the next function block."""
+        """Collect the sections, and return the statement that opens the next function block."""
         with self.draft.placing_errors():
             for opener in stream:
                 self.draft.line = opener.line
@@ -128,7 +128,7 @@ class _Reader:
                 self._read_variable_item(key, value, variable)
 
     def _declare(self, body: list[Statement], heading: str) -> None:
-        """Under VAR, a variable with a value is a constant, and any other is an input."""
+        """Add the declared variables. Under VAR, one with a value is a constant, else an input."""
         last = None
         for statement in body:
             for self.draft.line, line in _declarations(statement):
@@ -147,7 +147,7 @@ class _Reader:
                     else:
                         last = self.draft.add_variable(name, heading == "VAR_OUTPUT")
 
-    def _declared(self, name: str, is_output: bool) -> Variable:
+    def _declared(self, name: str, is_output: bool) -> DraftVariable:
         name = declared_name(name, self.draft.variables)
         variable = self.draft.variables.get(name) or self.draft.add_variable(name, is_output)
         if variable.is_output != is_output:
@@ -157,7 +157,7 @@ class _Reader:
             raise InputError(f"'{name}' is declared as {role}", f"Give its terms under {block}.")
         return variable
 
-    def _read_variable_item(self, key: str, value: str, variable: Variable) -> None:
+    def _read_variable_item(self, key: str, value: str, variable: DraftVariable) -> None:
         match key:
             case "TERM":
                 variable.add_term(*read_term(value, self.draft, self.constants))
@@ -176,7 +176,7 @@ class _Reader:
             case "LOCK":
                 raise refuse_memory(f"LOCK : {value[:60]}", "Only LOCK : RANGE is read.")
 
-    def _read_default(self, value: str, variable: Variable) -> None:
+    def _read_default(self, value: str, variable: DraftVariable) -> None:
         if "|" in value:
             raise refuse_memory("| NC", "Remove it.")
         if value.upper() == "NC":
@@ -219,7 +219,7 @@ def _key_and_value(text: str) -> tuple[str, str]:
 
 
 def _declarations(statement: Statement) -> list[tuple[int, str]]:
-    """One a line where their semicolons are missing."""
+    """Return each declaration with its line. Where semicolons are missing, a line is one."""
     if statement.text.count(":") == 1:
         return [(statement.line, " ".join(statement.text.split()))]
     lines = enumerate(statement.text.split("\n"), statement.line)
@@ -251,7 +251,7 @@ def _note_chained_rules(draft: Draft) -> None:
 
 
 def _pair_operators(block: Block) -> None:
-    """The standard takes the missing one of AND and OR by De Morgan's law."""
+    """Fill in the missing one of AND and OR by De Morgan's law, as the standard does."""
     operators, own = block.keys, block.draft.tool.pairs if block.draft.tool else {}
     if "conjunction" in operators:
         operators.setdefault("disjunction", {**words.DUAL_OR, **own}[operators["conjunction"]])

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from fuzzyfw.plugin import InputError
 from fuzzyfw_plugins.rule_formats import terms, words
-from fuzzyfw_plugins.rule_formats.draft import Draft, Variable
+from fuzzyfw_plugins.rule_formats.draft import Draft, DraftVariable
 from fuzzyfw_plugins.rule_formats.renaming import substituted
 from fuzzyfw_plugins.rule_formats.sentences import declared_name
 
@@ -14,8 +14,10 @@ _TERM = re.compile(r"([^\s:=]++)\s*+(?::\s*+=|[:=])\s*+([^\W\d]\w*+)?\s*+(.*)", 
 _LOG = re.compile(r"\blog(?=\s*\()", re.IGNORECASE)
 
 
-def read_term(value: str, draft: Draft, constants: Mapping[str, float]) -> tuple[str, terms.Term]:
-    """A parameter is a number, one of the `constants`, or an input."""
+def read_term(
+    value: str, draft: Draft, constants: Mapping[str, float]
+) -> tuple[str, terms.TermKeys]:
+    """Return a term's name and keys. A parameter is a number, a constant or an input."""
 
     def parameter(word: str) -> float | str:
         name = declared_name(word, [*constants, *draft.inputs])
@@ -55,8 +57,8 @@ def _words(parameters: str) -> list[str]:
     return [number for point in points for number in point]
 
 
-def read_singletons(variable: Variable) -> None:
-    """A lone number is a set of one point, except in a weighted average."""
+def read_singletons(variable: DraftVariable) -> None:
+    """Make each lone number a set of one point, unless the output is a weighted average."""
     method = variable.keys.get("defuzzifier", "centroid")
     sets = [name for name, term in variable.terms.items() if "discrete" in term]
     if sets and not variable.is_output:

@@ -9,7 +9,7 @@ from typing import Any
 from fuzzyfw.plugin import KeyPath
 from fuzzyfw.rules import Clause, Junction, Rule
 from fuzzyfw_plugins.rule_formats import names, phrasing, terms, words
-from fuzzyfw_plugins.rule_formats.export import Export, Target, Variable
+from fuzzyfw_plugins.rule_formats.export import Export, ExportedVariable, Target
 from fuzzyfw_plugins.rule_formats.spelling import numerals, spell_term
 
 _FUZZYLITE = Target("fuzzylite's FCL", words.FUZZYLITE_FCL, names.for_fcl, "//")
@@ -20,6 +20,7 @@ _BARE_TERMS = {"Constant": terms.FUZZYLITE["Constant"], "Discrete": terms.FUZZYL
 
 
 def for_fuzzylite(study: Mapping[str, Any]) -> str:
+    """Return the rule base as the text of an FCL file that fuzzylite reads."""
     export = Export(study, _FUZZYLITE)
     blocks = [_declarations(export, with_ranges=False)]
     for variable in (*export.inputs, *export.outputs):
@@ -40,6 +41,7 @@ def for_fuzzylite(study: Mapping[str, Any]) -> str:
 
 
 def for_jfuzzylogic(study: Mapping[str, Any]) -> str:
+    """Return the rule base as the text of an FCL file that jFuzzyLogic reads."""
     export = Export(study, _JFUZZYLOGIC)
     blocks = [_declarations(export, with_ranges=True)]
     for variable in (*export.inputs, *export.outputs):
@@ -49,7 +51,7 @@ def for_jfuzzylogic(study: Mapping[str, Any]) -> str:
         blocks.append(_variable_block(variable, items))
     groups = defaultdict(list)
     for whole, at in export.rules:
-        for rule in phrasing.one_by_one(whole):
+        for rule in phrasing.one_per_conclusion(whole):
             groups[tuple(_jfuzzylogic_operators(export, rule, at))].append(
                 _jfuzzylogic_sentence(export, rule, at)
             )
@@ -74,7 +76,7 @@ def _declarations(export: Export, with_ranges: bool) -> list[str]:
     return [*_block("VAR_INPUT", inputs, "END_VAR"), "", *_block("VAR_OUTPUT", outputs, "END_VAR")]
 
 
-def _variable_block(variable: Variable, items: list[str]) -> list[str]:
+def _variable_block(variable: ExportedVariable, items: list[str]) -> list[str]:
     keyword = "DEFUZZIFY" if variable.is_output else "FUZZIFY"
     return _block(f"{keyword} {variable.name}", items, f"END_{keyword}")
 
@@ -84,12 +86,12 @@ def _rule_block(number: int, items: Iterable[str], sentences: list[str]) -> list
     return _block(f"RULEBLOCK rules{number}", [*items, *rules], "END_RULEBLOCK")
 
 
-def _range(variable: Variable) -> list[str]:
+def _range(variable: ExportedVariable) -> list[str]:
     ends = variable.keys.get("range")
     return [f"RANGE := ({numerals(ends, ' .. ')});"] if ends else []
 
 
-def _terms(export: Export, variable: Variable, vocabulary: terms.Vocabulary) -> list[str]:
+def _terms(export: Export, variable: ExportedVariable, vocabulary: terms.Vocabulary) -> list[str]:
     items = []
     for name in variable.terms:
         term = spell_term(export, variable, name, vocabulary)
@@ -99,7 +101,7 @@ def _terms(export: Export, variable: Variable, vocabulary: terms.Vocabulary) -> 
     return items
 
 
-def _output_items(export: Export, output: Variable) -> list[str]:
+def _output_items(export: Export, output: ExportedVariable) -> list[str]:
     method = export.target.word("defuzzifier", output.method, output.at)
     if export.target is _JFUZZYLOGIC:
         kinds = {kind for term in output.terms.values() for kind in term}
@@ -123,7 +125,7 @@ def _output_items(export: Export, output: Variable) -> list[str]:
 
 
 def _jfuzzylogic_operators(export: Export, rule: Rule, at: KeyPath) -> Iterator[str]:
-    """It takes OR to be the dual of AND."""
+    """Yield the AND, ACT and ACCU lines for a rule. jFuzzyLogic takes OR as the dual of AND."""
     conjunction, disjunction = rule.operators["conjunction"], rule.operators["disjunction"]
     used = _words_used(phrasing.without_negated_brackets(export, rule, at))
     if "or" in used and words.DUAL_OR.get(conjunction) != disjunction:

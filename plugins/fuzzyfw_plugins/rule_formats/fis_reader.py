@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fuzzyfw.plugin import Document, InputError, unknown
 from fuzzyfw_plugins.rule_formats import terms, words
 from fuzzyfw_plugins.rule_formats.assembly import assemble, settle
-from fuzzyfw_plugins.rule_formats.draft import Draft, Variable, refuse_memory
+from fuzzyfw_plugins.rule_formats.draft import Draft, DraftVariable, refuse_memory
 from fuzzyfw_plugins.rule_formats.fis_rules import has_hedges, read_rule
 from fuzzyfw_plugins.rule_formats.tools import TOOLS
 
@@ -40,7 +40,7 @@ class _Section:
 
 
 def read_fis(text: str, file: str, answers_as: str | None) -> tuple[Document, str]:
-    """The study, and the tool that the file seems to come from."""
+    """Return the study in a .fis text, and the tool that the file seems to come from."""
     reader = _Reader(Draft(file, answers_as == "fuzzylite", TOOLS.get(answers_as or "")))
     return reader.read(text), "fuzzylite" if reader.draft.fuzzylite else reader.origin
 
@@ -151,7 +151,7 @@ class _Reader:
         if variable.is_output:
             self._set_methods(variable)
 
-    def _set_methods(self, output: Variable) -> None:
+    def _set_methods(self, output: DraftVariable) -> None:
         self.draft.line, word = self.system.get("DefuzzMethod", (1, ""))
         defuzzifier = words.meaning("defuzzifier", word, words.FIS)
         weighted = output.is_sugeno or defuzzifier in words.WEIGHTED
@@ -203,7 +203,7 @@ def _vector(value: str) -> list[str]:
     return inner.replace(",", " ").split()
 
 
-def _read_variable_key(key: str, value: str, variable: Variable) -> None:
+def _read_variable_key(key: str, value: str, variable: DraftVariable) -> None:
     match key:
         case "Range":
             variable.set_range(_vector(value))
@@ -217,7 +217,7 @@ def _read_variable_key(key: str, value: str, variable: Variable) -> None:
             raise refuse_memory(key, "Set it to 0.")
 
 
-def _read_term(value: str) -> tuple[str, terms.Term]:
+def _read_term(value: str) -> tuple[str, terms.TermKeys]:
     parts = _TERM.fullmatch(value)
     if parts is None:
         raise InputError("cannot read this term", "Write it as MF1='low':'trimf',[0 1 2].")
@@ -229,11 +229,11 @@ def _read_term(value: str) -> tuple[str, terms.Term]:
     numbers = [terms.read_number(number) for number in _vector(parts[3])]
     if signature.size and len(numbers) == 4 and not any(numbers[signature.size :]):
         del numbers[signature.size :]  # early versions of MATLAB pad with zeros
-    return name, _crossed(word, numbers) or terms.read_term(word, signature, numbers)
+    return name, _term_of_crossed_points(word, numbers) or terms.read_term(word, signature, numbers)
 
 
-def _crossed(word: str, numbers: list[float]) -> terms.Term | None:
-    """What MATLAB makes of points that have passed each other, as tuning leaves them."""
+def _term_of_crossed_points(word: str, numbers: list[float]) -> terms.TermKeys | None:
+    """Return the term that MATLAB makes of points out of order, or None if they are in order."""
     match word, numbers:
         case "trapmf", [a, b, c, d] if -math.inf < a <= b > c <= d < math.inf and a < d:
             height = (d - a) / (b - a + d - c)

@@ -6,7 +6,7 @@ from typing import Literal
 from fuzzyfw.plugin import InputError
 from fuzzyfw.rules import Clause, Junction, Rule
 from fuzzyfw_plugins.rule_formats import terms, words
-from fuzzyfw_plugins.rule_formats.draft import Draft, Variable
+from fuzzyfw_plugins.rule_formats.draft import Draft, DraftVariable
 from fuzzyfw_plugins.rule_formats.tools import TOOLS
 
 _RULE = re.compile(r"([^(]*)\(([^)]*)\)\s*:(.*)")
@@ -14,7 +14,7 @@ _NAMED_POWERS = {0.5: ("somewhat",), 1: (), 2: ("very",), 4: ("very", "very")}
 
 
 def read_rule(line: str, draft: Draft) -> Rule:
-    """The rule may have no conclusion."""
+    """Return the rule in one line of [Rules]. It may have no conclusion."""
     inputs, variables = len(draft.inputs), draft.variables.values()
     codes, weight, connective = _split_rule(line, inputs, len(variables) - inputs)
     cells = [_read_code(*cell) for cell in zip(codes, variables, strict=True)]
@@ -46,7 +46,7 @@ def _split_rule(
     return codes, terms.read_number(parts[2].strip()), "and" if connective == 1 else "or"
 
 
-def _read_code(code: str, variable: Variable) -> Clause | None:
+def _read_code(code: str, variable: DraftVariable) -> Clause | None:
     names, number = list(variable.terms), terms.read_number(code)
     if not number:
         return None
@@ -61,8 +61,11 @@ def _read_code(code: str, variable: Variable) -> Clause | None:
     return Clause(variable.name, names[index - 1], negation + hedges)
 
 
-def _hedges(code: str, hundredths: int, variable: Variable) -> tuple[str, ...]:
-    """fuzzylite has a code for each of its hedges. To Octave, .15 is the power 1.5."""
+def _hedges(code: str, hundredths: int, variable: DraftVariable) -> tuple[str, ...]:
+    """Return the hedges that the decimals of a term's number stand for.
+
+    fuzzylite has a code for each of its hedges. To Octave, .15 is the power 1.5.
+    """
     draft = variable.draft
     if draft.tool is TOOLS["matlab"]:
         raise InputError(f"MATLAB has no hedge such as {code}", "Set answers_as to octave.")

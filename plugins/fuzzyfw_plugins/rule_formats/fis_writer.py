@@ -7,7 +7,7 @@ from typing import Any
 from fuzzyfw.plugin import KeyPath, listing, warn
 from fuzzyfw.rules import Clause, Junction, Rule
 from fuzzyfw_plugins.rule_formats import names, phrasing, terms, words
-from fuzzyfw_plugins.rule_formats.export import Export, Target, Variable
+from fuzzyfw_plugins.rule_formats.export import Export, ExportedVariable, Target
 from fuzzyfw_plugins.rule_formats.spelling import numerals, spell_term
 
 _FIS = Target("A .fis file", words.FIS, names.for_fis, "%")
@@ -17,6 +17,7 @@ _POWER_CODES: dict[tuple[str, ...], int] = {(f"^{code / 10:g}",): code for code 
 
 
 def write_fis(study: Mapping[str, Any]) -> str:
+    """Return the rule base as the text of a .fis file."""
     return _Writer(Export(study, _FIS)).write()
 
 
@@ -32,14 +33,17 @@ class _Writer:
         self.rules = [
             (replace(rule, condition=phrasing.without_negated_brackets(export, rule, at)), at)
             for whole, at in export.rules
-            for rule in self._in_rows(whole)
+            for rule in self._split_into_rows(whole)
         ]
 
-    def _in_rows(self, rule: Rule) -> list[Rule]:
-        """A row has one cell for each output. Hedges on its strength carry on to the right."""
+    def _split_into_rows(self, rule: Rule) -> list[Rule]:
+        """Return the rule as one or more rules that each fit a row of the file.
+
+        A row has one cell for each output, and hedges on its strength carry on to the right.
+        """
         ends = {end.variable: end for end in rule.conclusions}
         if len(ends) < len(rule.conclusions):
-            return phrasing.one_by_one(rule)
+            return phrasing.one_per_conclusion(rule)
         outputs = [output for output in self.export.outputs if output.name in ends]
         if not any(ends[x.name].hedges and x.keys["hedges"] == "strength" for x in outputs):
             return [rule]
@@ -69,7 +73,7 @@ class _Writer:
         if len(self.dialects) > 1:
             what = "powers or hedged sets beside `extremely`, `seldom` or hedged strengths"
             raise _FIS.refuse(what, self.dialects[False], "It has Octave's hedges or fuzzylite's.")
-        defuzzifier = self._shared("defuzzifier", [(x.method, x.at) for x in outputs])
+        defuzzifier = self._common_word("defuzzifier", [(x.method, x.at) for x in outputs])
         sugeno = outputs[0].is_weighted
         aggregations = [("sum" if sugeno else x.keys["aggregation"], x.at) for x in outputs]
         implication = "prod" if sugeno else self._operator("implication", self.rules)
@@ -83,7 +87,7 @@ class _Writer:
             f"AndMethod='{self._operator('conjunction', self._joined_by('and'))}'",
             f"OrMethod='{self._operator('disjunction', self._joined_by('or'))}'",
             f"ImpMethod='{implication}'",
-            f"AggMethod='{self._shared('aggregation', aggregations)}'",
+            f"AggMethod='{self._common_word('aggregation', aggregations)}'",
             f"DefuzzMethod='{defuzzifier}'",
         ]
 
@@ -92,10 +96,10 @@ class _Writer:
         return found or self.rules[:1]
 
     def _operator(self, key: str, rules: Iterable[tuple[Rule, KeyPath]]) -> str:
-        return self._shared(key, [(rule.operators[key], at) for rule, at in rules])
+        return self._common_word(key, [(rule.operators[key], at) for rule, at in rules])
 
-    def _shared(self, key: str, choices: list[tuple[str, KeyPath]]) -> str:
-        """The word for what all must have chosen alike."""
+    def _common_word(self, key: str, choices: list[tuple[str, KeyPath]]) -> str:
+        """Return the file's word for a choice that all must share, or refuse if they differ."""
         first, first_at = choices[0]
         for choice, at in choices:
             if choice != first:
@@ -106,7 +110,7 @@ class _Writer:
             self.additions[word] = None
         return word
 
-    def _variable(self, variable: Variable) -> list[str]:
+    def _variable(self, variable: ExportedVariable) -> list[str]:
         if "range" not in variable.keys:
             if variable.terms and not variable.is_weighted:
                 raise _FIS.refuse("a variable with no range", variable.at, "Give it one.")

@@ -3,7 +3,7 @@
 from fuzzyfw.plugin import Document, InputError, unknown
 from fuzzyfw_plugins.rule_formats import terms, words
 from fuzzyfw_plugins.rule_formats.assembly import assemble, read_sentences, settle
-from fuzzyfw_plugins.rule_formats.draft import Block, Draft, Variable, refuse_memory
+from fuzzyfw_plugins.rule_formats.draft import Block, Draft, DraftVariable, refuse_memory
 from fuzzyfw_plugins.rule_formats.tools import TOOLS
 
 _SECTIONS = ("Engine", "InputVariable", "OutputVariable", "RuleBlock")
@@ -17,9 +17,12 @@ _FOLDED_SECTIONS = {section.lower(): section for section in _SECTIONS}
 
 
 def read_fll(text: str, file: str, answers_as: str | None) -> tuple[Document, str | None]:
-    """The study, and `fuzzylite` unless the file itself fixes how that tool defuzzifies."""
+    """Return the study in an FLL text, and the tool to compare its answers with.
+
+    That is `fuzzylite`, or None if the file itself fixes how that tool defuzzifies.
+    """
     draft = Draft(file, True, TOOLS.get(answers_as or ""))
-    part: Variable | Block | None = None
+    part: DraftVariable | Block | None = None
     with draft.placing_errors():
         for draft.line, line in enumerate(text.split("\n"), 1):
             if line := line.partition("#")[0].strip():
@@ -34,8 +37,10 @@ def read_fll(text: str, file: str, answers_as: str | None) -> tuple[Document, st
     return assemble(draft, text), None if fixed and not curved else "fuzzylite"
 
 
-def _read_line(line: str, part: Variable | Block | None, draft: Draft) -> Variable | Block | None:
-    """Read a line of `part`, and give the part that the next line belongs to."""
+def _read_line(
+    line: str, part: DraftVariable | Block | None, draft: Draft
+) -> DraftVariable | Block | None:
+    """Read a line of `part`, and return the part that the next line belongs to."""
     key, colon, value = line.partition(":")
     if not colon:
         raise InputError(f"expected 'key: value', not '{line[:60]}'", "Start a comment with #.")
@@ -45,14 +50,14 @@ def _read_line(line: str, part: Variable | Block | None, draft: Draft) -> Variab
         return _start(_FOLDED_SECTIONS[key], value, draft)
     if isinstance(part, Block):
         _read_block_key(key, value, part, draft)
-    elif isinstance(part, Variable):
+    elif isinstance(part, DraftVariable):
         _read_variable_key(key, value, part)
     elif key != "description":
         raise unknown("section", key[:60], _SECTIONS)
     return part
 
 
-def _start(section: str, name: str, draft: Draft) -> Variable | Block | None:
+def _start(section: str, name: str, draft: Draft) -> DraftVariable | Block | None:
     if section == "RuleBlock":
         return draft.add_block()
     if section != "Engine":
@@ -63,7 +68,7 @@ def _start(section: str, name: str, draft: Draft) -> Variable | Block | None:
     return None
 
 
-def _read_variable_key(key: str, value: str, variable: Variable) -> None:
+def _read_variable_key(key: str, value: str, variable: DraftVariable) -> None:
     valid = _OUTPUT_KEYS if variable.is_output else _INPUT_KEYS
     if key not in valid:
         raise unknown("key", key[:60], (*valid, *_SECTIONS))
@@ -89,7 +94,7 @@ def _read_variable_key(key: str, value: str, variable: Variable) -> None:
             _read_defuzzifier(value, variable)
 
 
-def _read_term(value: str) -> tuple[str, terms.Term]:
+def _read_term(value: str) -> tuple[str, terms.TermKeys]:
     parts = value.split(maxsplit=2)
     if len(parts) < 3:
         raise InputError("this term is incomplete", "Write it as 'term: low Triangle 0 1 2'.")
@@ -100,7 +105,7 @@ def _read_term(value: str) -> tuple[str, terms.Term]:
     return name, terms.read_fuzzylite_term(word, list(map(terms.read_number, parameters.split())))
 
 
-def _read_defuzzifier(value: str, variable: Variable) -> None:
+def _read_defuzzifier(value: str, variable: DraftVariable) -> None:
     word, parameter = [*value.split(maxsplit=1), "", ""][:2]
     defuzzifier = words.meaning("defuzzifier", word, words.FLL)
     variable.set("defuzzifier", defuzzifier)

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from fuzzyfw_plugins.rule_formats import names, phrasing, terms, words
-from fuzzyfw_plugins.rule_formats.export import Export, Target, Variable
+from fuzzyfw_plugins.rule_formats.export import Export, ExportedVariable, Target
 from fuzzyfw_plugins.rule_formats.spelling import numerals, spell_term
 
 _FLL = Target("FLL", words.FLL, names.for_fll, "#")
 
 
 def write_fll(study: Mapping[str, Any]) -> str:
+    """Return the rule base as the text of an FLL file."""
     export = Export(study, _FLL)
     lines = [f"Engine: {export.title}"]
     for variable in (*export.inputs, *export.outputs):
@@ -25,7 +26,7 @@ def write_fll(study: Mapping[str, Any]) -> str:
     return export.text(lines)
 
 
-def _variable_keys(export: Export, variable: Variable) -> Iterator[tuple[str, str]]:
+def _variable_keys(export: Export, variable: ExportedVariable) -> Iterator[tuple[str, str]]:
     optional = variable.optional
     label = str(optional.get("label", ""))
     if label and label.isprintable() and "#" not in label:
@@ -43,7 +44,7 @@ def _variable_keys(export: Export, variable: Variable) -> Iterator[tuple[str, st
         yield "term", f"{name} {term.word} {term.text()}"
 
 
-def _aggregation(output: Variable) -> str:
+def _aggregation(output: ExportedVariable) -> str:
     if output.is_weighted and output.keys["aggregation"] == "sum":
         return "none"
     return _FLL.word("aggregation", output.keys["aggregation"], output.at)

@@ -40,7 +40,7 @@ def _check_powers(formula: str) -> None:
 
 
 def write_formula(formula: str, names: Mapping[str, str], functions: Mapping[str, str]) -> str:
-    """The formula with a tool's `functions`, and with the inputs under their `names` there."""
+    """Return the formula with a tool's `functions`, and with the inputs' `names` there."""
     words = ["("]
     for kind, written, _ in Expression.tokens(formula):
         word = _word(kind, written, names, functions)

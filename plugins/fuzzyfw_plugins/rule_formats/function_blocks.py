@@ -1,12 +1,14 @@
 """Joining the function blocks of one FCL file into one rule base."""
 
 from fuzzyfw.plugin import InputError, find_cycle
-from fuzzyfw_plugins.rule_formats.draft import Draft, Variable
+from fuzzyfw_plugins.rule_formats.draft import Draft, DraftVariable
 from fuzzyfw_plugins.rule_formats.renaming import renamed_rule, renamed_term
 
 
-def joined(drafts: list[Draft]) -> Draft:
-    """Blocks share inputs by name, and an input named as another block's output takes its answer.
+def join_blocks(drafts: list[Draft]) -> Draft:
+    """Return one draft made of all the function blocks.
+
+    Blocks share inputs by name, and an input named as another block's output takes its answer.
 
     Where a name is taken, the block's name is put before it.
     """
@@ -50,8 +52,10 @@ def _is_circular(drafts: list[Draft], makers: dict[str, int]) -> bool:
     return bool(find_cycle(feeding, feeding.__getitem__))
 
 
-def _add(variable: Variable, whole: Draft, prefix: str, names: dict[str, str]) -> dict[str, str]:
-    """Add the variable, or its terms to the input of its name. Returns the terms' new names."""
+def _add(
+    variable: DraftVariable, whole: Draft, prefix: str, names: dict[str, str]
+) -> dict[str, str]:
+    """Add the variable, or its terms to the input of its name. Return the terms' new names."""
     whole.line, variable.draft = variable.line, whole
     variable.terms = {key: renamed_term(term, names) for key, term in variable.terms.items()}
     first = whole.variables.setdefault(variable.name, variable)

@@ -11,8 +11,8 @@ import numpy as np
 
 from fuzzyfw.plugin import Document, InputError, System
 from fuzzyfw.rules import Clause, RuleBase
-from fuzzyfw_plugins.rule_formats.draft import Draft, Variable
-from fuzzyfw_plugins.rule_formats.terms import Term
+from fuzzyfw_plugins.rule_formats.draft import Draft, DraftVariable
+from fuzzyfw_plugins.rule_formats.terms import TermKeys
 from fuzzyfw_plugins.rule_formats.tools import TOOLS, Tool
 
 Reader: TypeAlias = Callable[[str | None], tuple[Document, str | None]]
@@ -32,7 +32,7 @@ def imitate(draft: Draft, tool: Tool) -> None:
                 variable.terms[name] = {tool.dsigmf: term.pop("dsigmf"), **term}
 
 
-def _imitate_output(output: Variable, tool: Tool) -> None:
+def _imitate_output(output: DraftVariable, tool: Tool) -> None:
     keys = output.keys
     method = keys.get("weighted") or keys.get("defuzzifier") or "centroid"
     if tool.aggregation:
@@ -56,7 +56,7 @@ def _imitate_output(output: Variable, tool: Tool) -> None:
                 keys["range"] = [min(ends), max(ends)]
 
 
-def _conclude_zero(output: Variable) -> None:
+def _conclude_zero(output: DraftVariable) -> None:
     zero = Clause(output.name, output.draft.unique("(left out)", output.terms))
     for block in output.draft.blocks:
         for index, (rule, line) in enumerate(block.rules):
@@ -66,8 +66,8 @@ def _conclude_zero(output: Variable) -> None:
                     output.add_term(str(zero.term), {"constant": 0.0})
 
 
-def _span(term: Term) -> list[float]:
-    """Points that enclose the term, as jFuzzyLogic estimates them."""
+def _span(term: TermKeys) -> list[float]:
+    """Return points that enclose the term, as jFuzzyLogic estimates them."""
     kind, given = next(iter(term.items()))
     if isinstance(given, list):
         return [float(x[0] if isinstance(x, list) else x) for x in given]
@@ -86,7 +86,7 @@ def _span(term: Term) -> list[float]:
 
 
 def read_as(read: Reader, answers_as: str | None, file: str) -> Document:
-    """Without `answers_as`, the host will have the file's answers compared with its tool's."""
+    """Return the study. Without `answers_as`, its `review` compares it with its own tool."""
     document, origin = read(answers_as)
     if origin and not answers_as:
         document.review = partial(_compare, read, origin, file)
@@ -96,6 +96,7 @@ def read_as(read: Reader, answers_as: str | None, file: str) -> Document:
 def _compare(
     read: Reader, origin: str, file: str, build: Callable[[Mapping[str, Any]], System]
 ) -> list[str]:
+    """Return a warning for each output that the tool `origin` would answer otherwise."""
     try:
         ours, theirs = (build(read(tool)[0].data) for tool in (None, origin))
     except InputError:  # the tool would refuse the file, or the study's own error follows

@@ -18,6 +18,7 @@ _IN_JFUZZYLOGIC = (
 
 
 def _identifiers(reserved: str, start: str = "") -> Callable[[str], str]:
+    """Return a function that makes a name an identifier which is none of the `reserved` words."""
     taken = frozenset(reserved.split())
 
     def identifier(name: str) -> str:
@@ -41,5 +42,5 @@ for_jfuzzylogic = _identifiers(f"{_IN_RULES} {_IN_FCL} {_IN_JFUZZYLOGIC}", start
 
 
 def for_fis(name: str) -> str:
-    """Spaces are allowed, but not the signs at which some reader cuts a line."""
+    """Return a name without the signs at which some reader cuts a line. Spaces are allowed."""
     return re.sub(r"['\"=:,#%\[\]]|//|[^\S ]|[\0-\x1f]", "_", name.strip()) or "unnamed"

@@ -12,7 +12,7 @@ from fuzzyfw_plugins.rule_formats.words import DUAL_OR
 
 
 def without_negated_brackets(export: Export, rule: Rule, at: KeyPath) -> Clause | Junction:
-    """The condition with each `not` moved on to the terms, by De Morgan's law."""
+    """Return the condition with each `not` moved on to the terms, by De Morgan's law."""
     dual = DUAL_OR.get(rule.operators["conjunction"]) == rule.operators["disjunction"]
 
     def moved(part: Clause | Junction, negated: bool) -> Clause | Junction:
@@ -31,19 +31,19 @@ def without_negated_brackets(export: Export, rule: Rule, at: KeyPath) -> Clause 
     return moved(rule.condition, negated=False)
 
 
-def one_by_one(rule: Rule) -> list[Rule]:
-    """A rule for each conclusion."""
+def one_per_conclusion(rule: Rule) -> list[Rule]:
+    """Return a separate rule for each conclusion."""
     return [replace(rule, conclusions=(end,)) for end in rule.conclusions]
 
 
 def without_carried_hedges(rule: Rule) -> list[Rule]:
-    """Rules that mean the same to fuzzylite, which carries hedges on to the next conclusion."""
+    """Return rules that mean the same to fuzzylite, which carries hedges to later conclusions."""
     carried: tuple[str, ...] = ()
     conclusions = []
     for end in rule.conclusions:
         own = end.hedges[: len(end.hedges) - len(carried)]
         if own + carried != end.hedges:
-            return one_by_one(rule)
+            return one_per_conclusion(rule)
         conclusions.append(replace(end, hedges=own))
         carried = end.hedges
     return [replace(rule, conclusions=tuple(conclusions))]
@@ -55,7 +55,7 @@ def sentence(rule: Rule) -> str:
 
 
 def fuzzylite_blocks(export: Export) -> Iterator[tuple[dict[str, str], list[str]]]:
-    """Runs of rules with the same operators: those in the target's words, and the sentences."""
+    """Yield the operators' words and the sentences of each run of rules with like operators."""
     for operators, run in groupby(export.rules, key=lambda placed: placed[0].operators):
         rules = list(run)
         words = {key: export.target.word(key, x, rules[0][1]) for key, x in operators.items()}

@@ -37,7 +37,7 @@ class Remark(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
 
 
 def find_remarks(text: str) -> Iterator[tuple[int, str]]:
-    """The line and the text of each."""
+    """Yield the line number and the JSON text of each such comment."""
     for number, line in enumerate(text.split("\n") if _MARK in text else (), 1):
         if comment := _COMMENT.match(line):
             yield number, comment[1]

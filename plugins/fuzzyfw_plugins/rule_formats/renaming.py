@@ -5,13 +5,13 @@ from typing import Any
 
 from fuzzyfw.plugin import Expression
 from fuzzyfw.rules import Clause, Rule
-from fuzzyfw_plugins.rule_formats.terms import Term
+from fuzzyfw_plugins.rule_formats.terms import TermKeys
 
 
 def renamed_rule(
     rule: Rule, variables: Mapping[str, str], terms: Mapping[str, Mapping[str, str]]
 ) -> Rule:
-    """`terms` is keyed by the variables' old names. A name that is not listed stays."""
+    """Return the rule with new names. `terms` is keyed by the variables' old names."""
 
     def renamed(clause: Clause) -> Clause:
         old, term = clause.variable, clause.term
@@ -21,7 +21,8 @@ def renamed_rule(
     return rule.with_clauses(renamed)
 
 
-def renamed_term(term: Term, variables: Mapping[str, str]) -> Term:
+def renamed_term(term: TermKeys, variables: Mapping[str, str]) -> TermKeys:
+    """Return the term with new names for the inputs that it refers to."""
     if "linear" in term:
         return term | {"linear": {variables.get(x, x): k for x, k in term["linear"].items()}}
     if "formula" in term:
@@ -37,7 +38,7 @@ def renamed_term(term: Term, variables: Mapping[str, str]) -> Term:
 
 
 def substituted(formula: str, texts: Mapping[str, str]) -> str:
-    """The formula with each of these names replaced by its text."""
+    """Return the formula with each of these names replaced by its text."""
     for kind, name, start in reversed(Expression.tokens(formula)):
         if kind == "name" and name in texts:
             formula = formula[:start] + texts[name] + formula[start + len(name) :]

@@ -17,7 +17,7 @@ _NO_BRACKETS = str.maketrans("()", "  ")
 def read_sentence(
     sentence: str, terms: Mapping[str, Collection[str]], left_to_right: bool = False
 ) -> list[Rule]:
-    """One rule, or one for each conclusion if these have weights of their own."""
+    """Return one rule, or one for each conclusion if these have weights of their own."""
     condition, *after = _THEN.split(sentence, maxsplit=1)
     texts = [sentence]
     if after:
@@ -31,7 +31,10 @@ def read_sentence(
 
 
 def declared_name(name: str, names: Collection[str]) -> str:
-    """The standard gives letter case no meaning, but most tools tell `A` from `a`."""
+    """Return the declared name that this one means, ignoring case if that is unambiguous.
+
+    The standard gives letter case no meaning, but most tools tell `A` from `a`.
+    """
     if name in names:
         return name
     alike = [other for other in names if _folded(other) == _folded(name)]
@@ -50,7 +53,7 @@ def _declared(clause: Clause, terms: Mapping[str, Collection[str]]) -> Clause:
 
 
 def with_hedges_carried_on(rule: Rule) -> Rule:
-    """fuzzylite hands the strength that one conclusion has hedged on to the next."""
+    """Return the rule with each conclusion's hedges added to later ones, as fuzzylite does."""
     carried: tuple[str, ...] = ()
     conclusions = []
     for conclusion in rule.conclusions:
@@ -67,7 +70,10 @@ class _QuotedClause(Clause):
 
 
 def study_text(rule: Rule, terms: Mapping[str, Collection[str]]) -> str:
-    """A study takes `not hot` for a term of that name, if it has one, unless `hot` is quoted."""
+    """Return the rule as a study writes it.
+
+    A study takes `not hot` for a term of that name, if it has one, so `hot` is then quoted.
+    """
 
     def plain(clause: Clause) -> Clause:
         words, names = [*clause.hedges, str(clause.term)], terms.get(clause.variable, ())

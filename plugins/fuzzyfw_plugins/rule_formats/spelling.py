@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from fuzzyfw.plugin import InputError, KeyPath
 from fuzzyfw_plugins.rule_formats import formulas
-from fuzzyfw_plugins.rule_formats.export import Export, Variable
-from fuzzyfw_plugins.rule_formats.terms import FUZZYLITE, Term, Vocabulary
+from fuzzyfw_plugins.rule_formats.export import Export, ExportedVariable
+from fuzzyfw_plugins.rule_formats.terms import FUZZYLITE, TermKeys, Vocabulary
 
 _SYNONYMS = {"triangular": "trimf", "trapezoidal": "trapmf"}
 _TSUKAMOTO_KINDS = ("ramp", "sigmf", "smf", "zmf", "concave", "arc")
@@ -40,12 +40,14 @@ class Spelt(NamedTuple):
 
 
 def numerals(values: Sequence[Any], separator: str = " ") -> str:
-    """Numbers in the fewest digits that lose nothing."""
+    """Return the numbers as text, in the fewest digits that lose nothing."""
     return separator.join(repr(float(value)).removesuffix(".0") for value in values)
 
 
-def spell_term(export: Export, variable: Variable, name: str, *vocabularies: Vocabulary) -> Spelt:
-    """The term in the first vocabulary that has it, or anything that means the same."""
+def spell_term(
+    export: Export, variable: ExportedVariable, name: str, *vocabularies: Vocabulary
+) -> Spelt:
+    """Return the term, or an equivalent one, in the first vocabulary that has it."""
     term = dict(variable.terms[name])
     height = float(term.pop("height", 1))
     at = (*variable.at, "terms", variable.true_terms[name])
@@ -81,8 +83,10 @@ def _formula(formula: str, export: Export, vocabulary: Vocabulary, at: KeyPath) 
         raise
 
 
-def _equivalents(term: Term, variable: Variable, export: Export) -> Iterator[tuple[str, Any]]:
-    """Each way to say the same, the closest first."""
+def _equivalents(
+    term: TermKeys, variable: ExportedVariable, export: Export
+) -> Iterator[tuple[str, Any]]:
+    """Yield the kind and the parameters of each way to write the term, the closest first."""
     if "linear" in term:
         yield from _linear(term, export)
         return
@@ -101,7 +105,7 @@ def _equivalents(term: Term, variable: Variable, export: Export) -> Iterator[tup
         yield "half-cosine", [float(given["width"]) / 2, given["center"]]
 
 
-def _linear(term: Term, export: Export) -> Iterator[tuple[str, Any]]:
+def _linear(term: TermKeys, export: Export) -> Iterator[tuple[str, Any]]:
     coefficients = {str(name): float(value) for name, value in term["linear"].items()}
     constant = float(term.get("constant", 0))
     yield "linear", [*(coefficients.get(x.true_name, 0) for x in export.inputs), constant]
@@ -110,7 +114,7 @@ def _linear(term: Term, export: Export) -> Iterator[tuple[str, Any]]:
 
 
 def _points(
-    kind: str, points: list[tuple[float, float]], variable: Variable
+    kind: str, points: list[tuple[float, float]], variable: ExportedVariable
 ) -> Iterator[tuple[str, Any]]:
     if kind == "discrete":
         if variable.is_output:

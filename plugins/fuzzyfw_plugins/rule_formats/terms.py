@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from fuzzyfw.plugin import InputError
 
-Term: TypeAlias = dict[str, Any]
+TermKeys: TypeAlias = dict[str, Any]
 
 
 class Signature(NamedTuple):
@@ -91,24 +91,24 @@ JFUZZYLOGIC = {
 }
 
 
-def is_sugeno(term: Term) -> bool:
+def is_sugeno(term: TermKeys) -> bool:
     return "constant" in term or "linear" in term or "formula" in term
 
 
-def may_coincide(terms: Mapping[str, Term]) -> bool:
-    """Whether two Sugeno terms can have the same value."""
+def may_coincide(terms: Mapping[str, TermKeys]) -> bool:
+    """Return whether two of these Sugeno terms can have the same value."""
     values = {term["constant"] for term in terms.values() if term.keys() == {"constant"}}
     return len(terms) > max(len(values), 1)
 
 
 def depends_on_inputs(part: Any) -> bool:
-    """Whether a set's parameters name an input."""
+    """Return whether a set's parameters name an input."""
     inner = part.values() if isinstance(part, dict) else part if isinstance(part, list) else ()
     return isinstance(part, str) or any(map(depends_on_inputs, inner))
 
 
 def read_number(word: str) -> float:
-    """A number, which may be infinite."""
+    """Return the number that a word stands for, which may be infinite."""
     try:
         number = float(word.replace("−", "-"))
     except ValueError:
@@ -119,8 +119,8 @@ def read_number(word: str) -> float:
     return number
 
 
-def read_term(word: str, signature: Signature, numbers: Sequence[Any]) -> Term:
-    """The study's form of a term. A linear one keeps its coefficients as a list for now."""
+def read_term(word: str, signature: Signature, numbers: Sequence[Any]) -> TermKeys:
+    """Return a study's keys for a term. A linear one keeps its coefficients as a list for now."""
     kind, parameters = signature
     if kind in ("polyline", "discrete"):
         if len(numbers) % 2 or not numbers:
@@ -139,8 +139,8 @@ def read_term(word: str, signature: Signature, numbers: Sequence[Any]) -> Term:
     return {kind: list(numbers)}
 
 
-def read_fuzzylite_term(word: str, numbers: Sequence[float]) -> Term:
-    """One more number than a set takes is its height."""
+def read_fuzzylite_term(word: str, numbers: Sequence[float]) -> TermKeys:
+    """Return a study's keys for a term. One number more than the set takes is its height."""
     signature = FUZZYLITE[word]
     spare = len(numbers) % 2 if word == "Discrete" else len(numbers) - signature.size
     if spare == 1 and word not in ("Constant", "Linear"):
@@ -148,7 +148,7 @@ def read_fuzzylite_term(word: str, numbers: Sequence[float]) -> Term:
     return read_term(word, signature, numbers)
 
 
-def _listed_term(kind: str, numbers: list[float]) -> Term:
+def _listed_term(kind: str, numbers: list[float]) -> TermKeys:
     match kind, numbers:
         case "constant", [value]:
             return {"constant": value}
@@ -167,8 +167,8 @@ def _listed_term(kind: str, numbers: list[float]) -> Term:
     return {kind: numbers}
 
 
-def _straight_sided(points: list[float]) -> Term:
-    """A triangle or a trapezoid, which is a ramp if it is open at one end."""
+def _straight_sided(points: list[float]) -> TermKeys:
+    """Return a triangle or a trapezoid, or a ramp if it is open at one end."""
     if points == sorted(points):
         match points[0] == -math.inf, points[-1] == math.inf:
             case True, True:

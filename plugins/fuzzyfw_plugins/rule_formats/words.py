@@ -80,7 +80,7 @@ JFUZZYLOGIC["aggregation"] = {
 
 
 def known(what: str, word: str, words: Collection[str]) -> str:
-    """The one of `words` that `word` is, in any letter case."""
+    """Return the one of `words` that `word` is, in any letter case, or raise an error."""
     if word in words:
         return word
     for candidate in words:
@@ -91,5 +91,5 @@ def known(what: str, word: str, words: Collection[str]) -> str:
 
 
 def meaning(key: str, word: str, tool: Mapping[str, Mapping[str, str]]) -> str | None:
-    """The study's name for a tool's operator or defuzzifier, or None if the file names none."""
+    """Return the study's name for a tool's operator or defuzzifier, or None for "none"."""
     return None if word.lower() in ("", "none") else tool[key][known(key, word, tool[key])]

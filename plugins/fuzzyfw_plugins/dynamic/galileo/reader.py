@@ -39,6 +39,7 @@ _KINDS = "and, or, KofN, votK, pand, por, wsp, csp, hsp, spare, fdep, pdep=P, se
 
 
 def read_galileo(path: Path) -> Document:
+    """Return the study that a Galileo file describes."""
     top, statements = None, {}
     for statement in read_statements(read_text(path), str(path)):
         name = statement.name
@@ -65,6 +66,7 @@ def _is_event(statement: Statement) -> bool:
 
 
 def _kind(statement: Statement) -> str:
+    """Return the word after the name, in lower case, with `pdep=P` shortened to `pdep`."""
     word = statement.words[0].lower()
     return "pdep" if word.startswith("pdep=") else word
 
@@ -184,6 +186,7 @@ class _Study:
 
 
 def _settings(statement: Statement) -> dict[str, float]:
+    """Return the numbers that an event's statement sets, by their lower-case keys."""
     name, settings = statement.name, {}
     known = {"dorm", "interval", *_HARMLESS}.union(*_DISTRIBUTIONS)
     for word in statement.words:
@@ -203,6 +206,7 @@ def _settings(statement: Statement) -> dict[str, float]:
 
 
 def _number(statement: Statement, key: str, text: str, highest: float) -> float:
+    """Return the number or fraction in `text`, which must lie from 0 to `highest`."""
     above, slash, below = text.partition("/")
     numerator, denominator = parse_number(above), parse_number(below) if slash else 1.0
     value = math.nan if numerator is None or not denominator else numerator / denominator

@@ -28,6 +28,7 @@ class Statement(NamedTuple):
 
 
 def read_statements(text: str, file: str) -> Iterator[Statement]:
+    """Yield the statements of a file, without its comments."""
     line, first_line, words = 1, 1, list[str]()
     for token in _TOKEN.finditer(text):
         kind = token.lastgroup

@@ -16,6 +16,7 @@ _UNFIT = re.compile(r'//|/\*|[";=$()*+?[\]\\^{}|]')
 
 
 def write_galileo(model: TreeKeys, inputs: Mapping[str, Any]) -> str:
+    """Return the text of a Galileo file that holds the tree at its best estimates."""
     return _Writer(model, inputs).text()
 
 
@@ -52,6 +53,7 @@ class _Writer:
         return "".join(f"{line};\n" for line in lines)
 
     def _gate(self, gate: Gate) -> str:
+        """Return what follows the name in the statement of a gate or a constraint."""
         kind = {"spare": "wsp", "at_least": f"{gate.k}of{len(gate.arguments)}"}.get(
             gate.connective, gate.connective
         )
@@ -70,11 +72,12 @@ class _Writer:
         return " ".join([kind, *(self.names[x] for x in gate.arguments)])
 
     def _event(self, name: str) -> str:
+        """Return what follows the name in the statement of an event."""
         model, at = self.model, ("inputs", name)
         phases, dormancy = (
             {str(key): x for key, x in given.items()} for given in (model.phases, model.dormancy)
         )
-        written = self._followed(name)
+        written = self._resolve_alias(name)
         keys = (
             {k: x for k, x in written.items() if k != "label"} if isinstance(written, dict) else {}
         )
@@ -102,13 +105,15 @@ class _Writer:
         )
         return f"{text} dorm={share!r}"
 
-    def _followed(self, written: Any) -> Any:
+    def _resolve_alias(self, written: Any) -> Any:
+        """Return the input that a name leads to, or else what was written."""
         while isinstance(written, str) and written in self.inputs:
             written = self.inputs[written]
         return written
 
     def _best(self, written: Any, name: str, at: KeyPath) -> float:
-        written = self._followed(written)
+        """Return the best estimate of a number, and note its name if it is fuzzy."""
+        written = self._resolve_alias(written)
         if isinstance(written, dict) and written.keys() - {"value", "label"}:
             self.fuzzy[name] = None
         if isinstance(written, dict):
@@ -120,4 +125,5 @@ class _Writer:
 
 
 def _identifier(name: str) -> str:
+    """Return a name without the spaces and signs that Galileo's readers cannot take."""
     return _UNFIT.sub("_", "_".join(name.split())) or "gate"
