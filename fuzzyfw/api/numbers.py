@@ -24,7 +24,7 @@ from fuzzyfw.study.shapes import number_in_shape
 def number(
     shape: str | Shape | type[Shape], points: Iterable[float], **options: Any
 ) -> FuzzyNumber:
-    """A fuzzy number in any installed shape.
+    """Return the fuzzy number of this shape through these points.
 
     Parameters
     ----------
@@ -41,7 +41,7 @@ def number(
     >>> fuzzyfw.number("vague", [1, 2, 3], heights=[0.8, 1])
     FuzzyNumber(support=[1, 3], core=[2, 2], height=0.8 and 1)
     """
-    chosen = _method(Shape, shape, options)
+    chosen = _make_method(Shape, shape, options)
     with inside(chosen.name):
         return number_in_shape(chosen, from_python(points))[0]
 
@@ -51,7 +51,7 @@ def defuzzify(
     method: str | Defuzzifier | type[Defuzzifier] = "signed-distance",
     **options: Any,
 ) -> float:
-    """One value for a fuzzy number, by any installed defuzzifier.
+    """Return the one value that a defuzzifier makes of a fuzzy number.
 
     Parameters
     ----------
@@ -67,13 +67,13 @@ def defuzzify(
     >>> round(fuzzyfw.defuzzify(fuzzyfw.number("triangular", [1, 2, 6]), "centroid"), 9)
     3.0
     """
-    return float(_method(Defuzzifier, method, options)(as_fuzzy(number)).item())
+    return float(_make_method(Defuzzifier, method, options)(as_fuzzy(number)).item())
 
 
 def apply(
     function: Callable[..., Any], /, *numbers: FuzzyNumber | float, **named: FuzzyNumber | float
 ) -> FuzzyNumber:
-    """A function of your own on fuzzy numbers, by the extension principle.
+    """Return the fuzzy result of a function of fuzzy numbers, by the extension principle.
 
     Each argument has one value wherever the function uses it, so `x - x` is 0. The ends of each
     alpha-cut are found by a search, which may miss a narrow peak.
@@ -122,7 +122,7 @@ def apply(
 
 
 def possibility(number: FuzzyNumber | float, threshold: FuzzyNumber | float) -> float:
-    """How possible it is that `number` >= `threshold`: the highest level at which it can hold.
+    """Return the possibility that `number` >= `threshold`: the highest level at which it can hold.
 
     For `<=`, exchange the arguments. A vague number counts by its upper layer.
 
@@ -140,7 +140,7 @@ def possibility(number: FuzzyNumber | float, threshold: FuzzyNumber | float) -> 
 
 
 def necessity(number: FuzzyNumber | float, threshold: FuzzyNumber | float) -> float:
-    """How certain it is that `number` >= `threshold`: 1 minus the possibility of the contrary.
+    """Return the necessity that `number` >= `threshold`: 1 minus the possibility of the contrary.
 
     Where a height is below 1, that height takes the place of 1.
 
@@ -159,7 +159,7 @@ def necessity(number: FuzzyNumber | float, threshold: FuzzyNumber | float) -> fl
 
 
 def _highest_level(exceeds: np.ufunc, first: FuzzyNumber, second: FuzzyNumber) -> float:
-    """At which the upper end of the first `exceeds` the lower end of the second."""
+    """Return the highest level at which the first's upper end `exceeds` the second's lower end."""
     if np.isnan([first.support, second.support]).any():
         return np.nan
     low, high = 0.0, min(first.height, second.height)
@@ -171,7 +171,7 @@ def _highest_level(exceeds: np.ufunc, first: FuzzyNumber, second: FuzzyNumber) -
 
 
 def _elementwise(function: Callable[..., Any], arrays: Sequence[Array]) -> Array:
-    """On whole arrays if the function takes them, and else point by point."""
+    """Return the function's values, from whole arrays if it takes them and else point by point."""
     with suppress(TypeError, ValueError):
         found = np.asarray(function(*[array.copy() for array in arrays]))  # it may change them
         if found.shape == arrays[0].shape and found.dtype.kind in "fiub":
@@ -183,7 +183,8 @@ def _elementwise(function: Callable[..., Any], arrays: Sequence[Array]) -> Array
         raise TypeError(f"the function must return one float, not {answers[0]!r:.60}") from None
 
 
-def _method(base: type[Kind], choice: Any, options: Mapping[str, Any]) -> Kind:
+def _make_method(base: type[Kind], choice: Any, options: Mapping[str, Any]) -> Kind:
+    """Return the method of this kind that a name, a class or an instance stands for."""
     if isinstance(choice, str):
         return Registry().create(base, from_python({**options, "name": choice}))
     if isinstance(choice, type) and issubclass(choice, base):
@@ -196,6 +197,7 @@ def _method(base: type[Kind], choice: Any, options: Mapping[str, Any]) -> Kind:
 
 
 def _plot(number: FuzzyNumber, ax: Any, line: Mapping[str, Any]) -> Any:
+    """Draw a fuzzy number's membership function, and return the figure."""
     from fuzzyfw.report.plots import plot_number
 
     return plot_number(number, ax, line)

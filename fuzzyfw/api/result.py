@@ -42,30 +42,33 @@ class Result:
 
     @property
     def title(self) -> str:
+        """Return the study's title."""
         return self._record.title
 
     @property
     def runs(self) -> Sequence[Run]:
+        """Return a run for each combination of methods that gave an answer."""
         return self._record.runs
 
     @property
     def skipped(self) -> Sequence[Skipped]:
+        """Return the combinations that gave no answer, each with its reason."""
         return self._record.skipped
 
     @property
     def warnings(self) -> Sequence[str]:
-        """Each warning once, with the combinations that it concerns."""
+        """Return each warning once, with the combinations that it concerns."""
         from fuzzyfw.report.comparison import warnings
 
         return warnings(self._record)
 
     @property
     def interrupted(self) -> bool:
-        """Whether Ctrl-C, or the loss of a cluster, left combinations in `skipped` unfinished."""
+        """Return whether Ctrl-C, or the loss of a cluster, left some combinations unfinished."""
         return bool(self._record.settings.get("interrupted"))
 
     def output(self, name: str | None = None, time: float | None = None) -> Output:
-        """One output of a single run.
+        """Return one output of a single run.
 
         Parameters
         ----------
@@ -82,24 +85,25 @@ class Result:
         return self._as_input().output(name, time)
 
     def _as_input(self) -> Run:
+        """Return the only run, as another study takes it. Raise InputError if there are several."""
         if len(self.runs) != 1:
             raise InputError(f"this result has {len(self.runs)} runs", "Use runs[i].output().")
         return self.runs[0]
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON result, as Python data."""
+        """Return the JSON result as Python data."""
         from fuzzyfw.results.json import as_dict
 
         return as_dict(self._record)
 
     def to_json(self) -> str:
-        """The JSON result, as `--json` prints it."""
+        """Return the JSON result as text, as `--json` prints it."""
         from fuzzyfw.results.json import as_json
 
         return as_json(self._record)
 
     def to_html(self, path: str | os.PathLike[str] | None = None) -> str | None:
-        """Make the report: one HTML page that needs no network.
+        """Write or return the report, which is one HTML page that needs no network.
 
         Parameters
         ----------
@@ -121,7 +125,7 @@ class Result:
         time: float | None = None,
         ax: Any = None,
     ) -> "Figure":
-        """Draw the result, in your matplotlib style.
+        """Draw the result in your matplotlib style, and return the figure.
 
         Parameters
         ----------
@@ -144,6 +148,7 @@ class Result:
         return plot(Subject(self._record, output, time), kind, ax)
 
     def _repr_html_(self) -> str:
+        """Return the short form of the report that a notebook shows."""
         from fuzzyfw.report.html import fragment
 
         return fragment(self._record)
@@ -173,7 +178,7 @@ class Result:
         write_workbook(self._record, Path(path))
 
     def to_frame(self, table: str = "outputs") -> Any:
-        """One of the result's tables as a pandas DataFrame.
+        """Return one of the result's tables as a pandas DataFrame.
 
         Parameters
         ----------
@@ -192,7 +197,7 @@ class Result:
     def to_latex(
         self, table: str = "outputs", *, caption: str | None = None, label: str | None = None
     ) -> str:
-        """One of the result's tables for a paper. It needs the LaTeX package booktabs.
+        """Return one of the result's tables as LaTeX, which needs the package booktabs.
 
         Parameters
         ----------

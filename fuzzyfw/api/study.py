@@ -35,7 +35,7 @@ def load(
     plugins: Iterable[object] = (),
     strict: bool = False,
 ) -> "Study":
-    """Read and check a study.
+    """Read and check a study, and return it ready to run.
 
     Parameters
     ----------
@@ -112,6 +112,7 @@ class Study:
 
     @property
     def title(self) -> str:
+        """Return the study's title."""
         return self._analysis.definition.title
 
     def run(
@@ -122,7 +123,7 @@ class Study:
         of: str | None = None,
         **methods: Any,
     ) -> Result:
-        """Compute the fuzzy outputs and their values.
+        """Compute the fuzzy outputs and their values, and return them as a `Result`.
 
         Parameters
         ----------
@@ -152,7 +153,7 @@ class Study:
         max_combinations: int = MOST_COMBINATIONS,
         **vary: Any,
     ) -> Result:
-        """Run the study under many combinations of methods, or sweep its keys.
+        """Return a `Result` with a run for each combination of methods or of swept values.
 
         Parameters
         ----------
@@ -190,7 +191,7 @@ class Study:
         max_combinations: int = MOST_COMBINATIONS,
         **vary: Any,
     ) -> Result:
-        """Measure by simulation how often each output's support holds the truth.
+        """Return a `Result` that tells how often each support held the truth in simulation.
 
         Parameters
         ----------
@@ -219,7 +220,7 @@ class Study:
         )
 
     def infer(self, inputs: Mapping[str, Any], /, **methods: Any) -> dict[str, Array]:
-        """Evaluate a rule base on crisp inputs.
+        """Return the outputs of a rule base, or of any other model, for crisp inputs.
 
         Parameters
         ----------
@@ -236,18 +237,18 @@ class Study:
         return self._inferrer(methods).infer(inputs)
 
     def explain(self, inputs: Mapping[str, Any], /, **methods: Any) -> "Explanation":
-        """Each input's grades and each rule's strength, for the same arguments as `infer`."""
+        """Return each input's grades and each rule's strength, for the arguments of `infer`."""
         inferrer = self._inferrer(methods)
         return inferrer.explanation(inferrer.columns(inputs))
 
     def check(self) -> list[str]:
-        """Raise InputError for any fault that shows without a run, and give the warnings."""
+        """Return the warnings that need no run, and raise InputError for any such fault."""
         from fuzzyfw.compare.plan import check
 
         return list(check(self._analysis, self._reload).warnings)
 
     def to_svg(self, path: str | os.PathLike[str] | None = None) -> str | None:
-        """Draw the model: its tree, blocks, network or states.
+        """Write or return an SVG drawing of the model: its tree, blocks, network or states.
 
         Parameters
         ----------
@@ -272,6 +273,7 @@ class Study:
         return None
 
     def _inferrer(self, methods: Mapping[str, Any]) -> "Inferrer":
+        """Return the object that answers rows of inputs under these methods."""
         from fuzzyfw.study.infer import Inferrer
 
         if methods:
@@ -291,4 +293,5 @@ class _Svg(str):
     __slots__ = ()
 
     def _repr_svg_(self) -> str:
+        """Return the SVG text, for a notebook to show."""
         return str(self)

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from fuzzyfw.api.study import TRIALS
-from fuzzyfw.cli.compare import carry_out, combining
+from fuzzyfw.cli.compare import carry_out, with_shared_options
 
 
 @click.command()
@@ -20,7 +20,7 @@ from fuzzyfw.cli.compare import carry_out, combining
     default=1,
     help="Try N truths from across the inputs' supports, and report the worst (1).",
 )
-@combining
+@with_shared_options
 def calibrate(**options: Any) -> None:
     """Tell how often each combination's support holds the truth.
 

@@ -32,7 +32,7 @@ def check(
     from fuzzyfw.report.terminal_text import drawn, text
 
     faulty = False
-    for group in _groups(files, open_registry(plugins or ())):
+    for group in _files_by_study(files, open_registry(plugins or ())):
         try:
             with console.showing_progress():
                 analysis = open_study(group, settings, None, plugins, strict)._analysis
@@ -53,8 +53,8 @@ def check(
         raise SystemExit(2)
 
 
-def _groups(files: Sequence[Path], registry: Registry) -> list[list[Path]]:
-    """The files of a format that spreads one model over several belong together."""
+def _files_by_study(files: Sequence[Path], registry: Registry) -> list[list[Path]]:
+    """Return the files in one list for each study. Files that form one model stay together."""
     groups: dict[object, list[Path]] = {}
     for file in files:
         reader = format_of(file, registry)

@@ -54,8 +54,8 @@ _SHARED = (
 )
 
 
-def combining(command: Command) -> Command:
-    """The options that `compare` and `calibrate` share."""
+def with_shared_options(command: Command) -> Command:
+    """Return the command with the options that `compare` and `calibrate` share."""
     for option in reversed(_SHARED):
         command = option(command)
     return command
@@ -64,7 +64,7 @@ def combining(command: Command) -> Command:
 @click.command()
 @click.option("--importance", is_flag=True, help="Tell whether the events' ranking changes.")
 @of_option
-@combining
+@with_shared_options
 def compare(**options: Any) -> None:
     """Run a study under several combinations of methods.
 
@@ -87,15 +87,17 @@ def carry_out(
     plugins: Sequence[Path],
     **options: Any,
 ) -> None:
+    """Open the study, call its method `command`, and print or write the result."""
     with console.showing_progress():
         study = open_study(files, settings, spread, plugins, strict)
-        result = getattr(study, command)(**options, **_axes(vary))
+        result = getattr(study, command)(**options, **_values_to_try(vary))
     hand_over(result, json, csv, report, xlsx)
     if result.interrupted:
         raise SystemExit(1)
 
 
-def _axes(vary: Sequence[str]) -> dict[str, list[Any]]:
+def _values_to_try(vary: Sequence[str]) -> dict[str, list[Any]]:
+    """Return the values to try for each key, from the texts given to `--vary`."""
     found: dict[str, list[Any]] = {}
     for path, text in key_values("--vary", vary):
         key = checked_key(path)

@@ -20,7 +20,7 @@ _LOG_PATIENCE = 10.0  # seconds between lines of progress, where no bar can be d
 
 
 def tolerate_any_encoding() -> None:
-    """Make the standard streams spell out the signs that their encoding lacks."""
+    """Let the standard streams print any character, whatever their encoding."""
     codecs.register_error("fuzzyfw.spell_plainly", spell_plainly)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -39,6 +39,7 @@ def buffer_output() -> None:
 
 
 def show(renderable: "RenderableType") -> None:
+    """Print a rich renderable to standard output, with no spaces at the ends of its lines."""
     from rich.console import Console
 
     console = Console()
@@ -48,7 +49,7 @@ def show(renderable: "RenderableType") -> None:
 
 
 def write(data: str) -> None:
-    """Data for programs and files is UTF-8, whatever the console's encoding."""
+    """Write data to standard output, in UTF-8 unless that is a terminal."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
@@ -57,15 +58,18 @@ def write(data: str) -> None:
 
 
 def warn(messages: Iterable[str]) -> None:
+    """Print each message to standard error as a warning."""
     for message in messages:
         _say("warning", message, "yellow")
 
 
 def error(message: str) -> None:
+    """Print a message to standard error as an error."""
     _say("error", message, "red")
 
 
 def _say(word: str, message: str, colour: str) -> None:
+    """Print a message to standard error, after a coloured word such as "warning"."""
     from rich.console import Console
 
     from fuzzyfw.report.terminal_text import text
@@ -75,6 +79,7 @@ def _say(word: str, message: str, colour: str) -> None:
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
+    """Return a context that shows the progress of long work, as bars or as lines in a log."""
     with ExitStack() as stack:
         listener = _Bars(stack) if sys.stderr.isatty() else _Log()
         with following_progress(listener):
@@ -88,6 +93,7 @@ class _Bars:
         self._tasks: dict[str, TaskID] = {}
 
     def __call__(self, task: str, done: float, total: float | None) -> None:
+        """Update the task's bar, once the work has lasted long enough to need one."""
         if time.monotonic() < self._due:
             return
         self._bars = self._bars or self._stack.enter_context(self._new_bars())
@@ -97,6 +103,7 @@ class _Bars:
 
     @staticmethod
     def _new_bars() -> "Progress":
+        """Return a set of progress bars on standard error, which vanish when they are done."""
         from rich.console import Console
         from rich.progress import (
             BarColumn,
@@ -118,6 +125,7 @@ class _Log:
         self._due = time.monotonic() + _LOG_PATIENCE
 
     def __call__(self, task: str, done: float, total: float | None) -> None:
+        """Print a line of progress, if enough time has passed since the last."""
         if time.monotonic() >= self._due:
             self._due = time.monotonic() + _LOG_PATIENCE
             _say("progress", f"{task}: {done / total:.0%}" if total else f"{task}: {done:,.0f}", "")

@@ -30,11 +30,11 @@ def examples(name: str | None, folder: Path | None) -> None:
     """List the bundled studies, print one, or copy one: fuzzyfw examples NAME --to ."""
     files = {
         file.stem if file.suffix == ".yaml" else file.name: file
-        for file in sorted(_folder().iterdir())
+        for file in sorted(_examples_folder().iterdir())
         if file.is_file()
     }
     if name is None:
-        return _list(files) if folder is None else _copy([*files.values()], folder)
+        return _print_titles(files) if folder is None else _copy([*files.values()], folder)
     if (file := files.get(name.removesuffix(".yaml"))) is None:
         raise unknown("example", name, files)
     if folder is not None:
@@ -48,7 +48,8 @@ def examples(name: str | None, folder: Path | None) -> None:
     return None
 
 
-def _list(files: Mapping[str, Path]) -> None:
+def _print_titles(files: Mapping[str, Path]) -> None:
+    """Print a table of the bundled studies' names and titles."""
     from fuzzyfw.report.terminal_text import drawn
 
     rows = [
@@ -60,13 +61,14 @@ def _list(files: Mapping[str, Path]) -> None:
 
 
 def _with_its_files(file: Path) -> list[Path]:
+    """Return a bundled study's file, followed by the files that it reads."""
     if file.suffix != ".yaml":
         return [file]
     return files_read(read_definition([file], Registry()))
 
 
 def _copy(files: Sequence[Path], folder: Path) -> None:
-    """Nothing is copied if any file there would be lost."""
+    """Copy the files into the folder. Nothing is copied if any file there would be lost."""
     contents = {folder / file.name: file.read_bytes() for file in files}
     for target, content in contents.items():
         if target.exists() and not (target.is_file() and target.read_bytes() == content):
@@ -82,8 +84,8 @@ def _copy(files: Sequence[Path], folder: Path) -> None:
         console.write(f"{target}\n")
 
 
-def _folder() -> Path:
-    """In a checkout the studies are in configs/; a wheel carries them as a package."""
+def _examples_folder() -> Path:
+    """Return the folder of the bundled studies: configs/ in a checkout, or a wheel's package."""
     checkout = Path(__file__).parents[2]
     spec = find_spec("fuzzyfw_examples")
     if (checkout / "plugins" / "fuzzyfw_plugins").is_dir() or spec is None:

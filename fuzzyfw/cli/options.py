@@ -21,7 +21,7 @@ PATH = click.Path(path_type=Path, readable=False, allow_dash=True)  # the reader
 
 
 def expand_wildcards(_: click.Context, __: click.Parameter, paths: Sequence[Path]) -> list[Path]:
-    """The shells of Windows hand over `*.xml` as it was typed."""
+    """Return the paths with patterns such as `*.xml` expanded, which Windows shells do not do."""
     found = ([] if os.path.lexists(x) else sorted(glob(str(x))) for x in paths)  # noqa: PTH207
     return [
         Path(x) for path, matches in zip(paths, found, strict=True) for x in matches or [str(path)]
@@ -58,6 +58,7 @@ plugins_option = click.option(
 
 
 def open_registry(plugins: Sequence[Path] = ()) -> Registry:
+    """Return the registry of the installed methods and those in these plugin files."""
     with redirect_stdout(sys.stderr):  # a plugin that prints must not spoil JSON output
         return Registry(plugins)
 
@@ -84,6 +85,7 @@ def open_study(
 
 
 def key_values(flag: str, written: Sequence[str] | None) -> list[tuple[str, str]]:
+    """Return each `KEY=VALUE` text of an option as a pair. Raise InputError if one has no `=`."""
     for item in written or ():
         if "=" not in item:
             raise InputError(f"{flag} {item} has no '='", f"Write {flag} KEY=VALUE.")

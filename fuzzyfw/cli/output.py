@@ -14,6 +14,7 @@ from fuzzyfw.report.comparison import skipped_table
 
 
 def _one_format(context: click.Context, parameter: click.Parameter, asked: bool) -> bool:
+    """Return the flag's value, or raise InputError if both --json and --csv are given."""
     if asked and context.params.get("csv" if parameter.name == "json" else "json"):
         raise InputError("--json and --csv exclude each other", "Keep one.")
     return asked
@@ -42,6 +43,7 @@ def hand_over(
     *,
     explain: bool = False,
 ) -> None:
+    """Print the result and its warnings, and then write any workbook and report."""
     if json:
         console.write(result.to_json() + "\n")
     elif csv:

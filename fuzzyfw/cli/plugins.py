@@ -34,26 +34,29 @@ def plugins(name: str | None, as_json: bool, plugins: Sequence[Path]) -> None:
         if not entries:
             raise unknown("method", name, dict.fromkeys([*(e.name for e in every), *KINDS]))
         if as_json:
-            console.write(json.dumps([*map(_in_full if named else listed, entries)]) + "\n")
+            console.write(json.dumps([*map(_full_entry if named else listed, entries)]) + "\n")
         else:
-            _show(_descriptions(entries) if named else _lists(entries))
+            _show(_descriptions(entries) if named else _tables_by_kind(entries))
     finally:
         console.warn([*registry.faults, *registry.clashes()])
 
 
-def _in_full(entry: Entry) -> dict[str, object]:
+def _full_entry(entry: Entry) -> dict[str, object]:
+    """Return all that is known of a method, with its options, as data for JSON."""
     table = options_table(entry)
     options = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
     return {**listed(entry), **facts(entry), "options": options}
 
 
 def _show(blocks: Iterator["RenderableType"]) -> None:
+    """Print the blocks with an empty line after each."""
     from rich.console import Group
 
     console.show(Group(*(part for block in blocks for part in (block, ""))))
 
 
-def _lists(entries: Sequence[Entry]) -> Iterator["RenderableType"]:
+def _tables_by_kind(entries: Sequence[Entry]) -> Iterator["RenderableType"]:
+    """Yield a table of the methods' names and summaries for each kind, and then a hint."""
     from fuzzyfw.report.terminal_text import drawn, text
 
     for kind in KINDS:
@@ -67,6 +70,7 @@ def _lists(entries: Sequence[Entry]) -> Iterator["RenderableType"]:
 
 
 def _descriptions(entries: Sequence[Entry]) -> Iterator["RenderableType"]:
+    """Yield each method's name, summary, formula, assumptions and options, ready to print."""
     from fuzzyfw.report.terminal_text import drawn, pairs, text
 
     for entry in entries:

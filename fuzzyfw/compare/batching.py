@@ -46,24 +46,28 @@ class _Group(NamedTuple):
 
 
 def sharing_a_solution(analysis: Analysis, items: Iterable[Combination]) -> list[list[Combination]]:
-    """Lists of combinations that have the same fuzzy outputs, and differ in defuzzification."""
-    return _grouped(items, lambda combination: combination.choices(analysis).solution_key)
+    """Return the combinations in lists that have the same fuzzy outputs, however they defuzzify."""
+    return _group_by(items, lambda combination: combination.choices(analysis).solution_key)
 
 
 def tasks(analysis: Analysis, combinations: Sequence[Combination]) -> list[list[Combination]]:
-    """The units of work. They do not depend on the number of workers, so neither do results."""
+    """Return the combinations in lists that are each one unit of work.
+
+    The lists do not depend on the number of workers, so neither do the results.
+    """
     solutions = sharing_a_solution(analysis, combinations)
     if not (_suits_batches(analysis.system) and analysis.system.parameters):
         return solutions
-    groups = _grouped(solutions, lambda same: _key_without_tails(same[0].choices(analysis)))
+    groups = _group_by(solutions, lambda same: _key_without_tails(same[0].choices(analysis)))
     return [
         list(chain(*chunk))
-        for alike in _grouped(chain(*groups), lambda same: _task_key(same[0].choices(analysis)))
+        for alike in _group_by(chain(*groups), lambda same: _task_key(same[0].choices(analysis)))
         for chunk in _chunks(alike, _MOST_MEMBERS)
     ]
 
 
 def solve_in_batches(analysis: Analysis, task: Sequence[Combination], stages: Stages) -> None:
+    """Solve the task's combinations in batches where possible, and store them in `stages`."""
     with suppress(FuzzyfwError), taking_notes():
         chosen = [combination.choices(analysis) for combination in task]
         members = list({choices.solution_key: choices for choices in chosen}.values())
@@ -71,9 +75,9 @@ def solve_in_batches(analysis: Analysis, task: Sequence[Combination], stages: St
             return
         defuzzifiers = filter(all_take_batches, dict.fromkeys(x.defuzzifier for x in chosen))
         batcher = _Batcher(analysis, stages, list(defuzzifiers))
-        groups = chain(*map(batcher.groups, _grouped(members, _key_without_tails)))
-        for alike in _grouped(groups, _layout):
-            for by_knots in _chunks(_grouped(alike, _knots), _MOST_KNOT_SETS):
+        groups = chain(*map(batcher.groups, _group_by(members, _key_without_tails)))
+        for alike in _group_by(groups, _stacking_key):
+            for by_knots in _chunks(_group_by(alike, _knots), _MOST_KNOT_SETS):
                 batcher.solve(by_knots)
 
 
@@ -84,8 +88,8 @@ class _Batcher:
     defuzzifiers: Sequence[Defuzzifier]
 
     def groups(self, variants: Sequence[Choices]) -> list[_Group]:
-        """One group for all the confidence levels if possible, and else one for each."""
-        if len(variants) > 1 and (group := self._over_tails(variants)):
+        """Return the variants with their inputs: in one group if possible, and else each alone."""
+        if len(variants) > 1 and (group := self._group_of_all_tails(variants)):
             return [group]
         found = []
         for choices in variants:
@@ -95,13 +99,16 @@ class _Batcher:
         return found
 
     def solve(self, by_knots: Sequence[Sequence[_Group]]) -> None:
-        """The groups in each list have their knots at the same levels."""
+        """Propagate the groups as one batch, and store the outputs if they are as a single run's.
+
+        The groups in each list have their knots at the same levels.
+        """
         groups = list(chain(*by_knots))
         first = groups[0].members[0]
         if len(groups) == len(groups[0].members) == 1:
             return
         system = self.analysis.pipeline(first).system()
-        together = {name: _stacked(groups, name) for name in system.parameters}
+        together = {name: _stacked_parameter(groups, name) for name in system.parameters}
         with suppress(FuzzyfwError), taking_notes() as notes:
             found = propagate(system, first.evaluator, together, first.evaluator)
             layers = [layer for number in found.numbers.values() for layer in number.layers]
@@ -109,10 +116,10 @@ class _Batcher:
                 for same in by_knots:  # extra knots would change a piecewise linear result
                     self.solve([same])
             elif notes == Notes() and all(x.bounds in ("exact", "approximate") for x in layers):
-                self._keep(groups, found)
+                self._store(groups, found)
 
-    def _over_tails(self, variants: Sequence[Choices]) -> _Group | None:
-        """The inputs at every confidence level, from one call with arrays of tails."""
+    def _group_of_all_tails(self, variants: Sequence[Choices]) -> _Group | None:
+        """Return one group with the inputs at every confidence level, or None if that fails."""
         analysis, first = self.analysis, variants[0]
         names = analysis.system.parameters
 
@@ -132,7 +139,8 @@ class _Batcher:
                 return group._replace(members=variants)
         return None
 
-    def _keep(self, groups: Sequence[_Group], found: Propagated) -> None:
+    def _store(self, groups: Sequence[_Group], found: Propagated) -> None:
+        """Take a batch's outputs apart, and store each combination's share in the stages."""
         values: dict[Defuzzifier, dict[str, Any]] = {}
         for defuzzifier in self.defuzzifiers:
             with taking_notes() as notes:
@@ -165,6 +173,7 @@ class DeferredParameters(Mapping[str, FuzzyParameter]):
 
     @cached_property
     def _parameters(self) -> Mapping[str, FuzzyParameter]:
+        """Return the combination's fuzzy parameters, which are computed on first use."""
         with taking_notes():
             return self.analysis.pipeline(self.choices, self.stages).quantified().parameters
 
@@ -179,24 +188,31 @@ class DeferredParameters(Mapping[str, FuzzyParameter]):
 
 
 def _suits_batches(system: System) -> bool:
-    """A batch is taken apart into one number for each case, so no output may have several times."""
+    """Return whether the system is cheap in batches and has no output at several times."""
     return system.cheap_in_batches and not system.timed
 
 
 def _key_without_tails(choices: Choices) -> Hashable:
+    """Return a key that is equal for choices that differ only in confidence or defuzzifier."""
     c = choices
     return c.estimator, c.shape, c.aggregator, c.score, c.conversion, c.system_key
 
 
 def _task_key(choices: Choices) -> Hashable:
-    """A batch of combinations holds alpha-cuts alone, without the evidence behind them."""
+    """Return a key that is equal for choices that may be solved in one batch.
+
+    A batch holds alpha-cuts alone, so an evaluator that reads the evidence cannot join one.
+    """
     cuts_suffice = type(choices.evaluator).propagate_parameters is Evaluator.propagate_parameters
     batched = cuts_suffice and all_take_batches(choices.evaluator)
     return choices.system_key if batched else choices.solution_key
 
 
-def _layout(group: _Group) -> Hashable:
-    """Equal for inputs that can be stacked. Curved shapes stay apart: each needs other levels."""
+def _stacking_key(group: _Group) -> Hashable:
+    """Return a key that is equal for groups whose inputs can be stacked in one array.
+
+    Different curved shapes stay apart, since each needs levels of its own.
+    """
     shape = group.members[0].shape.name
     return tuple(
         (index, layer.height, layer.bounds, layer.straight or shape)
@@ -206,12 +222,14 @@ def _layout(group: _Group) -> Hashable:
 
 
 def _knots(group: _Group) -> Hashable:
+    """Return the levels at which each layer of each of the group's inputs bends."""
     return tuple(
         tuple(x.knots) for parameter in group.parameters.values() for x in parameter.number.layers
     )
 
 
-def _stacked(groups: Sequence[_Group], name: str) -> FuzzyParameter:
+def _stacked_parameter(groups: Sequence[_Group], name: str) -> FuzzyParameter:
+    """Return one parameter of all the groups as a single batch."""
     parameters = [group.parameters[name] for group in groups]
     sizes = [len(group.members) for group in groups]
     layers = zip(*(parameter.number.layers for parameter in parameters), strict=True)
@@ -220,10 +238,12 @@ def _stacked(groups: Sequence[_Group], name: str) -> FuzzyParameter:
 
 
 def _member(batch: FuzzyNumber, index: int) -> FuzzyNumber:
+    """Return the fuzzy number at this position in a batch."""
     return FuzzyNumber(*(layer._member(index) for layer in batch.layers))
 
 
-def _grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
+def _group_by(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
+    """Return the items in lists that have the same key, in order of first appearance."""
     groups: dict[Hashable, list[T]] = {}
     for item in items:
         groups.setdefault(key(item), []).append(item)
@@ -231,4 +251,5 @@ def _grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
 
 
 def _chunks(items: Sequence[T], most: int) -> list[Sequence[T]]:
+    """Return the items in consecutive slices of at most `most`."""
     return [items[start : start + most] for start in range(0, len(items), most)]

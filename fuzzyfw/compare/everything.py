@@ -22,8 +22,12 @@ _OPINION_KEYS = ("score", "aggregator")  # in the order in which they leave too 
 def add_everything(plan: ComparisonPlan, fixed: Axes) -> None:
     """Add every applicable combination. The keys in `fixed` take only the values given there."""
     with taking_notes():
-        found = {key: _applying(plan, key) for key in _keys_in_use(plan) if key not in fixed}
-        sampling = [choice for choice in found.get("evaluator", ()) if _samples(plan, choice)]
+        found = {
+            key: _applicable_methods(plan, key) for key in _keys_in_use(plan) if key not in fixed
+        }
+        sampling = [
+            choice for choice in found.get("evaluator", ()) if _is_other_sampler(plan, choice)
+        ]
         if sampling:
             found["evaluator"] = [x for x in found["evaluator"] if x not in sampling]
         grids, apart = _grids(plan, found, fixed), {}
@@ -42,7 +46,7 @@ def add_everything(plan: ComparisonPlan, fixed: Axes) -> None:
                 f"every combination would pass the limit of {plan.most:,}, so each `{key}` is "
                 "tried only with the study's other methods"
             )
-        if sampling and not _crisp(plan, {}):
+        if sampling and not _has_crisp_inputs(plan, {}):
             options = {key: x for key, x in fixed.items() if not key.startswith("evaluator.")}
             plan.add(with_options(plan.analysis, {**options, "evaluator": sampling}))
 
@@ -63,7 +67,7 @@ def _grids(plan: ComparisonPlan, found: Axes, fixed: Axes) -> list[Axes] | None:
     grids: list[Axes] = []
     for values in product(*axes.values()):
         first = dict(zip(axes, values, strict=True))
-        rest = _for_crisp_inputs(plan.analysis, later) if _crisp(plan, first) else later
+        rest = _for_crisp_inputs(plan.analysis, later) if _has_crisp_inputs(plan, first) else later
         rest = {**rest, **{key: later[key] for key in later if key in held}}
         grids.append({key: [value] for key, value in first.items()} | rest)
         room -= math.prod(map(len, rest.values()))
@@ -72,13 +76,14 @@ def _grids(plan: ComparisonPlan, found: Axes, fixed: Axes) -> list[Axes] | None:
     return grids
 
 
-def _samples(plan: ComparisonPlan, choice: Any) -> bool:
-    """Whether this is a costly evaluator that samples, and not the study's own."""
+def _is_other_sampler(plan: ComparisonPlan, choice: Any) -> bool:
+    """Return whether the choice is an evaluator that samples, and is not the study's own."""
     own, evaluator = (plan.analysis.choose(x).evaluator for x in ({}, {"evaluator": choice}))
     return evaluator.bounds == "sampled" and evaluator.name != own.name
 
 
 def _keys_in_use(plan: ComparisonPlan) -> list[str]:
+    """Return the keys of `methods` whose choice can change this study's result."""
     analysis = plan.analysis
     used = analysis.pipeline(analysis.choose(), plan.stages).quantified().used
     keys = ["estimator"] if "confidence" in used else []
@@ -86,8 +91,11 @@ def _keys_in_use(plan: ComparisonPlan) -> list[str]:
     return keys + [k for k in _LATER_KEYS if k != "inference" or k in analysis.system.defaults]
 
 
-def _applying(plan: ComparisonPlan, key: str) -> list[Any]:
-    """The methods of one kind that apply, the study's own first. The others become failures."""
+def _applicable_methods(plan: ComparisonPlan, key: str) -> list[Any]:
+    """Return the methods for a key that apply, the study's own first.
+
+    The others become failures.
+    """
     analysis = plan.analysis
     own = analysis.choose().written.get(key, {})
     names = analysis.definition.registry.names(METHOD_KEYS[key].kind)
@@ -105,7 +113,8 @@ def _applying(plan: ComparisonPlan, key: str) -> list[Any]:
     return applying
 
 
-def _crisp(plan: ComparisonPlan, overrides: Mapping[str, Any]) -> bool:
+def _has_crisp_inputs(plan: ComparisonPlan, overrides: Mapping[str, Any]) -> bool:
+    """Return whether every input is a single point under these choices."""
     try:
         parameters = (
             plan.analysis.pipeline(plan.analysis.choose(overrides), plan.stages)
@@ -119,7 +128,7 @@ def _crisp(plan: ComparisonPlan, overrides: Mapping[str, Any]) -> bool:
 
 
 def _for_crisp_inputs(analysis: Analysis, axes: Axes) -> dict[str, Any]:
-    """Drop the evaluators and defuzzifiers that cannot change a result from crisp inputs."""
+    """Return the axes without the evaluators and defuzzifiers that cannot change a crisp result."""
     kept = dict(axes)
     plain = [choice for choice in axes.get("evaluator", ()) if _only_propagates(analysis, choice)]
     own = analysis.choose().written["evaluator"]
@@ -132,4 +141,5 @@ def _for_crisp_inputs(analysis: Analysis, axes: Axes) -> dict[str, Any]:
 
 
 def _only_propagates(analysis: Analysis, choice: Any) -> bool:
+    """Return whether this evaluator leaves the system's crisp function as it is."""
     return type(analysis.choose({"evaluator": choice}).evaluator).prepare is Evaluator.prepare

@@ -28,7 +28,10 @@ class WorkersLost(FuzzyfwError):
 def answers(
     work: Work[Item], tasks: Sequence[Sequence[Item]], jobs: int = 1, scheduler: str | None = None
 ) -> Generator[tuple[Item, Any], None, None]:
-    """Each item with its answer, as they finish. An item that crashes its process gets an error."""
+    """Yield each item with its answer, as they finish.
+
+    One that crashes its process gets an error.
+    """
     if isinstance(jobs, bool) or not isinstance(jobs, int) or jobs < 1:
         raise InputError(f"the number of jobs cannot be {jobs!r}", "Give 1 or more.")
     if scheduler is not None and jobs > 1:
@@ -39,15 +42,15 @@ def answers(
         for task in tasks:
             yield from zip(task, work(task), strict=True)
         return
-    packed = _packed(work)
+    packed = _pickled(work)
     workers = _Processes(min(jobs, len(tasks))) if scheduler is None else _Cluster(scheduler)
     with closing(workers):
         suspects: deque[Sequence[Item]] = deque()
-        yield from _handed_out(workers, packed, deque(tasks), suspects)
+        yield from _hand_out(workers, packed, deque(tasks), suspects)
         while suspects:  # a crash fails other tasks too, so find the cause by trying each alone
             task = suspects.popleft()
             fatal: deque[Sequence[Item]] = deque()
-            yield from _handed_out(workers, packed, deque([task]), fatal)
+            yield from _hand_out(workers, packed, deque([task]), fatal)
             if fatal and len(task) > 1:
                 suspects.extend([task[: len(task) // 2], task[len(task) // 2 :]])
             elif fatal:
@@ -60,23 +63,32 @@ class _Workers(ABC):
     """How many tasks to keep in flight."""
 
     @abstractmethod
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Stop the workers, or leave the cluster."""
 
     @abstractmethod
-    def submit(self, work: bytes, task: bytes) -> "Future[list[Any]]": ...
+    def submit(self, work: bytes, task: bytes) -> "Future[list[Any]]":
+        """Start a pickled task, and return the future of its list of answers."""
 
     def check(self) -> None:  # noqa: B027
-        """Called about once a second while no task ends."""
+        """Raise WorkersLost if no worker is left.
+
+        It is called about once a second while none ends.
+        """
 
 
-def _handed_out(
+def _hand_out(
     workers: _Workers, packed: bytes, tasks: deque[Sequence[Item]], lost: deque[Sequence[Item]]
 ) -> Iterator[tuple[Item, Any]]:
+    """Run the tasks, and yield each item with its answer.
+
+    A task whose worker dies goes to `lost`.
+    """
     running: dict[Future[list[Any]], Sequence[Item]] = {}
     while tasks or running:
         while tasks and len(running) < workers.room:
             task = tasks.popleft()
-            running[workers.submit(packed, _packed(task))] = task
+            running[workers.submit(packed, _pickled(task))] = task
         done = wait(running, timeout=1, return_when=FIRST_COMPLETED).done
         for future in done:
             task = running.pop(future)
@@ -95,9 +107,11 @@ class _Processes(_Workers):
         self._pool, self.room = Pool(jobs), 2 * jobs
 
     def submit(self, work: bytes, task: bytes) -> "Future[list[Any]]":
+        """Start a pickled task in a local process, and return the future of its answers."""
         return self._pool.submit(work, task)
 
     def close(self) -> None:
+        """Stop the local processes."""
         self._pool.close()
 
 
@@ -126,12 +140,14 @@ class _Cluster(_Workers):
         self.check()
 
     def submit(self, work: bytes, task: bytes) -> "Future[list[Any]]":
+        """Start a pickled task on the cluster, and return the future of its answers."""
         if self._client.status != "running":
             raise WorkersLost(_GONE)
         future: Future[list[Any]] = self._executor.submit(do_in_child, self._owner, work, task)
         return future
 
     def check(self) -> None:
+        """Raise WorkersLost if the scheduler has gone, or has had no worker for too long."""
         try:
             threads = sum(self._client.nthreads().values())
         except Exception as error:
@@ -145,13 +161,14 @@ class _Cluster(_Workers):
             )
 
     def close(self) -> None:
+        """End this client's child processes on the cluster, and disconnect."""
         with suppress(Exception):  # the connection may be lost already
             self._exits.close()
 
 
 @contextmanager
 def _silenced(*names: str) -> Iterator[None]:
-    """Dask logs a traceback for a lost connection, which we report in plain words instead."""
+    """Return a context that drops these loggers' records, such as Dask's on a lost connection."""
 
     def drop(record: logging.LogRecord) -> bool:
         return False
@@ -163,7 +180,8 @@ def _silenced(*names: str) -> Iterator[None]:
         yield
 
 
-def _packed(value: object) -> bytes:
+def _pickled(value: object) -> bytes:
+    """Return the value as a pickle, or raise InputError if it cannot be sent to other processes."""
     import cloudpickle
 
     try:

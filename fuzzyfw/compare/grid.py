@@ -15,7 +15,7 @@ Axes: TypeAlias = Mapping[str, Sequence[Any]]
 
 
 def axes_of(written: Mapping[str, Any]) -> Axes:
-    """Every key with a list of values, though one may have been written alone."""
+    """Return a list of values for every key of a written grid, even where one was written alone."""
     axes = {}
     for path, given in written.items():
         key = checked_key(path)
@@ -29,7 +29,7 @@ def axes_of(written: Mapping[str, Any]) -> Axes:
 
 
 def checked_key(path: str) -> str:
-    """A key of `methods` may be written with or without that word."""
+    """Return a key to vary without any leading `methods.`, or raise InputError if it is unknown."""
     key = path.removeprefix("methods.")
     head, dot, _ = key.partition(".")
     check_keys({head: None}, [*METHOD_KEYS, *(() if dot else NUMBER_KEYS), *SWEPT_KEYS])
@@ -37,7 +37,10 @@ def checked_key(path: str) -> str:
 
 
 def with_options(analysis: Analysis, axes: Axes) -> dict[str, list[Any]]:
-    """The axes by key alone, each value once. An option multiplies the methods that have it."""
+    """Return the values to try for each key, with paths such as `shape.shoulder` merged in.
+
+    An option multiplies the methods that have it, and each value is listed once.
+    """
     heads = (key.partition(".")[0] for key in axes)
     merged = {key: list(axes.get(key, ())) for key in heads}
     for path, values in axes.items():
@@ -49,7 +52,7 @@ def with_options(analysis: Analysis, axes: Axes) -> dict[str, list[Any]]:
 
 
 def as_written(overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """With every method in the form `{name: ...}`, as results give them."""
+    """Return the overrides with every method in the form `{name: ...}`, as results give them."""
 
     def in_full(choice: Any) -> Any:
         if isinstance(choice, Method):
@@ -63,7 +66,8 @@ def as_written(overrides: Mapping[str, Any]) -> dict[str, Any]:
 def _with_option(
     analysis: Analysis, key: str, choices: list[Any], option: str, values: Sequence[Any]
 ) -> list[Any]:
-    methods = [_method(analysis, key, choice) for choice in choices]
+    """Return the choices, with each method that has the option repeated once for each value."""
+    methods = [_method_class(analysis, key, choice) for choice in choices]
     has_it = [method is not None and option in options_of(method) for method in methods]
     if not any(has_it):
         raise _no_such_option(analysis, key, option, [method for method in methods if method])
@@ -74,8 +78,8 @@ def _with_option(
     ]
 
 
-def _method(analysis: Analysis, key: str, choice: Any) -> type[Method] | None:
-    """The class that a choice names. It is not made, since it may need the option."""
+def _method_class(analysis: Analysis, key: str, choice: Any) -> type[Method] | None:
+    """Return the class that a choice names, or None. It is not made, as it may need the option."""
     name = as_written({key: choice})[key]
     name = name.get("name") if isinstance(name, Mapping) else name
     if name is None:
@@ -89,6 +93,7 @@ def _method(analysis: Analysis, key: str, choice: Any) -> type[Method] | None:
 def _no_such_option(
     analysis: Analysis, key: str, option: str, methods: list[type[Method]]
 ) -> InputError:
+    """Return the error for an option that none of the chosen methods has."""
     entries = analysis.definition.registry.of_kind(METHOD_KEYS[key].kind)
     owners = [entry.name for entry in entries if option in options_of(entry.method)]
     known = dict.fromkeys(name for method in methods for name in options_of(method))

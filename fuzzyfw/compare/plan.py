@@ -29,11 +29,12 @@ class Combination:
     variant: Variant | None = None
 
     def choices(self, analysis: Analysis) -> Choices:
+        """Return the study's methods with this combination's overrides. They are made once."""
         self._choices = self._choices or analysis.choose(self.overrides)
         return self._choices
 
     def require_applying(self, choices: Choices, used: Collection[str]) -> None:
-        """Refuse an estimator that fits no input: the default's results would carry its name."""
+        """Raise NotApplicable if the chosen estimator fits no input and so plays no part."""
         if "estimator" in self.overrides and choices.estimator and "estimator" not in used:
             raise NotApplicable("the estimator applies to none of the inputs")
 
@@ -86,7 +87,7 @@ class ComparisonPlan:
             raise self.failures[0][1]
 
     def parts(self) -> list["ComparisonPlan"]:
-        """A plan for the study itself and for each variant, where they have combinations."""
+        """Return a plan for the study and one for each variant, if they have combinations."""
         parts: dict[Variant | None, ComparisonPlan] = {}
         for combination in self.combinations:
             source = combination.variant or self
@@ -95,7 +96,7 @@ class ComparisonPlan:
         return list(parts.values())
 
     def add(self, axes: Axes, name: str | None = None) -> None:
-        """Every combination of these values."""
+        """Add every combination of these values to the plan."""
         self.check_limit(axes)
         merged = with_options(self.analysis, axes)
         cache = _ChoiceCache(self.analysis)
@@ -107,7 +108,7 @@ class ComparisonPlan:
                 self.failures.append((Combination(overrides, name), error))
 
     def add_written(self) -> None:
-        """The study's `compare`: one grid, or a list of named ones. Without it, its methods."""
+        """Add the combinations under the study's `compare`, or else the study's own methods."""
         document = self.analysis.definition.document
         written = document.data.get("compare") or {}
         listed = isinstance(written, list)
@@ -124,6 +125,7 @@ class ComparisonPlan:
                 )
 
     def check_limit(self, axes: Axes) -> None:
+        """Raise InputError if adding every combination of these values would pass the limit."""
         count = len(self.combinations) + math.prod(map(len, axes.values()))
         if count > self.most:
             cause = f"{count:,} or more combinations are over the limit of {self.most:,}"
@@ -139,6 +141,7 @@ class _ChoiceCache:
         self._made: dict[tuple[str, int], Any] = {}
 
     def choices(self, overrides: Mapping[str, Any]) -> Choices:
+        """Return the choices for these overrides, reusing the methods that were made before."""
         fields = {"tails" if key == "confidence" else key: id(x) for key, x in overrides.items()}
         coupled = len(fields) < len(overrides)  # confidence and tails must be checked together
         if self._fields and not coupled and all(pair in self._made for pair in fields.items()):
@@ -150,7 +153,7 @@ class _ChoiceCache:
 
 
 def check(analysis: Analysis, reload: Reload | None = None) -> Notes:
-    """The study's own check, and that of its `compare` key."""
+    """Return the warnings of the study's check, and raise any fault in it or in its `compare`."""
     with taking_notes() as notes:
         analysis.pipeline().check().repeat()
         if "compare" in analysis.definition.document.data:
@@ -159,7 +162,7 @@ def check(analysis: Analysis, reload: Reload | None = None) -> Notes:
 
 
 def skipped(combination: Combination, error: FuzzyfwError) -> Skipped:
-    """The record of a failure. A hint to edit `methods` is left out, since it would not help."""
+    """Return the record of a failed combination, without a hint to edit `methods`."""
     of_choice = isinstance(error, InputError) and error.at[:1] == ("methods",)
     reason = error.cause if of_choice and isinstance(error, InputError) else str(error)
     settings = combination.variant.settings if combination.variant else {}

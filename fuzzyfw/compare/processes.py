@@ -30,6 +30,7 @@ class Pool:
         self._start()
 
     def _start(self) -> None:
+        """Start a fresh set of worker processes."""
         from loky import ProcessPoolExecutor
 
         self._executor = ProcessPoolExecutor(
@@ -41,25 +42,29 @@ class Pool:
         )
 
     def submit(self, work: bytes, task: bytes) -> "Future[list[Any]]":
-        """Both arguments are pickles."""
+        """Start a pickled task with pickled work, and return the future of its answers."""
         future: Future[list[Any]]
         with _blocking_ctrl_c():
             try:
-                future = self._executor.submit(_do, work, task)
+                future = self._executor.submit(_answer_task, work, task)
             except BrokenExecutor:
                 self._executor.shutdown()
                 self._start()
-                future = self._executor.submit(_do, work, task)
+                future = self._executor.submit(_answer_task, work, task)
         return future
 
     def close(self) -> None:
+        """Kill the worker processes."""
         self._executor.shutdown(kill_workers=True)
         for end in self._lifeline:
             end.close()
 
 
 def do_in_child(client: str, work: bytes, task: bytes) -> list[Any]:
-    """Runs on a Dask worker. Dask would retry a crashing task until the cluster had no workers."""
+    """Return a task's answers from a child process of this Dask worker.
+
+    Dask would otherwise retry a crashing task until the cluster had no workers.
+    """
     from multiprocessing import current_process
 
     current_process().daemon = False  # or it may start no children, lest they outlive it
@@ -70,7 +75,7 @@ def do_in_child(client: str, work: bytes, task: bytes) -> list[Any]:
 
 
 def close_children(client: str) -> None:
-    """Runs on each Dask worker when a client is done or was interrupted."""
+    """End a client's child processes on this Dask worker, when it is done or interrupted."""
     for key in list(_children):
         if key[0] == client:
             _children.pop(key).close()
@@ -78,7 +83,7 @@ def close_children(client: str) -> None:
 
 @contextmanager
 def _blocking_ctrl_c() -> Iterator[None]:
-    """Processes started now inherit this, so Ctrl-C cannot interrupt them while they start."""
+    """Return a context that blocks Ctrl-C, so that processes started in it are not interrupted."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -90,6 +95,8 @@ def _blocking_ctrl_c() -> Iterator[None]:
 
 
 def _start_worker(lifeline: Any) -> None:
+    """Make a new worker ignore Ctrl-C, print to standard error, and end with its parent."""
+
     def end_with_parent() -> None:
         with suppress(EOFError, OSError):
             lifeline.recv_bytes()
@@ -100,7 +107,8 @@ def _start_worker(lifeline: Any) -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-def _do(work: bytes, task: bytes) -> list[Any]:
+def _answer_task(work: bytes, task: bytes) -> list[Any]:
+    """Return the answers of pickled work to a pickled task."""
     import pickle
 
     try:
@@ -112,7 +120,7 @@ def _do(work: bytes, task: bytes) -> list[Any]:
 
 @lru_cache(maxsize=1)
 def _unpickled(work: bytes) -> Any:
-    """Kept between tasks, so that the model is compiled once."""
+    """Return the work in a pickle. It is kept between tasks, so that the model is compiled once."""
     import pickle
 
     return pickle.loads(work)

@@ -35,7 +35,7 @@ def planned(
     most: int,
     reload: Reload | None = None,
 ) -> ComparisonPlan:
-    """`vary` and `everything` take the place of the study's `compare`."""
+    """Return the plan of combinations to run. `vary` or `everything` replaces the study's own."""
     plan = ComparisonPlan(analysis, most, reload=reload)
     if everything or vary:
         plan.sweep(axes_of(vary), add_everything if everything else ComparisonPlan.add)
@@ -47,6 +47,7 @@ def planned(
 def compare(
     plan: ComparisonPlan, workforce: Workforce, importance: bool = False, of: str | None = None
 ) -> Findings:
+    """Run the plan's combinations, and return their runs and those that were skipped."""
     if [x.overrides or x.variant for x in plan.combinations] == [None] and not plan.failures:
         hint = "Give --all, or --vary shape=triangular,gaussian, or add `compare` to the study."
         raise InputError("there is nothing to compare", hint)
@@ -56,7 +57,7 @@ def compare(
     runs, left_out = runs_and_skipped(plan, outcomes.get, stop)
     first = next(x for x in plan.combinations if isinstance(outcomes.get(x), Run)).variant or plan
     warnings = list(plan.warnings)
-    if any(x.overrides for x in plan.combinations) and (held := _chained(first.analysis)):
+    if any(x.overrides for x in plan.combinations) and (held := _chained_inputs(first.analysis)):
         warnings += [f"{listing(held)}: the result of another study, whose methods are not varied"]
     if warnings:
         runs = [replace(run, warnings=[*run.warnings, *warnings]) for run in runs]
@@ -64,7 +65,8 @@ def compare(
     return Findings(first.analysis, "compare", runs, left_out, settings, {}, plan.analysis, of)
 
 
-def _chained(analysis: Analysis) -> list[str]:
+def _chained_inputs(analysis: Analysis) -> list[str]:
+    """Return the names of the parameters that are the result of another study."""
     given = filter(analysis.inputs.has, analysis.system.parameters)
     return [name for name in given if isinstance(analysis.inputs.quantity(name), Chained)]
 
@@ -81,11 +83,13 @@ class Runner:
     assesses: bool = False
 
     def __call__(self, task: Sequence[Combination]) -> Iterator[Outcome]:
+        """Return an iterator over the run, or the error, of each combination in the task."""
         source = task[0].variant or self
         batching.solve_in_batches(source.analysis, task, source.stages)
         return map(replace(self, analysis=source.analysis, stages=source.stages).outcome, task)
 
     def outcome(self, combination: Combination) -> Outcome:
+        """Return the run of one combination, or the error that stopped it."""
         try:
             choices = combination.choices(self.analysis)
             pipeline = self.analysis.pipeline(choices, self.stages)
@@ -109,7 +113,7 @@ class Runner:
 def gathered(
     title: str, work: Work[Item], tasks: Sequence[Sequence[Item]], workforce: Workforce
 ) -> tuple[dict[Item, Any], BaseException | None]:
-    """The answer for each item that was finished, and what stopped the rest, if anything did."""
+    """Return the answer for each item that was finished, and what stopped the rest, or None."""
     found: dict[Item, Any] = {}
     total = sum(map(len, tasks))
     try:
@@ -123,6 +127,7 @@ def gathered(
 
 
 def stopped(stop: BaseException | None) -> dict[str, Any]:
+    """Return the setting that marks a result as interrupted, or no setting if `stop` is None."""
     return {"interrupted": True} if stop else {}
 
 
@@ -131,17 +136,20 @@ def runs_and_skipped(
     outcome_of: Callable[[Combination], Outcome | None],
     stop: BaseException | None,
 ) -> tuple[list[Run], list[Skipped]]:
-    """Split the outcomes. If no combination has an answer, raise the first error."""
+    """Return the runs and the skipped combinations. If there is no run, raise the first error."""
     unfinished = FuzzyfwError(f"not finished: {str(stop or '') or 'interrupted'}")
     outcomes = [(each, outcome_of(each) or unfinished) for each in plan.combinations]
-    runs = [_completed(plan, each, run) for each, run in outcomes if isinstance(run, Run)]
+    runs = [
+        _with_settings_and_inputs(plan, each, run) for each, run in outcomes if isinstance(run, Run)
+    ]
     failures = [(each, error) for each, error in outcomes if isinstance(error, FuzzyfwError)]
     if not runs:
         raise stop or [*failures, *plan.failures][0][1]
     return runs, [skipped(*failure) for failure in (*plan.failures, *failures)]
 
 
-def _completed(plan: ComparisonPlan, combination: Combination, run: Run) -> Run:
+def _with_settings_and_inputs(plan: ComparisonPlan, combination: Combination, run: Run) -> Run:
+    """Return the run with its swept values, and with the inputs that a worker did not send back."""
     if combination.variant:
         run = replace(run, settings=combination.variant.settings)
     if isinstance(run.inputs, InputRecords):
@@ -153,7 +161,7 @@ def _completed(plan: ComparisonPlan, combination: Combination, run: Run) -> Run:
 
 
 def part_by_part(plan: ComparisonPlan, work: Callable[[ComparisonPlan], Findings]) -> Findings:
-    """For work that takes one study at a time, on a plan that may sweep."""
+    """Return the joined findings of `work`, called once for the study or each swept variant."""
     if not any(combination.variant for combination in plan.combinations):
         return work(plan)
     found: list[Findings] = []

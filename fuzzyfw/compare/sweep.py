@@ -27,12 +27,12 @@ class Variant:
 
 
 def is_swept(key: str) -> bool:
-    """Whether it is a key of the study, and not one of its methods."""
+    """Return whether this is a key of the study itself, and not one of its `methods`."""
     return key.partition(".")[0] in SWEPT_KEYS
 
 
 def as_one_setting(times: list[Any]) -> list[Any]:
-    """One run gives every time, so times need no run each."""
+    """Return swept times as a single value to try, since one run gives every time."""
     if len(times) > 1 and not all(isinstance(time, int | float) for time in times):
         raise InputError("times must be swept as plain numbers", "List them all.", at=("times",))
     return [times] if len(times) > 1 else times

@@ -33,12 +33,13 @@ _EVIDENCE = {
 
 
 def listed(entry: Entry) -> dict[str, str]:
+    """Return a method's kind, name, package and summary."""
     summary = documentation(entry.method)["summary"]
     return {"kind": entry.kind, "name": entry.name, "package": entry.package, "summary": summary}
 
 
 def facts(entry: Entry) -> dict[str, str]:
-    """All that the method says of itself after its summary."""
+    """Return what a method says of itself after its summary, by heading."""
     parts = documentation(entry.method)
     names = (evidence.__name__ for evidence in getattr(entry.method, "takes", ()))
     parts |= {
@@ -56,15 +57,16 @@ def facts(entry: Entry) -> dict[str, str]:
 
 
 def options_table(entry: Entry) -> Table:
+    """Return a table of a method's options, with their values, defaults and meanings."""
     rows = [
-        [key, _values(spec), _default(spec), spec.description]
+        [key, _allowed_values(spec), _default_text(spec), spec.description]
         for key, spec in options_of(entry.method).items()
     ]
     return Table("", ("option", "values", "default", "meaning"), rows)
 
 
 def as_markdown(registry: Registry) -> str:
-    """The page docs/methods.md."""
+    """Return the text of the page docs/methods.md."""
     kinds = ", ".join(f"[{plural(kind)}](#{plural(kind)})" for kind in KINDS)
     blocks = [
         "<!-- `make docs` writes this page from the methods' docstrings. Edit those. -->",
@@ -83,6 +85,7 @@ def as_markdown(registry: Registry) -> str:
 
 
 def _section(entry: Entry) -> Iterator[str]:
+    """Yield the blocks of Markdown that describe one method."""
     yield f"### {entry.name}"
     yield _escaped(listed(entry)["summary"])
     yield "\n".join(f"- **{k.capitalize()}:** {_escaped(x)}" for k, x in facts(entry).items())
@@ -94,13 +97,14 @@ def _section(entry: Entry) -> Iterator[str]:
 
 
 def _escaped(prose: str) -> str:
-    """A formula's signs are no Markdown, though backticks are."""
+    """Return the text with Markdown's signs escaped, except between backticks."""
     signs = str.maketrans({sign: f"\\{sign}" for sign in "*_|<"})
     parts = prose.split("`")
     return "`".join(part if i % 2 else part.translate(signs) for i, part in enumerate(parts))
 
 
-def _default(spec: Option) -> str:
+def _default_text(spec: Option) -> str:
+    """Return an option's default as text."""
     if spec.default is REQUIRED:
         return "(required)"
     if isinstance(spec.default, str | None):
@@ -108,20 +112,22 @@ def _default(spec: Option) -> str:
     return json.dumps(msgspec.to_builtins(spec.default, enc_hook=str))
 
 
-def _values(spec: Option) -> str:
-    return f"any {spec.kind}" if spec.kind else _in_words(types.type_info(spec.hint))
+def _allowed_values(spec: Option) -> str:
+    """Return words for the values that an option takes."""
+    return f"any {spec.kind}" if spec.kind else _type_in_words(types.type_info(spec.hint))
 
 
-def _in_words(info: Any) -> str:
+def _type_in_words(info: Any) -> str:
+    """Return words for one of msgspec's types and its limits, such as "number, above 0"."""
     match info:
         case types.Metadata():
-            return _in_words(info.type)
+            return _type_in_words(info.type)
         case types.UnionType():
             members = [member for member in info.types if not isinstance(member, types.NoneType)]
             texts = [member for member in members if isinstance(member, types.StrType)]
             if texts:  # a name may look like a number or a truth value
                 members = [m for m in members if not isinstance(m, types.IntType | types.BoolType)]
-            return " or ".join(map(_in_words, members))
+            return " or ".join(map(_type_in_words, members))
         case types.LiteralType():
             return ", ".join(map(str, info.values))
         case types.TupleType():

@@ -21,7 +21,7 @@ _RANGES = {
 
 
 def sentence(output: Output, subject: str, meaning: Meaning) -> str:
-    """`subject` describes what the output is of, and may be empty."""
+    """Return plain sentences that state an output. `subject` is what it is of, and may be empty."""
     words = statement(f"The {noun(output, subject, meaning)}", output, meaning, estimate(output))
     return f"{words} {sil_sentence(output)}".rstrip() if is_average(output) else words
 
@@ -48,7 +48,10 @@ def _sil_band(probability: float) -> str:
 
 
 def statement(start: str, output: Output, meaning: Meaning, quoted: float) -> str:
-    """`quoted` is the output's `value` or its `crisp`. The other follows if it differs."""
+    """Return sentences that begin with `start`, and give the figure `quoted` and the range.
+
+    `quoted` is the output's `value` or its `crisp`. The other follows if it differs.
+    """
     if output.time is not None:
         start += f" {'from time 0 to' if is_average(output) else 'at time'} {figure(output.time)}"
     if math.isnan(quoted):
@@ -69,14 +72,14 @@ def statement(start: str, output: Output, meaning: Meaning, quoted: float) -> st
 
 
 def estimate(output: Output) -> float:
-    """`crisp`, unless it says too little, as the 0 from a record with no failures does."""
+    """Return the figure to quote: `crisp`, or `value` where `crisp` tells nothing, as 0 does."""
     lower, upper = output.support
     tells = 0 < abs(output.crisp) < math.inf and lower < upper and lower <= output.crisp <= upper
     return output.crisp if tells else output.value
 
 
 def noun(output: Output, subject: str, meaning: Meaning) -> str:
-    """An output is named either for its measure, as `mttf` is, or for the thing measured."""
+    """Return words for what an output measures, such as "probability of failure"."""
     if is_average(output):
         whose = f" of “{subject}”" if subject else " of failure" if meaning == "probability" else ""
         measure = "probability" if meaning == "probability" else "probability of working"
@@ -90,7 +93,7 @@ def noun(output: Output, subject: str, meaning: Meaning) -> str:
 
 
 def ends(output: Output) -> tuple[str, str]:
-    """The support, rounded outward."""
+    """Return the two ends of the output's support as texts, rounded outward."""
     lower, upper = output.support
     if lower == upper:
         return plain(lower, output), plain(upper, output)
@@ -98,7 +101,7 @@ def ends(output: Output) -> tuple[str, str]:
 
 
 def plain(value: float, output: Output, rounding: str = ROUND_HALF_EVEN) -> str:
-    """Two digits, or more where the range is narrow or the value is a probability near 1."""
+    """Return a figure as text with two digits, or more if the range is narrow or near 1."""
     if not math.isfinite(value) or value == 0:
         return figure(value)
     width = output.support[1] - output.support[0]
@@ -113,6 +116,7 @@ def plain(value: float, output: Output, rounding: str = ROUND_HALF_EVEN) -> str:
 
 
 def _odds(shown: str) -> str:
+    """Return a text such as " (1 in 400)" for a small probability, and else an empty text."""
     probability = float(shown.replace(",", ""))
     if not 1e-12 < probability < 0.2:
         return ""

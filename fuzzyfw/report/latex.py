@@ -54,7 +54,7 @@ def table_as_latex(record: Record, name: str, caption: str, label: str | None = 
 
 
 def as_latex(tables: Sequence[Table], title: str, label: str | None = None) -> str:
-    """One float with the title as its caption, and a tabular for each table."""
+    """Return one LaTeX float with the title as its caption, and a tabular for each table."""
     if label is not None and not re.fullmatch(r"[\w:./+-]+", label, re.ASCII):
         raise InputError(f"{label!r} cannot be a LaTeX label", "Use letters, digits and : . _ -")
     alone = tables[0].title if len(tables) == 1 else ""
@@ -67,12 +67,13 @@ def as_latex(tables: Sequence[Table], title: str, label: str | None = None) -> s
 
 
 def escaped(words: str) -> str:
-    """Text that LaTeX prints as it stands."""
+    """Return the words as LaTeX source that prints them as they stand."""
     line = printable(" ".join(words.split())).translate(str.maketrans(_ESCAPES))
     return re.sub(r"([-`'!?,])(?=[-`',])", r"\1{}", line)  # no ligatures
 
 
 def _tabular(table: Table, titled: bool) -> list[str]:
+    """Return the lines of one table's `tabular`, with its title on top if `titled` is true."""
     columns = list(zip(*table.rows, strict=True))
     sides = "".join("r" if any(isinstance(x, int | float) for x in c) else "l" for c in columns)
     title = rf"\multicolumn{{{len(sides)}}}{{l}}{{{escaped(table.title)}}} \\"
@@ -89,12 +90,14 @@ def _tabular(table: Table, titled: bool) -> list[str]:
 
 
 def _row(cells: Sequence[Cell]) -> str:
+    """Return one row of a `tabular`."""
     line = " & ".join(map(_cell, cells))
     # LaTeX would read [ or * at the start as an argument of the line before.
     return ("{}" if line.startswith(("[", "*")) else "") + line + r" \\"
 
 
 def _cell(cell: Cell) -> str:
+    """Return a cell as LaTeX, with numbers and intervals in math mode."""
     words = figure(cell)
     if re.fullmatch(_FIGURE, words) and (isinstance(cell, float) or re.search("e[-+]", words)):
         return f"${_mathematical(words)}$"
@@ -104,5 +107,6 @@ def _cell(cell: Cell) -> str:
 
 
 def _mathematical(words: str) -> str:
+    """Return a number's text for math mode, with a power of ten in place of an exponent."""
     digits, _, power = words.replace("inf", r"\infty").partition("e")
     return rf"{digits} \times 10^{{{int(power)}}}" if power else digits

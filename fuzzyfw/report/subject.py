@@ -35,19 +35,21 @@ class Subject:
 
     @property
     def first(self) -> Run:
+        """Return the first run."""
         return self.record.runs[0]
 
     @property
     def compares(self) -> bool:
+        """Return whether the record is of a comparison or a calibration."""
         return self.record.command != "run"
 
     @cached_property
     def labels(self) -> list[str]:
-        """Numbered as in the tables."""
+        """Return a short text for each run, after its number in the tables."""
         return [f"{n}. {label}" for n, label in enumerate(comparison.labels(self.record), 1)]
 
     def shared_label(self, group: Sequence[int]) -> str:
-        """For several runs: the choices that they have in common, and their numbers."""
+        """Return a label for several runs: the choices that they share, and their numbers."""
         runs = self.record.runs
         words = [" or ".join(dict.fromkeys(runs[index].name or "" for index in group))]
         if not all(runs[index].name for index in group):
@@ -61,11 +63,12 @@ class Subject:
 
     @cached_property
     def _choices(self) -> dict[str, list[str]]:
+        """Return each run's choice as text, for each varied key."""
         return comparison.choices_by_key(self.record)
 
     @cached_property
     def names(self) -> list[str]:
-        """Of the outputs to show."""
+        """Return the names of the outputs to show, with the one that the user chose first."""
         if self.output is not None and self.output not in self._series:
             raise unknown("output", self.output, self._series)
         if self.output is not None:
@@ -73,17 +76,18 @@ class Subject:
         return sorted(self._series, key=lambda name: name != self.record.of)
 
     def outputs(self, name: str) -> dict[int, Output]:
-        """By the index of each run that gives it, the output at the chosen or the last time."""
+        """Return the output at the chosen or last time, by the index of each run that has it."""
         if self.time is None:
             return {index: series[-1] for index, series in self.of(name).items()}
         return {index: self.record.runs[index].output(name, self.time) for index in self.of(name)}
 
     def of(self, name: str) -> dict[int, list[Output]]:
-        """By the index of each run that gives it, the output at all its times."""
+        """Return the output at all its times, by the index of each run that gives it."""
         return self._series[name]
 
     @cached_property
     def _series(self) -> dict[str, dict[int, list[Output]]]:
+        """Return every output at all its times, by its name and then by the index of the run."""
         found: dict[str, dict[int, list[Output]]] = {}
         for index, run in enumerate(self.record.runs):
             for output in run.outputs:
@@ -92,19 +96,19 @@ class Subject:
 
     @cached_property
     def foremost_output(self) -> Output:
-        """The one that the first run is mainly about."""
+        """Return the output that the first run is mainly about, at its last time."""
         return self.first.output(self.record.of or self.by_prominence[0])
 
     @cached_property
     def by_prominence(self) -> list[str]:
-        """The first run's outputs: any ranked ones first, and an event tree's sequences last."""
+        """Return the first run's output names: ranked ones first, and sequences last."""
         later = dict.fromkeys(output.name for output in self.sequences)
         others = (output.name for output in self.first.outputs if output.name not in later)
         return list(dict.fromkeys([*self.first.ranks(), *others, *later]))
 
     @cached_property
     def sequences(self) -> list[Output]:
-        """Those of an event tree in the first run, at the last time and the greatest first."""
+        """Return an event tree's sequences in the first run, the greatest first."""
         trees = (x for x in self.drawings if isinstance(x, EventTreeDrawing))
         names = {name for tree in trees for name, _ in tree.paths}
         last = {output.name: output for output in self.first.outputs if output.name in names}
@@ -112,6 +116,7 @@ class Subject:
 
     @cached_property
     def drawings(self) -> Sequence[Illustration]:
+        """Return the model's drawings, or none if the record has no live study."""
         return self.record.background.drawings()
 
     @cached_property
@@ -123,7 +128,7 @@ class Subject:
         return self.record.background.guidance(output) or stored
 
     def description(self, output: str) -> str:
-        """The output's label, or else that of the top gate of a model that has only one."""
+        """Return the output's label, or else that of a model's only top gate, or an empty text."""
         labels, drawings = self.first.labels, self.drawings
         if output in labels or len(drawings) != 1 or not isinstance(drawings[0], TreeDrawing):
             return labels.get(output, "")
@@ -133,9 +138,10 @@ class Subject:
 
     @cached_property
     def linguistic_model(self) -> LinguisticModel | None:
+        """Return the model's variables and rules, or None if it has none."""
         return self.record.background.linguistic_model()
 
 
 def foremost(items: Sequence[T], most: int) -> list[T]:
-    """The first few and the last, which among outputs is often the MTTF."""
+    """Return at most `most` items: the first few and the last, which is often the MTTF."""
     return [*items] if len(items) <= most else [*items[: most - 1], items[-1]]

@@ -31,7 +31,7 @@ _MOST_ROWS_SHOWN = 20
 
 
 def rendered(record: Record, *, explain: bool = False, width: int | None = None) -> RenderableType:
-    """Everything but the warnings' own words, which belong on standard error."""
+    """Return the result for rich to print, without the warnings, which go to standard error."""
     width = width or Console().width
     if record.command == "run":
         body = _run_blocks(record.runs[0], explain, width)
@@ -45,6 +45,7 @@ def rendered(record: Record, *, explain: bool = False, width: int | None = None)
 
 
 def as_text(record: Record) -> str:
+    """Return the result as plain text that is 100 columns wide, followed by its warnings."""
     console = Console(file=io.StringIO(), width=100, force_jupyter=False, color_system=None)
     with console.capture() as captured:
         console.print(rendered(record, width=console.width))
@@ -65,7 +66,7 @@ def _leading_sentences(record: Record) -> list[RenderableType]:
 
 
 def _narrowed(table: Table, width: int) -> tuple[Table, dict[str, str]]:
-    """A table that is too wide gives up the column `bounds`, if that never changes."""
+    """Return the table, and the note that replaces a constant column `bounds` if it is too wide."""
     cells = [list(map(figure, column)) for column in zip(*table.rows, strict=True)]
     columns = dict(zip(table.columns, cells, strict=True))
     columns.pop("label", None)  # labels move below a table that is too wide
@@ -79,6 +80,7 @@ def _narrowed(table: Table, width: int) -> tuple[Table, dict[str, str]]:
 
 
 def _run_blocks(run: Run, explain: bool, width: int) -> Iterator[RenderableType]:
+    """Yield the tables of a single run, and the list of its methods."""
     tables = [table for table in (ranked_table(run), outputs_table(run)) if table.rows]
     outputs, common = _narrowed(tables[0], width) if len(tables) == 1 else (None, {})
     yield from map(drawn, [outputs] if outputs else tables)

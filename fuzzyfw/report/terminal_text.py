@@ -14,11 +14,12 @@ from fuzzyfw.results.text import figure
 
 
 def text(words: str, style: str = "") -> Text:
+    """Return the words as rich text that is never read as markup or as control codes."""
     return Text(printable(words), style)
 
 
 def drawn(table: Table, stressed: str = "value") -> RenderableType:
-    """A table with its title above."""
+    """Return a table for rich to print, with its title above and the column `stressed` in bold."""
     grid = _Fitted(table, stressed)
     return Group(text(table.title, "bold"), grid) if table.title else grid
 
@@ -56,7 +57,7 @@ class _Fitted:
 
 
 def _grid(table: Table, stressed: str) -> RichTable:
-    """Where it is too wide, words wrap before figures do."""
+    """Return a table as one of rich's, with numbers aligned to the right."""
     grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for index, heading in enumerate(table.columns):
         numeric = any(isinstance(row[index], float | int) for row in table.rows)
@@ -72,6 +73,7 @@ def _grid(table: Table, stressed: str) -> RichTable:
 
 
 def pairs(values: Mapping[str, str]) -> RenderableType:
+    """Return a grid with each key beside its value."""
     grid = RichTable.grid(padding=(0, 2))
     grid.add_column(style="dim", no_wrap=True)
     grid.add_column(overflow="fold")

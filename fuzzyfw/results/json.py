@@ -18,23 +18,25 @@ FORMAT = 1
 
 
 def as_dict(record: Record) -> dict[str, Any]:
+    """Return the JSON result as Python dicts, lists, texts and numbers."""
     return {
         "format": FORMAT,
         "title": record.title,
         **strict(record.settings),
-        "runs": [_run(run) for run in record.runs],
-        "skipped": [_present(strict(skipped)) for skipped in record.skipped],
+        "runs": [_run_entry(run) for run in record.runs],
+        "skipped": [_without_none(strict(skipped)) for skipped in record.skipped],
         **({"reading": list(record.reading)} if record.reading else {}),
         **({"summary": strict(record.summary)} if record.command == "compare" else {}),
     }
 
 
 def as_json(record: Record) -> str:
+    """Return the JSON result as text."""
     return json.dumps(as_dict(record), allow_nan=False)
 
 
 def strict(value: Any) -> Any:
-    """Records and arrays as plain data that strict JSON can hold."""
+    """Return a value as data that strict JSON can hold: NaN as None, and infinity as "inf"."""
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist() if np.isfinite(value).all() else strict(value.tolist())
     if isinstance(value, float) and not math.isfinite(value):
@@ -52,16 +54,19 @@ def strict(value: Any) -> Any:
     return strict(msgspec.to_builtins(value, enc_hook=str))
 
 
-def _run(run: Run) -> dict[str, Any]:
+def _run_entry(run: Run) -> dict[str, Any]:
+    """Return one run's entry in the JSON result."""
     numbers = {item.number: None for item in run.inputs}  # many inputs may share one
-    cuts = {number: _layers(number, run) for number in numbers}
-    return _present(
+    cuts = {number: _cuts_entries(number, run) for number in numbers}
+    return _without_none(
         {
             "name": run.name,
             "methods": strict(run.methods),
             "settings": strict(run.settings) or None,
-            "inputs": [_input(item) | cuts[item.number] for item in run.inputs],
-            "outputs": [_output(output) | _layers(output.number, run) for output in run.outputs],
+            "inputs": [_input_entry(item) | cuts[item.number] for item in run.inputs],
+            "outputs": [
+                _output_entry(output) | _cuts_entries(output.number, run) for output in run.outputs
+            ],
             "of": run.of,
             "importance": strict(run.importance),
             "cut_sets": strict(run.cut_sets),
@@ -79,20 +84,25 @@ def _run(run: Run) -> dict[str, Any]:
     )
 
 
-def _input(item: Input) -> dict[str, Any]:
+def _input_entry(item: Input) -> dict[str, Any]:
+    """Return an input's entry in the JSON result, without its cuts."""
     keys = ("name", "label", "value", "crisp", "methods")
     return {key: strict(getattr(item, key)) for key in keys}
 
 
-def _output(output: Output) -> dict[str, Any]:
+def _output_entry(output: Output) -> dict[str, Any]:
+    """Return an output's entry in the JSON result, with any calibration but without its cuts."""
     keys = ("name", "time", "value", "crisp", "bounds")
     always = {key: strict(getattr(output, key)) for key in keys}
     return (
-        always | _present({"reached": strict(output.reached)}) | (strict(output.calibration) or {})
+        always
+        | _without_none({"reached": strict(output.reached)})
+        | (strict(output.calibration) or {})
     )
 
 
-def _layers(number: FuzzyNumber, run: Run) -> dict[str, Any]:
+def _cuts_entries(number: FuzzyNumber, run: Run) -> dict[str, Any]:
+    """Return a number's `cuts`, and any `truth_cuts`, as lists of ends at the run's levels."""
     layers = {}
     for key, cuts in zip(("cuts", "truth_cuts"), number.layers, strict=False):
         alpha = run.levels(cuts.height)
@@ -101,5 +111,6 @@ def _layers(number: FuzzyNumber, run: Run) -> dict[str, Any]:
     return layers
 
 
-def _present(record: Mapping[str, Any]) -> dict[str, Any]:
+def _without_none(record: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the mapping without the keys whose value is None."""
     return {key: value for key, value in record.items() if value is not None}

@@ -16,18 +16,18 @@ FEWEST_TRIALS = 500
 
 
 def allowance(probability: float, trials: int) -> float:
-    """By how much the share of the trials may differ from a probability by chance."""
+    """Return how far the share of the trials may differ from a probability by chance alone."""
     return ERRORS * math.sqrt(probability * (1 - probability) / trials)
 
 
 def falls_short(run: Run, trials: int) -> bool:
-    """Whether any output's support holds the truth less often than the confidence."""
+    """Return whether any output's support holds the truth less often than its confidence."""
     least = run.methods["confidence"] - allowance(run.methods["confidence"], trials)
     return any(x.calibration and x.calibration.coverage < least for x in run.outputs)
 
 
 def uneven_misses(run: Run, trials: int) -> dict[int, float]:
-    """The share of the misses below (0) or above (1), where that is more than the tail allows."""
+    """Return the share of the misses below (key 0) and above (key 1), if over that tail."""
     found = [output.calibration for output in run.outputs if output.calibration]
     worst = np.fmax.reduce([(x.truth_below, x.truth_above) for x in found]).tolist()
     sides = enumerate(zip(worst, run.methods["tails"], strict=True))
@@ -35,9 +35,9 @@ def uneven_misses(run: Run, trials: int) -> dict[int, float]:
 
 
 def recommended(runs: Sequence[Run], trials: int) -> list[int]:
-    """For each confidence, from the highest, the narrowest run that does not fall short.
+    """Return the index of the narrowest run that does not fall short, for each confidence.
 
-    Runs that also keep to the tail on each side are preferred.
+    The highest confidence comes first. Runs that also keep to the tail on each side are preferred.
     """
     sound: dict[float, list[int]] = {}
     for index, run in enumerate(runs if trials >= FEWEST_TRIALS else ()):
@@ -52,7 +52,7 @@ def recommended(runs: Sequence[Run], trials: int) -> list[int]:
 
 
 def _narrowest(runs: Sequence[Run]) -> int:
-    """By the mean rank of the width over the outputs that all have. The RMSE breaks a tie."""
+    """Return the index of the run whose widths rank lowest on average. The RMSE breaks a tie."""
     found = [
         {(x.name, x.time): x.calibration for x in run.outputs if x.calibration} for run in runs
     ]

@@ -44,22 +44,22 @@ class Choices:
 
     @property
     def inputs_key(self) -> Hashable:
-        """Equal for choices that give the same inputs."""
+        """Return a key that is equal for choices that give the same fuzzy inputs."""
         return self.estimator, self.tails, self.shape, self.aggregator, self.score, self.conversion
 
     @property
     def system_key(self) -> Hashable:
-        """Equal for choices that make the same system."""
+        """Return a key that is equal for choices that prepare the same system."""
         return self.evaluator, self.inference, self.inference and self.defuzzifier
 
     @property
     def solution_key(self) -> Hashable:
-        """Equal for choices that give the same fuzzy outputs, however they defuzzify them."""
+        """Return a key that is equal for choices that give the same fuzzy outputs."""
         return self.inputs_key, self.system_key
 
     @cached_property
     def written(self) -> dict[str, Any]:
-        """The choices in full, as a study would write them."""
+        """Return every choice with all its options, as a study would write them."""
         methods = {key: getattr(self, key) for key in METHOD_KEYS}
         written: dict[str, Any] = {key: choice_of(m) for key, m in methods.items() if m}
         confidence = round(1 - sum(self.tails), 15)
@@ -75,19 +75,25 @@ class Chooser:
         self._made: dict[tuple[str, object], Any] = {}
 
     def choose(self, *layers: Mapping[str, Any]) -> Choices:
-        """Later layers override earlier ones."""
+        """Return the choices that these mappings of `methods` make.
+
+        A later one overrides an earlier.
+        """
         written: dict[str, Any] = {}
         for layer in layers:
             check_keys(layer, [*METHOD_KEYS, *NUMBER_KEYS])
             if "confidence" in layer or "tails" in layer:
                 written |= {"confidence": layer.get("confidence"), "tails": layer.get("tails")}
             for key, choice in layer.items():
-                written[key] = _over(written.get(key) or self._defaults.get(key), choice)
-        methods: dict[str, Any] = {key: self._chosen(key, written.get(key)) for key in METHOD_KEYS}
-        levels = self._number("levels", written)
+                written[key] = _merge_options(written.get(key) or self._defaults.get(key), choice)
+        methods: dict[str, Any] = {
+            key: self._method_for(key, written.get(key)) for key in METHOD_KEYS
+        }
+        levels = self._checked_number("levels", written)
         return Choices(tails=self._tails(written), levels=levels, **methods)
 
     def make(self, kind: type[Kind], choice: Any) -> Kind:
+        """Return the method that a written choice names. The same choice gives the same object."""
         key = (kind.kind, choice if isinstance(choice, Method | type) else repr(choice))
         if key not in self._made:
             self._made[key] = self._registry.create(kind, choice)
@@ -95,13 +101,15 @@ class Chooser:
         return made
 
     def built_in(self, kind: type[Kind], choice: Any) -> Kind:
+        """Return the built-in method of this name, even if a plugin's method shares the name."""
         key = (f"default {kind.kind}", repr(choice))
         if key not in self._made:
             self._made[key] = self.make(kind, self._registry.default(kind.kind, choice))
         made: Kind = self._made[key]
         return made
 
-    def _chosen(self, key: str, choice: Any) -> Method | None:
+    def _method_for(self, key: str, choice: Any) -> Method | None:
+        """Return the method chosen for a key, or else its default, or None if it has no default."""
         with inside(key):
             if choice is not None and (key, choice) not in _NO_CHOICE:
                 return self.make(METHOD_KEYS[key], choice)
@@ -109,10 +117,11 @@ class Chooser:
             return None if default is None else self.built_in(METHOD_KEYS[key], default)
 
     def _tails(self, written: Mapping[str, Any]) -> tuple[float, float]:
-        level = self._number("confidence", written)
+        """Return the probabilities left out below and above, from `tails` or `confidence`."""
+        level = self._checked_number("confidence", written)
         if written.get("tails") is None:
             return (round((1 - level) / 2, 16),) * 2
-        below, above = self._number("tails", written)
+        below, above = self._checked_number("tails", written)
         if not 0 < below + above < 1:
             hint = "They are the probabilities left out below and above, such as [0.025, 0.025]."
             raise InputError("the tails must sum to between 0 and 1", hint, at=("tails",))
@@ -120,7 +129,8 @@ class Chooser:
             raise InputError("'confidence' and 'tails' disagree", "Keep one.", at=("tails",))
         return below, above
 
-    def _number(self, key: str, written: Mapping[str, Any]) -> Any:
+    def _checked_number(self, key: str, written: Mapping[str, Any]) -> Any:
+        """Return the checked value of a key such as `levels`, or its default if none is written."""
         value = self._defaults[key] if written.get(key) is None else written[key]
         with inside(key):
             if key == "confidence" and isinstance(value, int | float) and 1 < value < 100:
@@ -135,8 +145,8 @@ _NO_CHOICE = [
 ]
 
 
-def _over(earlier: Any, choice: Any) -> Any:
-    """Options without a name belong to the method chosen so far."""
+def _merge_options(earlier: Any, choice: Any) -> Any:
+    """Return the later choice. If it has options but no name, they are added to the earlier one."""
     if not isinstance(choice, Mapping) or "name" in choice or earlier is None:
         return choice
     if isinstance(earlier, Method):

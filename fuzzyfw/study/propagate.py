@@ -32,8 +32,11 @@ class Propagated:
     values: dict[Defuzzifier, Mapping[str, list[float]]] = field(default_factory=dict)
     _members: dict[str, tuple[list[FuzzyNumber], Bounds]] = field(default_factory=dict)
 
-    def members(self, name: str, times: int) -> tuple[list[FuzzyNumber], Bounds]:
-        """Of a single case: the output's number at each time, and how they were found."""
+    def numbers_by_time(self, name: str, times: int) -> tuple[list[FuzzyNumber], Bounds]:
+        """Return the output's fuzzy number at each time, and how their cuts were found.
+
+        This holds for a single case, not for a batch of them.
+        """
         if name not in self._members:
             layers = self.numbers[name].layers
             numbers = [FuzzyNumber(*(x._member(time) for x in layers)) for time in range(times)]
@@ -42,7 +45,10 @@ class Propagated:
 
 
 def prepare(system: System, choices: Choices, model: str) -> System:
-    """The crisp function that the chosen inference and evaluator make of a model's system."""
+    """Return the system that the chosen inference and evaluator make of a model's system.
+
+    `model` is the model's name, for the error if one of them does not apply.
+    """
     inference, evaluator = choices.inference, choices.evaluator
     if inference is not None:
         with blaming(inference):
@@ -54,29 +60,36 @@ def prepare(system: System, choices: Choices, model: str) -> System:
 
 
 def crisp_outputs(
-    system: System, parameters: Mapping[str, FuzzyParameter], author: Method
+    system: System, parameters: Mapping[str, FuzzyParameter], to_blame: Method
 ) -> dict[str, Array]:
-    """`author` is the method to blame if the system itself fails."""
-    with blaming(author), np.errstate(all="ignore"):
+    """Return each output at the best estimates, as an array of shape (cases, times).
+
+    `to_blame` is the method that the error names if the system itself fails.
+    """
+    with blaming(to_blame), np.errstate(all="ignore"):
         found = system.evaluate(best_point(parameters))
-        crisp = {name: _batched(floats(values))[..., 0] for name, values in found.items()}
+        crisp = {name: _with_three_axes(floats(values))[..., 0] for name, values in found.items()}
         if not crisp:
-            raise fault_of(author, "built a system with no outputs")
+            raise fault_of(to_blame, "built a system with no outputs")
         for name in (x for x in crisp if crisp[x].shape[1] > 1 and x not in system.timed):
-            raise fault_of(author, f"gives '{name}' at several times, but not among its `timed`")
+            raise fault_of(to_blame, f"gives '{name}' at several times, but not among its `timed`")
     return crisp
 
 
 def propagate(
-    system: System, evaluator: Evaluator, parameters: Mapping[str, FuzzyParameter], author: Method
+    system: System, evaluator: Evaluator, parameters: Mapping[str, FuzzyParameter], to_blame: Method
 ) -> Propagated:
-    crisp = crisp_outputs(system, parameters, author)
+    """Return the fuzzy and the crisp outputs that the evaluator finds for these parameters.
+
+    `to_blame` is the method that the error names if the system itself fails.
+    """
+    crisp = crisp_outputs(system, parameters, to_blame)
     try:
         with blaming(evaluator), np.errstate(all="ignore"):
             found = evaluator.propagate_parameters(system, parameters)
     except PluginError:
         # If the plain extension fails too, the fault is the system's.
-        with blaming(author), np.errstate(all="ignore"), taking_notes():
+        with blaming(to_blame), np.errstate(all="ignore"), taking_notes():
             system.cuts({name: parameter.number.cuts for name, parameter in parameters.items()})
         raise
     with blaming(evaluator), np.errstate(all="ignore"):
@@ -89,15 +102,18 @@ def propagate(
             for name, values in crisp.items()
         }
     for name, own in layers.items():
-        own[:] = (_holding_crisp(cuts, crisp[name], parameters, i) for i, cuts in enumerate(own))
+        own[:] = (_widened_to_crisp(cuts, crisp[name], parameters, i) for i, cuts in enumerate(own))
     promise = loosest([evaluator.bounds, bounds_of(parameters.values())])
     return Propagated({name: with_weaker_bounds(layers[name], promise) for name in crisp}, crisp)
 
 
-def _holding_crisp(
+def _widened_to_crisp(
     cuts: AlphaCuts, crisp: Array, parameters: Mapping[str, FuzzyParameter], layer: int
 ) -> AlphaCuts:
-    """A search may miss the best estimates, though every cut of the inputs holds them."""
+    """Return the cuts, widened to hold the crisp result if a search has missed it.
+
+    That is done only where every input's core holds its best estimate.
+    """
     if cuts.bounds != "searched":
         return cuts
     missed = (crisp < cuts.core[0]) | (crisp > cuts.core[1])
@@ -108,13 +124,15 @@ def _holding_crisp(
     return holding(cuts, np.where(missed, crisp, np.nan)) if missed.any() else cuts
 
 
-def _batched(values: Array) -> Array:
+def _with_three_axes(values: Array) -> Array:
+    """Return the values with leading axes added, to have the shape (cases, times, points)."""
     return values.reshape((1,) * (3 - values.ndim) + values.shape)
 
 
 def _require_accepted(
     method: Evaluator | Inference, system: System, model: str, possible: bool = True
 ) -> None:
+    """Raise NotApplicable unless the method accepts the system and `possible` is true."""
     if not (possible and method.accepts(system)):
         cause = f"the {method.kind} '{method.name}' does not apply to this {model} model"
         hint = f"Leave it out, or see `fuzzyfw plugins {method.name}`."

@@ -21,8 +21,11 @@ _IN_LOGARITHMS = ("log-triangular", "geometric-mean")
 
 
 def run_record(solved: Solved, choices: Choices, inputs: Inputs, notes: Notes) -> Run:
-    """`notes` are being taken, and may still grow here."""
-    outputs = list(_outputs(solved, choices.defuzzifier, inputs.times))
+    """Return the `Run` of a solved study, with each output defuzzified.
+
+    Its warnings are those in `notes`, which is still listening and may gain more here.
+    """
+    outputs = list(_defuzzified_outputs(solved, choices.defuzzifier, inputs.times))
     _warn_of_distant_values(outputs, choices)
     methods = {"estimator": {"name": solved.estimator}, **choices.written}
     used = {*solved.used, "evaluator", "inference", "defuzzifier"}
@@ -66,18 +69,21 @@ def _has_best_of_estimator(parameter: FuzzyParameter) -> bool:
 
 
 def bare_record(found: CutSetSummary, choices: Choices, inputs: Inputs, notes: Notes) -> Run:
-    """A run that has cut sets, and no numbers."""
+    """Return a `Run` that has cut sets and no outputs, for a model whose inputs lack values."""
     warnings, labels = list(notes.warnings), inputs.labels
     return Run(choices.written, [], [], [], warnings, notes.tables, cut_sets=found, labels=labels)
 
 
-def _outputs(solved: Solved, defuzzifier: Defuzzifier, times: Sequence[float]) -> Iterator[Output]:
+def _defuzzified_outputs(
+    solved: Solved, defuzzifier: Defuzzifier, times: Sequence[float]
+) -> Iterator[Output]:
+    """Yield each output at each of its times, with its value and its crisp result."""
     for name, batch in solved.outputs.numbers.items():
         when = times if name in solved.system.timed else [None]
         ready = solved.outputs.values.get(defuzzifier)
-        values = ready[name] if ready else _by_time(defuzzifier(batch), len(when))
-        crisps = _by_time(solved.outputs.crisp[name], len(when))
-        numbers, bounds = solved.outputs.members(name, len(when))
+        values = ready[name] if ready else _one_per_time(defuzzifier(batch), len(when))
+        crisps = _one_per_time(solved.outputs.crisp[name], len(when))
+        numbers, bounds = solved.outputs.numbers_by_time(name, len(when))
         meaning = solved.system.meaning_of(name)
         for time, value, crisp, number in zip(when, values, crisps, numbers, strict=True):
             reached = number.cuts.reached
@@ -86,7 +92,10 @@ def _outputs(solved: Solved, defuzzifier: Defuzzifier, times: Sequence[float]) -
 
 
 def _warn_of_distant_values(outputs: Sequence[Output], choices: Choices) -> None:
-    """A ratio says nothing of a quantity that may be negative."""
+    """Warn of outputs whose value is over three times `crisp`, or under a third of it.
+
+    Outputs that may be negative are passed over, since a ratio says nothing of them.
+    """
     far = [x for x in outputs if x.value > 3 * x.crisp >= 0 or 0 <= 3 * x.value < x.crisp]
     groups: dict[str, dict[str, None]] = {}
     for output in (x for x in far if x.support[0] >= 0 and np.isfinite(x.value + x.crisp)):
@@ -102,7 +111,8 @@ def _warn_of_distant_values(outputs: Sequence[Output], choices: Choices) -> None
         warn(f"the value of {listing(names)} is {words}")
 
 
-def _by_time(figures: Array, times: int) -> list[float]:
+def _one_per_time(figures: Array, times: int) -> list[float]:
+    """Return the figures as a list with one for each time. A single figure is repeated."""
     listed: list[float] = figures.ravel().tolist()
     return listed * times if len(listed) == 1 else listed
 
@@ -117,15 +127,18 @@ class InputRecords(Sequence[Input]):
 
     @cached_property
     def _records(self) -> list[Input]:
+        """Return an `Input` for each parameter, with its defuzzified value."""
         values = {
-            number: self._value(number) for number in {k.number for k in self._parameters.values()}
+            number: self._value_or_nan(number)
+            for number in {k.number for k in self._parameters.values()}
         }
         return [
             Input(name, self._inputs.label(name), values[number], float(best), number, methods)
             for name, (number, best, methods, _) in self._parameters.items()
         ]
 
-    def _value(self, number: FuzzyNumber) -> float:
+    def _value_or_nan(self, number: FuzzyNumber) -> float:
+        """Return the number's defuzzified value, or NaN if the defuzzifier refuses it."""
         with taking_notes():
             try:
                 return self._defuzzifier(number).item()

@@ -11,7 +11,7 @@ from fuzzyfw.study.definition import Definition, read_definition
 
 
 def reviewed(definition: Definition) -> Definition:
-    """The definition, with the warnings of its model file's `review` among its notes."""
+    """Return the definition, with the warnings of its model file's `review` in its notes."""
 
     def build(keys: Mapping[str, Any]) -> System:
         analysis = Analysis(read_definition([keys], definition.registry))

@@ -21,6 +21,7 @@ class Stages:
     _done: dict[Hashable, tuple[Any, Notes]] = field(default_factory=dict)
 
     def once(self, key: Hashable, work: Callable[[], T]) -> T:
+        """Return the answer of `work`, which is called only the first time for this key."""
         if key not in self._done:
             with taking_notes() as notes:
                 try:
@@ -36,7 +37,7 @@ class Stages:
         return answer
 
     def keep(self, key: Hashable, answer: object, notes: Notes) -> None:
-        """Take an answer that was found another way."""
+        """Store an answer that was found another way, so that `once` returns it for this key."""
         self._done[key] = answer, notes
 
 
@@ -51,6 +52,6 @@ class Solved(NamedTuple):
 
 
 def estimator_of(parameters: Mapping[str, FuzzyParameter]) -> str:
-    """The one estimator that made the inputs, if there is one."""
+    """Return the name of the one estimator that made the inputs, or else `by-evidence`."""
     names = {x.methods["estimator"] for x in parameters.values() if "estimator" in x.methods}
     return names.pop() if len(names) == 1 else "by-evidence"

@@ -20,7 +20,7 @@ _MOST_RECOMMENDED = 3
 
 
 def promise_sentence(record: Record) -> str:
-    """Which combinations hold the truth less often than their confidence, for any output."""
+    """Return a sentence on which combinations hold the truth less often than their confidence."""
     trials = record.settings["trials"]
     short = [index for index, run in enumerate(record.runs) if falls_short(run, trials)]
     levels = {run.methods["confidence"] for run in record.runs}
@@ -33,7 +33,7 @@ def promise_sentence(record: Record) -> str:
 
 
 def recommendation(record: Record) -> str:
-    """The narrowest combination that keeps its promise, and what that verdict rests on."""
+    """Return sentences that name the narrowest combination that keeps its promise, if one does."""
     settings, runs = record.settings, record.runs
     if settings["trials"] < FEWEST_TRIALS:
         return f"No recommendation: that takes at least {FEWEST_TRIALS} trials."
@@ -63,7 +63,7 @@ def recommendation(record: Record) -> str:
 
 
 def levels_table(record: Record) -> Table:
-    """Each combination's least coverage over its outputs, at each level."""
+    """Return a table of each combination's least coverage over its outputs, at each level."""
     least: list[dict[float, float]] = [{} for _ in record.runs]
     for own, run in zip(least, record.runs, strict=True):
         for level, coverage in (
@@ -81,7 +81,7 @@ def levels_table(record: Record) -> Table:
 
 
 def coverages_table(record: Record) -> Table:
-    """Every output at every time, under the combination that covers it least."""
+    """Return a table of every output and time, under the combination that covers it least."""
     least: dict[tuple[str, float | None], tuple[float, int, Output]] = {}
     for number, run in enumerate(record.runs, 1):
         for output in run.outputs:
@@ -100,7 +100,10 @@ def coverages_table(record: Record) -> Table:
 
 
 def sampling_notes(record: Record) -> dict[str, str]:
-    """How a calibration drew its evidence. Empty for any other command."""
+    """Return, by heading, how a calibration drew its evidence.
+
+    Other commands have no such notes.
+    """
     settings = record.settings
     if "sampling" not in settings:
         return {}

@@ -14,7 +14,7 @@ _Setting: TypeAlias = Mapping[str, int]
 
 
 def identical_table(record: Record) -> Table:
-    """Choices that give equal results when all other choices are the same.
+    """Return a table of the choices that give equal results when all others are the same.
 
     Those that always do come first. Other groups of equal runs follow, by their numbers.
     """
@@ -27,9 +27,9 @@ def identical_table(record: Record) -> Table:
     found = [
         (cases != comparable, -len(cases), f"{key} {' = '.join(words)}", cases, comparable)
         for key in columns
-        for words, cases, comparable in _coinciding(_settings(columns, key), leader)
+        for words, cases, comparable in _coinciding(_runs_differing_in(columns, key), leader)
     ]
-    rows = [[text, _when(cases, comparable)] for *_, text, cases, comparable in sorted(found)]
+    rows = [[text, _when_text(cases, comparable)] for *_, text, cases, comparable in sorted(found)]
     explained = {leader[case[0]] for *_, cases, _ in found for case in cases}
     names = labels(record)
     rows += [
@@ -40,7 +40,8 @@ def identical_table(record: Record) -> Table:
     return Table("Identical results", ("choices", "combinations"), rows)
 
 
-def _settings(columns: Mapping[str, Sequence[str]], key: str) -> list[_Setting]:
+def _runs_differing_in(columns: Mapping[str, Sequence[str]], key: str) -> list[_Setting]:
+    """Return the sets of runs that differ in this key alone, each as its indices by choice."""
     settings: dict[tuple[str, ...], dict[str, int]] = {}
     for index, word in enumerate(columns[key]):
         others = tuple(column[index] for other, column in columns.items() if other != key)
@@ -51,7 +52,7 @@ def _settings(columns: Mapping[str, Sequence[str]], key: str) -> list[_Setting]:
 def _coinciding(
     settings: Sequence[_Setting], leader: Sequence[int]
 ) -> Iterator[tuple[tuple[str, ...], list[list[int]], list[list[int]]]]:
-    """Each set of choices that ever agree, the runs where they do, and all that have them."""
+    """Yield each set of choices that ever agree, the runs where they do, and all that have them."""
     sets: dict[tuple[str, ...], None] = {}
     for setting in settings:
         alike: dict[int, list[str]] = {}
@@ -67,7 +68,8 @@ def _coinciding(
         )
 
 
-def _when(cases: Sequence[Sequence[int]], comparable: Sequence[Sequence[int]]) -> str:
+def _when_text(cases: Sequence[Sequence[int]], comparable: Sequence[Sequence[int]]) -> str:
+    """Return words for the cases in which choices agree: their numbers, "always", or a count."""
     if sum(map(len, cases)) <= 2 * _MOST_GROUPS_LISTED or len(cases) == 1:
         return ", ".join(numbers(case, "=") for case in cases)
     return "always" if cases == comparable else f"in {len(cases):,} of {len(comparable):,} cases"

@@ -16,18 +16,18 @@ from fuzzyfw.results.text import choice, figure
 
 
 def choices_by_key(record: Record) -> dict[str, list[str]]:
-    """By varied key, each run's choice, with only the options that tell it apart."""
+    """Return each run's choice for each varied key, with only the options that tell it apart."""
     columns = varied(record.runs)
-    return {key: _telling_apart(column, "." in key) for key, column in columns.items()}
+    return {key: _distinguishing_texts(column, "." in key) for key, column in columns.items()}
 
 
 def labels(record: Record, leaving_out: str = "") -> list[str]:
-    """A short text for each run: its name, or else its varied choices."""
+    """Return a short text for each run: its name, or else its varied choices."""
     columns, uses = choices_by_key(record), Counter(run.name for run in record.runs)
     texts = []
     for index, run in enumerate(record.runs):
         words = [
-            _labelled(key, column[index]) for key, column in columns.items() if key != leaving_out
+            _with_key(key, column[index]) for key, column in columns.items() if key != leaving_out
         ]
         named = [run.name] if run.name else []
         texts.append(", ".join(named if named and uses[run.name] == 1 else named + words))
@@ -35,7 +35,7 @@ def labels(record: Record, leaving_out: str = "") -> list[str]:
 
 
 def shared_methods(record: Record) -> dict[str, str]:
-    """The choices that played a part and are the same throughout."""
+    """Return the text of each choice that played a part and is the same in every run."""
     columns = choices_by_key(record)
     changed = {*columns, *(["confidence", "tails"] if {"confidence", "tails"} & {*columns} else [])}
     first = record.runs[0]
@@ -45,11 +45,12 @@ def shared_methods(record: Record) -> dict[str, str]:
 
 
 def output_title(name: str, time: float | None) -> str:
+    """Return an output's name, followed by its time if it has one."""
     return name if time is None else f"{name} at time {figure(time)}"
 
 
 def skipped_table(record: Record) -> Table:
-    """The combinations that gave no answer, gathered by their reason."""
+    """Return a table of the combinations that gave no answer, with a row for each reason."""
     reasons: dict[str, list[Skipped]] = {}
     for skipped in record.skipped:
         reason = skipped.reason
@@ -57,12 +58,12 @@ def skipped_table(record: Record) -> Table:
             [(key, chosen)] = skipped.methods.items()
             reason = reason.replace(f"the {key} '{choice(chosen)}' does not", "does not")
         reasons.setdefault(reason, []).append(skipped)
-    rows = [[_naming(group), reason] for reason, group in reasons.items()]
+    rows = [[_skipped_text(group), reason] for reason, group in reasons.items()]
     return Table("Skipped", ("which", "why"), rows)
 
 
 def warnings(record: Record) -> list[str]:
-    """Each warning once, saying which combinations it concerns unless it concerns all."""
+    """Return each warning once, after the combinations that it concerns unless it concerns all."""
     concerned: dict[str, list[int]] = {}
     for index, run in enumerate(record.runs):
         for warning in run.warnings:
@@ -75,7 +76,7 @@ def warnings(record: Record) -> list[str]:
 
 
 def numbers(indices: Iterable[int], between: str = ", ") -> str:
-    """The numbers of these combinations, with long stretches as `4-9`."""
+    """Return the numbers of these combinations as text, with long stretches written as `4-9`."""
     parts = []
     for _, pairs in groupby(enumerate(indices), lambda pair: pair[1] - pair[0]):
         stretch = [str(index + 1) for _, index in pairs]
@@ -84,7 +85,7 @@ def numbers(indices: Iterable[int], between: str = ", ") -> str:
 
 
 def which(group: Sequence[int], columns: Mapping[str, Sequence[str]]) -> str:
-    """These combinations by their choices, where that names them exactly, and else by number."""
+    """Return words for a group of runs: their choices if those are unique, else their numbers."""
     taken = {key: dict.fromkeys(column[i] for i in group) for key, column in columns.items()}
     narrowed = {key: words for key, words in taken.items() if len(words) < len({*columns[key]})}
 
@@ -98,7 +99,8 @@ def which(group: Sequence[int], columns: Mapping[str, Sequence[str]]) -> str:
     return f"in combination{'s' * (len(group) > 1)} {numbers(group)}"
 
 
-def _telling_apart(column: Sequence[Any], of_option: bool) -> list[str]:
+def _distinguishing_texts(column: Sequence[Any], of_option: bool) -> list[str]:
+    """Return each choice as text, with only the options that differ for its method."""
     first: dict[str, Mapping[str, Any]] = {}
     differing: set[tuple[str, str]] = set()
     for chosen in column:
@@ -113,15 +115,15 @@ def _telling_apart(column: Sequence[Any], of_option: bool) -> list[str]:
     ]
 
 
-def _labelled(key: str, word: str) -> str:
-    """A method's name speaks for itself, but a number needs its key."""
+def _with_key(key: str, word: str) -> str:
+    """Return a choice's text, after its key unless it is a method's name that speaks for itself."""
     plain = key in ("estimator", "shape", "aggregator", "evaluator", "inference", "defuzzifier")
     short = key.split(".", 1)[-1]
     return word if plain else f"{short} {word}"
 
 
-def _naming(group: Sequence[Skipped]) -> str:
-    """By their names, or by the choices that they have in common, or else by one that differs."""
+def _skipped_text(group: Sequence[Skipped]) -> str:
+    """Return words for skipped combinations: their names, or else their choices and their count."""
     keys = dict.fromkeys(key for skipped in group for key in skipped.methods)
     words = {key: dict.fromkeys(choice(x.methods.get(key)) for x in group) for key in keys}
     common = [key for key in keys if len(words[key]) == 1 or len(keys) == 1]

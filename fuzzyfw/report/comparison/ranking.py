@@ -23,7 +23,7 @@ _MEASURES: Mapping[str, Callable[[Importance], float | None]] = {
 
 
 def ranking_table(record: Record) -> Table:
-    """The leading events by each measure of importance, and whether the methods agree on them."""
+    """Return a table of the leading events by each measure, and whether the methods agree."""
     runs = [(index, run.importance) for index, run in enumerate(record.runs) if run.importance]
     columns = choices_by_key(record) if runs else {}
     rows: list[list[Cell]] = []
@@ -32,7 +32,7 @@ def ranking_table(record: Record) -> Table:
         known: dict[int, str] = {}  # runs that differ only in the defuzzifier share the records
         for index, events in runs:
             if id(events) not in known:
-                known[id(events)] = _order(events, measure)
+                known[id(events)] = _order_text(events, measure)
             orders.setdefault(known[id(events)], []).append(index)
         orders.pop("", None)
         for order, group in sorted(orders.items(), key=lambda item: -len(item[1])):
@@ -45,7 +45,7 @@ def ranking_table(record: Record) -> Table:
 
 
 def ranks_table(record: Record) -> Table:
-    """The ranked outputs, with the places that each takes under the different methods."""
+    """Return a table of the ranked outputs, with the places that each takes in different runs."""
     runs = record.runs if record.command == "compare" else ()
     places: dict[str, dict[int, list[int]]] = {}
     for index, run in enumerate(runs):
@@ -65,8 +65,8 @@ def ranks_table(record: Record) -> Table:
     return without_empty_columns(Table(title, ("usual rank", noun, "other ranks"), rows))
 
 
-def _order(events: Sequence[Importance], measure: Callable[[Importance], float | None]) -> str:
-    """Events that differ by round-off alone are tied."""
+def _order_text(events: Sequence[Importance], measure: Callable[[Importance], float | None]) -> str:
+    """Return the leading events by a measure as text such as `a > b = c`. Round-off is a tie."""
     scores = [(measure(event), event.name) for event in events]
     known = [(-round_for_ties(x), name) for x, name in scores if x is not None and x == x]
     ties = groupby(sorted(known)[:_MOST_RANKS], lambda pair: pair[0])

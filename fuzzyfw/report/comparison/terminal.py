@@ -23,8 +23,9 @@ _GAP = "  "
 
 
 def blocks(record: Record, width: int) -> Iterator[RenderableType]:
+    """Yield the tables and sentences of a comparison or a calibration, for this width."""
     calibrated = record.command == "calibrate"
-    yield from (_calibration if calibrated else _comparison)(record, width)
+    yield from (_calibration_blocks if calibrated else _comparison_blocks)(record, width)
     tables = [comparison.ranks_table(record), comparison.ranking_table(record)]
     tables.append(comparison.skipped_table(record))
     yield from (drawn(table) for table in tables if table.rows)
@@ -35,13 +36,14 @@ def blocks(record: Record, width: int) -> Iterator[RenderableType]:
         yield text(comparison.recommendation(record), "bold")
 
 
-def _comparison(record: Record, width: int) -> Iterator[RenderableType]:
+def _comparison_blocks(record: Record, width: int) -> Iterator[RenderableType]:
+    """Yield a comparison's tables of figures, its ranges and its identical results."""
     if len(record.runs) == 1:
         yield from _overview(outputs_table(replace(record.runs[0], ranking=None)))
         return
-    listed = _listed(record)
+    listed = _outputs_listed(record)
     for output in listed:
-        yield _long(comparison.combinations_table(record, *output), width)
+        yield _fitted_combinations(comparison.combinations_table(record, *output), width)
         yield text(comparison.range_sentence(record, *output))
         causes = comparison.causes_table(record, *output)
         if len(causes.rows) > 1:
@@ -52,10 +54,11 @@ def _comparison(record: Record, width: int) -> Iterator[RenderableType]:
         yield drawn(_shortened(comparison.identical_table(record)))
 
 
-def _calibration(record: Record, width: int) -> Iterator[RenderableType]:
-    listed = _listed(record) if len(record.runs) > 1 else []
+def _calibration_blocks(record: Record, width: int) -> Iterator[RenderableType]:
+    """Yield a calibration's tables of coverage, and the sentence on whether promises are kept."""
+    listed = _outputs_listed(record) if len(record.runs) > 1 else []
     for output in listed:
-        yield _long(comparison.combinations_table(record, *output), width)
+        yield _fitted_combinations(comparison.combinations_table(record, *output), width)
     coverages = comparison.coverages_table(record)
     if len(coverages.rows) > len(listed):
         yield from _overview(coverages)
@@ -64,20 +67,24 @@ def _calibration(record: Record, width: int) -> Iterator[RenderableType]:
     yield text(comparison.promise_sentence(record))
 
 
-def _listed(record: Record) -> list[tuple[str, float | None]]:
-    """The outputs that get a row for each combination."""
+def _outputs_listed(record: Record) -> list[tuple[str, float | None]]:
+    """Return the name and time of each output that gets a row for every combination."""
     return comparison.outputs_shown(record)[: 1 + _MOST_LISTED // max(len(record.runs), 10)]
 
 
 def _overview(table: Table) -> Iterator[RenderableType]:
+    """Yield the table at a few of its times, and a hint if rows were left out."""
     thinned = _thinned(table)
     yield drawn(without_empty_columns(thinned))
     if len(thinned.rows) < len(table.rows):
         yield text("--csv and --json give every output at every time.", "dim")
 
 
-def _long(table: Table, width: int) -> RenderableType:
-    """Where it is too wide, varied keys leave the rows: for headings, or for a legend of names."""
+def _fitted_combinations(table: Table, width: int) -> RenderableType:
+    """Return a table of combinations as text that fits the width.
+
+    Where it is too wide, varied keys move from the rows to headings, or to a legend of names.
+    """
     first_figure = next(i for i, x in enumerate(table.columns) if x in ("value", "coverage"))
     rows = [[text(figure(cell)).plain for cell in row] for row in table.rows]
     widths = [max(map(cell_len, column)) for column in zip(table.columns, *rows, strict=True)]
@@ -110,7 +117,7 @@ def _long(table: Table, width: int) -> RenderableType:
 
 
 def _thinned(table: Table) -> Table:
-    """A few evenly spaced times of each output."""
+    """Return the table with only a few evenly spaced times of each output."""
     curves = [list(rows) for _, rows in groupby(table.rows, lambda row: row[0])]
     each = max(1, min(12, _MOST_RANGES // len(curves)))
     rows = [
@@ -122,6 +129,7 @@ def _thinned(table: Table) -> Table:
 
 
 def _shortened(table: Table) -> Table:
+    """Return the table's first rows, and a last row that counts those left out."""
     more = len(table.rows) - _MOST_IDENTICAL
     last: list[list[Cell]] = [[f"and {more:,} more, in --json", ""]] if more > 0 else []
     return Table(table.title, table.columns, [*table.rows[:_MOST_IDENTICAL], *last])

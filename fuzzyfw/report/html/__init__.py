@@ -20,12 +20,13 @@ _SUFFIXES, _DOCTYPE = (".html", ".htm"), b"<!DOCTYPE html>"
 
 
 def write_page(record: Record, path: Path, command: str | None = None) -> None:
-    """`command` is the command line that made the record, if one did."""
+    """Write the report to a file. `command` is the command line that made the record, if any."""
     _refuse_to_destroy(path, record.background.files())
     write_atomically(path, page(record, command))
 
 
 def page(record: Record, command: str | None = None) -> str:
+    """Return the report as the text of one HTML page."""
     script = "".join((_TEMPLATES / name).read_text("utf-8") for name in ("sort.js", "outline.js"))
     origin = record.background.provenance()
     return _template("page.html").render(
@@ -38,13 +39,16 @@ def page(record: Record, command: str | None = None) -> str:
 
 
 def fragment(record: Record) -> str:
-    """For a notebook: no script, and no style that reaches beyond it."""
+    """Return a short report as HTML for a notebook, with no script and no style beyond itself."""
     blocks = sections.of_notebook(Subject(record))
     return _template("notebook.html").render(title=record.title, blocks=blocks)
 
 
 def _refuse_to_destroy(path: Path, inputs: Sequence[Path]) -> None:
-    """`--report a.xml b.xml`, with the report's name forgotten, must not cost a model either."""
+    """Raise InputError if the report would overwrite a file of the study, or one that is not HTML.
+
+    `--report a.xml b.xml`, with the report's name forgotten, must not cost a model.
+    """
     try:
         if not path.is_file():
             return
@@ -62,6 +66,7 @@ def _refuse_to_destroy(path: Path, inputs: Sequence[Path]) -> None:
 
 @cache
 def _template(name: str) -> jinja2.Template:
+    """Return the Jinja template of this name, which escapes every text put into it."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_TEMPLATES),
         autoescape=True,

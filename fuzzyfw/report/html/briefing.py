@@ -20,6 +20,7 @@ _MEASURES = {"number": "value", "rate": "frequency"}
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
+    """Yield a run's headline, its leading outputs, what contributes most and what to measure."""
     run, output = subject.first, subject.foremost_output
     meaning = output.meaning or "number"
     words = headline.sentence(output, subject.description(output.name), meaning)
@@ -35,21 +36,21 @@ def blocks(subject: Subject) -> Iterator[Block]:
         words += headline.statement(start, output, meaning, headline.estimate(output))
     yield Prose(words, lead=True)
     if run.ranking:
-        yield _leaders(subject)
+        yield _leaders_table(subject)
     elif len(sequences) > 1:
-        yield _sequences(subject)
+        yield _sequences_table(subject)
     if {sequence.meaning for sequence in sequences} == {"probability"}:
         yield Prose(_NO_FREQUENCY, quiet=True)
     events = subject.guidance.importance
     what = f"“{output.name}”" if sequences else "the risk"
-    yield from _shares(
+    yield from _share_bars(
         subject,
         "What contributes most",
         {event.name: event.criticality for event in events},
         f"The share of {what} that would go if this could not fail. Shares overlap where "
         "several failures are needed together.",
     )
-    yield from _shares(
+    yield from _share_bars(
         subject,
         "What to measure next",
         dict(subject.guidance.narrowing),
@@ -57,7 +58,8 @@ def blocks(subject: Subject) -> Iterator[Block]:
     )
 
 
-def _leaders(subject: Subject) -> Table:
+def _leaders_table(subject: Subject) -> Table:
+    """Return a table of the first few ranked outputs, with rounded figures."""
     run = subject.first
     rows: list[list[Cell]] = [
         [rank, *_row(run, run.output(name), run.output(name).value)]
@@ -67,7 +69,8 @@ def _leaders(subject: Subject) -> Table:
     return without_empty_columns(Table("", ("rank", run.ranking.noun, "about", "range"), rows))
 
 
-def _sequences(subject: Subject) -> Table:
+def _sequences_table(subject: Subject) -> Table:
+    """Return a table of an event tree's few greatest sequences, with rounded figures."""
     every = subject.sequences
     shown = [output for output in every if output.support[1] > 0][:_MOST_NAMES]
     title = "The sequences"
@@ -78,11 +81,15 @@ def _sequences(subject: Subject) -> Table:
 
 
 def _row(run: Run, output: Output, quoted: float) -> list[Cell]:
+    """Return three cells for an output: its name and label, the quoted figure and its range."""
     ends = dict.fromkeys(headline.ends(output))
     return [name_with_label(run, output.name), headline.plain(quoted, output), " to ".join(ends)]
 
 
-def _shares(subject: Subject, title: str, shares: dict[str, float], note: str) -> Iterator[Block]:
+def _share_bars(
+    subject: Subject, title: str, shares: dict[str, float], note: str
+) -> Iterator[Block]:
+    """Yield a block of bars for the few greatest shares, or nothing if all are negligible."""
     rounded = {name: round_for_ties(share) for name, share in shares.items() if share > 1e-6}
     order = sorted(rounded, key=lambda name: -rounded[name])
     least = min(_LEAST_SHARE, rounded[order[0]]) if order else 0

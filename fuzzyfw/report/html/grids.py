@@ -40,7 +40,7 @@ class Grid(NamedTuple):
 
 
 def laid_out(table: Table) -> Iterator[Grid]:
-    """Each part of a wide table repeats the first column, and the name beside a rank."""
+    """Yield the table as one grid, or a wide one as several that each repeat the first column."""
     rows = [[_entry(cell) for cell in row] for row in table.rows[:_MOST_ROWS]]
     rows = [row + [Entry("", "")] * (len(table.columns) - len(row)) for row in rows]
     columns = [_column(str(x), [row[i] for row in rows]) for i, x in enumerate(table.columns)]
@@ -58,6 +58,7 @@ def laid_out(table: Table) -> Iterator[Grid]:
 
 
 def _parts(columns: Sequence[Column]) -> list[list[int]]:
+    """Return the indices of the columns in each part of a table, so that each fits the page."""
     parts = [[0]] if columns else []
     for index in range(1, len(columns)):
         if sum(columns[i].least for i in [*parts[-1], index]) > _TIGHT:
@@ -67,6 +68,7 @@ def _parts(columns: Sequence[Column]) -> list[list[int]]:
 
 
 def _column(heading: str, entries: Sequence[Entry]) -> Column:
+    """Return a column's heading with its CSS class and the breadth that it needs."""
     look = _look(entries) if all(len(x) <= _LONGEST_UNBROKEN for x in heading.split()) else "words"
     longest = max((entry.text for entry in entries), key=len, default="")
     whole = min(breadth(longest), _LONGEST_UNBROKEN) if look == "words" else breadth(longest)
@@ -76,6 +78,7 @@ def _column(heading: str, entries: Sequence[Entry]) -> Column:
 
 
 def _entry(cell: Cell) -> Entry:
+    """Return a cell's text, with the number to sort it by if it has one."""
     if isinstance(cell, str):
         found = _FIGURES.fullmatch(cell)
         key = found[1] if found else ""
@@ -85,6 +88,7 @@ def _entry(cell: Cell) -> Entry:
 
 
 def _look(entries: Sequence[Entry]) -> str:
+    """Return a column's CSS class: "interval", "figure", "word" or "words"."""
     if any(x.key for x in entries) and all(x.key or x.text in ("", "no answer") for x in entries):
         return "interval" if any(x.text.startswith("[") for x in entries) else "figure"
     return "word" if all(len(x.text) <= _LONGEST_UNBROKEN for x in entries) else "words"

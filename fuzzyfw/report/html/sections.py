@@ -21,31 +21,33 @@ _CUT_SETS = "A minimal cut set is a smallest group of events that together fail 
 
 
 def of_page(subject: Subject, repetition: Iterable[Block]) -> list[Section]:
+    """Return the sections of the full report, in order, without those that would be empty."""
     record = subject.record
     if not subject.first.outputs:
         return [Section("Cut sets", of_notebook(subject))]
-    results = _comparison(subject) if subject.compares else _results(subject)
+    results = _comparison_blocks(subject) if subject.compares else _results_blocks(subject)
     parts: dict[str, Iterable[Block]] = {
         "Summary": summary.blocks(subject),
         "Results": results,
         "Assessments": assessed_tables(record),
         "Skipped": [replace(comparison.skipped_table(record), title="")],
-        "Importance": _importance(subject),
+        "Importance": _importance_blocks(subject),
         wording.READING: map(Prose, record.reading),
-        "Model": _model(subject),
-        "Inputs": _of_first(subject, _inputs(subject)),
-        "Workings": _of_first(subject, _workings(subject)),
+        "Model": _model_blocks(subject),
+        "Inputs": _marked_as_first(subject, _inputs_blocks(subject)),
+        "Workings": _marked_as_first(subject, _workings_blocks(subject)),
         "Methods": methods.blocks(record),
         "Repeating this run": repetition,
     }
-    sections = (Section(title, _filled(blocks)) for title, blocks in parts.items())
+    sections = (Section(title, _without_empty_tables(blocks)) for title, blocks in parts.items())
     return [section for section in sections if section.blocks]
 
 
 def of_notebook(subject: Subject) -> list[Block]:
+    """Return the blocks of the short report that a notebook shows."""
     record = subject.record
     if not subject.first.outputs:
-        return _filled([*summary.warnings(subject), *_importance_tables(subject)])
+        return _without_empty_tables([*summary.warnings(subject), *_importance_tables(subject)])
     blocks: list[Block] = [
         *map(Prose, headlines(record)),
         *summary.warnings(subject),
@@ -57,26 +59,31 @@ def of_notebook(subject: Subject) -> list[Block]:
             comparison.combinations_table(record, *output),
             *summary.causes(subject, *output),
         ]
-        blocks += [*_identical(subject), comparison.skipped_table(record)]
+        blocks += [*_identical_blocks(subject), comparison.skipped_table(record)]
         if record.command == "calibrate":
             blocks.append(Prose(comparison.recommendation(record)))
     else:
         blocks += [*_output_tables(subject), *_importance_tables(subject)]
-    return _filled([*blocks, *assessed_tables(record), Facts(summary.methods(subject))])
+    return _without_empty_tables(
+        [*blocks, *assessed_tables(record), Facts(summary.methods(subject))]
+    )
 
 
-def _results(subject: Subject) -> Iterator[Block]:
+def _results_blocks(subject: Subject) -> Iterator[Block]:
+    """Yield the plots and the tables of a single run's outputs, and the words that explain them."""
     yield from _pictures(subject, "ranking", "time", "membership")
     yield from _output_tables(subject)
     yield summary.glossary(subject.record)
 
 
 def _output_tables(subject: Subject) -> list[Block]:
+    """Return the tables of the outputs, each followed by the meanings of any special columns."""
     run = subject.first
     return [*summary.explained([wording.ranked_table(run), wording.outputs_table(run)])]
 
 
-def _comparison(subject: Subject) -> Iterator[Block]:
+def _comparison_blocks(subject: Subject) -> Iterator[Block]:
+    """Yield the plots and the tables of a comparison's or a calibration's results."""
     record = subject.record
     shown = foremost(comparison.leading_outputs(record), _MOST_OUTPUTS_COMPARED)
     yield comparison.ranks_table(record)
@@ -92,11 +99,12 @@ def _comparison(subject: Subject) -> Iterator[Block]:
         overview = comparison.coverages_table if calibrates else comparison.ranges_table
         yield without_empty_columns(overview(record))
         yield Prose("The CSV and JSON results give every output at every time.", quiet=True)
-    yield from _identical(subject)
+    yield from _identical_blocks(subject)
     yield summary.glossary(record)
 
 
-def _identical(subject: Subject) -> Iterator[Block]:
+def _identical_blocks(subject: Subject) -> Iterator[Block]:
+    """Yield the table of the choices that give identical results, if this is a comparison."""
     if subject.record.command != "compare":
         return
     identical = comparison.identical_table(subject.record)
@@ -105,7 +113,8 @@ def _identical(subject: Subject) -> Iterator[Block]:
         yield Prose("More are identical: the JSON result lists them all.", quiet=True)
 
 
-def _importance(subject: Subject) -> Iterator[Block]:
+def _importance_blocks(subject: Subject) -> Iterator[Block]:
+    """Yield a run's plot and tables of importance, or a comparison's table of rankings."""
     if subject.compares:
         yield comparison.ranking_table(subject.record)
     else:
@@ -114,6 +123,7 @@ def _importance(subject: Subject) -> Iterator[Block]:
 
 
 def _importance_tables(subject: Subject) -> Iterator[Block]:
+    """Yield the tables of importance and of cut sets that the run has, with their explanations."""
     run = subject.first
     yield from summary.explained(wording.importance_tables(run, labelled=True))
     if run.cut_sets:
@@ -122,7 +132,8 @@ def _importance_tables(subject: Subject) -> Iterator[Block]:
         yield Prose(_CUT_SETS, quiet=True)
 
 
-def _model(subject: Subject) -> Iterator[Block]:
+def _model_blocks(subject: Subject) -> Iterator[Block]:
+    """Yield the model's drawings, and the plots and the rules of a rule base."""
     figures = {item.name: figure(item.crisp) for item in subject.first.inputs}
     outputs = {output.name: figure(output.crisp) for output in subject.first.outputs}
     for number, drawing in enumerate(subject.drawings, 1):
@@ -130,19 +141,21 @@ def _model(subject: Subject) -> Iterator[Block]:
             subject.first.labels, figures, anchor=f"drawing-{number}", outputs=outputs
         )
         yield from drawings.drawn(drawing, marks, subject.guidance.importance)
-    yield from _of_first(subject, _pictures(subject, "terms", "firing", "surfaces"))
+    yield from _marked_as_first(subject, _pictures(subject, "terms", "firing", "surfaces"))
     if model := subject.linguistic_model:
         yield Table("Rules", ("rule", "text"), list(enumerate(model.rules, 1)))
 
 
-def _inputs(subject: Subject) -> Iterator[Block]:
+def _inputs_blocks(subject: Subject) -> Iterator[Block]:
+    """Yield the plot and the tables of the first run's inputs."""
     yield from _pictures(subject, "inputs")
     yield replace(wording.inputs_table(subject.first), title="")
     words = subject.linguistic_model.observed if subject.linguistic_model else {}
     yield Table("", ("input", "observed"), [[name, str(clause)] for name, clause in words.items()])
 
 
-def _workings(subject: Subject) -> Iterator[Block]:
+def _workings_blocks(subject: Subject) -> Iterator[Block]:
+    """Yield the first run's tables of workings, and a note if some are left out."""
     tables = subject.first.workings
     yield from tables[:_MOST_WORKINGS]
     if len(tables) > _MOST_WORKINGS:
@@ -150,15 +163,16 @@ def _workings(subject: Subject) -> Iterator[Block]:
         yield Prose(f"The JSON result has {more}.", quiet=True)
 
 
-def _of_first(subject: Subject, blocks: Iterable[Block]) -> Iterator[Block]:
-    """Say which combination these blocks belong to."""
-    filled = _filled(blocks)
+def _marked_as_first(subject: Subject, blocks: Iterable[Block]) -> Iterator[Block]:
+    """Yield the blocks, after a note that they belong to the first run if there are several."""
+    filled = _without_empty_tables(blocks)
     if filled and len(subject.record.runs) > 1:
         yield Prose(f"Under combination {subject.labels[0]}.", quiet=True)
     yield from filled
 
 
 def _pictures(subject: Subject, *kinds: str) -> Iterator[Block]:
+    """Yield a picture for each of these kinds of plot that applies, or a warning if it fails."""
     for kind in kinds:
         if found := plots.exhibit(subject, kind):
             try:
@@ -168,5 +182,6 @@ def _pictures(subject: Subject, *kinds: str) -> Iterator[Block]:
                 yield Warnings([f"the plot '{kind}' cannot be drawn: {error}"])
 
 
-def _filled(blocks: Iterable[Block]) -> list[Block]:
+def _without_empty_tables(blocks: Iterable[Block]) -> list[Block]:
+    """Return the blocks without the tables that have no rows."""
     return [block for block in blocks if not isinstance(block, Table) or block.rows]

@@ -53,6 +53,7 @@ _BOUNDS = {
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
+    """Yield the report's summary: the headlines, the main figures, the methods and the warnings."""
     record = subject.record
     if record.settings.get("interrupted"):
         yield Warnings(["The work was interrupted: only the finished combinations are shown."])
@@ -75,6 +76,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
 
 
 def methods(subject: Subject) -> dict[str, str]:
+    """Return the text of each choice for the summary, and the keys that a comparison varies."""
     if not subject.compares:
         return wording.methods_used(subject.first)
     varied = ", ".join(subject.record.summary.varied)
@@ -82,7 +84,7 @@ def methods(subject: Subject) -> dict[str, str]:
 
 
 def _tile(outputs: list[Output], runs: int) -> Tile:
-    """Of one output under every combination that gives it."""
+    """Return the tile that sums up one output under every combination that gives it."""
     first = outputs[0]
     name = comparison.output_title(first.name, first.time)
     name += f", from {len(outputs):,} of the {runs:,} combinations" * (len(outputs) < runs)
@@ -99,17 +101,20 @@ def _tile(outputs: list[Output], runs: int) -> Tile:
 
 
 def _span(values: Iterable[float], form: str = "") -> str:
+    """Return the text "least to greatest" of the values, or one figure if both read the same."""
     known = [value for value in values if not math.isnan(value)] or [math.nan]
     ends = (format(end, form) if form else figure(end) for end in (min(known), max(known)))
     return " to ".join(dict.fromkeys(ends))
 
 
 def warnings(subject: Subject) -> Iterator[Block]:
+    """Yield a block of the warnings, if there are any."""
     if messages := comparison.warnings(subject.record):
         yield Warnings(messages)
 
 
 def causes(subject: Subject, name: str, time: float | None) -> Iterator[Block]:
+    """Yield a comparison's sentence on how far an output ranges, and its table of the causes."""
     record = subject.record
     if record.command == "compare" and len(subject.of(name)) > 1:
         sentence = comparison.range_sentence(record, name, time)
@@ -120,6 +125,7 @@ def causes(subject: Subject, name: str, time: float | None) -> Iterator[Block]:
 
 
 def glossary(record: Record) -> Block:
+    """Return a paragraph that explains the figures and the kinds of bounds in this result."""
     if record.command == "calibrate":
         return Prose(_CALIBRATION, quiet=True)
     outputs = [output for run in record.runs for output in run.outputs]
@@ -133,7 +139,7 @@ def glossary(record: Record) -> Block:
 
 
 def explained(tables: Iterable[Table]) -> Iterator[Block]:
-    """Each table, and after it the measures that it is the first to show."""
+    """Yield each table, and after it the meanings of the measures that it is the first to show."""
     waiting = dict(_MEASURES)
     for table in tables:
         yield table

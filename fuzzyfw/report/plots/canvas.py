@@ -60,12 +60,16 @@ class Plot(Figure):
     """A Figure that shows in a notebook without pyplot."""
 
     def _repr_svg_(self) -> str:
+        """Return the figure as SVG, for a notebook to show."""
         return as_svg(self, users_style=True)
 
 
 @contextmanager
 def styled(users_style: bool = False, **more: Any) -> Iterator[None]:
-    """With `users_style`, each setting that the user has changed stays as it is."""
+    """Return a context with the report's matplotlib style.
+
+    `users_style` keeps the user's changes.
+    """
     defaults = {key: x for key, x in matplotlib.rcParamsDefault.items() if key != "backend"}
     with _drawing:
         style = defaults | _STYLE
@@ -78,12 +82,13 @@ def styled(users_style: bool = False, **more: Any) -> Iterator[None]:
 
 
 def is_changed(setting: Any) -> bool:
+    """Return whether the user has changed this matplotlib setting from its default."""
     return bool(matplotlib.rcParams[setting] != matplotlib.rcParamsDefault[setting])
 
 
 @contextmanager
 def drawing_on(axes: Sequence[Axes]) -> Iterator[None]:
-    """`panels` gives these axes, if there are any, and makes no figure."""
+    """Return a context in which `panels` gives these axes, if any, and makes no figure."""
     token = _given_axes.set(axes)
     try:
         yield
@@ -92,7 +97,7 @@ def drawing_on(axes: Sequence[Axes]) -> Iterator[None]:
 
 
 def panels(count: int, height: float, across: int = 3) -> tuple[Figure, list[Axes]]:
-    """A figure with `count` axes, in rows of that height."""
+    """Return a figure and its `count` axes, in rows of that height."""
     if given := _given_axes.get():
         if len(given) < count:
             hint = f"Give a list of {count} axes, or leave out `ax`."
@@ -105,7 +110,7 @@ def panels(count: int, height: float, across: int = 3) -> tuple[Figure, list[Axe
 
 
 def title(axes: Axes, words: str, below: str = "") -> None:
-    """Cut to the width of the panel. `below` is a second, quieter line."""
+    """Give a panel a title that is cut to its width, with a quieter line `below`."""
     spec = axes.get_subplotspec()
     room = 84 // (spec.get_geometry()[1] if spec else 1) - 3
     axes.set_title(shortened(words, room), pad=15 if below else None)
@@ -115,7 +120,7 @@ def title(axes: Axes, words: str, below: str = "") -> None:
 
 
 def legend(figure: Figure, keys: Mapping[str, Artist], room: int = 110) -> None:
-    """Under the panels, in as many columns as fit. The figure grows to hold it."""
+    """Add a legend under the panels, in as many columns as fit. The figure grows to hold it."""
     names = [shortened(name, room - 10) for name in keys]
     columns = max(1, min(len(names), int(room // (max(map(breadth, names)) + 7))))
     if sum(breadth(name) + 7 for name in names) <= room:
@@ -131,23 +136,23 @@ def legend(figure: Figure, keys: Mapping[str, Artist], room: int = 110) -> None:
 
 
 def pen(index: int) -> dict[str, Any]:
-    """Lines differ in their dashes too, for print in grey."""
+    """Return the colour and the dashes of the line with this index. Dashes still differ in grey."""
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
 def aside(axes: Axes, words: str, x: float, y: float) -> None:
-    """Words just to the right of a point."""
+    """Write words just to the right of a point."""
     axes.annotate(words, (x, y), (4, 0), textcoords="offset points", va="center", color=GREY)
 
 
 def remark(axes: Axes, words: str) -> None:
-    """Words in place of a curve."""
+    """Write words in the middle of a panel, in place of a curve."""
     axes.text(0.5, 0.5, words, transform=axes.transAxes, ha="center", va="center", color=GREY)
     axes.set_xticks([])
 
 
 def literal(texts: Iterable[Text]) -> None:
-    """Make them mean what they say: no mathtext, no TeX and no control codes."""
+    """Make the texts show as they are written: no mathtext, no TeX and no control codes."""
     for text in texts:
         words = printable(text.get_text())
         text.set_text(words)
@@ -156,7 +161,7 @@ def literal(texts: Iterable[Text]) -> None:
 
 
 def as_svg(figure: Figure, salt: str = "", users_style: bool = False) -> str:
-    """An element for a page. `salt` keeps its ids apart from those of the other plots there."""
+    """Return the figure as an SVG element. `salt` keeps its ids apart from others on the page."""
     drawn = io.StringIO()
     missing_glyphs = "Glyph |Matplotlib currently does not support"
     with styled(users_style, **{"svg.hashsalt": salt}), ignoring_warnings(missing_glyphs):

@@ -23,13 +23,13 @@ _MOST_TIMES = 400
 
 
 def bands(curves: Mapping[str, Series], along: str = "time") -> Figure:
-    """Each output's value, within its support and its cut at half height."""
+    """Return a figure of each output's value, within its support and its cut at half height."""
     figure, grid = _panels(curves)
     keys: dict[str, Artist] = {}
     for axes, series in zip(grid, map(_thinned, curves.values()), strict=True):
         times, values, support = _times(series), _values(series), _cuts(series, 0.0)
         crisp = floats([output.crisp for output in series])
-        ends = _frame(axes, along, times, [values, crisp, *support])
+        ends = _fit_axes(axes, along, times, [values, crisp, *support])
         (keys["value"],) = axes.plot(times, values, zorder=3, **VALUE | _dots(series))
         if not np.array_equal(support[0], support[1], equal_nan=True):
             (keys["crisp"],) = axes.plot(times, crisp, zorder=4, **CRISP)
@@ -41,7 +41,10 @@ def bands(curves: Mapping[str, Series], along: str = "time") -> Figure:
 
 
 def compared(curves: Mapping[str, Mapping[str, Series]], along: str = "time") -> Figure:
-    """By output, a line for each combination, or a band for many, on the hull of their supports."""
+    """Return a figure with a panel for each output and a line for each combination.
+
+    The lines lie on the hull of their supports, and many lines become one band.
+    """
     figure, grid = _panels(curves)
     keys: dict[str, Artist] = {}
     labels = dict.fromkeys(label for lines in curves.values() for label in lines)
@@ -51,7 +54,7 @@ def compared(curves: Mapping[str, Mapping[str, Series]], along: str = "time") ->
         outputs = [output for series in every.values() for output in series]
         times, which = np.unique(_times(outputs), return_inverse=True)
         band, values = _hull(which, *_cuts(outputs, 0.0)), _hull(which, *[_values(outputs)] * 2)
-        ends = _frame(axes, along, times, [*band, *values])
+        ends = _fit_axes(axes, along, times, [*band, *values])
         shade = axes.fill_between(times, *band.clip(*ends), color=BLUE, alpha=0.12, linewidth=0)
         if len(places) > len(COLOURS):
             keys["all their values"] = axes.fill_between(times, *values.clip(*ends), color=BLUE)
@@ -64,7 +67,7 @@ def compared(curves: Mapping[str, Mapping[str, Series]], along: str = "time") ->
 
 
 def _hull(groups: NDArray[np.intp], lower: Array, upper: Array) -> Array:
-    """The least and the greatest in each group."""
+    """Return two rows: the least of `lower` and the greatest of `upper` in each group."""
     hull = np.full((2, groups.max() + 1), np.nan)
     np.fmin.at(hull[0], groups, lower)
     np.fmax.at(hull[1], groups, upper)
@@ -72,13 +75,17 @@ def _hull(groups: NDArray[np.intp], lower: Array, upper: Array) -> Array:
 
 
 def _panels(curves: Mapping[str, object]) -> tuple[Figure, list[Axes]]:
+    """Return a figure and its axes, with a titled panel for each name."""
     figure, grid = canvas.panels(len(curves), {1: 3.0, 2: 2.5}.get(len(curves), 1.9))
     for axes, name in zip(grid, curves, strict=True):
         canvas.title(axes, name)
     return figure, grid
 
 
-def _frame(axes: Axes, along: str, times: Array, heights: Sequence[Array]) -> tuple[float, float]:
+def _fit_axes(
+    axes: Axes, along: str, times: Array, heights: Sequence[Array]
+) -> tuple[float, float]:
+    """Fit and label both axes of a panel, and return the ends of the vertical one."""
     fit_x(axes, times)
     ends = fit_y(axes, heights)
     axes.set(xlabel=axis_name(axes, along), ylabel="log scale" * (axes.get_yscale() == "log"))
@@ -87,23 +94,27 @@ def _frame(axes: Axes, along: str, times: Array, heights: Sequence[Array]) -> tu
 
 
 def _thinned(series: Series) -> Series:
-    """In order of time, and no closer than a plot can show."""
+    """Return the outputs in order of time, with no more of them than a plot can show."""
     ordered = sorted(series, key=lambda output: output.time or 0.0)
     kept = np.linspace(0, len(ordered) - 1, min(len(ordered), _MOST_TIMES)).round()
     return [ordered[int(index)] for index in kept]
 
 
 def _dots(series: Series) -> dict[str, Any]:
+    """Return the style that marks each point with a dot, or no style if there are many."""
     return {"marker": "o", "markersize": 3} if len(series) <= _MOST_DOTTED else {}
 
 
 def _times(series: Series) -> Array:
+    """Return the time of each output, with 0 for one that has none."""
     return floats([output.time or 0.0 for output in series])
 
 
 def _values(series: Series) -> Array:
+    """Return the defuzzified value of each output."""
     return floats([output.value for output in series])
 
 
 def _cuts(series: Series, share: float) -> Array:
+    """Return two rows, with the ends of each output's cut at this share of its height."""
     return floats([output.number.cut(share * output.number.height) for output in series]).T

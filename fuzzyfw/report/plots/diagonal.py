@@ -13,7 +13,7 @@ from fuzzyfw.report.plots.canvas import GREY, RULE
 
 
 def diagonal(records: Mapping[str, Calibration]) -> Figure:
-    """The whole range on the left, and on the right its top corner, where the support lies."""
+    """Return a figure of coverage against confidence: all levels, and a close-up of the widest."""
     figure, (whole, corner) = canvas.panels(2, 3.2)
     keys: dict[str, Artist] = {}
     curves = {label: floats(record.curve).T for label, record in records.items()}

@@ -36,6 +36,7 @@ class Exhibit(NamedTuple):
 
 
 def _membership(subject: Subject) -> Exhibit:
+    """Return the plot of the outputs' membership functions, overlaid in a comparison."""
     if subject.compares:
         return _overlay(subject)
     outputs = {name: subject.outputs(name)[0] for name in subject.names}
@@ -51,25 +52,26 @@ def _membership(subject: Subject) -> Exhibit:
     caption = "How possible each value of the result is."
     return Exhibit(
         lambda: membership.memberships(items, "crisp: the model at the best estimates"),
-        caption + _some(len(items), len(every), "outputs"),
+        caption + _note_on_omitted(len(items), len(every), "outputs"),
     )
 
 
 def _subtitle(subject: Subject, output: Output) -> str:
+    """Return an output's label and time, as the line below its panel's title."""
     parts = subject.first.labels.get(output.name), output_title("", output.time).strip()
     return ", ".join(filter(None, parts))
 
 
 def _overlay(subject: Subject) -> Exhibit:
-    """Combinations that differ only in their defuzzifier share one curve."""
+    """Return the plot of one output under each combination. Equal cuts share one curve."""
     outputs = subject.outputs(subject.names[0])
     alike: dict[bytes, list[int]] = {}
     for index, output in outputs.items():
         if math.isfinite(output.support[0]):
             alike.setdefault(fingerprint(output.number), []).append(index)
     groups = sorted(alike.values(), key=lambda group: np.ptp(outputs[group[0]].support))
-    named = sorted(_evenly(groups, len(COLOURS)))
-    rest = _evenly([group for group in groups if group not in named], _MOST_GREY_CURVES)
+    named = sorted(_evenly_spaced(groups, len(COLOURS)))
+    rest = _evenly_spaced([group for group in groups if group not in named], _MOST_GREY_CURVES)
     numbers = {subject.shared_label(group): outputs[group[0]].number for group in named}
     others = [outputs[group[0]].number for group in rest]
     item = _shown(next(iter(outputs.values())))
@@ -81,25 +83,32 @@ def _overlay(subject: Subject) -> Exhibit:
     caption += " Those with no finite answer have none." * (sum(map(len, groups)) < len(outputs))
     return Exhibit(
         lambda: membership.overlaid(numbers, item.name, others),
-        caption + _some(len(named) + len(rest), len(groups), "curves, from narrowest to widest,"),
+        caption
+        + _note_on_omitted(
+            len(named) + len(rest), len(groups), "curves, from narrowest to widest,"
+        ),
     )
 
 
 def _ranges(subject: Subject) -> Exhibit | None:
+    """Return the plot of each combination's value and support, or None for a single run."""
     if not subject.compares:
         return None
     outputs = subject.outputs(subject.names[0])
     order = sorted(outputs, key=lambda index: np.nan_to_num(outputs[index].value, nan=math.inf))
-    kept = _evenly(order, _MOST_ROWS) if len(order) > _MOST_ROWS else [*outputs]
+    kept = _evenly_spaced(order, _MOST_ROWS) if len(order) > _MOST_ROWS else [*outputs]
     items = [_shown(outputs[index])._replace(name=subject.labels[index]) for index in kept]
     return Exhibit(
         lambda: rows.ranges(items, _shown(outputs[kept[0]]).name, "crisp"),
         "The value and the spread, by combination."
-        + _some(len(kept), len(order), "combinations, from the lowest value to the highest,"),
+        + _note_on_omitted(
+            len(kept), len(order), "combinations, from the lowest value to the highest,"
+        ),
     )
 
 
 def _ranking(subject: Subject) -> Exhibit | None:
+    """Return the plot of a run's ranked outputs, or None if it has no ranking."""
     run = subject.first
     if run.ranking is None or subject.compares:
         return None
@@ -110,51 +119,58 @@ def _ranking(subject: Subject) -> Exhibit | None:
         )
         for name in [name for name in ranks if name in subject.names][:_MOST_ROWS]
     ]
-    caption = f"{title}." + _some(len(items), len(ranks), f"{run.ranking.noun}s")
+    caption = f"{title}." + _note_on_omitted(len(items), len(ranks), f"{run.ranking.noun}s")
     return Exhibit(lambda: rows.ranges(items, "", "crisp"), caption) if items else None
 
 
 def _coverage(subject: Subject) -> Exhibit | None:
+    """Return the plot of each combination's coverage, or None if this is no calibration."""
     outputs = subject.outputs(subject.names[0])
     found = {index: output.calibration for index, output in outputs.items() if output.calibration}
     if not found:
         return None
     order = sorted(found, key=lambda index: found[index].coverage)
-    kept = _evenly(order, _MOST_ROWS) if len(order) > _MOST_ROWS else [*found]
+    kept = _evenly_spaced(order, _MOST_ROWS) if len(order) > _MOST_ROWS else [*found]
     promised = [subject.record.runs[index].methods["confidence"] for index in kept]
     return Exhibit(
         lambda: rows.coverage({subject.labels[index]: found[index] for index in kept}, promised),
         f"How often the support held the true {_shown(outputs[kept[0]]).name}, how wide it was, "
         "and how far the value fell from the truth."
-        + _some(len(kept), len(order), "combinations, from the lowest coverage to the highest,"),
+        + _note_on_omitted(
+            len(kept), len(order), "combinations, from the lowest coverage to the highest,"
+        ),
     )
 
 
 def _diagonal(subject: Subject) -> Exhibit | None:
+    """Return the plot of coverage against confidence, or None if this is no calibration."""
     outputs = subject.outputs(subject.names[0])
     found = {index: output.calibration for index, output in outputs.items() if output.calibration}
     alike: dict[object, list[int]] = {}
     for index in sorted(found, key=lambda index: found[index].coverage):
         alike.setdefault(found[index].curve, []).append(index)
-    kept = sorted(_evenly([sorted(group) for group in alike.values()], len(COLOURS)))
+    kept = sorted(_evenly_spaced([sorted(group) for group in alike.values()], len(COLOURS)))
     if not kept:
         return None
     return Exhibit(
         lambda: diagonal({subject.shared_label(group): found[group[0]] for group in kept}),
         f"How often each cut held the true {_shown(outputs[kept[0][0]]).name}. A cut that is a "
         "confidence interval lies on the diagonal or above it."
-        + _some(len(kept), len(alike), "curves, from the lowest coverage to the highest,"),
+        + _note_on_omitted(
+            len(kept), len(alike), "curves, from the lowest coverage to the highest,"
+        ),
     )
 
 
 def _time(subject: Subject) -> Exhibit | None:
+    """Return the plot of the outputs over time, or None if none has several times."""
     most = 4 if subject.compares else _MOST_PANELS
     timed = [name for name in subject.names if len(next(iter(subject.of(name).values()))) > 1]
     found = {name: subject.of(name) for name in timed[:most]}
     if not found:
         return None
     caption = "Over time. Straight lines join the times that were computed."
-    caption += _some(len(found), len(timed), "outputs")
+    caption += _note_on_omitted(len(found), len(timed), "outputs")
     if not subject.compares:
         return Exhibit(lambda: curves.bands({name: x[0] for name, x in found.items()}), caption)
     lines = {name: {subject.labels[i]: x[i] for i in x} for name, x in found.items()}
@@ -162,7 +178,7 @@ def _time(subject: Subject) -> Exhibit | None:
 
 
 def _sweep(subject: Subject) -> Exhibit | None:
-    """Against the swept key with the most values, with a line for each set of the other choices."""
+    """Return the plot against the swept key with the most values, or None if no number is swept."""
     runs, words = subject.record.runs, choices_by_key(subject.record)
     numeric = [
         key for key in words if all(type(run.settings.get(key)) in (int, float) for run in runs)
@@ -178,7 +194,7 @@ def _sweep(subject: Subject) -> Exhibit | None:
             line = lines.setdefault(_shown(output).name, {}).setdefault(others[index], [])
             line.append(replace(output, time=runs[index].settings[along]))
     caption = f"Against {along}. Straight lines join the values that were computed."
-    caption += _some(len(names), len(subject.names), "outputs")
+    caption += _note_on_omitted(len(names), len(subject.names), "outputs")
     if len(set(others)) > 1:
         return Exhibit(lambda: curves.compared(lines, along), caption)
     return Exhibit(
@@ -187,6 +203,7 @@ def _sweep(subject: Subject) -> Exhibit | None:
 
 
 def _inputs(subject: Subject) -> Exhibit | None:
+    """Return the plot of the fuzzy inputs, or None if every input is crisp."""
     fuzzy = [item for item in subject.first.inputs if is_fuzzy(item.number)]
     if not fuzzy:
         return None
@@ -199,12 +216,15 @@ def _inputs(subject: Subject) -> Exhibit | None:
     if len(items) <= _MOST_PANELS:
         return Exhibit(lambda: membership.memberships(items, "best estimate"), caption)
     if len(items) > _MOST_ROWS:
-        caption += _some(_MOST_ROWS, len(items), "numbers, from the greatest to the least,")
-        items = _evenly(sorted(items, key=lambda item: -item.crisp), _MOST_ROWS)
+        caption += _note_on_omitted(
+            _MOST_ROWS, len(items), "numbers, from the greatest to the least,"
+        )
+        items = _evenly_spaced(sorted(items, key=lambda item: -item.crisp), _MOST_ROWS)
     return Exhibit(lambda: rows.ranges(items, "", "best estimate"), caption)
 
 
 def _without_repeats(items: Sequence[Shown]) -> list[Shown]:
+    """Return one item for each group of equal numbers, with a name that counts the others."""
     prints = {number: fingerprint(number) for number in {item.number for item in items}}
     groups: dict[tuple[bytes, float], list[Shown]] = {}
     for item in items:
@@ -216,6 +236,7 @@ def _without_repeats(items: Sequence[Shown]) -> list[Shown]:
 
 
 def _importance(subject: Subject) -> Exhibit | None:
+    """Return the plot of the most critical events, or None if the run has no importance."""
     events = subject.first.importance
     if not events or all(math.isnan(event.criticality) for event in events):
         return None
@@ -224,38 +245,45 @@ def _importance(subject: Subject) -> Exhibit | None:
     return Exhibit(
         lambda: rows.bars(lengths, "criticality"),
         "The most critical events, at the best estimates."
-        + _some(len(lengths), len(events), "events"),
+        + _note_on_omitted(len(lengths), len(events), "events"),
     )
 
 
 def _terms(subject: Subject) -> Exhibit | None:
+    """Return the plot of each variable's terms, or None if the model has no terms."""
     model = subject.linguistic_model
     if model is None:
         return None
     variables = [(name, x) for name, x in model.variables.items() if x.terms]
     kept = dict(foremost(variables, 10))
-    values = _best(subject) | {output.name: output.crisp for output in subject.first.outputs}
-    caption = "The terms of each variable." + _some(len(kept), len(variables), "variables")
+    values = _best_estimates(subject) | {
+        output.name: output.crisp for output in subject.first.outputs
+    }
+    caption = "The terms of each variable." + _note_on_omitted(
+        len(kept), len(variables), "variables"
+    )
     if any(term.layers for variable in kept.values() for term in variable.terms.values()):
         caption += " A shaded band is a term's footprint of uncertainty."
     return Exhibit(lambda: rules.terms(kept, values), caption) if kept else None
 
 
 def _firing(subject: Subject) -> Exhibit | None:
+    """Return the plot of the rules that fire at the best estimates, or None if none does."""
     model = subject.linguistic_model
-    if model is None or not (best := _best(subject)):
+    if model is None or not (best := _best_estimates(subject)):
         return None
     strengths = subject.record.background.rule_strengths(best)
     firing = [index for index in np.argsort(-strengths, kind="stable") if strengths[index] > 0]
     lengths = [(f"{i + 1}. {model.conclusions[i]}", strengths[i]) for i in firing[:_MOST_BARS]]
     caption = "The rules that fire at the best estimates, by number and conclusion."
-    caption += _some(len(lengths), len(firing), "firing rules")
+    caption += _note_on_omitted(len(lengths), len(firing), "firing rules")
     return Exhibit(lambda: rows.bars(lengths, "strength"), caption) if lengths else None
 
 
 def _surfaces(subject: Subject) -> Exhibit | None:
+    """Return the plot of the outputs over the inputs' ranges, or None if there is no rule base."""
     variables = subject.linguistic_model.variables if subject.linguistic_model else {}
-    best = _best(subject)
+    best = _best_estimates(subject)
     inputs = [name for name in best if name in variables and not is_point(*variables[name].range)]
     if not inputs:
         return None
@@ -264,7 +292,9 @@ def _surfaces(subject: Subject) -> Exhibit | None:
     caption += "Inputs that are not on an axis stay at their best estimates. " * (len(best) > 2)
     caption += "Hatching marks" if len(inputs) > 1 else "A gap marks"
     caption += " any part that has no answer."
-    caption += _some(len(wanted), len(subject.names) * max(1, math.comb(len(inputs), 2)), "views")
+    caption += _note_on_omitted(
+        len(wanted), len(subject.names) * max(1, math.comb(len(inputs), 2)), "views"
+    )
     return Exhibit(
         lambda: rules.surfaces(subject.record.background.evaluate, variables, best, wanted), caption
     )
@@ -287,18 +317,21 @@ KINDS: Mapping[str, Callable[[Subject], Exhibit | None]] = {
 
 
 def _shown(output: Output) -> Shown:
+    """Return an output's title, fuzzy number, value and crisp result, as a plot takes them."""
     return Shown(output_title(output.name, output.time), output.number, output.value, output.crisp)
 
 
-def _best(subject: Subject) -> dict[str, float]:
+def _best_estimates(subject: Subject) -> dict[str, float]:
+    """Return the best estimate of each input of the first run, by name."""
     return {item.name: item.crisp for item in subject.first.inputs}
 
 
-def _evenly(ordered: Sequence[T], most: int) -> list[T]:
-    """At even steps through the order, with both its ends."""
+def _evenly_spaced(ordered: Sequence[T], most: int) -> list[T]:
+    """Return at most `most` of the items, at even steps and with both ends."""
     steps = np.linspace(0, len(ordered) - 1, min(most, len(ordered)))
     return [ordered[round(step)] for step in steps]
 
 
-def _some(shown: int, total: int, what: str) -> str:
+def _note_on_omitted(shown: int, total: int, what: str) -> str:
+    """Return a sentence on how many of the total are drawn, or an empty text if all are."""
     return f" {shown:,} of the {total:,} {what} are drawn." if shown < total else ""

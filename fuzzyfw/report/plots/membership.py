@@ -36,12 +36,13 @@ class Shown(NamedTuple):
 
 
 def memberships(items: Sequence[Shown], crisp_means: str) -> Figure:
+    """Return a figure with a panel for each item's membership function."""
     height = {1: 2.4, 2: 2.1}.get(len(items), 1.75)
     figure, grid = canvas.panels(len(items), height if is_fuzzy(items[0].number) else 1.4)
     keys: dict[str, Artist] = {}
     for axes, item in zip(grid, items, strict=True):
         canvas.title(axes, item.name, item.label or " " * any(x.label for x in items))
-        keys |= _membership(axes, item, crisp_means)
+        keys |= _draw_membership(axes, item, crisp_means)
     grid[0].set_ylabel("membership")
     if keys:
         canvas.legend(figure, keys)
@@ -49,11 +50,11 @@ def memberships(items: Sequence[Shown], crisp_means: str) -> Figure:
 
 
 def single(number: FuzzyNumber, line: Mapping[str, Any]) -> Figure:
-    """In the axes' next colour, and on a scale that grows to hold the numbers that follow."""
+    """Return a figure of one fuzzy number's membership function."""
     figure, (axes,) = canvas.panels(1, 2.4)
     ends, logarithmic = span(floats(_landmarks(number)))
     if not axes.has_data():
-        _grades(axes)
+        _set_grade_axis(axes)
         axes.set_xscale("log" if logarithmic else axes.get_xscale())
         axes.set_ylabel(axes.get_ylabel() or "membership")
         mark(axes.xaxis)
@@ -70,9 +71,9 @@ def single(number: FuzzyNumber, line: Mapping[str, Any]) -> Figure:
 def overlaid(
     numbers: Mapping[str, FuzzyNumber], name: str, others: Sequence[FuzzyNumber]
 ) -> Figure:
-    """`others` are drawn in grey behind the named ones."""
+    """Return a figure of several membership functions on the same axes."""
     figure, (axes,) = canvas.panels(1, 2.9)
-    _grades(axes)
+    _set_grade_axis(axes)
     ends = fit_x(axes, [_landmarks(number) for number in (*numbers.values(), *others)])
     keys: dict[str, Artist] = {}
     for index, (label, number) in enumerate(numbers.items()):
@@ -91,12 +92,13 @@ def overlaid(
 
 
 def is_fuzzy(number: FuzzyNumber) -> bool:
+    """Return whether the number has an answer, and a support that is wider than rounding."""
     low, high = number.support
     return not (math.isnan(low) or is_point(low, high))
 
 
 def fingerprint(number: FuzzyNumber) -> bytes:
-    """Equal for numbers that would look the same, even in a plot of their own."""
+    """Return bytes that are equal for numbers that would look the same in a plot."""
     low, high = number.support
     ends = np.ravel([layer.at(_SHARES[::4] * layer.height) for layer in number.layers])
     if 1e-290 < high - low < math.inf:
@@ -106,7 +108,10 @@ def fingerprint(number: FuzzyNumber) -> bytes:
 
 
 def outline(cuts: AlphaCuts, ends: tuple[float, float]) -> tuple[Array, Array]:
-    """Up the left flank and down the right. What is infinite lies just outside the `ends`."""
+    """Return the x and the grades of points up the left flank and down the right.
+
+    An infinite end is put just outside `ends`.
+    """
     alpha = np.union1d(_SHARES * cuts.height, cuts.knots if len(cuts.knots) < 500 else ())
     lower, upper = cuts.at(alpha)
     beyond = 0.1 * (ends[1] - ends[0])
@@ -114,9 +119,10 @@ def outline(cuts: AlphaCuts, ends: tuple[float, float]) -> tuple[Array, Array]:
     return x, np.append(alpha, alpha[::-1])
 
 
-def _membership(axes: Axes, item: Shown, crisp_means: str) -> dict[str, Artist]:
+def _draw_membership(axes: Axes, item: Shown, crisp_means: str) -> dict[str, Artist]:
+    """Draw one item's membership function on the axes, and return its entries for the legend."""
     low, high = item.number.support
-    _grades(axes)
+    _set_grade_axis(axes)
     if math.isnan(low) or (math.isinf(low) and low == high):
         canvas.remark(axes, "no answer" if math.isnan(low) else "infinite")
         return {}
@@ -127,7 +133,7 @@ def _membership(axes: Axes, item: Shown, crisp_means: str) -> dict[str, Artist]:
         why = "not fuzzy" if low == high else "too narrow to draw"
         axes.set_xticks([low], [f"{worded(item.value)} ({why})"])
         return {}
-    keys = _layers(axes, item.number, ends)
+    keys = _draw_layers(axes, item.number, ends)
     for name, x, look in (("value", item.value, VALUE), (crisp_means, item.crisp, CRISP)):
         if math.isfinite(x):
             axes.axvline(x, **look)
@@ -136,7 +142,8 @@ def _membership(axes: Axes, item: Shown, crisp_means: str) -> dict[str, Artist]:
     return keys
 
 
-def _layers(axes: Axes, number: FuzzyNumber, ends: tuple[float, float]) -> dict[str, Artist]:
+def _draw_layers(axes: Axes, number: FuzzyNumber, ends: tuple[float, float]) -> dict[str, Artist]:
+    """Draw a number's outline, or the band between its two layers, and return any legend entry."""
     outer = outline(number.cuts, ends)
     axes.plot(*outer, color=BLUE)
     if number.truth_cuts is None:
@@ -150,20 +157,23 @@ def _layers(axes: Axes, number: FuzzyNumber, ends: tuple[float, float]) -> dict[
 
 
 def _between(outer: tuple[Array, Array], inner: tuple[Array, Array]) -> tuple[Array, Array]:
+    """Return the x and y of the polygon between two outlines."""
     return np.append(outer[0], inner[0][::-1]), np.append(outer[1], inner[1][::-1])
 
 
 def _landmarks(number: FuzzyNumber) -> list[float]:
-    """The cut at half height gives a scale to a number whose support is infinite."""
+    """Return the ends of the support, the core and the cut at half height, to fit an axis to."""
     return [*number.support, *number.cut(number.height / 2), *number.core]
 
 
-def _grades(axes: Axes) -> None:
+def _set_grade_axis(axes: Axes) -> None:
+    """Set the vertical axis up for grades from 0 to 1."""
     axes.set_ylim(0, 1.06)
     axes.set_yticks([0, 0.5, 1], ["0", "0.5", "1"])
     axes.grid(axis="y")
 
 
 def _mark_infinity(axes: Axes, numbers: Sequence[FuzzyNumber]) -> None:
+    """Write a note on the axes if any of the numbers reaches to infinity."""
     if any(number.support[1] == math.inf for number in numbers):
         axes.text(1, 0.86, "goes on to ∞ →", transform=axes.transAxes, ha="right", color=GREY)

@@ -25,6 +25,7 @@ _COLOURED = {
 
 
 def recolour(artists: Iterable[Artist]) -> None:
+    """Give the artists the colours of the user's style, in place of the report's."""
     palette = _users_palette()
     for artist in artists if palette else ():
         names = next((x for kind, x in _COLOURED.items() if isinstance(artist, kind)), ())
@@ -35,7 +36,7 @@ def recolour(artists: Iterable[Artist]) -> None:
 
 
 def _users_palette() -> dict[str, Any]:
-    """By one of the report's colours, the one to take its place."""
+    """Return the user's colour for each of the report's colours that their style changes."""
     settings = matplotlib.rcParams
     palette: dict[str, Any] = {}
     if is_changed("axes.prop_cycle"):

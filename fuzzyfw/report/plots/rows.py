@@ -22,8 +22,8 @@ _DOT: Any = {"marker": "o", "markersize": 4.5, "linestyle": "", "zorder": 4}
 
 
 def ranges(items: Sequence[Shown], name: str, crisp_means: str) -> Figure:
-    """Each number's support, its cut at half height and its value."""
-    figure, (axes,) = _rows([item.name for item in items])
+    """Return a figure with a row for each number: its support, cut at half height and value."""
+    figure, (axes,) = _panels_of_rows([item.name for item in items])
     rows = np.arange(len(items))
     values, crisp = floats([(item.value, item.crisp) for item in items]).T
     support = floats([item.number.support for item in items]).T
@@ -48,7 +48,8 @@ def ranges(items: Sequence[Shown], name: str, crisp_means: str) -> Figure:
 
 
 def bars(lengths: Sequence[tuple[str, float]], name: str) -> Figure:
-    figure, (axes,) = _rows([label for label, _ in lengths])
+    """Return a figure with a labelled bar for each pair of a name and a length."""
+    figure, (axes,) = _panels_of_rows([label for label, _ in lengths])
     values = floats([length for _, length in lengths])
     finite = np.where(np.isfinite(values), values, 0.0)
     axes.barh(range(values.size), finite, height=0.62, color=BLUE)
@@ -62,8 +63,8 @@ def bars(lengths: Sequence[tuple[str, float]], name: str) -> Figure:
 
 
 def coverage(records: Mapping[str, Calibration], promised: Sequence[float]) -> Figure:
-    """How often each support held the truth, beside what that cost in width, and the errors."""
-    figure, (held, wide, wrong) = _rows([*records], count=3)
+    """Return a figure of each combination's coverage, mean width, bias and RMSE."""
+    figure, (held, wide, wrong) = _panels_of_rows([*records], count=3)
     rows = np.arange(len(records))
     share, error, width, bias, rmse = floats(
         [(c.coverage, c.coverage_error, c.mean_width, c.bias, c.rmse) for c in records.values()]
@@ -91,7 +92,8 @@ def coverage(records: Mapping[str, Calibration], promised: Sequence[float]) -> F
     return figure
 
 
-def _rows(names: Sequence[str], count: int = 1) -> tuple[Figure, list[Axes]]:
+def _panels_of_rows(names: Sequence[str], count: int = 1) -> tuple[Figure, list[Axes]]:
+    """Return a figure and `count` axes side by side, with a row for each name."""
     figure, grid = canvas.panels(count, 0.6 + _ROW * len(names))
     for axes in grid:
         axes.set_ylim(len(names) - 0.4, -0.6)

@@ -29,11 +29,11 @@ _HERE: Any = {"marker": "o", "color": "white", "mec": "black", "ls": "", "clip_o
 
 
 def terms(variables: Mapping[str, LinguisticVariable], values: Mapping[str, float]) -> Figure:
-    """`values` are marked: the inputs' best estimates, and the outputs that they lead to."""
+    """Return a figure of each variable's terms, with a line at its entry in `values`."""
     figure, grid = canvas.panels(len(variables), 1.75, across=2)
     for axes, (name, variable) in zip(grid, variables.items(), strict=True):
         canvas.title(axes, f"{name}: {variable.label}" if variable.label else name)
-        _terms(axes, variable)
+        _draw_terms(axes, variable)
         if np.isfinite(values.get(name, np.nan)):
             axes.plot([values[name]] * 2, [0, 1], clip_on=True, **CRISP)
     if any(np.isfinite(values.get(name, np.nan)) for name in variables):
@@ -42,7 +42,7 @@ def terms(variables: Mapping[str, LinguisticVariable], values: Mapping[str, floa
 
 
 def slices(inputs: Sequence[str], outputs: Sequence[str], most: int) -> list[Slice]:
-    """Each output against the first pair of inputs, then against the next pair, and so on."""
+    """Return at most `most` pairs of an output and the one or two inputs to draw it against."""
     pairs = combinations(inputs, min(2, len(inputs)))
     return list(islice(((output, pair) for pair in pairs for output in outputs), most))
 
@@ -53,11 +53,11 @@ def surfaces(
     best: Mapping[str, float],
     wanted: Sequence[Slice],
 ) -> Figure:
-    """The inputs that a panel does not vary stay at `best`."""
+    """Return a figure with a panel for each slice. Inputs that it does not vary stay at `best`."""
     figure, grid = canvas.panels(len(wanted), 3.4 if len(wanted) == 1 else 2.6, across=2)
     meshes = [_mesh([variables[name] for name in names]) for _, names in wanted]
     found = [
-        _evaluated(evaluate, best, dict(zip(names, mesh, strict=True)))[output]
+        _outputs_on_mesh(evaluate, best, dict(zip(names, mesh, strict=True)))[output]
         for (output, names), mesh in zip(wanted, meshes, strict=True)
     ]
     keys = {}
@@ -80,13 +80,15 @@ def surfaces(
 
 
 def _mesh(variables: Sequence[LinguisticVariable]) -> Sequence[Array]:
+    """Return a grid of points over the ranges of one or two variables, as an array for each."""
     steps = _MESH if len(variables) == 2 else 8 * _MESH
     return np.meshgrid(*(np.linspace(*variable.range, steps) for variable in variables))
 
 
-def _evaluated(
+def _outputs_on_mesh(
     evaluate: Evaluate, best: Mapping[str, float], varied: Mapping[str, Array]
 ) -> dict[str, Array]:
+    """Return each output over the mesh of the `varied` inputs, with the others at `best`."""
     shape = next(iter(varied.values())).shape
     columns = {name: floats([value]) for name, value in best.items()}
     found = evaluate(as_point(columns | {name: x.ravel() for name, x in varied.items()}))
@@ -96,7 +98,7 @@ def _evaluated(
 def _contours(
     figure: Figure, axes: Axes, mesh: Sequence[Array], heights: Array, scale: Array
 ) -> None:
-    """The colours span `scale`, so that they mean the same in each panel of an output."""
+    """Draw filled contours. Their colours span `scale`, so that all panels of an output agree."""
     finite = scale[np.isfinite(scale)]
     axes.set(xlim=mesh[0][0, [0, -1]], ylim=mesh[1][[0, -1], 0])
     mark(axes.yaxis)
@@ -114,7 +116,8 @@ def _contours(
     mark(figure.colorbar(filled, ax=axes, pad=0.02).ax.yaxis)
 
 
-def _terms(axes: Axes, variable: LinguisticVariable) -> None:
+def _draw_terms(axes: Axes, variable: LinguisticVariable) -> None:
+    """Draw one variable's terms, and write their names above them where there is room."""
     low, high = variable.range
     taken: list[float] = []  # how far each row of names reaches, as a share of the panel
     peaks = []
@@ -149,6 +152,7 @@ def _terms(axes: Axes, variable: LinguisticVariable) -> None:
 
 
 def _points(term: Term, low: float, high: float) -> Array:
+    """Return the values at which to draw a term: an even grid, and points around its knots."""
     if term.form == "discrete":
         return term.knots
     knots = term.knots[(low <= term.knots) & (term.knots <= high)]

@@ -16,12 +16,12 @@ _DIGIT = 5.6  # points
 
 
 def is_point(low: float, high: float) -> bool:
-    """Whether the two differ by no more than rounding."""
+    """Return whether the two differ by no more than rounding."""
     return low == high or high - low <= 1e-12 * min(abs(low), abs(high)) + 1e-280
 
 
 def fit_x(axes: Axes, values: ArrayLike, *, log: bool = True) -> tuple[float, float]:
-    """Set the axis to hold the finite values, and give its ends."""
+    """Set the horizontal axis to hold the finite values, and return its ends."""
     ends, logarithmic = span(floats(values), log)
     axes.set_xscale("log" if logarithmic else "linear")
     axes.set_xlim(*ends)
@@ -30,6 +30,7 @@ def fit_x(axes: Axes, values: ArrayLike, *, log: bool = True) -> tuple[float, fl
 
 
 def fit_y(axes: Axes, values: ArrayLike) -> tuple[float, float]:
+    """Set the vertical axis to hold the finite values, and return its ends."""
     ends, logarithmic = span(floats(values), True)
     axes.set_yscale("log" if logarithmic else "linear")
     axes.set_ylim(*ends)
@@ -38,7 +39,7 @@ def fit_y(axes: Axes, values: ArrayLike) -> tuple[float, float]:
 
 
 def mark(axis: Axis) -> None:
-    """Ticks that are whole figures, with no offset or factor to be overlooked."""
+    """Give an axis ticks that are whole figures, with no offset or factor to be overlooked."""
     logarithmic = axis.get_scale() == "log"
     axis.set_major_locator(LogLocator(numticks=5) if logarithmic else _Roomy(axis))
     axis.set_minor_locator(NullLocator())
@@ -46,11 +47,12 @@ def mark(axis: Axis) -> None:
 
 
 def axis_name(axes: Axes, words: str = "") -> str:
+    """Return the horizontal axis's label: the words, and "log scale" if it is logarithmic."""
     return ", ".join(filter(None, [words, "log scale" * (axes.get_xscale() == "log")]))
 
 
 def span(values: Array, log: bool = True) -> tuple[tuple[float, float], bool]:
-    """The ends of an axis for these values, and whether it should be logarithmic."""
+    """Return the ends of an axis for these values, and whether it should be logarithmic."""
     finite = values[np.isfinite(values)].clip(-1e300, 1e300)
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
     beyond = 0.3 if np.isposinf(values).any() else 0.05
@@ -66,8 +68,8 @@ def span(values: Array, log: bool = True) -> tuple[tuple[float, float], bool]:
     return (low - 0.05 * width, high + beyond * width), False
 
 
-def _figures(ticks: Sequence[float]) -> list[str]:
-    """With the fewest digits that are true to each tick."""
+def _tick_labels(ticks: Sequence[float]) -> list[str]:
+    """Return the ticks as texts, with the fewest digits that are true to each."""
     gaps = np.abs(np.diff(ticks))
     slack = 1e-3 * gaps.min() if gaps.size else 0.0
     ticks = [0.0 if abs(tick) < slack else tick for tick in ticks]
@@ -79,10 +81,12 @@ def _figures(ticks: Sequence[float]) -> list[str]:
 
 class _Whole(Formatter):
     def __call__(self, x: float, pos: int | None = None) -> str:
+        """Return one value as text, for the pointer's position."""
         return f"{x:.12g}"
 
     def format_ticks(self, values: list[float]) -> list[str]:
-        return _figures(values)
+        """Return the labels of all the ticks."""
+        return _tick_labels(values)
 
 
 class _Roomy(MaxNLocator):
@@ -93,6 +97,7 @@ class _Roomy(MaxNLocator):
         self._across = axis is axis.axes.xaxis
 
     def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        """Return as many round ticks between the limits as have room for their labels."""
         axes: Axes = self.axis.axes  # type: ignore[union-attr]
         box = axes.get_position().transformed(axes.figure.transFigure)
         room = (box.width if self._across else box.height) * 72 / axes.figure.dpi
@@ -104,7 +109,9 @@ class _Roomy(MaxNLocator):
                 break
             ticks = fewer
             need = (
-                _DIGIT * max(map(breadth, _figures(ticks)), default=0) + 9 if self._across else 18
+                _DIGIT * max(map(breadth, _tick_labels(ticks)), default=0) + 9
+                if self._across
+                else 18
             )
             if len(ticks) < 2 or room * (ticks[1] - ticks[0]) / (vmax - vmin) >= need:
                 return ticks

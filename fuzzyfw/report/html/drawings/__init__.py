@@ -21,14 +21,14 @@ _SHEETS_WITHOUT_AN_OUTLINE = 2
 def drawn(
     drawing: Illustration, marks: Marks, importance: Sequence[Importance] = ()
 ) -> Iterator[Sheet | Outline]:
-    """`marks.figures` has each parameter's best estimate."""
+    """Yield the sheets of one drawing, and an outline of a large tree. Unknown kinds give none."""
     if isinstance(drawing, Drawing) and drawing.nodes:
         is_causal = drawing.style == "causal"
         yield causal.draw(drawing, marks.labels) if is_causal else graph.draw(drawing)
     elif isinstance(drawing, EventTreeDrawing):
         yield from event_tree.draw(drawing, marks.labels, marks.outputs)
     elif isinstance(drawing, TreeDrawing):
-        yield from _tree(drawing, marks, importance)
+        yield from _tree_sheets(drawing, marks, importance)
 
 
 def model_as_svg(model: str, drawings: Sequence[Illustration], marks: Marks) -> str:
@@ -41,9 +41,10 @@ def model_as_svg(model: str, drawings: Sequence[Illustration], marks: Marks) -> 
     return as_svg(sheets)
 
 
-def _tree(
+def _tree_sheets(
     drawing: TreeDrawing, marks: Marks, importance: Sequence[Importance]
 ) -> Iterator[Sheet | Outline]:
+    """Yield the sheets of a fault tree or block diagram, after an outline if there are many."""
     structure, of_blocks = drawing.structure, drawing.style == "blocks"
     figures = {
         name: marks.figures.get(source, "") if isinstance(source, str) else source.distribution.name

@@ -14,8 +14,8 @@ _GAP, _MARGIN, _LANE = 34, 8, 7  # between layers, between nodes, and for a link
 
 
 def draw(drawing: Drawing, labels: Mapping[str, str]) -> Sheet:
-    """From left to right, or from the top down where that needs less shrinking."""
-    parents = _nearest(drawing)
+    """Return the sheet of a causal graph, left to right or top down, whichever fits better."""
+    parents = _parents_drawn(drawing)
     layers, routes = _layers(parents)
     steps = [pair for route in routes for pair in pairwise(route)]
     width = min(_WIDEST, max(_NARROWEST, (WIDTH - 2 + _GAP) / len(layers) - _GAP))
@@ -60,8 +60,11 @@ def draw(drawing: Drawing, labels: Mapping[str, str]) -> Sheet:
     return sheet
 
 
-def _nearest(drawing: Drawing) -> dict[str, list[str]]:
-    """The parents of as many nodes as can be read: the shaded, the last effects, and then up."""
+def _parents_drawn(drawing: Drawing) -> dict[str, list[str]]:
+    """Return the parents of each node that is drawn.
+
+    Shaded nodes and last effects are kept first.
+    """
     parents: dict[str, list[str]] = {node: [] for node in drawing.nodes}
     for start, end, _ in drawing.links:
         parents.setdefault(start, [])
@@ -82,7 +85,10 @@ def _nearest(drawing: Drawing) -> dict[str, list[str]]:
 def _layers(
     parents: Mapping[str, Sequence[str]],
 ) -> tuple[list[list[Hashable]], list[list[Hashable]]]:
-    """Each node stands just before its first child. A link has a stop in each layer it passes."""
+    """Return the nodes in layers from causes to effects, and each link's route through them.
+
+    Each node stands just before its first child. A link has a stop in each layer that it passes.
+    """
     steps_left = dict.fromkeys(parents, 0)
     order = post_order(parents, parents.__getitem__)
     for node in reversed(order):

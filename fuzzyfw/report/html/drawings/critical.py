@@ -11,7 +11,7 @@ _LEAST_SHARE = 0.1  # of the greatest criticality
 
 
 def critical_events(events: Sequence[Importance]) -> list[Importance]:
-    """The few most critical events, the foremost first."""
+    """Return the few most critical events, the foremost first."""
     known = sorted((x for x in events if x.criticality > 0), key=lambda x: -x.criticality)
     return [x for x in known[:_MOST_EVENTS] if x.criticality >= _LEAST_SHARE * known[0].criticality]
 
@@ -19,7 +19,7 @@ def critical_events(events: Sequence[Importance]) -> list[Importance]:
 def critical_paths(
     structure: Structure, events: Sequence[Importance], *, top_fails: bool
 ) -> frozenset[tuple[int, int]]:
-    """Pairs of a gate's node and its argument's.
+    """Return the pairs of a gate's node and its argument's that lead to the critical events.
 
     Gates get rough probabilities, as if their arguments were independent. That only chooses among
     several paths to one event, and is never shown.

@@ -19,7 +19,7 @@ _MOST_WINGS, _WING_ROW, _WING_BOX, _KNOT = 12, 48, 124, 270
 def draw(
     drawing: EventTreeDrawing, labels: Mapping[str, str], figures: Mapping[str, str]
 ) -> Iterator[Sheet]:
-    """`figures` has each sequence's value at the best estimates."""
+    """Yield any bow-tie, and then the event tree. `figures` has each sequence's crisp value."""
     if drawing.causes and drawing.causes.gates and drawing.causes.gates[-1].arguments:
         yield _bow_tie(drawing, drawing.causes, labels, figures)
     yield _Tree(drawing, labels, figures).sheet
@@ -58,11 +58,12 @@ class _Tree:
             sheet.caption += f" Only {len(paths)} of the {len(drawing.paths):,} paths are drawn."
 
     def _heading(self, left: float, width: float, name: str, label: str) -> None:
+        """Draw the heading of one column."""
         look = "gate" if not left or self._column >= _NARROWEST_WORDED else "label"
         self.sheet.boxes.append(Box(left + width / 2, 23, width - 2, 44, look, name, label))
 
     def _fork(self, paths: Sequence[_Path], branch: int) -> float:
-        """Draw paths that run together as far as `branch`, and give the height of their fork."""
+        """Draw paths that run together as far as `branch`, and return the height of their fork."""
         x = _START + self._column * branch
         if branch == len(paths[0][1]):
             ends = [self._sequence(name) for name, _ in paths]
@@ -82,6 +83,7 @@ class _Tree:
         return (ends[0] + ends[-1]) / 2
 
     def _sequence(self, name: str) -> float:
+        """Draw the end of a path with its sequence's name and value, and return its height."""
         y = _HEADER + _ROW * (self._rows + 0.5)
         self._rows += 1
         self.sheet.line((self._end, y), (self._end + 6, y))
@@ -107,6 +109,7 @@ def _bow_tie(
     labels: Mapping[str, str],
     figures: Mapping[str, str],
 ) -> Sheet:
+    """Return the sheet with the initiator's causes on the left and the sequences on the right."""
     top = causes.gates[-1]
     names = [*causes.events, *(gate.name or gate.connective.upper() for gate in causes.gates)]
     paths = defaultdict(list)

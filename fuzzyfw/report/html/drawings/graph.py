@@ -27,15 +27,16 @@ _KEYS = {
 
 
 def draw(drawing: Drawing) -> Sheet:
+    """Return the sheet of a network or a chain, or of the part nearest its first node."""
     linked = {
         node: node for link in drawing.links for node in link[:2] if node not in drawing.nodes
     }
     drawing = replace(drawing, nodes={**drawing.nodes, **linked})
     links = _merged(drawing.links) if drawing.style == "chain" else list(drawing.links)
-    depths = _nearest(drawing, links)
+    depths = _distances(drawing, links)
     links = [link for link in links if link.start in depths and link.end in depths]
     if drawing.style == "chain":
-        depths = _along_the_order([node for node in drawing.nodes if node in depths], links)
+        depths = _layers_of_states([node for node in drawing.nodes if node in depths], links)
     boxes = _boxes(depths, links, drawing.nodes)
     router = _Router(list(boxes.values()), arrows=drawing.style != "network")
     kept = [link for link in links if link.start != link.end][:_MOST_LINKS]
@@ -51,15 +52,15 @@ def draw(drawing: Drawing) -> Sheet:
 
 
 def _merged(links: Sequence[Link]) -> list[Link]:
-    """Transitions between the same two states add up."""
+    """Return one link for each pair of states, whose label is the sum of their rates."""
     labels = defaultdict(list)
     for start, end, label in links:
         labels[start, end].append(label)
     return [Link(*ends, " + ".join(words)) for ends, words in labels.items()]
 
 
-def _nearest(drawing: Drawing, links: Sequence[Link]) -> dict[str, int]:
-    """As many nodes as can be read, each with its distance from the first."""
+def _distances(drawing: Drawing, links: Sequence[Link]) -> dict[str, int]:
+    """Return the distance from the first node of each node that is drawn."""
     neighbours: dict[str, list[str]] = {node: [] for node in drawing.nodes}
     for start, end, _ in links:
         neighbours[start].append(end)
@@ -81,8 +82,8 @@ def _nearest(drawing: Drawing, links: Sequence[Link]) -> dict[str, int]:
     return depths
 
 
-def _along_the_order(nodes: Sequence[str], links: Sequence[Link]) -> dict[str, int]:
-    """A state lies one step beyond all the better ones that it is linked with."""
+def _layers_of_states(nodes: Sequence[str], links: Sequence[Link]) -> dict[str, int]:
+    """Return each state's layer, which is one beyond all the earlier states it is linked with."""
     depths: dict[str, int] = {}
     for node in nodes:
         linked = [a if b == node else b for a, b, _ in links if node in (a, b)]
@@ -94,7 +95,7 @@ def _along_the_order(nodes: Sequence[str], links: Sequence[Link]) -> dict[str, i
 def _boxes(
     depths: Mapping[str, int], links: Sequence[Link], captions: Mapping[str, str]
 ) -> dict[str, Box]:
-    """From left to right, or from the top down if the layers are too many for that."""
+    """Return each node's box, in layers from left to right, or top down if they are too many."""
     layers = [[n for n in depths if depths[n] == depth] for depth in sorted({*depths.values()})]
     width = float(np.clip(max(breadth(captions[node]) for node in depths) * 7.6 + 20, 40, 96))
     label = max((_label_width(link.label) for link in links), default=0)
@@ -113,16 +114,18 @@ def _boxes(
 
 
 def _label_width(label: str) -> float:
+    """Return the width of the box that a link's label needs."""
     return breadth(shortened(label, 28)) * _DIGIT + 8
 
 
 def _inside(points: Array, box: Box, margin: float) -> NDArray[np.bool_]:
+    """Return for each point whether it lies within the margin around the box."""
     reach = [box.width / 2 + margin, box.height / 2 + margin]
     return np.asarray((np.abs(points - [box.x, box.y]) <= reach).all(axis=-1))
 
 
 def _clear_of(points: Array, node: Box) -> NDArray[np.bool_]:
-    """A node has round ends."""
+    """Return for each point whether it lies outside the node, which has round ends."""
     x, y = np.abs(points - [node.x, node.y]).T
     return np.asarray(
         np.hypot(np.maximum(x - (node.width - node.height) / 2, 0), y) > node.height / 2
@@ -130,6 +133,7 @@ def _clear_of(points: Array, node: Box) -> NDArray[np.bool_]:
 
 
 def _touch(a: Box, b: Box) -> bool:
+    """Return whether two boxes overlap or nearly do."""
     return (
         2 * abs(a.x - b.x) < a.width + b.width + 8 and 2 * abs(a.y - b.y) < a.height + b.height + 4
     )
@@ -144,6 +148,7 @@ class _Router:
         self._curves: list[Array] = []
 
     def add(self, start: Box, end: Box, label: str) -> None:
+        """Add a link and its label, with the bend and the place that collide least."""
         drawn = np.concatenate([np.empty((0, 2)), *self._curves])
         options = []
         for bend in _BENDS:
@@ -161,6 +166,7 @@ class _Router:
         self._labels += [box] if label else []
 
     def sheet(self) -> Sheet:
+        """Return the sheet of the nodes and of the links that were added."""
         boxes = [*self._nodes, *self._labels]
         corners = [
             (box.x + i * box.width / 2, box.y + j * box.height / 2)
@@ -177,6 +183,7 @@ class _Router:
         return sheet
 
     def _cost(self, curve: Array, drawn: Array) -> float:
+        """Return a penalty for the nodes, labels and earlier curves that this curve runs into."""
         crossed = sum(_inside(curve, box, 8).sum() for box in self._labels)
         blocked = sum(_inside(curve[10:-10], box, 5).sum() for box in self._nodes)
         gaps = np.abs(curve[::2, None] - drawn[::2]).max(axis=-1).min(axis=-1, initial=np.inf)
@@ -184,12 +191,14 @@ class _Router:
 
     @staticmethod
     def _curve(start: Box, end: Box, bend: float) -> Array:
+        """Return points on a parabola between two boxes, whose middle lies `bend` to one side."""
         a, b = floats(start[:2]), floats(end[:2])
         across = (b - a)[::-1] * [1, -1] / np.hypot(*(b - a))
         return floats(a + _SHARES * (b - a) + 4 * _SHARES * (1 - _SHARES) * bend * across)
 
 
 def _arrowhead(curve: Array) -> Stroke:
+    """Return the stroke of an arrowhead at the end of the curve."""
     heading = (curve[-1] - curve[-3]) / np.hypot(*(curve[-1] - curve[-3]))
     barbs = (side * 3.5 * heading[::-1] * [1, -1] - 9 * heading for side in (1, -1))
     return Stroke("M0 0" + "".join(f"L{x:.1f} {y:.1f}" for x, y in barbs) + "Z", "dot", *curve[-1])

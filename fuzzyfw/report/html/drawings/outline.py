@@ -29,6 +29,7 @@ class Outline(NamedTuple):
 
 
 def outline(structure: Structure, marks: Marks) -> Outline:
+    """Return the structure as indented lines, in which a repeated gate links to its first place."""
     count = len(structure.events)
     on_path = {node for pair in marks.paths for node in pair}
     named = structure.tops or {"": structure.top_nodes[0]}
@@ -59,6 +60,7 @@ def outline(structure: Structure, marks: Marks) -> Outline:
 
 
 def _logic(gate: Gate) -> str:
+    """Return a gate's logic in a word or two, such as "OR" or "2 of 3"."""
     if gate.connective == "at_least":
         return f"{gate.k} of {len(gate.arguments)}"
     if not gate.arguments:

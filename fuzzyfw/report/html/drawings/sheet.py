@@ -45,12 +45,15 @@ class Sheet:
     sources: dict[int, str] = field(default_factory=dict)
 
     def line(self, *points: tuple[float, float], look: str = "line") -> None:
+        """Add a line through these points."""
         self.strokes.append(Stroke("M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in points), look))
 
     def symbol(self, path: str, x: float, y: float, look: str = "symbol") -> None:
+        """Add an SVG path, moved to `x` and `y`."""
         self.strokes.append(Stroke(path, look, x, y))
 
 
 def circle(radius: float) -> str:
+    """Return the SVG path of a circle around the origin."""
     arc = f"a{radius} {radius} 0 1 0"
     return f"M{-radius} 0{arc} {2 * radius} 0{arc} {-2 * radius} 0"

@@ -17,7 +17,10 @@ _DIGIT = 0.6  # of the letters' size
 
 
 def as_svg(sheets: Sequence[Sheet]) -> str:
-    """One under another. Where there are several, each has its caption."""
+    """Return the sheets one under another as an SVG file.
+
+    If there are several, each has a caption.
+    """
     width = max(sheet.width for sheet in sheets)
     parts, top = [], float(_MARGIN)
     for sheet in sheets:
@@ -36,6 +39,7 @@ def as_svg(sheets: Sequence[Sheet]) -> str:
 
 
 def _shapes(sheet: Sheet) -> Iterator[str]:
+    """Yield the SVG elements of a sheet's strokes and boxes."""
     yield f'<g stroke="{_INK}" fill="none">'
     for path, look, x, y in sheet.strokes:
         style = next((_STROKES[word] for word in look.split() if word in _STROKES), "")
@@ -46,6 +50,7 @@ def _shapes(sheet: Sheet) -> Iterator[str]:
 
 
 def _box(box: Box) -> Iterator[str]:
+    """Yield the SVG elements of one box: its frame and its lines of text."""
     looks = set(box.look.split())
     left, plain = box.x - box.width / 2, looks & {"aside", "label"}
     colour = _BLUE if looks & {"gate", "state"} else _GREY if "aside" in looks else _INK
@@ -67,7 +72,7 @@ def _box(box: Box) -> Iterator[str]:
 
 
 def _wrapped(words: str, width: float, size: float, most: int) -> list[str]:
-    """At most so many lines. The last gives way if there is no room."""
+    """Return the words in at most `most` lines of this width. The last is shortened if need be."""
     room = width / (_DIGIT * size)
     lines: list[str] = []
     for paragraph in words.splitlines():
@@ -82,5 +87,6 @@ def _wrapped(words: str, width: float, size: float, most: int) -> list[str]:
 
 
 def _text(words: str, x: float, y: float, size: float, colour: str, anchor: str) -> str:
+    """Return the SVG element of one line of text."""
     place = f'x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}"'
     return f'<text {place} font-size="{size}" fill="{colour}">{escape(words)}</text>'

@@ -40,6 +40,7 @@ class _Arrangement:
         self.box = _LABELLED_BOX if any(item.label for item in top.walk()) else _BOX
 
     def slots(self, item: Item) -> list[list[Item]]:
+        """Return an item's children as columns: each open gate alone, and the others in stacks."""
         if self.stacked == 1 or (item.gate and item.gate.connective not in UNORDERED):
             return [[child] for child in item.children]
         leaves = [child for child in item.children if not child.open]
@@ -47,25 +48,30 @@ class _Arrangement:
         return [*stacks, *([child] for child in item.children if child.open)]
 
     def columns(self, item: Item) -> int:
+        """Return how many columns an item needs, with everything under it."""
         return max(1, sum(self.columns(slot[0]) for slot in self.slots(item)))
 
     def height(self, item: Item) -> int:
+        """Return the height of an item, with everything under it."""
         if not item.open:
             return self.box + _BELOW_LEAF
         below = (sum(map(self.height, slot)) for slot in self.slots(item))
         return self.box + _BELOW_GATE + max(below, default=0)
 
     def fits(self) -> bool:
+        """Return whether the whole tree fits on one sheet."""
         return self.columns(self.top) <= _COLUMNS and self.height(self.top) <= _MOST_HEIGHT
 
 
-def _plan(top: Item) -> _Arrangement:
+def _arrange(top: Item) -> _Arrangement:
+    """Return the arrangement with the shortest stacks that fits, or else that with the tallest."""
     plans = [_Arrangement(top, stacked) for stacked in range(1, _MOST_STACKED + 1)]
     return next((plan for plan in plans if plan.fits()), plans[-1])
 
 
 def _draw(top: Item) -> Sheet:
-    plan = _plan(top)
+    """Return the sheet of the fault tree under this top."""
+    plan = _arrange(top)
     pitch = min(_WIDEST_COLUMN, WIDTH / plan.columns(top))
     sheet = Sheet(pitch * plan.columns(top), plan.height(top) - 4)
     _Drafter(plan, pitch, sheet).place(top, 0, 2)
@@ -78,7 +84,7 @@ class _Drafter:
         self.breadth = pitch - (8 if plan.stacked == 1 else 14)
 
     def place(self, item: Item, left: float, y: float) -> float:
-        """Draw the item and all under it, and give its centre."""
+        """Draw the item and all under it, and return the x of its centre."""
         if item.gate is None or not item.open:
             return self._leaf(item, left + self.pitch / 2, y)
         rail, taps = y + self.plan.box + _BELOW_GATE - 12, []
@@ -97,7 +103,7 @@ class _Drafter:
         return x
 
     def _slot(self, slot: list[Item], left: float, rail: float) -> tuple[float, float]:
-        """Give where the slot hangs from the rail, and its centre."""
+        """Draw one column of children, and return the x of its hanging point and its centre."""
         y = rail + 12
         if len(slot) == 1:
             x = self.place(slot[0], left, y)
@@ -112,6 +118,7 @@ class _Drafter:
         return left + 1.5, left + self.pitch / 2
 
     def _gate(self, item: Item, gate: Gate, x: float, y: float) -> None:
+        """Draw a gate's box, its symbol and the word for its logic."""
         constant = "" if gate.arguments else "always" if gate.connective == "and" else "never"
         name = item.name or constant
         height = self.plan.box
@@ -128,6 +135,7 @@ class _Drafter:
         self.sheet.boxes.append(Box(x + 18 + room / 2, y + 14, room, 13, "aside", words))
 
     def _leaf(self, item: Item, x: float, y: float) -> float:
+        """Draw an event or a transfer, and return the x of its centre."""
         height = self.plan.box
         name = item.name or (item.gate.connective.upper().replace("_", " ") if item.gate else "")
         self.sheet.boxes.append(
@@ -142,12 +150,13 @@ class _Drafter:
 
 
 def _look_of_line(item: Item) -> str:
+    """Return the CSS class of the line that leads to an item."""
     return "critical" if item.critical else "line"
 
 
 LAYOUT = Layout(
     "top event",
-    lambda top: _plan(top).fits(),
+    lambda top: _arrange(top).fits(),
     lambda _: _COLUMNS * _MOST_STACKED,
     _draw,
     "A circle marks a basic event, with its best estimate or its lifetime distribution.",

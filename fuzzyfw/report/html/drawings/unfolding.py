@@ -51,10 +51,12 @@ class Item:
 
     @property
     def look(self) -> str:
+        """Return the CSS classes of the item's box."""
         kind = "gate" if self.gate else "event"
         return kind + " repeated" * self.repeated + " critical" * self.critical
 
     def walk(self) -> Iterator["Item"]:
+        """Yield this item and every item under it."""
         yield self
         for child in self.children:
             yield from child.walk()
@@ -76,6 +78,7 @@ class Layout(NamedTuple):
 
 
 def unfold(structure: Structure, marks: Marks, layout: Layout) -> list[Sheet]:
+    """Return the sheets on which a structure is drawn, with their captions and links."""
     book = _Book(structure, marks, layout)
     tops = book.unfolded()
     sheets = [layout.draw(top) for top in tops]
@@ -110,6 +113,7 @@ class _Book:
         """For each sheet, the other sheets that refer to it."""
 
     def unfolded(self) -> list[Item]:
+        """Return the top item of each sheet, with every transfer linked to its sheet."""
         whole = len(self._structure.events) <= _WHOLE_EVENTS
         tops = self._sheets(_WHOLE_SHEETS if whole else _SHEETS_OF_A_LARGE_ONE)
         for number, top in enumerate(tops, 1):
@@ -119,6 +123,7 @@ class _Book:
         return tops
 
     def _sheets(self, most: int) -> list[Item]:
+        """Return the top items of at most `most` sheets, those on critical paths first."""
         named = self._structure.tops or {self._layout.whole: self._structure.top_nodes[0]}
         waiting = deque(self._item(node) for node in named.values())
         for item, name in zip(waiting, named, strict=True):
@@ -152,6 +157,11 @@ class _Book:
                 item.open, item.children = False, []
 
     def _children(self, item: Item, gate: Gate) -> list[Item]:
+        """Return an item for each argument of the gate.
+
+        A last one stands for those with no room.
+        """
+
         def child(node: int) -> Item:
             found = self._item(node)
             found.critical = (item.node, node) in self._marks.paths
@@ -170,6 +180,7 @@ class _Book:
         return [*map(child, gate.arguments[: room - 1]), more]
 
     def _item(self, node: int) -> Item:
+        """Return a new, closed item for the event or the gate at this node."""
         names, labels, repeated = self._structure.events, self._marks.labels, self._uses[node] > 1
         if node < len(names):
             name = names[node]
@@ -186,6 +197,7 @@ class _Book:
         return Item(gate.name, node, gate, labels.get(gate.name, ""), repeated=repeated)
 
     def _refer(self, item: Item, gate: Gate, here: int) -> None:
+        """Note on a transfer which sheet has its gate, or else how many events it hides."""
         number = self._sheet_of.get(gate)
         if number == here:
             item.note = "this sheet"
@@ -196,6 +208,7 @@ class _Book:
             item.note = f"{counted(self._events_under(gate), 'event')} more"
 
     def _events_under(self, gate: Gate) -> int:
+        """Return the number of different events below a gate."""
         count, gates = len(self._structure.events), self._structure.gates
         below = reachable(
             gate.arguments, lambda x: gates[x - count].arguments if x >= count else ()
