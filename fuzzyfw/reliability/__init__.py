@@ -53,7 +53,7 @@ _IMPORTED_ON_USE = {"CutSetSolver": "approximations", "DiagramSolver": "solver"}
 
 
 def __getattr__(name: str) -> Any:
-    """Keep the decision diagrams out of the start-up of studies that have no use for them."""
+    """Return a solver class, imported on first use so that start-up stays quick."""
     from importlib import import_module
 
     if name not in _IMPORTED_ON_USE:

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 
-from fuzzyfw.reliability.structure import Gate, Structure, pruned
+from fuzzyfw.reliability.structure import Gate, Structure, structure_under
 
 
 class StructureBuilder:
     """Gives each event and gate a number, by which later gates refer to it."""
 
     def __init__(self) -> None:
+        """Start with no events and no gates."""
         self._nodes: list[str | Gate] = []
 
     def event(self, name: str) -> int:
@@ -22,5 +23,5 @@ class StructureBuilder:
         return len(self._nodes) - 1
 
     def build(self, top: int | Mapping[str, int]) -> Structure:
-        """The structure of one top, or of several by name, without what they do not depend on."""
-        return pruned(self._nodes, top)
+        """Return the structure of one top, or of several by name, less any unused nodes."""
+        return structure_under(self._nodes, top)

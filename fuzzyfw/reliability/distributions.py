@@ -21,7 +21,7 @@ _SCHEDULE = {
 
 
 def _hazard(rate: Array, time: Array) -> Array:
-    """A rate of 0 gives 0 even after an infinite time."""
+    """Return rate × time, which is 0 for a rate of 0 even after an infinite time."""
     return np.where(rate > 0, rate * time, 0.0)
 
 
@@ -37,9 +37,11 @@ class Exponential(Lifetime):
     parameters = {"rate": _RATE}
 
     def cumulative_hazard(self, time: Array, rate: Array) -> Array:
+        """Return rate × time."""
         return _hazard(rate, time)
 
     def as_weibull(self, rate: Array) -> Ends:
+        """Return the scale and the shape of the equal Weibull lifetime."""
         return 1 / rate, np.ones_like(rate)
 
 
@@ -60,9 +62,11 @@ class Weibull(Lifetime):
     }
 
     def cumulative_hazard(self, time: Array, scale: Array, shape: Array) -> Array:
+        """Return (time / scale) to the power of the shape."""
         return (time / scale) ** shape
 
     def as_weibull(self, scale: Array, shape: Array) -> Ends:
+        """Return the scale and the shape unchanged."""
         return scale, shape
 
 
@@ -85,6 +89,7 @@ class Repairable(Lifetime):
     has_steady_state = True
 
     def condition(self, time: Array, rate: Array, repair_time: Array) -> Condition:
+        """Return the probabilities of being down and of being up at each time."""
         load = rate * repair_time
         settled, unsettled = after_hazard(np.where(time > 0, (rate + 1 / repair_time) * time, 0.0))
         return Condition(load * settled / (1 + load), (1 + load * unsettled) / (1 + load))
@@ -108,6 +113,7 @@ class Glm(Lifetime):
     def condition(
         self, time: Array, on_demand: Array, rate: Array, repair_rate: Array
     ) -> Condition:
+        """Return the probabilities of being down and of being up at each time."""
         both = rate + repair_rate
         settled, unsettled = after_hazard(_hazard(both, time))
         down, up = (part / np.where(both > 0, both, 1.0) for part in (rate, repair_rate))

@@ -15,7 +15,7 @@ _FAILURE = Domain("a probability", 0.0, 1.0, "failures", meaning="probability")
 _SUCCESS = Domain("a reliability", 0.0, 1.0, "successes", meaning="reliability")
 
 
-class Use(NamedTuple):
+class ParameterUse(NamedTuple):
     """A parameter of an event, and how the event's probability moves with it."""
 
     event: int
@@ -44,13 +44,14 @@ class Events:
     """
 
     def __init__(self, sources: Sequence[str | Component], *, true_fails: bool) -> None:
+        """Sort the events into plain ones and components, and list their parameters."""
         self.true_fails = true_fails
         self.plain = {row: x for row, x in enumerate(sources) if not isinstance(x, Component)}
         self.components = {row: x for row, x in enumerate(sources) if isinstance(x, Component)}
-        self.uses = [use for row, x in enumerate(sources) for use in self._uses(row, x)]
+        self.uses = [use for row, x in enumerate(sources) for use in self._parameter_uses(row, x)]
 
     def domains(self) -> dict[str, Domain]:
-        """The domain of each parameter, over all of its uses."""
+        """Return the domain of each parameter, over all of its uses."""
         domains: dict[str, Domain] = {}
         for _, name, domain, _ in self.uses:
             so_far = domains.get(name, domain)
@@ -58,34 +59,43 @@ class Events:
         return domains
 
     def probabilities(self, values: Point, time: Array) -> Probabilities:
-        """At `values`, for a column of times."""
-        return self._stacked(values, [x.condition(values, time) for x in self.components.values()])
+        """Return the events' probabilities at these `values`, for a column of times."""
+        return self._stack_probabilities(
+            values, [x.condition(values, time) for x in self.components.values()]
+        )
 
     def ranges(
         self, lower: Point, upper: Point, time: Array
     ) -> tuple[Probabilities, Probabilities]:
-        """The lowest and the highest probabilities, as if no two events shared a parameter."""
+        """Return each event's lowest and highest probabilities over a box of parameters.
+
+        They are found as if no two events shared a parameter.
+        """
         ends = [x.best_and_worst(lower, upper, time) for x in self.components.values()]
         lowest, highest = (0, 1) if self.true_fails else (1, 0)
         return (
-            self._stacked(lower, [pair[lowest] for pair in ends]),
-            self._stacked(upper, [pair[highest] for pair in ends]),
+            self._stack_probabilities(lower, [pair[lowest] for pair in ends]),
+            self._stack_probabilities(upper, [pair[highest] for pair in ends]),
         )
 
     def bounds(self, lower: Point, upper: Point) -> Bounds:
-        """How `ranges` are found: `exact`, or `searched` if a lifetime declares no monotonicity."""
+        """Return "exact" if `ranges` is, or "searched" if a lifetime declares no monotonicity."""
         searched = any(x._needs_search(lower, upper) for x in self.components.values())
         return "searched" if searched else "exact"
 
-    def _uses(self, row: int, source: str | Component) -> Iterator[Use]:
+    def _parameter_uses(self, row: int, source: str | Component) -> Iterator[ParameterUse]:
+        """Yield each parameter of one event, with its domain and its effect on the event."""
         if not isinstance(source, Component):
-            yield Use(row, source, _FAILURE if self.true_fails else _SUCCESS, 1)
+            yield ParameterUse(row, source, _FAILURE if self.true_fails else _SUCCESS, 1)
             return
         for key, name in source.parameters.items():
             domain, monotonicity = source.distribution.parameters[key]
-            yield Use(row, name, domain, (monotonicity or 0) * (1 if self.true_fails else -1))
+            yield ParameterUse(
+                row, name, domain, (monotonicity or 0) * (1 if self.true_fails else -1)
+            )
 
-    def _stacked(self, values: Point, conditions: Sequence[Condition]) -> Probabilities:
+    def _stack_probabilities(self, values: Point, conditions: Sequence[Condition]) -> Probabilities:
+        """Return all events' probabilities, from plain `values` and the components' conditions."""
         plain = [values[name] for name in self.plain.values()]
         shapes = {x.shape for x in plain} | {x.failed.shape for x in conditions}
         shape = np.broadcast_shapes((1, 1, 1), *shapes)

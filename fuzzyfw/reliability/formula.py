@@ -35,7 +35,7 @@ Formula: TypeAlias = Call | str | bool
 
 
 def parse_formula(text: str) -> Formula:
-    """Read a formula such as `or(A, and(B, "feed pump"))`, without looking up its names.
+    """Return the parsed form of a formula such as `or(A, and(B, C))`. No name is looked up.
 
     Parameters
     ----------
@@ -70,7 +70,7 @@ def parse_formula(text: str) -> Formula:
             open_calls.append(Call(token.lower(), []))
             call.arguments.append(open_calls[-1])
         else:
-            call.arguments.append(_name(token, text))
+            call.arguments.append(_read_name(token, text))
             wants_argument = False
     if len(open_calls) > 1:
         hint = "Close it. Between YAML's { } or [ ], put the whole formula in quotes."
@@ -83,7 +83,7 @@ def parse_formula(text: str) -> Formula:
 
 
 def quote_name(name: str) -> str:
-    """Spell a name for a formula.
+    """Return a name as it must be written in a formula.
 
     Parameters
     ----------
@@ -98,7 +98,8 @@ def quote_name(name: str) -> str:
     return name if plain else json.dumps(name, ensure_ascii=False)
 
 
-def _name(token: str, text: str) -> str | bool:
+def _read_name(token: str, text: str) -> str | bool:
+    """Return the name that a token spells, without quotes, or the constant true or false."""
     if token[0] not in "\"'“":
         return _CONSTANTS.get(token.lower(), token)
     if len(token) == 1:
@@ -110,5 +111,6 @@ def _name(token: str, text: str) -> str | bool:
 
 
 def _syntax_error(text: str, cause: str, hint: str) -> InputError:
+    """Return the error for a formula that cannot be read, with an excerpt of its text."""
     excerpt = text if len(text) <= 60 else f"{text[:57]}..."
     return InputError(f"in the formula '{excerpt}', {cause}", hint)

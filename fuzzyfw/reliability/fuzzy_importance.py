@@ -15,7 +15,7 @@ _LEVELS = 11
 
 
 def fuzzy_measures(box: Box) -> dict[str, list[float]]:
-    """Both measures for each event. There are none where the top is binate in some event."""
+    """Return the lists `fim` and `fuim`, by event, or nothing if the top is binate in an event."""
     signs = box.structure.monotonicity()
     if any(len(own) > 1 for own in signs):
         return {}

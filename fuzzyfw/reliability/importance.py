@@ -22,8 +22,7 @@ from fuzzyfw.reliability.structure import Probabilities, Structure
 from fuzzyfw.reliability.uncertainty import Box, uncertainty_importance
 
 MOST_CUT_SETS = 100_000
-_LEAST_WIDTH = 1e-9
-"""A support narrower than this share of its ends has too few digits to be compared."""
+_ROUND_OFF = 1e-15
 _MEASURES = ("birnbaum", "criticality", "diagnosis", "raw", "rrw")
 
 
@@ -34,7 +33,7 @@ def rank_events(
     time: float | None = None,
     **columns: Sequence[Any],
 ) -> list[Importance]:
-    """The five classical importance measures of each event, the most critical event first.
+    """Return the five classical importance measures of each event, the most critical first.
 
     Parameters
     ----------
@@ -122,22 +121,22 @@ def covers_the_box(result: FuzzyNumber | None, box: Box) -> bool:
     Ranges of importance and uncertainty importance describe that box of inputs. They would be
     wrong beside the result of an evaluator that gives less, such as `weakest-t-norm`.
     """
-    if result is None:
+    if result is None or result.cuts.bounds in ("exact", "outer"):
+        return True
+    is_searched = result.cuts.bounds == "searched"
+    if is_searched and box.shares_parameters:
         return True
     lower, upper = (float(end.flat[-1]) for end in result.cuts.support)
-    promises_the_range = result.cuts.bounds in ("exact", "outer", "searched")
-    if upper - lower < _LEAST_WIDTH * upper:
-        covers = promises_the_range
-    elif promises_the_range and box.shares_parameters:
-        covers = True
-    else:
-        covers = upper - lower >= box.support_width() * (1 - 1e-6)
+    whole, noise = box.support_width(), _ROUND_OFF * upper
+    has_no_digits = 0 < whole < 10 * noise  # Next to 1, the result's width may be all round-off.
+    covers = is_searched if has_no_digits else upper - lower >= whole * (1 - 1e-6) - noise
     if not covers:
         warn("this evaluator gives importance at the best estimates only")
     return covers
 
 
 def _classical_measures(failure: Array, given: Cofactors) -> Array:
+    """Return the Birnbaum importance, criticality, diagnosis, RAW and RRW, along axis 0."""
     top, positive, negative, birnbaum = given
     with np.errstate(all="ignore"):
         ratios = [
@@ -150,6 +149,7 @@ def _classical_measures(failure: Array, given: Cofactors) -> Array:
 
 
 def _range_columns(box: Box) -> dict[str, Sequence[Any]]:
+    """Return each event's `ranges` and `bounds`, or nothing if the solver gives no ranges."""
     found = box.solver.importance_bounds(box.lowest, box.highest, top_fails=box.top_fails)
     if found is None:
         return {}
@@ -162,7 +162,11 @@ def _range_columns(box: Box) -> dict[str, Sequence[Any]]:
 
 
 def _measure_ranges(found: ImportanceBounds, failures: list[Array]) -> Array:
-    """`[event, measure, end]`. A ratio is monotone in the event's probability and in `relative`."""
+    """Return the range of each classical measure, as `[event, measure, end]`.
+
+    Each ratio is monotone in the event's probability and in `found.relative`, so its extremes lie
+    at the four corners.
+    """
     corners = []
     for failure, relative in product(failures, found.relative.T):
         negative = np.isfinite(relative) * 1.0

@@ -23,7 +23,7 @@ def mean_time_to_failure(
     values: Point,
     weibulls: Sequence[tuple[Array, Array]] = (),
 ) -> Array:
-    """The integral of a system's reliability over all time.
+    """Return the integral of a system's reliability over all time.
 
     It is the trapezoid rule in u, with t ∝ exp(u − exp(−u)), which covers any number of decades
     and converges geometrically on a smooth curve.
@@ -48,6 +48,7 @@ def mean_time_to_failure(
     span = last - first + 1 - _START
 
     def total(shares: Array) -> Array:
+        """Return the sum of the integrand at these shares of the span of u."""
         result = np.zeros(span.shape)
         for start in range(0, shares.size, _TIMES_AT_ONCE):
             u = _START + span * shares[start : start + _TIMES_AT_ONCE, None]
@@ -76,7 +77,7 @@ def mean_time_to_failure(
 def _log_span(
     components: Sequence[Component], values: Point, weibulls: Sequence[tuple[Array, Array]]
 ) -> Ends:
-    """The logarithms of a time by which little has failed, and of one after which nothing works."""
+    """Return the logs of a time by which little has failed, and of one when nothing works."""
     count = len(components) + len(weibulls)
     weibulls = [*weibulls, *(x.as_weibull(values) for x in components if x.distribution.as_weibull)]
     spans = [_bisected_span(x, values, count) for x in components if not x.distribution.as_weibull]
@@ -89,6 +90,7 @@ def _log_span(
 
 
 def _weibull_span(weibulls: Sequence[tuple[Array, Array]], count: int) -> Ends:
+    """Return the logs of the times between which these Weibull lifetimes all but surely end."""
     scales, shapes = floats([np.broadcast_arrays(*pair) for pair in weibulls]).swapaxes(0, 1)
     earliest = np.log(scales) - np.log(count) / shapes
     latest = np.log(scales) + np.log(40 + np.log(count) + 4 / shapes) / shapes
@@ -96,9 +98,13 @@ def _weibull_span(weibulls: Sequence[tuple[Array, Array]], count: int) -> Ends:
 
 
 def _bisected_span(component: Component, values: Point, count: int) -> Ends:
-    """From a cumulative hazard of 1/count, until time × reliability has become negligible."""
+    """Return the logs of the times between which one component fails, found by bisection.
+
+    The span runs from a cumulative hazard of 1/count until time × reliability is negligible.
+    """
 
     def working(log_time: Array) -> Array:
+        """Return the component's reliability at the time with this logarithm."""
         return component.condition(values, np.exp(log_time)).working
 
     at_start = working(floats([[-np.inf]]))
@@ -111,7 +117,7 @@ def _bisected_span(component: Component, values: Point, count: int) -> Ends:
 
 
 def _bisect(holds: Callable[[Array], Array], low: Array) -> Ends:
-    """Brackets the logarithm of the time at which `holds` turns false."""
+    """Return a lower and an upper bound on the log of the time at which `holds` turns false."""
     high = np.full(low.shape, _LAST_LOG_TIME)
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2

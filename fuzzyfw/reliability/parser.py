@@ -41,7 +41,7 @@ def parse_gates(
     functions: Collection[str] = (),
     blocks: bool = False,
 ) -> Structure:
-    """Read a model's `top` and `gates`.
+    """Return the structure that a model's `top` and `gates` describe.
 
     Parameters
     ----------
@@ -64,7 +64,7 @@ def parse_gates(
 
 
 def _roots(formulas: Mapping[str, Formula]) -> list[str]:
-    """The formulas that none of the others uses."""
+    """Return the names of the formulas that none of the others uses."""
     used, unseen = set(), list(formulas.values())
     while unseen:
         formula = unseen.pop()
@@ -98,6 +98,7 @@ class GateParser(StructureBuilder):
         functions: Collection[str] = (),
         blocks: bool = False,
     ) -> None:
+        """Parse each named formula. Its names are looked up only when it is used."""
         super().__init__()
         self._noun = noun = "subsystem" if blocks else "gate"
         usual = _BLOCK_FUNCTIONS if blocks else {word: word for word in _GATE_FUNCTIONS}
@@ -125,7 +126,7 @@ class GateParser(StructureBuilder):
         return self._compile(read, at)
 
     def build(self, top: int | Mapping[str, int]) -> Structure:
-        """As for any builder, but first check the gates that no formula uses, and warn of them."""
+        """Return the structure of the top or tops, after checking and warning of unused gates."""
         unused = {name: x for name, x in self._formulas.items() if name not in self._named}
         for name in unused:
             self._compile(name, ())
@@ -136,42 +137,43 @@ class GateParser(StructureBuilder):
         return super().build(top)
 
     def tops(self) -> list[str]:
-        """The gates that neither another gate nor a formula parsed so far uses."""
+        """Return the gates that neither another gate nor a formula parsed so far uses."""
         unused = {name: x for name, x in self._formulas.items() if name not in self._named}
         if not unused:
             raise InputError("the model has no top", "Add 'top' with a formula.", at=("top",))
         return _roots(unused) or list(unused)[:1]  # a circle has no root, and is refused later
 
     def several_tops(self, tops: Sequence[str]) -> InputError:
-        """The error that asks the user to choose among `tops`."""
+        """Return the error that asks the user to choose among `tops`."""
         cause = f"there are {len(tops)} top {self._noun}s: {', '.join(tops)}"
         return InputError(cause, f"Pick one, as in --set model.top={tops[0]}.", at=("top",))
 
     def _read(self, text: object) -> Formula:
-        """A formula that is one name needs no quotes, whatever it holds."""
+        """Return the parsed formula. One that is just a known name needs no quotes."""
         words = str(text)
         return words if words in self._gates or words in self._inputs else parse_formula(words)
 
     def _compile(self, formula: Formula, at: KeyPath) -> int:
-        stack = [self._pending(Call("", [formula]), "", at)]
+        """Add a parsed formula and all that it uses, and return the number of its node."""
+        stack = [self._start_call(Call("", [formula]), "", at)]
         while True:
             pending = stack[-1]
             for argument in pending.rest:
                 if isinstance(argument, str) and argument in self._named:
                     pending.nodes.append(self._named[argument])
-                elif inner := self._opened(argument, pending):
+                elif inner := self._open_argument(argument, pending):
                     stack.append(inner)
                     break
             else:
                 stack.pop()
                 if not stack:
                     return pending.nodes[0]
-                stack[-1].nodes.append(self._closed(pending))
+                stack[-1].nodes.append(self._finish_call(pending))
 
-    def _opened(self, argument: Formula, within: _Pending) -> _Pending | None:
-        """The call to compile next, or None once a plain argument has been added."""
+    def _open_argument(self, argument: Formula, within: _Pending) -> _Pending | None:
+        """Return the call that an argument needs compiled first, or add it and return None."""
         if isinstance(argument, Call):
-            return self._pending(argument, "", within.at)
+            return self._start_call(argument, "", within.at)
         if isinstance(argument, bool):
             within.nodes.append(self.gate(Gate("and" if argument else "or", ())))
             return None
@@ -190,9 +192,10 @@ class GateParser(StructureBuilder):
         self._open[argument] = None
         formula = self._formulas[argument]
         call = formula if isinstance(formula, Call) else Call("", [formula])
-        return self._pending(call, argument, (f"{self._noun}s", argument))
+        return self._start_call(call, argument, (f"{self._noun}s", argument))
 
-    def _pending(self, call: Call, name: str, at: KeyPath) -> _Pending:
+    def _start_call(self, call: Call, name: str, at: KeyPath) -> _Pending:
+        """Return a call that is ready to be compiled, or refuse an unknown function."""
         if call.function and call.function not in self._functions:
             if call.function in _DYNAMIC:
                 if "spare" in self._functions:
@@ -204,12 +207,13 @@ class GateParser(StructureBuilder):
             raise unknown("function", call.function, valid, at=at)
         return _Pending(call, name, at, iter(call.arguments[call.function in _VOTES :]), [])
 
-    def _closed(self, pending: _Pending) -> int:
+    def _finish_call(self, pending: _Pending) -> int:
+        """Add the gate of a call whose arguments are all compiled, and return its number."""
         call, nodes = pending.call, pending.nodes
         connective = self._functions.get(call.function, "and")
         if connective == "not" and len(nodes) != 1:
             raise InputError(f"not(...) takes one argument, not {len(nodes)}", at=pending.at)
-        k = _votes(call, pending.at) if connective == "at_least" else 0
+        k = _votes_needed(call, pending.at) if connective == "at_least" else 0
         if len(set(nodes)) < len(nodes):
             names = Counter(x for x in call.arguments[bool(k) :] if isinstance(x, str))
             if repeated := [name for name, count in names.items() if count > 1]:
@@ -223,7 +227,8 @@ class GateParser(StructureBuilder):
         return node
 
 
-def _votes(call: Call, at: KeyPath) -> int:
+def _votes_needed(call: Call, at: KeyPath) -> int:
+    """Return the k of a call to `at_least`, or refuse one that is out of range."""
     k, count = call.arguments[0], len(call.arguments) - 1
     if not (isinstance(k, str) and k.isdecimal() and len(k) < 10):
         raise InputError(

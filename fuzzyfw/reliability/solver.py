@@ -36,24 +36,24 @@ class Cofactors(NamedTuple):
 
     @property
     def positive(self) -> Array:
-        """The probability that the system fails, given that the event has failed."""
+        """Return the probability that the system fails, given that the event has failed."""
         return self.sure
 
     @property
     def negative(self) -> Array:
-        """The probability that the system fails, given that the event has not."""
+        """Return the probability that the system fails, given that the event has not."""
         return self.impossible
 
     @property
     def birnbaum(self) -> Array:
-        """The Birnbaum importance of each event."""
+        """Return the Birnbaum importance of each event."""
         return self.difference
 
     @staticmethod
     def by_trial(
         failure: Callable[[Probabilities], Array], chances: Probabilities, top_fails: bool
     ) -> "Cofactors":
-        """Evaluate `failure` with each event in turn held failed and held working."""
+        """Return the cofactors, by calling `failure` with each event held failed and working."""
         events, cases = chances.true.shape
         given = np.empty((events, 2, cases))
         outcomes = floats([[top_fails], [not top_fails]])
@@ -85,7 +85,7 @@ class ImportanceBounds(NamedTuple):
 
     @property
     def birnbaum(self) -> Array:
-        """The Birnbaum importance of each event."""
+        """Return the least and the greatest Birnbaum importance of each event."""
         return self.difference
 
 
@@ -114,7 +114,7 @@ class Solver(ABC):
 
     @property
     def gave_bounds(self) -> bool:
-        """Whether an answer so far came from bounds, because the exact one was out of reach."""
+        """Return whether an answer so far came from bounds, as the exact one was too costly."""
         return False
 
     def gave_bounds_for(self, top: str) -> bool:
@@ -122,7 +122,7 @@ class Solver(ABC):
         return self.gave_bounds
 
     def __init_subclass__(cls) -> None:
-        """A subclass may define a method under its present or its earlier name, and gets both."""
+        """Give a subclass each method under both its present and its earlier name."""
         for names in ("cofactors", "conditionals"), ("importance_bounds", "influence"):
             for defined, other in names, names[::-1]:
                 if defined in vars(cls) and other not in vars(cls):
@@ -130,16 +130,20 @@ class Solver(ABC):
 
     @abstractmethod
     def probability(self, chances: Probabilities) -> Array:
-        """The probability that the top is true."""
+        """Return the probability that the top is true."""
 
     @abstractmethod
     def extremes(self, lowest: Probabilities, highest: Probabilities) -> Extremes:
-        """The range of that probability while each event lies between its two probabilities."""
+        """Return the range of the top's probability while each event lies between its ends."""
 
     def cofactors(self, chances: Probabilities, *, top_fails: bool) -> Cofactors:
-        """Each event's cofactors; by default from two evaluations an event."""
+        """Return the probability of failure, and the same with each event failed and working.
+
+        By default this takes two evaluations for each event.
+        """
 
         def failure(held: Probabilities) -> Array:
+            """Return the probability that the system fails."""
             return self.probability(held) if top_fails else 1 - self.probability(held)
 
         return Cofactors.by_trial(failure, chances, top_fails)
@@ -147,11 +151,11 @@ class Solver(ABC):
     def importance_bounds(
         self, lowest: Probabilities, highest: Probabilities, *, top_fails: bool
     ) -> ImportanceBounds | None:
-        """The range of each event's importance for one case, or None if it is not known."""
+        """Return the range of each event's importance for one case, or None if not known."""
         return None
 
     def cut_sets(self, chances: Probabilities, most: int, *, top_fails: bool) -> CutSets:
-        """The number of minimal cut sets, and the `most` probable of them in one case."""
+        """Return the number of minimal cut sets, and the `most` probable of them in one case."""
         raise NotApplicable("this evaluator gives no cut sets", "Use the evaluator 'exact'.")
 
     conditionals, influence = cofactors, importance_bounds

@@ -59,21 +59,21 @@ class Structure:
 
     @property
     def top_nodes(self) -> list[int]:
-        """The numbers of the tops, whether there is one or several."""
+        """Return the numbers of the tops, whether there is one or several."""
         return list(self.tops.values()) or [len(self.events) + len(self.gates) - 1]
 
     def under(self, top: int | Mapping[str, int]) -> "Structure":
-        """The part that one node, or several named ones, depend on, with those as its tops."""
-        return pruned([*self.events, *self.gates], top)
+        """Return the part that one node, or several named ones, depend on, with those as tops."""
+        return structure_under([*self.events, *self.gates], top)
 
     def negated(self) -> "Structure":
-        """The structure whose tops are true where these are false."""
+        """Return the structure whose tops are true where these are false."""
         gates = [Gate("not", (top,)) for top in self.top_nodes]
         tops = {name: node for node, name in enumerate(self.tops, self._size)}
         return Structure(self.events, (*self.gates, *gates), tops)
 
     def monotonicity(self) -> list[set[int]]:
-        """For each event, {1} if the tops rise with it, {-1} if they fall, both if it is binate."""
+        """Return for each event {1} if the tops rise with it, {-1} if they fall, or both."""
         signs: list[set[int]] = [set() for _ in range(self._size)]
         for top in self.top_nodes:
             signs[top].add(1)
@@ -91,11 +91,11 @@ class Structure:
 
     @property
     def is_coherent(self) -> bool:
-        """Whether no event can make a top false by becoming true."""
+        """Return whether no event can make a top false by becoming true."""
         return all(-1 not in signs for signs in self.monotonicity())
 
     def repeated_events(self) -> list[str]:
-        """The events from which more than one path leads to a top."""
+        """Return the names of the events from which more than one path leads to a top."""
         paths = [0] * self._size
         for top in self.top_nodes:
             paths[top] += 1
@@ -106,6 +106,7 @@ class Structure:
 
     @property
     def _size(self) -> int:
+        """Return the number of nodes: events and gates together."""
         return len(self.events) + len(self.gates)
 
 
@@ -123,8 +124,11 @@ class Probabilities(NamedTuple):
     false: Array
 
 
-def pruned(nodes: list[str | Gate], top: int | Mapping[str, int]) -> Structure:
-    """The structure of the top or tops, from events and gates that each follow their arguments."""
+def structure_under(nodes: list[str | Gate], top: int | Mapping[str, int]) -> Structure:
+    """Return the structure of the top or tops, without the nodes that they do not depend on.
+
+    In `nodes`, each gate must come after its arguments.
+    """
     tops = {} if isinstance(top, int) else top
     needed = {top} if isinstance(top, int) else set(top.values())
     for index in range(max(needed), -1, -1):

@@ -81,6 +81,7 @@ class BooleanSystem(System):
     wants_average: bool = False
 
     def __post_init__(self) -> None:
+        """Declare the outputs and the parameters."""
         self.output = "probability" if self.top_fails else "reliability"
         self._outputs = tuple(self.structure.tops or [self.output])
         self._events = Events(self.sources, true_fails=self.top_fails)
@@ -93,36 +94,45 @@ class BooleanSystem(System):
 
     @property
     def cheap_in_batches(self) -> bool:
+        """Return whether many cases cost little more than one: in a small, timeless model."""
         return len(self.parameters) <= _MOST_PARAMETERS_IN_BATCHES and not self._components
 
     @cached_property
     def solver(self) -> Solver:
-        """The solver of the structure, made once."""
+        """Return the solver of the structure, which is made once."""
         return self.solve(self.structure)
 
     def probabilities(self, values: Point) -> Probabilities:
-        """The events' probabilities, of shape (events, cases, times, points)."""
-        return self._events.probabilities(values, self._time())
+        """Return the events' probabilities, of the shape (events, cases, times, points)."""
+        return self._events.probabilities(values, self._time_column())
 
     def probability_ranges(self, lower: Point, upper: Point) -> tuple[Probabilities, Probabilities]:
-        """Each event's lowest and highest probability over a box, in the same shape."""
-        return self._events.ranges(lower, upper, self._time())
+        """Return each event's lowest and highest probabilities over a box of parameters."""
+        return self._events.ranges(lower, upper, self._time_column())
 
     chances, chance_ranges = probabilities, probability_ranges  # their earlier names
 
     def evaluate(self, values: Point) -> dict[str, Array]:
-        tops = self._top(values)  # Only now is it known whether the node limit rules out an MTTF.
+        """Return each output at these values of the parameters."""
+        tops = self._top_values(
+            values
+        )  # Only now is it known whether the node limit rules out an MTTF.
         integrals = {name: integral(values) for name, integral in self._integrals.items()}
         return self._average_first(tops | integrals)
 
     def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
+        """Return each output's range over boxes of parameters."""
         found = self._top_extremes(lower, upper)
         for name in self._integrals:
             found |= self._integral_extremes(name, found[self.output].bounds, lower, upper)
         return self._average_first(found)
 
     def cuts(self, inputs: Mapping[str, AlphaCuts]) -> dict[str, AlphaCuts]:
-        """The kinks of a curve call for many levels, which the costly integrals do not need."""
+        """Return each output's alpha-cuts.
+
+        The integrals get levels of their own. They are costly, and lack the kinks for which a curve
+        needs many levels.
+        """
         smooth = all(len(signs) == 1 for signs in self._signs.values())
         smooth = smooth or self._is_only_bounded(inputs)
         found = extend(self._top_extremes, inputs, smooth=smooth)
@@ -132,6 +142,7 @@ class BooleanSystem(System):
         return self._average_first(found)
 
     def explain(self, values: Point) -> None:
+        """Warn of a missing MTTF, of a steady state, and of a reliability with repairs."""
         if self._has_mttf and self.solver.gave_bounds:
             warn(
                 "past the node limit there is no MTTF, since the bounds are close at one time only"
@@ -149,39 +160,48 @@ class BooleanSystem(System):
             )
 
     def check(self) -> None:
-        self._time()
+        """Raise an InputError if a lifetime needs `times` and the study has none."""
+        self._time_column()
 
     def drawing(self) -> Drawing | None:
+        """Return the graph of a network, or None for a model of gates."""
         return self.network
 
     def drawings(self) -> Sequence[Illustration]:
+        """Return what the report draws: the network, or else the tree of gates."""
         style: Any = "fault tree" if self.top_fails else "blocks"
         return [self.drawing() or TreeDrawing(self.structure, self.sources, style)]
 
     def meaning_of(self, output: str) -> Meaning:
+        """Return whether the output is a time, a probability of failure or a reliability."""
         if output == "mttf" and output not in self.structure.tops:
             return "time"
         return "probability" if self.top_fails else "reliability"
 
     def monotonicity(self, output: str) -> dict[str, int]:
+        """Return 1 for each parameter that the output rises with, and -1 if it falls."""
         flip = -1 if output == "mttf" and self._has_mttf and self.top_fails else 1
-        signs = self._of_top(output)._signs
+        signs = self._system_of_top(output)._signs
         return {name: flip * min(own) for name, own in signs.items() if len(own) == 1}
 
     def importance_of(
         self, output: str, parameters: Mapping[str, FuzzyParameter], result: FuzzyNumber | None
     ) -> Sequence[Importance]:
+        """Return the events' importance for a top or its average, the most critical first."""
         if self._is_average_of_curve(output):
             return importance_of_average(self._box(parameters, "average"), result)
         if output == "mttf" and output in self._integrals:
             cause = "there is no importance for 'mttf', which is an integral over all time"
             raise NotApplicable(cause, f"Ask for that of '{self.output}'.")
-        return importance_at_last_time(self._of_top(output)._box(parameters, self.output), result)
+        return importance_at_last_time(
+            self._system_of_top(output)._box(parameters, self.output), result
+        )
 
     def cut_sets_of(
         self, output: str, parameters: Mapping[str, FuzzyParameter], most: int
     ) -> CutSetSummary:
-        top = self._of_top(output)
+        """Return the number of the output's minimal cut sets, and the `most` probable."""
+        top = self._system_of_top(output)
         if not top.parameters.keys() <= parameters.keys():
             return cut_sets_by_order(top.structure, top.solver, most, top_fails=self.top_fails)
         if self._is_average_of_curve(output):
@@ -196,8 +216,8 @@ class BooleanSystem(System):
         """Return whether the output is the average of a top that changes in time."""
         return output == "average" and self.wants_average and bool(self._components)
 
-    def _of_top(self, output: str) -> "BooleanSystem":
-        """The system of one of several tops."""
+    def _system_of_top(self, output: str) -> "BooleanSystem":
+        """Return the system of just this top if there are several, and else this system."""
         if output in self.structure.tops and output not in self._single:
             under = self.structure.under(self.structure.tops[output])
             sources = dict(zip(self.structure.events, self.sources, strict=True))
@@ -213,10 +233,16 @@ class BooleanSystem(System):
         @cache
         def system_with_most_digits() -> BooleanSystem:
             """Return the system at its last time, or its negation if the output is near 1."""
-            best = last._average(box.point) if output == "average" else last._top(box.point)[output]
+            best = (
+                last._average(box.point)
+                if output == "average"
+                else last._top_values(box.point)[output]
+            )
             if best.min() <= NEARLY_CERTAIN:
                 return last
-            return replace(last, structure=self.structure.negated(), solve=self.solve)
+            negation = replace(last, structure=self.structure.negated(), solve=self.solve)
+            # An approximation from cut sets has one solver, whatever structure it is given.
+            return last if negation.solver is self.solver else negation
 
         def extremes(lower: Point, upper: Point) -> Extremes:
             """Return the range of the output, or of its complement, over boxes of parameters."""
@@ -229,14 +255,15 @@ class BooleanSystem(System):
         return box
 
     def _is_only_bounded(self, inputs: Mapping[str, AlphaCuts]) -> bool:
-        """Whether a large tree has only outer bounds, which need no probing at every level."""
+        """Return whether a large tree has only outer bounds, which need fewer levels."""
         if len(self.structure.events) <= _FEW_EVENTS or len(self._outputs) > 1:
             return False
         supports = {name: cuts.at(np.zeros(1)) for name, cuts in inputs.items()}
         box = (as_point({name: ends[side] for name, ends in supports.items()}) for side in (0, 1))
         return self._top_extremes(*box)[self.output].bounds == "outer"
 
-    def _time(self) -> Array:
+    def _time_column(self) -> Array:
+        """Return the times as a column, or infinity for a study in the steady state."""
         if self._is_timed:
             return floats(self.times)[:, None]
         for row, component in self._events.components.items():
@@ -249,25 +276,33 @@ class BooleanSystem(System):
                 )
         return floats([[np.inf]])
 
-    def _top(self, values: Point) -> dict[str, Array]:
-        tops = top_probabilities(self.solver, self._events, values, self._time())
+    def _top_values(self, values: Point) -> dict[str, Array]:
+        """Return the probability of each top, by its output's name."""
+        tops = top_probabilities(self.solver, self._events, values, self._time_column())
         return dict(zip(self._outputs, tops, strict=True))
 
     def _top_extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
-        tops = top_ranges(self.solver, self._events, lower, upper, self._time())
+        """Return the range of each top over boxes of parameters, by its output's name."""
+        tops = top_ranges(self.solver, self._events, lower, upper, self._time_column())
         found = dict(zip(self._outputs, tops, strict=True))
         if varying := {x for x in self._shared_nonmonotone if np.any(lower[x] != upper[x])}:
             # Past the node limit, a search would only find the range of the bounds' midpoint.
             for name in (x for x in self._outputs if not self.solver.gave_bounds_for(x)):
-                if not varying.isdisjoint((top := self._of_top(name))._shared_nonmonotone):
-                    found[name] = top._searched(found[name], lower, upper)
+                if not varying.isdisjoint((top := self._system_of_top(name))._shared_nonmonotone):
+                    found[name] = top._search_top_range(found[name], lower, upper)
         return found
 
-    def _searched(self, outer: Extremes, lower: Point, upper: Point) -> Extremes:
-        """The top's range with one value for each parameter: exact if it reaches `outer`."""
+    def _search_top_range(self, outer: Extremes, lower: Point, upper: Point) -> Extremes:
+        """Return the top's range with one value for each parameter, found by a search.
+
+        `outer` is the range if each event could take its own value. If the search reaches it, it is
+        exact.
+        """
         lower, upper = ({name: end[name] for name in self.parameters} for end in (lower, upper))
         signs = self.monotonicity(self.output)
-        found = search_extremes(self._top, lower, upper, monotonicity=signs, samples=_SAMPLES)
+        found = search_extremes(
+            self._top_values, lower, upper, monotonicity=signs, samples=_SAMPLES
+        )
         least, most, *_ = found[self.output]
         if self.solver.gave_bounds:
             return outer
@@ -277,7 +312,7 @@ class BooleanSystem(System):
 
     @cached_property
     def _signs(self) -> dict[str, set[int]]:
-        """For each parameter, 1 if it may raise a top and -1 if it may lower one."""
+        """Return for each parameter a set with 1 if it may raise a top, and -1 if lower one."""
         events = self.structure.monotonicity()
         signs = defaultdict(set)
         for event, name, _, own in self._events.uses:
@@ -286,13 +321,16 @@ class BooleanSystem(System):
 
     @cached_property
     def _shared_nonmonotone(self) -> list[str]:
-        """Parameters that several events share, and in which a top may not be monotone."""
+        """Return the parameters that events share, and in which a top may not be monotone."""
         uses = Counter(use.parameter for use in self._events.uses)
         return [name for name, count in uses.items() if count > 1 and len(self._signs[name]) > 1]
 
     @cached_property
     def _has_mttf(self) -> bool:
-        """A failure is final only in a coherent system whose components are never restored."""
+        """Return whether an MTTF is wanted, and the system's failure is final.
+
+        That needs a coherent system of components that are never restored.
+        """
         return (
             self.wants_mttf
             and not self.structure.tops
@@ -303,34 +341,42 @@ class BooleanSystem(System):
 
     @cached_property
     def _survival_solver(self) -> Solver:
+        """Return a solver whose top is true while the system works."""
         return self.solve(self.structure.negated()) if self.top_fails else self.solver
 
     @property
     def _integrals(self) -> dict[str, Callable[[Point], Array]]:
-        """The outputs that are integrals of the top over time."""
+        """Return the function that computes each output that is an integral over time."""
         average = {"average": self._average} if self.wants_average else {}
         has_mttf = self._has_mttf and not self.solver.gave_bounds
         return average | ({"mttf": self._mttf} if has_mttf else {})
 
     def _curve(self, solver: Solver, values: Point, time: Array) -> Array:
+        """Return the probability of the solver's top at these times."""
         return floats(top_probabilities(solver, self._events, values, time)[0])
 
     def _mttf(self, values: Point) -> Array:
+        """Return the mean time to failure at these values of the parameters."""
         survival = partial(self._curve, self._survival_solver, values)
         return mean_time_to_failure(survival, self._components, values)
 
     def _average(self, values: Point) -> Array:
+        """Return the mean of the top from time 0 to each of the study's times."""
         if not self._components:  # nothing changes in time
-            return np.repeat(self._top(values)[self.output], len(self.times), axis=-2)
+            return np.repeat(self._top_values(values)[self.output], len(self.times), axis=-2)
         curve = partial(self._curve, self.solver, values)
         return time_average(curve, self.times, self._components, values)
 
     def _integral_extremes(
         self, name: str, top: Bounds, lower: Point, upper: Point
     ) -> dict[str, Extremes]:
-        """`top` is the bounds of the top, which tell whether the solver is exact."""
+        """Return the range of `average` or `mttf` over boxes of parameters, under its name.
+
+        `top` is how the top's own range was found. The integral's can promise no more than that.
+        """
 
         def integral(values: Point) -> dict[str, Array]:
+            """Return that one output at these values of the parameters."""
             return {name: self._integrals[name](values)}
 
         signs = self.monotonicity(name)

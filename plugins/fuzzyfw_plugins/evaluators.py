@@ -41,6 +41,7 @@ class Vertex(Evaluator):
     takes_batches = True
 
     def propagate(self, system: System, inputs: Mapping[str, AlphaCuts]) -> Mapping[str, AlphaCuts]:
+        """Return each output's cuts, exact at the inputs' vertices and straight between them."""
         height = min((cuts.height for cuts in inputs.values()), default=1.0)
         level = {cuts: cuts.stretched(height) for cuts in set(inputs.values())}
         return extend(
@@ -62,6 +63,7 @@ class WeakestTNorm(Evaluator):
     takes_batches = True
 
     def propagate(self, system: System, inputs: Mapping[str, AlphaCuts]) -> Mapping[str, AlphaCuts]:
+        """Return each output's cuts while only one input at a time leaves its core."""
         height = min((cuts.height for cuts in inputs.values()), default=1.0)
         cores = {name: cuts.at([height]) for name, cuts in inputs.items()}
         fuzzy = [name for name, cuts in inputs.items() if not np.array_equal(*cuts.support)]
@@ -69,6 +71,7 @@ class WeakestTNorm(Evaluator):
             return system.cuts(inputs)
 
         def hull(lower: Point, upper: Point) -> dict[str, Extremes]:
+            """Return each output's widest range over the boxes in which one input varies."""
             shape = lower[fuzzy[0]].shape
             columns = min(_COLUMNS_AT_ONCE, _CELLS_AT_ONCE // len(inputs))
             step = max(1, columns // lower[fuzzy[0]].size)
@@ -94,7 +97,10 @@ class WeakestTNorm(Evaluator):
 
 
 def _one_at_a_time(cut_end: Array, core_end: Array, name: str, group: list[str]) -> Array:
-    """A block of cases for each input of the group, in which that input alone leaves its core."""
+    """Return one input's values in a block of cases for each member of the group.
+
+    The input is at the end of its cut in its own block, and at that of its core in the others.
+    """
     blocks = np.broadcast_to(core_end, (len(group), *cut_end.shape)).copy()
     if name in group:
         blocks[group.index(name)] = cut_end
@@ -102,6 +108,7 @@ def _one_at_a_time(cut_end: Array, core_end: Array, name: str, group: list[str])
 
 
 def _hull(parts: list[Extremes], cases: int) -> Extremes:
+    """Return, for each case, the least and the greatest value over all the blocks of all parts."""
     lower, upper = (np.concatenate([part[side] for part in parts]) for side in (0, 1))
     blocks = (-1, cases, *lower.shape[1:])
     least, most = np.fmin.reduce(lower.reshape(blocks)), np.fmax.reduce(upper.reshape(blocks))
@@ -110,4 +117,5 @@ def _hull(parts: list[Extremes], cases: int) -> Extremes:
 
 @hookimpl
 def fuzzyfw_evaluators() -> list[type[Evaluator]]:
+    """Return the evaluators that this plugin offers."""
     return [Exact, Vertex, WeakestTNorm]

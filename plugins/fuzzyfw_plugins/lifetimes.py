@@ -42,6 +42,7 @@ class Lognormal(Lifetime):
     }
 
     def condition(self, time: Array, median: Array, sigma: Array) -> Condition:
+        """Return the probabilities of having failed and of still working at each time."""
         from scipy.special import ndtr
 
         z = np.log(time / median) / sigma
@@ -66,6 +67,7 @@ class Gamma(Lifetime):
     }
 
     def condition(self, time: Array, shape: Array, scale: Array) -> Condition:
+        """Return the probabilities of having failed and of still working at each time."""
         from scipy.special import gammainc, gammaincc
 
         return Condition(gammainc(shape, time / scale), gammaincc(shape, time / scale))
@@ -83,6 +85,7 @@ class Tabulated(Lifetime):
     _key_at: dict[float, str]
 
     def for_keys(self, keys: Sequence[str]) -> Lifetime:
+        """Return a copy with one parameter for each time that the table lists."""
         if not keys:
             raise InputError("the table is empty", _TABLE_HINT)
         table = copy(self)
@@ -95,6 +98,7 @@ class Tabulated(Lifetime):
         return table
 
     def condition(self, time: Array, **table: Array) -> Condition:
+        """Return the listed probabilities at these times, or refuse a time that is not listed."""
         wanted = time.ravel().tolist()
         for missing in (one for one in wanted if one not in self._key_at):
             cause = f"a tabulated input has no value at time {missing:g}, only at {listing(table)}"
@@ -106,4 +110,5 @@ class Tabulated(Lifetime):
 
 @hookimpl
 def fuzzyfw_lifetimes() -> list[type[Lifetime]]:
+    """Return the lifetimes that this plugin offers."""
     return [*map(type, LAWS), Lognormal, Gamma, Tabulated]

@@ -9,9 +9,9 @@ from fuzzyfw.core.arrays import Array, Ends
 from fuzzyfw.core.errors import NotApplicable
 from fuzzyfw.core.extremes import Extremes
 from fuzzyfw.core.notes import warn
-from fuzzyfw.reliability.diagram.families import Families
+from fuzzyfw.reliability.diagram.families import CutSetFamilies
 from fuzzyfw.reliability.diagram.ranking import most_probable
-from fuzzyfw.reliability.diagram.solver import DiagramSolver, followed
+from fuzzyfw.reliability.diagram.solver import DiagramSolver, batches_with_progress
 from fuzzyfw.reliability.solver import Cofactors, CutSets, Solver
 from fuzzyfw.reliability.structure import Probabilities
 
@@ -35,6 +35,7 @@ class CutSetSolver(Solver):
     """
 
     def __init__(self, exact: Solver, method: str, *, top_fails: bool) -> None:
+        """Choose the approximation, and refuse a solver that has no decision diagrams."""
         if not isinstance(exact, DiagramSolver):
             raise NotApplicable("this model has no cut sets", "Use the evaluator 'exact'.")
         self._exact, self._top_fails = exact, top_fails
@@ -43,7 +44,8 @@ class CutSetSolver(Solver):
         self._outcomes: Callable[[Array], Ends] = methods[method]
 
     @property
-    def _families(self) -> Families:
+    def _families(self) -> CutSetFamilies:
+        """Return the minimal cut sets, as diagrams that the exact solver builds once."""
         return self._exact._cut_set_families(top_fails=self._top_fails)
 
     def sum_of_products(self, weights: Array) -> Array:
@@ -52,37 +54,49 @@ class CutSetSolver(Solver):
         `weights` has a row for each event and a column for each case, and may be complex.
         """
         families = self._families
-        parts = followed(weights.shape[1], families.rows)
+        parts = batches_with_progress(weights.shape[1], families.rows)
         return np.concatenate([families.total(weights[:, columns]) for columns in parts])
 
     def probability(self, chances: Probabilities) -> Array:
+        """Return the approximate probability that the top is true, held between 0 and 1."""
         fails, works = self._outcomes(self._families.failures(chances))
         if (fails > 1).any():
             warn("the cut sets' probabilities sum past 1, so the sum is held at 1")
         return np.clip(fails if self._top_fails else works, 0, 1)
 
     def extremes(self, lowest: Probabilities, highest: Probabilities) -> Extremes:
+        """Return the approximation at the lowest and at the highest probabilities."""
         return Extremes(self.probability(lowest), self.probability(highest), "approximate")
 
     def cofactors(self, chances: Probabilities, *, top_fails: bool) -> Cofactors:
+        """Return the approximate probability of failure with each event failed and working."""
+
         def failure(pinned: Probabilities) -> Array:
+            """Return the approximate probability that the system fails."""
             return self._outcomes(self._families.failures(pinned))[0]
 
         return Cofactors.by_trial(failure, chances, top_fails)
 
     def cut_sets(self, chances: Probabilities, most: int, *, top_fails: bool) -> CutSets:
+        """Return the number of minimal cut sets, and the `most` probable of them."""
         return self._exact.cut_sets(chances, most, top_fails=top_fails)
 
     def _rare_event(self, failures: Array) -> tuple[Array, Array]:
+        """Return the sum of the cut sets' probabilities, and 1 minus that sum."""
         total = self.sum_of_products(failures)
         return total, 1 - total
 
     def _upper_bound(self, failures: Array) -> tuple[Array, Array]:
+        """Return the minimal cut set upper bound, 1 − Π(1 − P), and its complement."""
         hazard = self._hazard(failures)
         return -np.expm1(-hazard), np.exp(-hazard)
 
     def _hazard(self, failures: Array) -> Array:
-        """−Σ log(1 − P) is Σₖ Σ Pᵏ / k, and Σ Pᵏ is a sum over the events' k-th powers."""
+        """Return −Σ log(1 − P) over the cut sets, for each case.
+
+        That is Σₖ Σ Pᵏ / k, and each Σ Pᵏ is one sweep with the k-th powers of the events'
+        probabilities.
+        """
         hazard, unsettled = np.zeros(failures.shape[1]), np.arange(failures.shape[1])
         for power in range(1, _TERMS + 1):
             term = self.sum_of_products(failures[:, unsettled] ** power) / power
@@ -96,7 +110,10 @@ class CutSetSolver(Solver):
         return hazard
 
     def _rest_of_series(self, failures: Array) -> float:
-        """It matters only for the cut sets likelier than a half, which are few enough to list."""
+        """Return the terms of the series in `_hazard` that follow the last one summed.
+
+        They matter only for cut sets likelier than a half, which are few enough to list.
+        """
         ranked = (probability for _, probability in most_probable(self._families, failures))
         likely = np.fromiter(takewhile(lambda probability: probability > 0.5, ranked), dtype=float)
         powers = np.arange(1, _TERMS + 1)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.reliability.diagram.cofactors import add_to_rows
-from fuzzyfw.reliability.diagram.layers import Diagram, batches, pick
+from fuzzyfw.reliability.diagram.layers import Diagram, column_batches, take_rows
 
 _MOST_NODE_VISITS = 1 << 19  # for each column
 _MOST_ROUNDS, _MOST_BOXES = 40, 64
@@ -18,7 +18,7 @@ _TOLERANCE = 1e-12
 
 
 def best_corners(diagram: Diagram, first: Array, second: Array, signs: Array) -> Array | None:
-    """The table that makes `signs` × the probability greatest, or None if that takes too long.
+    """Return the table that maximises `signs` × the probability, or None if it takes too long.
 
     Layer i tests literal 2i. In each column, an input has the probabilities of `first` or `second`.
     """
@@ -32,8 +32,8 @@ def best_corners(diagram: Diagram, first: Array, second: Array, signs: Array) ->
         if budget < 0 or owners.size > _MOST_BOXES * columns:
             return None
         parts = [
-            _examined(diagram, first[:, part], second[:, part], ends[:, owners[part]])
-            for part in batches(owners.size, 8 * diagram.size)
+            _examine_boxes(diagram, first[:, part], second[:, part], ends[:, owners[part]])
+            for part in column_batches(owners.size, 8 * diagram.size)
         ]
         bound, gain, loss, trial, value = (np.hstack(each) for each in zip(*parts, strict=True))
         np.maximum.at(best, owners, value)
@@ -42,20 +42,24 @@ def best_corners(diagram: Diagram, first: Array, second: Array, signs: Array) ->
         alive = bound > (best + _TOLERANCE * np.abs(best))[owners]
         if not alive.any():
             return corners
-        first, second, kept = _narrowed(*(x[:, alive] for x in (first, second, gain, loss)))
+        first, second, kept = _narrow_or_split_boxes(
+            *(x[:, alive] for x in (first, second, gain, loss))
+        )
         owners = owners[alive][kept]
     return None
 
 
-def _examined(diagram: Diagram, first: Array, second: Array, ends: Array) -> tuple[Array, ...]:
-    """For each box: a bound on the best value, the most that moving each input from `first` to
-    `second` can gain and can lose, and a promising corner with its value.
+def _examine_boxes(diagram: Diagram, first: Array, second: Array, ends: Array) -> tuple[Array, ...]:
+    """Return a bound, the gains, the losses, a promising corner and its value, for each box.
+
+    The bound is on the best value in the box. An input's gain and loss are the most that moving it
+    from `first` to `second` can add to the value and take from it.
     """
     values = np.empty((diagram.size, 2, ends.shape[1]))  # each node's greatest, and minus its least
     values[:2] = np.stack([ends, -ends], axis=1)
     differs = (first != second).any(axis=1)
     for literal, nodes, high, low in diagram.layers:
-        above, below, own = pick(values, high), pick(values, low), values[nodes]
+        above, below, own = take_rows(values, high), take_rows(values, low), values[nodes]
         np.multiply(above, first[literal], out=own)
         own += below * first[literal ^ 1]
         if differs[literal] or differs[literal ^ 1]:
@@ -69,7 +73,7 @@ def _examined(diagram: Diagram, first: Array, second: Array, ends: Array) -> tup
         literal, nodes, high, low = diagram.layers[index]
         here = reach[nodes]
         if differs[literal] or differs[literal ^ 1]:
-            rise = pick(values, high) + pick(values, low)[:, ::-1]
+            rise = take_rows(values, high) + take_rows(values, low)[:, ::-1]
             slopes[:, index] = (rise * np.where(rise > 0, here[:, 1:], here[:, :1])).sum(axis=0)
         add_to_rows(reach, high, here * weights[literal])
         add_to_rows(reach, low, here * weights[literal ^ 1])
@@ -81,10 +85,13 @@ def _examined(diagram: Diagram, first: Array, second: Array, ends: Array) -> tup
     return values[diagram.root, 0].copy(), gain, loss, trial, value
 
 
-def _narrowed(
+def _narrow_or_split_boxes(
     first: Array, second: Array, gain: Array, loss: Array
 ) -> tuple[Array, Array, NDArray[np.intp]]:
-    """The boxes with each input of a known sign fixed, and the box that each of them came from."""
+    """Return the boxes with each input of known sign fixed, and the box that each came from.
+
+    A box that this barely narrows is also split in two, at its most doubtful input.
+    """
     first = np.where((loss <= 0).repeat(2, axis=0), second, first)
     second = np.where((gain <= 0).repeat(2, axis=0), first, second)
     doubt, effect = np.minimum(gain, loss), np.maximum(gain, loss)

@@ -9,8 +9,11 @@ from fuzzyfw.reliability.diagram.modules import Module
 _OPERATORS = {"and": and_, "or": or_, "xor": xor}
 
 
-def build(module: Module, order: Sequence[int], manager: Any) -> Iterator[Any]:
-    """Yields None after each operation, so that builds can take turns, and at last the top."""
+def build_in_steps(module: Module, order: Sequence[int], manager: Any) -> Iterator[Any]:
+    """Build a module's diagram. Yield None after each operation, and at last its root.
+
+    The pauses let builds under several orders take turns.
+    """
     built = {2 * number: manager.var(level) for level, number in enumerate(order)}
     for number, (kind, arguments, k) in module.gates.items():
         for literal in arguments:
@@ -34,10 +37,11 @@ def build(module: Module, order: Sequence[int], manager: Any) -> Iterator[Any]:
     yield whole
 
 
-def operations(module: Module) -> int:
-    """How often `build` yields."""
+def count_operations(module: Module) -> int:
+    """Return how many times `build_in_steps` yields for this module."""
     return 1 + sum(len(arguments) - (k == 0) for _, arguments, k in module.gates.values())
 
 
 def _level(function: Any) -> int:
+    """Return the level of the variable that a diagram tests first, or 0 for a constant."""
     return function.node_level() or 0

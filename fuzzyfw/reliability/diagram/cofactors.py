@@ -4,12 +4,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array
-from fuzzyfw.reliability.diagram.layers import Diagram, Rows, pick
-from fuzzyfw.reliability.diagram.plan import Plan, Step
+from fuzzyfw.reliability.diagram.layers import Diagram, Rows, take_rows
+from fuzzyfw.reliability.diagram.plan import EvaluationPlan, ModuleStep
 from fuzzyfw.reliability.solver import Cofactors
 
 
-def cofactors(plan: Plan, table: Array, *, top_fails: bool) -> Cofactors:
+def compute_cofactors(plan: EvaluationPlan, table: Array, *, top_fails: bool) -> Cofactors:
+    """Return the probability of failure, and the same with each event failed and working."""
     top = plan.top ^ (not top_fails)
     plan.fill(table)
     given = np.tile(table[top], (plan.literals, 1))  # the top's probability if a literal is true
@@ -19,7 +20,7 @@ def cofactors(plan: Plan, table: Array, *, top_fails: bool) -> Cofactors:
         gain[top], gain[top ^ 1] = 1, -1
     for step in reversed(plan.steps):
         own, literals = step.literal, _literals(step)
-        high, low, slopes = by_layer(step, table)
+        high, low, slopes = cofactors_by_layer(step, table)
         outcomes = given[[own ^ 1, own]]
         given[literals] = (high * outcomes).sum(axis=1)
         given[literals ^ 1] = (low * outcomes).sum(axis=1)
@@ -29,23 +30,31 @@ def cofactors(plan: Plan, table: Array, *, top_fails: bool) -> Cofactors:
     return Cofactors(table[top], given[failed], given[working], gain[failed] + 0.0)
 
 
-def by_layer(step: Step, table: Array) -> tuple[Array, Array, Array]:
-    """The root's probabilities `[layer, false or true, column]` if the layer's literal is true, the
-    same if it is false, and how much likelier the first makes the root."""
+def cofactors_by_layer(step: ModuleStep, table: Array) -> tuple[Array, Array, Array]:
+    """Return the cofactors of one module's root for the literal of each layer.
+
+    The first two arrays are the root's probabilities, as `[layer, false or true, column]`, if the
+    literal is true and if it is false. The third is how much likelier a true literal makes the
+    root.
+    """
     if step.vote == "and":
-        return _of_product(table[_literals(step)], table[_literals(step) ^ 1])
+        return _cofactors_of_and(table[_literals(step)], table[_literals(step) ^ 1])
     if step.vote == "or":
-        low, high, slopes = _of_product(table[_literals(step) ^ 1], table[_literals(step)])
+        low, high, slopes = _cofactors_of_and(table[_literals(step) ^ 1], table[_literals(step)])
         return high[:, ::-1], low[:, ::-1], slopes
-    return _by_paths(step.diagram, table)
+    return _cofactors_by_paths(step.diagram, table)
 
 
-def _literals(step: Step) -> NDArray[np.intp]:
+def _literals(step: ModuleStep) -> NDArray[np.intp]:
+    """Return the literal that each layer of the step's diagram tests."""
     return np.array([layer.literal for layer in step.diagram.layers], dtype=np.intp)
 
 
-def _of_product(true: Array, false: Array) -> tuple[Array, Array, Array]:
-    """An AND needs no walk: it hangs on the product of the others, before and after."""
+def _cofactors_of_and(true: Array, false: Array) -> tuple[Array, Array, Array]:
+    """Return an AND gate's probabilities given each input true and false, and their slopes.
+
+    It needs no walk of the diagram, since each cofactor is the product of the other inputs.
+    """
     with np.errstate(divide="ignore", invalid="ignore"):
         logs = np.where(true > 0.5, np.log1p(-false), np.log(true))
     others = np.zeros_like(logs)
@@ -56,8 +65,11 @@ def _of_product(true: Array, false: Array) -> tuple[Array, Array, Array]:
     return high, low, high[:, 1]
 
 
-def _by_paths(diagram: Diagram, table: Array) -> tuple[Array, Array, Array]:
-    """Sums over the paths through each layer and past it, so small values keep their digits."""
+def _cofactors_by_paths(diagram: Diagram, table: Array) -> tuple[Array, Array, Array]:
+    """Return the root's probabilities given each layer's literal true and false, and slopes.
+
+    It sums over the paths through each layer and past it, so small values keep their digits.
+    """
     layers, columns = diagram.layers, table.shape[1]
     values = diagram.sweep(table, np.eye(2)[:, :, None])
     floors = np.repeat(np.arange(len(layers) + 1), np.diff([0, 2, *(x.nodes.stop for x in layers)]))
@@ -69,7 +81,7 @@ def _by_paths(diagram: Diagram, table: Array) -> tuple[Array, Array, Array]:
     lowest = len(layers)
     for index, (literal, nodes, high, low) in reversed(list(enumerate(layers))):
         here, passing = reach[nodes], arriving[0] + arriving[lowest : index + 1].sum(axis=0)
-        above, below = pick(values, high), pick(values, low)
+        above, below = take_rows(values, high), take_rows(values, low)
         rise = above - below
         rise = np.where(below[:, 1] < 0.5, rise[:, 1], -rise[:, 0])  # whichever has more digits
         slopes[index] = np.einsum("nc,nc->c", here, rise)
@@ -84,6 +96,7 @@ def _by_paths(diagram: Diagram, table: Array) -> tuple[Array, Array, Array]:
 
 
 def add_to_rows(totals: Array, rows: Rows, amounts: Array) -> None:
+    """Add the amounts to these rows of `totals`, in place. A row may be named several times."""
     if isinstance(rows, slice) or len(rows) == 1:
         totals[rows] += amounts
     else:  # add.at is quick only in one dimension

@@ -9,13 +9,14 @@ import numpy as np
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.reliability.diagram.layers import Diagram, Layer
 from fuzzyfw.reliability.diagram.modules import BINATE, FALLS
-from fuzzyfw.reliability.diagram.plan import Step
+from fuzzyfw.reliability.diagram.plan import ModuleStep
 
 
-def oriented(step: Step, box: Array) -> tuple[Step, Array, list[int]]:
-    """The step over a small box of its own, where layer i tests literal 2i; and its free layers.
+def orient_step(step: ModuleStep, box: Array) -> tuple[ModuleStep, Array, list[int]]:
+    """Return the step over a small box of its own, that box, and the indices of its free layers.
 
-    A monotone input stands at the end that suits each half. An uncertain binate one is free.
+    In the new step, layer i tests literal 2i. A monotone input stands at the end that suits each
+    half of the box. A layer is free if its input is binate and uncertain.
     """
     layers = step.diagram.layers
     table = box[[layer.literal ^ side for layer in layers for side in (0, 1)]]
@@ -23,20 +24,26 @@ def oriented(step: Step, box: Array) -> tuple[Step, Array, list[int]]:
     for index, layer in enumerate(layers):
         pair, direction = table[2 * index : 2 * index + 2], step.monotonicity[layer.literal >> 1]
         if direction == FALLS:
-            pair[:] = mirrored(pair)
-        elif direction == BINATE and (pair != mirrored(pair)).any():
+            pair[:] = swap_halves(pair)
+        elif direction == BINATE and (pair != swap_halves(pair)).any():
             free.append(index)
     renamed = [Layer(2 * index, *layer[1:]) for index, layer in enumerate(layers)]
     return step._replace(diagram=Diagram(renamed, step.diagram.root)), table, free
 
 
-def mirrored(box: Array) -> Array:
+def swap_halves(box: Array) -> Array:
+    """Return the box with its left and right halves exchanged."""
     half = box.shape[-1] // 2
     return np.concatenate([box[..., half:], box[..., :half]], axis=-1)
 
 
-def at_corners(table: Array, other: Array, free: list[int], which: slice = slice(None)) -> Array:
-    """Copies of the table side by side, with each choice of the free layers taken from `other`."""
+def table_at_corners(
+    table: Array, other: Array, free: list[int], which: slice = slice(None)
+) -> Array:
+    """Return copies of the table side by side, one for each corner in the free layers.
+
+    In each copy, another subset of the free layers takes its probabilities from `other`.
+    """
     corners = np.arange(1 << len(free))[which]
     swapped = np.zeros((len(table) // 2, len(corners), 1), dtype=bool)
     swapped[free, :, 0] = corners >> np.arange(len(free))[:, None] & 1

@@ -7,55 +7,61 @@ different events. So the ranges are exact wherever each module's are.
 import numpy as np
 
 from fuzzyfw.core.arrays import Array
-from fuzzyfw.reliability.diagram.cofactors import by_layer
-from fuzzyfw.reliability.diagram.corners import at_corners, oriented
-from fuzzyfw.reliability.diagram.extremes import extremes
+from fuzzyfw.reliability.diagram.cofactors import cofactors_by_layer
+from fuzzyfw.reliability.diagram.corners import orient_step, table_at_corners
+from fuzzyfw.reliability.diagram.extremes import top_extremes
 from fuzzyfw.reliability.diagram.modules import BINATE, RISES
-from fuzzyfw.reliability.diagram.plan import Plan, Step
+from fuzzyfw.reliability.diagram.plan import EvaluationPlan, ModuleStep
 from fuzzyfw.reliability.solver import ImportanceBounds
 
 _MOST_NODE_VISITS = 1 << 19
 
 
-def importance_bounds(plan: Plan, box: Array, *, top_fails: bool) -> ImportanceBounds:
-    """For a box of one case. Each node is followed through its literal that means a failure."""
+def importance_bounds(plan: EvaluationPlan, box: Array, *, top_fails: bool) -> ImportanceBounds:
+    """Return the range of each event's Birnbaum importance, over a box of one case.
+
+    Each node is followed through whichever of its two literals means a failure.
+    """
     failed = int(not top_fails)
     difference, relative = np.zeros((2, plan.literals // 2, 2))
-    exact = np.full(plan.literals // 2, extremes(plan, box)[1] is None)
+    exact = np.full(plan.literals // 2, top_extremes(plan, box)[1] is None)
     difference[plan.top >> 1] = -1 if plan.top & 1 else 1
     relative[plan.top >> 1] = -1 if plan.top & 1 else np.inf
     for step in reversed(plan.steps):
         own = step.literal >> 1
         inputs = [layer.literal >> 1 for layer in step.diagram.layers]
         if inputs:
-            slopes, without, attained = _candidates(step, box, failed)
+            slopes, without, attained = _candidate_cofactors(step, box, failed)
             with np.errstate(all="ignore"):
-                difference[inputs] = _hull(slopes[..., None] * difference[own])
+                difference[inputs] = _row_ranges(slopes[..., None] * difference[own])
                 rest = np.abs(1 / relative[own] + np.minimum(without[..., None], 1))
                 shares = slopes[..., None] * np.sign(relative[own]) / rest
-            relative[inputs] = np.maximum(_hull(shares), -1)
+            relative[inputs] = np.maximum(_row_ranges(shares), -1)
             exact[inputs] = exact[own] and attained
     events = slice(1, plan.events + 1)
     return ImportanceBounds(difference[events] + 0.0, relative[events] + 0.0, exact[events])
 
 
-def _hull(values: Array) -> Array:
-    """Each row's least and greatest, passing over the 0/0 of a top that cannot fail."""
+def _row_ranges(values: Array) -> Array:
+    """Return each row's least and greatest value, skipping the NaN of a top that cannot fail."""
     rows = values.reshape(len(values), -1)
     return np.column_stack([np.fmin.reduce(rows, axis=1), np.fmax.reduce(rows, axis=1)])
 
 
-def _candidates(step: Step, box: Array, failed: int) -> tuple[Array, Array, bool]:
-    """For each layer, points whose hull holds every pair (Birnbaum importance, negative cofactor)
-    of the input in its module, and whether those points are really attained.
+def _candidate_cofactors(step: ModuleStep, box: Array, failed: int) -> tuple[Array, Array, bool]:
+    """Return candidates for each input's extreme Birnbaum importance and negative cofactor.
+
+    Both arrays have a row for each layer, and their hull holds every pair that can occur within the
+    module. The flag tells whether the candidates are really attained.
     """
     layers = step.diagram.layers
     turned = np.array([(layer.literal & 1) != failed for layer in layers])[:, None]
-    own, table, binate = oriented(step, box)
+    own, table, binate = orient_step(step, box)
     uncertain = np.flatnonzero((table[:, 0] != table[:, 1]).reshape(-1, 2).any(axis=1)).tolist()
 
     def at(points: Array) -> tuple[Array, Array, Array]:
-        high, low, slopes = by_layer(own, points)
+        """Return each input's Birnbaum importance, positive cofactor and negative cofactor."""
+        high, low, slopes = cofactors_by_layer(own, points)
         high, low = high[:, 1 - failed], low[:, 1 - failed]
         sign = np.where(turned == failed, 1, -1)
         return sign * slopes, np.where(turned, low, high), np.where(turned, high, low)
@@ -63,8 +69,8 @@ def _candidates(step: Step, box: Array, failed: int) -> tuple[Array, Array, bool
     if step.vote in ("and", "or"):  # one product decides
         return *at(table)[::2], True
     if own.diagram.size << len(uncertain) <= _MOST_NODE_VISITS:
-        return *at(at_corners(table[:, :1], table[:, 1:], uncertain))[::2], True
-    points, scales = _stretched(table)
+        return *at(table_at_corners(table[:, :1], table[:, 1:], uncertain))[::2], True
+    points, scales = _bounding_points(table)
     slopes, with_it, without = at(np.hstack([table, points]))
     with np.errstate(invalid="ignore"):
         with_it, without = (
@@ -80,8 +86,8 @@ def _candidates(step: Step, box: Array, failed: int) -> tuple[Array, Array, bool
     return np.column_stack([least, least, most, most]), np.tile(without, 2), False
 
 
-def _stretched(table: Array) -> tuple[Array, Array]:
-    """Two points and two factors, whose products bound any probability over the box.
+def _bounding_points(table: Array) -> tuple[Array, Array]:
+    """Return two points and two factors, whose products bound any probability over the box.
 
     A probability is a sum of products with one literal of each input, so putting every literal at
     its least or its greatest bounds it. Scaled so that each pair sums to 1, those make a point.

@@ -26,17 +26,18 @@ class Layer(NamedTuple):
 
 
 class Diagram(NamedTuple):
-    """Node 0 is false and node 1 true; the layers follow from the bottom up."""
+    """A decision diagram. Nodes 0 and 1 are false and true, and the layers go bottom up."""
 
     layers: Sequence[Layer]
     root: int
 
     @property
     def size(self) -> int:
+        """Return the number of nodes, with the two ends."""
         return int(self.layers[-1].nodes.stop) if self.layers else 2
 
     def sweep(self, weights: Array, ends: ArrayLike = (0, 1)) -> Array:
-        """Each node's sum, over its paths, of the product of the literals' weights and the end's.
+        """Return each node's sum, over its paths, of the product of the weights along the path.
 
         With probabilities for weights this is the node's probability, and nothing is subtracted.
         `ends` of shape (2, sums, 1) give several such sums side by side.
@@ -46,23 +47,29 @@ class Diagram(NamedTuple):
         values[0], values[1] = ends.tolist()
         for literal, nodes, high, low in self.layers:
             own = values[nodes]
-            np.multiply(pick(values, high), weights[literal], out=own)
-            own += pick(values, low) * weights[literal ^ 1]
+            np.multiply(take_rows(values, high), weights[literal], out=own)
+            own += take_rows(values, low) * weights[literal ^ 1]
         return values
 
 
-def pick(values: Array, rows: Rows) -> Array:
+def take_rows(values: Array, rows: Rows) -> Array:
+    """Return these rows of `values`, without a copy if they are a slice."""
     return values[rows] if isinstance(rows, slice) else values.take(rows, axis=0)
 
 
-def batches(columns: int, rows: int, at_least: int = _COLUMNS_WORTH_A_SWEEP) -> Iterator[slice]:
-    """Runs of columns that fit the cache if they can, and a bounded memory in any case."""
+def column_batches(
+    columns: int, rows: int, at_least: int = _COLUMNS_WORTH_A_SWEEP
+) -> Iterator[slice]:
+    """Return slices of columns that fit the cache if they can, and a bounded memory always."""
     width = max(_CELLS_IN_CACHE // rows, min(at_least, _MOST_CELLS // rows), 1)
     return chunks(columns, width)
 
 
 def threshold(k: int, literals: Sequence[int]) -> Diagram:
-    """At least `k` of independent literals. A node stands for how many are still needed."""
+    """Return the diagram that is true if at least `k` of these distinct literals are.
+
+    Each node stands for how many true literals are still needed.
+    """
     layers = []
     below = np.array([1, 0])  # the nodes for a need of `fewest`, `fewest` + 1 and so on
     fewest, start = 0, 2
@@ -73,13 +80,14 @@ def threshold(k: int, literals: Sequence[int]) -> Diagram:
             below[least - 1 - fewest : most - fewest],
             below[least - fewest :][: stop - start],
         )
-        layers.append(Layer(literal, slice(start, stop), rows(high), rows(low)))
+        layers.append(Layer(literal, slice(start, stop), as_rows(high), as_rows(low)))
         below = np.concatenate(([1], np.arange(start, stop), [0]))
         fewest, start = least - 1, stop
     return Diagram(layers, start - 1)
 
 
 def conjunction(literals: Sequence[int]) -> Diagram:
+    """Return the diagram of the AND of these distinct literals."""
     layers = [
         Layer(literal, slice(node, node + 1), slice(node - 1, node), slice(0, 1))
         for node, literal in enumerate(reversed(literals), 2)
@@ -88,6 +96,7 @@ def conjunction(literals: Sequence[int]) -> Diagram:
 
 
 def disjunction(literals: Sequence[int]) -> Diagram:
+    """Return the diagram of the OR of these distinct literals."""
     lows = [0, *range(2, len(literals) + 1)]
     layers = [
         Layer(literal, slice(node, node + 1), slice(1, 2), slice(low, low + 1))
@@ -96,6 +105,6 @@ def disjunction(literals: Sequence[int]) -> Diagram:
     return Diagram(layers, len(literals) + 1)
 
 
-def rows(numbers: NDArray[np.intp]) -> Rows:
-    """A lone row as a slice, which numpy reads without copying."""
+def as_rows(numbers: NDArray[np.intp]) -> Rows:
+    """Return the row numbers unchanged, or a lone one as a slice, which numpy need not copy."""
     return slice(int(numbers[0]), int(numbers[0]) + 1) if len(numbers) == 1 else numbers

@@ -20,7 +20,7 @@ _recursion_lock = threading.RLock()  # the limit is shared by all threads
 
 
 def minimal_solutions(diagram: Diagram, node_limit: int, *, monotone: bool) -> Diagram:
-    """Raises MemoryError past the limit."""
+    """Return the diagram of the minimal solutions, or raise MemoryError past `node_limit`."""
     levels = len(diagram.layers)
     sets, found, numbers = _Sets(levels, node_limit, monotone), [0, 1], np.arange(diagram.size)
     with _deeper_recursion(levels):
@@ -33,20 +33,21 @@ def minimal_solutions(diagram: Diagram, node_limit: int, *, monotone: bool) -> D
             if diagram.size > _NODES_WORTH_A_BAR:
                 progress("Finding the minimal cut sets", len(found), diagram.size)
     order = [layer.literal >> 1 for layer in reversed(diagram.layers)]
-    return sets.exported(found[diagram.root], order)
+    return sets.export(found[diagram.root], order)
 
 
 class _Sets(NodeTable):
     """Families in which no set contains another. Node 0 has no set, and node 1 the empty set."""
 
     def __init__(self, levels: int, node_limit: int, monotone: bool) -> None:
+        """Start with only the two ends."""
         super().__init__(levels)
         self._node_limit = node_limit
         self._monotone = monotone
         self._results: dict[int, int] = {}
 
     def without(self, family: int, others: int) -> int:
-        """The sets of a family that contain none of the others."""
+        """Return the node of those sets in `family` that contain no set of `others`."""
         level, high, low = self.nodes[family]
         other_level, other_high, other_low = self.nodes[others]
         while other_level < level and family > 1:
@@ -71,7 +72,10 @@ class _Sets(NodeTable):
 
 @contextmanager
 def _deeper_recursion(levels: int) -> Iterator[None]:
-    """Safe at any depth, since calls from Python to Python take no machine stack."""
+    """Raise Python's recursion limit by `levels` within the block.
+
+    That is safe at any depth, since calls from Python to Python take no machine stack.
+    """
     with _recursion_lock:
         usual = sys.getrecursionlimit()
         sys.setrecursionlimit(usual + levels)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from fuzzyfw.core.graphs import reachable
-from fuzzyfw.reliability.diagram.graph import Node
+from fuzzyfw.reliability.diagram.graph import GraphNode
 
 RISES, FALLS, BINATE = 1, 2, 3
 
@@ -14,28 +14,32 @@ RISES, FALLS, BINATE = 1, 2, 3
 class Module:
     """Gates by number, each after its arguments, over `inputs`: events and smaller modules."""
 
-    gates: dict[int, Node]
+    gates: dict[int, GraphNode]
     inputs: list[int]
 
     @property
     def top(self) -> int:
+        """Return the number of the module's last gate, which is its output."""
         return next(reversed(self.gates))
 
     @cached_property
     def below(self) -> dict[int, list[int]]:
-        """Each gate's arguments as node numbers."""
+        """Return each gate's arguments as node numbers, without their negations."""
         gates = self.gates.items()
         return {number: [literal >> 1 for literal in gate.arguments] for number, gate in gates}
 
     @property
     def vote(self) -> str | None:
-        """Its kind, if it is one gate that counts distinct inputs: and, or or at_least."""
+        """Return "and", "or" or "at_least" if the module is one such gate, and else None.
+
+        The gate's inputs must also be distinct.
+        """
         kind, arguments, _ = self.gates[self.top]
         alone = len(self.gates) == 1 and len(arguments) == len(self.inputs)
         return kind if alone and kind != "xor" else None
 
     def monotonicity(self) -> dict[int, int]:
-        """Whether the top RISES or FALLS with each input, or by its gates may do both."""
+        """Return, for each input, whether the top RISES with it, FALLS, or is BINATE in it."""
         monotonicity = dict.fromkeys([*self.inputs, *self.gates], 0) | {self.top: RISES}
         for number, gate in reversed(self.gates.items()):
             own = BINATE if gate.kind == "xor" else monotonicity[number]
@@ -45,11 +49,12 @@ class Module:
 
 
 def opposite(direction: int) -> int:
+    """Return the direction under a negation: RISES and FALLS swap, and BINATE stays."""
     return direction if direction == BINATE else BINATE - direction
 
 
-def modules(nodes: Sequence[Node], root: int) -> Iterator[Module]:
-    """The modules under `root`, each after those that it uses."""
+def find_modules(nodes: Sequence[GraphNode], root: int) -> Iterator[Module]:
+    """Yield the modules under `root`, each after those that it uses."""
     tops = _module_tops(nodes, root)
 
     def arguments(gate: int) -> list[int]:
@@ -66,10 +71,11 @@ def modules(nodes: Sequence[Node], root: int) -> Iterator[Module]:
         yield Module({number: nodes[number] for number in sorted(gates)}, sorted(inputs))
 
 
-def _module_tops(nodes: Sequence[Node], root: int) -> set[int]:
-    """Gates whose descendants a depth-first walk meets only while it is inside the gate.
+def _module_tops(nodes: Sequence[GraphNode], root: int) -> set[int]:
+    """Return the gates that head a module.
 
-    Dutuit and Rauzy, "A linear-time algorithm to find modules of fault trees".
+    A depth-first walk meets the descendants of such a gate only while it is inside the gate. The
+    method is from Dutuit and Rauzy, "A linear-time algorithm to find modules of fault trees".
     """
     first, last, left = ([0] * len(nodes) for _ in range(3))
     waiting, clock = [root], 0

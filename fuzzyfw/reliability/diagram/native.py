@@ -11,7 +11,7 @@ import numpy as np
 
 from fuzzyfw.core.errors import FuzzyfwError
 from fuzzyfw.core.process import environment_default
-from fuzzyfw.reliability.diagram.layers import Diagram, Layer, rows
+from fuzzyfw.reliability.diagram.layers import Diagram, Layer, as_rows
 
 T = TypeVar("T")
 
@@ -28,7 +28,10 @@ _starting_a_thread = threading.Lock()
 
 
 def require_memory(size: int) -> None:
-    """oxidd aborts the interpreter when an allocation fails, so try to allocate beforehand."""
+    """Raise an error unless `size` bytes can be allocated now.
+
+    oxidd would abort the interpreter if one of its own allocations failed.
+    """
     try:
         np.empty(size + 16 * _MEGABYTE, np.uint8)  # untouched pages cost nothing
     except MemoryError:
@@ -39,12 +42,12 @@ def require_memory(size: int) -> None:
 
 
 def require_room_to_grow(nodes: int) -> None:
-    """A manager's hash tables grow as it fills."""
+    """Raise an error unless there is memory for the hash tables of so many nodes."""
     require_memory(nodes * _NODE_BYTES)
 
 
 def new_manager(levels: int, nodes: int) -> Any:
-    """A manager with room for so many nodes. It raises MemoryError when it is full."""
+    """Return an oxidd manager with room for so many nodes. When full, it raises MemoryError."""
     from oxidd.bdd import BDDManager
 
     # Spare room keeps the garbage collector from running, which would make results vary.
@@ -59,10 +62,11 @@ def new_manager(levels: int, nodes: int) -> Any:
     return manager
 
 
-def with_stack_for(levels: int, work: Callable[[threading.Event], T]) -> T:
-    """oxidd recurses once a level on its caller's stack, so deep work gets a thread.
+def run_with_deep_stack(levels: int, work: Callable[[threading.Event], T]) -> T:
+    """Return the result of `work`, run in a thread with a large stack if `levels` needs one.
 
-    `work` must stop when its event is set, as it is after Ctrl-C.
+    oxidd recurses once a level on its caller's stack. `work` must stop when the event that it is
+    given is set, as it is after Ctrl-C.
     """
     cancelled = threading.Event()
     if levels <= _LEVELS_ON_ANY_STACK:
@@ -85,7 +89,8 @@ def with_stack_for(levels: int, work: Callable[[threading.Event], T]) -> T:
         pool.shutdown(wait=False)
 
 
-def _dddmp(function: Any) -> bytes:
+def _dddmp_text(function: Any) -> bytes:
+    """Return an oxidd function as the bytes of a DDDMP file."""
     import tempfile
 
     require_memory(function.manager.num_inner_nodes() * _EXPORT_BYTES_A_NODE)
@@ -104,13 +109,13 @@ def _dddmp(function: Any) -> bytes:
     return text
 
 
-def exported(function: Any, order: Sequence[int]) -> Diagram:
-    """An oxidd function whose variables stand for the nodes in `order`.
+def export_diagram(function: Any, order: Sequence[int]) -> Diagram:
+    """Return an oxidd function as a `Diagram`. Its variables stand for the nodes in `order`.
 
     A DDDMP file is much the fastest way out. It lists the terminals, then the levels from the
     bottom up, a node a line: number, place of its variable among those in use, high, low.
     """
-    head, _, body = _dddmp(function).partition(b".nodes\n")
+    head, _, body = _dddmp_text(function).partition(b".nodes\n")
     used = [int(word) for word in head.partition(b".ids")[2].partition(b"\n")[0].split()]
     true_first = body.split(b" ", 2)[1] == b"T"
     if not used:
@@ -122,7 +127,7 @@ def exported(function: Any, order: Sequence[int]) -> Diagram:
     high, low = renumbered[table[:, 2]], renumbered[table[:, 3]]
     edges = [0, *(np.flatnonzero(np.diff(table[:, 1])) + 1).tolist(), len(table)]
     layers = [
-        Layer(2 * order[variable], slice(a + 2, b + 2), rows(high[a:b]), rows(low[a:b]))
+        Layer(2 * order[variable], slice(a + 2, b + 2), as_rows(high[a:b]), as_rows(low[a:b]))
         for variable, (a, b) in zip(reversed(used), pairwise(edges), strict=True)
     ]
     return Diagram(layers, len(table) + 1)

@@ -20,7 +20,7 @@ _PULLS = 8
 
 
 def heuristics(module: Module) -> list[Heuristic]:
-    """The most dependable first."""
+    """Return the ordering heuristics that suit a module, the most dependable first."""
     chosen: list[Heuristic] = [nearest_first, by_influence, deepest_first, lightest_first]
     if len(module.inputs) * len(module.gates) > _MOST_SUPPORT_BITS:
         chosen = [lightest_first, deepest_first]
@@ -30,7 +30,10 @@ def heuristics(module: Module) -> list[Heuristic]:
 
 
 def nearest_first(module: Module) -> list[int]:
-    """A walk that turns to the argument with the largest share of its inputs placed already."""
+    """Return the inputs in the order of a walk that prefers gates already partly placed.
+
+    At each gate it turns to the argument with the largest share of its inputs in the order so far.
+    """
     below = module.below
     support = {number: 1 << bit for bit, number in enumerate(module.inputs)}
     for gate, arguments in below.items():
@@ -40,6 +43,7 @@ def nearest_first(module: Module) -> list[int]:
     size = {number: bits.bit_count() for number, bits in support.items()}
 
     def distance(number: int) -> tuple[float, int]:
+        """Return the share of a node's inputs that are not yet placed, and how many it has."""
         return (support[number] & unplaced).bit_count() / size[number], size[number]
 
     order, unplaced = [], support[module.top]
@@ -59,9 +63,10 @@ def nearest_first(module: Module) -> list[int]:
 
 
 def by_influence(module: Module) -> list[int]:
-    """Each gate shares its weight among its arguments, and the heaviest inputs go next.
+    """Return the inputs with the most influential first.
 
-    They are then taken out and the rest weighed again.
+    Each gate shares its weight among its arguments, and the heaviest inputs go next. They are then
+    taken out, and the rest are weighed again.
     """
     below, left = module.below, module.inputs
     order: list[int] = []
@@ -80,11 +85,11 @@ def by_influence(module: Module) -> list[int]:
             if kept := [argument for argument in arguments if argument in alive]:
                 below[gate] = kept
                 alive.add(gate)
-    return _pulled_together(module, order)
+    return _pull_together(module, order)
 
 
-def _pulled_together(module: Module, order: list[int]) -> list[int]:
-    """Moves each node towards the centres of the gates that it belongs to, a few times over."""
+def _pull_together(module: Module, order: list[int]) -> list[int]:
+    """Return the order after moving each node, a few times, towards the centres of its gates."""
     places = {number: float(place) for place, number in enumerate(order)}
     for gate, arguments in module.below.items():
         places[gate] = sum([places[argument] for argument in arguments]) / len(arguments)
@@ -105,12 +110,13 @@ def _pulled_together(module: Module, order: list[int]) -> list[int]:
 
 
 def latest_first(module: Module) -> list[int]:
-    """The inputs as the gates name them, from the last gate written to the first."""
+    """Return the inputs as the gates name them, from the last gate written to the first."""
     met = (number for arguments in reversed(module.below.values()) for number in arguments)
     return [number for number in dict.fromkeys(met) if number not in module.below]
 
 
 def deepest_first(module: Module) -> list[int]:
+    """Return the inputs in the order of a depth-first walk that takes deep arguments first."""
     depth = dict.fromkeys(module.inputs, 0)
     for gate, arguments in module.below.items():
         depth[gate] = 1 + max([depth[argument] for argument in arguments])
@@ -118,6 +124,7 @@ def deepest_first(module: Module) -> list[int]:
 
 
 def lightest_first(module: Module) -> list[int]:
+    """Return the inputs in the order of a depth-first walk that takes small arguments first."""
     leaves = dict.fromkeys(module.inputs, 1.0)
     for gate, arguments in module.below.items():
         leaves[gate] = sum([leaves[argument] for argument in arguments])
@@ -125,7 +132,7 @@ def lightest_first(module: Module) -> list[int]:
 
 
 def _depth_first(module: Module, key: Callable[[int], float]) -> list[int]:
-    """The inputs as a walk meets them that takes each gate's arguments by rising `key`."""
+    """Return the inputs in the order of a depth-first walk that sorts arguments by `key`."""
     order, seen, waiting = [], set(), [module.top]
     while waiting:
         number = waiting.pop()

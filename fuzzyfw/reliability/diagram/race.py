@@ -9,14 +9,14 @@ from functools import partial
 from threading import Event
 
 from fuzzyfw.core.notes import progress
-from fuzzyfw.reliability.diagram.build import build, operations
+from fuzzyfw.reliability.diagram.build import build_in_steps, count_operations
 from fuzzyfw.reliability.diagram.layers import Diagram
 from fuzzyfw.reliability.diagram.modules import Module
 from fuzzyfw.reliability.diagram.native import (
-    exported,
+    export_diagram,
     new_manager,
     require_room_to_grow,
-    with_stack_for,
+    run_with_deep_stack,
 )
 from fuzzyfw.reliability.diagram.orders import Heuristic, heuristics
 from fuzzyfw.reliability.diagram.small import MOST_LEVELS, SmallManager
@@ -33,24 +33,27 @@ _NODES_WORTH_A_BAR = 1_000_000
 _TASK = "Building the decision diagram"
 
 
-def race(module: Module, node_limit: int) -> Diagram | None:
-    """The module's diagram, or None if the most promising orders pass the limit."""
+def race_orders(module: Module, node_limit: int) -> Diagram | None:
+    """Return the module's diagram, or None if the most promising orders pass the node limit."""
     first, *others = heuristics(module)
     order = first(module)
     if len(order) <= MOST_LEVELS:
         with suppress(MemoryError):
             manager = SmallManager(len(order), min(_SMALL_STEPS, node_limit))
-            *_, top = build(module, order, manager)
-            return manager.exported(top.node, order)
+            *_, top = build_in_steps(module, order, manager)
+            return manager.export(top.node, order)
     runners = [_Runner(module, each, node_limit) for each in (lambda _: order, *others)]
     budget = _LIMITS_IN_ALL * node_limit
-    return with_stack_for(len(order), partial(_run, runners, budget, operations(module)))
+    return run_with_deep_stack(
+        len(order), partial(_take_turns, runners, budget, count_operations(module))
+    )
 
 
 class _Runner:
     """Builds the diagram under one variable order, a turn at a time."""
 
     def __init__(self, module: Module, heuristic: Heuristic, node_limit: int) -> None:
+        """Prepare a build, which does not start until `advance` is called."""
         self.nodes = 0
         self.need = _HEAD_START
         self.operations = 0
@@ -59,13 +62,16 @@ class _Runner:
         self._steps = self._attempts(module, heuristic, node_limit)
 
     def advance(self, cancelled: Event, *, leading: bool) -> bool:
-        """Make a tenth more nodes. False once the diagram is built or has passed the limit."""
+        """Make a tenth more nodes. Return False once the diagram is built or too large."""
         self._growth, nodes = _GROWTH if leading else _GROWTH_WHEN_BEHIND, self.nodes * 1.1
         require_room_to_grow(self._capacity)
         return any(self.nodes > nodes or cancelled.is_set() for _ in self._steps)
 
     def _attempts(self, module: Module, heuristic: Heuristic, node_limit: int) -> Iterator[None]:
-        """Retry in ever larger managers. Only a full manager stops an operation that explodes."""
+        """Build the diagram in ever larger managers, and yield whenever it can pause.
+
+        Only a full manager can stop an operation whose result explodes.
+        """
         order, capacity = heuristic(module), 0
         stride = 1 + len(order) // 256  # counting the nodes takes a step for each level
         while capacity < node_limit:
@@ -73,7 +79,7 @@ class _Runner:
             self._capacity = capacity
             with suppress(MemoryError):
                 manager = new_manager(len(order), capacity)
-                for done, top in enumerate(build(module, order, manager)):
+                for done, top in enumerate(build_in_steps(module, order, manager)):
                     if top is None and done % stride == 0:
                         nodes = manager.num_inner_nodes()
                         if nodes > capacity:
@@ -81,7 +87,7 @@ class _Runner:
                         self.nodes = max(self.nodes, nodes)
                         self.operations = max(self.operations, done)
                         yield
-                self.diagram = exported(top, order)
+                self.diagram = export_diagram(top, order)
                 return
             manager = None  # free it before waiting for the next turn
             # The more suddenly it ran out of room, the more it will need.
@@ -90,8 +96,13 @@ class _Runner:
             yield
 
 
-def _run(runners: list[_Runner], budget: int, operations: int, cancelled: Event) -> Diagram | None:
-    """Give the runners turns. Each may make twice the nodes of the next most advanced."""
+def _take_turns(
+    runners: list[_Runner], budget: int, operations: int, cancelled: Event
+) -> Diagram | None:
+    """Return the first diagram that a runner finishes, or None if the budget runs out.
+
+    Each runner may make twice the nodes of the next most advanced one.
+    """
     active, spent = list(runners), 0
     try:
         while active and spent < budget and not cancelled.is_set():

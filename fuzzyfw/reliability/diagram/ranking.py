@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzyfw.core.arrays import Array
-from fuzzyfw.reliability.diagram.families import Families
+from fuzzyfw.reliability.diagram.families import CutSetFamilies
 from fuzzyfw.reliability.diagram.layers import Diagram
 
 _NO_SET = -1.0
@@ -28,15 +28,17 @@ class _Forest(NamedTuple):
     root: int
 
 
-def most_probable(families: Families, failures: Array) -> Iterator[tuple[tuple[int, ...], float]]:
-    """Each cut set's events and probability, from the likeliest down.
+def most_probable(
+    families: CutSetFamilies, failures: Array
+) -> Iterator[tuple[tuple[int, ...], float]]:
+    """Yield each minimal cut set's events and probability, from the likeliest down.
 
     A partial set is ranked by its best completion, which is known, so no search goes astray.
     """
     if families.failed_at_rest:
         yield (), 1.0
         return
-    member, high, low, best, root = _forest(families, failures)
+    member, high, low, best, root = _build_forest(families, failures)
     first_inner, serial = 2 + len(failures), count()
     # The events chosen and the nodes still to expand are linked lists, which branches share.
     heap: list[Any] = [(0.0, 0, None, 1.0, (root, None, best[root]))] if root else []
@@ -46,8 +48,8 @@ def most_probable(families: Families, failures: Array) -> Iterator[tuple[tuple[i
             node, todo, _ = todo
             if node >= first_inner:
                 branches = [
-                    _before(todo, best, high[node], member[node]),
-                    _before(todo, best, low[node]),
+                    _prepend(todo, best, high[node], member[node]),
+                    _prepend(todo, best, low[node]),
                 ]
                 if branches[1][2] > branches[0][2]:
                     branches.reverse()
@@ -65,8 +67,11 @@ def most_probable(families: Families, failures: Array) -> Iterator[tuple[tuple[i
         yield tuple(sorted(events)), float(probability)
 
 
-def _before(todo: Any, best: Array, *nodes: int) -> Any:
-    """The list with the nodes put in front. Each link also holds its best probability."""
+def _prepend(todo: Any, best: Array, *nodes: int) -> Any:
+    """Return the linked list `todo` with the nodes put in front.
+
+    Each link also holds the greatest probability that the list from there on can give.
+    """
     for node in nodes:
         if node == 0:
             return 0, None, _NO_SET
@@ -74,7 +79,8 @@ def _before(todo: Any, best: Array, *nodes: int) -> Any:
     return todo
 
 
-def _forest(families: Families, failures: Array) -> _Forest:
+def _build_forest(families: CutSetFamilies, failures: Array) -> _Forest:
+    """Return all the modules' families in one numbering, with each node's best probability."""
     start = 2 + len(failures)
     size = start + sum(family.size - 2 for family in families.modules.values())
     member, high, low = np.zeros((3, size), dtype=np.intp)
@@ -82,7 +88,7 @@ def _forest(families: Families, failures: Array) -> _Forest:
     best[1], best[2:start] = 1, failures
     roots = {0: 0} | {node: node + 1 for node in range(1, len(failures) + 1)}
     for node, family in families.modules.items():
-        numbers = _numbered(family, start)
+        numbers = _node_numbers(family, start)
         for literal, nodes, above, below in family.layers:
             own, added = numbers[nodes], roots[literal >> 1]
             member[own], high[own], low[own] = added, numbers[above], numbers[below]
@@ -91,5 +97,6 @@ def _forest(families: Families, failures: Array) -> _Forest:
     return _Forest(member, high, low, best, roots[families.plan.top >> 1])
 
 
-def _numbered(family: Diagram, start: int) -> Any:
+def _node_numbers(family: Diagram, start: int) -> Any:
+    """Return the forest's number for each node of a family whose inner nodes begin at `start`."""
     return np.concatenate(([0, 1], np.arange(start, start + family.size - 2)))

@@ -7,25 +7,28 @@ and split anew for each top, because events that tie two tops together may be in
 from collections.abc import Sequence
 
 from fuzzyfw.core.graphs import reachable
-from fuzzyfw.reliability.diagram.graph import TRUE, Graph, Node
-from fuzzyfw.reliability.diagram.modules import Module, modules
-from fuzzyfw.reliability.diagram.simplify import simplified
+from fuzzyfw.reliability.diagram.graph import TRUE, Graph, GraphNode
+from fuzzyfw.reliability.diagram.modules import Module, find_modules
+from fuzzyfw.reliability.diagram.simplify import simplify
 
 
 def modules_of_each_top(joint: Module, first: int) -> tuple[list[Module], list[int]]:
-    """The distinct modules that replace `joint`, numbered from `first`, and the tops' literals."""
-    distinct: dict[tuple[Node, ...], Module] = {}
+    """Return the distinct modules that replace `joint`, and the literal of each top.
+
+    The new modules are numbered from `first`.
+    """
+    distinct: dict[tuple[GraphNode, ...], Module] = {}
     literals = {}
     tops = joint.gates[joint.top].arguments
     for top in dict.fromkeys(literal >> 1 for literal in tops):
         graph, inputs = _graph_under(joint, top)
-        nodes, root = simplified(graph).upright()
+        nodes, root = simplify(graph).with_ors_restored()
         numbers = dict(enumerate([0, *inputs]))
-        for module in modules(nodes, root >> 1):
+        for module in find_modules(nodes, root >> 1):
             # Inner gates count down from -1, so that equal modules of two tops look the same.
             numbers |= {gate: ~place for place, gate in enumerate(module.gates)}
             gates = tuple(
-                Node(kind, _moved(arguments, numbers), k)
+                GraphNode(kind, _renumber(arguments, numbers), k)
                 for kind, arguments, k in module.gates.values()
             )
             if gates not in distinct:
@@ -33,12 +36,12 @@ def modules_of_each_top(joint: Module, first: int) -> tuple[list[Module], list[i
                 own = [numbers[number] for number in module.inputs]
                 distinct[gates] = Module(dict(zip(keys, gates, strict=True)), own)
             numbers[module.top] = distinct[gates].top
-        [literals[top]] = _moved([root], numbers)
+        [literals[top]] = _renumber([root], numbers)
     return list(distinct.values()), [literals[literal >> 1] ^ (literal & 1) for literal in tops]
 
 
 def _graph_under(joint: Module, top: int) -> tuple[Graph, list[int]]:
-    """The graph of one node, and the inputs of `joint` that are its events."""
+    """Return the graph of one node, and the inputs of `joint` that are its events."""
     seen = reachable([top], lambda node: joint.below.get(node, ()))
     inputs = sorted(seen - joint.gates.keys() - {0})
     graph = Graph(len(inputs))
@@ -50,5 +53,6 @@ def _graph_under(joint: Module, top: int) -> tuple[Graph, list[int]]:
     return graph, inputs
 
 
-def _moved(literals: Sequence[int], numbers: dict[int, int]) -> tuple[int, ...]:
+def _renumber(literals: Sequence[int], numbers: dict[int, int]) -> tuple[int, ...]:
+    """Return the literals with each node's number replaced by its new one."""
     return tuple([2 * numbers[literal >> 1] + (literal & 1) for literal in literals])

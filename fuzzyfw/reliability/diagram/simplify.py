@@ -3,37 +3,43 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
-from fuzzyfw.reliability.diagram.graph import FALSE, TRUE, Graph, Node
+from fuzzyfw.reliability.diagram.graph import FALSE, TRUE, Graph, GraphNode
 
 _MOST_ROUNDS = 6
 _MOST_ASSUMED = 4096
-"""Only so many literals, from the top down, get a bit in `_absorbed`."""
+"""Only so many literals, from the top down, get a bit in `_apply_absorption`."""
 
 
-def simplified(graph: Graph) -> Graph:
-    graph = _merged(graph)
+def simplify(graph: Graph) -> Graph:
+    """Return an equivalent graph, rewritten so that its diagrams are smaller."""
+    graph = _merge_nested_ands(graph)
     for _ in range(_MOST_ROUNDS):
         size = sum(graph.uses())
-        graph = _merged(_factored(_absorbed(graph)))
+        graph = _merge_nested_ands(_factor_out_common_parts(_apply_absorption(graph)))
         if sum(graph.uses()) == size:
             break
-    return _grouped(graph)
+    return _group_companions(graph)
 
 
-class _Copy:
-    """A graph in the making, and where the nodes of the old one have gone."""
+class _GraphCopy:
+    """A new graph that is being made from an old one, and where the old nodes have gone."""
 
     def __init__(self, old: Graph) -> None:
+        """Start a new graph with the old one's events."""
         self.old = old
         self.new = Graph(old.events)
         self._moved = dict(enumerate(old.event_literals()))
 
     def move(self, literals: Sequence[int]) -> list[int]:
+        """Return the literals of the new graph that stand for these of the old one."""
         moved = self._moved
         return [moved[literal >> 1] ^ (literal & 1) for literal in literals]
 
     def finish(self, kept: Sequence[int], rewrite_and: Callable[[Sequence[int]], int]) -> Graph:
-        """Copy the gates that are `kept`; `rewrite_and` makes an AND from its old arguments."""
+        """Return the new graph, after copying into it the gates that are `kept`.
+
+        `rewrite_and` makes each AND from its old arguments.
+        """
         for number in range(self.old.events + 1, len(kept)):
             if kept[number]:
                 kind, arguments, k = self.old.nodes[number]
@@ -46,9 +52,9 @@ class _Copy:
         return self.new
 
 
-def _merged(graph: Graph) -> Graph:
-    """and(a, and(b, c)) becomes and(a, b, c), where nothing else uses the inner gate."""
-    nodes, uses, copy = graph.nodes, graph.uses(), _Copy(graph)
+def _merge_nested_ands(graph: Graph) -> Graph:
+    """Return the graph with and(a, and(b, c)) as and(a, b, c), if the inner gate has one use."""
+    nodes, uses, copy = graph.nodes, graph.uses(), _GraphCopy(graph)
     inner = {
         literal
         for node, used in zip(nodes, uses, strict=True)
@@ -60,6 +66,7 @@ def _merged(graph: Graph) -> Graph:
         uses[literal >> 1] = 0
 
     def merge(arguments: Sequence[int]) -> int:
+        """Return the literal of one AND over these arguments and those of its inner ANDs."""
         flat, waiting = [], list(reversed(arguments))
         while waiting:
             literal = waiting.pop()
@@ -72,8 +79,8 @@ def _merged(graph: Graph) -> Graph:
     return copy.finish(uses, merge)
 
 
-def _absorbed(graph: Graph) -> Graph:
-    """and(a, or(a, b)) becomes a, however deep the second a lies.
+def _apply_absorption(graph: Graph) -> Graph:
+    """Return the graph with and(a, or(a, b)) reduced to a, however deep the second a lies.
 
     Inside one argument of an AND, the others may be taken as true. A gate with several parents
     may assume what holds under them all.
@@ -90,7 +97,7 @@ def _absorbed(graph: Graph) -> Graph:
                 TRUE if true & bits.get(x, 0) else FALSE if true & bits.get(x ^ 1, 0) else x
                 for x in arguments
             )
-            nodes[number] = Node(kind, arguments, k)
+            nodes[number] = GraphNode(kind, arguments, k)
         for literal in arguments if kind == "and" else ():
             if uses[literal >> 1] > 1 and (literal in bits or len(bits) < _MOST_ASSUMED):
                 true |= bits.setdefault(literal, 1 << len(bits))
@@ -100,16 +107,17 @@ def _absorbed(graph: Graph) -> Graph:
         return graph
     changed = Graph(graph.events)
     changed.nodes, changed.top = nodes, graph.top
-    copy = _Copy(changed)
+    copy = _GraphCopy(changed)
     return copy.finish(changed.uses(), lambda arguments: copy.new.all_of(copy.move(arguments)))
 
 
-def _factored(graph: Graph) -> Graph:
-    """or(and(a, b), and(a, c)) becomes and(a, or(b, c)), and likewise its dual."""
-    uses, copy = graph.uses(), _Copy(graph)
+def _factor_out_common_parts(graph: Graph) -> Graph:
+    """Return the graph with or(and(a, b), and(a, c)) as and(a, or(b, c)), and the dual too."""
+    uses, copy = graph.uses(), _GraphCopy(graph)
     new = copy.new
 
     def factor(arguments: Sequence[int]) -> int:
+        """Return the literal of an AND, with what its arguments share factored out."""
         literals = copy.move(arguments)
         terms = {
             place: new.nodes[literal >> 1].arguments
@@ -123,7 +131,7 @@ def _factored(graph: Graph) -> Graph:
         for places in sorted(holders.values(), key=len, reverse=True):
             sharing = [place for place in places if place in terms]
             if len(sharing) > 1:
-                joined = _common_part_first(new, [terms.pop(place) for place in sharing])
+                joined = _factored_or(new, [terms.pop(place) for place in sharing])
                 for place in sharing:
                     literals[place] = joined ^ 1
         return new.all_of(literals)
@@ -131,16 +139,16 @@ def _factored(graph: Graph) -> Graph:
     return copy.finish(uses, factor)
 
 
-def _common_part_first(graph: Graph, terms: Sequence[Sequence[int]]) -> int:
-    """The OR of some ANDs, given by their arguments."""
+def _factored_or(graph: Graph, terms: Sequence[Sequence[int]]) -> int:
+    """Return the literal of the OR of some ANDs, with their common arguments factored out."""
     common = set(terms[0]).intersection(*terms[1:])
     rests = [graph.all_of([each for each in term if each not in common]) for term in terms]
     return graph.all_of([*(each for each in terms[0] if each in common), graph.any_of(rests)])
 
 
-def _grouped(graph: Graph) -> Graph:
-    """Literals that only ever stand together, in ANDs, get a gate of their own."""
-    uses, copy = graph.uses(), _Copy(graph)
+def _group_companions(graph: Graph) -> Graph:
+    """Return the graph with a gate of their own for literals that only occur together in ANDs."""
+    uses, copy = graph.uses(), _GraphCopy(graph)
     parents = defaultdict(list)
     private = [True] * len(uses)  # nothing below the node is used twice
     for number, (kind, arguments, _) in enumerate(graph.nodes):
@@ -150,6 +158,7 @@ def _grouped(graph: Graph) -> Graph:
                 parents[literal].append(number)
 
     def company(literal: int) -> object:
+        """Return a key that is equal for literals that may be grouped together."""
         own = parents[literal]
         movable = len(own) == uses[literal >> 1] and private[literal >> 1]
         return tuple(own) if movable else literal
@@ -157,6 +166,7 @@ def _grouped(graph: Graph) -> Graph:
     companies = {literal: company(literal) for literal in parents}
 
     def group(arguments: Sequence[int]) -> int:
+        """Return the literal of an AND with one inner AND for each group of its arguments."""
         groups = defaultdict(list)
         for literal in arguments:
             groups[companies[literal]].append(literal)

@@ -14,7 +14,7 @@ _NUMBERS_AT_ONCE = 1_000_000
 
 
 def mean_time_to_absorption(chain: MarkovChain, rates: Array) -> Array:
-    """The mean time until the chain first enters a state whose reward is 0.
+    """Return the mean time until the chain first enters a state whose reward is 0.
 
     Each moment counts by the lowest reward met so far, so with rewards of 0 and 1 this is the MTTF.
 
@@ -48,6 +48,7 @@ class StateElimination:
     """
 
     def __init__(self, chain: MarkovChain) -> None:
+        """Choose the order of removal, which serves for any rates."""
         order = np.lexsort([-chain.distances, -chain.rewards])
         order = order[chain.rewards[order] > 0]
         self.chain = chain = chain.within(order, chain.rewards[order])
@@ -59,11 +60,14 @@ class StateElimination:
             _Block(range(first, min(first + _BLOCK, order.size)), group)
             for first, group in zip(firsts, groups, strict=False)
         ]
-        self.slots = self._slots()
+        self.slots = self._assign_slots()
         self.width = int(self.slots.max()) + 1
 
-    def _slots(self) -> Indices:
-        """Each state's row and column in the front. Column 0 is absorption, and row 0 the start."""
+    def _assign_slots(self) -> Indices:
+        """Return each state's row and column in the front.
+
+        Column 0 stands for absorption, and row 0 for the start.
+        """
         slots = {self.chain.size - 1: 0}
         free: list[int] = []
         unused: Iterator[int] = iter(range(1, self.chain.size))
@@ -76,12 +80,14 @@ class StateElimination:
         return np.array([slots[state] for state in range(self.chain.size)])
 
     def mttf(self, rates: Array) -> Array:
+        """Return the mean time to absorption for each column of `rates`."""
         task = "Finding the MTTF" if len(self.blocks) > _MANY_BLOCKS else None
         parts = chunks(rates.shape[1], _NUMBERS_AT_ONCE // self.width**2, task)
         with np.errstate(all="ignore"):
-            return np.concatenate([self._mttf(rates[:, chunk]) for chunk in parts])
+            return np.concatenate([self._mttf_of_batch(rates[:, chunk]) for chunk in parts])
 
-    def _mttf(self, rates: Array) -> Array:
+    def _mttf_of_batch(self, rates: Array) -> Array:
+        """Return the mean time to absorption for columns of `rates` that fit in memory."""
         chain, slots, points = self.chain, self.slots, rates.shape[1]
         front = np.zeros((points, self.width, self.width))
         spent = np.zeros((points, self.width))
@@ -91,12 +97,12 @@ class StateElimination:
             np.add.at(front.transpose(1, 2, 0), where, rates[chain.rows[new]])
             if chain.start in states:
                 front[:, 0, slots[chain.start]] = 1
-            total += _remove(front, spent, slots[states]) @ chain.rewards[states]
+            total += _remove_states(front, spent, slots[states]) @ chain.rewards[states]
         return total
 
 
-def _remove(front: Array, spent: Array, slots: Indices) -> Array:
-    """Remove these slots' states, and give the time that each adds to the walk.
+def _remove_states(front: Array, spent: Array, slots: Indices) -> Array:
+    """Remove these slots' states from the front, and return the time that each adds to the walk.
 
     A state's stay is (1 + spent) / exits. The front is updated once, by a matrix product.
     """

@@ -36,11 +36,12 @@ class MarkovChain:
 
     @property
     def size(self) -> int:
+        """Return the number of states."""
         return self.rewards.size
 
     @cached_property
     def distances(self) -> Indices:
-        """How many transitions it takes to reach each state, or -1."""
+        """Return the fewest transitions from the start to each state, or -1 if there is no way."""
         onward = defaultdict(list)
         for source, target in zip(self.sources.tolist(), self.targets.tolist(), strict=True):
             onward[source].append(target)
@@ -55,7 +56,10 @@ class MarkovChain:
         return np.array(distances)
 
     def within(self, states: Indices, rewards: Array | float) -> "MarkovChain":
-        """These states in this order, and a last one of reward 0 that absorbs all that leaves."""
+        """Return the chain of only these states, in this order and with these rewards.
+
+        One more state, of reward 0, comes last and absorbs all that leaves them.
+        """
         numbers = np.full(self.size, states.size)
         numbers[states] = np.arange(states.size)
         kept = numbers[self.sources] < states.size
@@ -68,7 +72,7 @@ class MarkovChain:
         )
 
     def exits(self, rates: Array) -> Array:
-        """`[state, point]`: the rate of leaving each state."""
+        """Return the total rate of leaving each state, as `[state, point]`."""
         exits = np.zeros((self.size, rates.shape[1]))
         np.add.at(exits, self.sources, rates[self.rows])
         return exits

@@ -36,7 +36,7 @@ _TOLERANCE, _FLOOR = 1e-10, 1e-13
 
 
 def transient_reward(chain: MarkovChain, rates: Array, times: Array) -> Array:
-    """The expected reward at each time. With rewards of 0 and 1, it is a probability.
+    """Return the expected reward at each time. With rewards of 0 and 1, it is a probability.
 
     Parameters
     ----------
@@ -52,7 +52,7 @@ def transient_reward(chain: MarkovChain, rates: Array, times: Array) -> Array:
     """
     # Most large chains stay near their start, so the states around it are tried first.
     for part in _truncations(chain):
-        if _plan(part, rates, times).solve is by_implicit_steps:
+        if _choose_method(part, rates, times).solve is by_implicit_steps:
             break
         escaped = _escape_probability(part, rates, times)
         if escaped.max() <= _ROUND_OFF:
@@ -63,16 +63,20 @@ def transient_reward(chain: MarkovChain, rates: Array, times: Array) -> Array:
 
 
 def transient_effort(chain: MarkovChain, rates: Array, times: Array, *, each_reward: bool) -> float:
-    """About how many entries of a sparse matrix must be visited for one point."""
+    """Return about how many sparse matrix entries `transient_reward` visits for one point.
+
+    With `each_reward`, the chain is taken to be solved once for each distinct reward.
+    """
     small = islice(_truncations(chain), 2)
     chain = next(
         (x for x in small if _escape_probability(x, rates, times).max() <= _ROUND_OFF), chain
     )
     solutions = np.unique(chain.rewards).size if each_reward else 1
-    return _plan(chain, rates, times).effort * solutions
+    return _choose_method(chain, rates, times).effort * solutions
 
 
 def _truncations(chain: MarkovChain) -> Iterator[MarkovChain]:
+    """Yield ever larger parts of the chain, each made of the states nearest to the start."""
     count = _FIRST_PART
     while _GROWTH * count <= chain.size:
         near = np.argsort(chain.distances % (chain.size + 1), kind="stable")[:count]
@@ -81,18 +85,20 @@ def _truncations(chain: MarkovChain) -> Iterator[MarkovChain]:
 
 
 def _escape_probability(part: MarkovChain, rates: Array, times: Array) -> Array:
+    """Return the probability of having left a truncated chain by each time."""
     return _solve(replace(part, rewards=np.eye(1, part.size, part.size - 1)[0]), rates, times)
 
 
-class _Plan(NamedTuple):
-    """The quickest method, and for each point how many numbers it holds and its effort."""
+class _MethodChoice(NamedTuple):
+    """The quickest method, with the numbers that it holds and its effort for one point."""
 
     solve: Callable[..., Array]
     numbers: int
     effort: float
 
 
-def _plan(chain: MarkovChain, rates: Array, times: Array) -> _Plan:
+def _choose_method(chain: MarkovChain, rates: Array, times: Array) -> _MethodChoice:
+    """Return the quickest of the three methods for this chain, these rates and these times."""
     fastest = chain.exits(rates.max(axis=1, keepdims=True)).max()
     if (mean := float(fastest) * float(times.max())) > _LONGEST:
         cause = f"a rate of {fastest:g} times a time of {times.max():g} is beyond {_LONGEST:g}"
@@ -107,14 +113,15 @@ def _plan(chain: MarkovChain, rates: Array, times: Array) -> _Plan:
     if size <= _SMALL and worthwhile:  # the farthest states need jumps to spare
         worthwhile = chain.distances.max() + _TERMS < jumps - mean
     if (size <= _SMALL and not worthwhile) or (size <= _MOST_DENSE and dense < sparse):
-        return _Plan(by_squaring, (size + _TERMS) * (size + len(times)), dense)
+        return _MethodChoice(by_squaring, (size + _TERMS) * (size + len(times)), dense)
     if size <= _MOST_DENSE or jumps <= (_MOST_JUMPS_IF_WIDE if _is_wide(chain) else _MOST_JUMPS):
-        return _Plan(by_uniformisation, 8 * entries + jumps, sparse)
-    return _Plan(by_implicit_steps, _NUMBERS_AT_ONCE, math.inf)
+        return _MethodChoice(by_uniformisation, 8 * entries + jumps, sparse)
+    return _MethodChoice(by_implicit_steps, _NUMBERS_AT_ONCE, math.inf)
 
 
 def _solve(chain: MarkovChain, rates: Array, times: Array) -> Array:
-    solve, numbers, _ = _plan(chain, rates, times)
+    """Return the expected reward of the whole chain, as `[time, point]`, by the quickest method."""
+    solve, numbers, _ = _choose_method(chain, rates, times)
     task = "Solving the chain" if chain.size > _MOST_DENSE else None
     parts = []
     for chunk in chunks(rates.shape[1], _NUMBERS_AT_ONCE // numbers, task):
@@ -124,8 +131,11 @@ def _solve(chain: MarkovChain, rates: Array, times: Array) -> Array:
 
 
 def by_squaring(chain: MarkovChain, rates: Array, exits: Array, times: Array) -> Array:
-    """Dense scaling and squaring. A time is a whole number of short steps and a remainder, so it
-    needs the squares of the step's matrix that the binary digits of that number pick."""
+    """Return the expected reward, as `[time, point]`, by dense scaling and squaring.
+
+    A time is a whole number of short steps and a remainder. The binary digits of that number pick
+    the squares of the step's matrix to multiply by.
+    """
     size, fastest = chain.size, exits.max(axis=0)
     tick = 2.0 ** np.floor(-np.log2(np.clip(fastest, 1e-200, None)))
     jump = np.zeros((tick.size, size, size))
@@ -149,21 +159,24 @@ def by_squaring(chain: MarkovChain, rates: Array, exits: Array, times: Array) ->
         halves = np.floor(whole / 2)
         np.copyto(probabilities, probabilities @ step, where=(whole > 2 * halves)[..., None])
         step, whole = step @ step, halves
-    return _mean(probabilities, chain).T
+    return _mean_reward(probabilities, chain).T
 
 
 def by_uniformisation(chain: MarkovChain, rates: Array, exits: Array, times: Array) -> Array:
-    """Sparse uniformisation: the mean after each number of jumps, with Poisson weights."""
+    """Return the expected reward, as `[time, point]`, by sparse uniformisation.
+
+    It is the mean reward after each number of jumps, weighted by the Poisson distribution.
+    """
     from scipy.special import gammaln, xlogy
 
     clock = max(float(exits.max()), 1e-300)
-    jump = _transposed(chain, rates / clock, 1 - exits / clock).tocsr()
+    jump = _transposed_block_matrix(chain, rates / clock, 1 - exits / clock).tocsr()
     probabilities = np.zeros((rates.shape[1], chain.size))
     probabilities[:, chain.start] = 1
     counts = np.arange(_enough_jumps(clock * times.max()))[:, None]
     means = np.empty((counts.size, len(probabilities)))
     for count in range(counts.size):
-        means[count] = _mean(probabilities, chain)
+        means[count] = _mean_reward(probabilities, chain)
         probabilities = (jump @ probabilities.ravel()).reshape(probabilities.shape)
         if count % 8 == 0:
             probabilities[probabilities < 1e-250] = 0
@@ -173,18 +186,26 @@ def by_uniformisation(chain: MarkovChain, rates: Array, exits: Array, times: Arr
 
 
 def by_implicit_steps(chain: MarkovChain, rates: Array, exits: Array, times: Array) -> Array:
-    """Sparse and stiff, for one point: Padé steps, halved until the answer converges."""
+    """Return the expected reward at each time, for one point of a large and stiff chain.
+
+    It takes Padé steps, which are halved until the answer converges.
+    """
     from scipy.sparse import identity
     from scipy.sparse.linalg import splu
 
-    generator, unit = _transposed(chain, rates, -exits).tocsc(), identity(chain.size, format="csc")
+    generator, unit = (
+        _transposed_block_matrix(chain, rates, -exits).tocsc(),
+        identity(chain.size, format="csc"),
+    )
     poles, residues = _pade_fractions()
 
     @lru_cache(maxsize=2)
     def factors(step: float) -> list[Any]:
+        """Return the LU factors that a step of this length needs, one for each pole."""
         return [splu((step * generator - pole * unit).astype(complex)) for pole in poles]
 
     def advance(probabilities: Array, span: float, steps: int) -> Array:
+        """Return the probabilities of the states after `span`, taken in so many steps."""
         for _ in range(steps):
             parts = zip(residues, factors(span / steps), strict=True)
             probabilities = np.sum(
@@ -210,21 +231,24 @@ def by_implicit_steps(chain: MarkovChain, rates: Array, exits: Array, times: Arr
     return np.where(np.array(means) < _FLOOR, 0.0, means)[which.reshape(times.shape)]
 
 
-def _mean(probabilities: Array, chain: MarkovChain) -> Array:
+def _mean_reward(probabilities: Array, chain: MarkovChain) -> Array:
+    """Return the mean reward under these probabilities of the states, scaled to sum to 1."""
     success = probabilities @ chain.rewards
     return np.asarray(success / (success + probabilities @ (1 - chain.rewards)))
 
 
 def _enough_jumps(mean: float) -> int:
+    """Return a count that a Poisson variable of this mean passes with negligible probability."""
     return int(mean + 9 * math.sqrt(mean)) + 25
 
 
 def _is_wide(chain: MarkovChain) -> bool:
+    """Return whether very many states lie at one and the same distance from the start."""
     return bool(np.bincount(chain.distances + 1)[1:].max() > _WIDE)
 
 
-def _transposed(chain: MarkovChain, rates: Array, diagonal: Array) -> Any:
-    """One sparse matrix that moves the probabilities of all points, a block for each."""
+def _transposed_block_matrix(chain: MarkovChain, rates: Array, diagonal: Array) -> Any:
+    """Return the transposed sparse matrix of these rates, with a diagonal block for each point."""
     from scipy.sparse import coo_matrix
 
     states = np.arange(chain.size)
@@ -239,12 +263,16 @@ def _transposed(chain: MarkovChain, rates: Array, diagonal: Array) -> Any:
 
 @lru_cache
 def _pade_fractions() -> tuple[Any, Any]:
-    """exp(z) ≈ Re Σ residue / (z − pole), by the L-stable Padé approximant."""
+    """Return the poles and residues of the L-stable Padé approximant of exp(z).
 
-    def polynomial(reward: int, sign: int) -> Polynomial:
+    With them, exp(z) ≈ Re Σ residue / (z − pole).
+    """
+
+    def polynomial(degree: int, sign: int) -> Polynomial:
+        """Return the approximant's numerator (sign 1) or denominator (sign −1)."""
         total = 2 * _PADE_ORDER - 1
         return Polynomial(
-            [sign**k * math.comb(reward, k) / math.perm(total, k) for k in range(reward + 1)]
+            [sign**k * math.comb(degree, k) / math.perm(total, k) for k in range(degree + 1)]
         )
 
     above, below = polynomial(_PADE_ORDER - 1, 1), polynomial(_PADE_ORDER, -1)

@@ -8,9 +8,11 @@ from fuzzyfw_plugins.boolean.models import Blocks, FaultTree, Network
 
 @hookimpl
 def fuzzyfw_models() -> list[type[Model]]:
+    """Return the models that this plugin offers."""
     return [Blocks, Network, FaultTree]
 
 
 @hookimpl
 def fuzzyfw_evaluators() -> list[type[Evaluator]]:
+    """Return the evaluators that this plugin offers."""
     return [GateByGate, RareEvent, MinCutUpperBound]

@@ -12,9 +12,11 @@ class _FromCutSets(Evaluator):
     _method = ""  # It is kept apart from `name`, which a subclass may change.
 
     def accepts(self, system: System) -> bool:
+        """Return whether the system is a Boolean model with one top."""
         return isinstance(system, BooleanSystem) and not system.structure.tops
 
     def prepare(self, system: System) -> System:
+        """Return the system solved from its cut sets, and warn if it has negations."""
         from fuzzyfw.reliability import CutSetSolver
 
         assert isinstance(system, BooleanSystem)

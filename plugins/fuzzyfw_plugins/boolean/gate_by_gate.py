@@ -31,9 +31,11 @@ class GateByGate(Evaluator):
     bounds = "exact"
 
     def accepts(self, system: System) -> bool:
+        """Return whether the system is a fault tree or block diagram with one top."""
         return isinstance(system, BooleanSystem) and not (system.network or system.structure.tops)
 
     def prepare(self, system: System) -> System:
+        """Return the system solved gate by gate, and warn if an event is repeated."""
         assert isinstance(system, BooleanSystem)
         if repeated := system.structure.repeated_events():
             warn(
@@ -44,10 +46,14 @@ class GateByGate(Evaluator):
 
 
 class _IndependentGates(Solver):
+    """A solver that takes the arguments of every gate to be independent."""
+
     def __init__(self, structure: Structure) -> None:
+        """Keep the structure."""
         self._structure = structure
 
     def probability(self, chances: Probabilities) -> Array:
+        """Return the probability that the top is true."""
         return self.extremes(chances, chances).lower
 
     def extremes(self, lowest: Probabilities, highest: Probabilities) -> Extremes:
@@ -72,22 +78,24 @@ class _IndependentGates(Solver):
         nodes = list(zip(zip(*lowest, strict=True), zip(*highest, strict=True), strict=True))
         zero = np.zeros(lowest.true.shape[1])
         for gate in self._structure.gates:
-            nodes.append(_range(gate, [nodes[argument] for argument in gate.arguments], zero))
+            nodes.append(_gate_range(gate, [nodes[argument] for argument in gate.arguments], zero))
         return nodes[-1]
 
 
-def _range(gate: Gate, arguments: Sequence[_Range], zero: Array) -> _Range:
+def _gate_range(gate: Gate, arguments: Sequence[_Range], zero: Array) -> _Range:
+    """Return a gate's probabilities of true and false, at its least and at its most likely."""
     if gate.connective == "not":
         lowest, highest = arguments[0]
         return (highest[1], highest[0]), (lowest[1], lowest[0])
     if gate.connective == "xor":
-        return reduce(_either_alone, arguments)
+        return reduce(_xor_range, arguments)
     k = {"and": len(arguments), "or": 1}.get(gate.connective, gate.k)
     lowest, highest = (_at_least(k, [ends[side] for ends in arguments], zero) for side in (0, 1))
     return lowest, highest
 
 
 def _at_least(k: int, arguments: Sequence[_Pair], zero: Array) -> _Pair:
+    """Return the probabilities that at least `k` independent arguments are true, and fewer."""
     if k == 0 or k > len(arguments):
         return zero + (k == 0), zero + (k != 0)
     if 2 * k > len(arguments) + 1:  # counting the false ones is shorter
@@ -102,7 +110,8 @@ def _at_least(k: int, arguments: Sequence[_Pair], zero: Array) -> _Pair:
     return exactly[-1], exactly[:-1].sum(axis=0)
 
 
-def _either_alone(first: _Range, second: _Range) -> _Range:
+def _xor_range(first: _Range, second: _Range) -> _Range:
+    """Return the range of the exclusive OR of two independent arguments."""
     corners = np.array([(p * s + q * r, p * r + q * s) for p, q in first for r, s in second])
     (least_true, least_false), (most_true, most_false) = corners.min(axis=0), corners.max(axis=0)
     return (least_true, most_false), (most_true, least_false)

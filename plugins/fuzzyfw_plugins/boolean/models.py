@@ -17,7 +17,7 @@ from fuzzyfw.plugin import (
     unknown,
 )
 from fuzzyfw.reliability import BooleanSystem, Gate, GateParser, Solver, Structure, parse_gates
-from fuzzyfw_plugins.boolean.network import Edge, connection
+from fuzzyfw_plugins.boolean.network import Edge, connection_structure
 from fuzzyfw_plugins.boolean.sheets import GateSheets
 
 Name = str | int
@@ -25,6 +25,8 @@ WrittenFormula = Name | float | bool
 
 
 class _BooleanModel(Model):
+    """The options and the last steps that block diagrams, networks and fault trees share."""
+
     mttf: bool = option(True, "Give the MTTF where every component has a lifetime.")
     average: bool = option(False, "Lead with the mean from time 0 to each time, such as PFDavg.")
     node_limit: int | None = option(None, "The most nodes of a decision diagram.", ge=1, le=2**31)
@@ -38,6 +40,7 @@ class _BooleanModel(Model):
         network: Drawing | None = None,
         in_place: Mapping[str, str | Component] | None = None,
     ) -> BooleanSystem:
+        """Return the system of a structure. An event's source is in `in_place` or the inputs."""
         if self.average and not context.times:
             hint = "Add `times`, such as `times: [8760]`."
             raise InputError("an average over time needs times", hint, at=("average",))
@@ -57,6 +60,7 @@ class _BooleanModel(Model):
         )
 
     def _solver(self, structure: Structure) -> Solver:
+        """Return the exact solver of a structure, under this model's node limit."""
         from fuzzyfw.reliability import DiagramSolver
 
         return DiagramSolver(structure, self.node_limit)
@@ -79,6 +83,7 @@ class Blocks(_BooleanModel, GateSheets):
     subsystems: Mapping[str, WrittenFormula] = option({}, "Named formulas, which others may use.")
 
     def build(self, context: Context) -> BooleanSystem:
+        """Return the system whose top is true while the blocks work."""
         structure = parse_gates(self.top, self.subsystems, context.inputs, blocks=True)
         return self._system(structure, context, top_fails=False)
 
@@ -101,6 +106,7 @@ class FaultTree(_BooleanModel, GateSheets):
     events: Sequence[str] = option((), "Basic events that may lack a probability.")
 
     def build(self, context: Context) -> System:
+        """Return the system of the top event. With several tops it can only be checked."""
         parser = GateParser(self.gates, dict.fromkeys([*context.inputs, *self.events]))
         constraint = (
             None if self.constraint is None else parser.parse(self.constraint, ("constraint",))
@@ -119,15 +125,19 @@ class _SeveralTops(System):
     """A valid model that can be checked, but not run until one of its tops is chosen."""
 
     def __init__(self, whole: System, error: InputError) -> None:
+        """Keep the system of all the tops, and the error that asks to choose one."""
         self._whole, self._error, self.parameters = whole, error, whole.parameters
 
     def check(self) -> None:
+        """Check the system of all the tops together."""
         self._whole.check()
 
     def evaluate(self, *_: Any, **__: Any) -> NoReturn:
+        """Raise the error that asks the user to choose a top."""
         raise InputError(self._error.cause, self._error.hint, at=("model", "top"))
 
     def cut_sets_of(self, *_: Any, **__: Any) -> NoReturn:
+        """Raise the error that asks the user to choose a top."""
         self.evaluate()
 
 
@@ -147,6 +157,7 @@ class Network(_BooleanModel):
     directed: bool = option(False, "Whether a link leads only from its first node to its second.")
 
     def build(self, context: Context) -> BooleanSystem:
+        """Return the system whose top is true while working links join source and sink."""
         in_place: dict[str, str | Component] = {}
         edges = [self._edge(index, context, in_place) for index in range(len(self.edges))]
         source, sink = str(self.source), str(self.sink)
@@ -157,14 +168,17 @@ class Network(_BooleanModel):
         if source == sink:
             raise InputError("the source is the sink", "Name two nodes.", at=("sink",))
         with inside("edges"):
-            structure = connection(edges, source, sink, directed=self.directed)
+            structure = connection_structure(edges, source, sink, directed=self.directed)
         style = "directed network" if self.directed else "network"
         captions = {source: ""} | nodes | {source: f"{source} (source)", sink: f"{sink} (sink)"}
         drawing = Drawing(captions, [Link(*edge) for edge in edges], style)  # type: ignore[arg-type]
         return self._system(structure, context, top_fails=False, network=drawing, in_place=in_place)
 
     def _edge(self, index: int, context: Context, in_place: dict[str, str | Component]) -> Edge:
-        """A link whose input is written in place is called after its nodes."""
+        """Return one link of `edges`.
+
+        An input that is written in place is named after the link's nodes, and added to `in_place`.
+        """
         start, end, written = self.edges[index]
         if isinstance(written, str | int) and str(written) in context.inputs:
             return Edge(str(start), str(end), str(written))

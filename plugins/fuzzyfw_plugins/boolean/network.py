@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from fuzzyfw.plugin import InputError, listing, progress, warn
 from fuzzyfw.reliability import Gate, Structure, StructureBuilder
-from fuzzyfw_plugins.boolean.reduction import Span, reduced
+from fuzzyfw_plugins.boolean.reduction import Span, merge_series_and_parallel
 
 MOST_STATES = 300_000
 _JOINED, _CUT = -1, -2
@@ -23,20 +23,27 @@ _Layer: TypeAlias = list[tuple[int, int]]
 
 
 class Edge(NamedTuple):
+    """A link between two nodes, and the name of the event that it works."""
+
     start: str
     end: str
     event: str
 
 
-def connection(edges: Sequence[Edge], source: str, sink: str, *, directed: bool) -> Structure:
+def connection_structure(
+    edges: Sequence[Edge], source: str, sink: str, *, directed: bool
+) -> Structure:
+    """Return the structure whose top is true if working links lead from the source to the sink."""
     builder = StructureBuilder()
     events = {name: builder.event(name) for name in dict.fromkeys(edge.event for edge in edges)}
     spans = (Span(start, end, events[event]) for start, end, event in edges)
-    ordered = _swept_from(source, reduced(spans, (source, sink), builder, directed=directed))
-    choice = cache(partial(_choice, builder))
+    ordered = _sweep_order(
+        source, merge_series_and_parallel(spans, (source, sink), builder, directed=directed)
+    )
+    choice = cache(partial(_branch_on_link, builder))
     nodes = [_CUT]
     for edge, layer in zip(
-        ordered[::-1], _layers(ordered, source, sink, directed)[::-1], strict=True
+        ordered[::-1], _state_transitions(ordered, source, sink, directed)[::-1], strict=True
     ):
         below = [*nodes, _CUT, _JOINED]
         nodes = [choice(edge.works, below[fails], below[works]) for fails, works in layer]
@@ -51,23 +58,29 @@ def connection(edges: Sequence[Edge], source: str, sink: str, *, directed: bool)
 
 
 def _shared_events(edges: Sequence[Edge]) -> list[str]:
-    """A link that is written once in each direction is plainly one component."""
+    """Return the events that stand for more than one link.
+
+    A link that is written once in each direction counts as one.
+    """
     uses = defaultdict(list)
     for start, end, event in edges:
         uses[event].append((start, end))
     return [event for event, (first, *rest) in uses.items() if rest not in ([], [first[::-1]])]
 
 
-def _choice(builder: StructureBuilder, link: int, if_failed: int, if_working: int) -> int:
-    """A working link never does harm, so no NOT is needed."""
+def _branch_on_link(builder: StructureBuilder, link: int, if_failed: int, if_working: int) -> int:
+    """Return the node that is `if_working` where the link works, and else `if_failed`.
+
+    A working link never does harm, so no NOT is needed.
+    """
     if if_failed == if_working:
         return if_failed
     with_link = link if if_working == _JOINED else builder.gate(Gate("and", (link, if_working)))
     return with_link if if_failed == _CUT else builder.gate(Gate("or", (with_link, if_failed)))
 
 
-def _swept_from(source: str, edges: Sequence[Span]) -> list[Span]:
-    """The links that the source may use, in an order that keeps the frontier narrow."""
+def _sweep_order(source: str, edges: Sequence[Span]) -> list[Span]:
+    """Return the links that the source may use, in an order that keeps the frontier narrow."""
     neighbours: dict[str, dict[str, None]] = defaultdict(dict)
     for start, end, _ in edges:
         neighbours[start][end] = neighbours[end][start] = None
@@ -76,6 +89,7 @@ def _swept_from(source: str, edges: Sequence[Span]) -> list[Span]:
     candidates = {source: None}
 
     def growth(node: str) -> int:
+        """Return by how many nodes the frontier grows if this node is taken next."""
         closed = sum(other in rank and waiting[other] == 1 for other in neighbours[node])
         return (waiting.get(node, 0) > 0) - closed
 
@@ -90,7 +104,10 @@ def _swept_from(source: str, edges: Sequence[Span]) -> list[Span]:
     return sorted(usable, key=lambda edge: sorted((rank[edge.start], rank[edge.end]), reverse=True))
 
 
-def _layers(edges: Sequence[Span], source: str, sink: str, directed: bool) -> list[_Layer]:
+def _state_transitions(
+    edges: Sequence[Span], source: str, sink: str, directed: bool
+) -> list[_Layer]:
+    """Return, for each link in turn, the state to which each state goes if it fails or works."""
     last_use = {node: index for index, edge in enumerate(edges) for node in edge[:2]}
     layers: list[_Layer] = []
     states: dict[_Reach, int] = {frozenset(): 0}
@@ -98,7 +115,9 @@ def _layers(edges: Sequence[Span], source: str, sink: str, directed: bool) -> li
     for index, (start, end, _) in enumerate(edges):
         progress("sweeping the network", index + 1, len(edges))
         arcs = [(start, end)] if directed else [(start, end), (end, start)]
-        settle = partial(_settled, source=source, sink=sink, last_use=last_use, index=index)
+        settle = partial(
+            _state_after_link, source=source, sink=sink, last_use=last_use, index=index
+        )
         outcomes = [(settle(reach), settle(_with_arcs(reach, arcs))) for reach in states]
         states = {}
         numbers = [
@@ -114,6 +133,7 @@ def _layers(edges: Sequence[Span], source: str, sink: str, directed: bool) -> li
 
 
 def _with_arcs(reach: _Reach, arcs: Sequence[tuple[str, str]]) -> _Reach:
+    """Return which nodes reach which once these arcs are added."""
     for start, end in arcs:
         before = [start, *(a for a, b in reach if b == start)]
         after = [end, *(b for a, b in reach if a == end)]
@@ -121,10 +141,13 @@ def _with_arcs(reach: _Reach, arcs: Sequence[tuple[str, str]]) -> _Reach:
     return reach
 
 
-def _settled(
+def _state_after_link(
     reach: _Reach, source: str, sink: str, last_use: dict[str, int], index: int
 ) -> _Reach | int:
-    """What still matters once the links up to `index` are decided, or the verdict."""
+    """Return _JOINED or _CUT if the links up to `index` decide it, or else what still matters.
+
+    That is the part of `reach` that later links can make use of.
+    """
     if (source, sink) in reach:
         return _JOINED
     fed = {source, *(b for a, b in reach if a == source)}

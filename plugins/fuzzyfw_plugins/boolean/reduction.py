@@ -9,24 +9,29 @@ from fuzzyfw.reliability import Gate, StructureBuilder
 
 
 class Span(NamedTuple):
-    """`works` is the builder's number of the event or gate that lets one pass."""
+    """A way between two nodes. `works` is the number of the event or gate that opens it."""
 
     start: str
     end: str
     works: int
 
 
-def reduced(
+def merge_series_and_parallel(
     spans: Iterable[Span], terminals: Collection[str], builder: StructureBuilder, *, directed: bool
 ) -> list[Span]:
-    """The same connections between the terminals, with no other node of under three neighbours."""
+    """Return fewer spans that connect the terminals in the same way.
+
+    Every node that is left, but for the terminals, has at least three neighbours.
+    """
     kept: dict[tuple[str, str], int] = {}
     neighbours: dict[str, dict[str, None]] = defaultdict(dict)
 
     def key(start: str, end: str) -> tuple[str, str]:
+        """Return the pair of nodes under which a span is kept: sorted, unless it is directed."""
         return (start, end) if directed or start < end else (end, start)
 
     def add(start: str, end: str, works: int) -> None:
+        """Keep a span, joined by an OR to any that is already between the same nodes."""
         beside = kept.get(key(start, end), works)
         kept[key(start, end)] = (
             works if beside == works else builder.gate(Gate("or", (beside, works)))

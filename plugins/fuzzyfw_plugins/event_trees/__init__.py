@@ -6,4 +6,5 @@ from fuzzyfw_plugins.event_trees.model import EventTree
 
 @hookimpl
 def fuzzyfw_models() -> list[type[Model]]:
+    """Return the models that this plugin offers."""
     return [EventTree]

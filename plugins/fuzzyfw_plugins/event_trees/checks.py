@@ -8,7 +8,7 @@ import numpy as np
 
 from fuzzyfw.plugin import InputError, listing, warn
 from fuzzyfw.reliability import DiagramSolver, Gate, Probabilities, Structure
-from fuzzyfw_plugins.event_trees.tree import Path, Tree
+from fuzzyfw_plugins.event_trees.tree import ParsedEventTree, Path
 
 _NODE_LIMIT = 200_000
 _MOST_NAMED = 5
@@ -17,8 +17,11 @@ _WORDS = {True: "yes", False: "no", None: "any"}
 _DOUBLE = "so a sum over them counts it twice"
 
 
-def check_sequences(tree: Tree) -> None:
-    """Sequences called INITIATOR/NAME are checked together with those of the same initiator."""
+def check_sequences(tree: ParsedEventTree) -> None:
+    """Warn of sequences that overlap, and of cases that are in no sequence.
+
+    Sequences called INITIATOR/NAME are checked together with those of the same initiator.
+    """
     groups = defaultdict(list)
     for name in tree.sequences:
         groups[name.rpartition("/")[0]].append(name)
@@ -38,6 +41,7 @@ def check_sequences(tree: Tree) -> None:
 
 
 def _check_paths(sequences: Mapping[str, Sequence[Path]], branches: Sequence[str], of: str) -> None:
+    """Warn of overlaps and gaps among sequences that are written as paths."""
     paths = [(name, path) for name, own in sequences.items() for path in own]
     overlaps = {
         (first, second): tuple(y if x is None else x for x, y in zip(a, b, strict=True))
@@ -45,19 +49,19 @@ def _check_paths(sequences: Mapping[str, Sequence[Path]], branches: Sequence[str
         if first != second and not any({x, y} == {True, False} for x, y in zip(a, b, strict=True))
     }
     for (first, second), shared in list(overlaps.items())[:_MOST_NAMED]:
-        path = _written(shared, branches)
+        path = _path_text(shared, branches)
         warn(f"'{first}' and '{second}' overlap: both take the path {path}, {_DOUBLE}")
     if len(overlaps) > _MOST_NAMED:
         warn(f"{len(overlaps) - _MOST_NAMED:,} more pairs of sequences{of} overlap")
     if gaps := _gaps([path for _, path in paths]):
         shown = gaps[: _MOST_NAMED if len(branches) <= _SHORT_PATH else 1]
         more = " and others" * (len(gaps) > len(shown))
-        listed = ", ".join(_written(gap, branches) for gap in shown)
+        listed = ", ".join(_path_text(gap, branches) for gap in shown)
         warn(f"the paths{of} leave a gap: no sequence takes {listed}{more}")
 
 
 def _gaps(paths: Sequence[Path]) -> list[Path]:
-    """The first few paths that none of these covers."""
+    """Return the first few paths that none of these covers."""
     gaps: list[Path] = []
     waiting: list[tuple[Path, Sequence[Path]]] = [((None,) * len(paths[0]), paths)]
     while waiting and len(gaps) <= _MOST_NAMED:
@@ -76,15 +80,17 @@ def _gaps(paths: Sequence[Path]) -> list[Path]:
     return gaps
 
 
-def _check_formulas(tree: Tree, names: Sequence[str], of: str) -> None:
-    """A gate can occur if it has a probability above 0 when every event has one half."""
+def _check_formulas(tree: ParsedEventTree, names: Sequence[str], of: str) -> None:
+    """Warn of overlaps and gaps among sequences that are written as formulas."""
     gates = list(tree.structure.gates)
 
     def gate(connective: str, *arguments: int, k: int = 0) -> int:
+        """Add a gate, and return its node."""
         gates.append(Gate(connective, arguments, k))
         return len(tree.structure.events) + len(gates) - 1
 
     def possible(node: int) -> bool:
+        """Return whether a node can be true: whether it may be when every event has one half."""
         part = Structure(tree.structure.events, tuple(gates)).under(node)
         half = Probabilities(*np.full((2, len(part.events), 1), 0.5))
         solver = DiagramSolver(part, _NODE_LIMIT)
@@ -100,8 +106,8 @@ def _check_formulas(tree: Tree, names: Sequence[str], of: str) -> None:
         warn(f"the sequences{of} leave a gap: some cases are in none of them")
 
 
-def _written(path: Path, branches: Sequence[str]) -> str:
-    """A long path is given by the branches at which it forks."""
+def _path_text(path: Path, branches: Sequence[str]) -> str:
+    """Return a path as text for a message. A long one lists only the branches that it forks at."""
     if len(path) <= _SHORT_PATH:
         return f"[{', '.join(_WORDS[state] for state in path)}]"
     forks = zip(branches, path, strict=True)

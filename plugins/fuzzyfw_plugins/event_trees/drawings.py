@@ -3,21 +3,21 @@
 from collections.abc import Sequence
 
 from fuzzyfw.reliability import EventTreeDrawing, Gate, Structure, TreeDrawing
-from fuzzyfw_plugins.event_trees.tree import Path, Tree
+from fuzzyfw_plugins.event_trees.tree import ParsedEventTree, Path
 
 _MOST_EVENTS_DRAWN = 200
 """A larger model's fault trees would bury the report."""
 
 
-def drawings_of(tree: Tree) -> Sequence[EventTreeDrawing | TreeDrawing]:
-    """The tree, and then the fault trees of its initiator and branches."""
+def drawings_of(tree: ParsedEventTree) -> Sequence[EventTreeDrawing | TreeDrawing]:
+    """Return the drawing of the event tree, and one of its fault trees if they are small."""
     structure = tree.structure
     forks = {node: index for index, (_, node) in enumerate(tree.branches)}
     names = [name for name, _ in tree.branches]
     rows: list[tuple[str, dict[int, bool]]] = []
     for name in tree.sequences:
         if name in tree.paths:
-            rows += [(name, _by_index(path)) for path in tree.paths[name]]
+            rows += [(name, _states_by_branch(path)) for path in tree.paths[name]]
             continue
         for term in tree.outputs[name]:
             for states in _paths_of(structure, _gate(structure, term.node).arguments[1]):
@@ -39,12 +39,13 @@ def drawings_of(tree: Tree) -> Sequence[EventTreeDrawing | TreeDrawing]:
     return found
 
 
-def _by_index(path: Path) -> dict[int, bool]:
+def _states_by_branch(path: Path) -> dict[int, bool]:
+    """Return a path's state at each branch at which it forks, by the branch's index."""
     return {index: state for index, state in enumerate(path) if state is not None}
 
 
 def _paths_of(structure: Structure, node: int) -> list[dict[int, bool]]:
-    """A formula such as or(and(a, not(b)), c), as the state of each node on each of its paths."""
+    """Return the paths of a formula such as or(and(a, not(b)), c), each as states by node."""
     paths = []
     for path in _arguments(structure, node, "or"):
         states = {}
@@ -57,12 +58,13 @@ def _paths_of(structure: Structure, node: int) -> list[dict[int, bool]]:
 
 
 def _arguments(structure: Structure, node: int, connective: str) -> Sequence[int]:
+    """Return the node's arguments if it is an unnamed gate of this kind, and else the node."""
     gate = _gate(structure, node)
     return gate.arguments if gate.connective == connective and not gate.name else [node]
 
 
 def _gate(structure: Structure, node: int) -> Gate:
-    """An event comes as a gate with no connective."""
+    """Return the gate of a node. For an event, it has the event's name and no connective."""
     count = len(structure.events)
     return (
         structure.gates[node - count] if node >= count else Gate("", (), 0, structure.events[node])
@@ -70,4 +72,5 @@ def _gate(structure: Structure, node: int) -> Gate:
 
 
 def _name(structure: Structure, node: int) -> str:
+    """Return the name of an event or a gate, which is empty for a nested gate."""
     return _gate(structure, node).name

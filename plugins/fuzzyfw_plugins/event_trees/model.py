@@ -35,6 +35,7 @@ class EventTree(Model):
     node_limit: int | None = option(None, "The most nodes of a decision diagram.", ge=1, le=2**31)
 
     def build(self, context: Context) -> System:
+        """Return the system with an output for each sequence and each consequence."""
         from fuzzyfw_plugins.event_trees.reading import read_tree
         from fuzzyfw_plugins.event_trees.system import EventTreeSystem
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from fuzzyfw.plugin import Context, Domain, InputError, KeyPath, Meaning, listing, unknown, warn
 from fuzzyfw.reliability import Gate, GateParser
-from fuzzyfw_plugins.event_trees.tree import Path, Term, Tree
+from fuzzyfw_plugins.event_trees.tree import ParsedEventTree, Path, WeightedTerm
 
 _FREQUENCY = Domain("a frequency", 0.0, meaning="rate")
 _FACTOR = Domain("a factor", 0.0, meaning="factor")
@@ -15,8 +15,8 @@ _STATES = {"yes": True, "true": True, "no": False, "false": False, "any": None}
 _TERM_KEYS = ("when", "frequency", "factors")
 
 
-def read_tree(keys: Any, context: Context) -> Tree:
-    """`keys` is the model."""
+def read_tree(keys: Any, context: Context) -> ParsedEventTree:
+    """Return the tree that the keys of an `event-tree` model describe."""
     reader = _Reader(keys, context)
     outputs = reader.outputs()
     nodes = [reader.entry, *(node for _, node in reader.branches)]
@@ -24,14 +24,17 @@ def read_tree(keys: Any, context: Context) -> Tree:
     nodes += [reader.initiator[1]] if reader.initiator else []
     structure = reader.parser.build({str(node): node for node in nodes})
     moved = {int(old): new for old, new in structure.tops.items()}
-    return Tree(
+    return ParsedEventTree(
         structure,
         {
             x: (context.component(x) or context.parameter(x)) if x in context.inputs else x
             for x in structure.events
         },
         reader.factors,
-        {x: [Term(moved[node], own) for node, own in terms] for x, terms in outputs.items()},
+        {
+            x: [WeightedTerm(moved[node], own) for node, own in terms]
+            for x, terms in outputs.items()
+        },
         list(keys.sequences),
         reader.paths,
         [(name, moved[node]) for name, node in reader.branches],
@@ -43,7 +46,10 @@ def read_tree(keys: Any, context: Context) -> Tree:
 
 
 class _Reader:
+    """Reads the keys of an event tree, adding gates to `parser` and parameters to `factors`."""
+
     def __init__(self, keys: Any, context: Context) -> None:
+        """Read the gates, the branches, the constraint, the initiator and the frequency."""
         self._keys, self._context = keys, context
         self.parser = parser = GateParser(
             keys.gates, dict.fromkeys([*context.inputs, *keys.events])
@@ -71,7 +77,8 @@ class _Reader:
         if keys.frequency is not None:
             self.frequency = self._factor(keys.frequency, _FREQUENCY, "frequency", ("frequency",))
 
-    def outputs(self) -> dict[str, list[Term]]:
+    def outputs(self) -> dict[str, list[WeightedTerm]]:
+        """Return the terms of each output: the top, the sequences and the consequences."""
         keys, outputs = self._keys, {}
         if keys.top is not None:
             outputs["probability"] = self._terms(
@@ -85,15 +92,16 @@ class _Reader:
         for name, written in keys.sequences.items():
             _require_new(name, outputs, "sequences")
             terms = self._terms(name, written, ("sequences", name), self.entry)
-            outputs[name] = [Term(node, common + own) for node, own in terms]
+            outputs[name] = [WeightedTerm(node, common + own) for node, own in terms]
         for name, weights in keys.consequences.items():
             _require_new(name, outputs, "consequences")
             outputs[name] = self._consequence(name, weights, outputs)
         return outputs
 
     def _consequence(
-        self, name: str, weights: Mapping[str, Any], outputs: Mapping[str, list[Term]]
-    ) -> list[Term]:
+        self, name: str, weights: Mapping[str, Any], outputs: Mapping[str, list[WeightedTerm]]
+    ) -> list[WeightedTerm]:
+        """Return the terms of a consequence: those of its sequences, each times its weight."""
         if not weights:
             hint = "Give the weight of each, as in {fire: 50}."
             raise InputError(f"'{name}' has no sequences", hint, at=("consequences", name))
@@ -103,17 +111,19 @@ class _Reader:
             if sequence not in self._keys.sequences:
                 raise unknown("sequence", sequence, self._keys.sequences, at=at)
             weight = self._factor(written, _WEIGHT, f"{name}.{sequence}", at)
-            terms += [Term(node, (*own, weight)) for node, own in outputs[sequence]]
+            terms += [WeightedTerm(node, (*own, weight)) for node, own in outputs[sequence]]
         return terms
 
-    def _terms(self, name: str, written: Any, at: KeyPath, entry: int) -> list[Term]:
+    def _terms(self, name: str, written: Any, at: KeyPath, entry: int) -> list[WeightedTerm]:
+        """Return the terms of a sequence, whichever way it is written."""
         if isinstance(written, Mapping):
             return [self._term(name, written, at, entry)]
         if _is_list(written) and written and all(isinstance(x, Mapping) for x in written):
             return [self._term(name, x, (*at, i), entry) for i, x in enumerate(written)]
-        return [Term(self._condition(name, written, at, entry), ())]
+        return [WeightedTerm(self._condition(name, written, at, entry), ())]
 
-    def _term(self, name: str, written: Mapping[str, Any], at: KeyPath, entry: int) -> Term:
+    def _term(self, name: str, written: Mapping[str, Any], at: KeyPath, entry: int) -> WeightedTerm:
+        """Return the term that a mapping of `when`, `frequency` and `factors` describes."""
         for key in written:
             if key not in _TERM_KEYS:
                 raise unknown("key", key, _TERM_KEYS, at=(*at, key))
@@ -125,7 +135,9 @@ class _Reader:
         if "frequency" in written:
             factors = (self._own_frequency(name, written["frequency"], at, entry), *factors)
         self._term_has_frequency[name].add("frequency" in written)
-        return Term(self._condition(name, written.get("when", True), (*at, "when"), entry), factors)
+        return WeightedTerm(
+            self._condition(name, written.get("when", True), (*at, "when"), entry), factors
+        )
 
     def _own_frequency(self, name: str, written: Any, at: KeyPath, entry: int) -> str:
         """Return the parameter of a term's own frequency, which a tree of several starts needs."""
@@ -134,7 +146,7 @@ class _Reader:
             raise InputError(cause, "Keep one, or make it a factor.", at=(*at, "frequency"))
         return self._factor(written, _FREQUENCY, f"{name}.frequency", (*at, "frequency"))
 
-    def meaning_of(self, output: str, terms: Sequence[Term]) -> Meaning:
+    def meaning_of(self, output: str, terms: Sequence[WeightedTerm]) -> Meaning:
         """Return whether an output that has been read is a rate, a probability or a number."""
         is_sequence = output in self._keys.sequences
         has_frequency = self._term_has_frequency[output]
@@ -144,7 +156,7 @@ class _Reader:
         return "number" if is_weighted or True in has_frequency else "probability"
 
     def _condition(self, name: str, written: Any, at: KeyPath, entry: int) -> int:
-        """The node of a formula, a path or a list of paths, once the tree has been entered."""
+        """Return the node that is true if `entry` is, and so is a formula or one of some paths."""
         if isinstance(written, str | int | float):
             node = self.parser.parse(written, at)
         elif not _is_list(written):
@@ -160,6 +172,7 @@ class _Reader:
         return self.parser.gate(Gate("and", (entry, node)))
 
     def _path(self, name: str, states: Sequence[Any], at: KeyPath) -> Path:
+        """Return a written path as True, False or None for each branch, or refuse it."""
         count = len(self.branches)
         if len(states) != count:
             cause = (
@@ -176,23 +189,28 @@ class _Reader:
         return tuple(_STATES[str(state).lower()] for state in states)
 
     def _path_gate(self, path: Path) -> int:
+        """Return the node that is true if every branch goes as the path says."""
         forks = zip(path, self.branches, self._negations, strict=True)
         nodes = (yes if state else no for state, (_, yes), no in forks if state is not None)
         return self.parser.gate(Gate("and", tuple(nodes)))
 
     def _formula(self, written: object, key: str) -> int:
+        """Return the node of the formula under a key, which is always true if there is none."""
         return self.parser.parse(True if written is None else written, (key,))
 
     def _factor(self, written: Any, domain: Domain, name: str, at: KeyPath) -> str:
+        """Return the name of the parameter that a written factor becomes, and note its domain."""
         parameter = self._context.parameter(written, name, at=at)
         self.factors[parameter] = self.factors.get(parameter, domain) & domain
         return parameter
 
 
 def _is_list(written: object) -> bool:
+    """Return whether a written value is a list or a tuple."""
     return isinstance(written, list | tuple)
 
 
 def _require_new(name: str, outputs: Mapping[str, object], key: str) -> None:
+    """Raise an InputError if an output already has this name."""
     if name in outputs:
         raise InputError(f"there are two outputs named '{name}'", "Rename one.", at=(key, name))

@@ -34,15 +34,20 @@ from fuzzyfw.reliability import (
 )
 from fuzzyfw_plugins.event_trees.checks import check_sequences
 from fuzzyfw_plugins.event_trees.drawings import drawings_of
-from fuzzyfw_plugins.event_trees.tree import Term, Tree
-from fuzzyfw_plugins.event_trees.weighting import LARGEST_WEIGHT, SCALE, Weighted
+from fuzzyfw_plugins.event_trees.tree import ParsedEventTree, WeightedTerm
+from fuzzyfw_plugins.event_trees.weighting import LARGEST_WEIGHT, SCALE, WeightedStructure
 
 
 class EventTreeSystem(System):
-    def __init__(self, tree: Tree, times: Sequence[float], node_limit: int | None) -> None:
+    """An event tree's sequences and consequences, solved on shared decision diagrams."""
+
+    def __init__(
+        self, tree: ParsedEventTree, times: Sequence[float], node_limit: int | None
+    ) -> None:
+        """Turn each output into one top, and declare the parameters."""
         self._tree, self._times, self._node_limit = tree, times, node_limit
-        self._weighted = Weighted(tree.structure, tree.outputs)
-        self._tops = self._boolean(self._weighted)
+        self._weighted = WeightedStructure(tree.structure, tree.outputs)
+        self._tops = self._boolean_system(self._weighted)
         self._sums = {name: terms for name, terms in tree.outputs.items() if len(terms) > 1}
         self.timed = self._tops.timed
         domains = Events(list(tree.sources.values()), true_fails=True).domains()
@@ -50,18 +55,22 @@ class EventTreeSystem(System):
         self.parameters = domains | {x: domains.get(x, d) & d for x, d in tree.factors.items()}
 
     def evaluate(self, values: Point) -> dict[str, Array]:
+        """Return each sequence and consequence at these values of the parameters."""
         tops = self._tops.evaluate(self._with_weights(values))
         found = {name: top / self._weighted.scales[name] for name, top in tops.items()}
         if bounded := self._bounded_sums():
-            added = self._added(self._terms.evaluate(values), values)
+            added = self._weighted_sums(self._term_system.evaluate(values), values)
             found |= {name: added[name] for name in bounded}
         return found
 
     def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
+        """Return the range of each sequence and consequence over boxes of parameters."""
         tops = self._tops.extremes(self._with_weights(lower), self._with_weights(upper))
-        found = {name: _divided(top, self._weighted.scales[name]) for name, top in tops.items()}
+        found = {
+            name: _divide_extremes(top, self._weighted.scales[name]) for name, top in tops.items()
+        }
         if self._bounded_sums():
-            found |= self._narrowed(found, lower, upper)
+            found |= self._narrow_by_terms(found, lower, upper)
         varying = {x for x in self._in_both_roles if np.any(lower[x] != upper[x])}
         for name in found if varying else ():
             signs = self.monotonicity(name)
@@ -73,11 +82,14 @@ class EventTreeSystem(System):
         return found
 
     def monotonicity(self, output: str) -> dict[str, int]:
-        """An output rises with its factors, unless it also falls with one as an event's input."""
+        """Return 1 for each parameter that the output rises with, and -1 if it falls.
+
+        An output rises with each factor, unless it also falls with it as the input of an event.
+        """
         signs = self._tops.monotonicity(output)
         signs = {name: sign for name, sign in signs.items() if name in self.parameters}
         for name in self._factors_of(output):
-            if name not in self._event_parameters(output):
+            if name not in self._factors_used_by_events(output):
                 signs[name] = 1
             elif signs.get(name) == -1:
                 del signs[name]
@@ -88,57 +100,68 @@ class EventTreeSystem(System):
         return self._tree.meanings[output]
 
     def explain(self, values: Point) -> None:
+        """Give the warnings of the underlying Boolean system."""
         self._tops.explain(self._with_weights(values))
 
     def check(self) -> None:
+        """Refuse lifetimes with no times, and warn of sequences that overlap or leave a gap."""
         self._tops.check()
         check_sequences(self._tree)
 
     def drawings(self) -> Sequence[EventTreeDrawing | TreeDrawing]:
+        """Return the drawing of the event tree, and that of its fault trees."""
         return drawings_of(self._tree)
 
     def importance_of(
         self, output: str, parameters: Mapping[str, FuzzyParameter], result: FuzzyNumber | None
     ) -> Sequence[Importance]:
+        """Return the basic events' importance for one output, the most critical first."""
         sums = {output: self._tree.outputs[output]}
-        weighted = Weighted(self._tree.structure, sums, self._constants(parameters))
+        weighted = WeightedStructure(self._tree.structure, sums, self._constant_events(parameters))
         weights = {
-            name: _weight([parameters[factor] for factor in factors])
+            name: _weight_parameter([parameters[factor] for factor in factors])
             for name, factors in weighted.weights.items()
         }
         scale = weighted.scales[output]
         given = {**parameters, **weights}
-        ranked = self._boolean(weighted).importance_of(output, given, result and result * scale)
-        both_roles = self._factors_of(output) & self._event_parameters(output)
+        ranked = self._boolean_system(weighted).importance_of(
+            output, given, result and result * scale
+        )
+        both_roles = self._factors_of(output) & self._factors_used_by_events(output)
         if both_roles:
             warn("importance holds the factors fixed, though some are also the inputs of events")
         # The diagram lets each weight vary alone, which is too wide if two share a fuzzy factor.
         uses = Counter(factor for factors in weighted.weights.values() for factor in set(factors))
         shared = (parameters[factor].number.support for factor, count in uses.items() if count > 1)
         is_outer = bool(both_roles) or any(lower != upper for lower, upper in shared)
-        return [_unscaled(x, scale, is_outer) for x in ranked if x.name not in weights]
+        return [_unscale_importance(x, scale, is_outer) for x in ranked if x.name not in weights]
 
     def cut_sets_of(
         self, output: str, parameters: Mapping[str, FuzzyParameter], most: int
     ) -> CutSetSummary:
-        """Those of any of the output's sequences. Their probabilities have no factors."""
+        """Return the minimal cut sets of the OR of the output's sequences.
+
+        Their probabilities leave out the frequency and the factors.
+        """
         whole = self._tree.structure
         either = Gate("or", tuple(term.node for term in self._tree.outputs[output]))
         structure = Structure(whole.events, (*whole.gates, either))
-        sums = {output: [Term(structure.top_nodes[0], ())]}
-        weighted = Weighted(structure, sums, self._constants(parameters))
-        return self._boolean(weighted).cut_sets_of(output, parameters, most)
+        sums = {output: [WeightedTerm(structure.top_nodes[0], ())]}
+        weighted = WeightedStructure(structure, sums, self._constant_events(parameters))
+        return self._boolean_system(weighted).cut_sets_of(output, parameters, most)
 
     def _bounded_sums(self) -> list[str]:
         """Return the outputs of several terms whose diagrams have passed the node limit."""
         return [name for name in self._sums if self._tops.solver.gave_bounds_for(name)]
 
-    def _boolean(self, weighted: Weighted) -> BooleanSystem:
+    def _boolean_system(self, weighted: WeightedStructure) -> BooleanSystem:
+        """Return the Boolean system whose tops are these weighted sums."""
         sources = [self._tree.sources.get(event, event) for event in weighted.structure.events]
         solve = partial(DiagramSolver, node_limit=self._node_limit)
         return BooleanSystem(weighted.structure, sources, True, self._times, solve)
 
     def _with_weights(self, values: Point) -> Point:
+        """Return the values together with the probability of each event that is a weight."""
         weights = {
             name: prod((values[factor] for factor in factors), start=floats([[[SCALE]]]))
             for name, factors in self._weighted.weights.items()
@@ -149,23 +172,30 @@ class EventTreeSystem(System):
         return {**values, **weights}
 
     @cached_property
-    def _terms(self) -> BooleanSystem:
-        """Each term of the sums apart. Past the node limit, pruning may lose a sum's weights."""
-        nodes = {str(x.node): [Term(x.node, ())] for own in self._sums.values() for x in own}
-        return self._boolean(Weighted(self._tree.structure, nodes))
+    def _term_system(self) -> BooleanSystem:
+        """Return a Boolean system with a top for each term of each sum, without weights.
 
-    def _added(self, terms: Point, values: Point) -> dict[str, Array]:
+        It is needed past the node limit, where pruning may lose the tiny weights of a sum.
+        """
+        nodes = {
+            str(x.node): [WeightedTerm(x.node, ())] for own in self._sums.values() for x in own
+        }
+        return self._boolean_system(WeightedStructure(self._tree.structure, nodes))
+
+    def _weighted_sums(self, terms: Point, values: Point) -> dict[str, Array]:
+        """Return each output of several terms, from the terms' probabilities and the factors."""
         return {
             name: floats(sum(terms[str(x)] * prod(values[f] for f in own) for x, own in added))
             for name, added in self._sums.items()
         }
 
-    def _narrowed(
+    def _narrow_by_terms(
         self, found: Mapping[str, Extremes], lower: Point, upper: Point
     ) -> dict[str, Extremes]:
-        terms = self._terms.extremes(lower, upper)
-        least = self._added({node: ends.lower for node, ends in terms.items()}, lower)
-        most = self._added({node: ends.upper for node, ends in terms.items()}, upper)
+        """Return the bounds of each sum past the node limit, narrowed by those of its terms."""
+        terms = self._term_system.extremes(lower, upper)
+        least = self._weighted_sums({node: ends.lower for node, ends in terms.items()}, lower)
+        most = self._weighted_sums({node: ends.upper for node, ends in terms.items()}, upper)
         narrowed = {}
         for name in self._bounded_sums():
             top, parts = found[name], (terms[str(term.node)] for term in self._sums[name])
@@ -175,13 +205,15 @@ class EventTreeSystem(System):
         return narrowed
 
     def _evaluate_one(self, output: str, values: Point) -> dict[str, Array]:
+        """Return just one output at these values, under its name."""
         return {output: self.evaluate(values)[output]}
 
     def _factors_of(self, output: str) -> set[str]:
+        """Return the parameters that multiply any term of the output."""
         return {factor for term in self._tree.outputs[output] for factor in term.factors}
 
-    def _event_parameters(self, output: str) -> set[str]:
-        """The factors that are also inputs of the output's events."""
+    def _factors_used_by_events(self, output: str) -> set[str]:
+        """Return the tree's factors that are also inputs of this output's events."""
         if not self._in_both_roles:
             return set()
         structure = self._weighted.structure
@@ -189,8 +221,8 @@ class EventTreeSystem(System):
         sources = [self._tree.sources[x] for x in events if x in self._tree.sources]
         return self._in_both_roles & Events(sources, true_fails=True).domains().keys()
 
-    def _constants(self, parameters: Mapping[str, FuzzyParameter]) -> dict[str, bool]:
-        """The events that are known to have the probability 0 or 1."""
+    def _constant_events(self, parameters: Mapping[str, FuzzyParameter]) -> dict[str, bool]:
+        """Return the events whose probability is exactly 0 or 1, each with its truth value."""
         supports = {
             event: parameters[source].number.support
             for event, source in self._tree.sources.items()
@@ -201,18 +233,23 @@ class EventTreeSystem(System):
         }
 
 
-def _weight(factors: Sequence[FuzzyParameter]) -> FuzzyParameter:
+def _weight_parameter(factors: Sequence[FuzzyParameter]) -> FuzzyParameter:
+    """Return the product of the factors and SCALE, as the parameter of a weight's event."""
     number = prod((factor.number for factor in factors), start=FuzzyNumber.crisp(SCALE))
     return FuzzyParameter(number, prod((factor.best for factor in factors), start=SCALE))
 
 
-def _divided(top: Extremes, scale: float) -> Extremes:
+def _divide_extremes(top: Extremes, scale: float) -> Extremes:
+    """Return the extremes divided by the scale."""
     reached = top.reached and (top.reached[0] / scale, top.reached[1] / scale)
     return Extremes(top.lower / scale, top.upper / scale, top.bounds, reached)
 
 
-def _unscaled(event: Importance, scale: float, loose: bool) -> Importance:
-    """The Birnbaum importance, FIM and FUIM have the output's unit. The others are ratios."""
+def _unscale_importance(event: Importance, scale: float, loose: bool) -> Importance:
+    """Return an event's importance in the output's own unit, and with `outer` bounds if `loose`.
+
+    The Birnbaum importance, FIM and FUIM are divided by the scale. The other measures are ratios.
+    """
     ranges = None
     if event.ranges:
         least, most = event.ranges["birnbaum"]

@@ -11,7 +11,7 @@ Path: TypeAlias = tuple[bool | None, ...]
 """For each branch, whether it occurs. None stands for `any`."""
 
 
-class Term(NamedTuple):
+class WeightedTerm(NamedTuple):
     """The product of some parameters and the probability of a node of the structure."""
 
     node: int
@@ -19,16 +19,16 @@ class Term(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Tree:
-    """Each output is a sum of terms. Nodes are numbered as in `structure`."""
+class ParsedEventTree:
+    """An event tree in which each output is a sum of terms, with nodes as in `structure`."""
 
     structure: Structure
     sources: Mapping[str, str | Component]
     factors: Mapping[str, Domain]
-    outputs: Mapping[str, Sequence[Term]]
+    outputs: Mapping[str, Sequence[WeightedTerm]]
     sequences: Sequence[str]
     paths: Mapping[str, Sequence[Path]]
-    """Of the sequences that were written as paths."""
+    """The paths of each sequence that was written as paths."""
     branches: Sequence[tuple[str, int]]
     initiator: tuple[str, int] | None
     frequency: str | None

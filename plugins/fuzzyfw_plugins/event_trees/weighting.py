@@ -12,13 +12,13 @@ from functools import reduce
 from operator import and_
 
 from fuzzyfw.reliability import Gate, Structure, StructureBuilder
-from fuzzyfw_plugins.event_trees.tree import Term
+from fuzzyfw_plugins.event_trees.tree import WeightedTerm
 
 SCALE = 2.0**-200  # a power of two, so that scaling loses nothing
 LARGEST_WEIGHT = 1e40
 
 
-class Weighted:
+class WeightedStructure:
     """A structure with a top for each sum of terms.
 
     `weights` holds the factors of each added event, and `scales` what each top was multiplied by.
@@ -28,9 +28,10 @@ class Weighted:
     def __init__(
         self,
         structure: Structure,
-        sums: Mapping[str, Sequence[Term]],
+        sums: Mapping[str, Sequence[WeightedTerm]],
         constants: Mapping[str, bool] | None = None,
     ) -> None:
+        """Copy the structure, and add a top for each sum."""
         self._builder = builder = StructureBuilder()
         for event in structure.events:
             if constants and event in constants:
@@ -43,7 +44,8 @@ class Weighted:
         self.scales: dict[str, float] = {}
         self.structure = builder.build({name: self._sum(name, x) for name, x in sums.items()})
 
-    def _sum(self, name: str, terms: Sequence[Term]) -> int:
+    def _sum(self, name: str, terms: Sequence[WeightedTerm]) -> int:
+        """Add the gates of one weighted sum, note its scale, and return its node."""
         common = reduce(and_, (Counter(term.factors) for term in terms))
         node, self.scales[name] = terms[0].node, 1.0
         if len(terms) > 1:
@@ -58,9 +60,11 @@ class Weighted:
         return node
 
     def _weight(self, factors: Counter[str]) -> int:
+        """Add an event that stands for the product of these factors, and return its node."""
         name = f"\0weight {len(self.weights)}"  # no input has such a name
         self.weights[name] = tuple(factors.elements())
         return self._builder.event(name)
 
     def _gate(self, connective: str, *arguments: int) -> int:
+        """Add a gate, and return its node."""
         return self._builder.gate(Gate(connective, arguments))

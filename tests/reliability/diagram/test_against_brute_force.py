@@ -78,7 +78,9 @@ def test_the_truth_lies_between_outer_bounds_and_what_was_reached(rng):
     structure = random_structure(rng, most_events=6)
     box = random_box(rng, len(structure.events), 3)
     limits = ("_FEW_INPUTS", "_FEW_NODE_VISITS", "_MOST_NODE_VISITS", "_ALWAYS_ENUMERATED")
-    with patch.multiple(noncoherent, _branched=lambda *_: None, **dict.fromkeys(limits, 0)):
+    with patch.multiple(
+        noncoherent, _corners_by_branching=lambda *_: None, **dict.fromkeys(limits, 0)
+    ):
         found = DiagramSolver(structure).extremes(*box)
     least, most = brute_force.extremes(structure, *box)
     reached = found.reached if found.bounds == "outer" else found[:2]
@@ -186,7 +188,7 @@ def test_branch_and_bound_finds_the_best_corners(rng):
     lowest, highest = random_box(rng, len(structure.events), 3)
     scale = rng.choice([1, 1e-3], (len(structure.events), 1))
     box = chances_of(lowest.true * scale), chances_of(highest.true * scale)
-    with patch.multiple(noncoherent, _FEW_INPUTS=0, _FEW_NODE_VISITS=0, _climbed=None):
+    with patch.multiple(noncoherent, _FEW_INPUTS=0, _FEW_NODE_VISITS=0, _corner_by_climbing=None):
         found = DiagramSolver(structure).extremes(*box)
     assert found.bounds == "exact"
     assert_allclose(found[:2], brute_force.extremes(structure, *box), rtol=1e-11)

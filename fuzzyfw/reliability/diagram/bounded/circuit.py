@@ -6,15 +6,19 @@ import numpy as np
 
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.notes import progress
-from fuzzyfw.reliability.diagram.bounded.pruning import Edges, Store
+from fuzzyfw.reliability.diagram.bounded.pruning import Edges, NodeStore
 from fuzzyfw.reliability.diagram.graph import FALSE, TRUE, Graph
 from fuzzyfw.reliability.diagram.modules import Module
 
 
 class Circuit:
-    """Literals are those of a `Graph` whose events are the module's inputs in this order."""
+    """A module rewritten as two-input AND gates and negations.
+
+    Its literals are those of a `Graph` whose events are the module's inputs, in the given order.
+    """
 
     def __init__(self, module: Module, order: Sequence[int]) -> None:
+        """Rewrite the module's gates, and group them into batches of equal depth."""
         self.order = order
         graph = Graph(len(order))
         own = {number: 2 * place for place, number in enumerate(order, 1)}
@@ -23,7 +27,9 @@ class Circuit:
             # Neighbours in the order are joined first, which keeps their diagrams small.
             ranked = sorted(arguments, key=lambda literal: first[literal >> 1])
             first[number] = first[ranked[0] >> 1]
-            own[number] = _binary(graph, kind, [own[x >> 1] ^ x & 1 for x in ranked], k)
+            own[number] = _add_as_two_input_gates(
+                graph, kind, [own[x >> 1] ^ x & 1 for x in ranked], k
+            )
         self.top = graph.top = own[module.top]
         self.literals = 2 * len(graph.nodes)
         depths, uses = [0] * len(graph.nodes), graph.uses()
@@ -34,8 +40,11 @@ class Circuit:
                 rows.setdefault(depths[number], []).append((2 * number, *node.arguments))
         self._batches = [np.array(rows[depth]).T for depth in sorted(rows)]
 
-    def masses(self, upper: Array) -> Array:
-        """By node, an estimate of how far an error in its probability moves the top's."""
+    def error_weights(self, upper: Array) -> Array:
+        """Return, for each node, an estimate of how far an error in it moves the top.
+
+        `upper` holds an upper bound on the probability of each literal.
+        """
         mass = np.zeros(self.literals // 2)
         mass[self.top >> 1] = 1
         for gates, a, b in reversed(self._batches):
@@ -44,8 +53,13 @@ class Circuit:
             np.add.at(mass, b >> 1, own * upper[a])
         return mass
 
-    def build(self, store: Store, mass: Array, tolerance: float, task: str = "") -> Edges:
-        """A superset for each literal. Negated, it is a subset of the opposite literal."""
+    def build_supersets(
+        self, store: NodeStore, mass: Array, tolerance: float, task: str = ""
+    ) -> Edges:
+        """Return, for each literal, a diagram of a superset of the states in which it is true.
+
+        The negation of that diagram is a subset for the opposite literal.
+        """
         upper = np.full(self.literals, TRUE)
         upper[FALSE] = FALSE
         inputs = np.arange(2, 2 * len(self.order) + 2, 2)
@@ -60,7 +74,8 @@ class Circuit:
         return upper
 
 
-def _binary(graph: Graph, kind: str, literals: list[int], k: int) -> int:
+def _add_as_two_input_gates(graph: Graph, kind: str, literals: list[int], k: int) -> int:
+    """Add a gate of any kind to the graph as two-input gates, and return its literal."""
     if kind == "at_least":
         enough = [TRUE] + [FALSE] * k
         for place, literal in enumerate(reversed(literals)):
@@ -71,7 +86,9 @@ def _binary(graph: Graph, kind: str, literals: list[int], k: int) -> int:
     if len(literals) == 1:
         return literals[0]
     half = len(literals) // 2
-    a, b = (_binary(graph, kind, part, k) for part in (literals[:half], literals[half:]))
+    a, b = (
+        _add_as_two_input_gates(graph, kind, part, k) for part in (literals[:half], literals[half:])
+    )
     if kind == "xor":
         return graph.any_of([graph.all_of([a, b ^ 1]), graph.all_of([a ^ 1, b])])
     return graph.all_of([a, b]) if kind == "and" else graph.any_of([a, b])

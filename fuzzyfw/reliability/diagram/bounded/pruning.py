@@ -21,8 +21,11 @@ MOST_REQUESTS = 1 << 28
 """With more, two edges and a side would not fit one 64-bit key."""
 
 
-class Nodes(NamedTuple):
-    """A diagram without negated edges: nodes 0 and 1 are false and true, and these follow."""
+class ExportedNodes(NamedTuple):
+    """One diagram as arrays, with no negated edges.
+
+    Nodes 0 and 1 are false and true. The arrays describe the nodes from 2 on.
+    """
 
     levels: Edges
     high: Edges
@@ -30,13 +33,14 @@ class Nodes(NamedTuple):
     root: int
 
 
-class Store:
+class NodeStore:
     """Shared nodes, with each edge's probability at one point, which steers the pruning.
 
     `spent` counts the requests made so far. Past `budget`, `conjoin` raises MemoryError.
     """
 
     def __init__(self, true: Array, false: Array, budget: int) -> None:
+        """Reserve room for `budget` requests, and make a node for each variable."""
         self._true, self._false, self._bottom = true, false, len(true)
         self.spent, self._budget, self._size = 0, budget, 1
         room = budget // 2 + len(true) + 1  # memory is taken only as it is written to
@@ -46,15 +50,17 @@ class Store:
         self._level[0], self.probability[:2] = self._bottom, (1, 0)
         self._unique: dict[int, tuple[Edges, Edges]] = {}
         ends = np.array([TRUE]), np.array([FALSE])
-        self.variables = np.concatenate([self._nodes(level, *ends) for level in range(len(true))])
+        self.variables = np.concatenate(
+            [self._find_or_add_nodes(level, *ends) for level in range(len(true))]
+        )
 
     def conjoin(self, a: Edges, b: Edges, upper: Edges, mass: Array, tolerance: float) -> Edges:
-        """For each pair, a subset of `a` AND `b`, or a superset where `upper` is 1.
+        """Return for each pair a subset of `a` AND `b`, or a superset where `upper` is 1.
 
         A request is pruned if its mass times the probability at stake is within the tolerance.
         """
         queue = _Queue(self._budget - self.spent, self._bottom)
-        roots = self._ask(queue, a, b, upper, mass)
+        roots = self._request(queue, a, b, upper, mass)
         expanded: list[tuple[Any, ...]] = []
         while queue.levels:
             level, requests = queue.pop()
@@ -72,17 +78,18 @@ class Store:
                 continue
             masses = np.concatenate([mass * self._true[level], mass * self._false[level]])
             a, b = self._branches(a, level), self._branches(b, level)
-            children = self._ask(queue, a, b, np.concatenate([upper, upper]), masses)
+            children = self._request(queue, a, b, np.concatenate([upper, upper]), masses)
             compact = (x.astype(np.int32) for x in (requests, group, answers, children))
             expanded.append((level, kept, *compact))
         self.spent += queue.size
         while expanded:
             level, kept, requests, group, answers, children = expanded.pop()
-            answers[kept] = self._nodes(level, *queue.answer[children].reshape(2, -1))
+            answers[kept] = self._find_or_add_nodes(level, *queue.answer[children].reshape(2, -1))
             queue.answer[requests] = answers[group]
         return queue.answer[roots].astype(np.int64)
 
-    def _ask(self, queue: "_Queue", a: Edges, b: Edges, upper: Edges, mass: Array) -> Edges:
+    def _request(self, queue: "_Queue", a: Edges, b: Edges, upper: Edges, mass: Array) -> Edges:
+        """Queue the conjunction of each pair of edges, and return the requests' numbers."""
         a, b = np.minimum(a, b), np.maximum(a, b)
         never = (a == FALSE) | (a ^ 1 == b)
         levels = np.minimum(self._level[a >> 1], self._level[b >> 1])
@@ -90,14 +97,17 @@ class Store:
         return queue.push(levels, a << 32 | b << 1 | upper, mass, np.where(never, FALSE, b))
 
     def _branches(self, edges: Edges, level: int) -> Edges:
-        """Where each edge leads if the level's variable is true, followed by where if false."""
+        """Return where each edge leads if the level's variable is true, then where if false."""
         nodes, negated = edges >> 1, edges & 1
         here = self._level[nodes] == level
         sides = (self._high, self._low)
         return np.concatenate([np.where(here, side[nodes] ^ negated, edges) for side in sides])
 
-    def _nodes(self, level: int, high: Edges, low: Edges) -> Edges:
-        """The edges to the nodes with these branches. A node's high edge is never negated."""
+    def _find_or_add_nodes(self, level: int, high: Edges, low: Edges) -> Edges:
+        """Return the edges to the nodes with these branches, adding those that are new.
+
+        A stored node's high edge is never negated.
+        """
         edges, differ = high.astype(np.int64), high != low
         if not differ.any():
             return edges
@@ -124,7 +134,8 @@ class Store:
         edges[differ] = found[group] << 1 | negated
         return edges
 
-    def exported(self, edge: int) -> Nodes:
+    def export(self, edge: int) -> ExportedNodes:
+        """Return the diagram under an edge as arrays, with its negated edges written out."""
         seen, front = np.zeros(2 * self._size, bool), np.array([edge])
         seen[:2] = True
         while len(front := np.unique(front[~seen[front]])):
@@ -133,17 +144,22 @@ class Store:
         edges = np.flatnonzero(seen)[2:]
 
         def numbered(targets: Edges) -> Edges:
+            """Return the number that each of these edges has in the exported diagram."""
             return np.where(targets < 2, targets ^ 1, np.searchsorted(edges, targets) + 2)
 
         high, low = (numbered(x[edges >> 1] ^ edges & 1) for x in (self._high, self._low))
         levels = self._level[edges >> 1].astype(np.int64)
-        return Nodes(levels, high, low, int(numbered(np.array(edge))))
+        return ExportedNodes(levels, high, low, int(numbered(np.array(edge))))
 
 
 class _Queue:
-    """Requests by number, handed out level by level. Those at the bottom have their answer."""
+    """Numbered requests, handed out level by level.
+
+    A request at the bottom level already has its answer, and is never handed out.
+    """
 
     def __init__(self, room: int, bottom: int) -> None:
+        """Start empty, with room for so many requests."""
         self.key, self.mass = np.empty(room, np.int64), np.empty(room)
         self.answer = np.empty(room, np.int32)
         self.size, self._bottom = 0, bottom
@@ -151,7 +167,7 @@ class _Queue:
         self._runs: dict[int, list[tuple[int, int]]] = defaultdict(list)
 
     def push(self, levels: NDArray[np.int32], keys: Edges, mass: Array, answers: Edges) -> Edges:
-        """Gives the requests' numbers."""
+        """Add requests and return their numbers, or raise MemoryError if there is no room."""
         start, stop = self.size, self.size + len(keys)
         if stop > len(self.key):
             raise MemoryError
@@ -169,5 +185,6 @@ class _Queue:
         return numbers
 
     def pop(self) -> tuple[int, Edges]:
+        """Remove the topmost level that has requests, and return it with their numbers."""
         level = heappop(self.levels)
         return level, np.concatenate([np.arange(*run) for run in self._runs.pop(level)])

@@ -10,8 +10,8 @@ import numpy as np
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.notes import progress
 from fuzzyfw.reliability.diagram.bounded.circuit import Circuit
-from fuzzyfw.reliability.diagram.bounded.pruning import MOST_REQUESTS, Nodes, Store
-from fuzzyfw.reliability.diagram.layers import Diagram, Layer, rows
+from fuzzyfw.reliability.diagram.bounded.pruning import MOST_REQUESTS, ExportedNodes, NodeStore
+from fuzzyfw.reliability.diagram.layers import Diagram, Layer, as_rows
 from fuzzyfw.reliability.diagram.modules import Module
 from fuzzyfw.reliability.diagram.orders import heuristics, latest_first, lightest_first
 
@@ -28,13 +28,15 @@ class _Bound(NamedTuple):
 
     probability: float
     rest: float
-    nodes: Nodes
+    nodes: ExportedNodes
 
 
 def bounding_diagram(module: Module, table: Array, switch: int, node_limit: int) -> Diagram:
-    """A superset of the module's states where the literal `switch` is true, and else a subset.
+    """Return one diagram that bounds a module from both sides.
 
-    `table` holds the probability of each literal at the point where they should be closest.
+    It holds a superset of the module's states where the literal `switch` is true, and a subset
+    where it is false. `table` holds the probability of each literal at the point where the two
+    should be closest.
     """
     order = latest_first if heuristics(module)[0] is latest_first else lightest_first
     circuit = Circuit(module, order(module))
@@ -44,10 +46,12 @@ def bounding_diagram(module: Module, table: Array, switch: int, node_limit: int)
     best: dict[int, _Bound] = {}
     tolerance, fitted, spent, overruns = math.inf, 1.0, 0, 0
     while overruns < _MOST_OVERRUNS:
-        store = Store(table[inputs], table[inputs ^ 1], budget)
-        task = _task(best, circuit.top) if spent > _NODES_WORTH_A_BAR else ""
+        store = NodeStore(table[inputs], table[inputs ^ 1], budget)
+        task = _progress_text(best, circuit.top) if spent > _NODES_WORTH_A_BAR else ""
         try:
-            supersets = circuit.build(store, circuit.masses(ceilings), tolerance, task)
+            supersets = circuit.build_supersets(
+                store, circuit.error_weights(ceilings), tolerance, task
+            )
         except MemoryError:
             tolerance, overruns = math.sqrt(tolerance * fitted), overruns + 1
             continue
@@ -60,30 +64,39 @@ def bounding_diagram(module: Module, table: Array, switch: int, node_limit: int)
             if side not in best or (
                 own <= best[side].probability if own < rest else rest >= best[side].rest
             ):
-                best[side] = _Bound(own, rest, store.exported(supersets[side]))
+                best[side] = _Bound(own, rest, store.export(supersets[side]))
         fitted, spent = (
             min(tolerance, ceilings[circuit.top], ceilings[circuit.top ^ 1]),
             store.spent,
         )
         step = min(_LARGEST_STEP, (0.8 * budget / (spent + 1)) ** (1 / _GROWTH))
         tolerance = fitted / step
-        if _width(best, circuit.top) <= WANTED_WIDTH or step < _SMALLEST_STEP or not tolerance:
+        if (
+            _relative_gap(best, circuit.top) <= WANTED_WIDTH
+            or step < _SMALLEST_STEP
+            or not tolerance
+        ):
             break
-    return _joined(best[circuit.top].nodes, best[circuit.top ^ 1].nodes, circuit.order, switch)
+    return _join_under_switch(
+        best[circuit.top].nodes, best[circuit.top ^ 1].nodes, circuit.order, switch
+    )
 
 
-def _width(best: dict[int, _Bound], top: int) -> float:
-    """The gap between the bounds, as a share of the less probable outcome's upper bound."""
+def _relative_gap(best: dict[int, _Bound], top: int) -> float:
+    """Return the gap between the bounds, as a share of the rarer outcome's upper bound."""
     rarer, other = sorted((best[top], best[top ^ 1]), key=lambda bound: bound.probability)
     return 1 - other.rest / rarer.probability if rarer.probability else 0.0
 
 
-def _task(best: dict[int, _Bound], top: int) -> str:
-    return f"Past the node limit: narrowing bounds that are {_width(best, top):.2%} apart"
+def _progress_text(best: dict[int, _Bound], top: int) -> str:
+    """Return the text of the progress bar, which says how far apart the bounds are."""
+    return f"Past the node limit: narrowing bounds that are {_relative_gap(best, top):.2%} apart"
 
 
-def _joined(upper: Nodes, negated_lower: Nodes, order: Sequence[int], switch: int) -> Diagram:
-    """One diagram whose root tests `switch`, with a layer for each level that either part uses."""
+def _join_under_switch(
+    upper: ExportedNodes, negated_lower: ExportedNodes, order: Sequence[int], switch: int
+) -> Diagram:
+    """Return one diagram whose root tests `switch` and leads to the upper or the lower bound."""
     levels = np.concatenate([upper.levels, negated_lower.levels])
     rank = np.argsort(-levels, kind="stable")
     numbers = np.empty(len(levels), np.intp)
@@ -95,8 +108,8 @@ def _joined(upper: Nodes, negated_lower: Nodes, order: Sequence[int], switch: in
     levels, root = levels[rank], len(levels) + 2
     starts = np.flatnonzero(np.diff(levels, prepend=-1, append=-1)).tolist()
     layers = [
-        Layer(2 * order[levels[a]], slice(a + 2, b + 2), rows(high[a:b]), rows(low[a:b]))
+        Layer(2 * order[levels[a]], slice(a + 2, b + 2), as_rows(high[a:b]), as_rows(low[a:b]))
         for a, b in pairwise(starts)
     ]
-    roots = rows(of_upper[[upper.root]]), rows(of_lower[[negated_lower.root]])
+    roots = as_rows(of_upper[[upper.root]]), as_rows(of_lower[[negated_lower.root]])
     return Diagram([*layers, Layer(switch, slice(root, root + 1), *roots)], root)
