@@ -155,11 +155,11 @@ def test_mistakes_are_named(keys, words):
         tree(**keys).run()
 
 
-def test_of_needs_a_known_output_and_a_use(cli, configs):
+def test_of_needs_a_known_output(cli, configs):
     study = configs / "bow-tie.yaml"
     assert "(for fire)" in cli("run", study, "--cut-sets", "1", "--of", "fire")[1]
     assert "unknown output" in cli("run", study, "--importance", "--of", "flood")[2]
-    assert "--importance" in cli("run", study, "--of", "fire")[2]
+    assert cli("run", study, "--of", "fire")[0] == 0
 
 
 def test_only_the_sequence_past_the_node_limit_is_bounded():
