@@ -42,13 +42,17 @@ class Context(ABC):
             For each output, the arguments that it rises with (1) or falls with (-1), such as
             `{"reliability": {"rate": -1}}`. An output that is monotone in all of them needs no
             search, and its cuts are `exact`.
+        meanings : mapping, optional
+            What each output stands for as another study's input, such as `{"mttf": "time"}`. The
+            meaning of any other output is guessed from its name.
         cheap_in_batches : bool, optional
             Whether many cases cost little more than one, so that `compare` may evaluate them
             together.
         """
-        # An input may have one of these two names, and is then told apart by its type.
+        # An input may have one of these three names, and is then told apart by its type.
         is_declared = isinstance(inputs.get("monotonicity"), Mapping)
         monotonicity = inputs.pop("monotonicity") if is_declared else {}
+        meanings = inputs.pop("meanings") if isinstance(inputs.get("meanings"), Mapping) else {}
         cheap = isinstance(inputs.get("cheap_in_batches"), bool) and inputs.pop("cheap_in_batches")
         domains: dict[str, Domain] = {}
 
@@ -64,7 +68,7 @@ class Context(ABC):
             else declare(*given, key, key)
             for key, given in inputs.items()
         }
-        return PlainSystem(function, arguments, domains, self.times, monotonicity, cheap)
+        return PlainSystem(function, arguments, domains, self.times, monotonicity, meanings, cheap)
 
     @abstractmethod
     def parameter(self, written: Any, name: str = "", *, at: KeyPath = ()) -> str:

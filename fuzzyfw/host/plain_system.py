@@ -2,11 +2,12 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from typing import get_args
 
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, Point, floats
-from fuzzyfw.core.domains import Domain
+from fuzzyfw.core.domains import Domain, Meaning
 from fuzzyfw.core.errors import InputError, listing
 from fuzzyfw.core.evidence import Values
 from fuzzyfw.core.system import System
@@ -26,8 +27,12 @@ class PlainSystem(System):
         parameters: Mapping[str, Domain],
         times: Sequence[float],
         monotonicity: Mapping[str, Mapping[str, int]],
+        meanings: Mapping[str, Meaning],
         cheap_in_batches: bool,
     ) -> None:
+        if strange := [x for x in meanings.values() if x not in get_args(Meaning)]:
+            raise ValueError(f"its `meanings` has {strange[0]!r}, not {listing(get_args(Meaning))}")
+        self._meanings = meanings
         self._function, self._arguments, self.times = function, arguments, times
         self.parameters, self._cheap_in_batches = parameters, cheap_in_batches
         self._signs = {name: self._signs_by_parameter(x) for name, x in monotonicity.items()}
@@ -45,6 +50,10 @@ class PlainSystem(System):
     def monotonicity(self, output: str) -> Mapping[str, int]:
         """Return the direction that the model declared for each parameter of this output."""
         return self._signs.get(output, {})
+
+    def meaning_of(self, output: str) -> Meaning:
+        """Return the meaning that the model declared, or else what the output's name tells."""
+        return self._meanings.get(output) or super().meaning_of(output)
 
     def evaluate(self, values: Point) -> dict[str, Array]:
         """Return the function's outputs, each broadcast to the parameters' shape."""
@@ -65,8 +74,9 @@ class PlainSystem(System):
         outputs = self._function(**arguments)
         if not isinstance(outputs, Mapping):
             raise TypeError("its function must return outputs by name, such as {'reliability': r}")
-        if unknown := self._signs.keys() - outputs.keys():
-            raise ValueError(f"its `monotonicity` names {listing(unknown)}, which is no output")
+        for key, declared in ("monotonicity", self._signs), ("meanings", self._meanings):
+            if unknown := declared.keys() - outputs.keys():
+                raise ValueError(f"its `{key}` names {listing(unknown)}, which is no output")
         return {name: floats(output) for name, output in outputs.items()}
 
     def _signs_by_parameter(self, by_argument: Mapping[str, int]) -> dict[str, int]:

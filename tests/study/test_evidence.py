@@ -120,6 +120,12 @@ def test_a_strangers_exact_interval_is_calibrated_at_its_level():
     assert run.output().calibration.coverage == approx(0.95, abs=0.015)
 
 
+def test_a_strangers_evidence_is_shown_in_the_reports():
+    study = load(STOPPED, times=[1000])
+    assert "estimator" not in study.run().runs[0].used
+    assert "gamma" in study.calibrate(trials=100).to_html()
+
+
 def test_calibration_names_evidence_that_cannot_be_simulated():
     with pytest.raises(fuzzyfw.InputError, match="BetaPosterior cannot be simulated"):
         load(UPDATED).calibrate(trials=100)

@@ -9,7 +9,7 @@ import fuzzyfw
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.parameters import best_point
 from fuzzyfw.host.registry import Registry
-from fuzzyfw.plugin import Meaning, RuleBase, System
+from fuzzyfw.plugin import Domain, Meaning, Model, RuleBase, System
 
 CONFIGS = Path(__file__).parents[2] / "configs"
 REGISTRY = Registry()
@@ -102,3 +102,17 @@ def test_the_outputs_of_a_degradable_system_mean_what_they_are():
     meanings = {output.name: output.meaning for output in run.outputs}
     assert meanings["at_least_1"] == meanings["availability"] == "reliability"
     assert (meanings["fuzziness_1"], meanings["mttf"]) == ("number", "time")
+
+
+def test_a_plain_function_states_the_meanings_of_its_outputs():
+    class Uptime(Model):
+        name = "uptime"
+
+        def build(self, context):
+            return context.system(
+                lambda x: {"uptime": x}, x=(0.99, Domain()), meanings={"uptime": "reliability"}
+            )
+
+    works = fuzzyfw.load({"model": {"kind": "uptime"}}, plugins=[Uptime]).run()
+    tree = {"inputs": {"x": works}, "model": {"kind": "fault-tree", "top": "x"}}
+    assert fuzzyfw.load(tree).run().output().crisp == pytest.approx(0.01)

@@ -118,13 +118,8 @@ def sampling_notes(record: Record) -> dict[str, str]:
             f", and at {others:,} more across the inputs' supports; the worst is shown"
         )
     for distribution, names in settings["sampling"].items():
-        notes |= (
-            {
-                _DISTRIBUTIONS[distribution][
-                    0
-                ]: f"{listing(names)}: {_DISTRIBUTIONS[distribution][1]}"
-            }
-            if names
-            else {}
-        )
+        of_plugin = (f"{distribution} evidence", "drawn afresh by its plugin, as it was gathered")
+        heading, how = _DISTRIBUTIONS.get(distribution, of_plugin)
+        if names:
+            notes[heading] = f"{listing(names)}: {how}"
     return notes

@@ -1,6 +1,7 @@
 """From evidence to an interval, and from an interval to a fuzzy number, within a domain."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,10 +19,9 @@ from fuzzyfw.study.choices import Chooser
 from fuzzyfw.study.inputs.quantities import Measured
 
 
-class _OwnQuantiles(Estimator):
+class OwnQuantiles(Estimator):
     """The interval that evidence gives by itself, where it names no default estimator."""
 
-    name = "by-evidence"
     takes = (Evidence,)
 
     def interval(self, evidence: Evidence, below: Values, above: Values) -> Ends:
@@ -29,13 +29,18 @@ class _OwnQuantiles(Estimator):
         return lower, evidence.quantiles(1 - floats(above), "upper")
 
 
-_OWN_QUANTILES = _OwnQuantiles()
+@lru_cache(maxsize=64)
+def _own_quantiles(kind: type[Evidence]) -> Estimator:
+    """Return an `OwnQuantiles` named after the evidence, so that an error blames its plugin."""
+    estimator = OwnQuantiles()
+    vars(estimator).update(name=kind.__name__, _package=kind.__module__)
+    return estimator
 
 
 def default_estimator(evidence: Evidence, chooser: Chooser) -> Estimator:
     """Return the estimator for this evidence where the study chooses none that takes it."""
     name = evidence.default_estimator
-    return chooser.built_in(Estimator, name) if name else _OWN_QUANTILES
+    return chooser.built_in(Estimator, name) if name else _own_quantiles(evidence.__class__)
 
 
 def counted_for(evidence: Evidence, domain: Domain) -> Evidence:

@@ -93,7 +93,7 @@ def warn_of_unequal_records(members: Sequence[FuzzyParameter]) -> None:
     for least, most in ((min(alike), max(alike)) for alike in amounts.values()):
         if most > _UNEQUAL_RATIO * least:
             warn(
-                f"these records count equally, though their exposures or sizes run from {least:g} "
+                f"these records count equally, though their exposure or size runs from {least:g} "
                 f"to {most:g}; add them up into one record, or give `weights`"
             )
 

@@ -20,6 +20,7 @@ from fuzzyfw.study.choices import METHOD_KEYS, Choices, Chooser
 from fuzzyfw.study.definition import Definition
 from fuzzyfw.study.inputs import pooling
 from fuzzyfw.study.inputs.estimating import (
+    OwnQuantiles,
     clip_to_domain,
     counted_for,
     default_estimator,
@@ -212,7 +213,8 @@ class Quantifier:
             truth = truth if meaning == form.evidence.meaning else 1 - truth
             found = clip_to_domain(replace(found, best=truth), own_domain)
         number, best, methods, _ = self._from_estimate(form, found, own_domain)
-        methods = {"estimator": estimator.name, **methods}
+        if not isinstance(estimator, OwnQuantiles):
+            methods = {"estimator": estimator.name, **methods}
         parameter = FuzzyParameter(number, best, methods, Origin(evidence, form))
         return convert_meaning(parameter, meaning, domain, "this record gives")
 
