@@ -21,6 +21,7 @@ _ORDER = (
     "evaluator",
     "defuzzifier",
     "format",
+    "assessment",
 )
 
 
@@ -47,6 +48,8 @@ def _choices_by_entry(findings: Findings) -> dict[Entry, list[Mapping[str, Any]]
     forms = (analysis.inputs.forms[name] for name in sorted(analysis.inputs.touched))
     distributions = dict.fromkeys(form.distribution for form in forms if isinstance(form, Lifetime))
     chosen += [("lifetime", choice_of(distribution)) for distribution in distributions]
+    assessments = (analysis.assessments[key] for key in findings.runs[0].assessments)
+    chosen += [("assessment", choice_of(assessment)) for assessment in assessments]
     for run in findings.runs:
         chosen += [(METHOD_KEYS[k].kind, run.methods[k]) for k in run.used if k in METHOD_KEYS]
     for key, name in dict.fromkeys(x for i in findings.runs[0].inputs for x in i.methods.items()):

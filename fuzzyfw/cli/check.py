@@ -42,7 +42,7 @@ def check(
             faulty = True
             continue
         count = len(notes.warnings)
-        verdict = f"ok, with {count} warning{'s' * (count > 1)}" if count else "ok"
+        verdict = f"ok, with {count} warning{'s' if count > 1 else ''}" if count else "ok"
         console.show(text(f"{', '.join(map(str, group))}: {verdict}"))
         for line in analysis.definition.reading:
             console.show(text(line))

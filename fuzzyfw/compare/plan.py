@@ -113,7 +113,7 @@ class ComparisonPlan:
         written = document.data.get("compare") or {}
         listed = isinstance(written, list)
         for index, entry in enumerate(written if listed else [written]):
-            with document.placing_errors(), inside("compare", *[index] * listed):
+            with document.placing_errors(), inside("compare", *([index] if listed else [])):
                 if not isinstance(entry, Mapping):
                     hint = "Write keys of `methods`, such as {shape: [triangular, gaussian]}."
                     raise InputError(f"{shown(entry)} names no methods", hint)

@@ -60,9 +60,9 @@ def as_latex(tables: Sequence[Table], title: str, label: str | None = None) -> s
     alone = tables[0].title if len(tables) == 1 else ""
     lines = [r"\begin{table}", r"\centering"]
     lines.append(rf"\caption{{{escaped(f'{title}: {alone}' if alone else title)}}}")
-    lines += [rf"\label{{{label}}}"] * (label is not None)
+    lines += [rf"\label{{{label}}}"] if label is not None else []
     for index, table in enumerate(tables):
-        lines += [r"\par\medskip"] * bool(index) + _tabular(table, titled=not alone)
+        lines += ([r"\par\medskip"] if index else []) + _tabular(table, titled=not alone)
     return "\n".join([*lines, r"\end{table}", ""])
 
 
@@ -79,7 +79,7 @@ def _tabular(table: Table, titled: bool) -> list[str]:
     title = rf"\multicolumn{{{len(sides)}}}{{l}}{{{escaped(table.title)}}} \\"
     return [
         rf"\begin{{tabular}}{{{sides}}}",
-        *[title] * bool(titled and table.title),
+        *([title] if titled and table.title else []),
         r"\toprule",
         _row(table.columns),
         r"\midrule",

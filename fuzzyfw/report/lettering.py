@@ -27,7 +27,7 @@ def shortened(words: str, room: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     """Return a count with its noun, which is plural unless the count is 1."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _start_that_fits(line: str, room: float) -> str:

@@ -56,7 +56,7 @@ class Subject:
             words = []
             for key, column in self._choices.items():
                 if len(taken := dict.fromkeys(column[i] for i in group)) < len(set(column)):
-                    words.append(f"{key} " * (key not in METHOD_KEYS) + " or ".join(taken))
+                    words.append((f"{key} " if key not in METHOD_KEYS else "") + " or ".join(taken))
         which = f"#{comparison.numbers(group)}"
         which = which if len(which) < 20 else counted(len(group), "combination")
         return f"{', '.join(words)} ({which})" if words else which

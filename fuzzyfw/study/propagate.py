@@ -71,8 +71,9 @@ def crisp_outputs(
         crisp = {name: _with_three_axes(floats(values))[..., 0] for name, values in found.items()}
         if not crisp:
             raise fault_of(to_blame, "built a system with no outputs")
-        for name in (x for x in crisp if crisp[x].shape[1] > 1 and x not in system.timed):
-            raise fault_of(to_blame, f"gives '{name}' at several times, but not among its `timed`")
+        if untimed := [x for x in crisp if crisp[x].shape[1] > 1 and x not in system.timed]:
+            cause = f"gives '{untimed[0]}' at several times, but not among its `timed`"
+            raise fault_of(to_blame, cause)
     return crisp
 
 

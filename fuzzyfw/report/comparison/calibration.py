@@ -76,7 +76,7 @@ def levels_table(record: Record) -> Table:
         for number, own in enumerate(least, 1)
     ]
     title = "Coverage of the cut at α, by its confidence 1 − α"
-    title += ", for the least covered output" * (len(record.runs[0].outputs) > 1)
+    title += ", for the least covered output" if len(record.runs[0].outputs) > 1 else ""
     return Table(title, ["#", *(f"{100 * level:g}%" for level in levels)], rows)
 
 

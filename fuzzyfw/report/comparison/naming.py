@@ -96,7 +96,7 @@ def which(group: Sequence[int], columns: Mapping[str, Sequence[str]]) -> str:
     for keys in [*([key] for key in narrowed), list(narrowed)]:
         if matching(keys) == len(group) and all(len(taken[key]) <= 4 for key in keys):
             return "with " + " and ".join(f"{key} {' or '.join(taken[key])}" for key in keys)
-    return f"in combination{'s' * (len(group) > 1)} {numbers(group)}"
+    return f"in combination{'s' if len(group) > 1 else ''} {numbers(group)}"
 
 
 def _distinguishing_texts(column: Sequence[Any], of_option: bool) -> list[str]:

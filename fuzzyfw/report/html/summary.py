@@ -87,7 +87,7 @@ def _tile(outputs: list[Output], runs: int) -> Tile:
     """Return the tile that sums up one output under every combination that gives it."""
     first = outputs[0]
     name = comparison.output_title(first.name, first.time)
-    name += f", from {len(outputs):,} of the {runs:,} combinations" * (len(outputs) < runs)
+    name += f", from {len(outputs):,} of the {runs:,} combinations" if len(outputs) < runs else ""
     bounds = ", ".join(dict.fromkeys(output.bounds for output in outputs))
     if first.calibration:
         found = [output.calibration for output in outputs if output.calibration]
@@ -118,7 +118,9 @@ def causes(subject: Subject, name: str, time: float | None) -> Iterator[Block]:
     record = subject.record
     if record.command == "compare" and len(subject.of(name)) > 1:
         sentence = comparison.range_sentence(record, name, time)
-        about = f"{comparison.output_title(name, time)}: " * (len(record.summary.outputs) > 1)
+        about = (
+            f"{comparison.output_title(name, time)}: " if len(record.summary.outputs) > 1 else ""
+        )
         yield Prose(about + sentence)
         if len(record.summary.varied) > 1:
             yield comparison.causes_table(record, name, time)
@@ -132,9 +134,9 @@ def glossary(record: Record) -> Block:
     bounds = dict.fromkeys(output.bounds for output in outputs)
     words = [_FIGURES, *(f"With {kind} bounds, {_BOUNDS[kind]}." for kind in bounds)]
     if record.command == "run":
-        words += [_REACHED] * any(output.reached for output in outputs)
+        words += [_REACHED] if any(output.reached for output in outputs) else []
     else:
-        words += [_SHARES] * (len(record.summary.varied) > 1)
+        words += [_SHARES] if len(record.summary.varied) > 1 else []
     return Prose(" ".join(words), quiet=True)
 
 

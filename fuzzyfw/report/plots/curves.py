@@ -88,7 +88,9 @@ def _fit_axes(
     """Fit and label both axes of a panel, and return the ends of the vertical one."""
     fit_x(axes, times)
     ends = fit_y(axes, heights)
-    axes.set(xlabel=axis_name(axes, along), ylabel="log scale" * (axes.get_yscale() == "log"))
+    axes.set(
+        xlabel=axis_name(axes, along), ylabel=("log scale" if axes.get_yscale() == "log" else "")
+    )
     axes.grid()
     return ends
 

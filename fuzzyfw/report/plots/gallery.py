@@ -80,7 +80,8 @@ def _overlay(subject: Subject) -> Exhibit:
             lambda: membership.memberships([item], ""), "No combination has a finite answer."
         )
     caption = "The fuzzy results laid over each other. Combinations with equal cuts share a curve."
-    caption += " Those with no finite answer have none." * (sum(map(len, groups)) < len(outputs))
+    if sum(map(len, groups)) < len(outputs):
+        caption += " Those with no finite answer have none."
     return Exhibit(
         lambda: membership.overlaid(numbers, item.name, others),
         caption
@@ -208,11 +209,11 @@ def _inputs(subject: Subject) -> Exhibit | None:
     if not fuzzy:
         return None
     exact = len(subject.first.inputs) - len(fuzzy)
-    caption = "The fuzzy inputs" + f", without the {exact:,} known exactly" * bool(exact) + "."
+    caption = "The fuzzy inputs" + (f", without the {exact:,} known exactly" if exact else "") + "."
     items = [Shown(i.name, i.number, i.value, i.crisp, i.label) for i in fuzzy]
     if len(items) > _MOST_PANELS:
         items = _without_repeats(items)
-        caption += " Equal ones are drawn once." * (len(items) < len(fuzzy))
+        caption += " Equal ones are drawn once." if len(items) < len(fuzzy) else ""
     if len(items) <= _MOST_PANELS:
         return Exhibit(lambda: membership.memberships(items, "best estimate"), caption)
     if len(items) > _MOST_ROWS:
@@ -289,7 +290,8 @@ def _surfaces(subject: Subject) -> Exhibit | None:
         return None
     wanted = rules.slices(inputs, subject.names, _MOST_SURFACES)
     caption = "What the rules conclude over the inputs' ranges. "
-    caption += "Inputs that are not on an axis stay at their best estimates. " * (len(best) > 2)
+    if len(best) > 2:
+        caption += "Inputs that are not on an axis stay at their best estimates. "
     caption += "Hatching marks" if len(inputs) > 1 else "A gap marks"
     caption += " any part that has no answer."
     caption += _note_on_omitted(

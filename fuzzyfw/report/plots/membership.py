@@ -41,7 +41,7 @@ def memberships(items: Sequence[Shown], crisp_means: str) -> Figure:
     figure, grid = canvas.panels(len(items), height if is_fuzzy(items[0].number) else 1.4)
     keys: dict[str, Artist] = {}
     for axes, item in zip(grid, items, strict=True):
-        canvas.title(axes, item.name, item.label or " " * any(x.label for x in items))
+        canvas.title(axes, item.name, item.label or (" " if any(x.label for x in items) else ""))
         keys |= _draw_membership(axes, item, crisp_means)
     grid[0].set_ylabel("membership")
     if keys:

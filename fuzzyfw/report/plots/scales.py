@@ -48,7 +48,7 @@ def mark(axis: Axis) -> None:
 
 def axis_name(axes: Axes, words: str = "") -> str:
     """Return the horizontal axis's label: the words, and "log scale" if it is logarithmic."""
-    return ", ".join(filter(None, [words, "log scale" * (axes.get_xscale() == "log")]))
+    return ", ".join(filter(None, [words, ("log scale" if axes.get_xscale() == "log" else "")]))
 
 
 def span(values: Array, log: bool = True) -> tuple[tuple[float, float], bool]:

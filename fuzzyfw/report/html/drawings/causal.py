@@ -48,13 +48,13 @@ def draw(drawing: Drawing, labels: Mapping[str, str]) -> Sheet:
     for node in parents:
         x, y = along[node], across[node]
         name, _, detail = drawing.nodes.get(node, node).partition("\n")
-        look = "gate" * bool(parents[node]) + " repeated" * (node in drawing.shaded)
+        look = ("gate" if parents[node] else "") + (" repeated" if node in drawing.shaded else "")
         detail = "\n".join(filter(None, [detail, labels.get(node)]))
         sheet.boxes.append(Box(*at(x, y), width, _HEIGHT, look, name, detail))
         if parents[node]:
             sheet.symbol(f"M0 0L{path((-7, -3), (-7, 3))}Z", *at(x - deep / 2, y), "dot")
     sheet.caption = "Arrows lead from causes to effects."
-    sheet.caption += " Shaded nodes are observed." * bool(drawing.shaded)
+    sheet.caption += " Shaded nodes are observed." if drawing.shaded else ""
     if len(parents) < len(drawing.nodes):
         sheet.caption += f" Only {len(parents)} of the {len(drawing.nodes):,} nodes are drawn."
     return sheet

@@ -115,7 +115,7 @@ def _bow_tie(
     paths = defaultdict(list)
     for name, states in drawing.paths:
         taken = zip(drawing.branches, states, strict=True)
-        words = ("not " * (not state) + x for x, state in taken if state is not None)
+        words = (("not " if not state else "") + x for x, state in taken if state is not None)
         paths[name].append(", ".join(words))
     left, right = top.arguments[:_MOST_WINGS], list(paths)[:_MOST_WINGS]
     sheet = Sheet(WIDTH, _WING_ROW * max(len(left), len(right), 2))

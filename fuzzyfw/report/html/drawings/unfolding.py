@@ -53,7 +53,9 @@ class Item:
     def look(self) -> str:
         """Return the CSS classes of the item's box."""
         kind = "gate" if self.gate else "event"
-        return kind + " repeated" * self.repeated + " critical" * self.critical
+        return (
+            kind + (" repeated" if self.repeated else "") + (" critical" if self.critical else "")
+        )
 
     def walk(self) -> Iterator["Item"]:
         """Yield this item and every item under it."""
@@ -85,7 +87,7 @@ def unfold(structure: Structure, marks: Marks, layout: Layout) -> list[Sheet]:
     for number, (top, sheet) in enumerate(zip(tops, sheets, strict=True), 1):
         sheet.anchor = f"{marks.anchor}-{number}"
         if len(tops) > 1:
-            sheet.caption = f"Sheet {number}{': ' * bool(top.name)}{top.name}."
+            sheet.caption = f"Sheet {number}: {top.name}." if top.name else f"Sheet {number}."
         sheet.sources = {n: f"{marks.anchor}-{n}" for n in book.sources.get(number, ())}
     items = [item for top in tops for item in top.walk()]
     drawn = len({item.name for item in items if item.gate is None})
