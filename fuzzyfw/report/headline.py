@@ -34,7 +34,7 @@ def sil_sentence(output: Output) -> str:
     fails = output.meaning == "probability"
     band, *ends = (_sil_band(x if fails else 1 - x) for x in figures)
     best, worst = ends if fails else ends[::-1]
-    subject = "Read as a PFDavg, that is" if fails else "Read as a PFDavg, its complement is"
+    subject = f"Read as a PFDavg, {'' if fails else '1 − '}{plain(figures[0], output)} is"
     if best == worst:
         whole = ", and so is its whole range" if figures[1] < figures[2] else ""
         return f"{subject} {band}{whole}."

@@ -10,7 +10,6 @@ from fuzzyfw.plugin import (
     Assessment,
     AssessmentContext,
     AssessmentResult,
-    NotApplicable,
     Output,
     Point,
     Table,
@@ -18,6 +17,7 @@ from fuzzyfw.plugin import (
     hookimpl,
     option,
     round_for_ties,
+    warn,
 )
 
 _VALUES_AT_ONCE = 1_000_000
@@ -51,12 +51,14 @@ class Sensitivity(Assessment):
     time: float | None = option(None, "One of the study's times; by default the last.")
 
     def assess(self, context: AssessmentContext) -> AssessmentResult:
-        """Return a table of each fuzzy input's swing, and a sentence that names the greatest."""
+        """Return a table of each fuzzy input's swing, the greatest first."""
         output = context.run.output(self.output or context.run.of, self.time)
         swings = sorted(_swings(context, output), key=_greatest_first)
+        if not swings:
+            warn("sensitivity has nothing to vary, as no input is fuzzy. Give a range, or --spread")
         subject = output.name if output.time is None else f"{output.name} at time {output.time:g}"
         table = Table(f"Sensitivity of {subject}, one input at a time", _COLUMNS, swings)
-        return AssessmentResult([table], _headline(subject, swings))
+        return AssessmentResult([table])
 
 
 def _swings(context: AssessmentContext, output: Output) -> Iterator[_Swing]:
@@ -64,12 +66,11 @@ def _swings(context: AssessmentContext, output: Output) -> Iterator[_Swing]:
     parameters = context.parameters
     supports = {name: parameter.number.support for name, parameter in parameters.items()}
     fuzzy = [name for name, (lower, upper) in supports.items() if lower < upper]
-    if not fuzzy:
-        hint = "Give an input a range or evidence, or use --spread."
-        raise NotApplicable("no input is fuzzy, so none can move the result", hint)
     best = {name: float(parameter.best) for name, parameter in parameters.items()}
     times = [x.time for x in context.run.outputs if x.name == output.name]
-    for part in chunks(len(fuzzy), _VALUES_AT_ONCE // (len(best) * len(times)), "sensitivity"):
+    for part in chunks(
+        len(fuzzy), _VALUES_AT_ONCE // max(1, len(best) * len(times)), "sensitivity"
+    ):
         names = fuzzy[part]
         lower, upper = (_corners(best, {x: supports[x][side] for x in names}) for side in (0, 1))
         with np.errstate(all="ignore"):
@@ -94,16 +95,6 @@ def _corners(best: Mapping[str, float], ends: Mapping[str, float]) -> Point:
 def _greatest_first(swing: _Swing) -> float:
     """Return the key that sorts swings from the greatest down, with no answer last."""
     return math.inf if math.isnan(swing.size) else -round_for_ties(swing.size)
-
-
-def _headline(subject: str, swings: list[_Swing]) -> str:
-    """Return the sentence that names the input with the greatest swing, if there is one."""
-    first = swings[0]
-    if not first.size > 0:
-        return ""
-    tied = sum(_greatest_first(swing) == _greatest_first(first) for swing in swings) - 1
-    who = f"“{first.name}”" + (f", level with {tied:,} more," if tied else "")
-    return f"Of the inputs taken one at a time, {who} moves {subject} the most."
 
 
 @hookimpl

@@ -107,7 +107,12 @@ def test_sensitivity_has_the_closed_form():
     assert list(frame.index) == ["a", "b"]
     assert frame.loc["a", ["lowest", "highest"]].tolist() == approx([0.109, 0.406])
     assert frame.loc["b", ["lowest", "highest"]].tolist() == approx([0.204, 0.224])
-    assert "“a” moves probability the most" in repr(result)
+
+
+def test_sensitivity_says_when_it_has_nothing_to_vary():
+    result = fuzzyfw.load(VALVE | {"inputs": {"valve": 0.1}, "sensitivity": True}).run()
+    assert "no input is fuzzy" in result.warnings[0]
+    assert "Sensitivity of" not in repr(result) + result.to_html()
 
 
 def test_sensitivity_in_a_batch_is_that_of_a_single_run():
