@@ -86,7 +86,7 @@ def behind_barriers(inputs, time):
     count = len(inputs)
     top = ", ".join(f"and(a{i}, a{count + i})" for i in range(count))
     study = tree(f"or({top})", [*inputs, *[1e-4] * count])
-    return study | {"times": [time]} if time else study
+    return without_mttf(study) | {"times": [time]} if time else study
 
 
 def on_shared_records(inputs, parts=2):
@@ -141,12 +141,13 @@ CURVED = {
 }
 
 
-def curved_row(title, study, trials=1000):
+def curved_row(title, study, trials=500):
     """Print each side's coverage, for the MTTF if the title names it and else the first output."""
     # Evidence without a failure would be drawn as itself, so other truths are needed.
     truths = 4 if "without a failure" in title else 1
-    loaded, trials = fuzzyfw.load(study), 500 if truths > 1 or "MTTF" in title else trials
-    result = loaded.calibrate(trials=trials, truths=truths, evaluator=EVALUATORS[:2])
+    result = fuzzyfw.load(study).calibrate(
+        trials=trials, truths=truths, evaluator=EVALUATORS[:2], jobs=1
+    )
     index = -1 if "MTTF" in title else 0
     own, exact = (run.outputs[index] for run in result.runs)
     found = own.calibration

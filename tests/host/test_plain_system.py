@@ -57,3 +57,47 @@ def test_the_domain_says_which_outcome_a_record_counts():
 def test_bad_input_is_refused_at_its_key(times, keys, message):
     with pytest.raises(InputError, match=message):
         run(times, **keys)
+
+
+def run_declared(points, inputs=None, **declared):
+    class Ratio(Model):
+        name = "ratio"
+
+        def build(self, context):
+            def outputs(a, b):
+                points.append(np.broadcast(a, b).size)
+                return {"ratio": a / b, "hump": a * (3 - a) + b}
+
+            return context.system(outputs, a=("a", Domain()), b=("b", Domain()), **declared)
+
+    inputs = inputs or {"a": {"triangular": [1, 1.2, 2]}, "b": {"triangular": [2, 3, 4]}}
+    return fuzzyfw.load({"inputs": inputs, "model": {"kind": "ratio"}}, plugins=[Ratio]).run()
+
+
+def test_each_output_uses_its_own_declared_monotonicity():
+    result = run_declared([], monotonicity={"ratio": {"a": 1, "b": -1}, "hump": {"b": 1}})
+    ratio, hump = result.runs[0].outputs
+    assert (ratio.bounds, hump.bounds) == ("exact", "searched")
+    assert ratio.support == approx((0.25, 1))
+    assert hump.support == approx((4, 6.25))
+
+
+def test_monotone_outputs_need_no_search():
+    points, inputs = [], {"a": {"triangular": [0.5, 1, 1.2]}, "b": {"triangular": [2, 3, 4]}}
+    signs = {"ratio": {"a": 1, "b": -1}, "hump": {"a": 1, "b": 1}}
+    result = run_declared(points, inputs, monotonicity=signs, cheap_in_batches=True)
+    assert result.output("hump").support == approx((3.25, 6.16))
+    assert sum(points) < 1000
+
+
+def test_an_input_that_serves_two_opposite_arguments_is_searched():
+    inputs = {"a": {"triangular": [1, 2, 3]}, "b": "a"}
+    output = run_declared([], inputs, monotonicity={"ratio": {"a": 1, "b": -1}}).output("ratio")
+    assert output.bounds == "searched"
+    assert output.support == approx((1, 1))
+
+
+@pytest.mark.parametrize("signs", [{"ratio": {"c": 1}}, {"ratio": {"a": 2}}, {"rato": {"a": 1}}])
+def test_a_mistaken_declaration_is_the_fault_of_the_plugin(signs):
+    with pytest.raises(fuzzyfw.PluginError, match="monotonicity"):
+        run_declared([], monotonicity=signs)

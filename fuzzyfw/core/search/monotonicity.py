@@ -11,6 +11,7 @@ from fuzzyfw.core.search.descent import Indices
 
 _NEAR_END = 1e-4  # a stop this close to each end catches a turning point beside it
 _SHORT_STEP = 1e-3
+_EVEN_STEPS, _MOST_EVEN_STEPS = 4, 16
 _STOPS_PER_DECADE, _MOST_DECADES = 4, 8
 _MOST_AXES_WITH_ALL_CORNERS = 4
 _MOST_BASES = 8
@@ -35,8 +36,9 @@ def probe_monotonicity(
 
     Each parameter is moved across its range while the others stay at a corner or at an inner
     point. The slope is read at both ends of each such line, so a single turning point on it is
-    always found. Where the slope dips and recovers, the line is examined more closely for a pair
-    of turning points. A narrow spike, or a turn that no line meets, can still go unseen.
+    found unless it lies within a ten-thousandth of an end. Where the slope dips and recovers, the
+    line is examined more closely for a pair of turning points. A narrow spike, or a turn that no
+    line meets, can still go unseen.
 
     Parameters
     ----------
@@ -47,8 +49,9 @@ def probe_monotonicity(
     known
         The parameters with which every output is known to rise (1) or to fall (-1).
     budget
-        About how many points may be evaluated. If whole lines need more, only the slopes are
-        read: at the centre, at four corners, and at as many other points as the budget allows.
+        About how many points may be evaluated. A large budget buys closer points on the lines. If
+        it is too small for whole lines, only the slopes are read: at the centre, at four corners,
+        and at as many other points as it allows.
     noise
         A change smaller than this share of an output is not taken for a turn.
 
@@ -64,6 +67,8 @@ def probe_monotonicity(
     if not axes:
         probe.values_at(probe.low[None])
     elif budget is None or len(bases) * axes * len(stops) <= budget:
+        spare = budget // (len(bases) * axes) - len(stops) if budget else 0
+        stops = _stops(probe.low, probe.high, min(_EVEN_STEPS + spare, _MOST_EVEN_STEPS))
         probe.follow_lines(bases, stops)
         if np.count_nonzero(probe.low < probe.high) > _MOST_AXES_WITH_ALL_CORNERS:
             probe.follow_lines(probe.extreme_corners(), stops)
@@ -198,6 +203,7 @@ class _Probe:
             self._record(np.array([axis]), values[:, :, None])
 
     def _groups_of_axes(self, points_for_each: int) -> list[Indices]:
+        """Return the probed axes, in groups whose points fit in memory together."""
         at_once = max(1, _NUMBERS_AT_ONCE // (points_for_each * self.low.size))
         return [self.axes[some] for some in chunks(self.axes.size, at_once)]
 
@@ -207,25 +213,28 @@ class _Probe:
 
 
 def _decades(low: Array, high: Array) -> Array:
+    """Return how many decades each side spans, up to a limit. With negative values it is 0."""
     with np.errstate(all="ignore"):
         return np.where(low >= 0, np.nan_to_num(np.log10(high / low)), 0).clip(0, _MOST_DECADES)
 
 
 def _geometric(shares: Array, decades: Array) -> Array:
+    """Return the shares of a side at which these shares of its logarithm lie."""
     with np.errstate(all="ignore"):
         return np.where(decades > 0, (10 ** (decades * shares) - 1) / (10**decades - 1), shares)
 
 
 def _between(low: Array, high: Array, shares: Array) -> Array:
+    """Return the points at these shares of the way from `low` to `high`, never beyond them."""
     return floats(np.clip(low * (1 - shares) + high * shares, low, high))
 
 
-def _stops(low: Array, high: Array) -> Array:
+def _stops(low: Array, high: Array, even_steps: int = _EVEN_STEPS) -> Array:
     """Return rising `stops[stop, parameter]`: evenly spaced, and geometric too on a wide side."""
     decades = _decades(low, high)
     count = int(_STOPS_PER_DECADE * decades.max(initial=0))
     geometric = _geometric(np.append(_NEAR_END, np.arange(1, count) / count)[:, None], decades)
-    even = np.array([0, 0.25, 0.5, 0.75, 1 - _NEAR_END, 1])[:, None] + np.zeros(low.size)
+    even = np.append(np.linspace(0, 1, even_steps + 1), 1 - _NEAR_END)[:, None] + np.zeros(low.size)
     return _between(low, high, np.sort(np.concatenate([even, geometric]), axis=0))
 
 

@@ -64,14 +64,14 @@ class Quantity:
 
     @property
     def plain(self) -> str | None:
-        """The parameter, if the formula is nothing more."""
+        """Return the parameter's name if the formula is that one parameter, and else None."""
         return self.parameters.get(self.expression.text)
 
     def __str__(self) -> str:
         return self.plain or self.expression.text
 
     def __call__(self, values: Point) -> Array:
-        """Raises InputError if it leaves its domain anywhere."""
+        """Return the quantity's values, or raise InputError if any lies outside its domain."""
         found = self.expression({used: values[name] for used, name in self.parameters.items()})
         lowest, highest = self.domain.lowest, self.domain.highest
         sound = (found >= lowest) & (found <= highest) & (found < np.inf)
@@ -97,7 +97,7 @@ class Quantity:
         return extend(lambda lower, upper: {"": self.extremes(lower, upper)}, used)[""]
 
     def domains(self) -> dict[str, Domain]:
-        """What each parameter may be: `c * lam` needs lam ≥ 0, and `(1 - c) * lam` needs c ≤ 1."""
+        """Return each parameter's domain: `c * lam` needs lam ≥ 0, and `(1 - c) * lam` c ≤ 1."""
         if self.plain:
             return {self.plain: self.domain}
         return {name: self._domain_of(used) for used, name in self.parameters.items()}

@@ -29,6 +29,8 @@ _ROUND_OFF = 1e-6
 
 
 class Sampling(Evaluator):
+    """The base of the evaluators that draw random points."""
+
     bounds = "sampled"
     uses_estimator = False
     draws: int | None = option(
@@ -45,7 +47,7 @@ class Sampling(Evaluator):
     def _simulation(
         self, system: System, parameters: Mapping[str, FuzzyParameter], random: Sequence[str]
     ) -> Simulation:
-        """Parameters that come from one record share their draws."""
+        """Return the simulation. Parameters that come from one record share their draws."""
         best = {name: floats(x.best).reshape(-1, 1, 1) for name, x in parameters.items()}
         cases = max(map(len, best.values()), default=1)
         best = {name: np.broadcast_to(x, (cases, 1, 1)) for name, x in best.items()}
@@ -73,13 +75,16 @@ class Sampling(Evaluator):
         if names := simulation.outputs_where(np.isnan(outcome.values).any(axis=(0, 2))):
             warn(f"{listing(names)}: some draws gave no answer, and are left out")
 
-    def _require_sharp(
+    def _check_gap_between_bounds(
         self,
         system: System,
         parameters: Mapping[str, FuzzyParameter],
         found: Mapping[str, AlphaCuts],
     ) -> None:
-        """A system may have only bounds even for crisp inputs, but a draw gives one value."""
+        """Refuse or warn if the system has only bounds even for crisp inputs.
+
+        A draw gives one value between those bounds, so the cuts do not span them.
+        """
         best = {name: floats(x.best).reshape(-1, 1, 1) for name, x in parameters.items()}
         best = dict(zip(best, np.broadcast_arrays(*best.values()), strict=True))
         for name, (least, most, *_) in system.extremes(best, best).items():
@@ -95,20 +100,20 @@ class Sampling(Evaluator):
 
 
 def tails_of(parameters: Mapping[str, FuzzyParameter]) -> Array:
-    """The probabilities that the support leaves out below and above."""
+    """Return the probabilities that the support leaves out below and above."""
     given = (x.origin.tails for x in parameters.values() if x.origin.tails)
     return floats(next(given, (0.025, 0.025)))
 
 
 def levels_for(tails: Array, height: float = 1.0, knots: Iterable[float] = ()) -> Array:
-    """The levels of the result. They lie closer together where a tail is thin."""
+    """Return the levels of the result. They lie closer together where a tail is thin."""
     thin: Any = np.geomspace(max(2 * tails.min(), 1e-5), 0.1, 12) if tails.min() < 0.02 else []
     levels = np.unique(np.round([*np.linspace(0, height, 101), *2 * tails, *thin, *knots], 12))
     return np.append(levels[levels < height - 1e-9], height)
 
 
 def probabilities_at(levels: Array, tails: Array) -> Ends:
-    """Which quantiles are the two ends of the cut at each level."""
+    """Return which quantiles are the two ends of the cut at each level."""
     meeting = np.clip(0.5, tails[0], 1 - tails[1])
     below, above = np.maximum(levels / 2, tails[:, None])
     return np.minimum(below, meeting), np.maximum(1 - above, meeting)
@@ -135,7 +140,7 @@ def cuts_by_output(
 
 
 def show_by_row(title: str, simulation: Simulation, columns: Mapping[str, Any]) -> None:
-    """A table of workings with a row for each output and time."""
+    """Show a table of workings with a row for each output and time."""
     system = simulation.system
     heads: dict[str, list[Any]] = {"output": [name for name, _ in simulation.rows]}
     if system.timed:
@@ -148,6 +153,7 @@ def show_by_row(title: str, simulation: Simulation, columns: Mapping[str, Any]) 
 
 
 def show_errors(simulation: Simulation, outcome: Outcome, title: str = "The support") -> None:
+    """Show each row's support beside its sampling errors."""
     (lower, upper), errors = outcome.ends, outcome.errors
     columns = {"lower": lower[:, 0], "error of lower": errors[0]}
     columns |= {"upper": upper[:, 0], "error of upper": errors[1]}

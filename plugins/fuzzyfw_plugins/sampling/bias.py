@@ -19,7 +19,10 @@ _NOTABLE_SHIFT = 0.07  # standard deviations; this raises a tail of 2.5% to abou
 def biased_outputs(
     simulation: Simulation, names: list[str], tables: Array, held: Mapping[str, float], width: Array
 ) -> list[str]:
-    """`tables` vary for the samples alone, and `width` is that of each row's 50% interval."""
+    """Return the outputs whose median over the draws lies notably off their central value.
+
+    `tables` vary for the samples alone, and `width` is that of each row's 50% interval.
+    """
 
     def median(values: Array) -> Ends:
         found = quantiles_of(values[0], floats([0.5]))

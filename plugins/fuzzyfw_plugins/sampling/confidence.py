@@ -14,14 +14,18 @@ class Confidence(base.Sampling):
     Formula: the cut at α runs from the α/2 quantile of the failure probability, with each record
     drawn from Beta(x, n − x + 1), to the largest 1 − α/2 quantile over the minimal cut sets C, with
     Beta(x + [in C], n − x). A rate is drawn from Gamma(x + [in C]) ÷ exposure, and a sample from
-    its t distribution. Other inputs stay at the ends of their own cuts.
+    its t distribution. Other inputs stay at the ends of their own cuts. Where the result f is
+    curved in a record θ, the density of θ is also divided by a power of |∂f/∂θ|, and the wider
+    end is kept.
 
-    Assumes: independent records, and a coherent system. Other monotone systems get confidence
-    boxes, which add the failure to every record. The cut-set form is fuzzyfw's own: simulation
-    supports it, and it is not proved.
+    Assumes: independent records that end at a set time or number of trials, normal samples, and a
+    coherent system. Other monotone systems get confidence boxes, which add the failure to every
+    record. The cut-set form and the correction for curvature are fuzzyfw's own: simulation
+    supports them, and they are not proved.
 
-    For one record it is the Clopper–Pearson interval, and for rates in series the Fay–Feuer
-    interval.
+    For one record it is the Clopper–Pearson interval, and for rates in series with equal exposures
+    the Poisson interval of their total. The boxes are Balch's confidence structures, and for two
+    parameters the melded intervals of Fay, Proschan and Brittain.
     """
 
     name = "confidence"
@@ -58,5 +62,5 @@ class Confidence(base.Sampling):
             found = base.cuts_by_output(simulation, intervals.levels, cases)
             rough = {x: replace(found[x], bounds="approximate") for x in intervals.approximate}
             layers.append(found | rough)
-        self._require_sharp(system, parameters, layers[0])
+        self._check_gap_between_bounds(system, parameters, layers[0])
         return {name: FuzzyNumber(*(cuts[name] for cuts in layers)) for name in layers[0]}

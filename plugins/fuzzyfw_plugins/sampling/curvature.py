@@ -29,7 +29,7 @@ from fuzzyfw_plugins.sampling.simulation import Simulation
 LARGE_SHIFT = 1.0
 """In standard deviations. Beyond this, the level of an interval is only approximate."""
 
-_STEP = 0.25  # standard deviations
+_STEP = 0.1  # standard deviations
 _NOTABLE_SHIFT = 0.03  # standard deviations; this raises a tail of 2.5% to 2.7%
 _LEAST_SHARE, _MOST_SHARE = 0.4, 1.02  # of another row's correction, which a row may borrow
 _ROUND_OFF = 1e-14
@@ -155,8 +155,8 @@ class Curvature:
         spread = np.hypot.reduce(slopes, axis=1, keepdims=True)
         slopes = np.nan_to_num(slopes / spread)
         bends = np.nan_to_num(bends / spread, posinf=0.0, neginf=0.0)
-        total, harmless = bends.sum(axis=1), np.zeros(len(bends))
-        curved = np.flatnonzero(np.abs(total) > _NOTABLE_SHIFT)
+        total, harmless = bends.sum(axis=1), bends.sum(axis=1)
+        curved = np.flatnonzero(np.abs(total) > _NOTABLE_SHIFT / 3)  # the most that a shift grows
         for some in chunks(curved.size, max(1, _NUMBERS_AT_ONCE // max(bends.shape))):
             rows = curved[some]
             steepest = slopes[rows]

@@ -13,7 +13,7 @@ _TRIED = 3
 
 
 class WorstCutSets:
-    """A cut set is given as a mask over `records`, the parameters that have a record.
+    """Finds those cut sets, each as a mask over `records`, the parameters that have a record.
 
     `adverse` is 1 for each that harms the system by rising, and -1 for the others.
     """
@@ -39,7 +39,7 @@ class WorstCutSets:
     def find(
         self, simulation: Simulation, means: Array, raised: Array, others: Mapping[str, float]
     ) -> Array:
-        """The few that move the results most, with `raised` in place of the records' `means`."""
+        """Return the few cut sets that harm most when `raised` replaces their records' `means`."""
 
         def point(masks: Array) -> Point:
             values = np.where(masks, raised, means).T[:, None, None]
@@ -62,7 +62,7 @@ class WorstCutSets:
         return floats(masks[np.unique([*order[:, 0], *order[last_time, :_TRIED]])])
 
     def _candidates(self, both: Point) -> Array:
-        """All cut sets, or of a large tree the most probable under three weightings."""
+        """Return all cut sets, or for a large tree the most probable under three weightings."""
         system = self._system
         events = system.probabilities(both)
         usual, raised = (events.true if system.top_fails else events.false)[:, 0, -1].T

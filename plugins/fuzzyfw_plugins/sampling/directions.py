@@ -8,7 +8,8 @@ from fuzzyfw.plugin import Array, floats, probe_monotonicity
 from fuzzyfw_plugins.sampling.simulation import Simulation
 
 _NOISE = 1e-7  # far below the sampling error
-_FEWEST_POINTS, _POINTS_FOR_A_PARAMETER = 4096, 30
+_JUST_ABOVE_ONE = 1.001
+_FEWEST_POINTS, _POINTS_FOR_A_PARAMETER = 2048, 30
 
 
 def declared_signs(simulation: Simulation, names: Sequence[str]) -> Array:
@@ -25,11 +26,14 @@ def probed_signs(
 
     0 means that the parameter has no effect. NaN is left where the result is not monotone.
     """
-    complete = ~np.isnan(declared).any(axis=0)
-    known = {name: int(x) for name, x, y in zip(names, declared[0], complete, strict=True) if y}
+    agreed = np.all(declared == declared[0], axis=0)
+    known = {name: int(x) for name, x, y in zip(names, declared[0], agreed, strict=True) if y}
     lower, upper = ({name: ends[side] for name, ends in box.items()} for side in (0, 1))
+    # A reliability has its digits near 1, so noise is judged by the distance from just above it.
+    near_one = np.all((simulation.crisp > 0.5) & (simulation.crisp <= 1), axis=0)
+    origin = np.where(near_one, _JUST_ABOVE_ONE, 0.0)[:, None]
     found = probe_monotonicity(
-        lambda values: {"rows": simulation.evaluate(values)},
+        lambda values: {"rows": simulation.evaluate(values) - origin},
         lower,
         upper,
         known=known,

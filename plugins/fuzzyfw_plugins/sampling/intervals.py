@@ -172,8 +172,8 @@ class Intervals:
         if outputs := self._simulation.outputs_where(large):
             self.approximate.update(outputs)
             warn(
-                f"{listing(outputs)}: the result is strongly curved in its records, so the "
-                "confidence level is only approximate; check it with `calibrate`"
+                f"{self._simulation.describe(large)}: the result is strongly curved in its "
+                "records, so its confidence level is only approximate; check it with `calibrate`"
             )
 
     def _at_support_ends(self, corner: _Corner, tables: Array) -> Array:

@@ -76,7 +76,7 @@ class MonteCarlo(base.Sampling):
         if len(cases) == 1:
             _show(simulation, outcome)
         found = base.cuts_by_output(simulation, levels, cases, distributions)
-        self._require_sharp(system, parameters, found)
+        self._check_gap_between_bounds(system, parameters, found)
         return {name: FuzzyNumber(cuts) for name, cuts in found.items()}
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzyfw.plugin import Array, Ends, InputError, Point, System, floats, progress
+from fuzzyfw.plugin import Array, Ends, InputError, Point, System, floats, listing, progress
 from fuzzyfw_plugins.sampling.quantiles import SCORES
 
 BLOCKS = 8
@@ -61,13 +61,23 @@ class Simulation:
         self.crisp = self.as_rows(found, cases, 1)[..., 0]
 
     def evaluate(self, values: Point) -> Array:
-        """As `[case, row, point]`."""
+        """Return the system's outputs as `[case, row, point]`."""
         shape = np.broadcast_shapes((1, 1, 1), *{x.shape for x in values.values()})
         whole = {k: x if x.shape == shape else np.broadcast_to(x, shape) for k, x in values.items()}
         return self.as_rows(self.system.evaluate(whole), shape[0], shape[2])
 
     def outputs_where(self, rows: Any) -> list[str]:
+        """Return the names of the outputs that have a row in this mask."""
         return list({self.rows[row][0]: None for row in np.flatnonzero(rows)})
+
+    def describe(self, rows: Any) -> str:
+        """Return the outputs in this mask of rows, with the times if only some are in it."""
+        times, parts = np.ravel(getattr(self.system, "times", ())), []
+        for output in self.outputs_where(rows):
+            own = [self.rows[row][1] for row in np.flatnonzero(rows) if self.rows[row][0] == output]
+            some = len(own) < self.times[output] == times.size
+            parts.append(f"{output} at {listing(f'{x:g}' for x in times[own])}" if some else output)
+        return listing(parts)
 
     def run(
         self,
@@ -76,7 +86,10 @@ class Simulation:
         draws: int | None,
         accuracy: float,
     ) -> Outcome:
-        """Without a number of `draws`, they are doubled until `accuracy` or a limit is reached."""
+        """Return the drawn results, with the ends that `ends_of` finds in them.
+
+        Without a number of `draws`, they are doubled until `accuracy` or a limit is reached.
+        """
         size, points = len(scenarios.tables), self._points()
         held, work = size * len(self.rows), size * max(len(self.rows), len(scenarios.random))
         values, wanted = np.empty((size, len(self.rows), 0)), draws or _FIRST_DRAWS
@@ -87,7 +100,7 @@ class Simulation:
             parts: list[Array] = [values]
             for done in range(values.shape[-1], wanted, _CHUNK):
                 index, share = (x[:, : wanted - done] for x in next(points))
-                parts.append(self._drawn(scenarios, index, share))
+                parts.append(self._evaluate_draws(scenarios, index, share))
                 if work * wanted >= _CELLS_WORTH_A_BAR:
                     progress("Sampling", min(done + _CHUNK, wanted), wanted)
             values = np.concatenate(parts, axis=-1)
@@ -101,7 +114,7 @@ class Simulation:
                 return outcome
             wanted *= 2
 
-    def _drawn(self, scenarios: Scenarios, index: Any, share: Array) -> Array:
+    def _evaluate_draws(self, scenarios: Scenarios, index: Any, share: Array) -> Array:
         random, tables, fixed = scenarios
         step, parts = max(1, _CELLS_AT_ONCE // max(index.size, 1)), []
         for start in range(0, len(tables), step):
@@ -116,6 +129,7 @@ class Simulation:
         return np.broadcast_to(np.concatenate(parts), (len(tables), len(self.rows), share.shape[1]))
 
     def as_rows(self, outputs: Mapping[str, Array], cases: int, points: int) -> Array:
+        """Return outputs that are given by name as one array, `[case, row, point]`."""
         shaped = [np.broadcast_to(outputs[x], (cases, n, points)) for x, n in self.times.items()]
         return np.concatenate(shaped, axis=1)
 
@@ -130,7 +144,7 @@ class Simulation:
             yield self._kept[chunk]
 
     def _new_points(self) -> Iterator[tuple[Any, Array]]:
-        """For each parameter and draw: an index into the flattened tables, and a fraction."""
+        """Yield, by parameter and draw, an index into the flattened tables and a fraction."""
         from scipy.special import ndtri
         from scipy.stats.qmc import Sobol
 
@@ -146,7 +160,7 @@ class Simulation:
 
 
 def quantiles_of(values: Array, levels: Array) -> Array:
-    """Along the last axis. NaN is left out, and infinite values are allowed."""
+    """Return the quantiles along the last axis. NaN is left out, and infinity is allowed."""
     rising = np.sort(values, axis=-1)
     answered = np.count_nonzero(~np.isnan(rising), axis=-1, keepdims=True)
     place = np.minimum(levels * answered - 0.5, answered - 1).clip(0)
@@ -157,19 +171,19 @@ def quantiles_of(values: Array, levels: Array) -> Array:
 
 
 def between(start: Array, end: Array, share: Array) -> Array:
-    """A point on a line, which is exact at its ends and where it is level, even at infinity."""
+    """Return a point on a line, exact at its ends and where it is level, even at infinity."""
     inner = np.where(share == 1, end, start * (1 - share) + end * share)
     return np.where((share == 0) | (start == end), start, inner)
 
 
 def standard_error(blocks: Array) -> Array:
-    """Of the mean over the first axis. For quasi-random points it errs on the high side."""
+    """Return the standard error of the mean over the first axis. It overstates Sobol's."""
     error = blocks.std(axis=0, ddof=1) / np.sqrt(len(blocks))
     return np.where((blocks == blocks[0]).all(axis=0), 0.0, error)
 
 
 def relative_error(outcome: Outcome) -> float:
-    """The largest error of an end, as a share of that end or of the width, whichever is less."""
+    """Return the largest error of an end, as a share of that end or, if less, of the width."""
     lower, upper = (end[:, 0] for end in outcome.ends)
     ends = np.abs([lower, upper])
     scale = np.where(lower * upper > 0, np.fmin(ends, upper - lower), upper - lower)
