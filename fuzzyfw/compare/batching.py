@@ -17,7 +17,7 @@ import numpy as np
 from fuzzyfw.compare.plan import Combination
 from fuzzyfw.core.arrays import floats
 from fuzzyfw.core.errors import FuzzyfwError
-from fuzzyfw.core.fuzzy.alpha_cuts import stacked
+from fuzzyfw.core.fuzzy.alpha_cuts import stack_into_batch
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.notes import Notes, taking_notes
 from fuzzyfw.core.parameters import FuzzyParameter
@@ -234,7 +234,7 @@ def _stacked_parameter(groups: Sequence[_Group], name: str) -> FuzzyParameter:
     sizes = [len(group.members) for group in groups]
     layers = zip(*(parameter.number.layers for parameter in parameters), strict=True)
     best = np.repeat(floats([parameter.best for parameter in parameters]), sizes)[:, None, None]
-    return FuzzyParameter(FuzzyNumber(*(stacked(layer, sizes) for layer in layers)), best)
+    return FuzzyParameter(FuzzyNumber(*(stack_into_batch(layer, sizes) for layer in layers)), best)
 
 
 def _member(batch: FuzzyNumber, index: int) -> FuzzyNumber:

@@ -8,7 +8,7 @@ import numpy as np
 from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.errors import NotApplicable, PluginError
 from fuzzyfw.core.extremes import Bounds, loosest
-from fuzzyfw.core.fuzzy.alpha_cuts import AlphaCuts, holding
+from fuzzyfw.core.fuzzy.alpha_cuts import AlphaCuts, widen_to_hold
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.parameters import FuzzyParameter, best_point, bounds_of, with_weaker_bounds
@@ -122,7 +122,7 @@ def _widened_to_crisp(
         layers = parameters[name].number.layers
         lower, upper = layers[min(layer, len(layers) - 1)].core
         missed = missed & (lower <= best[..., 0]) & (best[..., 0] <= upper)
-    return holding(cuts, np.where(missed, crisp, np.nan)) if missed.any() else cuts
+    return widen_to_hold(cuts, np.where(missed, crisp, np.nan)) if missed.any() else cuts
 
 
 def _with_three_axes(values: Array) -> Array:

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from fuzzyfw import by_vertices, defuzzify, number
-from fuzzyfw.core.fuzzy.alpha_cuts import stacked
+from fuzzyfw.core.fuzzy.alpha_cuts import stack_into_batch
 from fuzzyfw.plugin import AlphaCuts, Extremes, FuzzyNumber, cut_by_cut, extend, extend_curve
 
 UNIT = number("triangular", [0, 1, 2]).cuts  # its lower end is the level
@@ -153,7 +153,7 @@ def test_bounds_survive_every_operation(bounds):
     x = FuzzyNumber(cuts)
     results = [
         cuts.stretched(0.5),
-        stacked([UNIT, cuts], [1, 1])._member(1),
+        stack_into_batch([UNIT, cuts], [1, 1])._member(1),
         pickle.loads(pickle.dumps(cuts)),
         extend(lambda a, b: {"": Extremes(a["x"], b["x"])}, {"x": cuts})[""],
         *(y.cuts for y in (-x, 1 / x, x * FuzzyNumber(UNIT))),

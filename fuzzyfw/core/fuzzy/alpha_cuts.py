@@ -183,7 +183,7 @@ def shared_levels(operands: Iterable[AlphaCuts], bends: Iterable[float] = ()) ->
     return floats([*levels, height])
 
 
-def stacked(parts: Sequence[AlphaCuts], sizes: Sequence[int]) -> AlphaCuts:
+def stack_into_batch(parts: Sequence[AlphaCuts], sizes: Sequence[int]) -> AlphaCuts:
     """Return one batch made of these numbers or batches, each filling its `size` members.
 
     All the parts must have the same height.
@@ -255,7 +255,7 @@ def _join_on_last_axis(points: Sequence[ArrayLike]) -> Array:
     return np.concatenate(np.broadcast_arrays(*(np.atleast_1d(floats(p)) for p in points)), axis=-1)
 
 
-def holding(cuts: AlphaCuts, values: Array) -> AlphaCuts:
+def widen_to_hold(cuts: AlphaCuts, values: Array) -> AlphaCuts:
     """Return the cuts, widened to hold one value for each number of the batch. NaN is ignored."""
 
     def widen(lower: Array, upper: Array) -> Ends:
