@@ -1,5 +1,7 @@
 """The lifetime distributions that file formats share. The plugin `lifetimes` offers them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, Ends
@@ -48,7 +50,8 @@ class Exponential(Lifetime):
 class Weibull(Lifetime):
     """A failure rate that rises with age if the shape is above 1, and falls if it is below.
 
-    Formula: F(t) = 1 − exp(−(t/scale)^shape).
+    Formula: F(t) = 1 − exp(−(t/scale)^shape). With a `location`, nothing fails before that time,
+    and t is counted from it.
     """
 
     name = "weibull"
@@ -68,6 +71,24 @@ class Weibull(Lifetime):
     def as_weibull(self, scale: Array, shape: Array) -> Ends:
         """Return the scale and the shape unchanged."""
         return scale, shape
+
+    def for_keys(self, keys: Sequence[str]) -> Lifetime:
+        return _ShiftedWeibull() if "location" in keys else self
+
+
+class _ShiftedWeibull(Lifetime):
+    """The three-parameter Weibull, which a study writes as a `weibull` with a `location`."""
+
+    name = "weibull"
+    parameters = {
+        **Weibull.parameters,
+        "location": LifetimeParameter(
+            Domain("a Weibull location", 0.0, meaning="time"), monotonicity=-1
+        ),
+    }
+
+    def cumulative_hazard(self, time: Array, scale: Array, shape: Array, location: Array) -> Array:
+        return (np.maximum(time - location, 0.0) / scale) ** shape
 
 
 class Repairable(Lifetime):

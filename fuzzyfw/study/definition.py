@@ -77,7 +77,7 @@ def read_definition(
     early = [change for change in changes if not _is_applied_last(change[0])]
     is_workbook = path is not None and path.suffix.lower() in TABLE_SUFFIXES
     for keys, value in early:
-        if not is_workbook or keys[0] in ("data", "scale"):
+        if not is_workbook or keys[0] in ("data", "scale") or keys == ["times"]:
             apply_setting(document, keys, value)
     folder, review, finish = path.parent if path else Path(), None, None
     with taking_notes() as notes, document.placing_errors():
@@ -243,7 +243,7 @@ def _with_tables(
     from fuzzyfw.study.tables.reader import TableReader
 
     written = document.data.pop("data")
-    reader = TableReader(document.data, registry)
+    reader = TableReader(document.data, registry, strict)
     reader.mention_files(_named_model_files(document, folder, keep=True) + model_files)
     with taking_notes() as notes:
         tables = reader.read_files(written, folder, StudyWorkbook if is_workbook else TableFile)

@@ -47,7 +47,9 @@ class ChainedStudies:
         _refuse_circle(waiting, path)
 
         def read() -> Opened:
-            definition = read_definition([path], self.definition.registry)
+            definition = read_definition(
+                [path], self.definition.registry, strict=self.definition.strict
+            )
             return self.open(replace(self, definition=definition, waiting=waiting))
 
         return self.done.once(path.resolve(), read)

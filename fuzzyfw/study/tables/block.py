@@ -23,23 +23,24 @@ class Block:
     left: int = 0
     """The sheet's column in which the table starts."""
     lines: Sequence[int] | None = None
-    """Of a transposed table: the sheet's row for each column. Its rows' lines are columns."""
+    """The sheet's row for each column, if the table was transposed. Lines then count columns."""
 
     @property
     def short_name(self) -> str:
         """The name of the file and the sheet, without the folders."""
-        sheet = "" if self.grid.separator else f"[{self.grid.title}]"
-        return PurePath(self.grid.file.removesuffix(sheet)).name + sheet * self.grid.file.endswith(
-            "]"
-        )
+        sheet = f"[{self.grid.title}]" if self.grid.file.endswith(f"[{self.grid.title}]") else ""
+        return PurePath(self.grid.file.removesuffix(sheet)).name + sheet
 
     def place(self, line: int | None = None) -> Place:
+        """Return the place of a row, for a message."""
         return Place(self.grid.file, None if self.lines else line)
 
     def column_name(self, index: int) -> str:
+        """Return a column's name on the sheet, such as "column B"."""
         return f"row {self.lines[index]}" if self.lines else self._column(self.left + index)
 
     def row_name(self, line: int) -> str:
+        """Return a row's name on the sheet, such as "row 3"."""
         return self._column(line - 1) if self.lines else f"row {line}"
 
     def _column(self, index: int) -> str:
@@ -50,7 +51,7 @@ class Block:
         return f"column {letters or index + 1}"
 
     def with_columns(self, columns: Sequence[int]) -> "Block":
-        """A copy in which the other columns are empty."""
+        """Return a copy in which the other columns are empty."""
         kept = set(columns)
         headers = [header if at in kept else () for at, header in enumerate(self.headers)]
         rows = [
@@ -60,7 +61,7 @@ class Block:
         return replace(self, headers=headers, rows=[row for row in rows if any(row.cells)])
 
     def transposed(self) -> "Block":
-        """With a row for each column. The first filled column becomes the header."""
+        """Return a copy with a row for each column. The first filled column becomes the header."""
         lines = [self.line, *(row.line for row in self.rows)]
         table = [list(map(joined, self.headers)), *(row.cells for row in self.rows)]
         columns = enumerate(zip(*table, strict=True), self.left + 1)
@@ -70,9 +71,10 @@ class Block:
 
 
 def text_of(row: Row) -> str:
+    """Return the cells of a row as one text."""
     return " ".join(cell for cell in row.cells if cell and type(cell) is not Spanned)
 
 
 def is_lone(row: Row) -> bool:
-    """Whether a row holds one cell, perhaps merged across the table."""
+    """Return whether a row holds one cell, perhaps merged across the table."""
     return sum(bool(cell) and type(cell) is not Spanned for cell in row.cells) == 1

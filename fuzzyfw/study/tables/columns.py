@@ -1,244 +1,354 @@
-"""Settling what each column means, in the light of its cells and of the other columns."""
+"""Settling what each column holds, in the light of its cells and of the other columns."""
 
 import re
-from collections.abc import Callable
+from collections import Counter
 from itertools import islice, takewhile
 
 from fuzzyfw.core.errors import InputError
-from fuzzyfw.files.tables.cells import is_missing, spelt, split_list
+from fuzzyfw.files.tables.cells import is_missing, spelt
+from fuzzyfw.files.tables.details import is_error
+from fuzzyfw.files.tables.grammar import parse_cell
 from fuzzyfw.files.tables.grid import Row, Spanned, fold
-from fuzzyfw.files.tables.options import TableFile
-from fuzzyfw.study.tables import vocabulary as words
-from fuzzyfw.study.tables.headers import AsWord, Column, split_header
-from fuzzyfw.study.tables.units import is_unit, scales_or_divides
-from fuzzyfw.study.tables.vocabulary import LIST_KEYS, QUALIFIERS, QUANTITIES, TEXT_KEYS, key_of
+from fuzzyfw.study.tables.context import Reading
+from fuzzyfw.study.tables.headers import CHOSEN, Column, split_header
+from fuzzyfw.study.tables.ledger import Ledger
+from fuzzyfw.study.tables.vocabulary import (
+    QUANTITIES,
+    STATISTICS,
+    TEXT_KEYS,
+    dimension_of,
+    expert_number,
+    key_of,
+    vocabulary,
+)
+from fuzzyfw.study.units import NO_UNIT, is_unit, parse_unit
 
-_UNIT_HEADER = re.compile(r"\bunits?\b|\buom\b|\bbasis\b|\bdimension\b", re.IGNORECASE)
 _SAMPLED = 2000  # distinct cells, which are enough to tell what a column holds
+_UNIT_HEADER = re.compile(r"\bunits?\b|\buom\b|\bbasis\b|\bdimension\b|^per$", re.IGNORECASE)
+_LOCATION = re.compile(
+    r"(?:weibull)?(?:gamma|γ|location|threshold|shift|t0|failurefree(?:time|period|life)"
+    r"|minimumlife)(?:parameter)?γ?"
+)
+_OTHER_RATING = re.compile(
+    r"severity|criticality|priority|consequence|impact|detect|risk|cost|price|urgency|importance"
+    r"|class|categor|status|effort|complexity|difficulty|rank|voltage|pressure|temperature|size"
+    r"|^sil$|^effects?$|^grade$"
+)
+_CONCLUSION = re.compile(
+    r"consensus|aggregat|overall|combined|result|average|agreed|conclusion|majority|verdict|adopted"
+    r"|pooled|^(?:mean|final|decision|selected|chosen|assigned|group|team|panel)"
+    r"(?:rating|value|view|opinion|judge?ment|estimate)?$"
+)
+_DOUBTFUL_EXPERT = re.compile(
+    r"(?<!reli)ability$|ivity$|"
+    r"confiden|certain|credib|expertise|familiar|knowledge|weight|dataquality|exposure|level"
+)
+_RATING_WORD = re.compile(
+    r"\b(?:low|high|medium|moderate|(?:un)?likely|rare|remote|(?:in)?frequent|occasional"
+    r"|(?:im)?probable|possible|negligible|v?[lh]|[mfev]{1,2}[lhm])\b",
+    re.IGNORECASE,
+)
+_POINT_LETTERS = (["a", "m", "b"], ["l", "m", "h"], ["l", "m", "r"], ["l", "m1", "m2", "u"])
 
 
-class Settling:
+def is_conclusion(name: str) -> bool:
+    """Return whether a name is that of a panel's joint conclusion, and not of one expert."""
+    return bool(_CONCLUSION.search(fold(name)))
+
+
+def is_no_opinion(header: str) -> bool:
+    """Return whether words such as High under this header are no expert's view of a likelihood."""
+    return bool(_OTHER_RATING.search(fold(header))) or is_conclusion(header)
+
+
+class ColumnResolver:
+    """Corrects the keys that the headers gave. `cells` holds each column's distinct cells."""
+
     def __init__(
-        self, columns: list[Column], rows: list[Row], options: TableFile, as_word: AsWord
+        self, columns: list[Column], rows: list[Row], reading: Reading, ledger: Ledger
     ) -> None:
-        self.columns, self.rows, self.options, self.as_word = columns, rows, options, as_word
+        self.columns, self.rows = columns, rows
+        self._reading, self._ledger = reading, ledger
         self._has_two_names = len(self.under("name")) > 1
-        self.cells = [self._distinct(column) for column in columns]
+        self.cells = [self._distinct_cells(column) for column in columns]
 
-    def _distinct(self, column: Column) -> list[str]:
+    def resolve(self) -> None:
+        """Settle the key of every column. Those that stay unknown are for `unread` to judge."""
+        for column in self.columns:
+            if column.rank != CHOSEN:
+                self._resolve_by_cells(column)
+        self._resolve_names()
+        self._resolve_rounds()
+        self._resolve_experts()
+        self._resolve_points()
+        self._resolve_by_neighbours()
+
+    def under(self, *keys: str | None) -> list[Column]:
+        """Return the columns that have one of these keys."""
+        return [column for column in self.columns if column.key in keys]
+
+    def has_numbers(self, column: Column) -> bool:
+        """Return whether most cells hold numbers, perhaps in a list or a range, or with a unit."""
+        cells = self.cells[column.index][:50]
+        return 2 * sum(parse_cell(cell.lstrip("=x× ")) is not None for cell in cells) > len(cells)
+
+    def advice(self, column: Column, key: str) -> str:
+        """Return the option by which the user gives the column this key."""
+        return self._reading.options.advice_for("columns", column.header or column.title, key)
+
+    def statistics_of_unknown_groups(self) -> list[Column]:
+        """Return the bounds and means under an unknown header, where the value stands apart."""
+        if all(x.group for x in self.under("value", *QUANTITIES)):
+            return []
+        return [x for x in self.under(*STATISTICS) if x.group and not x.expert]
+
+    def _distinct_cells(self, column: Column) -> list[str]:
         cells = dict.fromkeys(row.cells[column.index] for row in self.rows)
         kept = islice(cells, None if column.key == "name" and self._has_two_names else _SAMPLED)
         return [cell for cell in kept if not is_missing(cell) and type(cell) is not Spanned]
 
-    def settle(self, is_mentioned: Callable[[str], bool], is_expert: Callable[[str], bool]) -> None:
-        for column in self.columns:
-            if column.rank >= 0:
-                self._by_cells(column)
-        self._settle_names(is_mentioned)
-        self._settle_experts(is_expert)
-        self._settle_points()
-        keys = {column.key for column in self.columns}
-        for column in self.under("samples"):
-            if "mean" in keys and "n" not in keys:
-                column.key = "n"
-        self._settle_groups()
-        self._settle_twins()
+    def _refuse(self, column: Column, reason: str, key: str) -> None:
+        remedy = f"Have it read with {self.advice(column, key)}."
+        self._ledger.unread_column(column.index, reason, remedy)
 
-    def under(self, *keys: str | None) -> list[Column]:
-        return [column for column in self.columns if column.key in keys]
-
-    def has_numbers(self, column: Column) -> bool:
-        """Whether most cells are numbers, alone or in a list or a range."""
-        cells = self.cells[column.index][:50]
-        numbers = sum(bool(spelt(split_list(cell.lstrip("±~<>= "))[0])) for cell in cells)
-        return 2 * numbers > len(cells)
-
-    def _by_cells(self, column: Column) -> None:
+    def _resolve_by_cells(self, column: Column) -> None:
         cells = self.cells[column.index]
         is_spare_name = column.key == "name" and len(self.under("name")) > 1
         if not cells and (column.key is None or is_spare_name):
-            column.key, column.remark = "ignore", "empty"
+            column.key, column.reason = "ignore", "empty"
         elif (column.key in (None, "scale") or is_spare_name) and self._holds_units(column):
             column.key = "unit"
-        elif column.key is None and self._holds_measures(cells):
+        elif column.key in (None, "quantity") and self._holds_measures(cells):
             column.key = "measure"
+        elif is_spare_name and self._holds_counts(column):
+            column.key = None
         elif column.key not in ("name", "label", "expert", "opinion", "definition"):
-            texts = [cell for cell in cells if not spelt(cell)]
-            rated = sum(bool(self.as_word(cell)) for cell in (texts if column.key else cells))
-            is_prose = len(texts) == len(cells) and all(x[0].isalpha() or ":" in x for x in texts)
-            if rated and 2 * rated >= len(texts):  # a misspelt word must not hide an expert
-                column.key, column.of = "opinion", None
-            elif texts and is_prose and not column.is_certain and column.key not in TEXT_KEYS:
-                column.key = None  # such as "Size", when it holds "large"
-            elif column.key == "frequency" and is_prose:
-                column.key = None  # such as "monthly"
+            self._resolve_text(column, [cell for cell in cells if not spelt(cell)])
+
+    def _resolve_text(self, column: Column, texts: list[str]) -> None:
+        """Words of the scale make opinions. Other prose shows that a header was taken wrongly."""
+        cells = self.cells[column.index]
+        rated = sum(bool(self._reading.as_word(x)) for x in (texts if column.key else cells))
+        if rated and 2 * rated >= len(texts):  # a misspelt word must not hide an expert
+            column.key, column.owner = "opinion", column.quantity
+            return
+        is_prose = len(texts) == len(cells) > 0 and all(
+            (x[0].isalpha() or ":" in x) and not (is_error(x) or parse_cell(x)) for x in texts
+        )
+        has_other_sense = column.key == "frequency" or not column.is_certain  # "Size": "large"
+        must_be_read = column.key in ("rate", "mttf", "repair_time") and len(column.words) > 3
+        if is_prose and has_other_sense and not must_be_read and dimension_of(column.key) != "text":
+            column.key = None
 
     def _holds_units(self, column: Column) -> bool:
-        cells = self.cells[column.index][:_SAMPLED]
+        cells = self.cells[column.index]
         if _UNIT_HEADER.search(column.header):
-            return any(map(is_unit, cells)) or any(re.match(r"per |1?/", x) for x in cells)
+            return any(is_unit(x) or re.match(r"per |1?/|\w+ ?/ ?[a-z]", x) for x in cells)
         if not all(map(is_unit, cells)) or any(x[0].isdigit() or x.endswith("ly") for x in cells):
-            return False
-        return any(map(scales_or_divides, cells))
+            return all(is_unit(x) and x.startswith("1/") for x in cells)
+        units = [parse_unit(cell) or NO_UNIT for cell in cells]
+        return any(unit.factor != 1 or unit.is_per for unit in units) or all(
+            cell.lower().startswith(("per", "/")) for cell in cells
+        )
 
     def _holds_measures(self, cells: list[str]) -> bool:
-        """Whether the cells say what the value beside them is, such as a rate or an MTTR."""
-        keys = [
-            key_of(split_header(cell)[0]) for cell in cells[:50] if len(cell) > 1 or cell == "λ"
-        ]
-        named = sum(key in (*QUANTITIES, "value", *words.COUNTS, "exposure") for key in keys)
-        has_value = any(x.key in QUALIFIERS and not x.of for x in self.columns)
-        return has_value and 2 * named >= len(cells) and not {*QUANTITIES}.isdisjoint(keys)
+        """Return whether the cells say what the value beside them is, such as a rate or an MTTR."""
+        keys = [key_of(split_header(x)[0]) for x in cells[:50] if len(x) > 1 or x == "λ"]
+        measures = (*QUANTITIES, "value", "quantity", *vocabulary().evidence_keys)
+        has_value = any(x.key in STATISTICS and not x.owner for x in self.columns)
+        is_mostly = 2 * sum(key in measures for key in keys) >= len(cells)
+        return has_value and is_mostly and not {*QUANTITIES}.isdisjoint(keys)
 
-    def _settle_names(self, is_mentioned: Callable[[str], bool]) -> None:
+    def _holds_counts(self, column: Column) -> bool:
+        """Return whether a column such as "No." or "Units" counts parts, and does not name them."""
+        cells = self.cells[column.index]
+        if not all(cell.isdecimal() and len(cell) < 4 for cell in cells):
+            return False
+        if any(map(self._reading.is_mentioned, cells)):
+            return False
+        if fold(column.words) in ("no", "number"):
+            first = next(x for x in self.columns if x.key not in (None, "ignore"))
+            return column is not first
+        return fold(column.words).endswith("s")
+
+    def _resolve_names(self) -> None:
         """Of several columns of names, the model's own is the name, and the longest a label."""
         names = self.under("name")
         if len(names) < 2:
             return
 
         def merit(column: Column) -> tuple[bool, int, int]:
-            cells = self.cells[column.index]
-            return column.rank < 0, sum(map(is_mentioned, cells)), -column.rank
+            mentioned = sum(map(self._reading.is_mentioned, self.cells[column.index]))
+            return column.rank == CHOSEN, mentioned, -column.rank
 
         def length(column: Column) -> int:
             return max(map(len, self.cells[column.index]), default=0)
 
         best, *others = sorted(names, key=merit, reverse=True)
         for column in sorted(others, key=length, reverse=True):
+            if fold(column.words) in ("unit", "units") and self.under("rate", "mttf"):
+                column.key = None  # a unit that is not understood must not pass for a name
+                continue
             is_label = length(column) > length(best) and not self.under("label")
             is_label = is_label and fold(column.words) not in ("unit", "units", "ref", "no")
-            column.key, column.remark = "label" if is_label else "ignore", "another name"
+            column.key, column.reason = "label" if is_label else "ignore", "another name"
 
-    def _settle_experts(self, is_expert: Callable[[str], bool]) -> None:
+    def _resolve_rounds(self) -> None:
+        """A later round of a panel replaces the earlier ones."""
+        rounds = [x for x in self.columns if x.round is not None and x.key != "ignore"]
+        last = max((x.round or 0 for x in rounds), default=0)
+        for column in rounds:
+            if column.round != last and column.rank != CHOSEN:
+                column.key, column.reason = None, "is of an earlier round"
+
+    def _resolve_experts(self) -> None:
         """Words of the scale make a column an expert's, unless its header says otherwise."""
+        is_listed = self._reading.panel.known_as
         for column in self.under("opinion"):
-            if column.expert or column.rank < 0 or is_expert(column.words):
+            if column.rank == CHOSEN or is_listed(column.words):
                 column.expert = column.expert or column.words
-            elif words.NO_EXPERT.search(fold(column.header)):
+            elif is_conclusion(column.words):
+                column.key, column.reason = None, "seems to be the panel's own conclusion"
+            elif is_no_opinion(column.group if column.expert else column.header):
                 column.key = None
-        plain = [column for column in self.under("opinion") if not column.expert]
-        numbered = [x for x in self.under("opinion") if words.expert_number(x.expert or "")]
-        is_alone = len(self.under("opinion")) == 1
-        for column in plain:
-            if is_alone and not key_of(column.words) and self._every_row_has_a_number(column):
-                column.key = None
-            elif (
-                len(numbered) > 1
-                or words.DOUBTFUL_EXPERT.search(fold(column.header))
-                or (
-                    not is_alone
-                    and key_of(column.words) in ("value", "frequency")
-                    and len(column.words) > 2
-                )
-            ):
-                raise self.in_doubt(
-                    column, "holds words of the scale, but may be no expert", "opinion"
-                )
-            else:
-                column.expert = column.words or f"column {column.index + 1}"
+        self._name_experts()
+        self._refuse_repeated_experts()
         at = [column.index for column in self.under("opinion")]
         for column in self.under(None) if at else ():
-            cells = self.cells[column.index]
-            if words.NO_EXPERT.search(fold(column.header)) or not column.header:
+            if column.reason or is_no_opinion(column.header) or not column.header:
                 continue
-            is_off_scale = all(len(x) < 25 and words.RATING_WORD.search(x) for x in cells)
-            if is_off_scale or is_expert(column.words):
+            cells = self.cells[column.index]
+            if is_listed(column.words) or all(
+                len(x) < 25 and _RATING_WORD.search(x) for x in cells
+            ):
                 column.key, column.expert = "opinion", column.words
             elif self.has_numbers(column) and (at[0] < column.index < at[-1] or column.group):
-                raise self.in_doubt(column, "holds numbers among the experts", "opinion")
+                self._refuse(column, "holds numbers among the experts", "opinion")
+
+    def _name_experts(self) -> None:
+        """Take the header of each further column of opinions for an expert's name."""
+        opinions = self.under("opinion")
+        numbered = [x for x in opinions if expert_number(x.expert or "")]
+        for column in (x for x in opinions if not x.expert):
+            key = key_of(column.words)
+            if len(opinions) == 1 and not key and self._every_row_has_a_number(column):
+                column.key = None
+                continue
+            is_result = (
+                len(opinions) > 1 and key in ("value", "frequency") and len(column.words) > 2
+            )
+            if len(numbered) > 1 or is_result or _DOUBTFUL_EXPERT.search(fold(column.header)):
+                self._refuse(column, "holds words of the scale, but may be no expert", "opinion")
+            if column.group and any(x[-1:] == "%" for x in column.asides):
+                column.group = ""  # "Ann (50%)" is Ann with a weight, and not a median
+            column.expert = column.words or f"column {column.index + 1}"
+            column.is_guessed = len(opinions) > 1
+
+    def _refuse_repeated_experts(self) -> None:
+        """One expert in two columns, as before and after a change, must not count as two."""
+        named = [x for x in self.under("opinion") if fold(x.expert or "") != "opinion"]
+        counts = Counter(fold(x.expert or "") for x in named)
+        # In "Ann before, Ann after, Bob before, Bob after", both halves of each header recur.
+        halves = [str(x.expert).replace("_", " ").rpartition(" ")[::2] for x in named]
+        firsts, lasts = Counter(a for a, _ in halves), Counter(b for _, b in halves)
+        for column, (first, last) in zip(named, halves, strict=True):
+            is_twice = counts[fold(column.expert or "")] > 1 and key_of(column.words) != "opinion"
+            is_twice = is_twice or (counts[fold(column.expert or "")] > 1 and bool(column.group))
+            is_grid = firsts[first] > 1 < lasts[last] and len(last) > 2 and len(firsts) > 1
+            if (is_twice or is_grid) and column.rank != CHOSEN and column.header:
+                if any(
+                    x.header == column.header and abs(x.index - column.index) == 1 for x in named
+                ):
+                    continue  # one header merged over the points of a fuzzy number
+                remedy = "Keep the views that count, or head the two sets Round 1 and Round 2."
+                self._ledger.unread_column(column.index, "is one of two for its expert", remedy)
 
     def _every_row_has_a_number(self, rated: Column) -> bool:
-        numeric = [
-            x.index for x in self.columns if x.key not in (None, "ignore", "weight", *TEXT_KEYS)
-        ]
+        not_numeric = (None, "ignore", "weight", *TEXT_KEYS)
+        numeric = [x.index for x in self.columns if x.key not in not_numeric]
         rows = (row.cells for row in self.rows if not is_missing(row.cells[rated.index]))
         return all(any(not is_missing(cells[at]) for at in numeric) for cells in rows)
 
-    def _settle_points(self) -> None:
+    def _resolve_points(self) -> None:
         """Further points go by further letters, or stand under one merged header."""
-        for column in self.columns:
-            word, before = fold(column.words), self.columns[column.index - 1]
-            follows = column.index and before.key == "points" and self.has_numbers(column)
-            is_letter = follows and len(word) == 1 and fold(before.words) == chr(ord(word) - 1)
-            if column.rank >= 0 and (is_letter or (follows and not column.header)):
-                column.key, column.of = "points", before.of if follows else None
-                column.unit = column.unit or (before.unit if follows else "")
-        self._settle_letters()
-        for column in self.under("value", *QUANTITIES, "opinion"):
-            run = self._continuations(column)
-            is_named = column.key != "opinion" or words.expert_number(column.expert or "")
-            if is_named and len(run) >= 2 and all(map(self.has_numbers, [column, *run])):
-                of = column.key if column.key in QUANTITIES else column.of
-                for x in (column, *run):
-                    x.key, x.of, x.unit, x.expert = "points", of, column.unit, column.expert
-
-    def _settle_letters(self) -> None:
-        """Runs of letters that name the points of one fuzzy number, in rising order."""
+        for before, column in zip(self.columns, self.columns[1:], strict=False):
+            if before.key != "points" or column.rank == CHOSEN or not self.has_numbers(column):
+                continue
+            word = fold(column.words)
+            if not column.header or (len(word) == 1 and fold(before.words) == chr(ord(word) - 1)):
+                column.key, column.owner = "points", before.owner
+                column.unit = column.unit or before.unit
         letters = [
-            fold(x.words) if x.rank >= 0 and self.has_numbers(x) else "" for x in self.columns
+            fold(x.words) if x.rank != CHOSEN and self.has_numbers(x) else "" for x in self.columns
         ]
-        for run in (["a", "m", "b"], ["l", "m", "h"], ["l", "m", "r"], ["l", "m1", "m2", "u"]):
-            for start in range(len(letters)):
+        for run in _POINT_LETTERS:
+            for start, first in enumerate(self.columns):
                 if letters[start : start + len(run)] == run:
                     for column in self.columns[start : start + len(run)]:
-                        first = self.columns[start]
-                        column.key, column.of, column.expert = "points", first.of, first.expert
+                        column.key, column.owner, column.expert = (
+                            "points",
+                            first.owner,
+                            first.expert,
+                        )
+        for column in self.under("value", *QUANTITIES, "opinion"):
+            run = self._continuations(column)
+            is_named = column.key != "opinion" or expert_number(column.expert or "")
+            if is_named and len(run) >= 2 and all(map(self.has_numbers, [column, *run])):
+                quantity = column.quantity
+                for x in (column, *run):
+                    x.key, x.owner, x.unit, x.expert = (
+                        "points",
+                        quantity,
+                        column.unit,
+                        column.expert,
+                    )
 
     def _continuations(self, column: Column) -> list[Column]:
-        following = self.columns[column.index + 1 :]
+        """Return the columns after this one that have no header of their own."""
+        following = islice(self.columns, column.index + 1, None)
         return list(
             takewhile(lambda x: x.header in ("", column.header) and x.key != "ignore", following)
         )
 
-    def _settle_groups(self) -> None:
-        """Bounds under an unknown group may be an expert's, or those of something else."""
-        grouped = [x for x in self.under(*QUALIFIERS) if x.group and not x.expert]
-        has_own = any(not x.group for x in self.under("value", *QUANTITIES))
-        for column in grouped if has_own else ():
-            if words.NO_EXPERT.search(fold(column.group)):
-                column.key = None
-                column.remark = "unrelated"
-            elif not words.bears_on_answer(column.group + " range"):
-                raise self.in_doubt(column, "may belong to something else", str(column.key))
+    def _resolve_by_neighbours(self) -> None:
+        """Some headers have a meaning only beside certain others."""
+        keys = {column.key for column in self.columns}
+        for column in self.columns:
+            if column.rank == CHOSEN:
+                continue
+            if column.key == "samples" and "mean" in keys and "n" not in keys:
+                column.key = "n"
+            elif column.key is None and "scale" in keys and _LOCATION.fullmatch(fold(column.words)):
+                column.key = "location" if self.has_numbers(column) else None
+            elif column.key == "n" and keys.isdisjoint(
+                {"mean", "sd", "failures", "successes", "sample"}
+            ):
+                is_sample_size = "sample" in fold(column.words) or "samples" in keys
+                column.key = "n" if is_sample_size or "measure" in keys else None
 
-    def _settle_twins(self) -> None:
-        """Each key needs one column. A repeated qualifier belongs to the quantity on its left."""
-        repeated = (
-            {
-                x.header
-                for x in self.columns
-                if sum(x.header == y.header for y in self.under(x.key)) > 1
-            }
-            if len(self.columns) < 200
-            else set()
-        )
+    def resolve_duplicates(self) -> None:
+        """Give each key one column. A repeated statistic belongs to the quantity on its left."""
+        counts = Counter((x.key, x.header) for x in self.columns)
         owner = expert = None
         for column in self.columns:
+            is_repeated = counts[column.key, column.header] > 1
             if column.key in (*QUANTITIES, "opinion"):
                 owner, expert = column.key if column.key in QUANTITIES else None, column.expert
-            elif column.key == "weight" and column.header in repeated:
+            elif column.key == "weight" and is_repeated:
                 column.expert = column.expert or expert
-            elif column.key in QUALIFIERS and column.header in repeated:
-                column.of = column.of or owner
+            elif column.key in STATISTICS and is_repeated:
+                column.owner = column.owner or owner
+        may_repeat = (None, "ignore", "unit", "factor", *vocabulary().list_keys)
         best: dict[tuple[str | None, ...], Column] = {}
         for column in sorted(self.columns, key=lambda column: column.rank):
-            twin = best.setdefault((column.key, column.of, column.expert), column)
-            if twin is column or column.key in (None, "ignore", "unit", *LIST_KEYS):
+            twin = best.setdefault((column.statistic, column.quantity, column.expert), column)
+            if twin is column or column.key in may_repeat:
                 continue
             is_weak = twin.is_certain and not column.is_certain
-            if (
-                column.key in ("label", "expert")
-                or (is_weak and column.key != "value")
-                or (is_weak and len(column.words) < 5)
-            ):
-                column.key = None
-            else:
-                advice = self.options.advice_for("columns", column.header, "ignore")
+            is_weak = is_weak and (column.key != "value" or len(column.words) < 5)
+            if column.key not in ("label", "expert") and not is_weak:
                 cause = f"the columns {twin.title} and {column.title} both give '{column.key}'"
-                raise InputError(cause, f"Remove one, or use {advice}.")
-
-    def in_doubt(self, column: Column, cause: str, key: str) -> InputError:
-        advice = self.options.advice_for("columns", column.header or column.title, "ignore")
-        other = "a key such as `lower`, `upper` or `rate`" if key == "KEY" else f"`{key}`"
-        hint = f"Leave it out with {advice}, or write {other} there to have it read."
-        return InputError(f"{'the column ' * bool(column.header)}{column.title} {cause}", hint)
+                advice = self.advice(column, "ignore")
+                hint = f"Keep the one that counts: remove the other, or use {advice}."
+                raise InputError(cause, hint)
+            column.key = None

@@ -11,7 +11,7 @@ from fuzzyfw.host.models import Model
 from fuzzyfw.study.tables import settings
 from fuzzyfw.study.tables.block import Block
 from fuzzyfw.study.tables.context import Reading
-from fuzzyfw.study.tables.headers import Header, is_header, name_columns, split_header
+from fuzzyfw.study.tables.headers import Header, is_header, read_headers, split_header
 from fuzzyfw.study.tables.panel import is_table_of_scores, role_of
 from fuzzyfw.study.tables.plain import renamed
 from fuzzyfw.study.tables.vocabulary import TEXT_KEYS, expert_number, key_of
@@ -22,10 +22,13 @@ _PANEL_TITLES = re.compile(r"experts?(?:weights?|profiles?|panel)?|panel|weights
 
 
 class Recogniser:
+    """Tells what kind of table some headers begin."""
+
     def __init__(self, reading: Reading, models: Sequence[type[Model]]) -> None:
         self._reading, self._models = reading, models
 
     def kind_of(self, title: str, headers: list[Header], below: Sequence[Row]) -> Kind | None:
+        """Return the kind of the table with these headers and first rows, or None if it is none."""
         options = self._reading.options
         texts = renamed(headers, options)
         if sum(map(bool, texts)) + (not texts[0]) < 2:
@@ -44,7 +47,7 @@ class Recogniser:
         self, title: str, headers: list[Header], texts: list[str], below: Sequence[Row]
     ) -> str | None:
         options = self._reading.options
-        columns = name_columns(headers, options)
+        columns = read_headers(headers, options)
         keys = {column.key for column in columns}
         first = next(
             at
@@ -77,14 +80,14 @@ class Recogniser:
         )
 
     def _names_inputs(self, row: Row) -> bool:
-        columns = name_columns([(cell,) for cell in row.cells], self._reading.options)
+        columns = read_headers([(cell,) for cell in row.cells], self._reading.options)
         has_name = any(column.key == "name" and column.header for column in columns)
         return has_name and not any(spelt(x) and not key_of(x) for x in row.cells)
 
     def _is_by_expert(
         self, title: str, texts: list[str], first: int, stub: list[str], below: Sequence[Row]
     ) -> bool:
-        """Whether each row is an expert's: with a weight, a profile or views."""
+        """Return whether each row is an expert's: with a weight, a profile or views."""
         roles = [role_of(text) for text in texts]
         if any(
             key_of(text) == "name" and not role
@@ -113,7 +116,7 @@ class Recogniser:
         )
 
     def split_by_expert(self, block: Block, criteria: Sequence[str]) -> list[Block]:
-        """A table with a row for each expert, as one of experts and one of their views."""
+        """Return a table with a row for each expert as one of experts and one of their views."""
         texts = renamed(block.headers, self._reading.options)
         first = next(at for at in range(len(texts)) if any(row.cells[at] for row in block.rows))
         if sum(bool(expert_number(x)) for x in texts) > 1 and all(

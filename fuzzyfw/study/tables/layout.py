@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import islice, pairwise, zip_longest
 from typing import Any, TypeAlias
 
-from fuzzyfw.files.tables.cells import is_missing, spelt
+from fuzzyfw.files.tables.cells import fill_dittos, is_missing, spelt
 from fuzzyfw.files.tables.grid import (
     HEADER_ROWS,
     MOST_CELLS,
@@ -21,8 +21,8 @@ from fuzzyfw.files.tables.grid import (
 )
 from fuzzyfw.study.tables.block import Block, is_lone
 from fuzzyfw.study.tables.headers import AsWord, Header, joined, split_header
-from fuzzyfw.study.tables.units import is_unit
-from fuzzyfw.study.tables.vocabulary import QUALIFIERS, TIMES, WEIGHTS_ROW, key_of
+from fuzzyfw.study.tables.vocabulary import STATISTICS, WEIGHTS_ROW, dimension_of, key_of
+from fuzzyfw.study.units import is_unit
 
 KindOf: TypeAlias = Callable[[list[Header], Sequence[Row]], Any]
 """The kind of table that has these headers and these first rows, or None."""
@@ -31,12 +31,14 @@ _MOST_TABLES = 100
 
 
 class Layout:
+    """Finds the tables on one sheet."""
+
     def __init__(self, grid: Grid, kind_of: KindOf, as_word: AsWord) -> None:
         self._grid, self._kind_of, self._as_word = grid, kind_of, as_word
         self._rows = grid.rows
 
     def blocks(self) -> Iterator[Block]:
-        """The tables, which may stand below one another or side by side."""
+        """Yield the tables, which may stand below one another or side by side."""
         rows, done = self._rows, 0
         found = next(filter(None, map(self._header_at, range(min(len(rows), HEADER_ROWS)))), None)
         for _ in range(_MOST_TABLES):
@@ -54,7 +56,7 @@ class Layout:
         raise too_many_cells(self._grid.file)
 
     def _header_at(self, index: int) -> tuple[int, int, list[Header], Any] | None:
-        """The first and the end of the header's rows, the headers, and the kind of table."""
+        """Return the first and the end of the header's rows, the headers, and the kind of table."""
         rows = self._rows
         if self._heads_next_row(index) and self._header_at(index + 1):
             return None
@@ -68,7 +70,7 @@ class Layout:
         return (start, stop, headers, kind) if kind else None
 
     def _heads_next_row(self, index: int) -> bool:
-        """Whether a row names groups of the columns below, and leaves the first of them alone."""
+        """Return whether a row names groups of the columns below, but not the first of them."""
         if index + 1 >= len(self._rows):
             return False
         row, below = self._rows[index : index + 2]
@@ -85,28 +87,29 @@ class Layout:
         return bool(_is_number(cell) or self._as_word(cell) or re.match(r"[(\[] ?[\d.]+[,;]", cell))
 
     def _is_subheader(self, headers: list[Header], row: Row) -> bool:
-        """Whether a row without a name goes on with the header: with units, or parts of a group."""
+        """Return whether a nameless row continues the header, with units or parts of a group."""
         tops = [joined(header) for header in headers]
         if not any(tops) or row.cells == tops:
             return False
         first = _first_filled(tops)
         corner = row.cells[first] if first < len(row.cells) else ""
         if _first_filled(row.cells) < first or not (
-            corner in ("", "-", headers[first][-1]) or fold(corner) in ("unit", "units")
+            fold(corner) in ("", "unit", "units") or corner == headers[first][-1]
         ):
             return False
         pairs = list(zip_longest(headers, row.cells, fillvalue=""))
         data = [
             cell
             for header, cell in pairs
-            if self._is_data(cell) and not (is_unit(cell) and key_of("".join(header)) in TIMES)
+            if self._is_data(cell)
+            and not (is_unit(cell) and dimension_of(key_of("".join(header))) == "time")
         ]
         if not data:
             return True
         has_group = any(
             cell and (not x or not x[-1] or type(x[-1]) is Spanned) for x, cell in pairs
         )
-        are_parts = all(key_of(cell) in QUALIFIERS for cell in data) and len(set(data)) > 1
+        are_parts = all(key_of(cell) in STATISTICS for cell in data) and len(set(data)) > 1
         are_counted = (
             len(data) > 1
             and data[0] == "1"
@@ -121,7 +124,7 @@ class Layout:
     def _later_headers(
         self, stop: int, headers: list[Header]
     ) -> Iterator[tuple[int, int, list[Header], Any]]:
-        """A further table starts after an empty row, perhaps with titles of its own."""
+        """Yield the headers of further tables, which follow an empty row and perhaps titles."""
         rows, after_gap = self._rows, False
         for index in range(stop + 1, len(rows) - 1):
             row, before = rows[index], rows[index - 1]
@@ -138,6 +141,7 @@ class Layout:
                 yield found
 
     def _fill(self, block: Block, rows: list[Row], header_rows: list[Row]) -> None:
+        """Sort the rows below a header into the block's rows and its notes."""
         named = len(block.headers)
         width = max(named, max((len(row.cells) for row in rows), default=0))
         if width * len(rows) > MOST_CELLS:
@@ -146,7 +150,9 @@ class Layout:
         repeated = [row.cells for row in header_rows]  # as in files that were joined end to end
         for row in rows:
             cells = row.cells
-            if is_comment(cells) or (Spanned in map(type, cells) and is_lone(row)):
+            if is_comment(cells, named, bool(self._grid.separator)) or (
+                Spanned in map(type, cells) and is_lone(row)
+            ):
                 block.notes.append(row)
             elif cells not in repeated:
                 if len(cells) > named:
@@ -155,6 +161,7 @@ class Layout:
                 block.rows.append(
                     Row(row.line, cells + [""] * (width - len(cells))) if is_short else row
                 )
+        block.rows = fill_dittos(block.rows)
         above = [
             x for x in block.notes if WEIGHTS_ROW.fullmatch(fold(x.cells[_first_filled(x.cells)]))
         ]
@@ -164,7 +171,7 @@ class Layout:
                 block.rows.insert(0, Row(row.line, (row.cells + [""] * width)[:width]))
 
     def _side_by_side(self, block: Block) -> Iterator[Block]:
-        """An empty column parts two tables, if each has a header of its own."""
+        """Yield the tables in a block. An empty column parts two, if each has its own header."""
         heads = block.headers
         gaps = (at for at in range(2, len(heads) - 2) if any(heads[at + 1]) and not any(heads[at]))
         for gap in islice(gaps, _MOST_TABLES):
@@ -201,7 +208,7 @@ def _is_same(one: list[Header], other: list[Header]) -> bool:
 
 
 def _with_row_below(headers: list[Header], cells: list[str]) -> list[Header]:
-    """An empty header above a filled cell belongs to the group on its left."""
+    """Return the headers with a further row. An empty one belongs to the group on its left."""
     tops: list[Header] = []
     pairs = list(zip_longest(headers, cells, fillvalue=""))
     for index, (header, cell) in enumerate(pairs):
@@ -210,7 +217,7 @@ def _with_row_below(headers: list[Header], cells: list[str]) -> list[Header]:
     below: list[Header] = []
     counts = Counter(tops)
     for top, (_, cell) in zip(tops, pairs, strict=True):
-        if is_missing(cell) or cell in top or fold(cell) in ("unit", "units"):
+        if is_missing(cell.strip("()[]")) or cell in top or fold(cell) in ("unit", "units"):
             below.append(top)
             continue
         # Below a header of its own, a short or unknown word such as "s" or "bar" is a unit.
@@ -225,12 +232,12 @@ def _with_row_below(headers: list[Header], cells: list[str]) -> list[Header]:
 
 
 def _with_row_above(cells: list[str], headers: list[Header]) -> list[Header]:
-    """Without merged cells, a group reaches over the bounds, points or experts that follow."""
+    """Return the headers under their groups, which reach over the bounds or experts that follow."""
     is_merged, group = Spanned in map(type, cells), ""
     above: list[Header] = []
     for cell, header in zip_longest(cells[: len(headers)], headers, fillvalue=""):
         key = key_of(split_header(header[0])[0]) if header else None
-        goes_on = key in (*QUALIFIERS, "opinion") or (key is None and any(header))
+        goes_on = key in (*STATISTICS, "opinion") or (key is None and any(header))
         group = cell or (group if goes_on and not is_merged else "")
         above.append((group, *header) if group and group not in header else tuple(header))
     return above

@@ -52,8 +52,8 @@ class _RowRun:
 class Ledger:
     """What became of each column and row of one table. Call `close` when it has been read."""
 
-    def __init__(self, block: Block, options: TableFile) -> None:
-        self._block, self._options = block, options
+    def __init__(self, block: Block, options: TableFile, is_strict: bool) -> None:
+        self._block, self._options, self._is_strict = block, options, is_strict
         self._columns: dict[int, _ColumnEntry] = {}
         self._runs: list[_RowRun] = []
         self._notes: dict[int, str] = {}
@@ -98,7 +98,10 @@ class Ledger:
     def unread_row(self, row: Row, reason: str, remedy: str = "") -> None:
         """Enter a row that was not read. `reason` completes "the row 'X' ..."."""
         name = next(filter(None, row.cells), "")
-        self.read_row(row.line, name, f"ignored: it {reason}")
+        if row not in self._block.notes[:_MOST_LISTED]:
+            self.read_row(row.line, name, f"ignored: it {reason}")
+        else:
+            self.read_note(row.line, f"ignored: it {reason}")
         if remedy:
             advice = self._options.advice_for("rows", str(row.line), "ignore")
             place = self._block.place(row.line)
@@ -114,6 +117,11 @@ class Ledger:
     def warn_about(self, subject: str, warning: str) -> None:
         """Add a subject to a warning, which is given once for all its subjects."""
         self._subjects_by_warning.setdefault(warning, {})[subject] = None
+
+    def assume(self, assumption: str) -> None:
+        """Enter a guess so usual that only a strict reading objects to it."""
+        if self._is_strict:
+            report_unread(assumption, self._block.place())
 
     def summarise(self, sentence: str) -> None:
         """Add a sentence to the reading that is shown below the results."""

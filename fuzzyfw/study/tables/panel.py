@@ -12,6 +12,7 @@ from fuzzyfw.files.tables.grid import fold, shown
 from fuzzyfw.files.tables.sheet import Sheet
 from fuzzyfw.study.experts import BANDED, criterion_of
 from fuzzyfw.study.tables.headers import split_header
+from fuzzyfw.study.tables.merging import given_twice
 from fuzzyfw.study.tables.vocabulary import WEIGHTS_ROW, expert_number, key_of
 
 _TOTAL = re.compile(r"(?:total|sum|overall|expert)?(?:score|points)|total|sum")
@@ -41,9 +42,11 @@ class Panel:
             self._names.setdefault(f"#{number}", name)
 
     def known_as(self, alias: str) -> str | None:
+        """Return the listed expert who goes by this name, or None."""
         return self._names.get(fold(alias)) or self._names.get(f"#{expert_number(alias)}")
 
     def find(self, alias: str, place: Place) -> str:
+        """Return the listed expert who goes by this name, or refuse the name."""
         if (name := self.known_as(alias)) not in self.written:
             cause = f"{shown(alias)} has no weight: the experts are {listing(self.written)}"
             hint = "Use the same names in both places, or ignore a column that is no expert's."
@@ -65,7 +68,7 @@ class Panel:
 
 
 def role_of(header: str, criteria: Sequence[str] = ()) -> str | None:
-    """What a column of a table of experts holds: expert, weight, total, or a criterion."""
+    """Return what a column of a table of experts holds: expert, weight, total, or a criterion."""
     words = split_header(header.rpartition(" / ")[2])[0]
     if key_of(words) == "expert" or fold(words) in ("name", "id", "no", "code", "fullname"):
         return "expert"
@@ -81,7 +84,7 @@ def role_of(header: str, criteria: Sequence[str] = ()) -> str | None:
 
 
 def read_experts(sheet: Sheet, panel: Panel, criteria: Sequence[str]) -> Document:
-    """A weight outranks a total score, and that outranks the profile."""
+    """Return the study's `experts`. A weight outranks a total score, and that the profile."""
     roles = {at: role for at, x in enumerate(sheet.headers) if (role := role_of(x, criteria))}
     names = [at for at, role in roles.items() if role == "expert"] or [_first_column(sheet)]
     names.sort(key=lambda at: key_of(sheet.headers[at]) != "expert")
@@ -108,7 +111,7 @@ def read_experts(sheet: Sheet, panel: Panel, criteria: Sequence[str]) -> Documen
             cause = f"{shown(name)} has nothing under {shown(empty[0])}"
             raise InputError(cause, "Fill it in.", place=sheet.place(row))
         if name in document.data.get("experts", ()):
-            raise InputError(f"{shown(name)} is listed twice", "Keep one.", place=sheet.place(row))
+            raise given_twice(name, document.places["experts", name], sheet.place(row))
         if used:
             cells = {role: _value(sheet, row.cells[at], role) for at, role in used.items()}
             document.data["experts"][name] = cells.get("weight", cells)
@@ -143,13 +146,14 @@ def _refuse_years_in_doubt(sheet: Sheet, used: Mapping[int, str]) -> None:
 
 
 def is_table_of_scores(headers: Sequence[str]) -> bool:
+    """Return whether the headers are those of a criterion, a class and a score."""
     words = [fold(header) for header in headers if header]
     starts = ("criterion", "criteria", "constitution", "factor", "attribute", "category", "item")
     return len(words) == 3 and words[0] in starts and words[2] in ("score", "scores", "points")
 
 
 def read_scores(sheet: Sheet) -> Document:
-    """Rows of a criterion, a class and its score. A criterion may be written once for its rows."""
+    """Return the study's `scores`, from rows of a criterion, a class and its score."""
     columns = [at for at, header in enumerate(sheet.headers) if header]
     for at, meaning in zip(columns, ("criterion", "class", "score"), strict=True):
         sheet.use(at, meaning)

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from fuzzyfw.core.errors import Place
-from fuzzyfw.files.tables.cells import is_missing, split_list
+from fuzzyfw.files.tables.cells import is_missing
 from fuzzyfw.files.tables.grid import Row, Spanned, fold
 from fuzzyfw.files.tables.options import TableFile
 from fuzzyfw.files.tables.sheet import Sheet
@@ -14,33 +14,43 @@ from fuzzyfw.study.tables.block import Block, is_lone
 from fuzzyfw.study.tables.context import Reading
 from fuzzyfw.study.tables.headers import Header, chosen_for, joined
 from fuzzyfw.study.tables.ledger import Ledger
+from fuzzyfw.study.tables.marks import Marks
 from fuzzyfw.study.tables.pooling import View, pooled
+from fuzzyfw.study.tables.records import words_in
+from fuzzyfw.study.tables.unread import is_descriptive
 
 
 def renamed(headers: list[Header], options: TableFile) -> list[str]:
-    """The headers as the option `columns` has them. That of an ignored column is empty."""
+    """Return the headers as the option `columns` has them. That of an ignored column is empty."""
     chosen = (chosen_for(x, at, options.columns) or joined(x) for at, x in enumerate(headers))
     return ["" if fold(header) == "ignore" else header for header in chosen]
 
 
 class PlainSheet(Sheet):
+    """The `Sheet` that a model's plugin reads, and that of settings, scales and experts.
+
+    `meanings` says how each row was read, by its line, where there is more to say than that it was.
+    """
+
     def __init__(self, block: Block, reading: Reading, earlier: Mapping[str, Any]) -> None:
         self.title = block.grid.title or PurePath(block.grid.file).stem
         self.earlier = earlier
-        self._ledger = Ledger(block, reading.options)
-        self._unread_lines: set[int] = set()
+        self.meanings: dict[int, str] = {}
         self._block, self._reading = block, reading
-        self._reader = reading.cell_reader(block)
+        self._ledger = Ledger(block, reading.options, reading.is_strict)
+        self._marks = Marks(block, reading, self._ledger)
+        self._numerals = reading.numerals_for(block)
         self._used: dict[int, str] = {}
         self._left: dict[int, Row] = {}
-        self.meanings: dict[int, str] = {}
-        """How each row was read, by its line, where there is more to say than that it was."""
+        self._unread_lines: set[int] = set()
         self.headers = renamed(block.headers, reading.options)
-        self.rows = [x for x in block.rows if reading.choice_for(x) != "ignore"]
+        self.rows = self._marks.rows
+        for at in self._marks.struck_columns:
+            self.headers[at] = ""
+            self._ledger.unread_column(at, "is struck through")
         while self.rows and is_lone(self.rows[-1]) and self._is_footnote(self.rows[-1]):
             block.notes.append(self.rows.pop())
-        cells = {cell for row in self.rows for cell in row.cells if cell[:1] in "([0123456789"}
-        self._reader.numerals.learn(part for cell in cells if cell for part in split_list(cell))
+        self._numerals.learn({x for row in self.rows for x in row.cells if x[:1] in "([0123456789"})
 
     def _is_footnote(self, row: Row) -> bool:
         return len(self.rows) > 1 and row.line > self.rows[-2].line + 1
@@ -71,7 +81,7 @@ class PlainSheet(Sheet):
             View(expert, form, None, self._block.place())
             for expert, text in given
             if not is_missing(text)
-            for form in self._reader.views(text)
+            for form in words_in(text, self._reading) or [self._numerals.estimate(text)]
         ]
         if len(views) == 1 and not isinstance(views[0].form, str):
             return views[0].form
@@ -81,7 +91,7 @@ class PlainSheet(Sheet):
         self._left[row.line] = row
 
     def left_over(self) -> Block | None:
-        """The rows that are to be read as inputs, with the columns that may tell of them."""
+        """Return the rows that are to be read as inputs, with the columns that may tell of them."""
         if not self._left:
             return None
         headers: list[Header] = [
@@ -94,6 +104,7 @@ class PlainSheet(Sheet):
     def close(self, noun: str) -> None:
         """Enter in the ledger what the table's reader has not mentioned, and close it."""
         ledger = self._ledger
+        self._marks.check_columns(self._used)
         for at, header in enumerate(self._block.headers):
             if ledger.has_column(at):
                 continue
@@ -101,7 +112,10 @@ class PlainSheet(Sheet):
             if joined(header) and not self.headers[at]:
                 ledger.descriptive_column(at, "ignored, as asked")
             elif not self._left and any(x and type(x) is not Spanned for x in cells):
-                ledger.unread_column(at)
+                if is_descriptive(joined(header)):
+                    ledger.descriptive_column(at)
+                else:
+                    ledger.unread_column(at)
         for row in self.rows:
             if row.line not in self._left and row.line not in self._unread_lines:
                 name = next(filter(None, row.cells))

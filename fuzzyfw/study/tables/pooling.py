@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 from fuzzyfw.core.errors import InputError, Place
 from fuzzyfw.files.document import Document
 from fuzzyfw.files.tables.grid import shown
+from fuzzyfw.study.tables.forms import exponential_life
+from fuzzyfw.study.tables.merging import given_twice
 from fuzzyfw.study.tables.panel import Panel
 
 
@@ -31,36 +33,49 @@ class Entry:
     views: list[View] | None = None
     lines: list[int | None] | None = None
 
-    def is_sample(self) -> bool:
-        return isinstance(self.form, dict) and len(self.form) == 1 and "samples" in self.form
-
     def join(self, name: str, other: "Entry") -> None:
-        """Take in a later row of the same name."""
+        """Take in a later row of the same name, which must add views or observations."""
+        path, samples = _observations_in(self.form)
+        other_path, more = _observations_in(other.form)
         if self.views and other.views:
             self.views += other.views
-        elif self.is_sample() and other.is_sample():
-            self.lines = self.lines or [self.place.line] * len(self.form["samples"])
-            self.form["samples"] += other.form["samples"]
-            self.lines += [other.place.line] * len(other.form["samples"])
+        elif samples and more and path == other_path:
+            self.lines = self.lines or [self.place.line] * len(samples)
+            samples += more
+            self.lines += [other.place.line] * len(more)
         else:
-            raise repeated(name, self.place, other.place)
+            raise given_twice(name, self.place, other.place)
         if other.options:
             self.options = other.options | self.options
 
 
+def _observations_in(form: Any) -> tuple[tuple[str, ...], list[float]]:
+    """Return the keys that lead to an input's observations, and the list of them, or else none."""
+    if not isinstance(form, dict):
+        return (), []
+    if "samples" in form:
+        return (form.get("meaning", ""),), form["samples"]
+    if len(form) == 1 and "rate" in form:
+        return ("rate",), _observations_in(form["rate"])[1]
+    life = form.get("weibull")
+    is_exponential = isinstance(life, dict) and life.get("shape") == 1
+    return ("mttf",), _observations_in(form["weibull"].get("scale"))[1] if is_exponential else []
+
+
 def add_input(name: str, entry: Entry, document: Document, panel: Panel) -> None:
+    """Add an entry to the study's inputs, with the place of each part that may be at fault."""
     keys, form = ("inputs", name), entry.form
     if keys in document.places:
-        raise repeated(name, document.places[keys], entry.place)
+        raise given_twice(name, document.places[keys], entry.place)
     if entry.views:
         form = pooled(entry.views, panel)
         key, members = next(iter(form.items()))
-        if entry.views[-1].place != entry.place:
+        if key in ("opinions", "estimates") and entry.views[-1].place != entry.place:
             labels = members if isinstance(members, dict) else range(len(members))
             for label, view in zip(labels, entry.views, strict=True):
                 document.places[*keys, key, label] = view.place
     elif entry.lines:  # only the lowest and the highest can be out of range
-        samples = form["samples"]
+        samples = _observations_in(form)[1]
         for index in (samples.index(min(samples)), samples.index(max(samples))):
             document.places[*keys, "samples", index] = Place(entry.place.file, entry.lines[index])
     if entry.options:
@@ -70,8 +85,15 @@ def add_input(name: str, entry: Entry, document: Document, panel: Panel) -> None
 
 
 def pooled(views: list[View], panel: Panel) -> dict[str, Any]:
-    """`opinions` or `estimates`: by expert where the study lists its experts, else in order."""
+    """Return the input that pools the views. Views of a lifetime are pooled parameter by parameter.
+
+    The views are listed by expert where the study lists its experts, and else in order.
+    """
     forms = [view.form for view in views]
+    kinds = {tuple(form) if isinstance(form, dict) else () for form in forms}
+    if any({"rate", "mttf"} & set(keys) for keys in kinds):
+        return _pooled_lifetime(views, kinds, panel)
+    _refuse_second_views(views, panel)
     words = [form for form in forms if isinstance(form, str)]
     if 0 < len(words) < len(forms):
         cause = f"some experts give words, such as {shown(words[0])}, and others give numbers"
@@ -88,17 +110,31 @@ def pooled(views: list[View], panel: Panel) -> dict[str, Any]:
         return {key: forms}
     by_expert: dict[str, Any] = {}
     for view in views:
-        expert = panel.find(str(view.expert), view.place)
-        if expert in by_expert:
-            raise InputError(f"{shown(expert)} gives two views", "Keep one.", place=view.place)
-        by_expert[expert] = view.form
+        by_expert[panel.find(str(view.expert), view.place)] = view.form
     return {key: by_expert}
 
 
-def repeated(name: str, first: Place, again: Place) -> InputError:
-    where = f"on line {first.line}" if first.file == again.file and first.line else f"at {first}"
-    hint = "Keep one row. Rows of one name form a sample only under a column called 'sample'."
-    if first.file != again.file and first.file.endswith("]"):
-        sheet = first.file[:-1].rpartition("[")[2]
-        hint = f"Keep one, or read one sheet alone with the option `sheet: {sheet}`."
-    return InputError(f"{shown(name)} is given twice; it first stands {where}", hint, place=again)
+def _pooled_lifetime(
+    views: list[View], kinds: set[tuple[str, ...]], panel: Panel
+) -> dict[str, Any]:
+    if len(kinds) > 1:
+        cause = "the experts give different quantities, such as a rate and an MTTF"
+        raise InputError(cause, "Give one input's views in one way.", place=views[-1].place)
+    lifetime = {}
+    for key in views[0].form:
+        parts = [view._replace(form=view.form[key]) for view in views]
+        is_shared = key == "repair_time" and all(x.form == parts[0].form for x in parts)
+        lifetime[key] = parts[0].form if is_shared else pooled(parts, panel)
+    return exponential_life(lifetime["mttf"]) if "mttf" in lifetime else lifetime
+
+
+def _refuse_second_views(views: list[View], panel: Panel) -> None:
+    """An expert who stands twice, as in two rounds, must not count as two."""
+    seen: set[str] = set()
+    for view in views:
+        expert = view.expert and (panel.known_as(view.expert) or view.expert)
+        if expert in seen:
+            hint = "Keep the one that counts, such as that of the last round."
+            raise InputError(f"{shown(str(expert))} gives two views", hint, place=view.place)
+        if expert:
+            seen.add(expert)

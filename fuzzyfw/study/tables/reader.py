@@ -12,7 +12,7 @@ from typing import Any
 
 import msgspec
 
-from fuzzyfw.core.errors import InputError, Place, inside, listing
+from fuzzyfw.core.errors import InputError, inside, listing
 from fuzzyfw.core.notes import warn
 from fuzzyfw.files.document import Document
 from fuzzyfw.files.tables.frames import FRAME, Frame
@@ -23,6 +23,7 @@ from fuzzyfw.files.text import read_text
 from fuzzyfw.host.method import blaming, fault_of, options_of
 from fuzzyfw.host.models import Model
 from fuzzyfw.host.registry import Registry
+from fuzzyfw.study.inputs.evidence_forms import EvidenceForms
 from fuzzyfw.study.scale import Scale
 from fuzzyfw.study.settings import overlaid
 from fuzzyfw.study.tables import headers, panel, settings
@@ -30,22 +31,29 @@ from fuzzyfw.study.tables.block import Block
 from fuzzyfw.study.tables.context import Reading
 from fuzzyfw.study.tables.kinds import Recogniser
 from fuzzyfw.study.tables.layout import Layout
+from fuzzyfw.study.tables.merging import add_keys
 from fuzzyfw.study.tables.plain import PlainSheet
 from fuzzyfw.study.tables.pooling import Entry, add_input
 from fuzzyfw.study.tables.sheet import InputSheet
-from fuzzyfw.study.tables.sources import Source, account_for_sheets, no_header
-from fuzzyfw.study.tables.units import time_named
+from fuzzyfw.study.tables.sources import Source, account_for_sheets, no_header, prose_in
+from fuzzyfw.study.tables.vocabulary import Vocabulary, using_vocabulary
+from fuzzyfw.study.units import time_named
 
 _NOUNS = {"settings": "settings", "scale": "the scale of opinions", "scores": "scores for experts"}
 
 
 class TableReader:
-    """Gives the keys that tables add to `study`, which holds the study's own."""
+    """Reads the keys that tables add to `study`, which holds the study's own.
 
-    def __init__(self, study: Mapping[str, Any], registry: Registry) -> None:
+    A `strict` reader also warns of the guesses that are otherwise only shown in its summary.
+    """
+
+    def __init__(self, study: Mapping[str, Any], registry: Registry, strict: bool = False) -> None:
         self._study, self._registry = study, registry
         self._document = Document({"inputs": {}})
-        self._reading = Reading(study)
+        self._reading = Reading(study, strict)
+        evidence = EvidenceForms(registry)
+        self._vocabulary = Vocabulary(evidence.keys, evidence.key_sets)
         self._models = {entry.method: entry.name for entry in registry.of_kind("model")}
         self._recogniser = Recogniser(self._reading, self._fitting_models())
         self._use_scale()
@@ -56,16 +64,24 @@ class TableReader:
         return self._reading.summary
 
     def read_files(self, written: Any, folder: Path, kind: type[TableFile] = TableFile) -> Document:
+        """Return the keys that the tables give which a study's `data` names."""
         is_list = isinstance(written, list)
         entries = [((at,), x) for at, x in enumerate(written)] if is_list else [((), written)]
-        return self.read([self._opened(entry, at, folder, kind) for at, entry in entries])
+        with using_vocabulary(self._vocabulary):
+            sources = [self._opened(entry, at, folder, kind) for at, entry in entries]
+        return self.read(sources)
 
     def mention_files(self, files: Sequence[Path]) -> None:
-        """Model files tell which of two columns holds the names that they use."""
+        """Take note of model files, whose text shows which of two columns holds the names."""
         for file in files:
             self._reading.mention(partial(read_text, file))
 
     def read(self, sources: list[Source]) -> Document:
+        """Return the keys that these open files give."""
+        with using_vocabulary(self._vocabulary):
+            return self._read(sources)
+
+    def _read(self, sources: list[Source]) -> Document:
         self._find_tables(sources)
         for source, block in self._each(sources, "settings"):
             self._read_settings(source, block)
@@ -86,7 +102,7 @@ class TableReader:
         return self._document
 
     def _fitting_models(self) -> list[type[Model]]:
-        """A study that has its model in a file takes none from a table."""
+        """Return the models that may have a sheet: none, if the study's model is in a file."""
         model = self._study.get("model")
         own = [x for x in self._models if issubclass(x, Model)]
         return [] if isinstance(model, Mapping) and "file" in model else own
@@ -136,22 +152,10 @@ class TableReader:
                     self._reading.options = source.options
                     yield source, block
 
-    def _add(self, more: Document, place: Place) -> None:
-        for section in ("scale", "experts", "inputs"):
-            earlier, later = (x.data.get(section, {}) for x in (self._document, more))
-            if twice := [key for key in later if earlier.get(key, later[key]) != later[key]]:
-                cause = f"{section}: {listing(twice)} is given twice"
-                raise InputError(cause, "Keep one table of them.", place=place)
-        self._document = Document(
-            overlaid(more, self._document).data, {**more.places, **self._document.places}
-        )
-        for section in more.data:
-            self._document.places.setdefault((section,), place)
-
     def _read_plain(self, block: Block, read: Any, noun: str = "") -> PlainSheet:
         sheet = PlainSheet(block, self._reading, self._document.data)
         with _placing(block):
-            self._add(read(sheet), sheet.place())
+            add_keys(self._document, read(sheet), sheet.place())
         sheet.close(noun or _NOUNS[block.kind])
         return sheet
 
@@ -196,7 +200,7 @@ class TableReader:
             source.blocks.append(replace(left_over, kind="labels"))
 
     def _suits(self, keys: Mapping[str, Any]) -> bool:
-        """Whether the kind of model that the study names has these keys."""
+        """Return whether the kind of model that the study names has these keys."""
         named = (
             overlaid(self._document, Document(dict(self._study))).data.get("model", {}).get("kind")
         )
@@ -205,12 +209,14 @@ class TableReader:
 
     def _read_inputs(self, sources: list[Source]) -> None:
         reading, entries = self._reading, list[tuple[str, Entry]]()
+        reading.has_times = reading.has_times or bool(self._document.data.get("times"))
         for source, block in self._each(sources, "inputs", "transposed", "labels"):
             with inside("data", *source.at):
                 if not any(x.kind in self._models for x in source.blocks):
                     headers.check_choices(source.options)
                 with inside("time_unit"):
                     time_named(source.options.time_unit or "h")
+            reading.prose = prose_in(source)
             block = block.transposed() if block.kind == "transposed" else block
             with _placing(block):
                 entries += InputSheet(block, reading).entries().items()
@@ -221,6 +227,8 @@ class TableReader:
             if name in reading.labels:
                 entry.options.setdefault("label", reading.labels.pop(name))
             add_input(name, entry, document, reading.panel)
+        if reading.has_times and reading.time_unit:
+            reading.summary.append(f"The study's times are in {reading.time_unit}.")
         if reading.labels:
             document.data["labels"] = reading.labels | document.data.get("labels", {})
         self._warn_of_rows_without_data()

@@ -1,191 +1,214 @@
-"""The cells of each row under their keys, as numbers, fuzzy numbers, lists and text."""
+"""Reading the cells of one row, in the study's units, under the keys of their columns."""
 
-import math
 import re
-from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.files.documents import parse_value
-from fuzzyfw.files.tables.cells import Numerals, is_missing, spelt, split_list
+from fuzzyfw.files.tables.cells import Numerals, is_missing
+from fuzzyfw.files.tables.details import details_of, is_error
+from fuzzyfw.files.tables.grammar import ParsedCell, parse_cell, split_list
 from fuzzyfw.files.tables.grid import Row, shown
-from fuzzyfw.study.tables.forms import Cells, by_points
-from fuzzyfw.study.tables.headers import AsWord, Column
-from fuzzyfw.study.tables.scaling import Scaling
-from fuzzyfw.study.tables.units import is_unit
-from fuzzyfw.study.tables.vocabulary import COUNTS, LIST_KEYS, QUANTITIES, SHAPES, TEXT_KEYS
+from fuzzyfw.study.tables.context import Reading
+from fuzzyfw.study.tables.forms import Cells
+from fuzzyfw.study.tables.headers import Column, read_headers
+from fuzzyfw.study.tables.scaling import Scale, Scaling
+from fuzzyfw.study.tables.vocabulary import QUANTITIES, SHAPES, STATISTICS, vocabulary
 
-_PLUS_MINUS = re.compile(r" *(?:±|\+/?-) *(?=\S)")
-_NUMBER = r"\d[\d.,]*(?:[eE][-+−]?\d+)? ?%?"
-_RANGE = re.compile(rf"(?:({_NUMBER}) *)??[(\[]?({_NUMBER}) *(?:[-–—~]|to|\.\.) *({_NUMBER})[)\]]?")
-_WITH_UNIT = re.compile(
-    r"([(\[].*[)\]]|[\d.,]+(?:[eE][-+−]?\d+| ?[×x*·] ?10\S+?(?=[ /]))?) *([^\d.,].*)"
+_UNDOUBTED = re.compile(
+    r"(?:0\.[0-9]{1,30}|[0-9]{1,15}(?:\.(?![0-9]{3}$)[0-9]{1,30})?)(?:[eE][-+]?[0-9]{1,2})?"
 )
-_UNDOUBTED = re.compile(r"0\.[0-9]{1,30}|[0-9]{1,15}(?:\.(?![0-9]{3}$)[0-9]{1,30})?")
-_PLURALS = {"sample": "samples"}
-_MAY_BE_FUZZY = ("value", *QUANTITIES)
+_NOT_IN_RECORD = (None, "ignore", "name", "unit", "measure")
+_PERCENT = Decimal("0.01")
 
 
-class CellReader:
-    """Reads one cell, by the decimal mark of its table and the scale of opinions."""
-
-    def __init__(self, numerals: Numerals, as_word: AsWord) -> None:
-        self.numerals, self.as_word = numerals, as_word
-
-    def number(self, text: str, factor: Decimal | None = None, whole: bool = False) -> float:
-        number = self.numerals.read(text, whole)
-        if factor is not None and factor != 1:
-            # A cell's own percent sign stands in place of the header's.
-            factor = Decimal(1) if text.endswith("%") and factor == Decimal("0.01") else factor
-            number = float(Decimal(repr(number)) * factor)
-        if not math.isfinite(number):
-            raise InputError(f"{shown(text)} is not a number")
-        return number
-
-    def estimate(self, text: str, factor: Decimal | None = None) -> Any:
-        """A number, or a fuzzy one such as `(1, 2, 4)`, `2 ± 1`, `1–4` or `2 (1–4)`."""
-        if spelt(text):
-            return self.number(text, factor)
-        if (odds := re.fullmatch(r"1 ?(?:/|in) ?([1-9][\d,. ]*)", text)) and spelt(odds[1]):
-            return float(factor or 1) / self.number(odds[1], whole=True)
-        if len(halves := _PLUS_MINUS.split(text)) == 2 and all(map(spelt, halves)):
-            value = self.number(halves[0], factor)
-            if (
-                halves[1].endswith("%")
-                and not halves[0].endswith("%")
-                and factor != Decimal("0.01")
-            ):
-                return {"value": value, "spread": self.number(halves[1])}
-            middle, width = Decimal(repr(value)), Decimal(repr(self.number(halves[1], factor)))
-            return {"triangular": [float(middle - width), value, float(middle + width)]}
-        if found := _RANGE.fullmatch(text):
-            best, low, high = (x and x.strip() for x in found.groups())
-            low += "%" * (high.endswith("%") and not low.endswith("%"))
-            points = [low, best, high] if best else [low, low, high, high]
-        else:
-            points = split_list(text)
-        if len(points) == 1 or not all(map(spelt, points)):
-            return self.number(text, factor)
-        if len(points) == 2 and text[0] == "[":
-            points = [points[0], points[0], points[1], points[1]]
-        return by_points([self.number(point, factor) for point in points])
-
-    def views(self, text: str, factor: Callable[[], Decimal] = lambda: Decimal(1)) -> list[Any]:
-        """What an expert's cell holds: a word, several words, or an estimate."""
-        if word := self.as_word(text):
-            return [word]
-        parts = re.split(r" *[,;|] *", text)
-        if not all(map(self.as_word, parts)) and re.match(r"[(\[<⟨ ]*[-+]?\.?\d|=", text):
-            return [self.estimate(text, factor())]
-        return [self.as_word(part) or str(part) for part in parts]
+def words_in(text: str, reading: Reading) -> list[str] | None:
+    """Return the words in an expert's cell, or None if it holds an estimate."""
+    if word := reading.as_word(text):
+        return [word]
+    parts = [part.strip() for part in re.split(r"[,;|]", text)]
+    is_numeric = re.match(r"[(\[<⟨ ]*[-+]?\.?\d|=", text) or is_error(text)
+    if is_numeric and not all(map(reading.as_word, parts)):
+        return None
+    return [reading.as_word(part) or str(part) for part in parts]
 
 
-class Records:
+class RowReader:
     """Reads rows by the columns that have a key."""
 
     def __init__(
-        self, columns: list[Column], rows: list[Row], reader: CellReader, scaling: Scaling
+        self,
+        columns: list[Column],
+        rows: list[Row],
+        numerals: Numerals,
+        scaling: Scaling,
+        reading: Reading,
     ) -> None:
-        skipped = (None, "ignore", "name", "unit", "measure")
-        self.columns = [column for column in columns if column.key not in skipped]
-        self.reader, self.scaling = reader, scaling
-        plain = (x for x in self.columns if not (x.of or x.expert or x.key in TEXT_KEYS))
-        self._simple = {x.index for x in plain if x.key == "sample" or x.key not in LIST_KEYS}
-        for column in self.columns:
-            if column.key == "opinion" or column.key not in TEXT_KEYS:
-                texts = dict.fromkeys(row.cells[column.index] for row in rows)
-                is_list = column.key in LIST_KEYS and column.key != "sample"
-                if is_list or column.key in _MAY_BE_FUZZY:
-                    reader.numerals.learn(x for text in texts for x in _numerals_in(text, is_list))
-                else:
-                    reader.numerals.learn(texts)
+        self._numerals, self._scaling, self._reading = numerals, scaling, reading
+        self._measure = next((x for x in columns if x.key == "measure"), None)
+        self._columns = [column for column in columns if column.key not in _NOT_IN_RECORD]
+        self._columns_by_measure: dict[str, list[Column]] = {}
+        self._list_keys = vocabulary().list_keys
+        self._dimensions = {column: column.dimension for column in self._columns}
+        self._factors: dict[Column, Decimal] = {}  # of the columns that can take the quick way
+        for column in self._columns:
+            if column.dimension != "text":
+                numerals.learn(dict.fromkeys(row.cells[column.index] for row in rows))
 
     def read(self, row: Row) -> Cells:
-        """Qualifiers with an owner stand under `parts`, and experts' cells under `views`."""
+        """Return a row's cells by key.
+
+        The statistics of a named quantity stand under `parts` and that quantity, and each
+        expert's cells under `views`. `meaning` is "rate" if a unit shows that the value is one.
+        """
         cells: Cells = {}
         gaps: dict[tuple[str | None, ...], Column] = {}
-        self.scaling.start(row)
-        for column in self.columns:
-            text, key = row.cells[column.index], str(column.key)
-            if column.index in self._simple and _UNDOUBTED.fullmatch(text):
-                self._take_simple(text, column, cells)
+        columns = self._columns_for(row) if self._measure else self._columns
+        self._scaling.start(row, columns)
+        for column in columns:
+            text = row.cells[column.index]
+            factor = self._factors.get(column)
+            if factor and _UNDOUBTED.fullmatch(text) and not details_of(text).number_format:
+                number = float(text) if factor == 1 else float(Decimal(text) * factor)
+                self._put_quickly(number, text, column, cells)
                 continue
+            group = column.key, column.owner, column.expert
             if is_missing(text):
-                gaps.setdefault((key, column.of, column.expert), column)
+                gaps.setdefault(group, column)
                 continue
-            if (
-                gaps
-                and key in ("points", *SHAPES)
-                and (gap := gaps.get((key, column.of, column.expert)))
-            ):
-                raise InputError(f"column {gap.title} has no point", "Fill it in.")
-            holder = cells
-            if column.expert:
-                holder = cells.setdefault("views", {}).setdefault(column.expert, {})
-            elif column.of:
-                holder = cells.setdefault("parts", {}).setdefault(column.of, {})
+            if group in gaps and column.key in ("points", *SHAPES):
+                raise InputError(f"column {gaps[group].title} has no point", "Fill it in.")
             try:
-                self._take(text, column, holder)
+                self._take(text, column, cells)
             except InputError as error:
                 raise InputError(f"column {column.title}: {error.cause}", error.hint) from None
-        self.scaling.finish(cells)
+        if cells.keys() - {"label"}:
+            self._scaling.finish()
         return cells
 
-    def _take_simple(self, text: str, column: Column, cells: Cells) -> None:
-        """The quick way with the usual cell of a long table: a plain number."""
-        key, factor = str(column.key), self.scaling.factor(column)
-        number = float(text) if factor == 1 else float(Decimal(text) * factor)
+    def _columns_for(self, row: Row) -> list[Column]:
+        """Return the columns as they are in a row whose cell names the measure, such as MTTR."""
+        assert self._measure is not None
+        text = row.cells[self._measure.index]
+        if is_missing(text):
+            return self._columns
+        if text not in self._columns_by_measure:
+            options = self._reading.options
+            (measure,) = read_headers([(text,)], options)
+            if measure.dimension in (None, "text") or measure.unknown_unit:
+                advice = options.advice_for("columns", text, "KEY")
+                cause = f"{shown(text)} in the column {self._measure.title} is not understood"
+                raise InputError(
+                    cause, f"Write a word such as probability or rate, or use {advice}."
+                )
+            columns = [_measured(column, measure) for column in self._columns]
+            self._dimensions |= {column: column.dimension for column in columns}
+            self._columns_by_measure[text] = columns
+        return self._columns_by_measure[text]
+
+    def _put_quickly(self, number: float, text: str, column: Column, cells: Cells) -> None:
+        """Store the usual cell of a long table: a plain number, of a column met before."""
+        key = str(column.key)
         if key == "sample":
             cells.setdefault("samples", []).append(number)
-        elif key in COUNTS and not number.is_integer():
-            raise InputError(f"column {column.title}: {shown(text)} is not a whole number")
+        elif key in QUANTITIES:
+            cells.setdefault("parts", {}).setdefault(key, {})["value"] = number
+        elif self._dimensions[column] != "count":
+            cells[key] = number
+        elif number.is_integer():
+            cells[key] = int(number)
         else:
-            cells[key] = int(number) if key in COUNTS else number
+            raise InputError(f"column {column.title}: {shown(text)} is not a whole number")
 
     def _take(self, text: str, column: Column, cells: Cells) -> None:
-        key, reader = str(column.key), self.reader
-        if key == "opinion":
-            views = reader.views(text, lambda: self.scaling.factor(column))
-            cells.setdefault("opinions", []).extend(views)
-        elif key in TEXT_KEYS or (key == "shape" and text[0].isalpha()):
+        key = str(column.key)
+        if self._dimensions[column] == "text" or (key == "shape" and text[0].isalpha()):
+            if is_error(text) and key != "label":
+                self._numerals.number(text)
             cells[key] = parse_value(text) if key == "definition" else str(text)
+            return
+        holder = (
+            cells.setdefault("views", {}).setdefault(column.expert, {}) if column.expert else cells
+        )
+        if key == "opinion" and (words := words_in(text, self._reading)) is not None:
+            holder.setdefault("words", []).extend(words)
+            return
+        parsed = parse_cell(text)
+        scale = self._scaling.scale_of(column, parsed.unit if parsed else "")
+        quantity = column.quantity
+        if quantity == "rate" and scale.unit.is_per_demand:
+            quantity = "failure_probability"
+        is_rate = scale.unit.is_per and self._dimensions[column] == "input"
+        if is_rate:
+            holder["meaning"] = "rate"
+        if quantity:
+            holder = holder.setdefault("parts", {}).setdefault(quantity, {})
+        self._put(parsed or text, column, _factor_for(text, scale), holder)
+        is_plain = not (column.expert or column.owner or is_rate) and quantity == column.quantity
+        is_single = key == "sample" or (key not in self._list_keys and key != "factor")
+        if is_plain and is_single and parsed and not parsed.unit and self._scaling.is_fixed(column):
+            self._factors[column] = scale.factor
+
+    def _put(self, cell: ParsedCell | str, column: Column, factor: Decimal, holder: Cells) -> None:
+        """Store the numbers of a cell under its column's statistic."""
+        numerals, statistic = self._numerals, column.statistic
+        form = cell.form if isinstance(cell, ParsedCell) else None
+        value: Any
+        if statistic == "opinion":
+            holder.setdefault("estimates", []).append(numerals.estimate(cell, factor))
+            return
+        if statistic in self._list_keys:
+            items: list[ParsedCell | str] = [cell]
+            if isinstance(cell, ParsedCell) and statistic != "sample":
+                if form == "list":
+                    items = list(cell.numbers)
+                elif len(parts := split_list(cell.text)) > 1 and form == "number" and not cell.unit:
+                    items = list(parts)  # "100 200 400" is a list here, not a grouped number
+            numbers = [numerals.number(item, factor) for item in items]
+            holder.setdefault("samples" if statistic == "sample" else statistic, []).extend(numbers)
+            return
+        if self._dimensions[column] == "count":
+            if not (value := numerals.number(cell, factor, whole=True)).is_integer():
+                raise InputError(f"{value:g} is not a whole number")
+            value = int(value)
+        elif statistic == "value":
+            value = numerals.estimate(cell, factor)
+        elif statistic == "mean" and isinstance(cell, ParsedCell) and form == "spread":
+            value, holder["sd"] = (numerals.number(half, factor) for half in cell.numbers)
+        elif isinstance(cell, ParsedCell) and form == "width" and statistic not in ("sd", "spread"):
+            value = numerals.number(cell.text)  # which refuses it
         else:
-            text, unit = _without_unit(text, column)
-            self._take_numbers(text, key, self.scaling.factor(column, unit), cells)
-
-    def _take_numbers(self, text: str, key: str, factor: Decimal, cells: Cells) -> None:
-        reader = self.reader
-        if key in COUNTS:
-            number = reader.number(text, factor, whole=True)
-            if not number.is_integer():
-                raise InputError(f"{shown(text)} is not a whole number")
-            cells[key] = int(number)
-        elif key in LIST_KEYS:
-            parts = [text] if key == "sample" else split_list(text)
-            cells.setdefault(_PLURALS.get(key, key), []).extend(
-                reader.number(x, factor) for x in parts
-            )
-        elif key in _MAY_BE_FUZZY:
-            cells[key] = reader.estimate(text, factor)
-        elif text[0] in "±+" and key in ("sd", "spread"):
-            cells[key] = reader.number(_PLUS_MINUS.sub("", text), factor)
-        elif key == "mean" and "±" in text and len(halves := _PLUS_MINUS.split(text)) == 2:
-            cells["mean"], cells["sd"] = (reader.number(half, factor) for half in halves)
-        else:
-            cells[key] = reader.number(text, factor)
+            value = numerals.number(cell, factor)
+        holder[statistic] = value * holder.get("factor", 1) if statistic == "factor" else value
 
 
-def _numerals_in(text: str, is_list: bool) -> list[str]:
-    is_one = text.replace(".", "", 1).isdecimal() or (not is_list and spelt(text))
-    return [text] if is_one else split_list(text)
+def _measured(column: Column, measure: Column) -> Column:
+    """Return a column of values or bounds as it is in a row that holds this measure."""
+    if column.key not in (*STATISTICS, "opinion") or column.owner:
+        return column
+    unit = column.unit if column.dimension == "ratio" else measure.unit or column.unit
+    key = measure.statistic if column.key == "value" else column.key
+    header = (
+        column.header
+        if measure.dimension != "probability"
+        else f"{column.header} / {measure.header}"
+    )
+    return replace(column, header=header, key=key, owner=measure.quantity, unit=unit)
 
 
-def _without_unit(text: str, column: Column) -> tuple[str, str]:
-    """`500 FIT` as its number and its unit."""
-    if (text[-1].isdigit() and "-1" not in text[-2:]) or spelt(text):
-        return text, ""
-    if column.unit not in ("", "%") and text.endswith(column.unit):
-        return text.removesuffix(column.unit).rstrip(), ""
-    found = _WITH_UNIT.fullmatch(text)
-    return (found[1], found[2]) if found and is_unit(found[2]) else (text, "")
+def _factor_for(text: str, scale: Scale) -> Decimal:
+    """Return the factor for a cell, so that no percent sign or number format counts twice."""
+    details = details_of(text)
+    if details.format_divisor != 1 and not details.format_unit and scale.unit.factor != 1:
+        cause = "its number format scales it, and so does its unit"
+        raise InputError(cause, "Give the cell a plain number format, or change the unit.")
+    has_sign = "%" in text and (parsed := parse_cell(text)) and parsed.numbers[0].endswith("%")
+    if not has_sign or scale.factor == _PERCENT:
+        return scale.factor
+    if scale.unit.is_percent:
+        return scale.factor / _PERCENT
+    if scale.unit.factor != 1 and not scale.unit.time:
+        raise InputError(f"{shown(text)} is a percentage, but its unit is another", "Keep one.")
+    return scale.factor

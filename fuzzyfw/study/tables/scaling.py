@@ -1,258 +1,278 @@
-"""Which unit holds for a cell: its own, its column's, that in a Unit column, or the title's."""
+"""Finding the unit that holds for a cell, and the factor that brings its number to the study's.
+
+A cell's own unit comes first, then its column's, then that in a column of units. A bound or a
+standard deviation with no unit has that of its value.
+"""
 
 import re
 from decimal import Decimal
+from typing import NamedTuple
 
-from fuzzyfw.core.errors import InputError, listing
+from fuzzyfw.core.errors import InputError
 from fuzzyfw.files.tables.cells import is_missing
-from fuzzyfw.files.tables.grid import Row, fold, shown
-from fuzzyfw.files.tables.options import TableFile
-from fuzzyfw.study.tables.block import Block, text_of
-from fuzzyfw.study.tables.forms import Cells
-from fuzzyfw.study.tables.headers import Column, split_header
-from fuzzyfw.study.tables.units import NO_UNIT, TimeUnits, Unit, parse_unit, stated_unit
-from fuzzyfw.study.tables.vocabulary import (
-    COUNTS,
-    PROBABILITIES,
-    QUANTITIES,
-    RATES,
-    SHAPES,
-    TEXT_KEYS,
-    TIMES,
-    key_of,
-)
+from fuzzyfw.files.tables.grid import Row, shown
+from fuzzyfw.study.tables.block import Block
+from fuzzyfw.study.tables.context import Reading
+from fuzzyfw.study.tables.headers import Column, joined_unit
+from fuzzyfw.study.tables.ledger import Ledger
+from fuzzyfw.study.tables.vocabulary import BOUNDS, Dimension, key_of
+from fuzzyfw.study.units import NO_UNIT, Unit, is_unit, parse_unit
 
-_ONE = Decimal(1)
-_RATIOS = (*COUNTS, "spread", "error_factor", "heights", "weight", "shape")
-_BOUNDS = ("lower", "upper", "points", *SHAPES)
-_SWEEPING = re.compile(
-    r"\W*(?:(?:notes?|nb)\W+)?(?:all |the )?(?:failure )?"
-    r"(?:units?|values|rates|probabilities|figures|data|numbers)\b",
-    re.IGNORECASE,
-)
+SCALED = ("rate", "time", "probability", "input")
+"""The dimensions of the columns that a title's unit or a column of units may be meant for."""
+
+_EXAMPLES = "Write one such as (%), (×10^-3), (h) or (per 1e6 h)"
+_MISSION = re.compile(r"(?i)(?:(?:at|over|for|after|in|t\w? ?=) ?)?\d[\d.,]* ?([a-z]+)")
+_FOLLOWERS = (*BOUNDS, "sd")
+
+
+class Scale(NamedTuple):
+    """A cell's unit, and what its numbers are multiplied by."""
+
+    factor: Decimal = Decimal(1)
+    unit: Unit = NO_UNIT
+
+
+def fits(unit: Unit, dimension: Dimension | None) -> bool:
+    """Return whether a number of this dimension can be in this unit."""
+    if unit.is_per_demand:
+        return dimension != "time"
+    if dimension in ("rate", "probability"):
+        return unit.is_per or not unit.time
+    return dimension != "time" or (bool(unit.time) and not unit.is_per)
 
 
 class Scaling:
-    """Call `start` for each row, `factor` for each of its numbers, and then `finish`."""
+    """Call `start` for each row, `scale_of` for each of its numbers, and then `finish`."""
 
     def __init__(
-        self, block: Block, columns: list[Column], options: TableFile, times: TimeUnits
+        self, block: Block, columns: list[Column], reading: Reading, ledger: Ledger
     ) -> None:
-        self._block, self._options, self._times = block, options, times
-        self._numeric = [x for x in columns if x.key not in (None, "ignore", *TEXT_KEYS)]
-        self._scaled = [x for x in self._numeric if x.key not in _RATIOS]
-        self._scaled += [x for x in columns if x.key == "opinion" and not self._scaled]
-        self._measure = next((x for x in columns if x.key == "measure"), None)
-        self._unit_columns = {
-            x.index: self._targets(x, columns) for x in columns if x.key == "unit"
-        }
-        for column in self._numeric:
-            _settle_by_unit(column, self._parsed(column.unit, column))
-        self._row = Row(0, [])
-        self._pending: dict[int, Unit] = {}
-        self._main = NO_UNIT
-        self._is_plain = False
-        self._by_row = bool(self._unit_columns or self._measure)
-        self._unused: dict[int, Unit] = {}
-        self._measured: str | None = None
-        self._known: dict[int, tuple[Decimal, Unit]] = {}  # of columns whose unit never varies
+        self._block, self._reading, self._ledger = block, reading, ledger
+        self._scaled = [x for x in columns if x.dimension in SCALED]
+        self._targets = {x.index: self._targets_of(x, columns) for x in columns if x.key == "unit"}
+        for column in columns:
+            if column.dimension not in (None, "text"):
+                self._settle_unknown_unit(column)
+        self._check_companions(block.rows)
+        self._row, self._columns = Row(0, []), columns
+        self._unused: set[int] = set()
+        self._scales: dict[tuple[Column, str], Scale] = {}
 
-    def _targets(self, units: Column, columns: list[Column]) -> list[Column]:
-        """The columns that a Unit column names, or else those since the last such column."""
+    def is_fixed(self, column: Column) -> bool:
+        """Return whether every bare number of a column has the same unit."""
+        return not self._targets and (bool(column.unit) or column.key not in _FOLLOWERS)
+
+    def start(self, row: Row, columns: list[Column]) -> None:
+        """Begin a row, whose columns may differ from the table's if a cell names its measure."""
+        self._row, self._columns = row, columns
+        if self._targets:
+            self._unused = {at for at in self._targets if not is_missing(row.cells[at])}
+
+    def scale_of(self, column: Column, own: str = "") -> Scale:
+        """Return the scale of the current row's cell, which ends in the unit `own` or in none."""
+        if own and own == column.unknown_unit:
+            own = ""  # a label that the header has too, such as bar
+        text = self._unit_text(column, own)
+        if (scale := self._scales.get((column, text))) is None:
+            scale = self._scales[column, text] = self._scale(column, text)
+        return scale
+
+    def finish(self) -> None:
+        """Refuse a unit that the row states, but that applied to none of its numbers."""
+        for at in self._unused:
+            unit = parse_unit(self._row.cells[at]) or NO_UNIT
+            if unit.factor != 1 or unit.time not in (None, "hours"):
+                cause = f"the unit {shown(self._row.cells[at])} fits none of the numbers"
+                raise InputError(cause, "Write a rate's unit as in 'per year', or use a header.")
+
+    def warn_of_missing_units(self) -> None:
+        """Report each rate or time that had no unit, where others show that one may be needed."""
+        time = self._reading.time_unit
+        for column, text in self._scales:
+            others = [x for (y, own), x in self._scales.items() if y is column and own]
+            if text or column.dimension not in ("rate", "time") or column.key in _FOLLOWERS:
+                continue
+            if any(scale.factor != 1 for scale in others):
+                warning = "only some cells have a unit, and the others were taken as they stand"
+                self._ledger.warn_about(column.title, warning)
+            elif time not in (None, "hours"):
+                self._ledger.warn_about(column.title, f"no unit is given, so {time} were assumed")
+
+    def _targets_of(self, units: Column, columns: list[Column]) -> set[int]:
+        """Return the columns that a column of units names, or else those since the last such."""
         owner = key_of(re.sub(r"(?i)\bunits?\b|\bof\b|\bfor\b", "", units.header))
-        named = [x for x in self._scaled if owner and owner in (x.key, x.of)]
+        named = [x for x in self._scaled if owner and owner in (x.key, x.owner)]
         others = [x.index for x in columns if x.key == "unit" and x is not units]
         start = max((at for at in others if at < units.index), default=-1)
         left = [x for x in self._scaled if start < x.index < units.index]
-        if named and not others:
-            named += [x for x in self._scaled if x.key in _BOUNDS and not x.of]
-        return named or (left if left and others else self._scaled)
+        return {x.index for x in named or (left if left and others else self._scaled)}
 
-    def take_notes(self, notes: list[Row]) -> dict[int, str]:
-        """Apply a unit that a title or a note states. Gives the lines that were so used."""
-        used = {}
-        title = Row(0, [self._block.grid.title]) if not self._block.grid.separator else Row(0, [])
-        for row in (title, *notes):
-            text = text_of(row)
-            if (stated := stated_unit(text)) and (columns := self._lacking(stated, text)):
-                is_title = row.line < self._block.line and not self._block.lines
-                kinds = {x.of or x.key for x in columns if x.key in ("value", "mean", *QUANTITIES)}
-                if (
-                    not (is_title or _SWEEPING.match(text))
-                    or len(kinds) > 1
-                    or not parse_unit(stated)
-                ):
-                    if (unit := parse_unit(stated)) and unit.factor == 1:
-                        continue
-                    advice = self._options.advice_for("units", columns[0].header, f'"{stated}"')
-                    cause = f"{shown(text)} names a unit, but not the columns that are in it"
-                    hint = f"Put it in their headers, or use {advice}; the unit 1 is none."
-                    raise InputError(cause, hint, place=self._block.place(row.line or None))
-                for column in columns:
-                    column.unit = stated
-                    _settle_by_unit(column, self._parsed(stated, column))
-                used[row.line] = stated
-        units = (x.unit for x in [*self._numeric, *self._scaled])
-        self._is_plain = not (any(units) or self._unit_columns or self._measure)
-        self._check_summary()
-        return used
-
-    def _lacking(self, stated: str, prose: str) -> list[Column]:
-        """The columns that could be in this unit, unless the table gives its own."""
-        unit = parse_unit(stated) or NO_UNIT
-        fitting = [x for x in self._scaled if _fits(unit, x.of or x.key, x.words)]
-        about_rates = re.search(r"(?i)\brates?\b|frequenc", prose)
-        if unit.time or about_rates:
-            fitting = [x for x in fitting if (x.of or x.key) in RATES] or fitting
-        has_own = any(x.unit for x in fitting) or self._unit_columns
-        has_signs = any(
-            row.cells[x.index].endswith("%") for x in fitting for row in self._block.rows[:50]
-        )
-        return [] if has_own or has_signs else fitting
-
-    def _check_summary(self) -> None:
-        """Beside a mean in percent, a bare deviation may be in percent or not."""
-        means = {(x.of, x.expert): x for x in self._scaled if x.key == "mean"}
-        for column in self._scaled:
-            mean = means.get((column.of, column.expert))
-            if column.key in ("sd", "variance") and mean and not column.unit:
-                has_signs = all(row.cells[column.index][-1:] in "%" for row in self._block.rows)
-                if self._parsed(mean.unit, mean).factor != 1 and not has_signs:
-                    advice = self._options.advice_for("units", column.header, f'"{mean.unit}"')
-                    cause = f"{mean.title} has a unit, and {column.title} has none"
-                    raise InputError(
-                        cause, f"Put it in the header, or use {advice}; the unit 1 is none."
-                    )
-
-    def start(self, row: Row) -> None:
-        self._main, self._row = NO_UNIT, row
-        if not self._by_row:
+    def _settle_unknown_unit(self, column: Column) -> None:
+        """Refuse the unknown words in a header's brackets, unless they can only be a label."""
+        text = column.unknown_unit
+        if not text or (column.key == "opinion" and self._holds_no_numbers(column)):
             return
-        filled = (at for at in self._unit_columns if not is_missing(row.cells[at]))
-        self._pending = {at: self._parsed(row.cells[at], None) for at in filled}
-        self._unused = dict(self._pending)
-        self._measured, self._measured_unit = None, ""
-        if self._measure and not is_missing(text := row.cells[self._measure.index]):
-            words, asides = split_header(text)
-            self._measured, self._measured_unit = key_of(words), "".join(asides[-1:])
-            if self._measured is None:
-                advice = self._options.advice_for("columns", self._measure.header, "ignore")
-                cause = f"{shown(text)} in the column {self._measure.title} is not understood"
-                raise InputError(
-                    cause, f"Write a word such as probability or rate, or use {advice}."
-                )
-
-    def factor(self, column: Column, own: str = "") -> Decimal:
-        if self._is_plain and not own:
-            return _ONE
-        if own or self._by_row or column.key in _BOUNDS:
-            factor, unit = self._factor(column, own)
-        elif (known := self._known.get(column.index)) is None:
-            factor, unit = self._known[column.index] = self._factor(column, own)
-        else:
-            factor, unit = known
-        if unit.is_per or unit.is_per_demand:
-            self._main = unit
-        return factor
-
-    def _factor(self, column: Column, own: str) -> tuple[Decimal, Unit]:
-        """The factor, and the unit if it tells what kind of quantity the row gives."""
-        if column.key in _RATIOS:
-            is_inherited = column.header.rfind(column.unit) < column.header.rfind(" / ")
-            unit = self._parsed(own or ("" if is_inherited else column.unit), column)
-            return unit.factor, NO_UNIT
-        kind = column.of or column.key
-        if self._measured and not column.of and kind not in QUANTITIES:
-            kind, own = self._measured, own or self._measured_unit
-        unit = self._unit_for(column, kind, own)
-        is_small = kind in (*RATES, *PROBABILITIES) or "prob" in column.header.lower()
-        if (unit.factor > 1 and is_small) or (unit.time and not _fits(unit, kind, "")):
-            raise self._unclear(column, own or column.unit or "the unit")
-        factor = self._times.scale(unit, self._options, column.title, self._block.place())
-        return factor, unit if kind in ("value", "mean", "rate", *_BOUNDS) else NO_UNIT
-
-    def _unit_for(self, column: Column, kind: str | None, own: str) -> Unit:
-        given = [self._parsed(text, column) for text in (own, column.unit) if text][:1]
-        for at, unit in self._pending.items():
-            if column in self._unit_columns[at] and _fits(unit, kind, ""):
-                self._unused.pop(at, None)
-                given.append(unit)
-        known = [unit for unit in given if unit.is_known or unit.factor != 1]
-        if len({unit[:3] for unit in known}) > 1:
-            if len(self._scaled) == 1 or own:
-                raise InputError("its unit and that in the column of units differ", "Keep one.")
-            return known[0]
-        if not known and not column.unit and column.key in _BOUNDS:  # bounds follow their value
-            owners = (x for x in self._scaled if x.key in ("value", "mean", *QUANTITIES))
-            for owner in owners:
-                is_filled = not is_missing(self._row.cells[owner.index])
-                if (
-                    is_filled
-                    and column.of in (None, owner.of or owner.key)
-                    and owner.expert == column.expert
-                ):
-                    return self._unit_for(owner, owner.of or owner.key, "")
-        if not known and self._is_lacking_unit(column, kind):
-            raise InputError("this row has no unit, though others have", "Fill it in, or write 1.")
-        return known[0] if known else NO_UNIT
-
-    def _is_lacking_unit(self, column: Column, kind: str | None) -> bool:
-        """An empty cell below `FIT` may stand for a ditto."""
-        if kind not in (*RATES, *TIMES):
-            return False
-        return any(
-            column in targets and not self._row.cells[at] and not column.unit
-            for at, targets in self._unit_columns.items()
-        )
-
-    def finish(self, cells: Cells) -> None:
-        """Put the row's numbers under the key that its measure or its unit tells."""
-        if self._by_row:
-            if (
-                unused := [at for at, x in self._unused.items() if x.factor != 1]
-            ) and cells.keys() - {"label"}:
-                written = listing(shown(self._row.cells[at]) for at in unused)
-                raise InputError(
-                    f"the unit {written} fits none of the numbers", "Put it in a header."
-                )
-            if self._measured:
-                cells["measure"] = self._measured
-        if self._main.is_per_demand and "rate" in cells:
-            cells["failure_probability"] = cells.pop("rate")
-        elif self._main.is_per and not any("prob" in fold(x.header) for x in self._scaled):
-            cells["meaning"] = "rate"
-
-    def _parsed(self, text: str, column: Column | None) -> Unit:
-        if (unit := parse_unit(text)) is None:
+        if column.dimension == "probability" and _names_mission_time(text):
+            return
+        unit = None if column.dimension in ("rate", "time") else _without_label(text)
+        if unit is None or (both := joined_unit(column.unit, unit)) is None:
             raise self._unclear(column, text)
-        return unit
+        column.unit = both
+        if column.dimension == "probability" and not re.match(r"(?i)per |/", text):
+            self._ledger.warn_about(column.title, "the words in brackets were taken for a label")
+        elif not unit:
+            self._ledger.assume(f"{shown(text)} in {column.title} was taken for a label")
 
-    def _unclear(self, column: Column | None, text: str) -> InputError:
-        hint = "Write one such as (%), (×10^-3), (h) or (per 1e6 h)"
-        if column is None:
-            return InputError(f"the unit {shown(text)} is not understood", f"{hint}.")
-        advice = self._options.advice_for("units", column.header, "UNIT")
-        return InputError(
-            f"the unit of {column.title} is not understood", f"{hint}, or use {advice}."
+    def _holds_no_numbers(self, column: Column) -> bool:
+        cells = {row.cells[column.index] for row in self._block.rows}
+        return any(map(self._reading.as_word, cells))
+
+    def _check_companions(self, rows: list[Row]) -> None:
+        """Beside a mean in percent, a bare deviation may be in percent or not. So may a sample."""
+        kinds = {"mean": "summary", "sd": "summary", "variance": "summary"}
+        kinds |= {"sample": "sample", "opinion": "views"}
+        groups: dict[tuple[str | None, ...], list[Column]] = {}
+        for column in self._scaled:
+            if kind := kinds.get(str(column.key)):
+                expert = None if kind == "views" else column.expert
+                groups.setdefault((kind, column.owner, expert), []).append(column)
+        for group in groups.values():
+            first = next((x for x in group if parse_unit(x.unit) not in (None, NO_UNIT)), None)
+            if first is None or first.key in ("sd", "variance"):
+                continue
+            has_factor = (parse_unit(first.unit) or NO_UNIT).factor != 1
+            for column in (x for x in group if not x.unit):
+                if not has_factor:
+                    column.unit = first.unit
+                elif not all(row.cells[column.index][-1:] in "%" for row in rows):
+                    options = self._reading.options
+                    advice = options.advice_for("units", column.header, f'"{first.unit}"')
+                    cause = f"{first.title} has a unit, and {column.title} has none"
+                    hint = f"Put it in the header, or use {advice}; the unit 1 is none."
+                    raise InputError(cause, hint)
+
+    def _unit_text(self, column: Column, own: str) -> str:
+        text = column.unit
+        if self._targets and (beside := self._unit_beside(column, has_own=bool(own))):
+            both = joined_unit(text, beside) if text else beside
+            if both is None and (own or len(self._scaled) == 1):
+                raise InputError("its unit and that in the column of units differ", "Keep one.")
+            if both is not None:
+                text = both
+            else:
+                warning = "a header's unit was used where the column of units has another"
+                self._ledger.warn_about(column.title, warning)
+        if own:
+            return self._with_own_unit(column, text, own)
+        if not text and column.key in _FOLLOWERS and (leader := self._leader_of(column)):
+            return self._unit_text(leader, "")
+        return text
+
+    def _with_own_unit(self, column: Column, text: str, own: str) -> str:
+        unit, general = parse_unit(own), parse_unit(text)
+        if unit is None:
+            if own == text:
+                return text
+            raise InputError(f"the unit {shown(own)} is not understood", f"{_EXAMPLES}.")
+        adds_factor = general and not general.time and general.factor not in (1, unit.factor)
+        if (unit.time or unit.is_per_demand) and not adds_factor:
+            return own
+        if (both := joined_unit(text, own)) is None:
+            cause = f"the cell's unit {shown(own)} does not go with the column's, {shown(text)}"
+            raise InputError(cause, "Keep one.")
+        return both
+
+    def _unit_beside(self, column: Column, has_own: bool) -> str:
+        """Return the text in the column of units that applies to this column in the row."""
+        for at, targets in self._targets.items():
+            text = self._row.cells[at]
+            if column.index not in targets:
+                continue
+            is_timed = column.dimension in ("rate", "time")
+            if not text and is_timed and not (column.unit or has_own):
+                raise InputError(
+                    "this row has no unit, though others have", "Fill it in, or write 1."
+                )
+            if is_missing(text):
+                continue
+            if (unit := parse_unit(text)) is None:
+                if is_timed and column.unit and _without_label(text) == "":
+                    continue  # such as "each", beside a header that has its unit
+                if is_timed or (text := _without_label(text)) is None:
+                    cause = f"the unit {shown(self._row.cells[at])} is not understood"
+                    raise InputError(cause, f"{_EXAMPLES}.")
+                unit = parse_unit(text) or NO_UNIT
+            if fits(unit, column.dimension):
+                self._unused.discard(at)
+                return str(text)
+        return ""
+
+    def _leader_of(self, follower: Column) -> Column | None:
+        """Return the column of the value that a bound or a deviation belongs to in the row."""
+        leaders = (
+            column
+            for column in self._columns
+            if column.dimension in SCALED
+            and column.statistic in ("value", "mean")
+            and column.expert == follower.expert
+            and follower.owner in (None, column.quantity)
+            and not is_missing(self._row.cells[column.index])
         )
+        secondary = ("repair_time", "repair_rate", "test_interval", "location")
+        return min(leaders, key=lambda x: x.quantity in secondary, default=None)
+
+    def _scale(self, column: Column, text: str) -> Scale:
+        unit, dimension = parse_unit(text), column.dimension
+        if unit is None:
+            raise self._unclear(column, text)
+        if dimension in ("count", "ratio"):
+            if unit.time and column.key in ("spread", "error_factor"):
+                cause = f"{column.title} has the unit {shown(text)}, but must be a ratio"
+                raise InputError(cause, "Give it in percent, or give Lower and Upper.")
+            return Scale(unit.factor, Unit(unit.factor, is_percent=unit.is_percent))
+        if dimension == "probability" and unit.time and not unit.is_per:
+            return Scale()  # the mission time, as in "Reliability (1000 h)"
+        is_too_large = unit.factor > 1 and dimension in ("rate", "probability")
+        if is_too_large or (unit.time and not fits(unit, dimension)):
+            raise self._unclear(column, text)
+        factor = self._reading.convert_time(unit, column.title, self._block.grid.file)
+        if column.key == "variance" and factor != 1 and (unit.time or unit.is_percent):
+            raise InputError(f"the unit of {column.title} may be squared or not", "Give the SD.")
+        if dimension == "probability" and factor != unit.factor:
+            warning = "a probability per time was converted to another time as if it were a rate"
+            self._ledger.warn_about(column.title, warning)
+        if re.search(r"(?:/ ?|per )d$", text):
+            self._ledger.warn_about(
+                column.title, f"{shown(text)} was read as per day, not per demand"
+            )
+        return Scale(factor, unit)
+
+    def _unclear(self, column: Column, text: str) -> InputError:
+        advice = self._reading.options.advice_for("units", column.header, "UNIT")
+        cause = f"the unit of {column.title} is not understood: {shown(text)}"
+        return InputError(cause, f"{_EXAMPLES}, or use {advice}; the unit 1 is none.")
 
 
-def _fits(unit: Unit, kind: str | None, words: str) -> bool:
-    """Whether a quantity of this kind can be in this unit."""
-    if unit.is_per_demand:
-        return kind not in TIMES
-    if kind in RATES:
-        return unit.is_per or not unit.time
-    if kind in TIMES:
-        return bool(unit.time) and not unit.is_per
-    return not (unit.time and "prob" in fold(words) and unit.factor == 1)
+def _names_mission_time(text: str) -> bool:
+    """Return whether text is such as `at 1000 h` or `T = 1 year`."""
+    found = _MISSION.fullmatch(text)
+    return bool(found and (parse_unit(found[1]) or NO_UNIT).time)
 
 
-def _settle_by_unit(column: Column, unit: Unit) -> None:
-    """`Failures per 10^6 h` is a rate, and a rate per demand is a probability."""
-    if column.key == "failures" and (unit.is_per or unit.is_per_demand):
-        column.key = "rate"
-    if unit.is_per_demand and column.key == "rate":
-        column.key = "failure_probability"
-    if unit.is_per_demand and column.of == "rate":
-        column.of = "failure_probability"
+def _without_label(text: str) -> str | None:
+    """Return the unit that is left without a label, or None if the text may hide a factor.
+
+    `bar` leaves nothing, and `per 1000 flights` leaves `per 1000`.
+    """
+    start, _, noun = text.rpartition(" ")
+    if noun.isalpha() and start and (parse_unit(start) or NO_UNIT) != NO_UNIT:
+        return None if (parse_unit(start) or NO_UNIT).time else start
+    words = re.findall(r"[^\W\d]+", text)
+    may_scale = re.search(
+        r"(?i)[\d%‰×^]|\b(?:log|ln|lg|odds|db)", re.sub(r"\b(?:19|20)\d\d\b|[²³]", "", text)
+    )
+    has_unit_word = any(
+        (is_unit(x) and len(x) > 1) or x == "h" for x in words if x not in ("prob", "probability")
+    )
+    return None if may_scale or has_unit_word or not words else ""

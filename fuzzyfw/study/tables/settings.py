@@ -15,9 +15,10 @@ from fuzzyfw.files.tables.sheet import Sheet
 from fuzzyfw.study.choices import METHOD_KEYS, NUMBER_KEYS
 from fuzzyfw.study.settings import KEYS, split_path
 from fuzzyfw.study.tables.headers import split_header
+from fuzzyfw.study.tables.merging import given_twice
 from fuzzyfw.study.tables.plain import PlainSheet
-from fuzzyfw.study.tables.units import is_unit, time_named
-from fuzzyfw.study.tables.vocabulary import QUALIFIERS, key_of
+from fuzzyfw.study.tables.vocabulary import STATISTICS, key_of
+from fuzzyfw.study.units import is_unit, time_named
 
 _PATHS = {
     **{fold(key): ["methods", key] for key in (*METHOD_KEYS, *NUMBER_KEYS)},
@@ -40,6 +41,7 @@ _SHORT_WORDS = re.compile(r"abbr\w*|symbols?|codes?|short\w*|labels?|names?|rati
 
 
 def is_settings(title: str, headers: Sequence[str]) -> bool:
+    """Return whether a sheet's title and a table's headers are those of settings."""
     first, second, *_ = [*filter(None, headers), "", ""]
     if fold(first) in ("setting", "settings", "key", "option") and fold(second) == "value":
         return True
@@ -48,11 +50,14 @@ def is_settings(title: str, headers: Sequence[str]) -> bool:
 
 
 def read_settings(sheet: PlainSheet, line: int, assessments: Sequence[str] = ()) -> Document:
-    """A key of the study in each row, with its value. The header, on `line`, may be such a row."""
+    """Return the study's keys, one from each row. The header, on `line`, may be such a row."""
     key_at, value_at, *others = (at for at, header in enumerate(sheet.headers) if header)
     unit_at = next((at for at in others if fold(sheet.headers[at]) in ("unit", "units")), None)
     for at in others:
-        sheet.use(at, "unit" if at == unit_at else "remarks")
+        if at == unit_at:
+            sheet.use(at, "unit")
+        else:
+            sheet.describe(at)
     sheet.use(key_at, "key")
     sheet.use(value_at, "value")
     has_header = fold(sheet.headers[value_at]) == "value"
@@ -69,7 +74,8 @@ def read_settings(sheet: PlainSheet, line: int, assessments: Sequence[str] = ())
             if path == ["times"]:
                 beside = row.cells[value_at + 1 :][:1] if unit_at is None else [row.cells[unit_at]]
                 text, unit = _times_and_unit(text, [*split_header(key)[1], *beside])
-                if unit:
+                stated = [*split_header(key)[1], "" if unit_at is None else row.cells[unit_at]]
+                if unit := unit or next((x for x in stated if not is_missing(x)), None):
                     _put(document, ["data", "time_unit"], time_named(unit))
             _put(document, path, value := _value(sheet, path, text))
             sheet.meanings[row.line] = f"{'.'.join(path)}: {dump_value(value)}"[:200]
@@ -132,10 +138,11 @@ def _put(document: Document, path: list[str], value: Any) -> None:
 
 
 def is_scale(title: str, headers: Sequence[str], below: Sequence[Row]) -> bool:
+    """Return whether a table gives the words of a scale of opinions with their points."""
     words = [fold(split_header(header.partition(" / ")[0])[0]) for header in headers if header]
     if len(words) < 2 or not below or any(key_of(x) in ("expert", "opinion") for x in words):
         return False
-    is_titled = "scale" in fold(title) and key_of(words[0]) not in QUALIFIERS
+    is_titled = "scale" in fold(title) and key_of(words[0]) not in STATISTICS
     has_events = any(
         key_of(x) == "name" and not _SHORT_WORDS.fullmatch(x) and x != "no" for x in words
     )
@@ -144,13 +151,13 @@ def is_scale(title: str, headers: Sequence[str], below: Sequence[Row]) -> bool:
 
 
 def _points_at(headers: Sequence[str], rows: Sequence[Row]) -> list[int]:
-    """The columns of a scale's points: those so headed, and unheaded ones that follow them."""
+    """Return the columns of a scale's points: those so headed, and unheaded ones after them."""
     found: list[int] = []
     for at in range(max(len(row.cells) for row in rows)):
         header = headers[at] if at < len(headers) else ""
         cells = [row.cells[at] for row in rows[:5] if at < len(row.cells) and row.cells[at]]
         keys = {key_of(split_header(part)[0]) for part in header.split(" / ")}
-        is_point = not keys.isdisjoint(QUALIFIERS) or re.fullmatch(r"[pxm]\d", fold(header))
+        is_point = not keys.isdisjoint(STATISTICS) or re.fullmatch(r"[pxm]\d", fold(header))
         is_list = bool(cells) and len(split_list(cells[0])) > 2
         follows = not header and found[-1:] == [at - 1]
         if cells and spelt(split_list(cells[0])[0]) and (is_point or is_list or follows):
@@ -159,7 +166,7 @@ def _points_at(headers: Sequence[str], rows: Sequence[Row]) -> list[int]:
 
 
 def read_scale(sheet: Sheet) -> Document:
-    """A row for each word: its name, perhaps an abbreviation too, and its points."""
+    """Return the scale. Each row has a word, perhaps an abbreviation too, and its points."""
     points = _points_at(sheet.headers, sheet.rows)
     words = [fold(split_header(header)[0]) for header in sheet.headers]
     names = [at for at, x in enumerate(words) if _WORDS.fullmatch(x) or _SHORT_WORDS.fullmatch(x)]
@@ -180,8 +187,8 @@ def read_scale(sheet: Sheet) -> Document:
         for at in names if cells else ():
             spelt_out, asides = split_header(row.cells[at])
             for word in filter(None, (spelt_out, *asides)):
-                document.data["scale"][str(word)] = (
-                    next(iter(number.values())) if isinstance(number, dict) else number
-                )
+                own = next(iter(number.values())) if isinstance(number, dict) else number
+                if document.data["scale"].setdefault(str(word), own) != own:
+                    raise given_twice(word, document.places["scale", word], sheet.place(row))
                 document.places["scale", word] = sheet.place(row)
     return document

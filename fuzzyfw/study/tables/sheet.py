@@ -1,80 +1,88 @@
-"""A table of inputs, row by row. Every row is read, refused, or named as left out."""
+"""A table of inputs: its columns are settled first, and then each row is read or accounted for."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator
+from copy import deepcopy
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
 from fuzzyfw.core.errors import InputError, Place, listing
-from fuzzyfw.core.notes import warn
+from fuzzyfw.files.documents.writing import dump_value
 from fuzzyfw.files.tables.cells import is_missing, spelt
+from fuzzyfw.files.tables.details import is_error
 from fuzzyfw.files.tables.grid import Row, Stored, fold, shown
 from fuzzyfw.study.tables import forms
-from fuzzyfw.study.tables.account import MOST_ROWS_APART, Account, describe, meaning_of
 from fuzzyfw.study.tables.block import Block, is_lone
-from fuzzyfw.study.tables.columns import Settling
+from fuzzyfw.study.tables.columns import ColumnResolver, is_conclusion
 from fuzzyfw.study.tables.context import Reading
 from fuzzyfw.study.tables.forms import Cells, Incomplete
-from fuzzyfw.study.tables.headers import Column, name_columns
-from fuzzyfw.study.tables.leftovers import refuse_what_bears
+from fuzzyfw.study.tables.headers import Column, read_headers
+from fuzzyfw.study.tables.ledger import MOST_ROWS_APART, Ledger
+from fuzzyfw.study.tables.marks import Marks
 from fuzzyfw.study.tables.pooling import Entry, View, pooled
-from fuzzyfw.study.tables.records import Records
+from fuzzyfw.study.tables.records import RowReader
 from fuzzyfw.study.tables.scaling import Scaling
+from fuzzyfw.study.tables.stated_units import StatedUnits
+from fuzzyfw.study.tables.unread import enter_unread_columns, enter_unread_notes
 from fuzzyfw.study.tables.vocabulary import expert_number
 from fuzzyfw.study.tables.weights import refuse_weights_in_prose, take_weights
+from fuzzyfw.study.tables.wording import column_in_words, input_in_words
 
-_TOTALS = re.compile("(grand)?totals?|sum|average|mean")
+_TOTALS = re.compile(
+    r"(?i)^(?:(?:grand|sub)[ -]?)?totals?\b|\b(?:sub-?)?total:?$|^(?:sum|average|mean):?$"
+)
 _NOTES = re.compile(r"(note|remark|comment|source|reference|legend)s?\d*|nb")
+_UNDETECTED = re.compile(
+    r"(?i)(?:λ|lambda)[ _]?\(?du\b|undetected|unrevealed|dormant|latent|hidden failure"
+)
+_REDUNDANT = re.compile(r"(?i)\b(?:redundan\w+|stand-?by|parallel|\doo\d|\d out of \d|n\+1)\b")
+_NO_PERSON = re.compile(r"\w{3}(?:ed|tion|sion|ment|ity|ness)$")
 
 
 class InputSheet:
+    """Reads one table of inputs. Call `entries` once."""
+
     def __init__(self, block: Block, reading: Reading) -> None:
-        self.block, self.reading, self.options = block, reading, reading.options
-        self.account = Account(block)
-        self.told: dict[str, list[str]] = defaultdict(list)  # a remark, and what it is true of
-        self.reader = reading.cell_reader(block)
-        self.columns = name_columns(block.headers, self.options)
-        self.rows = self._without_ignored(block.rows)
-        settling = Settling(self.columns, self.rows, self.options, reading.as_word)
-        settling.settle(reading.is_mentioned, lambda name: bool(reading.panel.known_as(name)))
-        refuse_what_bears(settling)
-        self.under = settling.under
-        self.names = self.under("name")[0].index
-        self.is_long = bool(self.under("expert")) or (
-            [fold(x.header) for x in self.under("opinion")] == ["opinion"]
+        self._block, self._reading = block, reading
+        self._ledger = ledger = Ledger(block, reading.options, reading.is_strict)
+        marks = Marks(block, reading, ledger)
+        self._rows = marks.rows
+        self._columns = read_headers(block.headers, reading.options)
+        for at in marks.struck_columns:
+            self._columns[at].key, self._columns[at].reason = None, "is struck through"
+        table = ColumnResolver(self._columns, self._rows, reading, ledger)
+        table.resolve()
+        self._under = table.under
+        if not table.under("name"):
+            raise InputError("no column holds the names", "Head one Name, Component or Event.")
+        self._names = table.under("name")[0].index
+        self._has_row_per_view = bool(table.under("expert")) or (
+            [fold(x.header) for x in table.under("opinion")] == ["opinion"]
         )
-        self.experts = list(dict.fromkeys(x.expert for x in self.columns if x.expert and x.key))
-        self.weights, row = take_weights(block, self.columns, self.rows, reading)
-        if row:
-            self.rows.remove(row)
-            self.account.row(row.line, row.cells[self.names], "the experts' weights")
-        self.notes = [row for row in self.rows if row.cells.count("") and self._is_note(row)]
-        if len(self.experts) > 1 and not (self.weights or reading.panel.has_weights):
-            refuse_weights_in_prose([*block.notes, *self.notes], block, reading)
-        scaling = Scaling(block, self.columns, self.options, reading.time_units)
-        self.units = scaling.take_notes([*block.notes, *self.notes])
-        self.records = Records(self.columns, self.rows, self.reader, scaling)
-        self._is_interval = not self.under("value", "mean") and bool(self.under("lower"))
-
-    def _without_ignored(self, rows: list[Row]) -> list[Row]:
-        if not self.options.rows:
-            return list(rows)
-        ignored = {row.line for row in rows if self.reading.choice_for(row) == "ignore"}
-        self.block.notes = [
-            row for row in self.block.notes if self.reading.choice_for(row) != "ignore"
-        ]
-        for line in ignored:
-            self.account.row(line, "", "ignored, as asked")
-        return [row for row in rows if row.line not in ignored]
-
-    def _is_note(self, row: Row) -> bool:
-        is_prose = not any(spelt(cell) or self.reading.as_word(cell) for cell in row.cells)
-        return is_prose and (is_lone(row) or bool(_NOTES.fullmatch(fold(row.cells[self.names]))))
+        self._experts = list(dict.fromkeys(x.expert for x in self._columns if x.expert and x.key))
+        self._weights = self._take_weights()
+        self._notes = {x.line: x for x in self._rows if "" in x.cells and self._is_note(x)}
+        notes = [*block.notes, *self._notes.values()]
+        if len(self._experts) > 1 and not (self._weights or reading.panel.has_weights):
+            refuse_weights_in_prose(notes, block, reading)
+        stated = StatedUnits(block, table, reading, ledger)
+        stated.apply(notes)
+        self._lines_with_units = stated.used_lines
+        enter_unread_columns(table, ledger)
+        enter_unread_notes([x for x in block.notes if x.line not in stated.used_lines], ledger)
+        marks.check_columns(
+            x.index for x in self._columns if x.key not in (None, "ignore", "label")
+        )
+        self._scaling = Scaling(block, self._columns, reading, ledger)
+        numerals = reading.numerals_for(block)
+        self._row_reader = RowReader(self._columns, self._rows, numerals, self._scaling, reading)
+        self._is_interval = not table.under("value", "mean") and bool(table.under("lower"))
+        self._has_quantities = bool(table.under("quantity"))
+        self._undetected = [x for x in table.under("rate") if _UNDETECTED.search(x.header)]
 
     def entries(self) -> dict[str, Entry]:
-        """What the rows say, by the name of the input."""
+        """Return what the rows say, by the name of the input."""
         entries: dict[str, Entry] = {}
         for name, row, cells in self._named_cells():
             try:
@@ -83,164 +91,255 @@ class InputSheet:
                 raise self._placed(error, name, row) from None
             if entry and entries.setdefault(name, entry) is not entry:
                 entries[name].join(name, entry)
-        self._tell()
+        self._close(entries)
         return entries
 
+    def _take_weights(self) -> dict[str, float]:
+        weights, row = take_weights(self._block, self._columns, self._rows, self._reading)
+        if row:
+            self._rows.remove(row)
+            self._ledger.read_row(row.line, row.cells[self._names], "the experts' weights")
+        return weights
+
+    def _is_note(self, row: Row) -> bool:
+        if not (is_lone(row) or _NOTES.fullmatch(fold(row.cells[self._names]))):
+            return False
+        return not any(spelt(cell) or self._reading.as_word(cell) for cell in row.cells)
+
     def _named_cells(self) -> Iterator[tuple[str, Row, Cells]]:
-        """Each row's cells. Where a column names the measure, the rows of one name are one."""
+        """Yield each row's cells. If a column names the measure, the rows of one name are one."""
         spelling = lru_cache(1024)(lambda text: " ".join(text.split()))  # repeated names share one
-        names = [spelling(row.cells[self.names]) for row in self.rows]
-        has_measures = bool(self.under("measure"))
-        is_long = has_measures or bool(self.under("sample", "expert"))
+        names = [spelling(row.cells[self._names]) for row in self._rows]
+        has_measures = bool(self._under("measure"))
+        is_long = has_measures or bool(self._under("sample", "expert"))
         are_merged = is_long and not any(a and a == b for a, b in pairwise(names))
-        aliases = [x.index for x in self.columns if x.remark == "another name"]
+        aliases = [x.index for x in self._columns if x.reason == "another name"]
+        totals = {name for name in set(names) if _TOTALS.search(name)} if len(names) > 2 else set()
         measured: dict[Any, tuple[str, Row, Cells]] = {}
         name = ""
-        for written, row in zip(names, self.rows, strict=True):
+        for written, row in zip(names, self._rows, strict=True):
             name = written or (name if are_merged else "")  # a name merged over its rows
-            if (self.notes or row is self.rows[-1]) and self._is_left_out(written, row):
+            if (written in totals and self._skips_total(written, row)) or (
+                row.line in self._notes and self._skips_note(written, row)
+            ):
                 continue
             for at in aliases:
-                self.reading.add_alias(" ".join(row.cells[at].split()), name)
+                self._reading.add_alias(" ".join(row.cells[at].split()), name)
             try:
-                cells = self.records.read(row)
+                cells = self._row_reader.read(row)
                 if has_measures:
-                    forms.gather_measure(cells, cells.pop("measure", "value"))
                     earlier = measured.setdefault((name, cells.get("expert")), (name, row, cells))
                     if earlier[2] is not cells:
                         _add_cells(earlier[2], cells)
-                        self.account.row(row.line, name, "a further measure")
+                        self._ledger.read_row(row.line, name, "a further measure")
                     continue
             except InputError as error:
                 raise self._placed(error, name, row) from None
             yield name, row, cells
         yield from measured.values()
 
-    def _is_left_out(self, name: str, row: Row) -> bool:
-        is_last = row is self.rows[-1] and len(self.rows) > 2 and _TOTALS.fullmatch(fold(name))
-        if (
-            is_last
-            and not self.reading.is_mentioned(name)
-            and self.reading.choice_for(row) != "input"
-        ):
-            self.told["a row of totals was ignored"].append(shown(name))
-            self.account.row(row.line, name, "ignored: totals")
-            return True
-        if self.notes and (not name or _NOTES.fullmatch(fold(name))) and self._is_note(row):
-            if row.line not in self.units:
-                self.told["notes were ignored"].append(f"line {row.line}")
-            self.account.row(row.line, name, self._as_note(row))
-            return True
-        return False
+    def _skips_total(self, name: str, row: Row) -> bool:
+        """Leave out a row of totals, unless the model uses it. Return whether it was left out."""
+        if self._reading.is_mentioned(name) or self._reading.choice_for(row) == "input":
+            return False
+        self._ledger.unread_row(row, "holds totals")
+        return True
 
-    def _as_note(self, row: Row) -> str:
-        return f"the unit: {self.units[row.line]}" if row.line in self.units else "a note"
+    def _skips_note(self, name: str, row: Row) -> bool:
+        """Leave out a row that is only a note. Return whether it was left out."""
+        if name and not _NOTES.fullmatch(fold(name)):
+            return False
+        if row.line in self._lines_with_units:
+            self._ledger.read_row(row.line, name, "a note")
+        else:
+            self._ledger.unread_row(row, "is a note")
+        return True
 
     def _placed(self, error: InputError, name: str, row: Row) -> InputError:
         cause = f"{name[:60]}: {error.cause}".removeprefix(": ")
-        return InputError(cause, error.hint, place=self.block.place(row.line))
+        return InputError(cause, error.hint, place=self._block.place(row.line))
 
     def _entry(self, name: str, row: Row, cells: Cells) -> Entry | None:
-        place = self.block.place(row.line)
+        place, ledger = self._block.place(row.line), self._ledger
+        if self._has_quantities:
+            self._check_quantity(name, row, cells)
         if len(cells) < 3 and not cells.keys() - {"label", "expert"}:
             if name and "label" in cells:
-                self.reading.labels.setdefault(name, cells["label"])
-            elif row.line not in self.units:
-                self.reading.without_data.append((name, self.block.grid.file, row.line))
-            self.account.row(row.line, name, "a description" if cells else self._as_note(row))
+                self._reading.labels.setdefault(name, cells["label"])
+            elif row.line not in self._lines_with_units:
+                self._reading.without_data.append((name, self._block.grid.file, row.line))
+            ledger.read_row(row.line, name, "a description" if cells else "a note")
             return None
-        if not name:
+        if not name or (name[0] == "#" and is_error(name)):
             raise InputError("this row has no name", "Give it one, or remove the row.")
         if len(cells) == 1 and "samples" in cells:  # the one kind of table that grows long
-            self.account.row(row.line, name, "observations")
+            ledger.read_row(row.line, name, "observations")
             return Entry(place, cells, {})
+        expert = cells.get("expert")
+        if expert and is_conclusion(expert) and not self._reading.panel.known_as(expert):
+            ledger.unread_row(row, "seems to be the panel's own conclusion")
+            return None
         try:
             form, views = self._form_or_views(name, place, cells)
         except Incomplete as error:
             raise self._incomplete(error.cells, row) from None
+        if self._undetected and isinstance(form, dict) and "repair_time" in form:
+            self._refuse_undetected(row)
         entry = Entry(place, form, forms.take_options(cells), views)
         for key in cells:
-            self.told[f"the cells that give '{key}' were not needed, and were ignored"].append(name)
-        self.account.row(row.line, name, describe(entry, in_full=len(self.rows) <= MOST_ROWS_APART))
+            ledger.warn_about(
+                name, f"the cells that give '{key}' were not needed, and were ignored"
+            )
+        ledger.read_row(row.line, name, _describe(entry, len(self._rows) <= MOST_ROWS_APART))
         return entry
+
+    def _check_quantity(self, name: str, row: Row, cells: Cells) -> None:
+        """A quantity counts parts in series, which the rest of the row must not contradict."""
+        if "quantity" not in cells and cells.keys() - {"label"}:
+            self._ledger.warn_about(name, "a row with no quantity was taken for one part")
+        elif cells.get("quantity") == 1:
+            del cells["quantity"]
+        elif cells.get("quantity"):
+            remarks = (row.cells[x.index] for x in self._under(None, "label"))
+            if remark := next(filter(_REDUNDANT.search, remarks), None):
+                cause = f"its quantity counts parts in series, but the row says {shown(remark)}"
+                hint = "Give each redundant part a row of its own, and join them in the model."
+                raise InputError(cause, hint)
+
+    def _refuse_undetected(self, row: Row) -> None:
+        for column in self._undetected:
+            if not is_missing(row.cells[column.index]):
+                raise InputError(
+                    f"a failure under {column.title} stays hidden until a proof test, so its "
+                    "repair time alone would make it far too good",
+                    "Give a column 'Test interval' in place of the repair time.",
+                )
 
     def _form_or_views(
         self, name: str, place: Place, cells: Cells
     ) -> tuple[Any, list[View] | None]:
+        """Return a row's input, or else its views, if they are pooled with those of other rows."""
         expert = cells.pop("expert", None)
-        weight = cells.pop("weight", None) if self.is_long else None
+        weight = cells.pop("weight", None) if self._has_row_per_view else None
         if "views" in cells:
             views = self._views(cells, expert, weight, place)
-            if len(views) < len(self.experts):
-                self.told["where an expert's cell is empty, the others were pooled"].append(name)
-            return (None, views) if self.is_long else (pooled(views, self.reading.panel), None)
+            if len(views) < len(self._experts):
+                warning = "where an expert's cell is empty, the others were pooled"
+                self._ledger.warn_about(name, warning)
+            if self._has_row_per_view:
+                return None, views
+            return pooled(views, self._reading.panel), None
         if self._is_interval:
             cells["is_interval"] = True
-        form = forms.take_form(cells)
-        is_view = self.is_long and (expert or not self.experts)
+        is_view = self._has_row_per_view and bool(expert or not self._experts)
+        form = forms.take_form(cells, self._reading.has_times, is_view)
         return (None, [View(expert, form, weight, place)]) if is_view else (form, None)
 
     def _views(
         self, cells: Cells, expert: str | None, weight: float | None, place: Place
     ) -> list[View]:
-        """`expert` and `weight` are those of the whole row, in a table with a row for each view."""
-        views = []
-        for who, own in cells.pop("views").items():
-            share = own.pop("weight", self.weights.get(who, weight))
-            if not own:
-                continue
-            said = own.pop("opinions") if list(own) == ["opinions"] else [forms.whole_quantity(own)]
-            is_named = len(said) == 1 and (len(self.experts) > 1 or expert_number(who))
-            views += [View(expert or (who if is_named else None), x, share, place) for x in said]
-        if rivals := sorted(cells.keys() - {"meaning", *forms.OWN_OPTIONS}):
+        """Return the views in a row. `expert` and `weight` are those of the row as a whole."""
+        by_expert = cells.pop("views")
+        shared = {key: cells.pop(key) for key in ("quantity", "factor") if key in cells}
+        repair = cells.get("parts", {}).pop("repair_time", None)
+        if rivals := sorted({*cells.pop("parts", ()), *cells} - {"meaning", *forms.OWN_OPTIONS}):
             raise forms.two_readings(["opinions"], rivals)
+        cells.pop("meaning", None)
+        views = []
+        for who, own in by_expert.items():
+            share = own.pop("weight", self._weights.get(who, weight))
+            said = own.pop("words", [])
+            if said and (shared or repair):
+                raise forms.two_readings(["opinions"], [*shared] or ["repair_time"])
+            for estimate in _each_estimate(own):
+                if repair:
+                    estimate.setdefault("parts", {}).setdefault("repair_time", dict(repair))
+                estimate |= shared
+                said.append(forms.take_form(estimate, self._reading.has_times, is_view=True))
+                cells.update(estimate)
+            is_named = len(said) == 1 and (len(self._experts) > 1 or expert_number(who))
+            views += [View(expert or (who if is_named else None), x, share, place) for x in said]
         if not views:
             raise InputError("the row has weights, but no views", "Fill them in.")
-        if meaning := cells.pop("meaning", None):
-            views = [view._replace(form=forms.with_meaning(view.form, meaning)) for view in views]
         return views
 
     def _incomplete(self, cells: Cells, row: Row) -> InputError:
-        """What a row lacks, and why it may."""
-        form = forms.nearest_form(cells, [column.key for column in self.columns])
+        """Return the error that says what a row lacks, and why it may."""
+        form = forms.nearest_form(cells, [column.key for column in self._columns])
         lacking = [key for key in form if key not in cells]
         cause = f"no value for {listing(lacking)}"
-        texts = (row.cells[column.index] for column in self.under(*lacking))
+        texts = (row.cells[column.index] for column in self._under(*lacking))
         if text := next((text for text in texts if text and is_missing(text)), None):
             cause += f" (the cell holds {shown(text)})"
-        elif strangers := listing(column.title for column in self.under(None)):
+        elif strangers := listing(column.title for column in self._under(None)):
             cause += f" (these columns are unknown: {strangers})"
         return InputError(cause, f"Give all of: {listing(form)}.")
 
-    def _tell(self) -> None:
-        file = self.block.grid.file
-        for column in self.columns:
-            if column.header or column.key != "ignore":
-                self.account.column(column.index, column.header, meaning_of(column, self.weights))
-            if (
-                not self.block.grid.shows_formats
-                and "%" in column.unit
-                and self._may_be_shares(column)
-            ):
-                warn(
-                    f"{file}: {column.title} was divided by 100. If its cells are formatted "
-                    "as percentages, that is wrong: save the file as .xlsx."
-                )
-        noun = "inputs, one in each column" if self.block.lines else "inputs"
-        self.account.tell(noun, self.units)
-        for remark, subjects in sorted(self.told.items()):
-            warn(f"{file}: {remark}: {listing(dict.fromkeys(subjects))}.")
+    def _close(self, entries: dict[str, Entry]) -> None:
+        """Enter the columns that were read in the ledger, and add the table to the reading."""
+        ledger, time = self._ledger, self._reading.time_unit
+        self._scaling.warn_of_missing_units()
+        for column in self._columns:
+            if column.key not in (None, "ignore"):
+                weight = self._weights.get(str(column.expert))
+                ledger.read_column(column.index, column_in_words(column, weight, time))
+                self._report_guesses(column)
+        for name, entry in entries.items():
+            form = pooled(entry.views, self._reading.panel) if entry.views else entry.form
+            ledger.summarise(f"So {shown(name)} {input_in_words(form, time)}.")
+            break
+        noun = "inputs, one in each column" if self._block.lines else "inputs"
+        self._reading.summary += ledger.close(noun)
 
-    def _may_be_shares(self, column: Column) -> bool:
-        cells = (row.cells[column.index] for row in self.rows)
-        return all(float(cell) <= 1 for cell in cells if type(cell) is Stored)
+    def _report_guesses(self, column: Column) -> None:
+        ledger, cells = self._ledger, (row.cells[column.index] for row in self._rows)
+        if column.is_guessed and not self._weights and not self._reading.panel.has_weights:
+            if _NO_PERSON.search(column.words):
+                ledger.warn_about(column.title, "these were pooled as experts, but may be none")
+            else:
+                ledger.assume(f"{column.title} was taken for an expert's name")
+        is_about_success = column.key == "opinion" and column.owner in ("reliability", "mttf")
+        if is_about_success and any(map(self._reading.as_word, cells)):
+            warning = "a word such as High was not turned round to suit the header"
+            ledger.warn_about(column.title, warning)
+        may_hide_format = not self._block.grid.shows_formats and "%" in column.unit
+        if may_hide_format and all(float(cell) <= 1 for cell in cells if type(cell) is Stored):
+            warning = (
+                "these were divided by 100, which is wrong if their cells are formatted as "
+                "percentages (if so, save the file as .xlsx)"
+            )
+            ledger.warn_about(column.title, warning)
+
+
+def _each_estimate(own: Cells) -> Iterator[Cells]:
+    """Yield the cells of each estimate that one expert gives in a row. There is mostly one."""
+    for holder in (own, *own.get("parts", {}).values()):
+        if "estimates" in holder:
+            for estimate in holder.pop("estimates"):
+                holder["value"] = estimate
+                yield deepcopy(own)
+            return
+    if own:
+        yield own
 
 
 def _add_cells(cells: Cells, more: Cells) -> None:
+    """Add the cells of a further row of the same name."""
     for key, value in more.items():
-        if key == "parts":
-            _add_cells(cells.setdefault(key, {}), value)
-        elif key in cells and key not in ("label", "expert", "meaning"):
-            raise InputError(f"'{key}' is given twice", "Keep one row.")
-        else:
+        if key not in cells or key in ("label", "expert", "meaning"):
             cells.setdefault(key, value)
+        elif key in ("parts", "views"):
+            _add_cells(cells[key], value)
+        elif key != "quantity" or cells[key] != value:
+            raise InputError(f"'{key}' is given twice", "Keep one row.")
+
+
+def _describe(entry: Entry, in_full: bool) -> str:
+    """Return what a row gave, as a study file would write it, or else only its keys."""
+    form = entry.form
+    if entry.views:
+        key = "opinions" if isinstance(entry.views[0].form, str) else "estimates"
+        form = {key: [view.form for view in entry.views]}
+    if in_full:
+        return dump_value(form)[:200]
+    return "{" + ", ".join(form) + "}" if isinstance(form, dict) else "a number"

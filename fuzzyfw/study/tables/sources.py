@@ -3,14 +3,17 @@
 from dataclasses import dataclass, field
 
 from fuzzyfw.core.errors import InputError, Place, listing
-from fuzzyfw.core.notes import show, warn
+from fuzzyfw.core.notes import show
 from fuzzyfw.files.document import Document
 from fuzzyfw.files.tables.cells import spelt, split_list
-from fuzzyfw.files.tables.grid import HEADER_ROWS, Grid, Row, fold, shown
+from fuzzyfw.files.tables.details import is_struck_row
+from fuzzyfw.files.tables.grid import HEADER_ROWS, Grid, Row, Spanned, fold, shown
 from fuzzyfw.files.tables.options import TableFile
-from fuzzyfw.study.tables.account import COLUMNS
-from fuzzyfw.study.tables.block import Block
-from fuzzyfw.study.tables.headers import AsWord, name_columns, split_header
+from fuzzyfw.study.tables.block import Block, text_of
+from fuzzyfw.study.tables.context import Prose
+from fuzzyfw.study.tables.headers import AsWord, read_headers, split_header
+from fuzzyfw.study.tables.ledger import LEDGER_HEADINGS, report_unread
+from fuzzyfw.study.tables.unread import is_about_document
 from fuzzyfw.study.tables.vocabulary import WEIGHTS_ROW, key_of
 
 
@@ -23,6 +26,23 @@ class Source:
     others: list[Grid] = field(default_factory=list)
     at: tuple[int, ...] = ()
     blocks: list[Block] = field(default_factory=list)
+
+
+def prose_in(source: Source) -> list[Prose]:
+    """Return the titles and notes of a file's tables, and the text on its sheets with no table."""
+    found: list[Prose] = []
+    for block in source.blocks:
+        rows = block.rows if block.kind == "settings" else block.notes[:HEADER_ROWS]
+        owner = None if block.kind == "settings" else block
+        found += [Prose(text_of(row), Place(block.grid.file, row.line), owner) for row in rows]
+    with_tables = {block.grid.file for block in source.blocks}
+    for grid in [*source.grids, *source.others]:
+        is_prose = grid.file not in with_tables and "(ignore" not in grid.title.lower()
+        for row in grid.rows[:HEADER_ROWS] if is_prose and not grid.is_hidden else ():
+            is_other_table = sum(map(bool, row.cells)) > 2 and Spanned not in map(type, row.cells)
+            if not is_other_table and not is_struck_row(row.cells):
+                found.append(Prose(text_of(row), Place(grid.file, row.line), None))
+    return found
 
 
 def account_for_sheets(
@@ -44,15 +64,21 @@ def account_for_sheets(
     for grid in (grid for grid in [*source.grids, *source.others] if grid.file not in read):
         is_ignored = "(ignore" in grid.title.lower()
         is_chosen = any(grid is x for x in source.grids) and not is_ignored
-        rows.append([f"sheet {grid.title}", "", "no table" if is_chosen else "left out"])
+        rows.append(
+            [
+                f"sheet {grid.title}",
+                "",
+                "no table" if is_chosen else "hidden" if grid.is_hidden else "left out",
+            ]
+        )
         if not is_ignored:
             _check_unread(grid, is_chosen, found, as_word)
     if rows:
-        show(f"{file}: sheets that were not read", COLUMNS, rows)
+        show(f"{file}: sheets that were not read", LEDGER_HEADINGS, rows)
 
 
 def _check_unread(grid: Grid, is_chosen: bool, found: Document, as_word: AsWord) -> None:
-    """Weights or a scale on a sheet that is not read would change the opinions."""
+    """Report a sheet that was not read, if it holds figures. Weights or a scale would matter."""
     rows = [row.cells for row in grid.rows[:HEADER_ROWS]]
     with_numbers = [cells for cells in rows if any(spelt(split_list(x)[0]) for x in cells if x)]
     rated = sum(any(as_word(x) and not spelt(x) for x in row) for row in with_numbers)
@@ -60,19 +86,23 @@ def _check_unread(grid: Grid, is_chosen: bool, found: Document, as_word: AsWord)
         WEIGHTS_ROW.fullmatch(fold(x)) and len(x) > 2 for row in [[grid.title], *rows] for x in row
     )
     forms = (form for form in found.data["inputs"].values() if isinstance(form, dict))
-    seems_to = with_numbers and (has_weights or rated > 1)
-    if seems_to and any("opinions" in form or "estimates" in form for form in forms):
-        cause = "this sheet seems to hold weights or a scale"
+    place = Place(grid.file)
+    has_views = any("opinions" in form or "estimates" in form for form in forms)
+    figures = [x for x in with_numbers if not is_about_document(next(filter(None, x)))]
+    if with_numbers and has_views and (has_weights or rated > 1):
+        cause = "this sheet seems to hold weights or a scale, but is "
+        remedy = "Head it Expert and Weight, or Word and Points."
         if is_chosen:
-            hint = "Head it Expert and Weight, or Word and Points, or add (ignore) to its name."
-            raise InputError(f"{cause}, but is not understood", hint, place=Place(grid.file))
-        warn(f"{grid.file}: {cause}, but the option `sheet` leaves it out.")
-    elif is_chosen and len(with_numbers) > 1:
-        warn(f"{grid.file}: no table was recognised on this sheet, so it was ignored.")
+            report_unread(cause + "not understood", place, remedy, "(ignore) in its name")
+        report_unread(cause + ("hidden" if grid.is_hidden else "left out by `sheet`"), place)
+    elif is_chosen and figures:
+        report_unread("no table was recognised on this sheet, so it was ignored", place)
+    elif grid.is_hidden and figures:
+        report_unread("this sheet is hidden, so it was ignored", place)
 
 
 def no_header(rows: list[Row], options: TableFile, file: str) -> InputError:
-    """Say what the likeliest header lacks."""
+    """Return the error that says what the likeliest header lacks."""
 
     def likeness(row: Row) -> tuple[bool, int]:
         keys = {key_of(split_header(cell)[0]) for cell in row.cells}
@@ -83,7 +113,7 @@ def no_header(rows: list[Row], options: TableFile, file: str) -> InputError:
     )
     if header is None:
         return InputError("the file is empty", place=Place(file))
-    columns = [x for x in name_columns([(cell,) for cell in header.cells], options) if x.header]
+    columns = [x for x in read_headers([(cell,) for cell in header.cells], options) if x.header]
     if any(column.key == "name" for column in columns):
         cause, key = "no column holds data such as 'mean' or 'trials', or opinions", "KEY"
     else:
@@ -91,5 +121,8 @@ def no_header(rows: list[Row], options: TableFile, file: str) -> InputError:
     stranger = next((column.header[:60] for column in columns if not column.key), "HEADER")
     advice = options.advice_for("columns", stranger, key)
     found = listing(shown(column.header) for column in columns)
-    hint = f"The headers are {found}. Rename one, or use {advice}."
+    hint = (
+        f"The headers are {found}. Only English ones are known: rename one, or use {advice}. "
+        "For an FMEA, map them to failure mode, severity, occurrence and detection."
+    )
     return InputError(cause, hint, place=Place(file, header.line))

@@ -13,6 +13,7 @@ from fuzzyfw.study.tables.context import Reading
 from fuzzyfw.study.tables.headers import Column, split_header
 from fuzzyfw.study.tables.panel import role_of
 from fuzzyfw.study.tables.vocabulary import WEIGHTS_ROW
+from fuzzyfw.study.units import is_unit
 
 _IN_HEADER = re.compile(r"(w[a-z]*)? *[=:]? *(\d[\d.,]* ?%?)", re.IGNORECASE)
 
@@ -20,17 +21,17 @@ _IN_HEADER = re.compile(r"(w[a-z]*)? *[=:]? *(\d[\d.,]* ?%?)", re.IGNORECASE)
 def take_weights(
     block: Block, columns: list[Column], rows: list[Row], reading: Reading
 ) -> tuple[dict[str, float], Row | None]:
-    """Each expert's weight, and the row that they stood in."""
+    """Return each expert's weight, and the row that they stood in."""
     firsts = {x.expert: x for x in reversed(columns) if x.expert and x.key not in (None, "ignore")}
     experts = sorted(firsts.values(), key=lambda column: column.index)
     if len(experts) < 2:
         return {}, None
-    reader = reading.cell_reader(block)
+    numerals = reading.numerals_for(block)
     name_at = next(column.index for column in columns if column.key == "name")
     are_bounded = any(reading.as_word(row.cells[x.index]) for row in rows[:50] for x in experts)
     are_bounded = are_bounded or _are_probabilities(rows, name_at, experts, reading)
     found = [x for x in rows if _holds_weights(x, name_at, experts, are_bounded, block, reading)]
-    in_headers = _in_headers(experts, reader.number, block)
+    in_headers = _in_headers(experts, numerals.number, block)
     if len(found) + bool(in_headers) > 1:
         advice = reading.options.advice_for("rows", str(found[0].line), "ignore")
         cause = "the experts' weights are given twice"
@@ -43,15 +44,16 @@ def take_weights(
     if not all(map(spelt, cells)):
         cause = "the experts' weights are not all numbers"
         raise InputError(cause, "Give one for each.", place=block.place(found[0].line))
-    reader.numerals.learn(cells)
+    numerals.learn(cells)
     return {
-        str(x.expert): reader.number(cell) for x, cell in zip(experts, cells, strict=True)
+        str(x.expert): numerals.number(cell) for x, cell in zip(experts, cells, strict=True)
     }, found[0]
 
 
 def refuse_weights_in_prose(notes: list[Row], block: Block, reading: Reading) -> None:
+    """Refuse a note that seems to give the experts' weights, since it is not read."""
     for row in notes:
-        if re.search(r"(?i)\bweight\D*\d.*\d", text_of(row)):
+        if re.search(r"(?i)\bweight\D*\d.*\d", text_of(row)[:1000]):
             advice = reading.options.advice_for("rows", str(row.line), "ignore")
             cause = f"{shown(text_of(row))} seems to give the experts' weights"
             hint = f"Put them in a row 'Weights', or use {advice}."
@@ -61,6 +63,7 @@ def refuse_weights_in_prose(notes: list[Row], block: Block, reading: Reading) ->
 def _holds_weights(
     row: Row, name_at: int, experts: list[Column], are_bounded: bool, block: Block, reading: Reading
 ) -> bool:
+    """Return whether a row holds the weights, and refuse one that may be about the experts."""
     if choice := reading.choice_for(row):
         return choice == "weights"
     cells = [row.cells[x.index] for x in experts if not is_missing(row.cells[x.index])]
@@ -92,7 +95,7 @@ def _holds_weights(
 def _are_probabilities(
     rows: list[Row], name_at: int, experts: list[Column], reading: Reading
 ) -> bool:
-    """Whether the inputs that the model uses are all below 1, unlike a row of scores."""
+    """Return whether the inputs that the model uses are all below 1, unlike a row of scores."""
     used = (row for row in rows[:50] if reading.is_mentioned(row.cells[name_at]))
     numbers = [found[0] for row in used for x in experts if (found := spelt(row.cells[x.index]))]
     return bool(numbers) and max(numbers) < 1
@@ -105,10 +108,11 @@ def _adds_up(numbers: list[float]) -> bool:
 def _in_headers(
     experts: list[Column], read: Callable[[str], float], block: Block
 ) -> dict[str, float]:
-    """As in `Expert 1 (w = 2)`, or `Expert 1 (0.4)` where they add up."""
-    found = [_IN_HEADER.fullmatch(column.unit) for column in experts]
+    """Return the weights in headers such as `Ann (w = 2)`, or `Ann (40%)` where they add up."""
+    found = [next(filter(None, map(_IN_HEADER.fullmatch, x.asides)), None) for x in experts]
+    found = [None if x and is_unit(x[0]) else x for x in found]
     if not any(found):
-        if any(re.search(r"\d+ ?y", column.unit) for column in experts):
+        if any(re.search(r"\d ?y", " ".join(column.asides)) for column in experts):
             warn(f"{block.grid.file}: the years in experts' headers were ignored.")
         return {}
     weights = {str(x.expert): read(text[2]) for x, text in zip(experts, found, strict=True) if text}
@@ -117,5 +121,7 @@ def _in_headers(
         cause = "the figures in the experts' headers may be weights"
         raise InputError(cause, "Write (w = 2) for each, or put the weights in a row 'Weights'.")
     for column in experts:
-        column.unit = ""
+        column.unknown_unit = ""
+        if column.unit in column.asides and _IN_HEADER.fullmatch(column.unit):
+            column.unit = ""
     return weights

@@ -15,6 +15,7 @@ from fuzzyfw.files.tables.options import TableFile
 from fuzzyfw.host.method import blaming
 from fuzzyfw.host.models import Model
 from fuzzyfw.host.registry import Registry
+from fuzzyfw.study.inputs.evidence_forms import EvidenceForms
 from fuzzyfw.study.settings import KEYS
 from fuzzyfw.study.tables.reader import TableReader
 from fuzzyfw.study.tables.sources import Source
@@ -29,15 +30,8 @@ _HEADERS = {
     "spread": "Spread",
     "error_factor": "Error factor",
     "repair_time": "Repair time",
-    "n": "Sample size",
-    "mean": "Mean",
-    "sd": "Standard deviation",
-    "successes": "Successes",
-    "failures": "Failures",
-    "trials": "Trials",
-    "exposure": "Exposure",
-    "definition": "Definition",
 }
+"""The headers of the keys that no form of evidence declares."""
 _ALWAYS = ("value", "lower", "upper")
 _WIDEST_SETTING = 100
 _GUIDE = [
@@ -52,6 +46,10 @@ _GUIDE = [
 
 
 def as_tables(study: Mapping[str, Any], model: Model, registry: Registry) -> list[Table]:
+    """Return the sheets of a study. They read back with no guess, so a strict reading passes."""
+    declared = EvidenceForms(registry).keys
+    headers = _HEADERS | {key: x.headers[0] for key, x in declared.items()}
+    headers["definition"] = "Definition"
     with blaming(model):
         own = [table for table in model.write_sheets(study) if table.rows]
     shared = [*_experts(study.get("experts", {})), *_scale(study.get("scale", {}))]
@@ -60,10 +58,10 @@ def as_tables(study: Mapping[str, Any], model: Model, registry: Registry) -> lis
         for x in shared
         if _read_back([x], {}, registry).get(x.title.lower()) == study[x.title.lower()]
     ]
-    given = {key: study[key] for key in ("scale", "experts", "scores") if key in study}
+    given = {key: study[key] for key in ("scale", "experts", "scores", "times") if key in study}
     inputs = dict(study.get("inputs", {}))
     while True:
-        tables = [*own, *_inputs(inputs, study), *shared]
+        tables = [*own, *_inputs(inputs, study, headers), *shared]
         found = _read_back([x for x in tables if x not in shared], given, registry)
         kept = {
             name: x
@@ -97,7 +95,7 @@ def as_tables(study: Mapping[str, Any], model: Model, registry: Registry) -> lis
 def _read_back(
     tables: Sequence[Table], given: Mapping[str, Any], registry: Registry
 ) -> dict[str, Any]:
-    """The keys that these sheets give; none if they are refused."""
+    """Return the keys that these sheets give, or none if a strict reading would refuse them."""
     grids = [
         Grid(
             x.title,
@@ -107,10 +105,11 @@ def _read_back(
         for x in tables
     ]
     try:
-        with taking_notes():
-            return TableReader(given, registry).read([Source(TableFile(""), grids)]).data
+        with taking_notes() as notes:
+            found = TableReader(given, registry, strict=True).read([Source(TableFile(""), grids)])
     except InputError:
         return {}
+    return {} if notes.warnings else found.data
 
 
 def _is_same(found: Any, written: Any, label: str | None) -> bool:
@@ -120,7 +119,10 @@ def _is_same(found: Any, written: Any, label: str | None) -> bool:
     return found is not None and bool(whole(found) == whole(written))
 
 
-def _inputs(inputs: Mapping[str, Any], study: Mapping[str, Any]) -> Iterator[Table]:
+def _inputs(
+    inputs: Mapping[str, Any], study: Mapping[str, Any], headers: Mapping[str, str]
+) -> Iterator[Table]:
+    """Yield the sheets Events and Opinions."""
     experts = list(study.get("experts", ()))
     pools = [
         x
@@ -137,30 +139,37 @@ def _inputs(inputs: Mapping[str, Any], study: Mapping[str, Any]) -> Iterator[Tab
         form = dict(written) if isinstance(written, dict) else {"value": written}
         start: list[Cell] = [name, form.pop("label", None) or study.get("labels", {}).get(name)]
         words = form.get("opinions")
-        if words and form.keys() <= {"opinions", "weights"} and form.get("weights") == weights:
+        has_all_views = isinstance(words, dict | list) and len(words) == len(experts)
+        if (
+            has_all_views
+            and words
+            and form.keys() <= {"opinions", "weights"}
+            and form.get("weights") == weights
+        ):
             by_expert = (
                 words if isinstance(words, dict) else dict(zip(experts, words, strict=False))
             )
             opinions.append([*start, *map(by_expert.get, experts)])
         else:
-            events.append((start, _cells(form)))
+            events.append((start, _cells(form, headers)))
     if events:
-        keys = [key for key in _HEADERS if key in _ALWAYS or any(key in x for _, x in events)]
+        keys = [key for key in headers if key in _ALWAYS or any(key in x for _, x in events)]
         rows = [[*start, *map(cells.get, keys)] for start, cells in events]
-        yield Table("Events", ("Event", "Description", *(_HEADERS[key] for key in keys)), rows)
+        yield Table("Events", ("Event", "Description", *(headers[key] for key in keys)), rows)
     if opinions:
         if weights and all(isinstance(weight, int | float) for weight in weights):
             opinions.append(["Weights", None, *weights])
         yield Table("Opinions", ("Event", "Description", *experts), opinions)
 
 
-def _cells(form: dict[str, Any]) -> dict[str, Any]:
+def _cells(form: dict[str, Any], headers: Mapping[str, str]) -> dict[str, Any]:
+    """Return an input's cells by key, or else its definition as a study file writes it."""
     cells = dict(form)
     if list(form) == ["triangular"]:
         cells = dict(zip(("lower", "value", "upper"), form["triangular"], strict=False))
     if form.get("meaning") in ("probability", "reliability") and "value" in cells:
         cells[cells.pop("meaning").replace("prob", "failure_prob")] = cells.pop("value")
-    is_plain = all(key in _HEADERS and type(x) in (int, float) for key, x in cells.items())
+    is_plain = all(key in headers and type(x) in (int, float) for key, x in cells.items())
     if is_plain and not cells.keys() >= {"successes", "failures"}:
         return cells
     return {"definition": dump_value(form["value"] if list(form) == ["value"] else form)}
@@ -169,7 +178,9 @@ def _cells(form: dict[str, Any]) -> dict[str, Any]:
 def _experts(experts: Mapping[str, Any]) -> Iterator[Table]:
     profiles = {name: x if isinstance(x, dict) else {"weight": x} for name, x in experts.items()}
     keys = list(dict.fromkeys(key for profile in profiles.values() for key in profile))
-    headers = [key.capitalize() + " (years)" * (key in ("experience", "age")) for key in keys]
+    headers = [
+        key.capitalize() + (" (years)" if key in ("experience", "age") else "") for key in keys
+    ]
     if profiles:
         rows = [[name, *map(profile.get, keys)] for name, profile in profiles.items()]
         yield Table("Experts", ("Expert", *headers), rows)
@@ -186,7 +197,7 @@ def _scale(scale: Mapping[str, Any]) -> Iterator[Table]:
 
 
 def _settings(path: str, value: Any, depth: int) -> Iterator[list[Cell]]:
-    """A row for each key. A long mapping is spread over several."""
+    """Yield a row for each key. A long mapping is spread over several."""
     is_prose = path == "title" or (path.startswith("labels.") and depth == 2)
     text = str(value) if is_prose else dump_value(value)
     has_keys = isinstance(value, dict) and value and all(x and '"' not in x for x in value)

@@ -107,6 +107,8 @@ class Probabilities:
         if distribution not in _TAGS:
             raise NotApplicable(f"Open-PSA has no distribution like '{distribution}'")
         tag, order = _TAGS[distribution]
+        if distribution == "weibull" and "location" in parts:
+            order = ("scale", "shape", "location")
         arguments = [parts[one] if isinstance(one, str) else _float(one) for one in order]
         whole = node(tag, *arguments, node("system-mission-time"))
         return node("mul", parts["share"], whole) if "share" in parts else whole

@@ -106,9 +106,9 @@ def test_each_kind_of_input(read, header, row, form):
 @pytest.mark.parametrize(
     ("header", "row", "form", "told"),
     [
-        ("value,Remarks,Size", "0.9,new,large", 0.9, "ignored: 'Remarks', 'Size'"),
+        ("value,Remarks,Size", "0.9,new,large", 0.9, "ignored: 'Size'"),
         ("value,B10", "0.9,500", 0.9, "ignored: 'B10'"),
-        ("value,Criticality", "0.9,High", 0.9, "ignored: 'Criticality'"),
+        ("value,Risk", "0.9,High", 0.9, "ignored: 'Risk'"),
         ("failures,trials,failure rate", "1,4,0.25", {"failures": 1, "trials": 4}, "'rate'"),
         ("n,mean,sd,min,max", "3,2,1,1,3", {"n": 3, "mean": 2, "sd": 1}, "'lower'"),
         ("value", "0.9\nSource: the lab", 0.9, "without data were ignored: line 3"),
@@ -137,7 +137,7 @@ def test_a_row_of_totals_is_no_input(read):
     ("content", "words"),
     [
         ("name,n,mean,sd\nP,3,n/a,1", r"csv:2: P: no value for mean .*'n/a'"),
-        ("name,n,mean,sd\nP,3,about 1,1", r"csv:2: P: column 'mean': 'about 1' is not a number"),
+        ("name,n,mean,sd\nP,3,some 1,1", r"csv:2: P: column 'mean': 'some 1' is not a number"),
         ("name,failures,exposure\nP,3,", "no value for exposure"),
         ("name,shape\nP,3", "no value for scale"),
         ("name,n,maen,sd\nP,3,1,1", "unknown: 'maen'"),

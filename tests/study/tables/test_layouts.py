@@ -147,7 +147,10 @@ READ = {
 }
 
 REFUSED = {
-    "a test interval": ("Tag|Rate|Test interval\nA|2e-6|8760", "Test interval: ignore"),
+    "a test interval": (
+        "Tag|Rate|Prüfintervall\nA|2e-6|8760",
+        "Prüfintervall: test_interval.*: ignore",
+    ),
     "bounds in another language": ("Tag|Value|Von|Bis\nA|0.2|0.1|0.4", "seem to hold bounds"),
     "a unit among the remarks": ("Tag|Rate|Source\nA|2|handbook, per 10^6 h", "mentions the unit"),
     "weights in a sentence": ("Event|E1|E2\nA|L|H\n\nWeights: E1 0.7, E2 0.3", "rows: "),
@@ -169,7 +172,7 @@ REFUSED = {
     "a unit in passing": ("Tag|Rate\nA|2\n\nThe handbook lists them in FIT", "names a unit"),
     "a deviation with no unit": ("Tag|n|Mean (%)|SD\nA|9|80|2", "'SD' has none"),
     "a rate that is not the MTBF's": ("Tag|Rate|MTBF\nA|2|500000", r"\(rate\) and as \(mttf\)"),
-    "a bound on a number": ("Tag|Value\nA|<0.01", "not a number"),
+    "a bound on a number": ("Tag|Value\nA|<0.01", "is a bound"),
     "opinions and a result": ("Event|E1|E2|Probability\nA|L|H|0.2", "reads both as"),
     "a doubtful expert": ("Event|Ann|Bob|Confidence\nA|L|H|High", "Confidence: ignore"),
     "an odd expert out": ("Event|E1|E2|Corrosivity\nA|L|H|High", "Corrosivity: ignore"),
@@ -227,7 +230,7 @@ def test_a_layout_is_refused_with_its_place(read, name):
 @pytest.mark.parametrize(
     ("name", "options", "form"),
     [
-        ("a test interval", {"columns": {"Test interval": "ignore"}}, RATE),
+        ("a test interval", {"columns": {"Prüfintervall": "ignore"}}, RATE),
         (
             "unknown bounds",
             {"columns": {"Best case": "lower", "Worst case": "upper"}},

@@ -22,9 +22,9 @@ def test_a_field_record_is_a_lifetime_where_there_are_times(cli, tmp_path):
 
 def test_guesses_and_ignored_columns_reach_the_result(cli, tmp_path):
     study = "title: Kühler\nmodel: {kind: blocks, top: P}"
-    code_page, column = run(cli, tmp_path, study, "name,value,Maker\nP,0.9,X")["warnings"]
+    code_page, column = run(cli, tmp_path, study, "name,value,Farbe\nP,0.9,X")["warnings"]
     assert "cp1252" in code_page
-    assert "'Maker'" in column
+    assert "'Farbe'" in column
 
 
 @pytest.mark.parametrize("wrong", [90, -0.5])

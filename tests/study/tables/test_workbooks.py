@@ -115,7 +115,7 @@ def test_check_tells_how_each_sheet_column_and_row_was_read(cli, save):
         "Events": "Bench tests\nEvent|Probability (%)|Cost\nA|10|7\nB|20|9",
     }
     told = " ".join(cli("check", save(sheets, "told.xlsx")).out.split())
-    for words in ("column B Probability (%) value, × 0.01", "Cost ignored", "row 4 B 0.2"):
+    for words in ("column B Probability (%) value, × 0.01", "Cost descriptive", "row 4 B 0.2"):
         assert words in told
     assert "Bench tests a title" in told
     assert "sheet Read me no table" in told
