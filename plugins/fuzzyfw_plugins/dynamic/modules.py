@@ -6,7 +6,9 @@ from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
-from fuzzyfw.plugin import InputError, post_order
+import numpy as np
+
+from fuzzyfw.plugin import Component, InputError, post_order
 from fuzzyfw.reliability import Gate, Structure, StructureBuilder
 from fuzzyfw_plugins.dynamic.tree import (
     DYNAMIC_GATES,
@@ -234,13 +236,23 @@ def _require_exponential(event: TreeNode) -> None:
     source = event.source
     if isinstance(source, str):
         raise InputError(f"{event} has phases, but no rate", "Give it a `rate`.", at=event.at)
-    if source and (source.distribution.name != "exponential" or set(source.parameters) != {"rate"}):
+    if source and not _has_constant_rate(source):
         raise InputError(
             f"{event} is in a dynamic module, which needs constant rates and no repair, "
             f"but its lifetime is {source.distribution.name}",
             "Give it just a `rate`, with `model.phases` if it wears out in stages.",
             at=event.at,
         )
+
+
+def _has_constant_rate(component: Component) -> bool:
+    """Return whether a lifetime is exponential in its `rate`, as tried over 24 decades."""
+    if component.parameters.keys() != {"rate"}:
+        return False
+    rates = 10.0 ** np.arange(-12, 13, 2)
+    times = 2 * rates[:, None]
+    failed = component.condition({component.parameters["rate"]: rates}, times).failed
+    return np.allclose(failed, -np.expm1(-rates * times), rtol=1e-9, atol=1e-15)
 
 
 def _union(masks: Iterable[int]) -> int:

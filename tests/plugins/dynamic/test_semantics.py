@@ -9,6 +9,7 @@ from scipy.integrate import quad
 from scipy.stats import gamma
 
 import fuzzyfw
+from fuzzyfw.plugin import LAWS
 from tests.plugins.dynamic.plain import PlainTree, run, study
 
 
@@ -206,3 +207,23 @@ def test_any_gate_may_be_the_top_while_the_rest_acts_on_it(seed):
     if result := tree.run():
         expected = tree.solve(1, min), tree.solve(1, max)
         assert result.output("probability").support == approx(expected, rel=1e-7, abs=1e-11)
+
+
+def test_a_lifetime_counts_as_exponential_by_what_it_computes():
+    [exponential] = (type(law) for law in LAWS if law.name == "exponential")
+
+    class Renamed(exponential):
+        name = "renamed"
+
+    class Wearing(exponential):
+        def cumulative_hazard(self, time, rate):
+            return rate * time + np.maximum(time - 1e6, 0)
+
+    def probability(name, lifetime):
+        keys = study("pand(a, b)", {"a": 1, "b": 2})
+        keys["inputs"]["a"] = {name: {"rate": 1}}
+        return fuzzyfw.load(keys, plugins=[lifetime]).run().output().value
+
+    assert probability("renamed", Renamed) == approx(pand(1, 2))
+    with pytest.raises(fuzzyfw.InputError, match="needs constant rates"):
+        probability(f"{__name__}:exponential", Wearing)
