@@ -44,8 +44,10 @@ def schedule_position(time: Array, interval: Array, first_test: Array) -> Schedu
 
 def time_since_renewal(time: Array, interval: Array, first_test: Array) -> Array:
     """Return the time since the last perfect test. A test at this very instant does not count."""
-    _, since_test, is_untested = schedule_position(time, interval, first_test)
-    return np.where(is_untested, time, np.where(since_test == 0, interval, since_test))
+    # Looking back from just before `time` keeps a test at that instant out of sight.
+    since_first = time - first_test
+    intervals = np.floor((since_first - SAME_INSTANT * time) / interval)
+    return np.where(intervals < 0, time, np.minimum(since_first - intervals * interval, interval))
 
 
 def condition_under_tests(
@@ -66,8 +68,9 @@ def condition_under_tests(
     The defaults are a test that takes no time, does no harm and finds every failure. The answer is
     NaN where a test lasts longer than its interval.
     """
-    time, rate, repair_rate, harm, duration, coverage, *_ = np.broadcast_arrays(
-        *(time, rate, repair_rate, test_harm, test_duration, test_coverage),
+    # The time is left out, so that what is the same in every interval is computed only once.
+    rate, repair_rate, harm, duration, coverage, *_ = np.broadcast_arrays(
+        *(rate, repair_rate, test_harm, test_duration, test_coverage),
         *(interval, first_test, rate_in_test, available_in_test, bad_restart),
     )
 
@@ -79,22 +82,26 @@ def condition_under_tests(
         """Return the transition matrices from the start of a test until `span` has passed."""
         broken = harm - (1 - harm) * np.expm1(-rate_in_test * span)
         matrix = in_service(span)  # A component under repair is not tested.
-        from_working = [1 - broken, broken * (1 - coverage), broken * coverage]
-        matrix[..., _WORKING, :] = np.stack(from_working, axis=-1)
-        matrix[..., _FAILED, :] = np.stack([0 * coverage, 1 - coverage, coverage], axis=-1)
+        matrix[..., _WORKING, _WORKING] = 1 - broken
+        matrix[..., _WORKING, _FAILED] = broken * (1 - coverage)
+        matrix[..., _WORKING, _IN_REPAIR] = broken * coverage
+        matrix[..., _FAILED, _FAILED], matrix[..., _FAILED, _IN_REPAIR] = 1 - coverage, coverage
         return matrix
 
     intervals, since_test, is_untested = schedule_position(time, interval, first_test)
     whole_interval = in_test(duration) @ in_service(interval - duration)
     at_test = _state_after_steps(in_service(first_test)[..., :1, :], whole_interval, intervals)
     after_test = np.maximum(since_test - duration, 0)
-    now = (at_test @ in_test(np.minimum(since_test, duration)) @ in_service(after_test))[..., 0, :]
+    latest_test = in_test(np.minimum(since_test, duration) if duration.any() else duration)
+    now = (at_test @ latest_test @ in_service(after_test))[..., 0, :]
     is_off_line = (after_test <= SAME_INSTANT * time) & (available_in_test == 0)
-    tested_and_sound = at_test[..., 0, _WORKING] * in_test(since_test)[..., _WORKING, _WORKING]
+    tested_and_sound = at_test[..., 0, _WORKING] * latest_test[..., _WORKING, _WORKING]
     off_line = np.where(is_off_line, tested_and_sound, 0.0)
     down = np.minimum(now[..., _FAILED] + now[..., _IN_REPAIR] + off_line, 1)
     up = np.maximum(now[..., _WORKING] - off_line, 0)
-    failed, working = np.where(is_untested, after_hazard(rate * time), (down, up))
+    untested = after_hazard(rate * time)
+    failed = np.where(is_untested, untested.failed, down)
+    working = np.where(is_untested, untested.working, up)
     return Condition(*(np.where(duration <= interval, x, np.nan) for x in (failed, working)))
 
 
@@ -107,13 +114,13 @@ def _service_matrix(
     repaired = -np.expm1(-repair_rate * span)
     slower, gap = np.minimum(rate, repair_rate), np.abs(rate - repair_rate)
     restored = (1 - bad_restart) * repair_rate * span * np.exp(-slower * span) * exprel(-gap * span)
-    zero = np.zeros_like(repaired)
-    rows = [
-        [np.exp(-rate * span), -np.expm1(-rate * span), zero],
-        [zero, zero + 1, zero],
-        [restored, np.maximum(repaired - restored, 0), np.exp(-repair_rate * span)],
-    ]
-    return np.stack([np.stack(row, axis=-1) for row in rows], axis=-2)
+    matrix = np.zeros((*restored.shape, 3, 3))
+    matrix[..., _WORKING, _FAILED], matrix[..., _WORKING, _WORKING] = after_hazard(rate * span)
+    matrix[..., _FAILED, _FAILED] = 1
+    matrix[..., _IN_REPAIR, _WORKING] = restored
+    matrix[..., _IN_REPAIR, _FAILED] = np.maximum(repaired - restored, 0)
+    matrix[..., _IN_REPAIR, _IN_REPAIR] = np.exp(-repair_rate * span)
+    return matrix
 
 
 def _state_after_steps(state: Array, matrix: Array, counts: Array) -> Array:

@@ -129,3 +129,11 @@ def test_each_output_states_its_meaning_without_the_guess_from_its_name(monkeypa
     tree = load({"a": 0.1}, "event-tree", sequences=sequences)
     assert meanings(tree) == {"A/bad": "rate", "B/mttf": "probability"}
     assert tree.run().output().crisp == pytest.approx(0.3)
+
+
+def test_at_least_k_units_working_is_a_reliability_in_another_study():
+    units = load({}, "degradable", [1], units=2, rate=1, coverage=1).run()
+    inputs = {"both": {"study": units, "output": "at_least_2"}}
+    assert load(inputs, "fault-tree", [1], top="both").run().output().crisp == pytest.approx(
+        1 - exp(-2)
+    )

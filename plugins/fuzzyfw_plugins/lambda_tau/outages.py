@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fuzzyfw.plugin import Array, BooleanSystem, NotApplicable, floats
 
-_IMAGINARY_STEP = 2.0**-200  # A power of two scales without round-off, and its square is nothing.
+_STEP = 2.0**-200  # A power of two scales without round-off, and its square is nothing.
 
 
 class Outage(NamedTuple):
@@ -60,12 +60,10 @@ class OutageRules:
         """Return the system's outage, given that of each event."""
         if self.is_tree[-1] or not events:
             return self.node_outages(events)[-1]
-        both = np.broadcast_arrays(*(x.rate for x in events), *(x.load for x in events))
-        rates, loads = np.reshape(both, (2, len(events), -1))
         # The rate is the derivative of the load, which a tiny imaginary step gives exactly.
-        stepped = self._sum_of_products(loads + 1j * _IMAGINARY_STEP * rates)
-        rate, load = np.maximum(stepped.imag / _IMAGINARY_STEP, 0), self._sum_of_products(loads)
-        return Outage(rate.reshape(both[0].shape), load.reshape(both[0].shape))
+        weights = np.array(np.broadcast_arrays(*(x.load + _STEP * 1j * x.rate for x in events)))
+        total = self._sum_of_products(weights.reshape(len(events), -1)).reshape(weights.shape[1:])
+        return Outage(np.maximum(total.imag / _STEP, 0), np.maximum(total.real, 0))
 
     def node_outages(self, events: Sequence[Outage]) -> list[Outage]:
         """Return the outage of each event and then of each gate, which is right where `is_tree`."""
