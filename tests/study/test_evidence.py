@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import jsonschema
 import numpy as np
+import openpyxl
 import pytest
 from pytest import approx
 from scipy import stats
@@ -272,3 +273,22 @@ def test_a_lifetime_may_have_options_alone(kind, evaluator, other):
     assert result.output(time=80).crisp == approx(1 - math.exp(-1))
     if kind == "fault-tree":
         assert result.output("mttf").crisp == approx(80)
+
+
+@pytest.mark.parametrize("header", ["Last failure at", "stopped_after", "Last failure at (h)"])
+def test_a_table_has_a_strangers_headers(header, tmp_path):
+    table = tmp_path / "tests.csv"
+    table.write_text(f"Event,Failures,{header}\npump,4,20000\n")
+    keys = {"data": str(table), "model": {"kind": "fault-tree", "top": "pump"}, "times": [1000]}
+    output = fuzzyfw.load(keys, plugins=[Stopped]).run().output()
+    assert output.support == approx(1 - np.exp(-stats.gamma.ppf(LEVELS, 4) / 20))
+
+
+def test_convert_gives_a_strangers_keys_columns_in_a_workbook(cli, tmp_path):
+    assert cli("new-plugin", "own", "--kind", "evidence", "--into", tmp_path).status == 0
+    plugin, workbook = tmp_path / "fuzzyfw_own.py", tmp_path / "study.xlsx"
+    assert cli("convert", tmp_path / "study.yaml", workbook, "--plugin", plugin).status == 0
+    headers, pump, _ = openpyxl.load_workbook(workbook)["Events"].values
+    assert dict(zip(headers, pump, strict=True))["Stopped after"] == 20000
+    output = fuzzyfw.load(workbook, plugins=[plugin]).run().output()
+    assert output.crisp == approx(math.exp(-1000 * (1 / 20000 + 1e-5)))
