@@ -1,6 +1,5 @@
 """Words and fuzzy numbers in the rows that `infer` answers."""
 
-import re
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -14,11 +13,11 @@ from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.fuzzy.sets import FuzzySet
 from fuzzyfw.core.linguistic import LinguisticVariable, Term
 from fuzzyfw.core.notes import progress
-from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.core.parameters import FuzzyParameter
 from fuzzyfw.core.rows import RowCounts, RowInference
-from fuzzyfw.files.tables.cells import split_list
+from fuzzyfw.files.tables.cells import Numerals
 from fuzzyfw.files.tables.grid import fold
+from fuzzyfw.files.tables.options import TableFile
 from fuzzyfw.host.method import Method
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.choices import Choices
@@ -146,11 +145,17 @@ def _cuts_of_term(term: Term, low: float, high: float) -> AlphaCuts:
 
 
 def _parse_points(text: str) -> list[float] | None:
-    """Return the 3 or 4 numbers in text such as `(3, 5, 7)` or `0,1; 0,2; 0,3`, or else None.
+    """Return the 3 or 4 points of a cell such as `(3, 5, 7)`, `5 ± 2` or `3-7`, or else None.
 
     An item such as 1,000 could mean 1 or 1000, so it gives None.
     """
-    items = split_list(text)
-    numbers = (parse_number(x.replace(",", ".")) for x in items if not re.search(r"\d,\d{3}$", x))
-    points = [number for number in numbers if number is not None]
-    return points if len(points) == len(items) and len(points) in (3, 4) else None
+    try:
+        written = Numerals(TableFile(""), "", ",").estimate(text)
+    except InputError:
+        return None
+    if not isinstance(written, dict):
+        return None
+    if "spread" in written:
+        return sorted(written["value"] * (1 + side * written["spread"]) for side in (-1, 0, 1))
+    points: list[float] | None = written.get("triangular") or written.get("trapezoidal")
+    return points

@@ -36,7 +36,10 @@ IN_DOUBT = re.compile(r"[-+−]?[1-9]\d{0,2}([.,])(\d{3})")
 """A number such as 1,234, whose mark may be a decimal one or may group thousands."""
 OTHER_MARK = {".": ",", ",": "."}
 
-_PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]+)?")
+# The usual cells take a quick way, since a table may have many thousands of them.
+_PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]++)?(?:[eE][-+]?[0-9]{1,2})?")
+_PLAIN_POINTS = re.compile(rf"\({_PLAIN.pattern}(?:, {_PLAIN.pattern}){{2,4}}\)")
+_DIGIT_NEAR_START = re.compile(r"\s*+[^\w(\[]?[.,]?\d")
 _GROUPED = re.compile(  # groups of two are India's
     r"([-+−]?)([1-9]\d{0,2}([.,'\u2019 \xa0\u202f\u2009])(?:\d{2}\3|\d{3}\3)*\d{3})(?!\d|\3)(.*)"
 )
@@ -95,8 +98,12 @@ def parse_cell(text: str) -> ParsedCell | None:
 
     The caller must understand the `unit`, or refuse the cell.
     """
+    if _PLAIN_POINTS.fullmatch(text):
+        return ParsedCell("list", tuple(text[1:-1].split(", ")), "", text)
     if spelt(text):
         return _with_unit_of_format(text)
+    if not re.search(r"\d", text):
+        return None
     plain = _normalised(text)
     found = _list(text) if "\n" in text else None  # A line end groups no thousands.
     found = found or _duration(plain) or _odds(plain) or _prefixed(plain) or _body(plain)
@@ -290,6 +297,8 @@ def spelt(text: str) -> tuple[float, str | None] | None:
     """
     if _PLAIN.fullmatch(text):
         return float(text), "." if "." in text else None
+    if not _DIGIT_NEAR_START.match(text):
+        return None
     grouped = None if IN_DOUBT.fullmatch(text) else _GROUPED.fullmatch(text)
     mark = None
     if grouped and not (grouped[3] in OTHER_MARK and _is_lone_group(grouped)):

@@ -1,24 +1,17 @@
 """The rows of a sheet of gates or subsystems, as formulas."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
 from fuzzyfw.plugin import Document, InputError, Sheet, reachable, warn
 from fuzzyfw.reliability import quote_name
-from fuzzyfw_plugins.boolean.sheet_columns import NO, YES, bearing_on_logic, column_roles
+from fuzzyfw_plugins.boolean.sheet_columns import NO, bearing_on_logic, column_roles
+from fuzzyfw_plugins.boolean.sheet_rows import GateRow, as_argument, read_row, split
 
-_ITEM = re.compile(r'"(?:[^"\\]|\\.)*+"|[(),;\n]|[^"(),;\n]+|"')
-_CALL = re.compile(r"(?:and|or|not|xor|at_least|series|parallel|pand|por|spare) ?\(.*\)", re.I)
 _VOTE = re.compile(r"(?:vote|voting|atleast)?(\d{1,9})(?:(oo|/|of|outof)(\d{1,9}))?")
-_ERROR = re.compile(r"#N/A|#[A-Z][A-Z/0]+[!?]")
 _VOTES = ("vote", "voting", "atleast", "kofn", "koon", "koutofn", "k/n", "moon", "combination")
-_LEAVES = (
-    *("", "-", "basic", "be", "undeveloped", "house", "primary", "component", "part", "leaf"),
-    *("condition", "conditional", "conditioning"),
-)
 _ORDERED = ("pand", "por", "seq", "spare")
 _MAY_REPEAT = ("inputs", "negated inputs", "parent", "condition", "negation", "type")
 
@@ -27,7 +20,7 @@ _MAY_REPEAT = ("inputs", "negated inputs", "parent", "condition", "negation", "t
 class _Gate:
     """A gate's rows, and its inputs as they are written in a formula."""
 
-    rows: list[Any] = field(default_factory=list)
+    rows: list[GateRow] = field(default_factory=list)
     inputs: list[str] = field(default_factory=list)
 
 
@@ -37,16 +30,25 @@ class GateSheetReader:
     def __init__(self, sheet: Sheet, kind: str, key: str) -> None:
         self._sheet, self._kind, self._key = sheet, kind, key
         self._roles = roles = column_roles(sheet.headers)
-        self._linked = {name for row in sheet.rows for name in self._items(row, "inputs", "parent")}
+        linking = [*roles.get("inputs", ()), *roles.get("parent", ())]
+        self._linked = {x for row in sheet.rows for at in linking for x in split(row.cells[at])}
         # Of an ID and a long name, the name is the one that the other rows refer to.
         roles["name"].sort(key=lambda at: -sum(row.cells[at] in self._linked for row in sheet.rows))
         roles.setdefault("label", roles["name"][1:])
+        for role in roles.keys() - _MAY_REPEAT:
+            del roles[role][1:]
+        self._rows = list(map(self._read_row, sheet.rows))
         # A column such as n or Min may tell of the basic events alone, and is left to their reader.
-        gate_rows = [row for row in sheet.rows if not self._is_leaf(row)]
+        gate_rows = [row.source for row in self._rows if not row.is_leaf]
         for role in roles.keys() & {"k", "n", "condition"}:
             roles[role] = [at for at in roles[role] if any(row.cells[at] for row in gate_rows)]
-        for role, columns in roles.items():
-            del columns[len(columns) if role in _MAY_REPEAT else 1 :]
+
+    def _read_row(self, row: Any) -> GateRow:
+        try:
+            return read_row(row, self._roles)
+        except InputError as error:
+            error.place = self._sheet.place(row)
+            raise
 
     def document(self) -> Document:
         """Return the keys of the study that the sheet gives."""
@@ -56,125 +58,70 @@ class GateSheetReader:
         document = Document({"model": {"kind": self._kind, self._key: formulas}})
         for name, gate in gates.items():
             formulas[name] = self._formula(name, gate)
-            document.places["model", self._key, name] = self._sheet.place(gate.rows[0])
-            if label := self._cell(gate.rows[0], "label"):
+            document.places["model", self._key, name] = self._sheet.place(gate.rows[0].source)
+            if label := gate.rows[0].label:
                 document.data.setdefault("labels", {})[name] = label
         if formulas:
             name, formula = next(iter(formulas.items()))
             self._sheet.summarise(f"{name} is {formula[:100]}{'...' if formula[100:] else '.'}")
         return document
 
-    def _cell(self, row: Any, role: str) -> str:
-        """Return the first filled cell that has a role."""
-        cells = (" ".join(row.cells[at].split()) for at in self._roles.get(role, ()))
-        return next(filter(None, cells), "")
-
-    def _items(self, row: Any, *roles: str) -> list[str]:
-        """Return the names that a row lists in the columns of these roles."""
-        columns = (at for role in roles for at in self._roles.get(role, ()))
-        items = [item for at in columns for item in _split(row.cells[at])]
-        if error := next(filter(_ERROR.fullmatch, items), None):
-            raise self._error(row, f"a cell holds the error {error}", "Correct its formula.")
-        return items
-
-    def _error(self, row: Any, cause: str, hint: str) -> InputError:
-        return InputError(cause, hint, place=self._sheet.place(row))
-
-    def _type(self, row: Any) -> str:
-        """Return a row's type. Of two columns, one may only tell gates from events."""
-        cells = (row.cells[at].lower() for at in self._roles.get("type", ()))
-        types = [re.sub(r"gate|event|(?<=.)-|[\s_()]", "", cell) for cell in cells]
-        logic = {x for x in types if x not in (*_LEAVES, "top", "intermediate", "subsystem")}
-        if len(logic) > 1:
-            raise self._error(row, "the row has two types", "Keep one column of types.")
-        return logic.pop() if logic else next(filter(None, types), "")
-
-    def _has_inputs(self, row: Any) -> bool:
-        return bool(self._items(row, "inputs") or self._negated_names(row))
-
-    def _is_leaf(self, row: Any) -> bool:
-        """Return whether a row is that of a basic event or a component."""
-        has_logic = self._has_inputs(row) or self._cell(row, "formula")
-        return self._type(row) in _LEAVES and not has_logic
+    def _error(self, row: GateRow, cause: str, hint: str) -> InputError:
+        return InputError(cause, hint, place=self._sheet.place(row.source))
 
     def _gates(self) -> dict[str, _Gate]:
         """Return the gates by name. The rows of basic events are left to the reader of inputs."""
         gates: dict[str, _Gate] = {}
         children: dict[str, list[str]] = {}
         name = ""
-        for row in self._sheet.rows:
-            name = self._cell(row, "name") or (name if self._has_inputs(row) else "")
+        for row in self._rows:
+            name = row.name or (name if row.inputs else "")
             if not name:
                 raise self._error(row, "this row has no name", "Give it one.")
-            is_leaf, parents = self._is_leaf(row), self._items(row, "parent")
-            is_negated = is_leaf and self._is_flagged(row)
-            if is_leaf and (self._conditions(row) or (is_negated and not parents)):
+            is_negated = row.is_leaf and row.is_negated
+            has_condition = row.is_leaf and row.conditions and self._roles["condition"]
+            if has_condition or (is_negated and not row.parents):
                 cause = f"the event '{name}' has a condition or a negation that no gate takes"
                 raise self._error(row, cause, "Write it into the inputs of a gate.")
-            for parent in parents:
+            for parent in row.parents:
                 child = f"not({quote_name(name)})" if is_negated else quote_name(name)
                 children.setdefault(parent.strip('"'), []).append(child)
-            if is_leaf:
-                self._sheet.leave(row)
+            if row.is_leaf:
+                self._sheet.leave(row.source)
+            elif name in gates and self._is_repeated(name, gates[name], row):
+                self._sheet.leave_unread(row.source, "repeats an earlier one")
             else:
-                self._add_row(name, gates.setdefault(name, _Gate()), row, children)
+                gates.setdefault(name, _Gate()).rows.append(row)
+                children.setdefault(name, []).extend(row.inputs)
         for name, inputs in children.items():
             if name not in gates:
                 cause = f"'{name}' is named as a parent, but is no gate"
-                raise self._error(None, cause, "Give it a row with its type.")
+                raise InputError(cause, "Give it a row with its type.", place=self._sheet.place())
             # A link may be written at both its ends.
             gates[name].inputs = list(dict.fromkeys(inputs)) if "parent" in self._roles else inputs
         return gates
 
-    def _add_row(self, name: str, gate: _Gate, row: Any, children: dict[str, list[str]]) -> None:
-        """Add a row to a gate, whose inputs may go on over several rows."""
-        if gate.rows:
-            first, last = gate.rows[0], gate.rows[-1]
-            if self._type(row) not in ("", self._type(first)):
-                raise self._error(
-                    row, f"'{name}' is given twice, with different types", "Keep one."
-                )
-            differs = any(
-                self._cell(row, x) not in ("", self._cell(first, x)) for x in ("k", "formula")
-            )
-            lists = [self._items(each, "inputs") for each in (last, row)]
-            if min(map(len, lists)) > 1 and lists[0] == lists[1] and not differs:
-                self._sheet.leave_unread(row, "repeats an earlier one")
-                return
-            if differs or (min(map(len, lists)) > 1 and row.line > last.line + 1):
-                raise self._error(row, f"'{name}' is given twice, and differently", "Keep one.")
-        gate.rows.append(row)
-        children.setdefault(name, []).extend(self._inputs(row))
+    def _is_repeated(self, name: str, gate: _Gate, row: GateRow) -> bool:
+        """Return whether a further row of a gate says the same again, and refuse a conflict.
 
-    def _inputs(self, row: Any) -> list[str]:
-        """Return the inputs that one row gives, with those that it names as negated."""
-        plain, negated = self._items(row, "inputs"), self._negated_names(row)
-        if self._is_flagged(row, "negated inputs"):
-            if len(plain) != 1:
-                hint = "Name the negated inputs in that column, or write not(A) among the inputs."
-                raise self._error(row, "it is not clear which input is negated", hint)
-            negated = plain
-        inputs = [*plain, *(name for name in negated if name not in plain)]
-        return [f"not({_argument(x)})" if x in negated else _argument(x) for x in inputs]
-
-    def _negated_names(self, row: Any) -> list[str]:
-        items, inputs = self._items(row, "negated inputs", "negation"), self._items(row, "inputs")
-        return [x for x in items if x in inputs or not (YES.fullmatch(x) or NO.fullmatch(x))]
-
-    def _is_flagged(self, row: Any, role: str = "negation") -> bool:
-        """Return whether a column such as Negated says yes."""
-        flags = [x for x in self._items(row, role) if x not in self._items(row, "inputs")]
-        return any(map(YES.fullmatch, flags))
-
-    def _conditions(self, row: Any) -> list[str]:
-        return [x for x in self._items(row, "condition") if not NO.fullmatch(x)]
+        Any other row goes on with the gate's inputs.
+        """
+        first, last = gate.rows[0], gate.rows[-1]
+        if row.kind not in ("", first.kind):
+            raise self._error(row, f"'{name}' is given twice, with different types", "Keep one.")
+        are_lists = len(row.inputs) > 1 and len(last.inputs) > 1
+        is_same = are_lists and row.inputs == last.inputs
+        is_apart = are_lists and not is_same and row.source.line > last.source.line + 1
+        if is_apart or row.k not in ("", first.k) or row.formula not in ("", first.formula):
+            raise self._error(row, f"'{name}' is given twice, and differently", "Keep one.")
+        return is_same and (row.is_negated, row.conditions) == (last.is_negated, last.conditions)
 
     def _formula(self, name: str, gate: _Gate) -> str:
         """Return a gate's formula, with its condition and its negation."""
-        first, kind = gate.rows[0], self._type(gate.rows[0])
-        written = self._cell(first, "formula")
-        inputs, flagged = gate.inputs, [row for row in gate.rows if self._is_flagged(row)]
-        conditions = [_argument(x) for row in gate.rows for x in self._conditions(row)]
+        first, inputs = gate.rows[0], gate.inputs
+        kind, written = first.kind, first.formula
+        flagged = [row for row in gate.rows if row.is_negated]
+        conditions = [condition for row in gate.rows for condition in row.conditions]
         if conditions and (kind != "inhibit" or written):
             cause = f"'{name}' has the condition {conditions[0][:60]}, but is no INHIBIT gate"
             raise self._error(first, cause, "Write the condition as an input of an AND gate.")
@@ -188,9 +135,9 @@ class GateSheetReader:
         formula = written or self._call(name, first, inputs)
         return f"not({formula})" if flagged else formula
 
-    def _call(self, name: str, row: Any, inputs: list[str]) -> str:
+    def _call(self, name: str, row: GateRow, inputs: list[str]) -> str:
         """Return the formula that applies a row's type to its inputs."""
-        kind = self._type(row)
+        kind = row.kind
         if kind in ("is", "transfer", "null") and len(inputs) == 1:
             return inputs[0]
         if len(inputs) == 1 and kind != "not" and _is_list_of_ids(inputs[0]):
@@ -208,18 +155,18 @@ class GateSheetReader:
             return f"not({kind[1:]}({listed}))"
         return f"{'and' if kind == 'inhibit' else kind}({listed})"
 
-    def _vote(self, name: str, row: Any, count: int) -> int | None:
+    def _vote(self, name: str, row: GateRow, count: int) -> int | None:
         """Return how many of its `count` inputs a voting gate needs, or None for another type."""
-        kind, k, n = self._type(row), self._cell(row, "k"), self._cell(row, "n")
+        kind, k, n = row.kind, row.k, row.n
         beside = _VOTE.fullmatch(k.replace(" ", "").lower())
         vote = beside if kind in _VOTES else _VOTE.fullmatch(kind)
         if not vote and (kind in _VOTES or not kind.isalpha()):
-            cause = f"the type '{self._cell(row, 'type')}' of '{name}' is not understood"
+            cause = f"the type '{row.kind.upper()}' of '{name}' is not understood"
             raise self._error(row, cause, "Write a word such as AND, or a vote such as 2 of 3.")
         implied = {"or": 1, "parallel": 1, "and": count, "series": count}.get(kind)
         needed = int(vote[1]) if vote else implied
         if not NO.fullmatch(k) and not (beside and int(beside[1]) == needed):
-            cause = f"'{name}' has the type '{self._cell(row, 'type')}', but needs {k[:20]} inputs"
+            cause = f"'{name}' has the type '{row.kind.upper()}', but needs {k[:20]} inputs"
             raise self._error(row, cause, "Write the vote as its type, such as 2 of 3.")
         for total in (vote and vote[3], beside and beside[3], n.isdecimal() and n[:9]):
             if total and int(total) not in (0, count):
@@ -227,7 +174,7 @@ class GateSheetReader:
                 raise self._error(row, cause, "Correct one of them.")
         if vote and vote[2] == "oo" and self._key == "gates" and 2 * int(vote[1]) != count + 1:
             warn(
-                f"{self._sheet.place(row)}: {vote[0]} was read as: at least {vote[1]} of the "
+                f"{self._sheet.place(row.source)}: {vote[0]} was read as: at least {vote[1]} of the "
                 f"inputs occur. A {vote[0]} architecture fails when {count - int(vote[1]) + 1} of "
                 "its channels do."
             )
@@ -236,9 +183,9 @@ class GateSheetReader:
     def _account_for_columns(self, gates: dict[str, _Gate]) -> None:
         """Enter the columns that are read, and refuse another that may bear on the logic."""
         used = {at: role for role, columns in self._roles.items() for at in columns}
-        rows = [row for gate in gates.values() for row in gate.rows]
-        leaves = [row for row in self._sheet.rows if self._is_leaf(row)]
-        is_ordered = any(self._type(row) in _ORDERED for row in rows)
+        rows = [row.source for row in self._rows if not row.is_leaf]
+        leaves = [row.source for row in self._rows if row.is_leaf]
+        is_ordered = any(row.kind in _ORDERED for row in self._rows)
         for at, header in enumerate(self._sheet.headers):
             if used.get(at) == "n" and not all(NO.fullmatch(x.cells[at]) for x in leaves):
                 remedy = "Give the votes and the events' data a column each."
@@ -265,33 +212,14 @@ class GateSheetReader:
             return reachable([top], lambda x: [names[y] for y in gates[x].inputs if y in names])
 
         for name, gate in gates.items():
-            for item in (x for row in gate.rows for x in _split(row.cells[column])):
+            for item in (x for row in gate.rows for x in split(row.source.cells[column])):
                 is_known = (item in self._linked or item in gates) and not item.isdecimal()
-                if not is_known or item == name or _argument(item) in gate.inputs:
+                if not is_known or item == name or as_argument(item) in gate.inputs:
                     continue
                 # A column such as Page or Top names a gate above, which adds no input.
                 if item not in gates or name not in gates_below(item):
                     return item
         return None
-
-
-def _split(text: str) -> Iterator[str]:
-    """Yield the items of a cell. Commas in brackets or quotes part nothing."""
-    item, depth = "", 0
-    for token in [*_ITEM.findall(text), ""]:
-        depth += (token == "(") - (token == ")")
-        if token and (token not in ",;\n" or depth > 0):
-            item += token
-        else:
-            if item.strip().strip(" -–"):
-                yield " ".join(item.split()) if '"' not in item else item.strip()
-            item = ""
-
-
-def _argument(item: str) -> str:
-    """Return an item of a cell as it is written in a formula."""
-    is_formula = item[0] == '"' or _CALL.fullmatch(item) or item in ("true", "false")
-    return item if is_formula else quote_name(item)
 
 
 def _is_list_of_ids(argument: str) -> bool:
