@@ -174,9 +174,9 @@ class GateSheetReader:
                 raise self._error(row, cause, "Correct one of them.")
         if vote and vote[2] == "oo" and self._key == "gates" and 2 * int(vote[1]) != count + 1:
             warn(
-                f"{self._sheet.place(row.source)}: {vote[0]} was read as: at least {vote[1]} of the "
-                f"inputs occur. A {vote[0]} architecture fails when {count - int(vote[1]) + 1} of "
-                "its channels do."
+                f"{self._sheet.place(row.source)}: {vote[0]} was read as: at least {vote[1]} of "
+                f"the inputs occur. A {vote[0]} architecture fails when {count - int(vote[1]) + 1} "
+                "of its channels do."
             )
         return needed if vote else None
 

@@ -11,11 +11,22 @@ _NUMBERED_EXPERT = re.compile(
 )
 _NO_EXPERT = re.compile(
     r"\b(?:mean|average|avg|median|agreed|consensus|overall|combined|total|round|phase|option"
-    r"|design|version|revision|year|old|previous|(?:19|20)\d\d)\b",
+    r"|design|version|revision|year|old|previous|(?:19|20)\d\d|today|planned|proposed|actual"
+    r"|as is|to be|supplier|vendor|plant|site|line|variant|scenario|concept|case)\b",
     re.IGNORECASE,
 )
 _STARTS_WITH_NUMBER = re.compile(r"[(\[<⟨ ]*\.?\d(?![\d.]*[.)]? ?[^\W\d]{3})")
-NAMING_ROLES = ("id", "mode", "item", "cause", "effect")
+_LABELLED_RATING = re.compile(
+    r"(\d\d?) ?[-–:=(] ?[^\W\d][^\d()]{2,30}\)?|[^\W\d][^\d()]{2,30}\((\d\d?)\)"
+)
+_WITHDRAWN = re.compile(r"deleted|removed|obsolete|superseded|duplicate|withdrawn", re.IGNORECASE)
+NAMING_ROLES = ("id", "mode", "item", "cause", "effect", "function")
+
+
+def without_label(cell: str) -> str:
+    """Return the number of a rating such as `4 - Likely` or `Likely (4)`, or else the cell."""
+    found = _LABELLED_RATING.fullmatch(cell)
+    return (found[1] or found[2]) if found else cell
 
 
 class FmeaColumns:
@@ -57,7 +68,9 @@ class FmeaColumns:
 
     def _holds_numbers(self, column: int) -> bool:
         cells = self._filled(column)
-        return 2 * sum(bool(_STARTS_WITH_NUMBER.match(cell)) for cell in cells) > len(cells)
+        return 2 * sum(bool(_STARTS_WITH_NUMBER.match(without_label(x))) for x in cells) > len(
+            cells
+        )
 
     def _holds_text(self, column: int) -> bool:
         return bool(self._filled(column)) and not self._holds_numbers(column)
@@ -73,6 +86,8 @@ class FmeaColumns:
                 role = "rpn"
             if role == "rpn" and (header.is_after_action or not self._holds_numbers(at)):
                 continue
+            if role == "item" and role in found:
+                role = "function"
             if role and not header.rating:
                 found.setdefault(role, at)
         if "weight" in found:
@@ -214,7 +229,9 @@ class FmeaColumns:
             at
             for at, header in enumerate(self.headers)
             if at not in self._accounted and self._sheet.headers[at]
-            if header.rating or not (header.role or header.is_descriptive)
+            if header.rating
+            or not (header.role or header.is_descriptive)
+            or self._rates_controls(at)
         ]
         lacking = [rating for rating in RATINGS if rating not in self.ratings]
         suspects = [at for at in unknown if self._looks_like_ratings(at)]
@@ -236,6 +253,11 @@ class FmeaColumns:
                 hint += " If there is no such rating, map the header to `ignore`."
             raise InputError(cause, hint, place=self._sheet.place())
 
+    def _rates_controls(self, column: int) -> bool:
+        """Return whether a column such as "Control effectiveness" holds numbers."""
+        header = self._sheet.headers[column]
+        return bool(re.search("control|safeguard", header, re.I)) and self._holds_numbers(column)
+
     def _looks_like_ratings(self, column: int) -> bool:
         cells = self._filled(column)
         if self.headers[column].rating not in (None, *self.ratings):
@@ -249,5 +271,7 @@ class FmeaColumns:
                 continue
             if header.rating and self._holds_numbers(at):
                 self._leave(at, f"is not the {header.rating} that the modes are ranked by")
+            elif any(map(_WITHDRAWN.fullmatch, self._filled(at))):
+                self._leave(at, "marks rows as withdrawn, which were ranked all the same")
             elif header.rating or header.role or header.is_descriptive:
                 self._sheet.describe(at)

@@ -10,7 +10,7 @@ RATINGS = ("severity", "occurrence", "detection")
 _RATING_WORDS = {
     "severity": "s|sev|severity",
     "occurrence": "o|oc|occ|occur|occurr?[ae]nces?",
-    "detection": "d|det|detect|detection|detect[ai]bility",
+    "detection": "d|det|detect?|detection|detect[ai]bility",
 }
 # These name a rating only if no word above does: "Likelihood of detection" is a detection.
 _LOOSE_RATING_WORDS = {
@@ -26,9 +26,12 @@ _BEFORE = re.compile(
 )
 _AFTER = re.compile(
     r"revised|rev|new|after|results?|resulting|residual|post|final|target|net|mitigated|updated"
-    r"|optimi[sz](?:ed|ation)|re|reassessed|rescored?|improved|expected|future"
+    r"|optimi[sz](?:ed|ation)|re|reassessed|rescored?|improved|expected|future|with"
 )
-_ACTION = re.compile(r"actions?|mitigations?|measures?|treatment|countermeasures?|recommendations?")
+_ACTION = re.compile(
+    r"actions?|mitigations?|measures?|treatment|countermeasures?|recommendations?"
+    "|improvements?|fix|remedy"
+)
 _CONTEXT = re.compile(r"controls?|conditions?|state|taken|corrective|recommended")
 _SCALE = re.compile(r"\b(\d{1,12}) ?(?:-|–|to|\.\.\.?|…) ?(\d{1,12})\b")
 # A plural such as Effect(s), and the numbering of the AIAG-VDA form, carry no meaning.
@@ -36,6 +39,14 @@ _NOISE = re.compile(
     r"(?<=\w{3})(?<!rating)(?<!score)(?<!rank)(?:\(s\)|['\u2019]s\b)"
     r"|(?<=effect|.cause) ?(?-i:\(s\)|/s\b)"
     r"|\(step \d\)|\bstep \d\b|(?:^|(?<=/ ))\d\. ",
+    re.IGNORECASE,
+)
+_SPELT_OUT = re.compile(r"\b(?:[a-wA-W][ .]){2,}[a-zA-Z]\b")  # R.P.N., or S e v set upright
+_LEGEND = re.compile(r"\(\d+ ?=[^()]*\)")
+# A legend by which a higher rating is better stays in its header, which is then not recognised.
+_REVERSED_LEGEND = re.compile(
+    r"\b(?:5|10) ?= ?(?:very |almost )?(?:easy|best|good|low|rare|minor|none|always detect)"
+    r"|\b1 ?= ?(?:very |most )?(?:hard|worst|bad|severe|catastroph|frequent|often|critical)",
     re.IGNORECASE,
 )
 _POINTS = (
@@ -47,7 +58,8 @@ _LONGEST_HEADER = 300
 _KIND = r"(?:potential |possible |local |end |system |next higher level )?(?:failure |root )?"
 _ROLES = {
     "rpn": r"(?:\w+ ){0,2}(?:rpn|risk priority (?:number|no))(?: \w+){0,2}"
-    r"|(?:(?:initial|inherent|gross|residual|net|revised) )?(?:(?:risk |total )?score|risk rating)",
+    r"|(?:(?:initial|inherent|gross|residual|net|revised) )?(?:(?:risk |total )?score|risk rating)"
+    "|rr?",
     "foreign rpn": "rpz|ipr|npr|rpi|rpl",
     "id": r"(?:(?:failure )?mode |fm |failure |risk |hazard |issue |s |sr |sl |line )?"
     r"(?:id|no|nr|ref|code|number)|fm",
@@ -89,7 +101,8 @@ class Header(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def parse_header(text: str) -> Header:
-    text = _NOISE.sub(" ", " ".join(text[:_LONGEST_HEADER].split()))
+    """Return what a header says."""
+    text = _tidied(text)
     words = _words(_SCALE.sub(" ", text))
     lowered = [word.lower() for word in words]
     is_action = any(map(_ACTION.fullmatch, lowered))
@@ -117,6 +130,15 @@ def parse_header(text: str) -> Header:
     ends = sorted(map(int, found.groups())) if (found := _SCALE.search(text)) else None
     scale = (ends[0], ends[1]) if ends else None
     return header._replace(rating=rating, qualifier=" ".join(rest), is_loose=is_loose, scale=scale)
+
+
+def _tidied(text: str) -> str:
+    """Return a header without what carries no meaning, and with its words spelt as usual."""
+    text = " ".join(text[:_LONGEST_HEADER].split())
+    text = re.sub(r"[^/]*\? ?\(([SOD])\)$", r" \1", text)  # How severe is it? (S)
+    text = re.sub(r"\bp(SEV|OCC|DET|RPN)\b", r"revised \1", text)  # p stands for predicted
+    text = _SPELT_OUT.sub(lambda letters: re.sub("[ .]", "", letters[0]), text)
+    return _NOISE.sub(" ", text if _REVERSED_LEGEND.search(text) else _LEGEND.sub(" ", text))
 
 
 def _words(text: str) -> list[str]:
@@ -156,9 +178,11 @@ def is_fmea(texts: Sequence[str]) -> bool:
         return has_name or "rpn" in roles
     if "foreign rpn" in roles and len(headers) > 4:
         return True
+    if "risk" in roles and len({x.rating for x in headers if x.rating}) > 1:
+        return True
     if len(named) < 2 or not (has_name or "rpn" in roles):
         return False
-    if not roles.isdisjoint(("risk", "rpn")):
+    if "rpn" in roles:
         return True
     is_rated = "occurrence" in surely_named or any("likelihood" in x.lower() for x in texts)
     names_modes = any(re.search("mode", text, re.IGNORECASE) for text in texts)

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from fuzzyfw.plugin import Document, InputError, Sheet, Table, parse_number, warn
-from fuzzyfw_plugins.fmea.columns import NAMING_ROLES, FmeaColumns
+from fuzzyfw_plugins.fmea.columns import NAMING_ROLES, FmeaColumns, without_label
 from fuzzyfw_plugins.fmea.headers import RATINGS, point
 
 _SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|average|mean|max(imum)?)( rpn)?:?", re.I)
@@ -23,6 +23,7 @@ class _Identity(NamedTuple):
     item: str = ""
     cause: str = ""
     effect: str = ""
+    function: str = ""
 
     def continued_by(self, own: "_Identity") -> "_Identity":
         """Return the next row's identity. Its empty cells repeat these until a mode begins."""
@@ -54,7 +55,7 @@ class FmeaSheetReader:
                 document.data.setdefault("labels", {})[name] = label
         if modes:
             self._sheet.summarise(_in_words(*next(iter(modes.items()))))
-        self._warn_of_two_numbered_sets()
+        self._warn_of_two_sets()
         return document
 
     def _cell(self, row: Any, role: str) -> str:
@@ -79,7 +80,8 @@ class FmeaSheetReader:
             if rows_of_this_mode and not is_by_expert:
                 row = self._with_ratings_from_above(row, own, rows_of_this_mode)
             rows_of_this_mode.append(row)
-            rows = groups.setdefault(identity._replace(effect="") if is_by_expert else identity, [])
+            key = identity._replace(effect="", function="") if is_by_expert else identity
+            rows = groups.setdefault(key, [])
             expert = self._cell(row, "expert")
             if not any(identity) or any(self._cell(x, "expert") == expert for x in rows):
                 hint = "Give each row a name, an ID, a cause or an effect of its own."
@@ -134,7 +136,7 @@ class FmeaSheetReader:
             raise InputError(cause, "Add what is missing.", place=self._sheet.place())
         cells = {}
         for row in rows:
-            texts = {qualifier: row.cells[at] for qualifier, at in columns.items()}
+            texts = {qualifier: without_label(row.cells[at]) for qualifier, at in columns.items()}
             for at in columns.values():
                 self._check_cell(rating, row, at)
             if is_triangle:
@@ -156,11 +158,18 @@ class FmeaSheetReader:
 
     def _check_cell(self, rating: str, row: Any, column: int) -> None:
         """Refuse a rating outside the scale that its header states, and warn of an unusual one."""
-        text, stated = row.cells[column], self._columns.headers[column].scale
+        text, stated = without_label(row.cells[column]), self._columns.headers[column].scale
         if re.fullmatch(r"\d+(?: *\n\s*\d+)+", text):
             cause = f"the {rating} has several lines, perhaps one for each effect or cause"
             hint = "Give each a row of its own. A fuzzy number is written as (5, 6, 8)."
             raise InputError(cause, hint, place=self._sheet.place(row))
+        if re.fullmatch(
+            r"1 ?/ ?(?:\d|10)|10 ?[-–] ?\d", text
+        ):  # not a fraction, nor a power of ten
+            hint = "Write one rating, or a range from low to high, such as 7-9."
+            raise InputError(
+                f"the {rating} '{text}' is not clear", hint, place=self._sheet.place(row)
+            )
         lowest, highest = stated or _USUAL_SCALE
         if text.isdecimal() and len(text) < 3:  # the usual cell, which needs no parsing
             numbers = [float(text)]
@@ -185,7 +194,7 @@ class FmeaSheetReader:
         """Return the key `after` of a mode that was rated again, or else no key."""
         after = {}
         for rating, column in self._columns.after_action.items():
-            if (found := self._input(row.cells[column], row)) is not None:
+            if (found := self._input(without_label(row.cells[column]), row)) is not None:
                 self._check_cell(rating, row, column)
                 after[rating] = found
         if not all(isinstance(found, int | float) for found in after.values()):
@@ -205,11 +214,25 @@ class FmeaSheetReader:
                 place = self._sheet.place(row)
                 warn(f"{place}: the RPN is {given:g}, but {formula} is {product:g}")
 
-    def _warn_of_two_numbered_sets(self) -> None:
-        """S1, O1, D1, S2, O2, D2 may be two experts, or the ratings before and after action."""
-        ratings = self._columns.ratings.values()
-        are_numbered = all(list(own) == ["1", "2"] for own in ratings)
-        if are_numbered and max(own["1"] for own in ratings) < min(own["2"] for own in ratings):
+    def _warn_of_two_sets(self) -> None:
+        """Warn if two pooled sets of ratings may be those before and after action.
+
+        They may be if they are only numbered, or if the second is an improvement on the first: it
+        has the same severities, and no higher rating.
+        """
+        ratings = self._columns.ratings
+        pairs = [list(own.values()) for own in ratings.values()]
+        if {*map(len, pairs)} != {2} or max(x for x, _ in pairs) > min(x for _, x in pairs):
+            return
+        qualifiers = list(ratings["severity"])
+        severities, *others = (
+            [[parse_number(row.cells[at]) or 0 for at in pair] for row in self._sheet.rows]
+            for pair in pairs
+        )
+        changes = {(second > first) - (second < first) for x in others for first, second in x}
+        is_improvement = changes - {0} == {-1} and all(x == y for x, y in severities)
+        are_experts = all(re.fullmatch(r"(?:expert|e|dm) ?\d+", x, re.I) for x in qualifiers)
+        if all(map(str.isdecimal, qualifiers)) or (is_improvement and not are_experts):
             warn(
                 f"{self._sheet.place()}: the two sets of ratings were pooled as two experts'. Head "
                 "them 'S Expert 1' and so on, or head the second 'Revised S' if it follows action."
@@ -222,7 +245,7 @@ def _names(identities: Sequence[_Identity]) -> list[tuple[str, str]]:
     if "" not in ids and len(ids) == len(identities):
         return [(x.id, ": ".join(filter(None, (x.item, x.mode)))) for x in identities]
     names = [x.mode or x.item or x.cause or x.id or x.effect for x in identities]
-    for role in ("item", "cause", "id", "effect"):
+    for role in ("item", "cause", "id", "effect", "function"):
         details = [getattr(identity, role) for identity in identities]
         variants = defaultdict(set)
         for name, detail in zip(names, details, strict=True):
