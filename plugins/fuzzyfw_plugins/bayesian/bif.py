@@ -56,7 +56,7 @@ class _Reader:
             self._declare(block)
         for block in (x for x in blocks if x[1].lower() == "probability"):
             self._read_table(block)
-        for node in (node for node in self._nodes.values() if not node.keys):
+        if node := next((x for x in self._nodes.values() if not x.keys), None):
             cause = f"the node '{node.name}' has no probabilities"
             raise InputError(cause, "Add a `probability` block for it.", place=node.place)
         return as_document(list(self._nodes.values()), self._file)
@@ -96,8 +96,8 @@ class _Reader:
     def _read_table(self, block: re.Match[str]) -> None:
         place = self._place(block.start())
         names = _names(block[2].strip().removeprefix("(").removesuffix(")")) or [""]
-        for name in (name for name in names if name not in self._nodes):
-            raise unknown("node", name, self._nodes, place=place)
+        if strange := [name for name in names if name not in self._nodes]:
+            raise unknown("node", strange[0], self._nodes, place=place)
         node, *parents = (self._nodes[name] for name in names)
         if node.keys:
             raise InputError(f"the node '{node.name}' has two tables", place=place)
@@ -113,8 +113,8 @@ class _Reader:
                     if rows.setdefault(i, row) is not row:
                         raise InputError(f"a row of '{node.name}' is given twice", place=here)
                     node.row_places[i or 0] = here
-        for states in (x for x, i in index.items() if i not in rows and None not in rows):
-            cause = f"the table of '{node.name}' has no row for ({listing(states)})"
+        if missing := [x for x, i in index.items() if i not in rows and None not in rows]:
+            cause = f"the table of '{node.name}' has no row for ({listing(missing[0])})"
             raise InputError(cause, "Add it, or a `default` row.", place=place)
         table = [rows.get(i) or list(rows[None]) for i in index.values()]
         node.keys, node.place = {"parents": names[1:], "table": table}, place

@@ -63,8 +63,8 @@ def _declared(element: XmlElement) -> FileNode:
 def _keys(element: XmlElement, node: FileNode, nodes: Mapping[str, FileNode]) -> dict[str, Any]:
     """Return a node's keys in a study, apart from its states."""
     names = _words(element, "parents")
-    for name in (name for name in names if name not in nodes):
-        raise unknown(f"parent of '{node.name}',", name, nodes, place=node.place)
+    if strange := [name for name in names if name not in nodes]:
+        raise unknown(f"parent of '{node.name}',", strange[0], nodes, place=node.place)
     parents = [nodes[name] for name in names]
     if element.tag == "noisymax":
         return _noisy_max(element, node, parents)
@@ -73,8 +73,8 @@ def _keys(element: XmlElement, node: FileNode, nodes: Mapping[str, FileNode]) ->
         return {"parents": names, "table": _rows(element, "probabilities", node, count)}
     results = _words(element, "resultingstates")
     require_count(results, count, node.name, node.place)
-    for result in (x for x in results if x not in node.states):
-        cause = f"the node '{node.name}' has no state '{result}'"
+    if strange := [x for x in results if x not in node.states]:
+        cause = f"the node '{node.name}' has no state '{strange[0]}'"
         raise InputError(cause, f"Its states are {listing(node.states)}.", place=node.place)
     return {"parents": names, "table": [[float(x == y) for y in node.states] for x in results]}
 

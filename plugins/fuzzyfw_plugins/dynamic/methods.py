@@ -64,7 +64,7 @@ class Galileo(Format):
             both = (str(tree["top"]), str(tree.pop("constraint")))
             named = {*tree.get("gates", ()), *(study.get("inputs") or ())}
             tree["top"] = f"and({', '.join(quote_name(x) if x in named else x for x in both)})"
-        for key in tree.keys() - TreeKeys.__annotations__.keys():
+        if key := next((x for x in tree if x not in TreeKeys.__annotations__), None):
             hint = "Write it into the formula of `top`."
             raise NotApplicable(f"Galileo cannot hold `{key}`", hint, at=("model", key))
         tree["dependencies"] = msgspec.convert(keys.get("dependencies", []), list[Dependency])

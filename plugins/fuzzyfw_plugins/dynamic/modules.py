@@ -120,7 +120,7 @@ def _without_static_dependencies(
             if x in clusters:
                 now[x] = x
             elif node.kind == "event":
-                now[x] = gate("or", [x] * bool(node.source) + children)
+                now[x] = gate("or", [x, *children] if node.source else children)
             else:
                 now[x] = gate(node.kind, children, node.k, node.name)
     return nodes, now[top]

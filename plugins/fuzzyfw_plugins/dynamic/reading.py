@@ -54,7 +54,8 @@ def _without_idle_gates(whole: Structure, titles: Sequence[str]) -> Structure:
     used = {node for gate in whole.gates for node in gate.arguments}
     numbered = enumerate(whole.gates, len(whole.events))
     if idle := [x.name for node, x in numbered if node not in used and x.name not in names]:
-        warn(f"the top does not depend on the gate{'s' * (len(idle) > 1)} {listing(idle)}")
+        noun = "gates" if len(idle) > 1 else "gate"
+        warn(f"the top does not depend on the {noun} {listing(idle)}")
     return kept
 
 
@@ -119,8 +120,8 @@ class Tree:
         dormancy = {str(name): x for name, x in model.dormancy.items()}
         phases = {str(name): x for name, x in model.phases.items()}
         for key, given in ("dormancy", dormancy), ("phases", phases):
-            for name in (x for x in given if x not in known and x not in context.inputs):
-                raise unknown("event", name, names, at=(key, name))
+            if strange := [x for x in given if x not in known and x not in context.inputs]:
+                raise unknown("event", strange[0], names, at=(key, strange[0]))
             if idle := [name for name in given if name not in known]:
                 warn(f"`{key}` has no effect on what is no event of the tree: {listing(idle)}")
         return [
@@ -156,7 +157,8 @@ class Tree:
             self.nodes += [TreeNode(node.kind, pair) for pair in pairs]
             return
         trigger, *dependents = node.children
-        for gate in (self.nodes[x] for x in dependents if self.nodes[x].kind != "event"):
+        if gates := [self.nodes[x] for x in dependents if self.nodes[x].kind != "event"]:
+            gate = gates[0]
             cause = f"a dependency fails the gate {gate}, but only basic events can be dependents"
             raise InputError(cause, "List the events that it fails.", at=at)
         written, source = model.dependencies[int(at[1])].probability, None

@@ -78,7 +78,9 @@ class DynamicSystem(System):
         timeless = not events.components and not times
         coherent = not of_kind(tree.nodes, "not", "xor")
         final = coherent and all(x.distribution.has_mttf for x in events.components.values())
-        self.outputs = [*self.timed, *["mttf"] * (mttf and final and bool(events.components))]
+        self.outputs = list(self.timed)
+        if mttf and final and events.components:
+            self.outputs.append("mttf")
         if timeless:
             self.outputs = ["probability"]
         if not self.outputs:

@@ -87,7 +87,8 @@ class Definitions:
             elif kind == "parameter":
                 self.parameters.add(kind, element, scope, private=hidden)
             elif kind in ("fault-tree", "component"):
-                self.trees += [element] * (kind == "fault-tree")
+                if kind == "fault-tree":
+                    self.trees.append(element)
                 path = self._containers.add(kind, element, scope, private=True).name
                 self._collect(element, f"{path}.", private=hidden)
             elif kind == "model-data":
@@ -115,7 +116,7 @@ class Definitions:
         for element in (x for holder in holders for x in holder.descendants()):
             direction = element.get("direction", "forward")
             if element.tag.startswith("set-") and (element.tag, direction) != _SUPPORTED_SETTING:
-                way = f' direction="{direction}"' * (direction != "forward")
+                way = f' direction="{direction}"' if direction != "forward" else ""
                 cause = f"<{element.tag}{way}> is not supported"
                 if not any(event.kind == "gate" for event in self.events.by_name.values()):
                     raise element.error(cause, "Use house events, set before they are collected.")

@@ -189,7 +189,7 @@ def _check(element: Element, attributes: str, content: str) -> None:
             wanted = (
                 "at least 1" if _MANY - 1 in slot.counts else " or ".join(map(str, slot.counts))
             )
-            noun = slot.noun + "s" * (not wanted.endswith(" 1") and wanted != "1")
+            noun = slot.noun if wanted == "1" or wanted.endswith(" 1") else f"{slot.noun}s"
             raise element.error(f"<{element.tag}> takes {wanted} {noun}, but holds {count}")
 
 
@@ -204,7 +204,8 @@ def _check_attributes(element: Element, allowed: Mapping[str, tuple[str, bool]])
         if kind in _CHOICES:
             if text not in _CHOICES[kind]:
                 hint = f"Choose from: {listing(_CHOICES[kind])}."
-                hint += " No unit is converted: times are in hours." * (kind == "unit")
+                if kind == "unit":
+                    hint += " No unit is converted: times are in hours."
                 raise element.error(f"unknown {kind} '{text[:50]}'", hint)
         elif text and not _TYPES[kind][0](text):
             raise element.error(f"the {name} '{text[:50]}' is not a {kind}", _TYPES[kind][1])

@@ -57,7 +57,8 @@ class TreeWriter:
                 when = joined("or", list(map(self._path_formula, _paths(when))))
             factors = factors if isinstance(factors, list) else [factors]
             # Paths that collect no expression would be ORed, where terms are added.
-            factors = factors or [1.0] * bool(several and written[1:])
+            if not factors and several and len(written) > 1:
+                factors = [1.0]
             rows.append(
                 _Row(
                     name, (), self._flat.add(when, f"{name}-occurs"), factors, keys.get("frequency")

@@ -170,7 +170,8 @@ class _Writer:
             number, hundredths = self.numbers[clause.variable][clause.term], code
         if hundredths:
             self.additions[f"'{' '.join(hedges) or 'any'}'"] = None
-        return "-" * negated + str(number) + (f".{hundredths:02}" if hundredths else "")
+        sign, decimals = "-" if negated else "", f".{hundredths:02}" if hundredths else ""
+        return f"{sign}{number}{decimals}"
 
 
 def _connective(rule: Rule) -> str:

@@ -69,8 +69,11 @@ def spell_term(
                     map(parameters.get, order.split()) if isinstance(order, str) else parameters
                 )
                 return Spelt(word, list(map(float, listed)), height)
-    what = f"a {next(iter(term))} term" + " with a height" * (height != 1)
-    what += " on a Tsukamoto output" * variable.is_tsukamoto
+    what = f"a {next(iter(term))} term"
+    if height != 1:
+        what += " with a height"
+    if variable.is_tsukamoto:
+        what += " on a Tsukamoto output"
     raise export.target.refuse(what, at, "Write it as another kind of term.")
 
 

@@ -128,7 +128,7 @@ def read_term(word: str, signature: Signature, numbers: Sequence[Any]) -> TermKe
         return {kind: [list(point) for point in zip(numbers[::2], numbers[1::2], strict=True)]}
     if parameters and len(numbers) != signature.size:
         names = f" ({parameters})" if isinstance(parameters, str) else ""
-        plural = "s" * (signature.size > 1)
+        plural = "s" if signature.size > 1 else ""
         raise InputError(f"{word} takes {signature.size} number{plural}{names}, not {len(numbers)}")
     if isinstance(parameters, str):
         return {kind: dict(zip(parameters.split(), numbers, strict=True))}

@@ -122,7 +122,7 @@ class _Study:
     def _constraint(self, statement: Statement) -> None:
         self._check_children(statement)
         kind, members = _kind(statement), [quote_name(x) for x in statement.words[1:]]
-        for name in self.constraints.intersection(statement.words[1:]):
+        if name := next((x for x in statement.words[1:] if x in self.constraints), None):
             raise statement.error(f"'{statement.name}' uses '{name}', which has no output")
         entry: Any = members
         if kind in ("fdep", "pdep"):
