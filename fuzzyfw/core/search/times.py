@@ -63,7 +63,7 @@ def search_each_time(
     for pairs, alike in times_by_signs.items():
         signs, chosen = dict(pairs), np.isin(time_of_box, alike)
         low, high = ({name: x[..., chosen] for name, x in side.items()} for side in sides)
-        free = sum(name not in signs and np.any(low[name] != high[name]) for name in lower)
+        free = len([x for x in lower if x not in signs and np.any(low[x] != high[x])])
         found = search_extremes(at_own_times, low, high, monotonicity=signs, samples=samples * free)
         searched |= bool(free)
         for name, extremes in found.items():

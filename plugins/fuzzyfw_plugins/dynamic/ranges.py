@@ -77,7 +77,7 @@ class Ranges:
 
 def in_batch(function: Function, values: Point, time: Array | None = None) -> Array:
     """Return `[side, case, time, point]`, from values of the shape (cases, 1, points)."""
-    shapes = {np.shape(x) for x in (*values.values(), time)}
+    shapes = {np.shape(x) for x in (*values.values(), time) if x is not None}
     shape = np.broadcast_shapes((1, 1, 1), *shapes)
     flat = {name: np.broadcast_to(x, shape).ravel() for name, x in values.items()}
     found = function(flat, None if time is None else np.broadcast_to(time, shape).reshape(1, -1))

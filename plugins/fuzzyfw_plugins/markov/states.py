@@ -98,7 +98,7 @@ class StateSystem(System):
         self, values: Point, outputs: Sequence[str], time: Array | None = None
     ) -> dict[str, Array]:
         """Return the outputs at the study's times, or at the `time` given for each point."""
-        shapes = map(np.shape, (*values.values(), time))
+        shapes = {np.shape(x) for x in (*values.values(), time) if x is not None}
         cases, _, points = shape = np.broadcast_shapes((1, 1, 1), *shapes)
         flat = {name: np.broadcast_to(value, shape).ravel() for name, value in values.items()}
         times = self.times if time is None else np.broadcast_to(time, shape).reshape(1, -1)

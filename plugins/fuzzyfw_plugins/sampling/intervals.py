@@ -184,7 +184,7 @@ class Intervals:
         for column, (name, side) in enumerate(zip(self._measured, sides, strict=True)):
             table = tables[_HIGH if side else _LOW, column]
             point[name] = np.interp([levels[side]], quantiles.LEVELS, table)
-        return self._simulation.evaluate({k: x[None, None] for k, x in point.items()})[0]
+        return floats(self._simulation.evaluate({k: x[None, None] for k, x in point.items()})[0])
 
     def _tables(self, case: int) -> Array:
         """Return `tables[low | middle | high, parameter, entry]`, which differ by one outcome."""
