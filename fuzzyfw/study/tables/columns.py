@@ -36,7 +36,8 @@ _OTHER_RATING = re.compile(
 )
 _CONCLUSION = re.compile(
     r"consensus|aggregat|overall|combined|result|average|agreed|conclusion|majority|verdict|adopted"
-    r"|pooled|^(?:mean|final|decision|selected|chosen|assigned|group|team|panel)"
+    r"|pooled|outcome|workshop|reconcil|summary|resolution"
+    r"|^(?:mean|final|decision|selected|chosen|assigned|group|team|panel)"
     r"(?:rating|value|view|opinion|judge?ment|estimate)?$"
 )
 _DOUBTFUL_EXPERT = re.compile(
@@ -59,6 +60,14 @@ def is_conclusion(name: str) -> bool:
 def is_no_opinion(header: str) -> bool:
     """Return whether words such as High under this header are no expert's view of a likelihood."""
     return bool(_OTHER_RATING.search(fold(header))) or is_conclusion(header)
+
+
+def _may_be_unit(cell: str) -> bool:
+    """Return whether a cell is a unit, or has a part of one, unlike the name of a plant's unit."""
+    words = re.findall(r"[^\W\d]{2,}", cell[:100])
+    return (
+        is_unit(cell) or any(map(is_unit, words)) or bool(re.search(r"^per |^1?/|/ ?[a-z]", cell))
+    )
 
 
 class ColumnResolver:
@@ -143,7 +152,7 @@ class ColumnResolver:
     def _holds_units(self, column: Column) -> bool:
         cells = self.cells[column.index]
         if _UNIT_HEADER.search(column.header):
-            return any(is_unit(x) or re.match(r"per |1?/|\w+ ?/ ?[a-z]", x) for x in cells)
+            return any(map(_may_be_unit, cells))
         if not all(map(is_unit, cells)) or any(x[0].isdigit() or x.endswith("ly") for x in cells):
             return all(is_unit(x) and x.startswith("1/") for x in cells)
         units = [parse_unit(cell) or NO_UNIT for cell in cells]

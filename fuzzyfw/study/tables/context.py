@@ -43,6 +43,8 @@ class Reading:
         self.labels: dict[str, str] = {}
         self.aliases: dict[str, str | None] = {}
         self.without_data: list[tuple[str, str, int]] = []
+        self.struck_names: dict[str, tuple[Place, str]] = {}
+        """The place of each name in a struck row, and the option that has the row read."""
         self._first_time: tuple[str, str, str] | None = None  # a unit, its column and its file
         self._unsearched: list[Any] = [study.get("model"), study.get("inputs")]
         self._mentioned: set[str] = set()

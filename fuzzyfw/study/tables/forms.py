@@ -155,6 +155,11 @@ class _FormBuilder:
         if is_sample and len(self._cells.get("samples", ())) == 1 and "value" in self._cells:
             hint = "If the first only numbers the rows, remove it, and call the second 'sample'."
             raise InputError("the row has both a sample and a value", hint)
+        if "samples" in keys and self._cells.keys() & {"failures", "successes"}:
+            hint = (
+                "Give the number of failures and the total running time, as Failures and Exposure."
+            )
+            raise InputError("a sample cannot tell failures from survivors", hint)
         self._used = list(keys)
         self._harmless |= _DERIVED
         evidence = {key: self._cells.pop(key) for key in keys}

@@ -351,7 +351,10 @@ def is_header(columns: list[Column], below: Sequence[Row], as_word: AsWord) -> b
     keys = {column.key for column in columns}
     if "name" not in keys:
         return False
-    if keys - {None, "ignore", "name", "label"}:
-        return True
+    data = [column for column in columns if column.key not in (None, "ignore", "name", "label")]
+    for column in data:
+        cell = below[0].cells[column.index] if below and column.index < len(below[0].cells) else ""
+        if column.header != column.unit or not key_of(split_header(cell)[0]):
+            return True  # "Unit, FIT" above the true header is only a title
     titled = [column.index for column in columns if column.header and column.key is None]
     return any(at < len(row.cells) and as_word(row.cells[at]) for row in below[:2] for at in titled)

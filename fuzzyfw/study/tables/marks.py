@@ -36,23 +36,17 @@ class Marks:
         if choice:
             return True
         if is_struck_row(row.cells):
-            self._ledger.unread_row(row, "is struck through", self._remedy_if_needed(row))
+            self._ledger.unread_row(row, "is struck through")
+            names = (cell for cell in row.cells if cell and not spelt(cell))
+            if name := next(names, None):
+                advice = self._reading.options.advice_for("rows", str(row.line), "input")
+                self._reading.struck_names[str(name)] = self._block.place(row.line), advice
             return False
         filled = [cell for cell in row.cells if cell]
         if filled and all(details_of(cell).hidden for cell in filled):
             self._ledger.warn_about(shown(filled[0]), "these hidden rows were read like the others")
         self._marked.append(row)
         return True
-
-    def _remedy_if_needed(self, struck: Row) -> str:
-        """Return a remedy if the model uses a struck row's name and no other row has it."""
-        for at, name in enumerate(struck.cells[:3]):
-            if spelt(name) or not name or not self._reading.is_mentioned(name):
-                continue
-            if all(row.cells[at] != name or row is struck for row in self._block.rows):
-                advice = self._reading.options.advice_for("rows", str(struck.line), "input")
-                return f"The model uses it: take it out there, or have it read with {advice}."
-        return ""
 
     def _is_struck_column(self, at: int) -> bool:
         header = [part for part in self._block.headers[at] if part][-1:]

@@ -16,7 +16,7 @@ from fuzzyfw.core.errors import InputError, inside, listing
 from fuzzyfw.core.notes import warn
 from fuzzyfw.files.document import Document
 from fuzzyfw.files.tables.frames import FRAME, Frame
-from fuzzyfw.files.tables.grid import Grid, NoHeader, Row
+from fuzzyfw.files.tables.grid import Grid, NoHeader, Row, shown
 from fuzzyfw.files.tables.opening import read_grids
 from fuzzyfw.files.tables.options import TableFile, table_file
 from fuzzyfw.files.text import read_text
@@ -97,6 +97,7 @@ class TableReader:
         for source, block in self._each(sources, *self._models):
             self._read_model(source, block)
         self._read_inputs(sources)
+        self._refuse_struck_inputs()
         for source in sources:
             account_for_sheets(source, sources, self._document, self._reading.as_word)
         return self._document
@@ -232,6 +233,19 @@ class TableReader:
         if reading.labels:
             document.data["labels"] = reading.labels | document.data.get("labels", {})
         self._warn_of_rows_without_data()
+
+    def _refuse_struck_inputs(self) -> None:
+        """Refuse a name that the model uses, but that stands only in a row that is struck out."""
+        if not self._reading.struck_names:
+            return
+        keys = overlaid(self._document, Document(dict(self._study))).data
+        sections = [keys["inputs"], *keys.get("model", {}).values()]
+        defined = {name for section in sections if isinstance(section, dict) for name in section}
+        for name, (place, advice) in self._reading.struck_names.items():
+            if name not in defined and self._reading.is_mentioned(name):
+                cause = f"the model uses {shown(name)}, but its row is struck through"
+                hint = f"Take it out of the model, or have the row read with {advice}."
+                raise InputError(cause, hint, place=place)
 
     def _warn_of_rows_without_data(self) -> None:
         lines: dict[str, list[str]] = {}

@@ -96,7 +96,7 @@ class Scaling:
             if any(scale.factor != 1 for scale in others):
                 warning = "only some cells have a unit, and the others were taken as they stand"
                 self._ledger.warn_about(column.title, warning)
-            elif time not in (None, "hours"):
+            elif time not in (None, "hours") or (time and column.key == "test_interval"):
                 self._ledger.warn_about(column.title, f"no unit is given, so {time} were assumed")
 
     def _targets_of(self, units: Column, columns: list[Column]) -> set[int]:

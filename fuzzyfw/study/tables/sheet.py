@@ -36,6 +36,9 @@ _NOTES = re.compile(r"(note|remark|comment|source|reference|legend)s?\d*|nb")
 _UNDETECTED = re.compile(
     r"(?i)(?:λ|lambda)[ _]?\(?du\b|undetected|unrevealed|dormant|latent|hidden failure"
 )
+_FOUND_BY_TEST = re.compile(
+    r"(?i)(?:dangerous )?undetected|du|unrevealed|dormant|latent|hidden|(?:proof|periodic).test\w*"
+)
 _REDUNDANT = re.compile(r"(?i)\b(?:redundan\w+|stand-?by|parallel|\doo\d|\d out of \d|n\+1)\b")
 _NO_PERSON = re.compile(r"\w{3}(?:ed|tion|sion|ment|ity|ness)$")
 
@@ -69,7 +72,7 @@ class InputSheet:
         stated = StatedUnits(block, table, reading, ledger)
         stated.apply(notes)
         self._lines_with_units = stated.used_lines
-        enter_unread_columns(table, ledger)
+        enter_unread_columns(table, ledger, has_comments=not block.grid.separator)
         enter_unread_notes([x for x in block.notes if x.line not in stated.used_lines], ledger)
         marks.check_columns(
             x.index for x in self._columns if x.key not in (None, "ignore", "label")
@@ -80,6 +83,12 @@ class InputSheet:
         self._is_interval = not table.under("value", "mean") and bool(table.under("lower"))
         self._has_quantities = bool(table.under("quantity"))
         self._undetected = [x for x in table.under("rate") if _UNDETECTED.search(x.header)]
+        self._detections = [
+            column
+            for column in table.under(None)
+            if column.index not in marks.struck_columns
+            and any(map(_FOUND_BY_TEST.fullmatch, table.cells[column.index]))
+        ]
 
     def entries(self) -> dict[str, Entry]:
         """Return what the rows say, by the name of the input."""
@@ -183,7 +192,7 @@ class InputSheet:
             form, views = self._form_or_views(name, place, cells)
         except Incomplete as error:
             raise self._incomplete(error.cells, row) from None
-        if self._undetected and isinstance(form, dict) and "repair_time" in form:
+        if isinstance(form, dict) and "repair_time" in form:
             self._refuse_undetected(row)
         entry = Entry(place, form, forms.take_options(cells), views)
         for key in cells:
@@ -207,13 +216,15 @@ class InputSheet:
                 raise InputError(cause, hint)
 
     def _refuse_undetected(self, row: Row) -> None:
-        for column in self._undetected:
-            if not is_missing(row.cells[column.index]):
-                raise InputError(
-                    f"a failure under {column.title} stays hidden until a proof test, so its "
-                    "repair time alone would make it far too good",
-                    "Give a column 'Test interval' in place of the repair time.",
-                )
+        """A repairable component is noticed at once, which the row must not contradict."""
+        signs = [x.title for x in self._undetected if not is_missing(row.cells[x.index])]
+        cells = (row.cells[column.index] for column in self._detections)
+        if signs := signs or [shown(cell) for cell in cells if _FOUND_BY_TEST.fullmatch(cell)]:
+            raise InputError(
+                f"{signs[0]} shows that a failure stays hidden until a proof test, so the repair "
+                "time alone would make it far too good",
+                "Give a column 'Test interval' in place of the repair time.",
+            )
 
     def _form_or_views(
         self, name: str, place: Place, cells: Cells
@@ -291,10 +302,17 @@ class InputSheet:
         noun = "inputs, one in each column" if self._block.lines else "inputs"
         self._reading.summary += ledger.close(noun)
 
+    def _is_odd_one_out(self, column: Column) -> bool:
+        """Return whether the last expert's header is a phrase or a long word, after short names."""
+        *others, last = self._under("opinion")
+        are_names = len(others) > 1 and all(len(x.words) < 8 for x in others)
+        is_phrase = re.search(r" [a-z]{4}|^\w{9}", column.words)
+        return column is last and are_names and bool(is_phrase)
+
     def _report_guesses(self, column: Column) -> None:
         ledger, cells = self._ledger, (row.cells[column.index] for row in self._rows)
         if column.is_guessed and not self._weights and not self._reading.panel.has_weights:
-            if _NO_PERSON.search(column.words):
+            if _NO_PERSON.search(column.words) or self._is_odd_one_out(column):
                 ledger.warn_about(column.title, "these were pooled as experts, but may be none")
             else:
                 ledger.assume(f"{column.title} was taken for an expert's name")

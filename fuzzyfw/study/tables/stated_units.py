@@ -25,6 +25,10 @@ _UNIT_START = re.compile(
     r"|(?<![\d.])(?<![\d.] )(?=[×*]|\bx ?1)|\b(?:multipl\w+(?: \w+){0,2} by|units of)\s+",
     re.IGNORECASE,
 )
+_RESERVATION = re.compile(
+    r"(?i)\b(?:convert\w*|original\w*|former\w*|previous\w*|were|was|not|only"
+    r"|except(?! where| as))\b"
+)
 _SUBJECTS = {  # what a sentence may speak of, and the quantities or dimensions that it then means
     r"repair rates?": {"repair_rate"},
     r"(?:failure )?rates?|frequenc\w+|λ\w*|lambdas?": {"rate", "frequency"},
@@ -50,18 +54,23 @@ class Statement(NamedTuple):
     unit: Unit | None
     """None if it looks like a unit, but is not understood."""
     subject: str
+    is_firm: bool = True
+    """False where the unit is only mentioned, or the sentence goes on to make an exception."""
 
     @property
     def is_sweeping(self) -> bool:
         """Whether the sentence says no more than that its subject is in the unit."""
-        return bool(_SWEEPING.fullmatch(self.subject))
+        return self.is_firm and bool(_SWEEPING.fullmatch(self.subject))
 
 
 @lru_cache(maxsize=1024)
 def statements_in(prose: str) -> tuple[Statement, ...]:
     """Return the units that some prose names, as in `Rates are in FIT, and times in hours`."""
     clauses = _CLAUSE_END.split(prose[:_LONGEST_PROSE])
-    return tuple(filter(None, map(_statement_in, clauses)))
+    found = tuple(filter(None, map(_statement_in, clauses)))
+    if any(clause.startswith(("except", "but ", "converted")) for clause in clauses):
+        return tuple(statement._replace(is_firm=False) for statement in found)
+    return found
 
 
 def _statement_in(clause: str) -> Statement | None:
@@ -74,10 +83,19 @@ def _statement_in(clause: str) -> Statement | None:
             text = ("x " if is_factor else "") + " ".join(words[:count]).rstrip(".,;:")
             is_cut_short = words[count : count + 1] == ["of"] and text.endswith(("%", "cent"))
             if _is_unit_in_prose(text) and not is_cut_short:
-                return Statement(text.removeprefix("in "), parse_unit(text), subject)
+                is_firm = not _RESERVATION.search(clause)
+                return Statement(text.removeprefix("in "), parse_unit(text), subject, is_firm)
         is_like_unit = re.match(r"(?:per |/ ?|[×*x] ?)(?:\d|[mb]illion|thousand)", rest)
-        if is_like_unit or (rest.startswith("per ") and _SWEEPING.fullmatch(subject)):
+        has_unit_word = any(
+            x == "h" or _is_unit_in_prose(x) for x in re.findall(r"[^\W\d]+", rest[:30])
+        )
+        is_about_all = not subject.strip() or _SWEEPING.fullmatch(subject)
+        if is_like_unit or (
+            is_about_all and start[0][:1] != "," and (has_unit_word or rest.startswith("per "))
+        ):
             unclear = unclear or Statement(" ".join(words[:4]).rstrip("."), None, subject)
+    if not unclear and (found := re.search(r"\b(?:FITs?|FPMH|fpmh|ppm)\b", clause)):
+        return Statement(found[0], parse_unit(found[0]), clause, is_firm=False)
     return unclear
 
 
@@ -159,7 +177,7 @@ class StatedUnits:
             self._warn_of_contradiction(statement, meant, prose)
             return False
         is_plain_time = unit and unit.factor == 1 and not unit.is_per
-        is_clear = statement.is_sweeping or (is_title and not is_plain_time)
+        is_clear = statement.is_sweeping or (is_title and statement.is_firm and not is_plain_time)
         if unit and is_clear and _are_alike(lacking, unit):
             for column in lacking:
                 column.unit = statement.text
@@ -169,14 +187,18 @@ class StatedUnits:
         advice = self._reading.options.advice_for("units", lacking[0].header, f'"{statement.text}"')
         remedy = f"Put it in their headers, or use {advice}; the unit 1 is none."
         cause = f"{shown(prose)} names a unit, but not the columns that are in it"
-        may_matter = unit is None or unit.factor != 1
+        may_matter = statement.is_firm and (unit is None or unit.factor != 1)
         report_unread(cause, self._block.place(line), remedy if may_matter else "")
         return False
 
     def _apply_distant(self, statement: Statement, place: Place, is_about_workbook: bool) -> None:
         """Apply what a sheet without a table says of all rates or times. That is a guess."""
         lacking, unit = self._without_unit(self._columns_meant(statement)), statement.unit
-        if not lacking or (unit and unit.factor == 1 and not statement.is_sweeping):
+        if (
+            not lacking
+            or (unit is None and not statement.subject.strip())
+            or (unit and unit.factor == 1 and not statement.is_sweeping)
+        ):
             return
         is_harmless = self._changes_nothing(unit, lacking)
         if unit and is_about_workbook and statement.is_sweeping and _are_alike(lacking, unit):
@@ -205,7 +227,7 @@ class StatedUnits:
         units = [parse_unit(x.unit) for x in columns if x.unit]
         if not units or stated.unit is None or stated.unit in units:
             return
-        if stated.is_sweeping or stated.unit.factor != 1:
+        if stated.is_sweeping or (stated.is_firm and stated.unit.factor != 1):
             title = next(x.title for x in columns if x.unit)
             cause = f"{title} was read in its own unit, though {shown(prose)} names another"
             report_unread(cause, self._block.place())
@@ -221,7 +243,7 @@ class StatedUnits:
                     if column.key != "label" and is_unit(prose):
                         statement = statement._replace(subject="values")
                     self._warn_of_contradiction(statement, meant, prose)
-                elif unit.factor != 1 and column.key is None:
+                elif unit.factor != 1 and column.key is None and statement.is_firm:
                     advice = self._reading.options.advice_for("units", meant[0].header, "UNIT")
                     remedy = f"Give the numbers' unit in a column Unit, or with {advice}."
                     reason = f"mentions the unit {shown(statement.text)}"

@@ -7,10 +7,12 @@ bears on the answer is entered with a remedy, so the ledger refuses it. Any othe
 import math
 import re
 import unicodedata
-from itertools import permutations
+from collections.abc import Iterable
+from itertools import islice, permutations
 
 from fuzzyfw.files.tables.cells import spelt
-from fuzzyfw.files.tables.grid import Row, fold
+from fuzzyfw.files.tables.details import details_of
+from fuzzyfw.files.tables.grid import Row, fold, shown
 from fuzzyfw.study.tables.block import text_of
 from fuzzyfw.study.tables.columns import ColumnResolver, is_no_opinion
 from fuzzyfw.study.tables.headers import Column
@@ -23,6 +25,7 @@ _DESCRIPTIVE = re.compile(
     r"|owners?|responsible|by|dates?|rev|revision|version|manufacturer|maker|make|vendor|supplier"
     r"|serial|drawing|document|page|clause|location|area|room|building|site|department"
     r"|costs?|prices?|mass|colou?r|stock|installed|designators?|url|link|justification|rationale"
+    r"|lead time|warranty|floor|zone|shelf|bin"
     r"|severity|criticality|priority|rank|sil|temperature|pressure|voltage|diameter"
     r"|(?:part|model|order|catalogue|asset|line|row) (?:no|number)|id|index)\b|^(?:#|s/?n|year)$"
 )
@@ -47,17 +50,25 @@ _FILLERS = re.compile(
     r"|level|fuzzy|dangerous|undetected|detected|safe|diagnostic|beta|ten|\d+|th|%|d[ud]"
 )
 _SETTING = re.compile(
-    r"\b(?:factor|multiplier|duty(?: cycle)?|coverage|quantity|(?:test|inspection) interval"
+    r"\b(?:factor|multiplier|scale(?= ?[:=]? ?(?:1e|10\^|0\.0))|duty(?: cycle)?"
+    r"|coverage|quantity|(?:test|inspection) interval"
     r"|proof test(?:ed)?|mttr|repair time)\b[^.;\d]{0,20}\d"
+)
+_REMARK = re.compile(
+    r"\b(?:obsolete|superseded|deleted|withdrawn|(?:do not|don't|not) used?|censored|suspended"
+    r"|(?:still|not) (?:running|failed)|\d+ (?:off|pcs|pieces|identical)|qty|multiply|divide"
+    r"|should (?:be|read) \d|proof.test\w*|tested (?:every|monthly|annually|yearly))"
+    r"|(?<![\w.])(?<!\d )[x×] ?\d\d?(?![\w^-])|\d ?% (?:duty|of the time)"
 )
 _SWITCH = re.compile(
     r"\b(?:includ\w+|exclud\w+|active|enabled|used?|valid|applicable|scope|repairable|negat\w+)\b"
 )
+_IN_ALL = re.compile(r"(?i)total|cumul|aggregat|\w-(?:year|hour)")
 _SWITCHED_OFF = {"n", "no", "false", "0", "off"}
 _SWITCHED_ON = {"y", "yes", "true", "1", "on", "x"}
 _SURVIVOR = re.compile(r"s|c|susp\w*|(?:right)?censored|surviv\w+|(?:still)?running|working|ok")
 _ROWS_COMPARED, _COLUMNS_COMPARED = 50, 12
-_MOST_LIKE_PARTS = 200
+_MOST_LIKE_PARTS, _MOST_REMARKS = 200, 500
 
 
 def is_descriptive(header: str) -> bool:
@@ -81,19 +92,26 @@ def _plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text[:300]).lower().replace("_", " ")
 
 
-def enter_unread_columns(table: ColumnResolver, ledger: Ledger) -> None:
+def enter_unread_columns(table: ColumnResolver, ledger: Ledger, has_comments: bool) -> None:
     """Enter every column that has no key in the ledger, which refuses those that may matter."""
     for column in table.under("ignore"):
         if column.header:
             ledger.descriptive_column(column.index, column.reason or "ignored, as asked")
     _check_groups(table, ledger)
     table.resolve_duplicates()
+    if has_comments:
+        _report_comments(table, ledger)
     unknown = [x for x in table.under(None) if not ledger.has_column(x.index)]
-    _check_for_bounds(table, [x for x in unknown if not is_descriptive(x.header)], ledger)
+    reasons = {column: _why_descriptive(column, table) for column in unknown}
+    _check_for_bounds(table, [x for x in unknown if not (reasons[x] or x.reason)], ledger)
     for column in unknown:
         if column.reason:
             ledger.unread_column(column.index, column.reason)
-        elif (reason := _why_descriptive(column, table)) is not None:
+        elif reasons[column] and (remark := _bearing_remark(table.cells[column.index])):
+            ledger.unread_column(
+                column.index, f"says {shown(remark)}, which may bear on the answer"
+            )
+        elif reason := reasons[column]:
             ledger.descriptive_column(column.index, reason)
         elif doubt := _why_in_doubt(column, table):
             ledger.unread_column(column.index, *doubt)
@@ -116,6 +134,23 @@ def is_about_document(label: str) -> bool:
     return is_descriptive(label) or bool(
         re.search(r"(?i)\b(?:project|issue|sheet|table|no)\b", label)
     )
+
+
+def _bearing_remark(cells: Iterable[str]) -> str | None:
+    """Return the first remark that seems to withdraw its row, to multiply it or to qualify it."""
+    remarks = (cell for cell in islice(cells, _MOST_REMARKS) if len(cell) > 1)
+    return next(
+        (x for x in remarks if _REMARK.search(_plain(x)) or _SETTING.search(_plain(x))), None
+    )
+
+
+def _report_comments(table: ColumnResolver, ledger: Ledger) -> None:
+    """Report a comment on a number, if it seems to qualify that number."""
+    for column in table.columns:
+        if column.dimension not in (None, "text"):
+            comments = (details_of(row.cells[column.index]).comment for row in table.rows)
+            if comment := _bearing_remark(filter(None, comments)):
+                ledger.warn_about(shown(comment), f"a comment under {column.title} was not read")
 
 
 def _check_groups(table: ColumnResolver, ledger: Ledger) -> None:
@@ -231,6 +266,8 @@ def _likeliest_key(column: Column, table: ColumnResolver) -> str | None:
     has_rates = bool(table.under("rate", "mttf", "frequency", "exposure"))
     unit = parse_unit(column.unit) or NO_UNIT
     has_time = unit.time or any(is_unit(cell.lstrip("0123456789., ")) for cell in cells)
+    if any(_IN_ALL.search(x.header) for x in table.under("exposure")) and not unit.time:
+        return None  # the size of a fleet, whose total running time is given
     if table.under("scale") and not bears_on_answer(column.header):
         return "location"
     if has_rates and not unit.is_per:
