@@ -50,7 +50,10 @@ _SPACED_EXPONENT = re.compile(r"(?<=[\d.]) ?[eE] ?([-+−–]?) ?(\d{1,3})$")
 _RAISED = re.compile("[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _DASHES = str.maketrans("−–‐‑", "----")  # noqa: RUF001
 _EXPONENT = r"(?:\^ ?(?:\( ?[-+]?\d{1,3} ?\)|[-+]? ?\d{1,3})|- ?\d\d?)"
-_POWER = rf"(?> ?[eE] ?[-+]? ?\d{{1,4}}| ?[×xX*·⋅∙] ?(?:10 ?{_EXPONENT}|1[eE][-+]?\d{{1,3}}))"
+_POWER = (
+    rf"(?> ?[eE] ?[-+]? ?\d{{1,4}}| 10(?=\^){_EXPONENT}"
+    rf"| ?[×xX*·⋅∙] ?(?:10 ?{_EXPONENT}|1[eE][-+]?\d{{1,3}}))"
+)
 _DIGITS = r"\.?\d(?:\d|[.,'\u2019_](?=\d)| (?=\d{3}(?!\d)))*+(?:\.(?!\.))?"
 _NUMBER = rf"(?>(?:10(?=\^){_EXPONENT}|10-\d(?![\d.,eE])|[-+]?{_DIGITS}{_POWER}?)(?: ?%)?)"
 _PLUS_MINUS = r"(?:±|\+ ?/? ?-)"

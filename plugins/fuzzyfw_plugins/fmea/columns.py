@@ -144,6 +144,11 @@ class FmeaColumns:
             and at not in columns
             and {self.headers[x].rating for x in others if x < at} == named
         ]
+        # If the sets are numbered, the first is that with the lower number, wherever it stands.
+        first, last = (self.headers[at].qualifier for at in (others[0], others[-1]))
+        if dividers and first.isdecimal() and (not last or (last.isdecimal() and last < first)):
+            before = [at for at in others if at > dividers[0]]
+            return before, sorted({*columns} - {*before})
         end = min(dividers, default=len(self.headers))
         before = self._without_text_beside_numbers([at for at in others if at < end])
         before, repeated = self._without_a_repeated_set(before)
@@ -161,12 +166,15 @@ class FmeaColumns:
         """Return the first set of ratings, and a second that repeats it, as S2, O2 and D2 do."""
         first: dict[tuple[str | None, str], int] = {}
         repeated = []
+        unnumbered = {rating for rating, qualifier in map(self._key, columns) if not qualifier}
         for at in columns:
             rating, qualifier = self._key(at)
-            if (rating, qualifier) in first or (qualifier in ("1", "2") and (rating, "") in first):
+            if (rating, qualifier) in first or (qualifier in ("1", "2") and rating in unnumbered):
                 repeated.append(at)
             else:
                 first[rating, qualifier] = at
+        if sum(self.headers[at].qualifier in ("1", "2") for at in repeated) > len(unnumbered):
+            return columns, []  # S1 and S2 beside S are experts beside their conclusion.
         if len(repeated) == 1 and repeated[0] < self.roles.get("rpn", len(self.headers)):
             rating = self.headers[repeated[0]].rating
             rivals = self._titles(at for at in columns if self.headers[at].rating == rating)
