@@ -47,7 +47,10 @@ class Tally:
 
 
 def calibrated(tallies: Sequence[Tally], trials: int, truths: Truths) -> Run | FuzzyfwError:
-    """The blocks are added in their own order, whichever worker finished first."""
+    """Return the run with its calibration figures, or the error that stopped its trials.
+
+    The blocks are added in their own order, whichever worker finished first.
+    """
     run, tried = tallies[0].run, range(truths.count)
     assert run is not None
     fault = next((tally.fault for tally in tallies if tally.fault), None)
@@ -74,7 +77,7 @@ def calibrated(tallies: Sequence[Tally], trials: int, truths: Truths) -> Run | F
 
 
 def _figures(sums: Array, truths: Array, trials: int, confidence: float) -> Calibration:
-    """Of one output. Each share is the worst over the truths, and each mean is over them all."""
+    """Return one output's figures: the worst shares among the truths, and means over them all."""
     known = ~np.isnan(truths)
     if known.any():
         sums, truths = sums[known], truths[known]
@@ -92,7 +95,7 @@ def _figures(sums: Array, truths: Array, trials: int, confidence: float) -> Cali
 
 
 def _merged(warnings: Iterable[str], inputs: Collection[str]) -> list[str]:
-    """One warning for all that differ only in the inputs that they begin with."""
+    """Return the warnings, merging those that differ only in the inputs that they begin with."""
     subjects: dict[str, dict[str, None]] = {}
     for warning in warnings:
         head, _, message = warning.partition(": ")

@@ -50,7 +50,7 @@ class BirthDeath:
         return BirthDeath(chain.rewards[line], places, ways, chain.rows[used])
 
     def curves(self, rates: Array, times: Array) -> dict[str, Array]:
-        """`[time, point]`, to about 1e-10."""
+        """Return the reliability and the availability as `[time, point]`, to about 1e-10."""
         flows = np.zeros((self.degrees.size, 3, rates.shape[1]))
         np.add.at(flows, (self.places, self.ways), rates[self.rows])
         times, points = np.broadcast_arrays(times, np.arange(rates.shape[1]))
@@ -86,7 +86,7 @@ class BirthDeath:
         return found
 
     def _fewest_terms(self, flows: Array, time: float) -> int:
-        """Enough terms to see any oscillation of the curves, which the error test would miss.
+        """Return enough terms to see any oscillation, which the error test would miss.
 
         An oscillation needs many states that differ from their neighbours, and the time of n steps
         has a relative spread of at least 1/√n. Either limits its frequency.
@@ -104,7 +104,7 @@ class BirthDeath:
         return np.concatenate(parts, axis=2)
 
     def _transforms(self, flows: Array, points: Indices, nodes: Any) -> Any:
-        """The places are removed in turn, as for the MTTF, while time is discounted at `nodes`."""
+        """Return the curves' Laplace transforms at `nodes`, by removing the states in turn."""
         nodes = np.ascontiguousarray(nodes)
         reliability, availability = totals = np.zeros((2, *nodes.shape), complex)
         ending, spent, earned = carried = np.zeros((3, *nodes.shape), complex)
@@ -135,7 +135,7 @@ class BirthDeath:
 
 
 def _euler_sum(series: Array, terms: int) -> Array:
-    """The terms pair up and then alternate in sign. The last partial sums are averaged."""
+    """Return the sum of a series whose pairs alternate in sign, by averaging its partial sums."""
     averaged = 18
     shares = floats([math.comb(averaged, k) for k in range(averaged + 1)]) / 2**averaged
     sums = np.cumsum(series[:, : 2 * terms + 1], axis=1)[:, ::2] - series[:, :1] / 2

@@ -99,7 +99,7 @@ class DegradableSystem(StateSystem):
         return {name: found[name]._replace(bounds=bounds) for name in self.outputs}
 
     def cuts(self, inputs: Mapping[str, AlphaCuts]) -> dict[str, AlphaCuts]:
-        """The cuts of the rate and the coverage come first, and give the outputs' cuts exactly."""
+        """Return the outputs' cuts, which follow exactly from those of the rate and coverage."""
         if self.share_inputs:
             return super().cuts(inputs)
         both = {name: x.cuts(inputs) for name, x in self._pair.items()}
@@ -139,7 +139,7 @@ class DegradableSystem(StateSystem):
         return Drawing(nodes, links[::-1])
 
     def _monotone_extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
-        """These outputs fall with the rate and rise with the coverage, so two corners suffice."""
+        """Return the ranges of the outputs that fall with the rate and rise with the coverage."""
         names = [name for name in self.timed if name not in self.humps]
         if not names:
             return {}
@@ -164,7 +164,7 @@ class DegradableSystem(StateSystem):
         return np.minimum(rows, 1.0).reshape(-1, *hazard.shape)
 
     def _by_states(self, blends: Sequence[_Blend], hazard: Array, coverage: Array) -> Array:
-        """Weighing each state keeps the digits of a small difference between two measures."""
+        """Return each blend as a sum over states, which keeps the digits of small differences."""
         profust, classical, needed = np.array(blends).T[..., None]
         working = np.arange(1, self.units + 1)
         weights = profust * working / self.units + classical * (working >= needed)
@@ -172,7 +172,7 @@ class DegradableSystem(StateSystem):
         return np.hstack([weights @ self._probabilities(hazard[x], coverage[x]) for x in parts])
 
     def _by_tails(self, blend: _Blend, hazard: Array, coverage: Array) -> Array:
-        """Given that every loss is covered, the number working is binomial."""
+        """Return one blend from binomial tails, which apply given that every loss is covered."""
         (profust, classical, needed), units = blend, self.units
         alive, lost = np.exp(-hazard), -np.expm1(-hazard) * coverage
         covered = np.maximum(alive + lost, 1e-300)
@@ -187,7 +187,7 @@ class DegradableSystem(StateSystem):
         return floats(covered**units * mean)
 
     def _probabilities(self, hazard: Array, coverage: Array) -> Array:
-        """A row for each number of working units, from 1."""
+        """Return the states' probabilities, with a row for each number of working units from 1."""
         with np.errstate(divide="ignore"):
             log_lost = np.maximum(np.log(-np.expm1(-hazard) * coverage), _LOG_OF_ZERO)
         working = np.arange(1, self.units + 1)[:, None]
@@ -195,7 +195,7 @@ class DegradableSystem(StateSystem):
         return floats(np.exp(logs))
 
     def _mttf(self, rate: Array, coverage: Array) -> Array:
-        """The mean of 1, c, c², ... over the units, divided by the rate."""
+        """Return the MTTF: the mean of 1, c, c², ... over the units, divided by the rate."""
         with np.errstate(all="ignore"):
             total = -np.expm1(self.units * np.log(coverage)) / (1 - coverage)
             return np.asarray(np.where(coverage < 1, total / self.units, 1.0) / rate)

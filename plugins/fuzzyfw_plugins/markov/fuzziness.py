@@ -48,7 +48,7 @@ class Fuzziness:
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
-        """Angles and their log odds, so close that straight lines may join them."""
+        """Return angles and their log odds, so close that straight lines may join them."""
         logs = np.array([_LOG_ODDS[:-1], _LOG_ODDS[1:]])
         angles = self._angle(logs)
         table = [np.array([angles.ravel(), logs.ravel()])]
@@ -65,8 +65,9 @@ class Fuzziness:
         return np.maximum.accumulate(angle[order]), log[order]
 
     def _angle(self, log_odds: Array) -> Array:
-        """The slope along λt has the sign of c·b − a, and that along c the sign of b.
+        """Return the angle of (b, a), from which the effect's slopes follow.
 
+        The slope along λt has the sign of c·b − a, and that along c the sign of b.
         The angle of (b, a) rises with the odds: from −π, past the valleys, to the peak and π/2.
         """
         n, spare, lost = self.units, self.units - self.needed, 1 / (1 + np.exp(-log_odds))
@@ -76,7 +77,7 @@ class Fuzziness:
 
 
 def tail(trials: int, least: int, probability: Array) -> Array:
-    """The binomial probability of `least` successes or more."""
+    """Return the binomial probability of `least` successes or more."""
     if not 0 < least <= trials:
         return np.full(probability.shape, float(least <= 0))
     if trials <= _FEW_TRIALS:  # quicker, and spares loading scipy
@@ -97,5 +98,5 @@ def _halves(ends: Array, middle: Array, chosen: NDArray[np.bool_]) -> Array:
 
 
 def _clip(values: Array, lowest: Array, highest: Array) -> Array:
-    """NaN stands where any value will do."""
+    """Return the values within the limits. NaN, where any value will do, becomes `lowest`."""
     return floats(np.fmin(np.fmax(values, lowest), highest))

@@ -144,7 +144,7 @@ class ChainSystem(StateSystem):
         return found
 
     def _is_too_slow(self, rates: Array, times: Array, points: int) -> bool:
-        """Whether the methods that keep every digit would take too long."""
+        """Return whether the methods that keep every digit would take too long."""
         each = transient_effort(self.chain, rates, times, each_reward=self.recovers)
         return points * each > _MOST_EFFORT
 
@@ -198,7 +198,10 @@ def _check_states(
 def _read_rates(
     context: Context, transitions: Sequence[tuple[str, str, Any]]
 ) -> tuple[list[Quantity], list[int]]:
-    """The distinct formulas, and which is each transition's. Rates written in place stay apart."""
+    """Return the distinct formulas, and the index of each transition's among them.
+
+    Fuzzy rates that are written in place stay apart, even if they are equal.
+    """
     formulas: list[Quantity] = []
     seen: dict[object, int] = {}
     rows = []

@@ -9,7 +9,7 @@ _NEGLIGIBLE = 1e-15
 
 
 def reliability(chain: MarkovChain, rates: Array, times: Array) -> Array:
-    """The sum, over the degrees, of the probability of never having been below each.
+    """Return the sum, over the degrees, of the probability of never having been below each.
 
     It falls with the degree, so a run of degrees is skipped if it is the same at both ends.
     """
@@ -22,7 +22,7 @@ def reliability(chain: MarkovChain, rates: Array, times: Array) -> Array:
         return transient_reward(chain.within(states, 1.0), rates, times)
 
     def between(low: int, at_low: Array, high: int, at_high: Array) -> Array:
-        """The terms above `low`, up to and with `high`."""
+        """Return the sum of the terms above `low`, up to and including `high`."""
         skipped = (at_low - at_high) * (degrees[high - 1] - degrees[low])
         if np.all(skipped <= _NEGLIGIBLE * np.maximum(at_low * degrees[low], first * degrees[1])):
             return np.asarray(at_high * (degrees[high] - degrees[low]))
