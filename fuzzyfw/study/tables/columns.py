@@ -78,6 +78,7 @@ class ColumnResolver:
     ) -> None:
         self.columns, self.rows = columns, rows
         self._reading, self._ledger = reading, ledger
+        self._settled: dict[tuple[str | None, ...], list[Column]] | None = None
         self._has_two_names = len(self.under("name")) > 1
         self.cells = [self._distinct_cells(column) for column in columns]
 
@@ -94,7 +95,11 @@ class ColumnResolver:
 
     def under(self, *keys: str | None) -> list[Column]:
         """Return the columns that have one of these keys."""
-        return [column for column in self.columns if column.key in keys]
+        if self._settled is None:
+            return [column for column in self.columns if column.key in keys]
+        if keys not in self._settled:
+            self._settled[keys] = [column for column in self.columns if column.key in keys]
+        return self._settled[keys]
 
     def has_numbers(self, column: Column) -> bool:
         """Return whether most cells hold numbers, perhaps in a list or a range, or with a unit."""
@@ -112,7 +117,7 @@ class ColumnResolver:
         return [x for x in self.under(*STATISTICS) if x.group and not x.expert]
 
     def _distinct_cells(self, column: Column) -> list[str]:
-        cells = dict.fromkeys(row.cells[column.index] for row in self.rows)
+        cells = dict.fromkeys([row.cells[column.index] for row in self.rows])
         kept = islice(cells, None if column.key == "name" and self._has_two_names else _SAMPLED)
         return [cell for cell in kept if not is_missing(cell) and type(cell) is not Spanned]
 
@@ -336,7 +341,10 @@ class ColumnResolver:
                 column.key = "n" if is_sample_size or "measure" in keys else None
 
     def resolve_duplicates(self) -> None:
-        """Give each key one column. A repeated statistic belongs to the quantity on its left."""
+        """Give each key one column, as the last step.
+
+        A repeated statistic belongs to the quantity on its left.
+        """
         counts = Counter((x.key, x.header) for x in self.columns)
         owner = expert = None
         for column in self.columns:
@@ -361,3 +369,4 @@ class ColumnResolver:
                 hint = f"Keep the one that counts: remove the other, or use {advice}."
                 raise InputError(cause, hint)
             column.key = None
+        self._settled = {}  # No key changes from here on, so `under` may remember its answers.

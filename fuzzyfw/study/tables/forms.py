@@ -65,7 +65,7 @@ def nearest_form(given: Collection[str], offered: Collection[str | None]) -> Key
 
 def take_options(cells: Cells) -> Cells:
     """Remove and return the cells that may stand beside any input, such as its label."""
-    return {key: cells.pop(key) for key in OWN_OPTIONS if key in cells}
+    return {key: cells.pop(key) for key in OWN_OPTIONS if key in cells} if cells else {}
 
 
 def take_form(cells: Cells, has_times: bool, is_view: bool = False) -> Any:
@@ -76,7 +76,22 @@ def take_form(cells: Cells, has_times: bool, is_view: bool = False) -> Any:
     """
     if "value" in cells and len(cells) == 1 + ("label" in cells):
         return cells.pop("value")
-    return _FormBuilder(cells, has_times, is_view).form()
+    return _take_usual_form(cells) or _FormBuilder(cells, has_times, is_view).form()
+
+
+def _take_usual_form(cells: Cells) -> Cells | None:
+    """Remove and return one of the forms that long tables hold, if the row has nothing else."""
+    keys = cells.keys() - {"label"}
+    if keys == {"lower", "value", "upper"} and isinstance(cells["value"], float):
+        return {"triangular": [cells.pop("lower"), cells.pop("value"), cells.pop("upper")]}
+    for usual in (("n", "mean", "sd"), ("failures", "exposure"), ("failures", "trials")):
+        if keys == set(usual):
+            return {key: cells.pop(key) for key in usual}
+    if keys == {"parts"} and "rate" in (parts := cells["parts"]):
+        are_values = all(len(own) == 1 and "value" in own for own in parts.values())
+        if are_values and parts.keys() <= {"rate", "repair_time"}:
+            return {key: own["value"] for key, own in sorted(cells.pop("parts").items())}
+    return None
 
 
 class _FormBuilder:

@@ -22,7 +22,9 @@ class Marks:
     def __init__(self, block: Block, reading: Reading, ledger: Ledger) -> None:
         self._block, self._reading, self._ledger = block, reading, ledger
         self._marked: list[Row] = []  # the standing rows in which some cell has details
-        self.rows = [row for row in block.rows if self._stands(row)]
+        self.rows = list(block.rows)
+        if reading.options.rows or not block.grid.separator:
+            self.rows = [row for row in block.rows if self._stands(row)]
         self.struck_columns = [at for at in range(len(block.headers)) if self._is_struck_column(at)]
         block.notes = [row for row in block.notes if self._note_stands(row)]
 
@@ -31,9 +33,7 @@ class Marks:
         if choice == "ignore":
             self._ledger.read_row(row.line, "", "ignored, as asked")
             return False
-        if self._block.grid.separator or all(details_of(x) is NO_DETAILS for x in row.cells):
-            return True
-        if choice:
+        if choice or all(details_of(cell) is NO_DETAILS for cell in row.cells):
             return True
         if is_struck_row(row.cells):
             self._ledger.unread_row(row, "is struck through")

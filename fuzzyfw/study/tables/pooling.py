@@ -35,8 +35,7 @@ class Entry:
 
     def join(self, name: str, other: "Entry") -> None:
         """Take in a later row of the same name, which must add views or observations."""
-        path, samples = _observations_in(self.form)
-        other_path, more = _observations_in(other.form)
+        (path, samples), (other_path, more) = map(_observations_in, (self.form, other.form))
         if self.views and other.views:
             self.views += other.views
         elif samples and more and path == other_path:
@@ -90,9 +89,8 @@ def pooled(views: list[View], panel: Panel) -> dict[str, Any]:
     The views are listed by expert where the study lists its experts, and else in order.
     """
     forms = [view.form for view in views]
-    kinds = {tuple(form) if isinstance(form, dict) else () for form in forms}
-    if any({"rate", "mttf"} & set(keys) for keys in kinds):
-        return _pooled_lifetime(views, kinds, panel)
+    if any(isinstance(form, dict) and ("rate" in form or "mttf" in form) for form in forms):
+        return _pooled_lifetime(views, panel)
     _refuse_second_views(views, panel)
     words = [form for form in forms if isinstance(form, str)]
     if 0 < len(words) < len(forms):
@@ -114,10 +112,8 @@ def pooled(views: list[View], panel: Panel) -> dict[str, Any]:
     return {key: by_expert}
 
 
-def _pooled_lifetime(
-    views: list[View], kinds: set[tuple[str, ...]], panel: Panel
-) -> dict[str, Any]:
-    if len(kinds) > 1:
+def _pooled_lifetime(views: list[View], panel: Panel) -> dict[str, Any]:
+    if len({tuple(x.form) if isinstance(x.form, dict) else () for x in views}) > 1:
         cause = "the experts give different quantities, such as a rate and an MTTF"
         raise InputError(cause, "Give one input's views in one way.", place=views[-1].place)
     lifetime = {}
@@ -132,7 +128,7 @@ def _refuse_second_views(views: list[View], panel: Panel) -> None:
     """An expert who stands twice, as in two rounds, must not count as two."""
     seen: set[str] = set()
     for view in views:
-        expert = view.expert and (panel.known_as(view.expert) or view.expert)
+        expert = (panel.has_weights and panel.known_as(view.expert or "")) or view.expert
         if expert in seen:
             hint = "Keep the one that counts, such as that of the last round."
             raise InputError(f"{shown(str(expert))} gives two views", hint, place=view.place)

@@ -3,6 +3,7 @@
 Settings and the scale come first, then the experts, then the tables of models, then the inputs.
 """
 
+import gc
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -78,7 +79,7 @@ class TableReader:
 
     def read(self, sources: list[Source]) -> Document:
         """Return the keys that these open files give."""
-        with using_vocabulary(self._vocabulary):
+        with using_vocabulary(self._vocabulary), _without_garbage_collection():
             return self._read(sources)
 
     def _read(self, sources: list[Source]) -> Document:
@@ -254,6 +255,18 @@ class TableReader:
                 lines.setdefault(file, []).append(f"line {line}")
         for file, found in lines.items():
             warn(f"{file}: rows without data were ignored: {listing(found)}.")
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """A long table makes many small objects that all live on, so searching them only takes time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @contextmanager

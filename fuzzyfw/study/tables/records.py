@@ -1,6 +1,7 @@
 """Reading the cells of one row, in the study's units, under the keys of their columns."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -15,7 +16,7 @@ from fuzzyfw.study.tables.context import Reading
 from fuzzyfw.study.tables.forms import Cells
 from fuzzyfw.study.tables.headers import Column, read_headers
 from fuzzyfw.study.tables.scaling import Scale, Scaling
-from fuzzyfw.study.tables.vocabulary import QUANTITIES, SHAPES, STATISTICS, vocabulary
+from fuzzyfw.study.tables.vocabulary import SHAPES, STATISTICS, vocabulary
 
 _UNDOUBTED = re.compile(
     r"(?:0\.[0-9]{1,30}|[0-9]{1,15}(?:\.(?![0-9]{3}$)[0-9]{1,30})?)(?:[eE][-+]?[0-9]{1,2})?"
@@ -52,7 +53,7 @@ class RowReader:
         self._columns_by_measure: dict[str, list[Column]] = {}
         self._list_keys = vocabulary().list_keys
         self._dimensions = {column: column.dimension for column in self._columns}
-        self._factors: dict[Column, Decimal] = {}  # of the columns that can take the quick way
+        self._quick: dict[Column, Callable[[str, Cells], bool]] = {}
         for column in self._columns:
             if column.dimension != "text":
                 numerals.learn(dict.fromkeys(row.cells[column.index] for row in rows))
@@ -69,22 +70,22 @@ class RowReader:
         self._scaling.start(row, columns)
         for column in columns:
             text = row.cells[column.index]
-            factor = self._factors.get(column)
-            if factor and _UNDOUBTED.fullmatch(text) and not details_of(text).number_format:
-                number = float(text) if factor == 1 else float(Decimal(text) * factor)
-                self._put_quickly(number, text, column, cells)
+            if (quick := self._quick.get(column)) and quick(text, cells):
                 continue
-            group = column.key, column.owner, column.expert
             if is_missing(text):
-                gaps.setdefault(group, column)
+                gaps.setdefault((column.key, column.owner, column.expert), column)
                 continue
-            if group in gaps and column.key in ("points", *SHAPES):
-                raise InputError(f"column {gaps[group].title} has no point", "Fill it in.")
+            if (
+                gaps
+                and column.key in ("points", *SHAPES)
+                and (gap := gaps.get((column.key, column.owner, column.expert)))
+            ):
+                raise InputError(f"column {gap.title} has no point", "Fill it in.")
             try:
                 self._take(text, column, cells)
             except InputError as error:
                 raise InputError(f"column {column.title}: {error.cause}", error.hint) from None
-        if cells.keys() - {"label"}:
+        if len(cells) > ("label" in cells):
             self._scaling.finish()
         return cells
 
@@ -108,19 +109,32 @@ class RowReader:
             self._columns_by_measure[text] = columns
         return self._columns_by_measure[text]
 
-    def _put_quickly(self, number: float, text: str, column: Column, cells: Cells) -> None:
-        """Store the usual cell of a long table: a plain number, of a column met before."""
-        key = str(column.key)
-        if key == "sample":
-            cells.setdefault("samples", []).append(number)
-        elif key in QUANTITIES:
-            cells.setdefault("parts", {}).setdefault(key, {})["value"] = number
-        elif self._dimensions[column] != "count":
-            cells[key] = number
-        elif number.is_integer():
-            cells[key] = int(number)
-        else:
-            raise InputError(f"column {column.title}: {shown(text)} is not a whole number")
+    def _quick_way(self, column: Column, factor: Decimal) -> Callable[[str, Cells], bool]:
+        """Return a function that stores a plain number of this column, or else returns False.
+
+        It does what `_take` does, in a fraction of the time, which counts in a long table.
+        """
+        key, owner, statistic = str(column.key), column.quantity, column.statistic
+        is_count, is_scaled = self._dimensions[column] == "count", factor != 1
+        is_plain = _UNDOUBTED.fullmatch
+
+        def store(text: str, cells: Cells) -> bool:
+            if not is_plain(text) or (type(text) is not str and details_of(text).number_format):
+                return False
+            number = float(Decimal(text) * factor) if is_scaled else float(text)
+            if is_count:
+                if not number.is_integer():
+                    return False
+                cells[key] = int(number)
+            elif key == "sample":
+                cells.setdefault("samples", []).append(number)
+            elif owner:
+                cells.setdefault("parts", {}).setdefault(owner, {})[statistic] = number
+            else:
+                cells[key] = number
+            return True
+
+        return store
 
     def _take(self, text: str, column: Column, cells: Cells) -> None:
         key = str(column.key)
@@ -146,10 +160,14 @@ class RowReader:
         if quantity:
             holder = holder.setdefault("parts", {}).setdefault(quantity, {})
         self._put(parsed or text, column, _factor_for(text, scale), holder)
-        is_plain = not (column.expert or column.owner or is_rate) and quantity == column.quantity
-        is_single = key == "sample" or (key not in self._list_keys and key != "factor")
-        if is_plain and is_single and parsed and not parsed.unit and self._scaling.is_fixed(column):
-            self._factors[column] = scale.factor
+        is_plain = not (column.expert or is_rate) and quantity == column.quantity
+        is_single = (key == "sample" and not quantity) or (
+            key not in self._list_keys and key != "factor"
+        )
+        if column in self._quick or not (is_plain and is_single):
+            return
+        if parsed and not parsed.unit and self._scaling.is_fixed(column):
+            self._quick[column] = self._quick_way(column, scale.factor)
 
     def _put(self, cell: ParsedCell | str, column: Column, factor: Decimal, holder: Cells) -> None:
         """Store the numbers of a cell under its column's statistic."""

@@ -55,13 +55,16 @@ class Scaling:
             if column.dimension not in (None, "text"):
                 self._settle_unknown_unit(column)
         self._check_companions(block.rows)
+        self._has_units = any(x.unit or x.key == "measure" for x in columns)
+        self._leaders: dict[Column, list[Column]] = {}
         self._row, self._columns = Row(0, []), columns
         self._unused: set[int] = set()
         self._scales: dict[tuple[Column, str], Scale] = {}
 
     def is_fixed(self, column: Column) -> bool:
-        """Return whether every bare number of a column has the same unit."""
-        return not self._targets and (bool(column.unit) or column.key not in _FOLLOWERS)
+        """Return whether every bare number of a column has the unit that it has in this row."""
+        follows = column.key in _FOLLOWERS and not column.unit
+        return not self._targets and not (follows and self._has_units)
 
     def start(self, row: Row, columns: list[Column]) -> None:
         """Begin a row, whose columns may differ from the table's if a cell names its measure."""
@@ -210,17 +213,19 @@ class Scaling:
 
     def _leader_of(self, follower: Column) -> Column | None:
         """Return the column of the value that a bound or a deviation belongs to in the row."""
-        leaders = (
-            column
-            for column in self._columns
-            if column.dimension in SCALED
-            and column.statistic in ("value", "mean")
-            and column.expert == follower.expert
-            and follower.owner in (None, column.quantity)
-            and not is_missing(self._row.cells[column.index])
-        )
-        secondary = ("repair_time", "repair_rate", "test_interval", "location")
-        return min(leaders, key=lambda x: x.quantity in secondary, default=None)
+        if follower not in self._leaders:
+            leaders = [
+                column
+                for column in self._columns
+                if column.dimension in SCALED
+                and column.statistic in ("value", "mean")
+                and column.expert == follower.expert
+                and follower.owner in (None, column.quantity)
+            ]
+            secondary = ("repair_time", "repair_rate", "test_interval", "location")
+            self._leaders[follower] = sorted(leaders, key=lambda x: x.quantity in secondary)
+        cells = self._row.cells
+        return next((x for x in self._leaders[follower] if not is_missing(cells[x.index])), None)
 
     def _scale(self, column: Column, text: str) -> Scale:
         unit, dimension = parse_unit(text), column.dimension

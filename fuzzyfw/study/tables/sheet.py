@@ -30,7 +30,7 @@ from fuzzyfw.study.tables.weights import refuse_weights_in_prose, take_weights
 from fuzzyfw.study.tables.wording import column_in_words, input_in_words
 
 _TOTALS = re.compile(
-    r"(?i)^(?:(?:grand|sub)[ -]?)?totals?\b|\b(?:sub-?)?total:?$|^(?:sum|average|mean):?$"
+    r"(?i)(?:(?:grand|sub)[ -]?)?totals?\b|.{1,60} (?:sub-?)?total:?$|(?:sum|average|mean):?$"
 )
 _NOTES = re.compile(r"(note|remark|comment|source|reference|legend)s?\d*|nb")
 _UNDETECTED = re.compile(
@@ -123,7 +123,7 @@ class InputSheet:
         is_long = has_measures or bool(self._under("sample", "expert"))
         are_merged = is_long and not any(a and a == b for a, b in pairwise(names))
         aliases = [x.index for x in self._columns if x.reason == "another name"]
-        totals = {name for name in set(names) if _TOTALS.search(name)} if len(names) > 2 else set()
+        totals = set(filter(_TOTALS.match, set(names))) if len(names) > 2 else set()
         measured: dict[Any, tuple[str, Row, Cells]] = {}
         name = ""
         for written, row in zip(names, self._rows, strict=True):
@@ -192,7 +192,11 @@ class InputSheet:
             form, views = self._form_or_views(name, place, cells)
         except Incomplete as error:
             raise self._incomplete(error.cells, row) from None
-        if isinstance(form, dict) and "repair_time" in form:
+        if (
+            (self._undetected or self._detections)
+            and isinstance(form, dict)
+            and "repair_time" in form
+        ):
             self._refuse_undetected(row)
         entry = Entry(place, form, forms.take_options(cells), views)
         for key in cells:
@@ -253,16 +257,16 @@ class InputSheet:
         by_expert = cells.pop("views")
         shared = {key: cells.pop(key) for key in ("quantity", "factor") if key in cells}
         repair = cells.get("parts", {}).pop("repair_time", None)
-        if rivals := sorted({*cells.pop("parts", ()), *cells} - {"meaning", *forms.OWN_OPTIONS}):
-            raise forms.two_readings(["opinions"], rivals)
         cells.pop("meaning", None)
+        if cells and (rivals := {*cells.pop("parts", ()), *cells} - {*forms.OWN_OPTIONS}):
+            raise forms.two_readings(["opinions"], sorted(rivals))
         views = []
         for who, own in by_expert.items():
             share = own.pop("weight", self._weights.get(who, weight))
             said = own.pop("words", [])
             if said and (shared or repair):
                 raise forms.two_readings(["opinions"], [*shared] or ["repair_time"])
-            for estimate in _each_estimate(own):
+            for estimate in _each_estimate(own) if own else ():
                 if repair:
                     estimate.setdefault("parts", {}).setdefault("repair_time", dict(repair))
                 estimate |= shared
@@ -337,8 +341,7 @@ def _each_estimate(own: Cells) -> Iterator[Cells]:
                 holder["value"] = estimate
                 yield deepcopy(own)
             return
-    if own:
-        yield own
+    yield own
 
 
 def _add_cells(cells: Cells, more: Cells) -> None:

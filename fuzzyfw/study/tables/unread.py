@@ -191,7 +191,7 @@ def _why_descriptive(column: Column, table: ColumnResolver) -> str | None:
     if is_descriptive(column.header):
         return "descriptive"
     numbers = [row[0] for row in _numbers_by_row(table, column)]
-    is_first = all(x.key in (None, "ignore") for x in table.columns[: column.index])
+    is_first = all(x.key in (None, "ignore") for x in islice(table.columns, column.index))
     if is_first and len(numbers) > 1 and numbers == [numbers[0] + n for n in range(len(numbers))]:
         return None if bears_on_answer(column.header) else "the rows' numbers"
     return "worked out from other columns" if _is_derived(column, table) else None
