@@ -1,1 +1,16 @@
-"""A study's inputs, read from tables."""
+"""Reading a study's tables, on the principle that what is not understood may not be harmless.
+
+`reader` goes through the files. `layout` finds the tables on a sheet, and `kinds` names each.
+Settings, scales, experts and models' sheets are read through `plain`, and joined by `merging`.
+`sheet` reads a table of inputs in these steps:
+
+    marks          leaves out what is struck through
+    headers        makes one record of each header, with the words of `vocabulary`
+    columns        corrects the records by the cells and by the other columns
+    stated_units   adds the units that titles, notes and comments state
+    unread         judges the columns that are left over
+    records        reads each row's cells, in the units that `scaling` finds
+    forms          makes an input of them, and `pooling` joins the rows of one name
+
+Each step enters what it did in the table's `ledger`, which `wording` puts into words.
+"""

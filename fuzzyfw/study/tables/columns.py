@@ -295,10 +295,10 @@ class ColumnResolver:
         letters = [
             fold(x.words) if x.rank != CHOSEN and self.has_numbers(x) else "" for x in self.columns
         ]
-        for run in _POINT_LETTERS:
+        for names in _POINT_LETTERS:
             for start, first in enumerate(self.columns):
-                if letters[start : start + len(run)] == run:
-                    for column in self.columns[start : start + len(run)]:
+                if letters[start : start + len(names)] == names:
+                    for column in self.columns[start : start + len(names)]:
                         column.key, column.owner, column.expert = (
                             "points",
                             first.owner,

@@ -35,7 +35,8 @@ class Entry:
 
     def join(self, name: str, other: "Entry") -> None:
         """Take in a later row of the same name, which must add views or observations."""
-        (path, samples), (other_path, more) = map(_observations_in, (self.form, other.form))
+        path, samples = _observations_in(self.form)
+        other_path, more = _observations_in(other.form)
         if self.views and other.views:
             self.views += other.views
         elif samples and more and path == other_path:
@@ -48,17 +49,17 @@ class Entry:
             self.options = other.options | self.options
 
 
-def _observations_in(form: Any) -> tuple[tuple[str, ...], list[float]]:
-    """Return the keys that lead to an input's observations, and the list of them, or else none."""
+def _observations_in(form: Any) -> tuple[str, list[float]]:
+    """Return what an input's observations are of, and the list of them, which may be empty."""
     if not isinstance(form, dict):
-        return (), []
+        return "", []
     if "samples" in form:
-        return (form.get("meaning", ""),), form["samples"]
+        return form.get("meaning", ""), form["samples"]
     if len(form) == 1 and "rate" in form:
-        return ("rate",), _observations_in(form["rate"])[1]
+        return "failure rate", _observations_in(form["rate"])[1]
     life = form.get("weibull")
     is_exponential = isinstance(life, dict) and life.get("shape") == 1
-    return ("mttf",), _observations_in(form["weibull"].get("scale"))[1] if is_exponential else []
+    return "mttf", _observations_in(form["weibull"].get("scale"))[1] if is_exponential else []
 
 
 def add_input(name: str, entry: Entry, document: Document, panel: Panel) -> None:

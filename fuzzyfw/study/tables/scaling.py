@@ -202,10 +202,10 @@ class Scaling:
             if (unit := parse_unit(text)) is None:
                 if is_timed and column.unit and _without_label(text) == "":
                     continue  # such as "each", beside a header that has its unit
-                if is_timed or (text := _without_label(text)) is None:
+                if is_timed or (rest := _without_label(text)) is None:
                     cause = f"the unit {shown(self._row.cells[at])} is not understood"
                     raise InputError(cause, f"{_EXAMPLES}.")
-                unit = parse_unit(text) or NO_UNIT
+                text, unit = rest, parse_unit(rest) or NO_UNIT
             if fits(unit, column.dimension):
                 self._unused.discard(at)
                 return str(text)

@@ -169,7 +169,11 @@ class InputSheet:
         return InputError(cause, error.hint, place=self._block.place(row.line))
 
     def _entry(self, name: str, row: Row, cells: Cells) -> Entry | None:
+        """Return what a row says of an input, or None if it has no data."""
         place, ledger = self._block.place(row.line), self._ledger
+        if len(cells) == 1 and "samples" in cells and name:  # the kind of table that grows longest
+            ledger.read_row(row.line, name, "observations")
+            return Entry(place, cells, {})
         if self._has_quantities:
             self._check_quantity(name, row, cells)
         if len(cells) < 3 and not cells.keys() - {"label", "expert"}:
@@ -181,9 +185,6 @@ class InputSheet:
             return None
         if not name or (name[0] == "#" and is_error(name)):
             raise InputError("this row has no name", "Give it one, or remove the row.")
-        if len(cells) == 1 and "samples" in cells:  # the one kind of table that grows long
-            ledger.read_row(row.line, name, "observations")
-            return Entry(place, cells, {})
         expert = cells.get("expert")
         if expert and is_conclusion(expert) and not self._reading.panel.known_as(expert):
             ledger.unread_row(row, "seems to be the panel's own conclusion")
@@ -255,7 +256,7 @@ class InputSheet:
     ) -> list[View]:
         """Return the views in a row. `expert` and `weight` are those of the row as a whole."""
         by_expert = cells.pop("views")
-        shared = {key: cells.pop(key) for key in ("quantity", "factor") if key in cells}
+        shared: Cells = {key: cells.pop(key) for key in ("quantity", "factor") if key in cells}
         repair = cells.get("parts", {}).pop("repair_time", None)
         cells.pop("meaning", None)
         if cells and (rivals := {*cells.pop("parts", ()), *cells} - {*forms.OWN_OPTIONS}):

@@ -12,13 +12,14 @@ from itertools import islice, permutations
 
 from fuzzyfw.files.tables.cells import spelt
 from fuzzyfw.files.tables.details import details_of
+from fuzzyfw.files.tables.grammar import parse_cell
 from fuzzyfw.files.tables.grid import Row, fold, shown
 from fuzzyfw.study.tables.block import text_of
 from fuzzyfw.study.tables.columns import ColumnResolver, is_no_opinion
 from fuzzyfw.study.tables.headers import Column
 from fuzzyfw.study.tables.ledger import Ledger
 from fuzzyfw.study.tables.vocabulary import QUANTITIES
-from fuzzyfw.study.units import NO_UNIT, is_unit, parse_unit
+from fuzzyfw.study.units import NO_UNIT, parse_unit
 
 _DESCRIPTIVE = re.compile(
     r"\b(?:remarks?|comments?|notes?|sources?|references?|refs?|descriptions?|functions?|authors?"
@@ -265,7 +266,8 @@ def _likeliest_key(column: Column, table: ColumnResolver) -> str | None:
     numbers = [found[0] for cell in cells if (found := spelt(cell))]
     has_rates = bool(table.under("rate", "mttf", "frequency", "exposure"))
     unit = parse_unit(column.unit) or NO_UNIT
-    has_time = unit.time or any(is_unit(cell.lstrip("0123456789., ")) for cell in cells)
+    own_units = (parse_unit(parsed.unit) for cell in cells if (parsed := parse_cell(cell)))
+    has_time = any(each and each.time for each in (unit, *own_units))
     if any(_IN_ALL.search(x.header) for x in table.under("exposure")) and not unit.time:
         return None  # the size of a fleet, whose total running time is given
     if table.under("scale") and not bears_on_answer(column.header):
