@@ -1,9 +1,9 @@
 """The values of cells, read by the decimal mark of their table. See `grammar` for their forms."""
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 from fuzzyfw.core.errors import InputError
@@ -16,10 +16,13 @@ from fuzzyfw.files.tables.grid import Row, shown
 from fuzzyfw.files.tables.options import DECIMAL_MARKS, TableFile
 
 _MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "nan", "null", "none"}
-_DITTO = re.compile(
-    r"""(?:[-–—] ?)?(?:["“”„″〃]|''|,,)(?: ?[-–—])?"""
-    r"|ditto|idem|dito|do\.|dto\.|(?:same )?as above",
-    re.IGNORECASE,
+_DITTO_SIGNS = (*'"“”„″〃', "''", ",,")
+_DITTO_WORDS = ("ditto", "idem", "dito", "do.", "dto.", "as above", "same as above")
+_DITTOS = frozenset(
+    [
+        *(form.format(sign) for sign in _DITTO_SIGNS for form in ("{}", "-{}-", "- {} -", "—{}—")),
+        *(spell(word) for word in _DITTO_WORDS for spell in (str, str.capitalize, str.upper)),
+    ]
 )
 _MARK_NAMES = {".": "point", ",": "comma"}
 _SHAPES_BY_POINTS = {3: "triangular", 4: "trapezoidal", 5: "pentagon"}
@@ -33,7 +36,7 @@ def is_missing(text: str) -> bool:
 
 def is_ditto(text: str) -> bool:
     """Return whether a cell stands for the one above it."""
-    return bool(_DITTO.fullmatch(text))
+    return text in _DITTOS
 
 
 def fill_dittos(rows: Sequence[Row]) -> list[Row]:
@@ -41,7 +44,7 @@ def fill_dittos(rows: Sequence[Row]) -> list[Row]:
 
     A mark with nothing above it stays, and is refused where its cell is read.
     """
-    if not any(map(is_ditto, {cell for row in rows for cell in row.cells})):
+    if _DITTOS.isdisjoint(chain.from_iterable(row.cells for row in rows)):
         return list(rows)
     filled = list(rows[:1])
     for line, cells in rows[1:]:

@@ -69,7 +69,7 @@ def _reader(lines: Iterable[str], separator: str, strict: bool = False) -> Any:
 
 
 def _choose_separator(head: list[str], is_header: IsHeader) -> tuple[str, Row, int]:
-    """The separator, the header, and how many lines the header takes."""
+    """Return the separator, the header, and how many lines the header takes."""
     hint = _EXCEL_HINT.match(head[0]) if head else None
     separators = hint[1] if hint and hint[1] != '"' else _SEPARATORS
     splits = {separator: _head_rows(head, separator) for separator in separators}
@@ -138,7 +138,7 @@ def _is_a_row_a_line(texts: list[str], separator: str) -> bool:
 def _quoted_rows(
     texts: list[str], separator: str, file: str, first: int
 ) -> tuple[list[Row], list[str]]:
-    """Rows whose cells may hold line ends, and the lines of a last row that goes on."""
+    """Return rows whose cells may hold line ends, and the lines of a last row that goes on."""
     lines = [text + "\n" for text in texts]
     reader = _reader([*lines, _END], separator)
     rows: list[Row] = []

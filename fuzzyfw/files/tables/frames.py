@@ -9,14 +9,14 @@ FRAME = "the DataFrame"
 
 
 class Frame:
-    """A copy of its cells. The header is line 0, and its rows count from 1."""
+    """A copy of a DataFrame's cells. The header is line 0, and its rows count from 1."""
 
     def __init__(self, rows: tuple[Row, ...]) -> None:
         self.rows = rows
 
     @staticmethod
     def of(frame: Any) -> "Frame":
-        """An index that holds names becomes a column."""
+        """Return a copy of a DataFrame. An index that holds names becomes a column."""
         index = frame.index
         if any(index.names) or index.inferred_type == "string":
             frame = frame.rename_axis([x or "name" for x in index.names])

@@ -82,7 +82,7 @@ class StreamedTable:
         return Place(self.file, line)
 
     def rows(self, batch: Batch) -> Iterator[Row]:
-        """The rows that hold data, trimmed, and as wide as the header."""
+        """Yield the rows that hold data, trimmed, and as wide as the header."""
         header = self.header.cells
         width = len(header)
         self.check_cells(len(batch.lines))
@@ -106,7 +106,7 @@ class StreamedTable:
         return True
 
     def check_cells(self, rows: int) -> None:
-        """Short rows are padded, so a small file with a wide header could fill the memory."""
+        """Refuse too many cells. Short rows are padded, so a small file could fill the memory."""
         if rows * len(self.header.cells) > MOST_CELLS:
             raise too_many_cells(self.file)
 
@@ -117,7 +117,7 @@ class StreamedTable:
 
 
 def refuse_split_cell(extra: list[str], separator: str | None, place: Place) -> None:
-    """Numbers to the right of the header mean that a decimal comma has split a cell in two."""
+    """Refuse numbers to the right of the header, where a decimal comma has split a cell."""
     if separator in (",", " ") and any(re.match(r"[-+]?\.?\d", cell) for cell in extra):
         hint = f"Put a cell that holds '{separator}' in quotes, or write decimal points."
         raise InputError("this row has more cells than the header", hint, place=place)
@@ -145,14 +145,14 @@ def is_comment(cells: list[str], width: int = 0, is_text: bool = True) -> bool:
 
 
 def cell_text(value: object) -> str:
-    """The text of a value that a workbook stored."""
+    """Return the text of a value that a workbook stored."""
     if type(value) in (int, float):
         return Stored(repr(value).removesuffix(".0"))
     return "" if value is None else str(value).strip()
 
 
 def find_header(rows: Iterable[Row], is_header: IsHeader) -> Row | None:
-    """The first row that passes for the header. Those above it are titles."""
+    """Return the first row that passes for the header. Those above it are titles."""
     filled = [row for row in rows if any(row.cells)]
     for index, row in enumerate(filled):
         if is_header(row.cells, filled[index + 1 : index + 6]):
@@ -161,17 +161,17 @@ def find_header(rows: Iterable[Row], is_header: IsHeader) -> Row | None:
 
 
 def fold(text: str) -> str:
-    """A header without its letter case, spaces and punctuation."""
+    """Return a header without its letter case, spaces and punctuation."""
     return _NOT_A_LETTER.sub("", unicodedata.normalize("NFKC", text).casefold())
 
 
 def split_unit(header: str) -> tuple[str, str]:
-    """`Exposure (h)` as its words and its unit."""
+    """Return the words and the unit of a header such as `Exposure (h)`."""
     found = _UNIT.fullmatch(header[:200].replace("\uff08", "(").replace("\uff09", ")"))
     return (found[1], (found[2] or found[3] or "").strip()) if found else (header, "")
 
 
 def shown(text: str) -> str:
-    """A cell in quotes, short enough for a message."""
+    """Return a cell in quotes, short enough for a message."""
     text = " ".join(text.split())
     return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"

@@ -36,7 +36,7 @@ _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 def open_table(
     path: Path, options: TableFile, is_header: IsHeader, streamed: bool
 ) -> Iterator[StreamedTable]:
-    """The table in a file. If it is `streamed`, it has no size limit, and `-` is standard input."""
+    """Open the table in a file. A `streamed` one has no size limit, and `-` is standard input."""
     with _opened(path, options, streamed) as (file, content):
         if isinstance(content, Workbook):
             yield read_workbook(content, options, is_header)
@@ -47,7 +47,7 @@ def open_table(
 def read_grids(
     path: Path, options: TableFile, is_header: IsHeader
 ) -> tuple[list[Grid], list[Grid]]:
-    """The sheets to read, and the first rows of the others. A text file is one sheet.
+    """Return the sheets to read, and the first rows of the others. A text file is one sheet.
 
     `is_header` helps to find the separator of a text file.
     """

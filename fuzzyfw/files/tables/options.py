@@ -42,12 +42,12 @@ class TableFile(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     ] = None
 
     def advice_for(self, option: str, key: str, value: str) -> str:
-        """How the user sets one key of `columns`, `rows` or `units`."""
+        """Return how the user sets one key of `columns`, `rows` or `units`."""
         is_plain = re.fullmatch(r"\w[\w ./()%-]*", key)
         return self.advice(option, f"{{{key if is_plain else json.dumps(key)}: {value}}}")
 
     def advice(self, option: str, value: str) -> str:
-        """How the user sets an option."""
+        """Return how the user sets an option."""
         return f"`data: {{file: {self.file}, {option}: {value}}}`"
 
 

@@ -32,7 +32,7 @@ class Sheet(ABC):
 
     @abstractmethod
     def place(self, row: Row | None = None) -> Place:
-        """Where a row stands, or else the header: for errors and a `Document`'s places."""
+        """Return where a row stands, or else the header: for errors and a `Document`'s places."""
 
     @abstractmethod
     def use(self, column: int, meaning: str) -> None:
@@ -40,7 +40,7 @@ class Sheet(ABC):
 
     @abstractmethod
     def input(self, cells: str | Mapping[str, str]) -> Any:
-        """A cell as an input of a study: a number, a fuzzy number or opinions; None if empty.
+        """Return a cell as an input: a number, a fuzzy number or opinions; None if empty.
 
         A mapping from experts' names to their cells gives one input that pools them.
         """

@@ -125,7 +125,7 @@ class Rows:
         return Chunk(numbers, words, list(map(",".join, zip(*echoed, strict=True))), lines)
 
     def _first_empty(self, batch: Batch, rows: list[Row]) -> int | None:
-        """The first skipped line that may have been meant for a row of missing inputs."""
+        """Return the first skipped line that may have been meant for a row of missing inputs."""
         kept = {row.line for row in rows}
         for line, cells in zip(batch.lines, batch.cells(), strict=True):
             if line not in kept and not any(cells) and (cells or self._width == 1):
@@ -139,7 +139,7 @@ class Rows:
     def _read_column(
         self, name: str, cells: Sequence[str], lines: list[int]
     ) -> tuple[Any, list[str]]:
-        """The numbers, and their text with decimal points."""
+        """Return the numbers, and their text with decimal points."""
         mark = self._numerals.mark
         numbers, texts = [], [cell.replace(mark or ".", ".") for cell in cells]
         for index, cell in enumerate(cells):
@@ -202,7 +202,7 @@ def open_rows(
 
 
 def _match(header: list[str], titles: Mapping[str, str]) -> dict[str, list[int]]:
-    """The columns of each name's title: those spelt so, or else alike, or alike but for a unit."""
+    """Return each name's columns: those with its exact title, or else with one that is alike."""
     found = {x: [at for at, cell in enumerate(header) if cell == titles[x]] for x in titles}
     for simplify in (fold, lambda cell: fold(split_unit(cell)[0])):
         taken = {at for columns in found.values() for at in columns}
@@ -215,8 +215,11 @@ def _match(header: list[str], titles: Mapping[str, str]) -> dict[str, list[int]]
 
 
 def _near_matches(header: list[str], titles: Mapping[str, str]) -> dict[str, list[int]]:
-    """For names with no column, the one header that is short for it, as `T` or `Temp.` is for
-    `temperature`, or only adds a word such as `rating`. A header that fits two is not used."""
+    """Return, for each name that has no column, the one column whose header is short for it.
+
+    `T` and `Temp.` are short for `temperature`, and a header may add a word such as `rating`. A
+    header that fits two names is not used.
+    """
     found = _match(header, titles)
     taken = {at for columns in found.values() for at in columns}
     free = {
@@ -249,13 +252,15 @@ def _missing_column(rows: Sequence[Row], titles: Mapping[str, str], file: str) -
     found = _match(header.cells, titles) | _near_matches(header.cells, titles)
     name = next((name for name, columns in found.items() if not columns), next(iter(titles)))
     nearest = suggest(titles[name], (cell for cell in header.cells if cell not in titles.values()))
-    hint = f"{nearest} " * nearest.startswith("Did") + f"{hint} Or give --column {name}=HEADER."
+    hint = f"{hint} Or give --column {name}=HEADER."
+    if nearest.startswith("Did"):
+        hint = f"{nearest} {hint}"
     cause = f"there is no column {shown(titles[name])}"
     return InputError(cause, hint, place=Place(file, header.line))
 
 
 def csv_cell(text: str) -> str:
-    """A cell of plain CSV, which a spreadsheet will not take for a formula."""
+    """Return a cell of plain CSV, which a spreadsheet will not take for a formula."""
     if not _NEEDS_CARE.search(text):
         return text
     if text.startswith(FORMULA_STARTS) and len(text) > 1 and not spelt(text):

@@ -13,7 +13,7 @@ FORMULA_STARTS = ("=", "+", "-", "@")
 def read_tidy(
     texts: list[str], separator: str, mark: str | None, numeric: Collection[int], width: int
 ) -> tuple[dict[int, Array], list[str]] | None:
-    """The numeric columns by position, and the lines as plain CSV."""
+    """Return the numeric columns by position and the lines as plain CSV, or None if untidy."""
     original = "\n".join(texts)
     text = _as_csv(original, separator, mark)
     if not text or text.isspace():
@@ -38,7 +38,7 @@ def read_tidy(
 
 
 def _as_csv(text: str, separator: str, mark: str | None) -> str | None:
-    """With bare commas between cells and points in numbers, if replacing can do it."""
+    """Return the text with bare commas and decimal points, or None if replacing cannot do it."""
     ends = (separator, "\n") if " " in text and separator != " " else ()
     padded = [(space, end) for end in ends for space in (f" {end}", f"{end} ") if space in text]
     if '"' in text and (padded or separator != ","):
@@ -53,7 +53,7 @@ def _as_csv(text: str, separator: str, mark: str | None) -> str | None:
 
 
 def _fill_gaps(text: str) -> list[str] | None:
-    """The lines with NaN in their empty cells, if there are any."""
+    """Return the lines with NaN in their empty cells, or None if no cell is empty."""
     filled = f"\n{text}\n"
     for gap in (",,", ",,", "\n,", ",\n"):  # of three commas, one pass fills one gap
         filled = filled.replace(gap, f"{gap[0]}nan{gap[1]}")

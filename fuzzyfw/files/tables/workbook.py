@@ -105,7 +105,7 @@ def _reader(stream: BinaryIO, file: str, parts: set[str]) -> _Reader:
 
 
 def _filled(rows: Iterable[Row], merges: list[Merge]) -> Iterator[Row]:
-    """Each cell of a merged range gets its value. Rows that only a merge reaches stay out."""
+    """Yield the rows with merged cells filled. A row that only a merge reaches is left out."""
     waiting, copies = sorted(merges, reverse=True), 0
     active: dict[Merge, str] = {}
     for line, cells in rows:
@@ -147,7 +147,7 @@ def read_workbook(book: Workbook, options: TableFile, is_header: IsHeader) -> St
     header.cells.extend([""] * (width - len(header.cells)))
 
     def is_in_header(row: Row) -> bool:
-        """A header that is merged downwards repeats itself."""
+        """Return whether a row is part of the header, which repeats if merged downwards."""
         pairs = zip(row.cells, header.cells, strict=False)
         return row.line <= header.line or any(cell and cell is top for cell, top in pairs)
 

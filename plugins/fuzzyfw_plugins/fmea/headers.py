@@ -107,7 +107,8 @@ def parse_header(text: str) -> Header:
     lowered = [word.lower() for word in words]
     is_action = any(map(_ACTION.fullmatch, lowered))
     is_before = any(map(_BEFORE.fullmatch, lowered))
-    own_words = " ".join(_words(text.rpartition(" / ")[2])).lower() or "id" * (text == "#")
+    own_words = " ".join(_words(text.rpartition(" / ")[2])).lower()
+    own_words = "id" if text == "#" else own_words
     header = Header(
         role=next((role for role in _ROLES if re.fullmatch(_ROLES[role], own_words)), None),
         is_after_action=not is_before and (is_action or any(map(_AFTER.fullmatch, lowered))),

@@ -159,6 +159,9 @@ class FmeaSheetReader:
     def _check_cell(self, rating: str, row: Any, column: int) -> None:
         """Refuse a rating outside the scale that its header states, and warn of an unusual one."""
         text, stated = without_label(row.cells[column]), self._columns.headers[column].scale
+        lowest, highest = stated or _USUAL_SCALE
+        if text.isdecimal() and len(text) < 3 and lowest <= int(text) <= highest:
+            return  # This is the usual cell, and a long sheet has many.
         if re.fullmatch(r"\d+(?: *\n\s*\d+)+", text):
             cause = f"the {rating} has several lines, perhaps one for each effect or cause"
             hint = "Give each a row of its own. A fuzzy number is written as (5, 6, 8)."
@@ -170,11 +173,7 @@ class FmeaSheetReader:
             raise InputError(
                 f"the {rating} '{text}' is not clear", hint, place=self._sheet.place(row)
             )
-        lowest, highest = stated or _USUAL_SCALE
-        if text.isdecimal() and len(text) < 3:  # the usual cell, which needs no parsing
-            numbers = [float(text)]
-        else:
-            numbers = _points_of(self._input(text, row))
+        numbers = _points_of(self._input(text, row))
         if stated is None:  # Scores between 0 and 1 are usual too.
             numbers = [x for x in numbers if x > 1 or (x == 0 and len(numbers) == 1)]
         if all(lowest <= number <= highest for number in numbers):
