@@ -75,7 +75,11 @@ REFUSALS = {
     "dotted.toml": ("run", "a." * DEEP + "a = 1", NESTING),
     "aliases.yaml": ("run", alias_bomb(), "alias expansion passes the limit of 1,000,000"),
     "entities.xml": ("run", f"{DOCTYPE}<opsa-mef>&e12;</opsa-mef>", "entit"),
-    "nested.xml": ("run", "<opsa-mef>" + "<and>" * DEEP, "limit of 200"),
+    "nested.xml": (
+        "run",
+        f"<opsa-mef>{'<and>' * DEEP}{'</and>' * DEEP}</opsa-mef>",
+        "limit of 200",
+    ),
     "nodes.json": ("run --cut-sets 1", tangled_tree(), "limit of 20,000 nodes"),
     "states.yaml": (
         "run",

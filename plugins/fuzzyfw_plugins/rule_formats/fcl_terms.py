@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from fuzzyfw.plugin import InputError
+from fuzzyfw.plugin import InputError, parse_number
 from fuzzyfw_plugins.rule_formats import terms, words
 from fuzzyfw_plugins.rule_formats.draft import Draft, DraftVariable
 from fuzzyfw_plugins.rule_formats.renaming import substituted
@@ -20,6 +20,8 @@ def read_term(
     """Return a term's name and keys. A parameter is a number, a constant or an input."""
 
     def parameter(word: str) -> float | str:
+        if parse_number(word) is not None:  # even if an input has this numeral as its name
+            return terms.read_number(word)
         name = declared_name(word, [*constants, *draft.inputs])
         if name in constants:
             return constants[name]

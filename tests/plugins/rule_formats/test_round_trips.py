@@ -136,3 +136,13 @@ def test_the_work_of_loading_grows_in_step_with_the_rules(tmp_path, suffix):
         return sum(entry.callcount for entry in profile.getstats())
 
     assert calls(200) < 11 * calls(20)
+
+
+def test_a_numeral_in_a_term_is_a_number_even_if_an_input_has_that_name(tmp_path):
+    variables = {
+        "1": {"range": [0, 10], "terms": {"low": {"polyline": [[0, 1], [10, 0]]}}},
+        "y": {"range": [0, 10], "terms": {"some": {"constant": 4.25}}},
+    }
+    model = {"kind": "rules", "variables": variables, "rules": ["if 1 is low then y is some"]}
+    converted({"model": model}, tmp_path / "base.fcl")
+    assert answers(tmp_path / "base.fcl", {"1": 5})["y"] == 4.25
