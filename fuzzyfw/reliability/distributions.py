@@ -73,6 +73,7 @@ class Weibull(Lifetime):
         return scale, shape
 
     def for_keys(self, keys: Sequence[str]) -> Lifetime:
+        """Return the three-parameter Weibull if a `location` is given, and else this one."""
         return _ShiftedWeibull() if "location" in keys else self
 
 
@@ -88,6 +89,7 @@ class _ShiftedWeibull(Lifetime):
     }
 
     def cumulative_hazard(self, time: Array, scale: Array, shape: Array, location: Array) -> Array:
+        """Return the Weibull hazard of the time that has passed since `location`."""
         return (np.maximum(time - location, 0.0) / scale) ** shape
 
 
@@ -149,7 +151,8 @@ class PeriodicTest(Lifetime):
     Formula: the unavailability is 1 − exp(−rate·s), with s the time since the last test.
 
     Assumes: tests are perfect and take no time. At the instant of a test the component is as it
-    was just before.
+    was just before. With a `repair_rate`, a test sends a failed component to repair instead, and
+    further keys make the test imperfect.
     """
 
     name = "periodic_test"
@@ -162,65 +165,45 @@ class PeriodicTest(Lifetime):
         """Return the rate times the time since the last test."""
         return _hazard(rate, time_since_renewal(time, interval, first_test))
 
+    def for_keys(self, keys: Sequence[str]) -> Lifetime:
+        """Return the test that is followed by a repair if one of its keys is given, or self."""
+        is_repaired = any(key in _WITH_REPAIR and key not in self.parameters for key in keys)
+        return _TestWithRepair(keys) if is_repaired else self
 
-class PeriodicTestWithRepair(Lifetime):
-    """A standby component whose failures are found at regular tests, and take time to repair.
 
-    Formula: a Markov chain over working, failed unnoticed and under repair. Each test sends a
-    failed component to repair. It is Open-PSA's periodic test of five arguments.
+# A component that fails sooner may be back sooner, so no fuzzy parameter is known to be monotone.
+_WITH_REPAIR = {
+    "rate": LifetimeParameter(_RATE.domain),
+    "rate_in_test": LifetimeParameter(_RATE.domain),
+    "repair_rate": LifetimeParameter(_REPAIR_RATE),
+    **_SCHEDULE,
+    "test_harm": LifetimeParameter(_FAILURE),
+    "test_duration": LifetimeParameter(
+        Domain("a test's duration", 0.0, exact=True, meaning="time"), monotonicity=0
+    ),
+    "available_in_test": LifetimeParameter(
+        Domain("a switch", exact=True, meaning="number"), monotonicity=0
+    ),
+    "test_coverage": LifetimeParameter(Domain("a test's coverage", 0.0, 1.0, meaning="factor")),
+    "bad_restart": LifetimeParameter(_FAILURE),
+}
+"""The parameters of a test with repair, in the order of Open-PSA's arguments."""
 
-    Assumes: tests are perfect and take no time.
-    """
 
-    name = "periodic_test_with_repair"
-    # A component that fails sooner may be back sooner, so neither rate is known to be monotone.
-    parameters = {
-        "rate": LifetimeParameter(_RATE.domain),
-        "repair_rate": LifetimeParameter(_REPAIR_RATE),
-        **_SCHEDULE,
-    }
+class _TestWithRepair(Lifetime):
+    """A `periodic_test` with a `repair_rate`, whose tests may also be imperfect."""
+
+    name = "periodic_test"
     restored = True
+
+    def __init__(self, keys: Sequence[str]) -> None:
+        """Take the required parameters, and those optional ones that are among `keys`."""
+        wanted = {"rate", "repair_rate", *_SCHEDULE, *keys}
+        self.parameters = {key: x for key, x in _WITH_REPAIR.items() if key in wanted}
 
     def condition(self, time: Array, **parameters: Array) -> Condition:
         """Return the probabilities of being down and of being up."""
         return condition_under_tests(time, **parameters)
 
 
-class ImperfectTest(PeriodicTestWithRepair):
-    """A standby component whose regular tests take time, may do harm and may miss a failure.
-
-    Formula: as `periodic_test_with_repair`. A test breaks the component with the probability
-    test_harm and at rate_in_test, and finds the share test_coverage of failures. The component is
-    down during it if available_in_test is 0. The share bad_restart of repairs leave it failed. It
-    is Open-PSA's periodic test of eleven arguments.
-
-    Assumes: a component under repair is not tested.
-    """
-
-    name = "imperfect_test"
-    parameters = {
-        "rate": LifetimeParameter(_RATE.domain),
-        "rate_in_test": LifetimeParameter(_RATE.domain),
-        "repair_rate": LifetimeParameter(_REPAIR_RATE),
-        **_SCHEDULE,
-        "test_harm": LifetimeParameter(_FAILURE),
-        "test_duration": LifetimeParameter(
-            Domain("a test's duration", 0.0, exact=True, meaning="time"), monotonicity=0
-        ),
-        "available_in_test": LifetimeParameter(
-            Domain("a switch", exact=True, meaning="number"), monotonicity=0
-        ),
-        "test_coverage": LifetimeParameter(Domain("a test's coverage", 0.0, 1.0, meaning="factor")),
-        "bad_restart": LifetimeParameter(_FAILURE),
-    }
-
-
-LAWS: tuple[Lifetime, ...] = (
-    Exponential(),
-    Weibull(),
-    Repairable(),
-    Glm(),
-    PeriodicTest(),
-    PeriodicTestWithRepair(),
-    ImperfectTest(),
-)
+LAWS: tuple[Lifetime, ...] = (Exponential(), Weibull(), Repairable(), Glm(), PeriodicTest())

@@ -148,7 +148,7 @@ def test_no_unit_of_time_changes_a_test_instant_or_the_average(unit):
     assert mean == pytest.approx((down[0] + 59 * down[1]) / hours[-1], rel=1e-8)
     # A component that is off line for its test is down at both ends of the test.
     ends = sorted(start + late for start, late in product(hours[1:20], (0, 4)))
-    assert curve("imperfect_test", imperfect, ends)[0] == pytest.approx([1] * 38)
+    assert curve("periodic_test", imperfect, ends)[0] == pytest.approx([1] * 38)
 
 
 def test_an_open_psa_test_with_repair_has_an_average(tmp_path):

@@ -50,7 +50,7 @@ methods:
         ("series(", "at_least(3, ", 7, ["from 1 to 2"]),
         ("subsystems", "gates", 8, ["'gates'", "subsystems"]),
         ("(valve,", "(vlave,", 9, ["'vlave'", "'valve'"]),
-        ("valve, pump)", "valve, more)\n    more: series(rest)", 10, ["circle", "rest, more"]),
+        ("valve, pump)", "valve, more)\n    more: series(rest)", 10, ["circle", "rest -> more"]),
         ("shape:", "shap:", 11, ["'shap'", "'shape'"]),
         ("pentagon", "pentagn", 11, ["'pentagn'", "'pentagon'"]),
         ("pentagon", "{name: pentagon, sholder: 1}", 11, ["'sholder'", "'shoulder'"]),

@@ -1,11 +1,11 @@
 """The format's lifetime distributions and random deviates, with the domains of their arguments."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyfw.plugin import LAWS, Domain
+from fuzzyfw.plugin import LAWS, Domain, LifetimeParameter
 from fuzzyfw_plugins.openpsa.terms import Function, Value
 
 
@@ -19,13 +19,28 @@ class Distribution(NamedTuple):
     function: Function
     quantile: Function | None = None
     lifetime: str = ""
+    optional_keys: tuple[str, ...] = ()
 
 
 _LIFETIMES = {lifetime.name: lifetime for lifetime in LAWS}
+PERFECT_TEST = {
+    "rate_in_test": 0.0,
+    "test_harm": 0.0,
+    "test_duration": 0.0,
+    "available_in_test": 1.0,
+    "test_coverage": 1.0,
+    "bad_restart": 0.0,
+}
+"""The further keys of a <periodic-test> of 11 arguments, with the values that change nothing."""
 
 
-def _from_lifetime(name: str) -> Distribution:
-    lifetime = _LIFETIMES[name]
+def parameters_of(lifetime: str, keys: Sequence[str]) -> Mapping[str, LifetimeParameter]:
+    """Return the parameters of a lifetime that has these keys, in the order of its arguments."""
+    return _LIFETIMES[lifetime].for_keys(keys).parameters
+
+
+def _from_lifetime(name: str, *optional_keys: str) -> Distribution:
+    lifetime = _LIFETIMES[name].for_keys(optional_keys)
 
     def probability(*values: Value) -> Value:
         return lifetime.condition(
@@ -36,6 +51,7 @@ def _from_lifetime(name: str) -> Distribution:
         (*(parameter.domain for parameter in lifetime.parameters.values()), _TIME),
         probability,
         lifetime=name,
+        optional_keys=optional_keys,
     )
 
 
@@ -105,8 +121,8 @@ DISTRIBUTIONS: Mapping[str, list[Distribution]] = {
     ],
     "periodic-test": [
         _from_lifetime("periodic_test"),
-        _from_lifetime("periodic_test_with_repair"),
-        _from_lifetime("imperfect_test"),
+        _from_lifetime("periodic_test", "repair_rate"),
+        _from_lifetime("periodic_test", *PERFECT_TEST),
     ],
     "uniform-deviate": [
         Distribution((_ANY, _ANY), lambda a, b: (a + b) / 2, lambda u, a, b: a + u * (b - a))

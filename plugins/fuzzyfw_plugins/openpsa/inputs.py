@@ -12,16 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzyfw.plugin import LAWS, Array, Ends, Place, listing, parse_number, warn
+from fuzzyfw.plugin import Array, Ends, Place, listing, parse_number, warn
 from fuzzyfw_plugins.openpsa.definitions import Definition
 from fuzzyfw_plugins.openpsa.deviates import deviates_of, distributions
-from fuzzyfw_plugins.openpsa.distributions import DISTRIBUTIONS
+from fuzzyfw_plugins.openpsa.distributions import DISTRIBUTIONS, parameters_of
 from fuzzyfw_plugins.openpsa.elements import Element
 from fuzzyfw_plugins.openpsa.terms import ExpressionTerm, in_order
-
-_PARAMETERS = {distribution.name: distribution.parameters for distribution in LAWS}
-_USUALLY_TABULATED = ("periodic_test_with_repair", "imperfect_test")
-"""These are costly to search, so they stay lifetimes only where they are needed `at_all_times`."""
 
 
 class Event(NamedTuple):
@@ -54,9 +50,9 @@ class Inputs:
         self._names: dict[ExpressionTerm, str] = {}
         self._draws: dict[ExpressionTerm, str] = {}
         lifetimes = {name: _lifetime(event.probability) for name, event in events.items()}
-        if not at_all_times:
+        if not at_all_times:  # A test with repair is costly to search, so it is tabulated.
             lifetimes = {
-                name: None if lifetime and lifetime.distribution in _USUALLY_TABULATED else lifetime
+                name: None if lifetime and _is_test_with_repair(lifetime) else lifetime
                 for name, lifetime in lifetimes.items()
             }
         uses = [term for name, one in events.items() for term in _uses(one, lifetimes[name])]
@@ -166,17 +162,13 @@ def _whole_lifetime(term: ExpressionTerm) -> _Lifetime | None:
     arguments = list(term.arguments[:-1])
     if tag == "Weibull" and arguments[2:] and _is_written_zero(arguments[2], term):
         del arguments[2]
-    distribution = next(
-        form.lifetime for form in DISTRIBUTIONS[tag] if len(form.arguments) == len(arguments) + 1
-    )
+    form = next(x for x in DISTRIBUTIONS[tag] if len(x.arguments) == len(arguments) + 1)
+    distribution = form.lifetime
     if not distribution or any(argument.timed for argument in arguments):
         return None
-    parameters = dict(zip(_PARAMETERS[distribution], arguments, strict=True))
-    if any(
-        parameters[name].uncertain
-        for name, x in _PARAMETERS[distribution].items()
-        if x.domain.exact
-    ):
+    declared = parameters_of(distribution, form.optional_keys)
+    parameters = dict(zip(declared, arguments, strict=True))
+    if any(parameters[name].uncertain for name, x in declared.items() if x.domain.exact):
         return None
     return _Lifetime(distribution, parameters)
 
@@ -203,3 +195,8 @@ def _estimates(term: ExpressionTerm, best: Array, ends: Ends) -> list[dict[str, 
         )
     rows = np.column_stack([best, np.minimum(lower, best), np.maximum(upper, best)]).tolist()
     return [{"value": value, "interval": interval} for value, *interval in rows]
+
+
+def _is_test_with_repair(lifetime: _Lifetime) -> bool:
+    """Return whether the lifetime is a periodic test of 5 or 11 arguments."""
+    return lifetime.distribution == "periodic_test" and "repair_rate" in lifetime.parameters

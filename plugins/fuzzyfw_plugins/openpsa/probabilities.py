@@ -6,7 +6,8 @@ from statistics import NormalDist
 from typing import Any
 from xml.etree import ElementTree as Xml
 
-from fuzzyfw.plugin import LAWS, NotApplicable, listing, warn
+from fuzzyfw.plugin import NotApplicable, listing, warn
+from fuzzyfw_plugins.openpsa.distributions import PERFECT_TEST, parameters_of
 from fuzzyfw_plugins.openpsa.reader import MISSION_TIME
 
 # The tag of each lifetime, and its arguments before the time: parameters, and fixed numbers.
@@ -15,11 +16,6 @@ _TAGS: Mapping[str, tuple[str, tuple[str | float, ...]]] = {
     "weibull": ("Weibull", ("scale", "shape", 0.0)),
     "glm": ("GLM", ("on_demand", "rate", "repair_rate")),
     "periodic_test": ("periodic-test", ("rate", "interval", "first_test")),
-    **{
-        law.name: ("periodic-test", tuple(law.parameters))
-        for law in LAWS
-        if law.name in ("periodic_test_with_repair", "imperfect_test")
-    },
 }
 _PROBABILITIES = ("on_demand", "share", "test_harm", "test_coverage", "bad_restart")
 _REACH = 3.1  # SCRAM refuses a lognormal probability that passes 1 within 3 sigmas
@@ -107,6 +103,10 @@ class Probabilities:
         if distribution not in _TAGS:
             raise NotApplicable(f"Open-PSA has no distribution like '{distribution}'")
         tag, order = _TAGS[distribution]
+        if distribution == "periodic_test":
+            if not parts.keys().isdisjoint(PERFECT_TEST):
+                parts = {key: _float(x) for key, x in PERFECT_TEST.items()} | parts
+            order = tuple(parameters_of(distribution, list(parts)))
         if distribution == "weibull" and "location" in parts:
             order = ("scale", "shape", "location")
         arguments = [parts[one] if isinstance(one, str) else _float(one) for one in order]
