@@ -151,11 +151,12 @@ def curved_row(title, study, trials=500):
     index = -1 if "MTTF" in title else 0
     own, exact = (run.outputs[index] for run in result.runs)
     found = own.calibration
+    width = found.mean_width / exact.calibration.mean_width
     cells = [
         f"{truths} × {trials:,}",
         f"{1 - found.truth_below:.1%}",
         f"{1 - found.truth_above:.1%}",
-        f"{found.mean_width / exact.calibration.mean_width:.2f}",
+        f"{width:.2f}" if np.isfinite(width) else "unbounded",
         "yes" if own.bounds == "approximate" else "no",
     ]
     print("|", " | ".join([title, *cells]), "|", flush=True)

@@ -72,3 +72,10 @@ def test_a_study_in_the_middle_passes_its_confidence_on(tmp_path):
     middle = saved(tmp_path / "middle.json", study("trip", {"trip": trip}))
     [warning] = fuzzyfw.load(study("x", {"x": middle}, confidence=0.99)).run().warnings
     assert "middle.json gives its range at a confidence of 95%" in warning
+
+
+def test_a_comparison_warns_only_at_the_confidence_that_differs(tmp_path):
+    trip = saved(tmp_path / "trip.json", study("valve", {"valve": RECORD}))
+    result = fuzzyfw.load(study("trip", {"trip": trip})).compare(confidence=[0.8, 0.95])
+    warned = [any("set the same" in warning for warning in run.warnings) for run in result.runs]
+    assert warned == [True, False]

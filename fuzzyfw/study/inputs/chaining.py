@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from fuzzyfw.core.arrays import floats
 from fuzzyfw.core.domains import Meaning
 from fuzzyfw.core.errors import FuzzyfwError, InputError, inside, listing
 from fuzzyfw.core.fuzzy.polygon import Polygon
@@ -69,7 +70,9 @@ class ChainedStudies:
         if self._has_confidence(form, run, output):
             if self.definition.path:
                 self.passing_on_confidence.add(self.definition.path.resolve())
-            _warn_of_other_tails(form.study, run.methods["tails"], tails)
+            # A comparison may give the tails of several confidence levels, as arrays.
+            for outer in floats(tails).reshape(2, -1).T.tolist():
+                _warn_of_other_tails(form.study, run.methods["tails"], outer)
         flanks, origin = output.number.cuts.ends, Origin()
         if isinstance(flanks, Polygon) and flanks.quantiles is not None:
             # Inputs that name the same output are one uncertain quantity, so they share draws.
