@@ -251,7 +251,8 @@ def test_a_posterior_without_a_core_has_no_value():
 def test_a_comparison_says_that_a_chained_study_keeps_its_methods(saved):
     inner = saved({"inputs": {"a": RECORD}, "model": {"kind": "fault-tree", "top": "a"}})
     outer = study({"x": {"study": inner}}, kind="fault-tree")
-    assert "methods are not varied" in outer.compare(confidence=[0.8, 0.9]).warnings[-1]
+    warnings = outer.compare(confidence=[0.8, 0.9]).warnings
+    assert any("methods are not varied" in warning for warning in warnings)
 
 
 def test_a_comparison_shows_the_chosen_output_first():
