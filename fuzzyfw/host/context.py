@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, TypeVar
 
-from fuzzyfw.core.domains import Domain
+from fuzzyfw.core.domains import Domain, Meaning
 from fuzzyfw.core.errors import KeyPath, NotApplicable
 from fuzzyfw.core.evidence import Values
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
@@ -91,6 +91,10 @@ class Context(ABC):
     def lifetime(self, name: str) -> Component | None:
         """Return an input's component, counting a rate as a lifetime even without `times`."""
         return self.part(name)
+
+    def meaning_of(self, parameter: str) -> Meaning | None:
+        """Return what a parameter's input stands for by itself, or None if it does not say."""
+        return None
 
     def system_of(self, study: str) -> System:
         """Return the system of another study or model file, under that study's own methods."""

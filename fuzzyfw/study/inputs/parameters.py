@@ -98,6 +98,11 @@ class Inputs(Context):
         names = {key: self._parameter_for(x, f"{name}.{key}") for key, x in form.parameters.items()}
         return Component(form.distribution, names)
 
+    def meaning_of(self, parameter: str) -> Meaning | None:
+        if parameter in self.meanings_by_use:
+            return self.meanings_by_use[parameter]
+        return self.meaning(self.quantity(parameter)) if self.has(parameter) else None
+
     def system_of(self, study: str) -> System:
         return self.chained.opened(study).system
 

@@ -95,6 +95,8 @@ class Quantifier:
                 chained[name] = form
             meaning = self.inputs.meanings_by_use.get(name)
             parameters[name], notes[name] = self._with_notes(form, domain, meaning)
+            if domain.highest == 1 and domain._meanings == {"factor"}:
+                _warn_of_unit_in_share(name, self.inputs.meaning_of(name), domain)
         repeat_about(notes)
         _warn_of_common_studies(chained)
         if switches:
@@ -238,9 +240,19 @@ class Quantifier:
     def _from_study(self, form: Chained, domain: Domain) -> FuzzyParameter:
         """Return another study's output, converted to the meaning that the domain needs."""
         found = self.inputs.chained.parameter(form, self.choices.tails)
+        output = self.inputs.chained.output(form)
+        subject = f"the {output.name} of {form.study} is"
+        if (
+            form.time is None
+            and output.time is not None
+            and domain._meanings != {"number"}
+            and not np.allclose(self.definition.times, output.time, rtol=1e-9, atol=0)
+        ):
+            warn(
+                f"{subject} for the time {output.time:g}, but is used unchanged at this study's "
+                f"times; if that is meant, add `time: {output.time:.15g}` to this input"
+            )
         if not form.meaning:  # a stated meaning replaces the one that the output came with
-            output = self.inputs.chained.output(form)
-            subject = f"the {output.name} of {form.study} is"
             found = convert_chained(found, output.meaning, domain, subject)
         require_inside(domain, *found.number.support)
         return found
@@ -338,6 +350,15 @@ def _converted_from(
         lower, upper = found.number.cuts.support
         require_inside(domain, float(lower.min()), float(upper.max()))
     return found
+
+
+def _warn_of_unit_in_share(name: str, meaning: Meaning | None, domain: Domain) -> None:
+    """Warn where a rate or a time stands for a share, whose value then depends on the unit."""
+    if meaning in ("rate", "time"):
+        warn(
+            f"{name}: this input is {NOUNS[meaning]}, but is taken for {domain.noun}, "
+            "so the result depends on the unit of time"
+        )
 
 
 def _warn_of_common_studies(events: Mapping[str, Chained]) -> None:

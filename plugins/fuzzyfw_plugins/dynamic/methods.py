@@ -58,7 +58,8 @@ class Galileo(Format):
             "fault-tree",
             DynamicFaultTree.name,
         ):
-            raise NotApplicable(f"Galileo holds a fault tree, not a {kind} model", at=("model",))
+            cause = f"Galileo holds a fault tree, not a model of the kind '{kind}'"
+            raise NotApplicable(cause, at=("model",))
         tree = {key: x for key, x in keys.items() if x is not None and key != "events"}
         if "constraint" in tree and "top" in tree:
             both = (str(tree["top"]), str(tree.pop("constraint")))

@@ -1,6 +1,6 @@
 """From the model's keys to a tree: paths become gates, and numbers become parameters."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -56,7 +56,6 @@ class _Reader:
         )
         self.factors: dict[str, Domain] = {}
         self.paths: dict[str, list[Path]] = {}
-        self._term_has_frequency: dict[str, set[bool]] = defaultdict(set)
         self.branches = [
             (str(branch), parser.parse(branch, ("branches", index)))
             for index, branch in enumerate(keys.branches)
@@ -134,7 +133,6 @@ class _Reader:
         )
         if "frequency" in written:
             factors = (self._own_frequency(name, written["frequency"], at, entry), *factors)
-        self._term_has_frequency[name].add("frequency" in written)
         return WeightedTerm(
             self._condition(name, written.get("when", True), (*at, "when"), entry), factors
         )
@@ -148,12 +146,23 @@ class _Reader:
 
     def meaning_of(self, output: str, terms: Sequence[WeightedTerm]) -> Meaning:
         """Return whether an output that has been read is a rate, a probability or a number."""
-        is_sequence = output in self._keys.sequences
-        has_frequency = self._term_has_frequency[output]
-        if has_frequency == {True} or (is_sequence and self.frequency):
-            return "rate"
-        is_weighted = not is_sequence and any(term.factors for term in terms)
-        return "number" if is_weighted or True in has_frequency else "probability"
+        if output in self._keys.consequences:
+            return "number"
+        meanings = {self._meaning_of_term(term) for term in terms}
+        is_weighted = output not in self._keys.sequences and any(term.factors for term in terms)
+        if len(meanings) > 1 or (is_weighted and meanings == {"probability"}):
+            return "number"
+        return meanings.pop()
+
+    def _meaning_of_term(self, term: WeightedTerm) -> Meaning:
+        """Return what a term stands for, which follows from the rates and times that scale it."""
+        meanings = [
+            "rate" if self.factors[x].meaning == "rate" else self._context.meaning_of(x)
+            for x in term.factors
+        ]
+        if "time" in meanings or meanings.count("rate") > 1:
+            return "number"
+        return "rate" if "rate" in meanings else "probability"
 
     def _condition(self, name: str, written: Any, at: KeyPath, entry: int) -> int:
         """Return the node that is true if `entry` is, and so is a formula or one of some paths."""

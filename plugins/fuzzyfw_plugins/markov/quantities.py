@@ -20,6 +20,7 @@ from fuzzyfw.plugin import (
     inside,
     search_extremes,
     unknown,
+    warn,
 )
 
 RATE = Domain("a rate", 0.0, meaning="rate")
@@ -58,6 +59,8 @@ class Quantity:
                 if used not in context.inputs:
                     raise unknown("input", used, context.inputs, at=at)
             parameters = {used: context.parameter(used, at=at) for used in expression.names}
+            if domain is RATE:
+                _warn_of_time_as_rate(context, expression, parameters, name)
         else:
             expression, parameters = Expression("x"), {"x": context.parameter(written, name, at=at)}
         return Quantity(expression, parameters, domain, name, ("model", *at))
@@ -132,3 +135,32 @@ class Quantity:
             "Correct the formula, or narrow its inputs." if where else "Correct it.",
             at=self.at,
         )
+
+
+def _warn_of_time_as_rate(
+    context: Context, expression: Expression, parameters: Mapping[str, str], name: str
+) -> None:
+    """Warn where a term of a rate is a multiple of a time, as `2 * mttf` and `1 / rate` are.
+
+    An input that multiplies the time may turn it into a rate, unless it is a probability. So only
+    a time whose slope in the formula depends on no such input gets the warning.
+    """
+    meanings = {used: context.meaning_of(parameter) for used, parameter in parameters.items()}
+    others = {
+        used: _OTHERS[:1] if meaning in ("probability", "reliability") else _OTHERS
+        for used, meaning in meanings.items()
+    }
+    times = np.array([1.0, 2.0, 3.0]) + 0 * _OTHERS
+    for used, meaning in meanings.items():
+        if meaning not in ("time", "rate"):
+            continue
+        found = expression(others | {used: times if meaning == "time" else 1 / times})
+        if not np.isfinite(found).all():
+            continue
+        slopes = np.diff(found)
+        if slopes[0, 0] > 0 and np.allclose(slopes, slopes[0, 0], rtol=1e-6, atol=0):
+            term = used if meaning == "time" else f"1 / {used}"
+            warn(
+                f"{name}, {expression.text}, grows in step with {term}, which is a time; "
+                "a rate is 1 divided by a mean time"
+            )
