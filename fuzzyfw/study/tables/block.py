@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from fuzzyfw.core.errors import Place
-from fuzzyfw.files.tables.grid import Grid, Row, Spanned
+from fuzzyfw.files.tables.grid import Grid, Row, Spanned, fold
 from fuzzyfw.study.tables.headers import Header, joined
 
 
@@ -67,6 +67,11 @@ class Block:
         columns = enumerate(zip(*table, strict=True), self.left + 1)
         top, *rows = (Row(number, list(cells)) for number, cells in columns if any(cells))
         headers: list[Header] = [("name",), *((cell,) for cell in top.cells[1:])]
+        if rows and fold(rows[0].cells[0]) in ("unit", "units"):
+            units = ["", *rows.pop(0).cells[1:]]
+            headers = [
+                (*x, f"({unit})") if unit else x for x, unit in zip(headers, units, strict=True)
+            ]
         return replace(self, headers=headers, rows=rows, line=top.line, lines=lines)
 
 

@@ -48,7 +48,7 @@ _ROUND = re.compile(
 _ROUND_NUMBERS = {"1st": 1, "first": 1, "2nd": 2, "second": 2, "3rd": 3, "third": 3, "final": 99}
 # These change no number: a symbol, a range, a confidence level, a footnote's mark.
 _HARMLESS_ASIDE = re.compile(
-    r"[λθτη]\w{0,3}|[μTtr]|0 ?(?:[-–]|to|\.\.|,) ?1|\*+|[Nn]ote \d"
+    r"[λθτη]\w{0,3}|[μTtrRQF]|0 ?(?:[-–]|to|\.\.|,) ?1|\*+|[Nn]ote \d"
     r"|\d[\d.]* ?% ?(?i:ci|cl|ucl|conf\.?|confidence(?: level| interval)?|interval)"
 )
 _PERCENTAGE = re.compile(r"\d[\d.,]* ?%")
@@ -165,7 +165,7 @@ def _split_header(text: str, _: Vocabulary) -> tuple[str, tuple[str, ...]]:
         and key_of(tail) not in ("lower", "value")  # as in "λ min" and "Failure probability"
     ]
     # "Failure rate per hour" could also be split after "Failure rate per", which means nothing.
-    known = [x for x in splits if key_of(x[0]) or len(_split_compound(x[0])) > 1]
+    known = [x for x in splits if key_of(_split_compound(x[0])[-1])]
     marked = [x for x in splits if (parse_unit(x[1][-1]) or NO_UNIT)._replace(time=None) != NO_UNIT]
     return next(iter(known or marked), (words, asides))
 
@@ -179,6 +179,8 @@ def _split_compound(words: str) -> list[str]:
         halves = [" ".join(pieces[:cut]), " ".join(pieces[cut:])]
         for owner, statistic in (halves, halves[::-1]):
             has, says = key_of(owner), key_of(statistic)
+            if has in QUANTITIES and says == has:
+                return [owner]  # a name and its symbol, as in "Failure rate λ"
             if has == "opinion" and says in (*STATISTICS, *QUANTITIES, "weight", "opinion"):
                 return [owner, statistic]
             is_quantity = has in QUANTITIES or fold(owner) in ("p", "prob", "probability", "value")

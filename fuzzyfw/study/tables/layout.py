@@ -101,8 +101,7 @@ class Layout:
         data = [
             cell
             for header, cell in pairs
-            if self._is_data(cell)
-            and not (is_unit(cell) and dimension_of(key_of("".join(header))) == "time")
+            if self._is_data(cell) and not (is_unit(cell) and _holds_times(header))
         ]
         if not data:
             return True
@@ -193,6 +192,11 @@ class Layout:
                 yield from self._side_by_side(sides[1])
                 return
         yield block
+
+
+def _holds_times(header: Header) -> bool:
+    """Return whether a header is that of times, below which `h` is hours and not High."""
+    return dimension_of(key_of(split_header("".join(header))[0])) == "time"
 
 
 def _is_number(cell: str) -> bool:

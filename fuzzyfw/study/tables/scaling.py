@@ -42,6 +42,17 @@ def fits(unit: Unit, dimension: Dimension | None) -> bool:
     return dimension != "time" or (bool(unit.time) and not unit.is_per)
 
 
+def targets_of(units: Column, columns: list[Column]) -> set[int]:
+    """Return the columns that a column of units names, or else those since the last such."""
+    scaled = [x for x in columns if x.dimension in SCALED]
+    owner = key_of(re.sub(r"(?i)\bunits?\b|\bof\b|\bfor\b", "", units.header))
+    named = [x for x in scaled if owner and owner in (x.key, x.owner)]
+    others = [x.index for x in columns if x.key == "unit" and x is not units]
+    start = max((at for at in others if at < units.index), default=-1)
+    left = [x for x in scaled if start < x.index < units.index]
+    return {x.index for x in named or (left if left and others else scaled)}
+
+
 class Scaling:
     """Call `start` for each row, `scale_of` for each of its numbers, and then `finish`."""
 
@@ -50,7 +61,7 @@ class Scaling:
     ) -> None:
         self._block, self._reading, self._ledger = block, reading, ledger
         self._scaled = [x for x in columns if x.dimension in SCALED]
-        self._targets = {x.index: self._targets_of(x, columns) for x in columns if x.key == "unit"}
+        self._targets = {x.index: targets_of(x, columns) for x in columns if x.key == "unit"}
         for column in columns:
             if column.dimension not in (None, "text"):
                 self._settle_unknown_unit(column)
@@ -101,15 +112,6 @@ class Scaling:
                 self._ledger.warn_about(column.title, warning)
             elif time not in (None, "hours") or (time and column.key == "test_interval"):
                 self._ledger.warn_about(column.title, f"no unit is given, so {time} were assumed")
-
-    def _targets_of(self, units: Column, columns: list[Column]) -> set[int]:
-        """Return the columns that a column of units names, or else those since the last such."""
-        owner = key_of(re.sub(r"(?i)\bunits?\b|\bof\b|\bfor\b", "", units.header))
-        named = [x for x in self._scaled if owner and owner in (x.key, x.owner)]
-        others = [x.index for x in columns if x.key == "unit" and x is not units]
-        start = max((at for at in others if at < units.index), default=-1)
-        left = [x for x in self._scaled if start < x.index < units.index]
-        return {x.index for x in named or (left if left and others else self._scaled)}
 
     def _settle_unknown_unit(self, column: Column) -> None:
         """Refuse the unknown words in a header's brackets, unless they can only be a label."""

@@ -14,8 +14,9 @@ from fuzzyfw.files.tables.details import is_error
 from fuzzyfw.files.tables.grid import Row, Stored, fold, shown
 from fuzzyfw.study.tables import forms
 from fuzzyfw.study.tables.block import Block, is_lone
-from fuzzyfw.study.tables.columns import ColumnResolver, is_conclusion
+from fuzzyfw.study.tables.columns import ColumnResolver
 from fuzzyfw.study.tables.context import Reading
+from fuzzyfw.study.tables.expert_columns import is_conclusion
 from fuzzyfw.study.tables.forms import Cells, Incomplete
 from fuzzyfw.study.tables.headers import Column, read_headers
 from fuzzyfw.study.tables.ledger import MOST_ROWS_APART, Ledger
@@ -24,7 +25,7 @@ from fuzzyfw.study.tables.pooling import Entry, View, pooled
 from fuzzyfw.study.tables.records import RowReader
 from fuzzyfw.study.tables.scaling import Scaling
 from fuzzyfw.study.tables.stated_units import StatedUnits
-from fuzzyfw.study.tables.unread import enter_unread_columns, enter_unread_notes
+from fuzzyfw.study.tables.unread import enter_unread_columns, enter_unread_notes, is_descriptive
 from fuzzyfw.study.tables.vocabulary import expert_number
 from fuzzyfw.study.tables.weights import refuse_weights_in_prose, take_weights
 from fuzzyfw.study.tables.wording import column_in_words, input_in_words
@@ -66,14 +67,8 @@ class InputSheet:
         self._experts = list(dict.fromkeys(x.expert for x in self._columns if x.expert and x.key))
         self._weights = self._take_weights()
         self._notes = {x.line: x for x in self._rows if "" in x.cells and self._is_note(x)}
-        notes = [*block.notes, *self._notes.values()]
-        if len(self._experts) > 1 and not (self._weights or reading.panel.has_weights):
-            refuse_weights_in_prose(notes, block, reading)
-        stated = StatedUnits(block, table, reading, ledger)
-        stated.apply(notes)
-        self._lines_with_units = stated.used_lines
+        self._lines_with_units = self._read_notes(table)
         enter_unread_columns(table, ledger, has_comments=not block.grid.separator)
-        enter_unread_notes([x for x in block.notes if x.line not in stated.used_lines], ledger)
         marks.check_columns(
             x.index for x in self._columns if x.key not in (None, "ignore", "label")
         )
@@ -103,7 +98,21 @@ class InputSheet:
         self._close(entries)
         return entries
 
+    def _read_notes(self, table: ColumnResolver) -> set[int]:
+        """Apply or report the prose in and around the table. Return the lines that gave a unit."""
+        block, reading = self._block, self._reading
+        notes = [*block.notes, *self._notes.values()]
+        if len(self._experts) > 1 and not (self._weights or reading.panel.has_weights):
+            refuse_weights_in_prose(notes, block, reading)
+        stated = StatedUnits(block, table, reading, self._ledger)
+        stated.apply(notes)
+        enter_unread_notes(
+            [x for x in block.notes if x.line not in stated.used_lines], self._ledger
+        )
+        return stated.used_lines
+
     def _take_weights(self) -> dict[str, float]:
+        """Return the experts' weights that the table holds, and take their row out."""
         weights, row = take_weights(self._block, self._columns, self._rows, self._reading)
         if row:
             self._rows.remove(row)
@@ -287,7 +296,9 @@ class InputSheet:
         texts = (row.cells[column.index] for column in self._under(*lacking))
         if text := next((text for text in texts if text and is_missing(text)), None):
             cause += f" (the cell holds {shown(text)})"
-        elif strangers := listing(column.title for column in self._under(None)):
+        elif strangers := listing(
+            x.title for x in self._under(None) if not is_descriptive(x.header)
+        ):
             cause += f" (these columns are unknown: {strangers})"
         return InputError(cause, f"Give all of: {listing(form)}.")
 

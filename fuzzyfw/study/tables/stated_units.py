@@ -13,7 +13,7 @@ from fuzzyfw.study.tables.columns import ColumnResolver
 from fuzzyfw.study.tables.context import Reading
 from fuzzyfw.study.tables.headers import Column
 from fuzzyfw.study.tables.ledger import Ledger, report_unread
-from fuzzyfw.study.tables.scaling import SCALED, fits
+from fuzzyfw.study.tables.scaling import SCALED, fits, targets_of
 from fuzzyfw.study.units import NO_UNIT, Unit, is_unit, parse_unit
 
 _LONGEST_PROSE, _MOST_WORDS_IN_UNIT, _MOST_REMARKS = 1000, 7, 300
@@ -155,17 +155,27 @@ class StatedUnits:
 
     def _without_unit(self, columns: list[Column]) -> list[Column]:
         """Return those of the columns to which the table itself gives no unit."""
-        if self._table.under("unit"):
-            return []
         rows = self._table.rows[:50]
         having = {
             x.quantity or x.dimension
             for x in columns
-            if x.unit or any(row.cells[x.index].endswith("%") for row in rows)
+            if x.unit
+            or self._has_units_beside(x)
+            or any(row.cells[x.index].endswith("%") for row in rows)
         }
         if having:  # loose bounds follow their value
             having.add("input")
         return [x for x in columns if (x.quantity or x.dimension) not in having]
+
+    def _has_units_beside(self, column: Column) -> bool:
+        """Return whether a column of units holds for this column."""
+        table = self._table
+        return any(
+            unit is None or fits(unit, column.dimension)
+            for units in table.under("unit")
+            if column.index in targets_of(units, table.columns)
+            for unit in map(parse_unit, table.cells[units.index][:50])
+        )
 
     def _apply_note(
         self, statement: Statement, prose: str, line: int | None, is_title: bool

@@ -15,7 +15,8 @@ from fuzzyfw.files.tables.details import details_of
 from fuzzyfw.files.tables.grammar import parse_cell
 from fuzzyfw.files.tables.grid import Row, fold, shown
 from fuzzyfw.study.tables.block import text_of
-from fuzzyfw.study.tables.columns import ColumnResolver, is_no_opinion
+from fuzzyfw.study.tables.columns import ColumnResolver
+from fuzzyfw.study.tables.expert_columns import is_no_opinion
 from fuzzyfw.study.tables.headers import Column
 from fuzzyfw.study.tables.ledger import Ledger
 from fuzzyfw.study.tables.vocabulary import QUANTITIES
@@ -28,7 +29,9 @@ _DESCRIPTIVE = re.compile(
     r"|costs?|prices?|mass|colou?r|stock|installed|designators?|url|link|justification|rationale"
     r"|lead time|warranty|floor|zone|shelf|bin"
     r"|severity|criticality|priority|rank|sil|temperature|pressure|voltage|diameter"
-    r"|(?:part|model|order|catalogue|asset|line|row) (?:no|number)|id|index)\b|^(?:#|s/?n|year)$"
+    r"|(?:part|model|order|catalogue|asset|line|row) (?:no|number)|id|index"
+    r"|fussell|birnbaum|importance|contribution|spares)\b"
+    r"|^(?:#|s/?n|year|level|train|loop|model|parent|gate|fv|raw|rrw|rpn)$"
 )
 _FOREIGN_UNIT = re.compile(r"[€$£¥]|\b(?:eur|usd|gbp|k?g|lbs?|[km]?[vw]|bar|psi|[km]pa|mm)\b|°")
 # A header with one of these words seems to bear on the answer, whatever else it says.
@@ -75,6 +78,8 @@ _MOST_LIKE_PARTS, _MOST_REMARKS = 200, 500
 def is_descriptive(header: str) -> bool:
     """Return whether a header plainly names something that cannot change the answer."""
     text = _plain(header)
+    if re.match(r"(?:cost|price|stock|spares?|order) ", text):
+        return True  # even as "Stock qty"
     return bool(_DESCRIPTIVE.search(text)) and not _BEARING.search(text)
 
 
@@ -112,6 +117,8 @@ def enter_unread_columns(table: ColumnResolver, ledger: Ledger, has_comments: bo
             ledger.unread_column(
                 column.index, f"says {shown(remark)}, which may bear on the answer"
             )
+        elif _lists_parts(column, table):
+            ledger.unread_column(column.index, "lists several parts, though no quantity is given")
         elif reason := reasons[column]:
             ledger.descriptive_column(column.index, reason)
         elif doubt := _why_in_doubt(column, table):
@@ -143,6 +150,13 @@ def _bearing_remark(cells: Iterable[str]) -> str | None:
     return next(
         (x for x in remarks if _REMARK.search(_plain(x)) or _SETTING.search(_plain(x))), None
     )
+
+
+def _lists_parts(column: Column, table: ColumnResolver) -> bool:
+    """Return whether a parts list gives designators such as `R1, R2, R3`, but no quantity."""
+    if table.under("quantity") or not re.search(r"(?i)designator|ref\.? ?des", column.header):
+        return False
+    return any(re.search(r"\d ?[-,; ] ?[A-Z]", cell) for cell in table.cells[column.index])
 
 
 def _report_comments(table: ColumnResolver, ledger: Ledger) -> None:

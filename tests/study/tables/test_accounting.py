@@ -67,6 +67,9 @@ def test_a_unit_with_anything_left_over_is_none(text):
     [
         ("Tag|Qty|FIT\nA|4|500", failing(2e-3)),
         ("Tag|Qty|FIT|Total\nA|4|500|2000", failing(2e-3)),
+        ("Tag|Failure rate λ (1/h)|FIT|Stock qty\nA|2e-6|2000|3", failing(2e-3)),
+        ("Parameter|Unit|A|B\nFailure rate|FIT|500|1\nQty|-|4|1", failing(2e-3)),
+        ("MTBF in days\n\nTag|MTBF|MTTR|MTTR unit\nA|1|60|minutes", 1 / 25),
         ("Tag|Qty|PFD\nA|3|0.1", 1 - 0.9**3),
         ("Tag|Qty|Reliability\nA|3|0.9", 1 - 0.9**3),
         ("Tag|Qty|Eta|Beta|Gamma\nA|3|2000|2.5|200", 1 - weibull_min.sf(1000, 2.5, 200, 2000) ** 3),
@@ -129,6 +132,7 @@ def test_columns_that_the_user_calls_factors_multiply_the_rate(load):
     ("layout", "words"),
     [
         ("Tag|FIT|Farbe\nA|500|rot", "'Farbe'"),
+        ("Tag|FIT|Designators\nA|500|R1, R2", "several parts"),
         ("Tag|FIT|Notes\nA|500|2 off", "'2 off'"),
         ("Tag|FIT\nA|500\nB|1\nSubtotal|501\nC|1", "'Subtotal'"),
         ("Environment factor|2.5\n\nTag|FIT\nA|500", "'Environment factor'"),

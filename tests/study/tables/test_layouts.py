@@ -62,6 +62,7 @@ READ = {
     "a unit without brackets": ("Tag|Failures per 10^6 h\nA|2", RATE),
     "a unit in the cell": ("Tag|λ\nA|2000 FIT", RATE),
     "a row of units": ("Tag|λ|MTTR\n|1e-6/h|h\nA|2|8", RATE | {"repair_time": 8}),
+    "a unit said twice": ("Tag|λ (FIT)|MTTR (h)\n|-|h\nA|2000|8", RATE | {"repair_time": 8}),
     "two columns of units": (
         "Tag|Rate|Unit|MTTR|Unit\nA|2000|FIT|8|hours",
         RATE | {"repair_time": 8},
