@@ -1,6 +1,7 @@
 """Which columns of an FMEA sheet hold the ratings. Their headers and their cells both tell."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 
 from fuzzyfw.plugin import InputError, Sheet, listing
@@ -46,6 +47,7 @@ class FmeaColumns:
         self._sheet = sheet
         self.headers = [parse_header(text) for text in sheet.headers]
         self._accounted: set[int] = set()
+        self._texts: dict[int, Counter[str]] = {}
         self.roles = self._find_roles()
         self.ratings: dict[str, dict[str, int]] = {}
         self.after_action: dict[str, int] = {}
@@ -63,14 +65,17 @@ class FmeaColumns:
         self._accounted.add(column)
         self._sheet.leave_unread(column, reason, remedy)
 
-    def _filled(self, column: int) -> list[str]:
-        return [row.cells[column] for row in self._sheet.rows if row.cells[column].strip("-–— ")]
+    def _filled(self, column: int) -> Counter[str]:
+        """Return how often each text stands in a column, without empty cells and dashes."""
+        if column not in self._texts:
+            cells = (row.cells[column] for row in self._sheet.rows)
+            self._texts[column] = Counter(cell for cell in cells if cell.strip("-–— "))
+        return self._texts[column]
 
     def _holds_numbers(self, column: int) -> bool:
         cells = self._filled(column)
-        return 2 * sum(bool(_STARTS_WITH_NUMBER.match(without_label(x))) for x in cells) > len(
-            cells
-        )
+        numbers = (n for text, n in cells.items() if _STARTS_WITH_NUMBER.match(without_label(text)))
+        return 2 * sum(numbers) > cells.total()
 
     def _holds_text(self, column: int) -> bool:
         return bool(self._filled(column)) and not self._holds_numbers(column)
