@@ -8,7 +8,7 @@ import numpy as np
 from fuzzyfw.core.arrays import floats
 from fuzzyfw.core.evidence import Evidence, Side
 from fuzzyfw.host.evidence import key_sets_of
-from fuzzyfw.study.inputs.evidence_forms import read_evidence
+from fuzzyfw.study.evidence_forms import read_evidence
 from fuzzyfw.testing._contract import Contract, promise, require, require_close, require_within
 
 _LEVELS = floats([0.001, 0.025, 0.25, 0.5, 0.75, 0.975, 0.999])

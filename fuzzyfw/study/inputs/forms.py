@@ -18,10 +18,10 @@ from fuzzyfw.host import lifetimes
 from fuzzyfw.host.answers import warn_if_layers_cross
 from fuzzyfw.host.evidence import RESERVED_KEYS, InputForm
 from fuzzyfw.host.registry import Registry
+from fuzzyfw.study.evidence_forms import EvidenceForms, checked_values, read_evidence
 from fuzzyfw.study.experts import Weights
 from fuzzyfw.study.inputs.deviates import Family, of_error_factor, written_distribution
 from fuzzyfw.study.inputs.distributions import Distributions
-from fuzzyfw.study.inputs.evidence_forms import EvidenceForms, checked_values, read_evidence
 from fuzzyfw.study.inputs.meanings import NOUNS
 from fuzzyfw.study.inputs.quantities import (
     Chained,

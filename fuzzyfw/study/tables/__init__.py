@@ -7,6 +7,7 @@ Settings, scales, experts and models' sheets are read through `plain`, and joine
     marks          leaves out what is struck through
     headers        makes one record of each header, with the words of `vocabulary`
     columns        corrects the records by the cells and by the other columns
+    expert_columns tells experts from conclusions, earlier rounds and other ratings
     stated_units   adds the units that titles, notes and comments state
     unread         judges the columns that are left over
     records        reads each row's cells, in the units that `scaling` finds

@@ -11,9 +11,7 @@ from fuzzyfw.files.tables.details import is_error
 from fuzzyfw.files.tables.grammar import parse_cell
 from fuzzyfw.files.tables.grid import Row, Spanned, fold
 from fuzzyfw.study.tables.context import Reading
-from fuzzyfw.study.tables.expert_columns import ExpertColumns
 from fuzzyfw.study.tables.headers import CHOSEN, Column, split_header
-from fuzzyfw.study.tables.ledger import Ledger
 from fuzzyfw.study.tables.vocabulary import (
     QUANTITIES,
     STATISTICS,
@@ -44,24 +42,24 @@ def _may_be_unit(cell: str) -> bool:
 class ColumnResolver:
     """Corrects the keys that the headers gave. `cells` holds each column's distinct cells."""
 
-    def __init__(
-        self, columns: list[Column], rows: list[Row], reading: Reading, ledger: Ledger
-    ) -> None:
+    def __init__(self, columns: list[Column], rows: list[Row], reading: Reading) -> None:
         self.columns, self.rows = columns, rows
-        self._reading, self._ledger = reading, ledger
+        self._reading = reading
         self._settled: dict[tuple[str | None, ...], list[Column]] | None = None
         self._has_two_names = len(self.under("name")) > 1
         self.cells = [self._distinct_cells(column) for column in columns]
 
-    def resolve(self) -> None:
-        """Settle the key of every column. Those that stay unknown are for `unread` to judge."""
+    def resolve_by_cells(self) -> None:
+        """Correct the keys that the cells contradict, and choose the column of names."""
         for column in self.columns:
             if column.rank != CHOSEN:
                 self._resolve_by_cells(column)
         self._resolve_names()
-        ExpertColumns(self, self._reading, self._ledger).resolve()
+
+    def resolve_by_neighbours(self) -> None:
+        """Give a key to the columns that have a meaning only beside certain others."""
         self._resolve_points()
-        self._resolve_by_neighbours()
+        self._resolve_companions()
 
     def under(self, *keys: str | None) -> list[Column]:
         """Return the columns that have one of these keys."""
@@ -214,8 +212,8 @@ class ColumnResolver:
             takewhile(lambda x: x.header in ("", column.header) and x.key != "ignore", following)
         )
 
-    def _resolve_by_neighbours(self) -> None:
-        """Some headers have a meaning only beside certain others."""
+    def _resolve_companions(self) -> None:
+        """Gamma is a location only beside a scale, and n a sample's size only beside a sample."""
         keys = {column.key for column in self.columns}
         for column in self.columns:
             if column.rank == CHOSEN:

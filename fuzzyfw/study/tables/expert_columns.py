@@ -2,17 +2,14 @@
 
 import re
 from collections import Counter
-from typing import TYPE_CHECKING
 
 from fuzzyfw.files.tables.cells import is_missing
 from fuzzyfw.files.tables.grid import fold
+from fuzzyfw.study.tables.columns import ColumnResolver
 from fuzzyfw.study.tables.context import Reading
 from fuzzyfw.study.tables.headers import CHOSEN, Column
 from fuzzyfw.study.tables.ledger import Ledger
 from fuzzyfw.study.tables.vocabulary import TEXT_KEYS, expert_number, key_of
-
-if TYPE_CHECKING:
-    from fuzzyfw.study.tables.columns import ColumnResolver
 
 _OTHER_RATING = re.compile(
     r"severity|criticality|priority|consequence|impact|detect|risk|cost|price|urgency|importance"
@@ -49,7 +46,7 @@ def is_no_opinion(header: str) -> bool:
 class ExpertColumns:
     """Gives each column of opinions its expert, or else takes its key away."""
 
-    def __init__(self, table: "ColumnResolver", reading: Reading, ledger: Ledger) -> None:
+    def __init__(self, table: ColumnResolver, reading: Reading, ledger: Ledger) -> None:
         self._table, self._reading, self._ledger = table, reading, ledger
 
     def resolve(self) -> None:

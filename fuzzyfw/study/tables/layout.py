@@ -133,6 +133,8 @@ class Layout:
             rest = [cell for cell in row.cells if cell][1:]
             if any(_is_number(x) and not key_of(x) for x in rest) or all(map(self._as_word, rest)):
                 continue
+            if _is_answer_no(row):
+                continue
             found = self._header_at(index) or (
                 self._heads_next_row(index) and self._header_at(index + 1)
             )
@@ -192,6 +194,13 @@ class Layout:
                 yield from self._side_by_side(sides[1])
                 return
         yield block
+
+
+def _is_answer_no(row: Row) -> bool:
+    """Return whether only a "no" after its first cell would head the names, so that it is data."""
+    filled = [cell for cell in row.cells if cell]
+    names = [cell for cell in filled if key_of(cell) == "name"]
+    return bool(names) and all(fold(x) == "no" for x in names) and fold(filled[0]) != "no"
 
 
 def _holds_times(header: Header) -> bool:

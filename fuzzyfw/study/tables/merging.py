@@ -4,6 +4,7 @@ Data is never overwritten. An input may stand only once, since a second row may 
 measurement. A definition, such as a gate or a word of the scale, may be repeated unchanged.
 """
 
+from collections.abc import Container
 from typing import Any
 
 from fuzzyfw.core.errors import InputError, KeyPath, Place
@@ -11,8 +12,14 @@ from fuzzyfw.files.document import Document
 from fuzzyfw.files.tables.grid import shown
 
 
-def add_keys(document: Document, more: Document, place: Place) -> None:
-    """Add the keys that one table gave, at `place`, to those of the tables before it."""
+def add_keys(
+    document: Document, more: Document, place: Place, settings: Container[KeyPath]
+) -> None:
+    """Add the keys that one table gave, at `place`, to those of the tables before it.
+
+    `settings` are the keys that a sheet of settings gave. Among the model's own options, such as
+    its kind and its top, they outrank what the model's sheet implies.
+    """
     for section in more.data:
         more.places.setdefault((section,), place)
 
@@ -23,6 +30,8 @@ def add_keys(document: Document, more: Document, place: Place) -> None:
                 more.places.setdefault(path, more.place_of(path) or place)
             elif isinstance(earlier, dict) and isinstance(value, dict) and _holds_names(path):
                 merge(earlier, value, path)
+            elif at == ("model",) and (key == "kind" or path in settings):
+                continue
             elif isinstance(earlier, list) and isinstance(value, list) and path[0] == "model":
                 earlier += [item for item in value if item not in earlier]
             elif path[0] != "labels" and (earlier != value or path[0] == "inputs"):

@@ -13,7 +13,7 @@ from typing import Any
 
 import msgspec
 
-from fuzzyfw.core.errors import InputError, inside, listing
+from fuzzyfw.core.errors import InputError, KeyPath, inside, listing
 from fuzzyfw.core.notes import warn
 from fuzzyfw.files.document import Document
 from fuzzyfw.files.tables.frames import FRAME, Frame
@@ -24,7 +24,7 @@ from fuzzyfw.files.text import read_text
 from fuzzyfw.host.method import blaming, fault_of, options_of
 from fuzzyfw.host.models import Model
 from fuzzyfw.host.registry import Registry
-from fuzzyfw.study.inputs.evidence_forms import EvidenceForms
+from fuzzyfw.study.evidence_forms import EvidenceForms
 from fuzzyfw.study.scale import Scale
 from fuzzyfw.study.settings import overlaid
 from fuzzyfw.study.tables import headers, panel, settings
@@ -55,6 +55,7 @@ class TableReader:
         self._reading = Reading(study, strict)
         evidence = EvidenceForms(registry)
         self._vocabulary = Vocabulary(evidence.keys, evidence.key_sets)
+        self._set_keys: set[KeyPath] = set()
         self._models = {entry.method: entry.name for entry in registry.of_kind("model")}
         self._recogniser = Recogniser(self._reading, self._fitting_models())
         self._use_scale()
@@ -86,6 +87,7 @@ class TableReader:
         self._find_tables(sources)
         for source, block in self._each(sources, "settings"):
             self._read_settings(source, block)
+        self._set_keys = set(self._document.places)
         for _, block in self._each(sources, "scale"):
             self._read_plain(block, settings.read_scale)
         if "scale" in self._document.data:
@@ -157,7 +159,7 @@ class TableReader:
     def _read_plain(self, block: Block, read: Any, noun: str = "") -> PlainSheet:
         sheet = PlainSheet(block, self._reading, self._document.data)
         with _placing(block):
-            add_keys(self._document, read(sheet), sheet.place())
+            add_keys(self._document, read(sheet), sheet.place(), self._set_keys)
         sheet.close(noun or _NOUNS[block.kind])
         return sheet
 

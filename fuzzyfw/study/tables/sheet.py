@@ -16,7 +16,7 @@ from fuzzyfw.study.tables import forms
 from fuzzyfw.study.tables.block import Block, is_lone
 from fuzzyfw.study.tables.columns import ColumnResolver
 from fuzzyfw.study.tables.context import Reading
-from fuzzyfw.study.tables.expert_columns import is_conclusion
+from fuzzyfw.study.tables.expert_columns import ExpertColumns, is_conclusion
 from fuzzyfw.study.tables.forms import Cells, Incomplete
 from fuzzyfw.study.tables.headers import Column, read_headers
 from fuzzyfw.study.tables.ledger import MOST_ROWS_APART, Ledger
@@ -55,8 +55,10 @@ class InputSheet:
         self._columns = read_headers(block.headers, reading.options)
         for at in marks.struck_columns:
             self._columns[at].key, self._columns[at].reason = None, "is struck through"
-        table = ColumnResolver(self._columns, self._rows, reading, ledger)
-        table.resolve()
+        table = ColumnResolver(self._columns, self._rows, reading)
+        table.resolve_by_cells()
+        ExpertColumns(table, reading, ledger).resolve()
+        table.resolve_by_neighbours()
         self._under = table.under
         if not table.under("name"):
             raise InputError("no column holds the names", "Head one Name, Component or Event.")

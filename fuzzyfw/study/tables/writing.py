@@ -15,7 +15,7 @@ from fuzzyfw.files.tables.options import TableFile
 from fuzzyfw.host.method import blaming
 from fuzzyfw.host.models import Model
 from fuzzyfw.host.registry import Registry
-from fuzzyfw.study.inputs.evidence_forms import EvidenceForms
+from fuzzyfw.study.evidence_forms import EvidenceForms
 from fuzzyfw.study.settings import KEYS
 from fuzzyfw.study.tables.reader import TableReader
 from fuzzyfw.study.tables.sources import Source

@@ -29,6 +29,11 @@ def crisp(path, **settings):
         {"Events": EVENTS, "Tree": "Gate ID|Logic|Input 1|Input 2\nTOP|OR|A|G\nG|2 of 2|B|C"},
         {"Tree": "Gate|Type|Input\nTOP|OR|A\n^|^|G\nG|AND|B\n||C", "Events": EVENTS},
         {"Tree": "Event|Gate|Children|k\nTOP|Vote|A, and(B, C)|1", "Events": EVENTS},
+        {
+            "Tree": "Gate|Type|Inputs|Condition|Negated\nTOP|OR|A, G||no\n\nG|INHIBIT|B|C|no\n"
+            "H|AND|B, C||no\n\nSetting|Value\nTop event|TOP",
+            "Events": EVENTS,
+        },
         {"Tree": "Gate|Formula\nTOP|or(A, and(B, C))\n\n" + EVENTS},
         {
             "Tree": "ID|Description|Type|Parent|Probability\nTOP|All|OR\nA|a|Basic|TOP|0.1\n"
