@@ -37,6 +37,7 @@ class FmeaSheetReader:
         self._sheet = sheet
         self._columns = FmeaColumns(sheet)
         self._has_warned_of_scale = False
+        self._plain_ratings: dict[tuple[str, str], Any] = {}
 
     def document(self) -> Document:
         """Return the keys of the study that the sheet gives."""
@@ -128,6 +129,16 @@ class FmeaSheetReader:
 
     def _rating(self, rating: str, mode: str, rows: Sequence[Any]) -> Any:
         """Return one rating of a mode as an input, pooled over its experts."""
+        columns = self._columns.ratings[rating]
+        text = rows[0].cells[columns[""]] if "" in columns and len(rows) == 1 else ""
+        if not (text.isdecimal() and len(text) < 3):
+            return self._read_rating(rating, mode, rows)
+        # A long sheet repeats the same few whole numbers, so each is read once.
+        if (rating, text) not in self._plain_ratings:
+            self._plain_ratings[rating, text] = self._read_rating(rating, mode, rows)
+        return self._plain_ratings[rating, text]
+
+    def _read_rating(self, rating: str, mode: str, rows: Sequence[Any]) -> Any:
         columns, place = self._columns.ratings[rating], self._sheet.place(rows[0])
         points = {point(qualifier): at for qualifier, at in columns.items()}
         is_triangle = len(columns) == 3 and set(points) == {1, 2, 3}
@@ -160,8 +171,6 @@ class FmeaSheetReader:
         """Refuse a rating outside the scale that its header states, and warn of an unusual one."""
         text, stated = without_label(row.cells[column]), self._columns.headers[column].scale
         lowest, highest = stated or _USUAL_SCALE
-        if text.isdecimal() and len(text) < 3 and lowest <= int(text) <= highest:
-            return  # This is the usual cell, and a long sheet has many.
         if re.fullmatch(r"\d+(?: *\n\s*\d+)+", text):
             cause = f"the {rating} has several lines, perhaps one for each effect or cause"
             hint = "Give each a row of its own. A fuzzy number is written as (5, 6, 8)."
