@@ -75,7 +75,6 @@ def probe_monotonicity(
     else:
         count = np.clip(budget // (axes + 1) - 2, _FEWEST_SHORT_BASES, _MOST_SHORT_BASES)
         probe.read_slopes(_scattered_shares(probe.low.size, int(count)))
-        probe.read_slopes(floats(probe.extreme_corners(1) == probe.high))
         probe.check_extreme_corners()
     starts = np.cumsum(list(probe.times.values()))[:-1]
     return dict(zip(probe.times, np.split(probe.signs(), starts), strict=True))
@@ -128,33 +127,39 @@ class _Probe:
             for column, axis in enumerate(axes):
                 self._zoom_into_dip(axis, lines[:, column], values[:, :, column])
 
-    def read_slopes(self, shares: Array) -> None:
-        """Take a short step along each probed axis, from points given as shares of the sides."""
-        at_bases = self.values_at(self._points_at(shares))[:, :, None]
+    def read_slopes(self, shares: Array) -> Array:
+        """Take a short step along each probed axis, from points given as shares of the sides.
+
+        Returns `values[row, point]` at those points.
+        """
         for axes in self._groups_of_axes(len(shares)):
             inward = np.where(shares[:, axes] > 0.5, -1, 1)
-            moved = np.repeat(shares[:, None], axes.size, axis=1)
-            moved[:, np.arange(axes.size), axes] += _SHORT_STEP * inward
+            moved = np.repeat(shares[:, None], 1 + axes.size, axis=1)
+            moved[:, 1 + np.arange(axes.size), axes] += _SHORT_STEP * inward
             points = self._points_at(moved.reshape(-1, self.low.size))
-            pairs = np.broadcast_arrays(at_bases, self.values_at(points).reshape(-1, *inward.shape))
-            values = np.stack(pairs, axis=-1)
-            self._record(axes, np.where(inward[..., None] > 0, values, values[..., ::-1]))
+            values = self.values_at(points).reshape(-1, *moved.shape[:2])
+            pairs = np.stack(np.broadcast_arrays(values[..., :1], values[..., 1:]), axis=-1)
+            self._record(axes, np.where(inward[..., None] > 0, pairs, pairs[..., ::-1]))
+        return values[..., 0]
 
-    def extreme_corners(self, most: int = _MOST_BASES) -> Array:
+    def extreme_corners(self) -> Array:
         """Return the corners at which the signs seen so far put the least and greatest values."""
-        rising = np.unique(self.signs() > 0, axis=0)[:most]
+        rising = np.unique(self.signs() > 0, axis=0)[:_MOST_BASES]
         return np.where(np.concatenate([rising, ~rising]), self.high, self.low)
 
     def check_extreme_corners(self) -> None:
-        """Distrust a row's signs if a value was seen beyond those at the corners they point to."""
-        signs, least, most = self.signs(), self._least, self._most
-        rising, which = np.unique(signs > 0, axis=0, return_inverse=True)
-        values = self.values_at(np.where(np.concatenate([~rising, rising]), self.high, self.low))
-        rows = np.arange(len(signs))
-        bottom, top = values.reshape(len(signs), 2, -1)[rows, :, which.ravel()].T
-        slack = 10 * self._noise * np.fmax(np.abs(bottom), np.abs(top))
-        beyond = (least < bottom - slack) | (most > top + slack)
-        self._contradicted = beyond & ~np.isnan(signs).any(axis=1)
+        """Read the slopes at the two corners that the signs point to.
+
+        A row's signs are distrusted if a value was seen beyond those at its extreme corners.
+        """
+        before = np.nan_to_num(self.signs())
+        rising = before[np.abs(before).sum(axis=1).argmax()] > 0
+        values = self.read_slopes(floats([~rising, rising]))
+        agreement = self.signs() * np.where(rising, 1, -1)
+        are_extreme = np.all(agreement >= 0, axis=1) | np.all(agreement <= 0, axis=1)
+        slack = 10 * self._noise * np.abs(values).max(axis=1)
+        below = self._least < values.min(axis=1) - slack
+        self._contradicted = are_extreme & (below | (self._most > values.max(axis=1) + slack))
 
     def signs(self) -> Array:
         """Return `signs[row, parameter]`, as `probe_monotonicity` does."""
