@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test crossings lint docs manual
+.PHONY: demo test crossings lint docs manual tools
 
 demo: .venv/.installed
 	$(BIN)/fuzzyfw compare configs/confidence.yaml
@@ -32,6 +32,12 @@ manual: .venv/.installed-docs
 	rm -rf build/tutorial
 	$(BIN)/fuzzyfw examples tutorial.ipynb --to build/tutorial
 	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter execute --inplace build/tutorial/tutorial.ipynb
+
+# Installs what `test`, `lint` and `manual` need, in one pass of pip.
+tools: | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[test,lint,docs]"
+	$(BIN)/python -m compileall -q fuzzyfw plugins/fuzzyfw_plugins
+	@touch .venv/.installed .venv/.installed-test .venv/.installed-lint .venv/.installed-docs
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
