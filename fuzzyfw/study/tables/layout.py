@@ -203,7 +203,7 @@ def _is_answer_no(row: Row) -> bool:
     return bool(names) and all(fold(x) == "no" for x in names) and fold(filled[0]) != "no"
 
 
-def _holds_times(header: Header) -> bool:
+def _holds_times(header: Sequence[str]) -> bool:
     """Return whether a header is that of times, below which `h` is hours and not High."""
     return dimension_of(key_of(split_header("".join(header))[0])) == "time"
 

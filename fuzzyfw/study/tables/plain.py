@@ -120,4 +120,6 @@ class PlainSheet(Sheet):
             if row.line not in self._left and row.line not in self._unread_lines:
                 name = next(filter(None, row.cells))
                 ledger.read_row(row.line, name, self.meanings.get(row.line, "read"))
-        self._reading.summary += ledger.close(noun)
+        lines = ledger.close(noun)
+        if self._block.kind != "settings":  # whose two columns say nothing worth a line
+            self._reading.summary += lines

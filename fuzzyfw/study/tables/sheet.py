@@ -91,6 +91,9 @@ class InputSheet:
         """Return what the rows say, by the name of the input."""
         entries: dict[str, Entry] = {}
         for name, row, cells in self._named_cells():
+            if len(cells) == 1 and "samples" in cells and name:  # the tables that grow longest
+                self._add_observations(entries, name, row.line, cells)
+                continue
             try:
                 entry = self._entry(name, row, cells)
             except InputError as error:
@@ -99,6 +102,20 @@ class InputSheet:
                 entries[name].join(name, entry)
         self._close(entries)
         return entries
+
+    def _add_observations(
+        self, entries: dict[str, Entry], name: str, line: int, cells: Cells
+    ) -> None:
+        """Add a row that holds plain observations and nothing else."""
+        self._ledger.read_row(line, name, "observations")
+        earlier = entries.get(name)
+        if earlier is None:
+            entries[name] = Entry(self._block.place(line), cells, {})
+        elif earlier.lines and earlier.form.keys() == cells.keys():
+            earlier.form["samples"] += cells["samples"]
+            earlier.lines += [None if self._block.lines else line] * len(cells["samples"])
+        else:
+            earlier.join(name, Entry(self._block.place(line), cells, {}))
 
     def _read_notes(self, table: ColumnResolver) -> set[int]:
         """Apply or report the prose in and around the table. Return the lines that gave a unit."""
@@ -182,9 +199,6 @@ class InputSheet:
     def _entry(self, name: str, row: Row, cells: Cells) -> Entry | None:
         """Return what a row says of an input, or None if it has no data."""
         place, ledger = self._block.place(row.line), self._ledger
-        if len(cells) == 1 and "samples" in cells and name:  # the kind of table that grows longest
-            ledger.read_row(row.line, name, "observations")
-            return Entry(place, cells, {})
         if self._has_quantities:
             self._check_quantity(name, row, cells)
         if len(cells) < 3 and not cells.keys() - {"label", "expert"}:
