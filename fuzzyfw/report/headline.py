@@ -32,7 +32,7 @@ def sil_sentence(output: Output) -> str:
     if any(map(math.isnan, figures)):
         return ""
     fails = output.meaning == "probability"
-    band, *ends = (_sil_band(x if fails else 1 - x) for x in figures)
+    band, *ends = (_sil_band(x, output) for x in figures)
     best, worst = ends if fails else ends[::-1]
     subject = f"Read as a PFDavg, {'' if fails else '1 − '}{plain(figures[0], output)} is"
     if best == worst:
@@ -41,8 +41,9 @@ def sil_sentence(output: Output) -> str:
     return f"{subject} {band}. Its range is {best} at best, and {worst} at worst."
 
 
-def _sil_band(probability: float) -> str:
-    """Return words for the band of a PFDavg. SIL n needs one below 10⁻ⁿ, for n from 1 to 4."""
+def _sil_band(value: float, output: Output) -> str:
+    """Return words for the band of an average. SIL n, from 1 to 4, needs a PFDavg below 10⁻ⁿ."""
+    probability = value if output.meaning == "probability" else 1 - value
     level = sum(round_for_ties(probability) < limit for limit in (1e-1, 1e-2, 1e-3, 1e-4))
     return f"in the band of SIL {level}" if level else "too high for SIL 1"
 
@@ -109,10 +110,19 @@ def plain(value: float, output: Output, rounding: str = ROUND_HALF_EVEN) -> str:
     for gap in (width, 1 - value if value > 0.5 and output.support[1] <= 1 else 0):
         if 1e-12 * abs(value) < gap < math.inf:
             place = min(place, math.floor(math.log10(gap)) - (gap is not width))
-    rounded = Decimal(f"{value:.14g}").quantize(Decimal(1).scaleb(place), rounding).normalize()
+    rounded = _rounded(value, place, rounding)
+    # An average of 0.000998 must not read as 0.001, which lies in another SIL band.
+    for finer in range(place - 1, place - 12, -1) if is_average(output) else ():
+        if _sil_band(float(rounded), output) != _sil_band(value, output):
+            rounded = _rounded(value, finer, rounding)
     alike = 1e-9 <= abs(value) < 1e12 and 0 < abs(output.value) < math.inf
     size = abs(output.value if alike else value)  # one notation for all the figures of an output
     return f"{rounded:,f}" if 1e-5 <= size < 1e9 else f"{rounded:e}"
+
+
+def _rounded(value: float, place: int, rounding: str) -> Decimal:
+    """Return the value rounded to a multiple of 10 to the power of `place`."""
+    return Decimal(f"{value:.14g}").quantize(Decimal(1).scaleb(place), rounding).normalize()
 
 
 def _odds(shown: str) -> str:

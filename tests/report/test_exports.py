@@ -110,6 +110,21 @@ def test_an_average_leads_with_its_sil_band(kind):
         assert "in the band of SIL 3 at best, and in the band of SIL 1 at worst" in text
 
 
+@pytest.mark.parametrize(
+    ("kind", "points", "words"),
+    [
+        ("fault-tree", [4e-4, 9.98e-4, 2e-3], "0.000998 is in the band of SIL 3"),
+        ("fault-tree", [4e-4, 5e-4, 9.98e-4], "between 0.0004 and 0.000998"),
+        ("blocks", [0.998, 0.999002, 0.9996], "1 − 0.999002 is in the band of SIL 3"),
+    ],
+)
+def test_an_average_is_not_rounded_into_another_sil_band(kind, points, words):
+    inputs = {"a": {"triangular": points}, "b": {"rate": 0}}
+    model = {"kind": kind, "top": "series(a, b)" if kind == "blocks" else "or(a, b)"}
+    study = fuzzyfw.load({"inputs": inputs, "model": model | {"average": True}, "times": [10]})
+    assert words in " ".join(repr(study.run()).split())
+
+
 def test_the_reading_of_a_table_is_shown_and_is_no_warning(tmp_path):
     result = fuzzyfw.Result(replace(SHAPES["tree"](None)._record, reading=["'<λ>' is the rate."]))
     reading = result.to_dict()["reading"]
