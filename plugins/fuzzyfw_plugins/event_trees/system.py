@@ -18,6 +18,7 @@ from fuzzyfw.plugin import (
     Point,
     System,
     floats,
+    listing,
     search_extremes,
     warn,
 )
@@ -59,6 +60,10 @@ class EventTreeSystem(System):
         tops = self._tops.evaluate(self._with_weights(values))
         found = {name: top / self._weighted.scales[name] for name, top in tops.items()}
         if bounded := self._bounded_sums():
+            warn(
+                f"past the node limit, the terms of {listing(bounded)} are solved one by one and "
+                "added up, which may be far closer than the stated width"
+            )
             added = self._weighted_sums(self._term_system.evaluate(values), values)
             found |= {name: added[name] for name in bounded}
         return found
