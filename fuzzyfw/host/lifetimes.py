@@ -102,6 +102,12 @@ class Lifetime(Method):
         """
         return self
 
+    def check_parameters(self, known: Mapping[str, float]) -> None:
+        """Raise InputError if values that each lie in their domain cannot be used together.
+
+        `known` holds the parameters that the study gives as plain numbers.
+        """
+
 
 class SharedOut(Lifetime):
     """A fixed `share` of another lifetime's failures, such as those of a common cause."""
@@ -115,6 +121,10 @@ class SharedOut(Lifetime):
         vars(self).update(name=whole.name, parameters={**whole.parameters, "share": share})
         self.restored, self.has_steady_state = whole.restored, whole.has_steady_state
         self._whole = whole
+
+    def check_parameters(self, known: Mapping[str, float]) -> None:
+        """Let the whole lifetime check its own parameters."""
+        self._whole.check_parameters({key: x for key, x in known.items() if key != "share"})
 
     def condition(self, time: Array, share: Array, **parameters: Array) -> Condition:
         """Return the condition in which only `share` of the whole lifetime's failures count."""

@@ -1,11 +1,12 @@
 """The lifetime distributions that file formats share. The plugin `lifetimes` offers them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from fuzzyfw.core.arrays import Array, Ends
 from fuzzyfw.core.domains import Domain
+from fuzzyfw.core.errors import InputError, unknown
 from fuzzyfw.host.lifetimes import Condition, Lifetime, LifetimeParameter, after_hazard
 from fuzzyfw.reliability.proof_tests import condition_under_tests, time_since_renewal
 
@@ -152,7 +153,7 @@ class PeriodicTest(Lifetime):
 
     Assumes: tests are perfect and take no time. At the instant of a test the component is as it
     was just before. With a `repair_rate`, a test sends a failed component to repair instead, and
-    further keys make the test imperfect.
+    further keys make the test imperfect. Each test but the first then counts from its instant.
     """
 
     name = "periodic_test"
@@ -167,6 +168,12 @@ class PeriodicTest(Lifetime):
 
     def for_keys(self, keys: Sequence[str]) -> Lifetime:
         """Return the test that is followed by a repair if one of its keys is given, or self."""
+        if "repair_time" in keys:
+            hint = "Write 'repair_rate', which is 1 divided by the repair time."
+            raise InputError("a periodic test has no 'repair_time'", hint, at=("repair_time",))
+        for key in keys:
+            if key not in (*_WITH_REPAIR, "share"):
+                raise unknown("key", key, _WITH_REPAIR, at=(key,))
         is_repaired = any(key in _WITH_REPAIR and key not in self.parameters for key in keys)
         return _TestWithRepair(keys) if is_repaired else self
 
@@ -200,6 +207,16 @@ class _TestWithRepair(Lifetime):
         """Take the required parameters, and those optional ones that are among `keys`."""
         wanted = {"rate", "repair_rate", *_SCHEDULE, *keys}
         self.parameters = {key: x for key, x in _WITH_REPAIR.items() if key in wanted}
+
+    def check_parameters(self, known: Mapping[str, float]) -> None:
+        """Refuse a test that outlasts its interval, and a switch that is neither 0 nor 1."""
+        duration, interval = known.get("test_duration", 0.0), known.get("interval", np.inf)
+        if duration > interval > 0:
+            cause = f"the test lasts {duration:g}, which is longer than its interval, {interval:g}"
+            raise InputError(cause, "Give both in one unit of time.", at=("test_duration",))
+        if known.get("available_in_test", 1) not in (0, 1):
+            hint = "Write 0 if the component is down during a test, and 1 if it can still act."
+            raise InputError("this is a switch, so it is 0 or 1", hint, at=("available_in_test",))
 
     def condition(self, time: Array, **parameters: Array) -> Condition:
         """Return the probabilities of being down and of being up."""

@@ -211,3 +211,35 @@ def test_the_earlier_names():
     assert ([x.trend for x in law.roles.values()], law.restored) == ([-1, 0], False)
     assert law.condition(2.0, scale=2.0, shape=3.0).working == approx(math.exp(-1))
     assert Part(law, {"scale": "x", "shape": "y"}).as_weibull({"x": 5, "y": 2}) == (5, 2)
+
+
+def run_proof_test(times=(1000,), **keys):
+    schedule = {"rate": 1e-4, "interval": "month", "first_test": 365, "repair_rate": 0.05}
+    inputs = {"month": 730, "a": {"periodic_test": schedule | keys}}
+    model = {"kind": "fault-tree", "top": "a"}
+    return fuzzyfw.load({"inputs": inputs, "model": model, "times": list(times)}).run()
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"test_duration": 800}, "inputs.a.periodic_test.test_duration: the test lasts 800"),
+        ({"test_duration": 800, "share": 0.1}, "longer than its interval, 730"),
+        ({"available_in_test": 0.5}, "available_in_test: this is a switch"),
+        ({"available_in_test": False}, "write 0"),
+        ({"repair_time": 8}, "1 divided by the repair time"),
+        ({"test_coverag": 0.9}, "Did you mean 'test_coverage'"),
+    ],
+)
+def test_a_proof_test_that_makes_no_sense_is_refused(keys, message):
+    with pytest.raises(InputError, match=message):
+        run_proof_test(**keys)
+
+
+def test_an_imperfect_test_counts_from_its_instant_except_the_first():
+    """SCRAM gives the same at 365, 1095 and 1099."""
+    result = run_proof_test([365, 1094.99, 1095, 1099], test_duration=4, available_in_test=0)
+    first, peak, *in_test = (output.crisp for output in result.runs[0].outputs)
+    assert first == approx(-math.expm1(-365e-4))
+    assert peak == approx(-math.expm1(-726e-4), rel=2e-3)
+    assert in_test == approx([1, 1])

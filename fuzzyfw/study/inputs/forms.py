@@ -118,6 +118,8 @@ class FormReader:
             return self.read({"study": written}, at)
         if not isinstance(written, Mapping) or not written:
             hint = "Write a number, a name, or keys such as {n, mean, sd} or {triangular: [...]}."
+            if isinstance(written, bool):
+                hint = f"If you mean a number, write {written:d}."
             cause = "it has no value" if written is None else f"{shown(written)} is not an input"
             raise InputError(cause, hint)
         keys = {key: x for key, x in written.items() if key not in ("label", *OWN_METHODS)}

@@ -12,10 +12,19 @@ from fuzzyfw.core.notes import warn
 from fuzzyfw.core.system import System
 from fuzzyfw.host.context import Context, Kind
 from fuzzyfw.host.lifetimes import Component
+from fuzzyfw.host.method import blaming
 from fuzzyfw.study.inputs.chaining import ChainedStudies
 from fuzzyfw.study.inputs.forms import FormReader
 from fuzzyfw.study.inputs.meanings import NOUNS, common_meaning
-from fuzzyfw.study.inputs.quantities import Chained, Lifetime, Measured, Named, Pooled, Quantity
+from fuzzyfw.study.inputs.quantities import (
+    Chained,
+    Exact,
+    Lifetime,
+    Measured,
+    Named,
+    Pooled,
+    Quantity,
+)
 from fuzzyfw.study.shapes import written_number
 
 DEEPEST_POOL = 50
@@ -96,7 +105,18 @@ class Inputs(Context):
         if not isinstance(form, Lifetime):
             return None
         names = {key: self._parameter_for(x, f"{name}.{key}") for key, x in form.parameters.items()}
+        self._check_parameters(form, names)
         return Component(form.distribution, names)
+
+    def _check_parameters(self, form: Lifetime, names: Mapping[str, str]) -> None:
+        """Let a lifetime's distribution check those of its parameters that are plain numbers."""
+        given = {key: self.quantity(name) for key, name in names.items() if self.has(name)}
+        known = {key: x.value for key, x in given.items() if isinstance(x, Exact)}
+        try:
+            with inside(*form.at), blaming(form.distribution):
+                form.distribution.check_parameters(known)
+        except InputError as error:
+            raise self._with_place(error) from None
 
     def meaning_of(self, parameter: str) -> Meaning | None:
         if parameter in self.meanings_by_use:
