@@ -17,6 +17,7 @@ from fuzzyfw.core.results import Output, Run
 from fuzzyfw.core.system import System
 from fuzzyfw.study.definition import Definition, read_definition
 from fuzzyfw.study.inputs.deviates import Deviate
+from fuzzyfw.study.inputs.meanings import OPPOSITES
 from fuzzyfw.study.inputs.quantities import Chained
 from fuzzyfw.study.stages import Stages
 
@@ -40,6 +41,8 @@ class ChainedStudies:
     done: Stages = field(default_factory=Stages)
     passing_on_confidence: set[Path] = field(default_factory=set)
     """The files in the chain that take a confidence interval from another study."""
+    passing_on_times: dict[Path, set[float]] = field(default_factory=dict)
+    """For each file in the chain, the times of the results that it takes as its events."""
 
     def opened(self, study: str) -> Opened:
         """Return the study in that file, which is read once however often it is named."""
@@ -82,6 +85,24 @@ class ChainedStudies:
             )
         return FuzzyParameter(output.number, output.crisp, origin=origin)
 
+    def times_of(self, form: Chained) -> list[float]:
+        """Return the times that the output holds for, which are none if it holds at any time.
+
+        A probability without a time of its own has those of the results that it was made from.
+        """
+        with taking_notes():
+            output = self.output(form)
+        if output.time is not None:
+            return [output.time]
+        if form.run is not None or output.meaning not in OPPOSITES:
+            return []
+        return sorted(self.passing_on_times.get(self._path(form), ()))
+
+    def pass_on_times(self, form: Chained) -> None:
+        """Record that this study's probabilities hold only for the times of that output."""
+        if path := self.definition.path:
+            self.passing_on_times.setdefault(path.resolve(), set()).update(self.times_of(form))
+
     def meaning(self, form: Chained) -> Meaning | None:
         """Return what the output stands for, or None if its study has a fault.
 
@@ -93,6 +114,9 @@ class ChainedStudies:
         except FuzzyfwError:
             return None
 
+    def _path(self, form: Chained) -> Path:
+        return (self.definition.folder / form.study).resolve()
+
     def _run(self, form: Chained) -> Run:
         if form.run is not None:
             return form.run
@@ -102,7 +126,7 @@ class ChainedStudies:
     def _has_confidence(self, form: Chained, run: Run, output: Output) -> bool:
         """Return whether the width of the output depends on a confidence level."""
         lower, upper = output.support
-        path = None if form.run else (self.definition.folder / form.study).resolve()
+        path = None if form.run else self._path(form)
         from_evidence = "confidence" in run.used or path in self.passing_on_confidence
         return lower < upper and (from_evidence or _is_sampled(output))
 
@@ -139,7 +163,7 @@ def _chosen_output(run: Run, form: Chained) -> Output:
     names = dict.fromkeys(output.name for output in run.outputs)
     if form.output is None and len(names) > 1:
         raise InputError(f"{form.study} has several outputs", f"Add 'output': {listing(names)}.")
-    with inside("output"):
+    with inside("time" if form.output in (None, *names) else "output"):
         output = run.output(form.output, form.time)
     if form.time is None and sum(other.name == output.name for other in run.outputs) > 1:
         raise InputError(f"{form.study} gives '{output.name}' at several times", "Add 'time'.")

@@ -242,20 +242,24 @@ class Quantifier:
         found = self.inputs.chained.parameter(form, self.choices.tails)
         output = self.inputs.chained.output(form)
         subject = f"the {output.name} of {form.study} is"
-        if (
-            form.time is None
-            and output.time is not None
-            and domain._meanings != {"number"}
-            and not np.allclose(self.definition.times, output.time, rtol=1e-9, atol=0)
-        ):
-            warn(
-                f"{subject} for the time {output.time:g}, but is used unchanged at this study's "
-                f"times; if that is meant, add `time: {output.time:.15g}` to this input"
-            )
+        if domain._meanings != {"number"}:
+            self._warn_of_other_times(form, subject)
+            self.inputs.chained.pass_on_times(form)
         if not form.meaning:  # a stated meaning replaces the one that the output came with
             found = convert_chained(found, output.meaning, domain, subject)
         require_inside(domain, *found.number.support)
         return found
+
+    def _warn_of_other_times(self, form: Chained, subject: str) -> None:
+        """Warn where another study's output is used at a time that it does not hold for."""
+        own = self.inputs.chained.times_of(form)
+        wanted = self.definition.times if form.time is None else [form.time]
+        if own and not any(np.allclose(wanted, time, rtol=1e-9, atol=0) for time in own):
+            times = listing(f"{time:g}" for time in own)
+            warn(
+                f"{subject} for the time{'s' * (len(own) > 1)} {times}, but is used unchanged at "
+                f"this study's times; if that is meant, add `time: {own[-1]:.15g}` to this input"
+            )
 
     def _from_alias(self, form: Named, domain: Domain) -> FuzzyParameter:
         """Return the parameter of the input that a name leads to."""

@@ -128,6 +128,7 @@ class Network:
 
     An event is a probability that an input supplies. It is among the `successes` in a state such
     as "works", and the `failures` in a state such as "failed" or otherwise at a two-state root.
+    `neutral_cells` names a cell for each event that stands in a state that tells neither.
     """
 
     nodes: dict[str, NetworkNode] = field(default_factory=dict)
@@ -137,6 +138,7 @@ class Network:
     sources: list[str | Component] = field(default_factory=list)
     failures: set[int] = field(default_factory=set)
     successes: set[int] = field(default_factory=set)
+    neutral_cells: dict[int, str] = field(default_factory=dict)
     _cells: int = 0
 
     def variable(self, size: int) -> int:

@@ -16,6 +16,7 @@ from fuzzyfw.plugin import (
     inside,
     listing,
     unknown,
+    warn,
 )
 from fuzzyfw.reliability import GateParser, Structure
 from fuzzyfw_plugins.bayesian.gates import Argument, add_gate, add_worst_of
@@ -66,6 +67,7 @@ class NetworkReader:
         for name, written in others.items():
             self._add_node(name, written)
         self._refuse_cycles()
+        self._warn_of_complemented_cells()
 
     def observations(self, observed: Mapping[str, Any]) -> dict[str, int]:
         """Return the index of each observed node's state."""
@@ -264,6 +266,23 @@ class NetworkReader:
                 network.nodes[gate.name] = NetworkNode(
                     child, YES_NO, parents, "gates" if nested else kind
                 )
+
+    def _warn_of_complemented_cells(self) -> None:
+        """Warn where a cell holds the complement of its input, and its state does not tell so."""
+        network = self.network
+        for event, cell in network.neutral_cells.items():
+            source = network.sources[event]
+            meaning = self._context.meaning_of(source) if isinstance(source, str) else None
+            if meaning == "reliability" and event in network.failures:
+                given, taken = "a reliability", "the probability of failure"
+            elif meaning == "probability" and event in network.successes:
+                given, taken = "a probability of failure", "the reliability"
+            else:
+                continue
+            warn(
+                f"{source}: this input is {given}, but the cell of {cell} holds {taken}, which is "
+                "1 minus that; call the states `works` and `failed` to settle which is meant"
+            )
 
     def _refuse_cycles(self) -> None:
         """Raise InputError if a node is among its own ancestors."""

@@ -21,6 +21,7 @@ from fuzzyfw_plugins.bayesian.network import (
     ProbabilityTable,
     is_failed,
     is_working,
+    state_for_truth,
 )
 
 REST = "rest"
@@ -52,6 +53,7 @@ class TableReader:
     def __init__(self, network: Network, context: Context, node: str, states: Sequence[str]):
         self._network, self._context = network, context
         self._node, self._states = node, states
+        self._is_root = False
 
     def add(
         self, child: int, parents: Sequence[str], rows: Sequence[Any], at: Callable[[int], KeyPath]
@@ -66,10 +68,10 @@ class TableReader:
             words = ", ".join(f"{name}={node.states[int(i)]}" for name, node, i in states)
             return f" given {words}" if parents else ""
 
-        is_root = variables == (self._network.nodes[self._node].variable,)
+        self._is_root = variables == (self._network.nodes[self._node].variable,)
         cells, fuzzy = np.zeros((len(rows), shape[-1])), []
         for index, row in enumerate(rows):
-            if is_root and (overridden := self._row_with_overrides(row, at(index))):
+            if self._is_root and (overridden := self._row_with_overrides(row, at(index))):
                 fuzzy.append(overridden)
             elif _is_plain(row, shape[-1]):  # a file may hold 100,000 such rows
                 cells[index] = row
@@ -158,6 +160,8 @@ class TableReader:
             self._network.successes.add(event)
         elif is_failed(state, self._states):
             self._network.failures.add(event)
+        elif not (self._is_root and state == state_for_truth(True, self._states)):
+            self._network.neutral_cells.setdefault(event, name)
         return event
 
 

@@ -1,7 +1,7 @@
 """From the model's keys to a tree: paths become gates, and numbers become parameters."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from fuzzyfw.plugin import Context, Domain, InputError, KeyPath, Meaning, listing, unknown, warn
@@ -24,12 +24,14 @@ def read_tree(keys: Any, context: Context) -> ParsedEventTree:
     nodes += [reader.initiator[1]] if reader.initiator else []
     structure = reader.parser.build({str(node): node for node in nodes})
     moved = {int(old): new for old, new in structure.tops.items()}
+    sources = {
+        x: (context.component(x) or context.parameter(x)) if x in context.inputs else x
+        for x in structure.events
+    }
+    reader.warn_of_complemented_factors({x for x in sources.values() if isinstance(x, str)})
     return ParsedEventTree(
         structure,
-        {
-            x: (context.component(x) or context.parameter(x)) if x in context.inputs else x
-            for x in structure.events
-        },
+        sources,
         reader.factors,
         {
             x: [WeightedTerm(moved[node], own) for node, own in terms]
@@ -96,6 +98,16 @@ class _Reader:
             _require_new(name, outputs, "consequences")
             outputs[name] = self._consequence(name, weights, outputs)
         return outputs
+
+    def warn_of_complemented_factors(self, events: Collection[str]) -> None:
+        """Warn of each factor that is not taken as written, since its input is an event too."""
+        for name in self.factors:
+            if name in events and self._context.meaning_of(name) == "reliability":
+                warn(
+                    f"{name}: this input is a reliability and also an event, so as a factor too it "
+                    "is the probability of failure; to keep the factor as written, give it an "
+                    "input of its own"
+                )
 
     def _consequence(
         self, name: str, weights: Mapping[str, Any], outputs: Mapping[str, list[WeightedTerm]]
