@@ -61,7 +61,7 @@ def importance_table(run: Run) -> ResultTable:
         row |= {key: x for key, x in vars(event).items() if key not in ("name", "ranges")}
         for measure, (lower, upper) in (event.ranges or {}).items():
             row |= {f"{measure}_lower": lower, f"{measure}_upper": upper}
-        rows.append(row)
+        rows.append(row | {"of": run.of})
     return ResultTable.from_rows("Importance", rows)
 
 
@@ -80,6 +80,7 @@ def cut_sets_table(run: Run) -> ResultTable:
                 "events": each.events,
                 "labels": None if labels == tuple(each.events) else "; ".join(labels),
                 "time": run.cut_sets.time,
+                "of": run.of,
             }
         )
     return ResultTable.from_rows("Cut sets", rows)

@@ -125,6 +125,15 @@ def test_an_average_is_not_rounded_into_another_sil_band(kind, points, words):
     assert words in " ".join(repr(study.run()).split())
 
 
+@pytest.mark.parametrize("of", ["average", "probability"])
+def test_tables_of_importance_and_cut_sets_name_their_output(of):
+    model = {"kind": "fault-tree", "top": "a", "average": True}
+    study = fuzzyfw.load({"inputs": {"a": {"rate": 0.01}}, "model": model, "times": [10]})
+    result = study.run(importance=True, cut_sets=1, of=of)
+    for table in ("importance", "cut_sets"):
+        assert list(result.to_frame(table)["of"]) == [of]
+
+
 def test_the_reading_of_a_table_is_shown_and_is_no_warning(tmp_path):
     result = fuzzyfw.Result(replace(SHAPES["tree"](None)._record, reading=["'<λ>' is the rate."]))
     reading = result.to_dict()["reading"]
