@@ -10,6 +10,7 @@ from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.fuzzy.alpha_cuts import AlphaCuts
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.fuzzy.sets import FuzzySet
+from fuzzyfw.core.notes import warn
 from fuzzyfw.host.method import Method, blaming, fault_of
 
 # A subclass that sets only these, and Python's own double-underscore data, gives the same answers.
@@ -21,6 +22,8 @@ class Defuzzifier(Method):
     """Gives one value for each fuzzy number or set of a batch.
 
     Define at least one of `of_cuts`, `of_set` and `of_number`. The others are derived from it.
+    A subclass of another defuzzifier also inherits those that its parent defines. It gets a warning
+    where one of them answers in place of the one that it has changed.
 
     Attributes
     ----------
@@ -56,7 +59,7 @@ class Defuzzifier(Method):
 
     def of_number(self, number: FuzzyNumber) -> Array:
         """Return the value of a number with all its layers; by default the mean of their values."""
-        values = [self._checked_values(partial(self.of_cuts, cuts), cuts) for cuts in number.layers]
+        values = [self._checked_values(partial(self._of_layer, x), x) for x in number.layers]
         return values[0] if len(values) == 1 else (values[0] + values[1]) / 2
 
     def __call__(self, number: FuzzyNumber | FuzzySet) -> Array:
@@ -67,12 +70,32 @@ class Defuzzifier(Method):
             return self.of_number(number)
         return self._checked_values(partial(self.of_number, number), number.cuts)
 
+    def _of_layer(self, cuts: AlphaCuts) -> Array:
+        """Return `of_cuts`, with a warning if it may pass over a subclass's own `of_set`."""
+        if type(self).of_number is Defuzzifier.of_number:
+            self._warn_if_passed_over("of_cuts", "fuzzy numbers", changed=["of_set"])
+        return self.of_cuts(cuts)
+
+    def _warn_if_passed_over(self, used: str, subject: str, changed: list[str]) -> None:
+        """Warn if `used` comes from a named method, and a subclass defines one of `changed`."""
+        classes = type(self).__mro__
+        parent = next(cls for cls in classes if used in vars(cls))
+        if "name" not in vars(parent):  # a base class, which is there to be completed
+            return
+        subclasses = classes[: classes.index(parent)]
+        if own := [name for name in changed if any(name in vars(cls) for cls in subclasses)]:
+            warn(
+                f"the defuzzifier '{self.name}' changes `{own[0]}`, but {subject} go to the "
+                f"`{used}` that it inherits from {parent.__name__}. Define `{used}` too"
+            )
+
     def _checked_values_of_sets(self, sets: FuzzySet) -> Array:
         """Return `of_set` for each set, or NaN if it is empty. A bad answer raises PluginError."""
         filled = sets.grades.max(axis=-1) > 0
         values = np.full(filled.shape, np.nan)
         if not filled.any():
             return values
+        self._warn_if_passed_over("of_set", "fuzzy sets", changed=["of_cuts", "of_number"])
         if not filled.all():
             x = sets.x if sets.x.ndim == 1 else sets.x[filled]
             sets = FuzzySet(x, sets.grades[filled], sets.discrete)

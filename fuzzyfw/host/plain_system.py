@@ -6,11 +6,15 @@ from typing import get_args
 
 import numpy as np
 
-from fuzzyfw.core.arrays import Array, Point, floats
+from fuzzyfw.core.arrays import Array, Point, as_point, floats
 from fuzzyfw.core.domains import Domain, Meaning
 from fuzzyfw.core.errors import InputError, listing
 from fuzzyfw.core.evidence import Values
+from fuzzyfw.core.parameters import FuzzyParameter, best_point
 from fuzzyfw.core.system import System
+
+_SHARES_OF_A_SUPPORT = np.linspace(0, 1, 9)
+_ROUND_OFF = 1e-9
 
 
 class PlainSystem(System):
@@ -62,6 +66,28 @@ class PlainSystem(System):
             name: np.broadcast_to(output, np.broadcast_shapes(output.shape, shape))
             for name, output in self._call(values, self.times).items()
         }
+
+    def check_monotonicity(self, parameters: Mapping[str, FuzzyParameter]) -> None:
+        """Raise ValueError if an output is seen to move against its declared direction.
+
+        Each parameter is moved alone across its support, with the others at their best estimates.
+        """
+        best = best_point(parameters)
+        for name in dict.fromkeys(name for signs in self._signs.values() for name in signs):
+            lower, upper = (floats(end)[..., None] for end in parameters[name].number.cuts.support)
+            if not np.any(lower < upper):
+                continue
+            line = np.minimum(lower + (upper - lower) * _SHARES_OF_A_SUPPORT, upper)
+            outputs = self.evaluate(as_point({**best, name: line}))
+            for output, signs in self._signs.items():
+                sign, values = signs.get(name, 0), outputs[output]
+                noise = _ROUND_OFF * np.abs(values).max(axis=-1, keepdims=True)
+                if np.any(sign * np.diff(values) < -noise):
+                    declared, seen = ("rises", "falls") if sign == 1 else ("falls", "rises")
+                    raise ValueError(
+                        f"its `monotonicity` says that '{output}' {declared} with '{name}', but it "
+                        f"{seen} within that input's support. Correct the sign, or leave it out"
+                    )
 
     def _call(self, values: Point, times: Sequence[float]) -> dict[str, Array]:
         """Return the function's outputs as arrays, for these parameters and times."""

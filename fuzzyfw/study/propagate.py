@@ -17,6 +17,7 @@ from fuzzyfw.host.answers import checked_output, checked_system
 from fuzzyfw.host.defuzzifiers import Defuzzifier
 from fuzzyfw.host.kinds import Evaluator, Inference
 from fuzzyfw.host.method import Method, blaming, fault_of
+from fuzzyfw.host.plain_system import PlainSystem
 from fuzzyfw.study.choices import Choices
 
 
@@ -85,6 +86,9 @@ def propagate(
     `to_blame` is the method that the error names if the system itself fails.
     """
     crisp = crisp_outputs(system, parameters, to_blame)
+    if isinstance(system, PlainSystem):
+        with blaming(to_blame), np.errstate(all="ignore"), taking_notes():
+            system.check_monotonicity(parameters)
     try:
         with blaming(evaluator), np.errstate(all="ignore"):
             found = evaluator.propagate_parameters(system, parameters)

@@ -101,3 +101,16 @@ def test_an_input_that_serves_two_opposite_arguments_is_searched():
 def test_a_mistaken_declaration_is_the_fault_of_the_plugin(signs):
     with pytest.raises(fuzzyfw.PluginError, match="monotonicity"):
         run_declared([], monotonicity=signs)
+
+
+@pytest.mark.parametrize(
+    ("signs", "message"),
+    [
+        ({"ratio": {"a": 1, "b": 1}}, "'ratio' rises with 'b', but it falls"),
+        ({"ratio": {"a": -1}}, "'ratio' falls with 'a', but it rises"),
+        ({"hump": {"a": 1, "b": 1}}, "'hump' rises with 'a', but it falls"),  # its ends are equal
+    ],
+)
+def test_a_sign_that_the_function_breaks_is_refused(signs, message):
+    with pytest.raises(fuzzyfw.PluginError, match=message):
+        run_declared([], monotonicity=signs)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import fuzzyfw
 from fuzzyfw.plugin import Defuzzifier, NotApplicable, Variable, option
 from fuzzyfw_plugins.defuzzifiers import areas, fuzzyfw_defuzzifiers
 from fuzzyfw_plugins.defuzzifiers.areas import Centroid
@@ -107,3 +108,46 @@ def test_the_built_ins_pass_the_trial_in_any_range(span):
     found = {standard_name(method(), output) for method in fuzzyfw_defuzzifiers()}
     maxima = {f"{which}-of-maxima" for which in ("mean", "smallest", "largest")}
     assert found == {"centroid", "bisector", *maxima, None}
+
+
+class UpperEnd(Centroid):
+    def of_cuts(self, cuts):
+        return cuts.support[1]
+
+
+class BothChanged(UpperEnd):
+    def of_set(self, fuzzy_set):
+        return self.of_cuts(fuzzy_set.cuts())
+
+
+TRIANGLE = {"triangular": [0, 0.4, 1]}
+AS_NUMBER = {"inputs": {"x": TRIANGLE}, "model": {"kind": "fault-tree", "top": "x"}}
+AS_SET = {
+    "inputs": {"x": 0.4},
+    "model": {
+        "kind": "rules",
+        "variables": {name: {"range": [0, 1], "terms": {"mid": TRIANGLE}} for name in "xy"},
+        "rules": ["if x is mid then y is mid"],
+    },
+}
+
+
+@pytest.mark.parametrize(
+    ("study", "subclass", "value", "missing"),
+    [
+        (AS_SET, UpperEnd, 1.4 / 3, "of_set"),
+        (AS_NUMBER, Capped, 1.4 / 3, "of_cuts"),
+        (AS_NUMBER, UpperEnd, 1, None),
+        (AS_SET, Capped, 1.4 / 3, None),
+        (AS_SET, BothChanged, 1, None),
+        (AS_NUMBER, BothChanged, 1, None),
+        (AS_SET, Renamed, 1.4 / 3, None),
+    ],
+)
+def test_a_change_that_an_inherited_member_passes_over_is_warned_of(
+    study, subclass, value, missing
+):
+    [run] = fuzzyfw.load(study).run(defuzzifier=subclass).runs
+    assert run.output().value == approx(value)
+    hints = [warning.rpartition(". ")[2] for warning in run.warnings]
+    assert hints == ([f"Define `{missing}` too"] if missing else [])
