@@ -63,22 +63,7 @@ def post_order(
     >>> post_order("a", {"a": "bc", "b": "c", "c": ""}.__getitem__)
     ['c', 'b', 'a']
     """
-    order: list[_Node] = []
-    seen: set[_Node] = set()
-    path: list[_Node] = []
-    unvisited: list[Iterator[_Node]] = [iter(starts)]
-    while unvisited:
-        for node in unvisited[-1]:
-            if node not in seen:
-                seen.add(node)
-                path.append(node)
-                unvisited.append(iter(successors(node)))
-                break
-        else:
-            unvisited.pop()
-            if path:
-                order.append(path.pop())
-    return order
+    return _walk_depth_first(starts, successors, stop_at_cycle=False)[0]
 
 
 def find_cycle(
@@ -102,23 +87,31 @@ def find_cycle(
     >>> find_cycle("a", {"a": "b", "b": "c", "c": "b"}.__getitem__)
     ['b', 'c']
     """
+    return _walk_depth_first(starts, successors, stop_at_cycle=True)[1]
+
+
+def _walk_depth_first(
+    starts: Iterable[_Node], successors: Callable[[_Node], Iterable[_Node]], *, stop_at_cycle: bool
+) -> tuple[list[_Node], list[_Node]]:
+    """Return the nodes in the order that the walk leaves them, and any cycle that stopped it."""
+    order: list[_Node] = []
     seen: set[_Node] = set()
     depth_on_path: dict[_Node, int] = {}
     unvisited: list[Iterator[_Node]] = [iter(starts)]
     while unvisited:
         for node in unvisited[-1]:
-            if node in depth_on_path:
-                return list(depth_on_path)[depth_on_path[node] :]
             if node not in seen:
                 seen.add(node)
                 depth_on_path[node] = len(depth_on_path)
                 unvisited.append(iter(successors(node)))
                 break
+            if stop_at_cycle and node in depth_on_path:
+                return order, list(depth_on_path)[depth_on_path[node] :]
         else:
             unvisited.pop()
             if depth_on_path:
-                depth_on_path.popitem()
-    return []
+                order.append(depth_on_path.popitem()[0])
+    return order, []
 
 
 def cycle_error(

@@ -132,7 +132,7 @@ class GateParser(StructureBuilder):
             self._compile(name, ())
         if roots := _roots(unused):
             subject = "the top does" if isinstance(top, int) else "the outputs do"
-            nouns = self._noun + "s" * (len(roots) > 1)
+            nouns = f"{self._noun}s" if len(roots) > 1 else self._noun
             warn(f"{subject} not depend on the {nouns} {listing(roots)}")
         return super().build(top)
 
@@ -235,6 +235,7 @@ def _votes_needed(call: Call, at: KeyPath) -> int:
             "at_least starts with a whole number", "Write at_least(2, A, B, C).", at=at
         )
     if not 1 <= int(k) <= count:
-        cause = f"at_least({k}, ...) has {count} argument{'s' * (count != 1)}"
+        noun = "argument" if count == 1 else "arguments"
+        cause = f"at_least({k}, ...) has {count} {noun}"
         raise InputError(cause, f"Choose k from 1 to {count}.", at=at)
     return int(k)

@@ -189,7 +189,9 @@ class _SchemaWriter:
         ]
         forms.append(self._form(dict.fromkeys(("rate", "repair_time"), _ref("input")), ["rate"]))
         for entry in self._registry.of_kind("lifetime"):
-            names = {*self._spellings(entry), *[entry.name] * (entry.package == BUILT_IN)}
+            names = set(self._spellings(entry))
+            if entry.package == BUILT_IN:
+                names.add(entry.name)
             forms += [self._form({name: self._lifetime(entry)}, [name]) for name in sorted(names)]
         return _any_of({"type": ["number", "string"]}, *forms, _ref("written"))
 

@@ -100,7 +100,8 @@ class Tabulated(Lifetime):
     def condition(self, time: Array, **table: Array) -> Condition:
         """Return the listed probabilities at these times, or refuse a time that is not listed."""
         wanted = time.ravel().tolist()
-        for missing in (one for one in wanted if one not in self._key_at):
+        missing = next((one for one in wanted if one not in self._key_at), None)
+        if missing is not None:
             cause = f"a tabulated input has no value at time {missing:g}, only at {listing(table)}"
             raise InputError(cause, "Add it: nothing is interpolated.", at=("times",))
         columns = np.broadcast_arrays(*(table[self._key_at[one]] for one in wanted))

@@ -96,8 +96,9 @@ def _corners_by_branching(step: ModuleStep, table: Array, free: list[int]) -> Ar
     In a large box the widest case is tried first, so as to give up early.
     """
     movable = np.isin(np.arange(len(table)) // 2, free)[:, None]
-    parts = [table[:, _widest_case(table)]] * (step.diagram.size * table.shape[1] > _WORTH_A_TRIAL)
-    for part in (*parts, table):
+    is_large = step.diagram.size * table.shape[1] > _WORTH_A_TRIAL
+    parts = [table[:, _widest_case(table)], table] if is_large else [table]
+    for part in parts:
         other = np.where(movable, swap_halves(part), part)
         corners = best_corners(step.diagram, part, other, _half_signs(part.shape[1]))
         if corners is None:

@@ -195,7 +195,8 @@ class Inputs(Context):
         """Warn of the inputs that the model never asked for."""
         in_use = self.touched | self._definition.borrowed
         if unused := [name for name in self.forms if name not in in_use]:
-            warn(f"the model does not use the input{'s' * (len(unused) > 1)} {listing(unused)}")
+            noun = "inputs" if len(unused) > 1 else "input"
+            warn(f"the model does not use the {noun} {listing(unused)}")
 
     @cached_property
     def labels(self) -> dict[str, str]:

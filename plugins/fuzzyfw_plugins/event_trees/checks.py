@@ -55,7 +55,7 @@ def _check_paths(sequences: Mapping[str, Sequence[Path]], branches: Sequence[str
         warn(f"{len(overlaps) - _MOST_NAMED:,} more pairs of sequences{of} overlap")
     if gaps := _gaps([path for _, path in paths]):
         shown = gaps[: _MOST_NAMED if len(branches) <= _SHORT_PATH else 1]
-        more = " and others" * (len(gaps) > len(shown))
+        more = " and others" if len(gaps) > len(shown) else ""
         listed = ", ".join(_path_text(gap, branches) for gap in shown)
         warn(f"the paths{of} leave a gap: no sequence takes {listed}{more}")
 
@@ -111,4 +111,5 @@ def _path_text(path: Path, branches: Sequence[str]) -> str:
     if len(path) <= _SHORT_PATH:
         return f"[{', '.join(_WORDS[state] for state in path)}]"
     forks = zip(branches, path, strict=True)
-    return f"[{', '.join('not ' * (not state) + x for x, state in forks if state is not None)}]"
+    taken = [name if state else f"not {name}" for name, state in forks if state is not None]
+    return f"[{', '.join(taken)}]"

@@ -196,10 +196,9 @@ class _Reader:
         """Return a written path as True, False or None for each branch, or refuse it."""
         count = len(self.branches)
         if len(states) != count:
-            cause = (
-                f"a path of '{name}' has {len(states)} state{'s' * (len(states) != 1)}, "
-                f"but the tree has {count} branch{'es' * (count != 1)}"
-            )
+            given = "1 state" if len(states) == 1 else f"{len(states)} states"
+            needed = "1 branch" if count == 1 else f"{count} branches"
+            cause = f"a path of '{name}' has {given}, but the tree has {needed}"
             hint = f"Write yes, no or any for each of {listing([x for x, _ in self.branches])}."
             raise InputError(cause, hint if count else "List them under 'branches'.", at=at)
         for index, state in enumerate(states):

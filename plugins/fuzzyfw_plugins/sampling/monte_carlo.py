@@ -92,7 +92,8 @@ def _tables(system: System, random: Mapping[str, FuzzyParameter], case: int) -> 
         if id(parameter) not in made:
             made[id(parameter)] = _distribution(name, parameter, case)
         tables[0, row], share = quantiles.clipped(made[id(parameter)], system.parameters[name])
-        outside += [name] * (share > _NOTABLY_CLIPPED)
+        if share > _NOTABLY_CLIPPED:
+            outside.append(name)
     if outside:
         warn(f"{listing(outside)}: some draws passed the input's limits, and were clipped there")
     return tables
