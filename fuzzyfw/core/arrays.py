@@ -28,7 +28,10 @@ def floats(values: Any) -> Array:
 
 
 def as_point(values: Mapping[str, Array]) -> dict[str, Array]:
-    """Return the arrays, of shape (points,) or (cases, 1, points), broadcast to one 3-D shape."""
+    """Return the arrays by name, broadcast to one shape (cases, 1, points).
+
+    Each is given with the shape (points,) or (cases, 1, points).
+    """
     shape = np.broadcast_shapes((1, 1, 1), *{array.shape for array in values.values()})
     if shape[0] == 1:  # the usual case, in which a view is far cheaper than broadcast_to
         return {

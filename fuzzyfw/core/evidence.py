@@ -165,7 +165,7 @@ class Sample(Evidence):
     def simulate(
         self, truth: float, generator: np.random.Generator, size: tuple[int, ...]
     ) -> "Sample":
-        """Return normal samples of this size and standard deviation."""
+        """Return a Sample that holds a batch of normal samples, of this size and deviation."""
         n = self.n
         means = generator.normal(truth, self.sd / np.sqrt(n), size)
         deviations = self.sd * np.sqrt(generator.chisquare(n - 1, size) / (n - 1))
@@ -261,7 +261,7 @@ class PassFail(Evidence):
     def simulate(
         self, truth: float, generator: np.random.Generator, size: tuple[int, ...]
     ) -> "PassFail":
-        """Return binomial counts in the same number of trials."""
+        """Return a PassFail that holds a batch of binomial counts, in as many trials."""
         return replace(self, count=generator.binomial(self.trials, min(truth, 1), size))
 
     def complement(self) -> "PassFail":
@@ -311,7 +311,7 @@ class FieldRecord(Evidence):
     def simulate(
         self, truth: float, generator: np.random.Generator, size: tuple[int, ...]
     ) -> "FieldRecord":
-        """Return Poisson counts in the same exposure."""
+        """Return a FieldRecord that holds a batch of Poisson counts, in the same exposure."""
         # numpy changes its algorithm at a mean of 10, so round-off must not move a whole count.
         expected = self.failures if truth == self.best else truth * self.exposure
         return replace(self, failures=generator.poisson(expected, size))

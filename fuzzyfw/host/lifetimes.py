@@ -26,7 +26,7 @@ class Condition(NamedTuple):
 
 
 def after_hazard(hazard: Array) -> Condition:
-    """Return the condition of a component that has met this cumulative hazard."""
+    """Return the probabilities of being failed and of working, given a cumulative hazard."""
     return Condition(-np.expm1(-hazard), np.exp(-hazard))
 
 
@@ -167,7 +167,7 @@ class Component:
         return self.law
 
     def arguments(self, values: Point) -> dict[str, Array]:
-        """Return the distribution's parameters, picked from the system's `values`."""
+        """Return the distribution's parameters by name, picked from the system's `values`."""
         return {key: values[name] for key, name in self.parameters.items()}
 
     def condition(self, values: Point, time: Array) -> Condition:

@@ -90,7 +90,7 @@ class PlainSystem(System):
                     )
 
     def _call(self, values: Point, times: Sequence[float]) -> dict[str, Array]:
-        """Return the function's outputs as arrays, for these parameters and times."""
+        """Return the function's outputs by name, as arrays, for these parameters and times."""
         arguments = {
             key: values[names] if isinstance(names, str) else [values[name] for name in names]
             for key, names in self._arguments.items()

@@ -91,5 +91,5 @@ class Background:
         return np.empty(0)
 
     def evaluate(self, values: Point) -> Mapping[str, Array]:
-        """Return the first run's crisp outputs at these points, for a plot of a rule surface."""
+        """Return the first run's crisp outputs by name, for a plot of a rule surface."""
         raise NotApplicable("this result does not hold its model")

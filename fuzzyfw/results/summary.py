@@ -181,6 +181,7 @@ class _Design:
         deviations = (figures - figures.mean()) / np.ptp(figures)
 
         def explained(subset: tuple[str, ...]) -> float:
+            """Return the share of the variance that grouping the runs by these keys explains."""
             groups = self._groups_by(subset)[finite]
             sums, counts = np.bincount(groups, deviations), np.bincount(groups)
             return float(np.sum(sums**2 / np.maximum(counts, 1)) / (deviations @ deviations))

@@ -47,11 +47,11 @@ def recommended(runs: Sequence[Run], trials: int) -> list[int]:
     best = []
     for _, group in sorted(sound.items(), reverse=True):
         even = [index for index in group if not uneven_misses(runs[index], trials)] or group
-        best.append(even[_narrowest([runs[index] for index in even])])
+        best.append(even[_index_of_narrowest([runs[index] for index in even])])
     return best
 
 
-def _narrowest(runs: Sequence[Run]) -> int:
+def _index_of_narrowest(runs: Sequence[Run]) -> int:
     """Return the index of the run whose widths rank lowest on average. The RMSE breaks a tie."""
     found = [
         {(x.name, x.time): x.calibration for x in run.outputs if x.calibration} for run in runs
@@ -59,6 +59,7 @@ def _narrowest(runs: Sequence[Run]) -> int:
     common = [key for key in found[0] if all(key in own for own in found)]
 
     def ranks(figure: str) -> list[int]:
+        """Return for each run how often another has a lower figure, over the shared outputs."""
         values = floats(
             [[float(f"{getattr(x[key], figure):.6g}") for x in found] for key in common]
         )

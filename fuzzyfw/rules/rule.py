@@ -266,13 +266,13 @@ class _RuleParser:
     def words(self, what: str) -> list[str]:
         """Read and return the tokens up to the next keyword or sign. There must be at least one."""
         start = self.next
-        while self.keys[self.next] not in _STOPS or self.within_more_or_less():
+        while self.keys[self.next] not in _STOPS or self.is_within_more_or_less():
             self.next += 1
         if self.next == start:
             raise self.syntax_error(what)
         return self.tokens[start : self.next]
 
-    def within_more_or_less(self) -> bool:
+    def is_within_more_or_less(self) -> bool:
         """Return whether the next token is the `or` of the hedge `more or less`."""
         around = self.keys[self.next - 1 : self.next + 3]
         return around[:3] == ["more", "or", "less"] and around[3] != "is"

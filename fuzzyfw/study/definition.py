@@ -50,9 +50,11 @@ class Definition:
 
     @property
     def folder(self) -> Path:
+        """Return the folder that the study's relative paths start from."""
         return self.path.parent if self.path else Path()
 
     def section(self, key: str) -> dict[str, Any]:
+        """Return the mapping under a key at the study's top, or an empty one."""
         return self.document.data.get(key) or {}
 
 
@@ -71,7 +73,7 @@ def read_definition(
             f"the spread cannot be {shown(spread)}", "Give a share, such as 0.2 or 20%."
         )
     with taking_notes() as first_notes:
-        document, path, model_files = _opened(sources, registry)
+        document, path, model_files = _study_and_model_files(sources, registry)
     paths = [(split_path(key), value) for key, value in (settings or {}).items()]
     changes = [(keys, from_python(value, tuple(keys))) for keys, value in paths]
     early = [change for change in changes if not _is_applied_last(change[0])]
@@ -128,13 +130,16 @@ def read_definition(
 
 
 def _is_applied_last(keys: list[str]) -> bool:
-    """Whether a setting may name something from a table or a model file, dots and all."""
+    """Return whether a setting must wait until the tables and model files are read.
+
+    Such a setting may name something that they define, and that name may hold dots.
+    """
     deep_in_model = keys[0] == "model" and len(keys) > 3 and keys[1] not in ("file", "format")
     return keys[0] in ("inputs", "experts") or deep_in_model
 
 
 def format_of(path: Path, registry: Registry) -> Format | None:
-    """The installed format that reads this file; None for a study."""
+    """Return the installed format that reads this file's suffix, or None if there is none."""
     suffix = path.suffix.lower()
     if suffix in STUDY_SUFFIXES:  # whatever a format claims; a study can still name that format
         return None
@@ -150,10 +155,11 @@ def format_of(path: Path, registry: Registry) -> Format | None:
     return registry.create(Format, found[0][1]) if found else None
 
 
-def _opened(
+def _study_and_model_files(
     given: Sequence[object], registry: Registry
 ) -> tuple[Document, Path | None, list[Path]]:
-    sources = [_known_source(source, registry) for source in given]
+    """Return the study's document, its path if it has one, and the model files given."""
+    sources = [_as_path_or_keys(source, registry) for source in given]
     models = [
         Path(source)
         for source in sources
@@ -173,8 +179,8 @@ def _opened(
     return _read_study(path, registry), path, models
 
 
-def _known_source(source: object, registry: Registry) -> Source:
-    """Another library's object becomes a study through the model that knows it."""
+def _as_path_or_keys(source: object, registry: Registry) -> Source:
+    """Return a path or a mapping unchanged, and another library's object as a study's keys."""
     if isinstance(source, str | os.PathLike | Mapping):
         return source
     for entry in registry.of_kind("model"):
@@ -185,7 +191,10 @@ def _known_source(source: object, registry: Registry) -> Source:
 
 
 def _read_study(path: Path, registry: Registry) -> Document:
-    """A file with an unknown suffix counts as a study only if it reads as one in YAML."""
+    """Return the document in a study file.
+
+    A file with an unknown suffix counts as a study only if it reads as one in YAML.
+    """
     if path.suffix.lower() in (*STUDY_SUFFIXES, "") or not path.is_file():
         return read_document(path)
     reason = ""
@@ -196,19 +205,20 @@ def _read_study(path: Path, registry: Registry) -> Document:
         line = f" at line {error.place.line}" if error.place and error.place.line else ""
         reason = f" Read as YAML, it fails{line}: {error.cause}."
     refuse_foreign_file(path)
-    hint = f"Studies and models end in {listing([*STUDY_SUFFIXES, *_suffixes(registry)])}."
+    hint = f"Studies and models end in {listing([*STUDY_SUFFIXES, *_format_suffixes(registry)])}."
     cause = f"no installed format reads the suffix '{path.suffix}'"
     raise InputError(cause, hint + reason, place=Place(str(path)))
 
 
-def _suffixes(registry: Registry) -> list[str]:
+def _format_suffixes(registry: Registry) -> list[str]:
+    """Return the file suffixes that the installed formats read."""
     return [
         x for entry in registry.of_kind("format") for x in getattr(entry.method, "suffixes", ())
     ]
 
 
 def _checked_times(document: Document, registry: Registry) -> tuple[float, ...]:
-    """Check the keys at the top, and give the times."""
+    """Check the keys at the study's top, drop the empty ones, and return the study's times."""
     data = document.data
     if data.get("format", FORMAT) != FORMAT:
         cause = f"this release reads format {FORMAT}, not {shown(data['format'])}"
@@ -256,6 +266,7 @@ def _with_tables(
 
 
 def _warn_of_replacing(model: Document, study: Document, settings: list[list[str]]) -> None:
+    """Give the model file's warning for each of its inputs that a study or setting replaces."""
     paths = [f"{'.'.join(keys[1:])}." for keys in settings if keys[0] == "inputs"]
     for name, warning in model.if_replaced.items():
         if name in study.data.get("inputs", ()) or any(x.startswith(f"{name}.") for x in paths):
@@ -263,6 +274,7 @@ def _warn_of_replacing(model: Document, study: Document, settings: list[list[str
 
 
 def _named_model_files(document: Document, folder: Path, keep: bool = False) -> list[Path]:
+    """Return the paths under `model.file`, and remove that key unless `keep` is true."""
     with inside("model", "file"):
         model = document.data.get("model", {})
         named = validated((model.get if keep else model.pop)("file", []), str | list[str])
@@ -276,6 +288,7 @@ def _read_model(
     choice: Any,
     keys: Mapping[str, Any],
 ) -> Document:
+    """Return the document that the chosen format, or that of their suffix, reads from files."""
     with inside("model", "format"):
         if (
             isinstance(choice, Mapping)
@@ -291,7 +304,9 @@ def _read_model(
         refuse_foreign_file(files[0])
         cause = f"no one format reads {listing(file.name for file in files)}"
         raise InputError(
-            cause, f"Model files end in {listing(_suffixes(registry))}.", at=("model", "file")
+            cause,
+            f"Model files end in {listing(_format_suffixes(registry))}.",
+            at=("model", "file"),
         )
     if len(files) > 1 and not reader.joins_files:
         cause = f"a model in the format '{reader.name}' cannot be spread over several files"

@@ -73,7 +73,7 @@ class Inferrer:
         return best_estimates(columns) if self.is_fuzzy(columns) else columns
 
     def columns(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
-        """Return the inputs that the model needs as arrays of one shape, or raise InputError."""
+        """Return by name the inputs that the model needs, in one shape, or raise InputError."""
         if not hasattr(inputs, "__getitem__") or isinstance(inputs, np.ndarray | Sequence):
             form = ", ".join(f"{name!r}: ..." for name in self.names[:5])
             raise InputError("the inputs need their names", f"Give a mapping: {{{form}}}.")

@@ -17,7 +17,7 @@ _CELLS_AT_ONCE = 500_000
 
 
 def typed_row(inferrer: Inferrer, typed: Sequence[tuple[str, str]]) -> dict[str, Any]:
-    """Return one row's columns, from the names and values on a command line."""
+    """Return a column of one value by name, from the names and values on a command line."""
     names = [name for name, _ in typed]
     for name in names:
         if name not in (known := [*inferrer.names, *inferrer.rows.optional]):

@@ -67,6 +67,7 @@ class Pipeline:
         choices, wanted, original = self.choices, self.system().parameters, self.study.system
 
         def quantify() -> Quantified:
+            """Return the fuzzy parameters, computed afresh."""
             with self._placing_errors():
                 self._refuse_several_without_value()
                 quantifier = self.quantifier()
@@ -82,6 +83,7 @@ class Pipeline:
         evaluator = self.choices.evaluator
 
         def solve() -> Solved:
+            """Return the parameters and the outputs, with the outputs computed afresh."""
             system, to_blame = self.system(), self.method_to_blame()
             parameters, used = self.quantified()
             with self._placing_errors():

@@ -51,7 +51,7 @@ class _Answers:
         self.point |= as_point({name: floats(x.best) for name, x in best.items()})
 
     def at_trial_rows(self, ranges: Mapping[str, tuple[float, float]]) -> dict[str, Array]:
-        """Return rows of values from these ranges. The first row has any best estimates."""
+        """Return a column of trial values by name. The first row has any best estimates."""
         generator, rows = np.random.default_rng(0), dict[str, Array]()
         for name, (low, high) in ranges.items():
             rows[name] = generator.uniform(low, high, (1, 1, _TRIAL_ROWS))
@@ -71,11 +71,13 @@ class _Answers:
         return _points_last(lower), _points_last(upper)
 
     def _full_point(self) -> dict[str, Array]:
+        """Return each parameter's values by name, broadcast to one shape."""
         shape = np.broadcast_shapes(*{x.shape for x in self.point.values()})
         return {name: np.broadcast_to(x, shape) for name, x in self.point.items()}
 
 
 def _points_last(values: Array) -> Array:
+    """Return the values with three axes, of which the first and the last are swapped."""
     return np.swapaxes(values.reshape((1,) * (3 - values.ndim) + values.shape), 0, 2)
 
 
@@ -95,7 +97,7 @@ def require_same_outputs(
         with taking_notes(), _time_limit(), _temporary_copy(content, target) as copy:
             if target.suffix.lower() in STUDY_SUFFIXES and _has_same_keys(copy, analysis):
                 return
-            lost = _compare(analysis, copy, target, writer)
+            lost = _check_shared_outputs(analysis, copy, target, writer)
     except _TooSlow:
         warn(f"{target} was not checked against the study, since the model takes long to solve")
     except _Difference as difference:
@@ -118,6 +120,7 @@ def _time_limit() -> Iterator[None]:
     deadline = time.process_time() + _MOST_SECONDS
 
     def listen(task: str, done: float, total: float | None) -> None:
+        """Raise _TooSlow if unfinished work reports its progress after the deadline."""
         if done != total and time.process_time() > deadline:
             raise _TooSlow
 
@@ -127,6 +130,7 @@ def _time_limit() -> Iterator[None]:
 
 @contextmanager
 def _temporary_copy(content: str | bytes, target: Path) -> Iterator[Path]:
+    """Within a `with` block, yield a temporary file with the content and the target's name."""
     with TemporaryDirectory() as folder:
         write_atomically(Path(folder, target.name), content)
         yield Path(folder, target.name)
@@ -137,8 +141,10 @@ def _has_same_keys(copy: Path, analysis: Analysis) -> bool:
     return read_document(copy).data == analysis.definition.document.data
 
 
-def _compare(analysis: Analysis, copy: Path, target: Path, writer: Format | None) -> list[str]:
-    """Return the outputs that the copy lacks, and raise _Difference if any other differs."""
+def _check_shared_outputs(
+    analysis: Analysis, copy: Path, target: Path, writer: Format | None
+) -> list[str]:
+    """Return the names of outputs that the copy lacks. Raise _Difference if another differs."""
     choices: dict[str, Any] = {}
     if writer is not None:  # a model file does not hold the evaluator
         choices["evaluator"] = analysis.system.defaults.get("evaluator", "exact")
@@ -155,7 +161,7 @@ def _compare(analysis: Analysis, copy: Path, target: Path, writer: Format | None
     ours.point |= rows
     expected = ours.outputs()
     try:
-        definition = _read(analysis, copy, target, writer)
+        definition = _read_copy(analysis, copy, target, writer)
         definition = replace(definition, times=_TRIAL_TIMES) if untimed else definition
         theirs = _Answers(Analysis(definition), choices, rows)
         if theirs.lacking and rows:
@@ -168,7 +174,7 @@ def _compare(analysis: Analysis, copy: Path, target: Path, writer: Format | None
     return _lost_outputs(ours, expected, theirs, found)
 
 
-def _read(analysis: Analysis, copy: Path, target: Path, writer: Format | None) -> Definition:
+def _read_copy(analysis: Analysis, copy: Path, target: Path, writer: Format | None) -> Definition:
     """Return the study that the copy gives, with what a model file needs from the original."""
     original = analysis.definition
     if writer is None:  # paths in it lead from the folder where it will be
@@ -195,21 +201,28 @@ def _lost_outputs(
         if name in found:
             as_ours = {name: found[name]}
         else:
-            as_ours = _candidates(ours.meaning_of(name), theirs, {x: found[x] for x in spare})
+            as_ours = _outputs_with_meaning(
+                ours.meaning_of(name), theirs, {x: found[x] for x in spare}
+            )
         same = (x for x, y in as_ours.items() if not _differs(values, y, y is not found[x]).any())
         if (match := next(same, None)) is not None:
             spare = [x for x in spare if x != match]
         elif not as_ours:
             lost.append(name)
         elif not any(_bounds_overlap(ours, name, theirs, x) for x in as_ours):
-            raise _Difference(_described(name, values, next(iter(as_ours.values())), ours))
+            raise _Difference(
+                _describe_difference(name, values, next(iter(as_ours.values())), ours)
+            )
     if len(lost) == len(expected):
         raise _Difference(f"the file would give none of the outputs {listing(lost)}")
     return lost
 
 
-def _candidates(meaning: Meaning, theirs: _Answers, found: Point) -> dict[str, Array]:
-    """Return the outputs that have this meaning, and the complements of those with its opposite."""
+def _outputs_with_meaning(meaning: Meaning, theirs: _Answers, found: Point) -> dict[str, Array]:
+    """Return by name the values of each output that can be read with this meaning.
+
+    An output with the opposite meaning is given as 1 minus its values.
+    """
     meanings = {name: theirs.meaning_of(name) for name in found}
     return {
         name: found[name] if other == meaning else 1 - found[name]
@@ -234,7 +247,7 @@ def _bounds_overlap(ours: _Answers, name: str, theirs: _Answers, other: str) -> 
     return bool(only_bounded and np.all((low <= their_high) & (their_low <= high)))
 
 
-def _described(name: str, expected: Array, found: Array, ours: _Answers) -> str:
+def _describe_difference(name: str, expected: Array, found: Array, ours: _Answers) -> str:
     """Return a sentence that gives the first value at which an output differs."""
     expected, found = np.broadcast_arrays(*(np.array(x, ndmin=3) for x in (expected, found)))
     index = tuple(np.argwhere(_differs(expected, found))[0])

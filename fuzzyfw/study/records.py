@@ -30,7 +30,7 @@ def run_record(solved: Solved, choices: Choices, inputs: Inputs, notes: Notes) -
     methods = {"estimator": {"name": solved.estimator}, **choices.written}
     used = {*solved.used, "evaluator", "inference", "defuzzifier"}
     used.discard("estimator")
-    if _credit_estimator(solved, choices):
+    if _estimator_affected_result(solved, choices):
         used.add("estimator")
     ranking = solved.system.ranking({output.name: output for output in outputs}, solved.parameters)
     return Run(
@@ -45,8 +45,8 @@ def run_record(solved: Solved, choices: Choices, inputs: Inputs, notes: Notes) -
     )
 
 
-def _credit_estimator(solved: Solved, choices: Choices) -> bool:
-    """Return whether an estimator shaped the result. Warn if the chosen one was passed over."""
+def _estimator_affected_result(solved: Solved, choices: Choices) -> bool:
+    """Return whether an estimator affected the result. Warn if the chosen one was passed over."""
     estimated = [x for x in solved.parameters.values() if "estimator" in x.methods]
     # The estimator still serves the members of a pool, which no evaluator reads one by one.
     if choices.evaluator.uses_estimator or any(x.origin.evidence is None for x in estimated):
@@ -126,7 +126,7 @@ class InputRecords(Sequence[Input]):
         self._parameters, self._defuzzifier, self._inputs = parameters, defuzzifier, inputs
 
     @cached_property
-    def _records(self) -> list[Input]:
+    def _input_records(self) -> list[Input]:
         """Return an `Input` for each parameter, with its defuzzified value."""
         values = {
             number: self._value_or_nan(number)
@@ -146,13 +146,13 @@ class InputRecords(Sequence[Input]):
                 return np.nan
 
     def __getitem__(self, index: Any) -> Any:
-        return self._records[index]
+        return self._input_records[index]
 
     def __len__(self) -> int:
         return len(self._parameters)
 
     def __repr__(self) -> str:
-        return repr(self._records)
+        return repr(self._input_records)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return list, (self._records,)
+        return list, (self._input_records,)

@@ -14,6 +14,7 @@ def reviewed(definition: Definition) -> Definition:
     """Return the definition, with the warnings of its model file's `review` in its notes."""
 
     def build(keys: Mapping[str, Any]) -> System:
+        """Return the prepared system of the study with these keys."""
         analysis = Analysis(read_definition([keys], definition.registry))
         return analysis.pipeline().system()
 

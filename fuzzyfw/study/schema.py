@@ -266,16 +266,20 @@ def _keys(keys: Mapping[str, Schema], required: Iterable[str] = ()) -> Schema:
 
 
 def _ref(name: str) -> Schema:
+    """Return a schema that refers to the definition of this name."""
     return {"$ref": f"#/definitions/{name}"}
 
 
 def _any_of(*schemas: Schema) -> Schema:
+    """Return a schema that accepts whatever one of these accepts."""
     return {"anyOf": list(schemas)}
 
 
 def _list(item: Schema) -> Schema:
+    """Return the schema of a list of such items."""
     return {"type": "array", "items": item}
 
 
 def _one_or_more(item: Schema) -> Schema:
+    """Return a schema that accepts one such item, or a list of them."""
     return _any_of(item, _list(item))

@@ -73,6 +73,7 @@ def overlaid(below: Document, above: Document) -> Document:
     """Return `above` merged over `below`, key by key. An input or method is replaced whole."""
 
     def merge(low: Any, high: Any, path: KeyPath) -> Any:
+        """Return `low` with the keys of `high` laid over it, where both stand at `path`."""
         whole = len(path) == 2 and path[0] != "model"
         if whole or not (isinstance(low, dict) and isinstance(high, dict)):
             return high

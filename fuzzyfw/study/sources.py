@@ -11,7 +11,7 @@ from fuzzyfw.study.definition import Definition, read_definition
 
 
 def files_read(definition: Definition, chained: dict[Path, None] | None = None) -> list[Path]:
-    """The study, its tables, model files and plugin files, and those of studies that feed it."""
+    """Return the paths of the study, its tables, models and plugins, and of chained studies."""
     seen = {} if chained is None else chained
     places = dict.fromkeys(place.file for place in definition.document.places.values())
     named = (Path(x) if Path(x).is_file() else Path(re.sub(r"\[[^[]*\]$", "", x)) for x in places)
@@ -28,6 +28,7 @@ def files_read(definition: Definition, chained: dict[Path, None] | None = None) 
 
 
 def _studies_named(written: Any) -> Iterator[str]:
+    """Yield the file name under each `study` key, at any depth of the written data."""
     if isinstance(written, dict) and isinstance(written.get("study"), str):
         yield written["study"]
     elif isinstance(written, dict | list):

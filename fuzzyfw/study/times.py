@@ -28,7 +28,7 @@ def parse_times(written: object) -> tuple[float, ...]:
     """Return the times in rising order, each once."""
     times = validated([] if written is None else written, Times)
     if isinstance(times, Span):
-        times = _steps(times)
+        times = _times_of_span(times)
     listed = times if isinstance(times, list) else [times]
     if not all(map(math.isfinite, listed)):
         raise InputError("a time must be finite", "Give a long time instead.")
@@ -36,7 +36,7 @@ def parse_times(written: object) -> tuple[float, ...]:
     return tuple(sorted(set(listed)))
 
 
-def _steps(span: Span) -> list[float]:
+def _times_of_span(span: Span) -> list[float]:
     """Return the times of a span, with both its ends."""
     if span.to < span.start:
         raise InputError(f"'to' ({span.to:g}) comes before 'from' ({span.start:g})", "Swap them.")

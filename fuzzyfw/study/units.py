@@ -147,6 +147,7 @@ def parse_unit(text: str) -> Unit | None:
 
 
 def _normalised(text: str) -> str:
+    """Return a unit's text in lower case and the usual spellings, without outer brackets."""
     plain = re.sub("[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^\g<0>", text)
     plain = re.sub("[−–—\u2010]", "-", unicodedata.normalize("NFKC", plain)).lower()
     plain = " ".join(plain.split())
@@ -178,6 +179,7 @@ def _tokens(plain: str) -> list[str] | None:
 
 
 def _unit_of(tokens: list[str]) -> Unit | None:
+    """Return the unit that the tokens spell, or None if they spell none."""
     is_inverse = tokens[-1] == "inverse"
     exponent, measure, is_per = 0, None, False
     is_denominator = has_number = False
@@ -208,6 +210,7 @@ def _unit_of(tokens: list[str]) -> Unit | None:
 
 
 def _power_of_ten(token: str) -> int | None:
+    """Return the exponent of a token that is a power of ten, such as 3 for 1000, or None."""
     found = _POWER_OF_TEN.fullmatch(token)
     if found is None:
         return None

@@ -172,7 +172,7 @@ class Flanks:
                 np.sin(np.linspace(0, np.pi / 2, 4001)) * self.edges.max(), self.edges
             )
             return alpha, *self(alpha)
-        steps = self._outline_steps()
+        steps = self._outline_step_count()
         positions = np.arange(1, steps + 1) / steps
         if steps >= 512:  # a round peak bends most in the last steps
             positions = np.union1d(positions, 1 - np.geomspace(1e-7, 4 / steps, 48))
@@ -215,7 +215,7 @@ class Flanks:
         """Return the polynomials that interpolate the values."""
         return Polynomials(self.values)
 
-    def _outline_steps(self) -> int:
+    def _outline_step_count(self) -> int:
         """Return how many steps a panel needs for straight lines to follow its flanks closely."""
         panels = self.edges.size - 1
         rough = is_rough.get()

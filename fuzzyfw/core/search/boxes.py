@@ -107,7 +107,7 @@ def search_by_output(
 def _select_outputs(
     evaluate: Callable[[Point], Mapping[str, Array]], outputs: Sequence[str], values: Point
 ) -> dict[str, Array]:
-    """Return only these outputs of `evaluate(values)`."""
+    """Return only these outputs of `evaluate(values)`, by name."""
     found = evaluate(values)
     return {output: found[output] for output in outputs}
 

@@ -214,33 +214,37 @@ class _Probe:
 
     def _points_at(self, shares: Array) -> Array:
         """Return the points at these shares of the sides. A wide side is divided geometrically."""
-        return _between(self.low, self.high, _geometric(shares, _decades(self.low, self.high)))
+        return _interpolate(
+            self.low, self.high, _geometric_shares(shares, _decades_spanned(self.low, self.high))
+        )
 
 
-def _decades(low: Array, high: Array) -> Array:
+def _decades_spanned(low: Array, high: Array) -> Array:
     """Return how many decades each side spans, up to a limit. With negative values it is 0."""
     with np.errstate(all="ignore"):
         return np.where(low >= 0, np.nan_to_num(np.log10(high / low)), 0).clip(0, _MOST_DECADES)
 
 
-def _geometric(shares: Array, decades: Array) -> Array:
-    """Return the shares of a side at which these shares of its logarithm lie."""
+def _geometric_shares(shares: Array, decades: Array) -> Array:
+    """Return where points lie along a range, as shares of it, given their shares on a log scale."""
     with np.errstate(all="ignore"):
         return np.where(decades > 0, (10 ** (decades * shares) - 1) / (10**decades - 1), shares)
 
 
-def _between(low: Array, high: Array, shares: Array) -> Array:
+def _interpolate(low: Array, high: Array, shares: Array) -> Array:
     """Return the points at these shares of the way from `low` to `high`, never beyond them."""
     return floats(np.clip(low * (1 - shares) + high * shares, low, high))
 
 
 def _stops(low: Array, high: Array, even_steps: int = _EVEN_STEPS) -> Array:
     """Return rising `stops[stop, parameter]`: evenly spaced, and geometric too on a wide side."""
-    decades = _decades(low, high)
+    decades = _decades_spanned(low, high)
     count = int(_STOPS_PER_DECADE * decades.max(initial=0))
-    geometric = _geometric(np.append(_NEAR_END, np.arange(1, count) / count)[:, None], decades)
+    geometric = _geometric_shares(
+        np.append(_NEAR_END, np.arange(1, count) / count)[:, None], decades
+    )
     even = np.append(np.linspace(0, 1, even_steps + 1), 1 - _NEAR_END)[:, None] + np.zeros(low.size)
-    return _between(low, high, np.sort(np.concatenate([even, geometric]), axis=0))
+    return _interpolate(low, high, np.sort(np.concatenate([even, geometric]), axis=0))
 
 
 def _bases(low: Array, high: Array) -> Array:

@@ -55,7 +55,7 @@ def search_each_time(
         times_by_signs.setdefault(tuple(monotonicity(time).items()), []).append(time)
 
     def at_own_times(values: Point) -> Mapping[str, Array]:
-        """Return the outputs at points that carry their time as one more parameter."""
+        """Return the outputs by name, at points that carry their time as a parameter."""
         return evaluate({name: values[name] for name in lower}, values[_TIME])
 
     ends: dict[str, Array] = {}

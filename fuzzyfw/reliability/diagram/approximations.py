@@ -54,7 +54,7 @@ class CutSetSolver(Solver):
         `weights` has a row for each event and a column for each case, and may be complex.
         """
         families = self._families
-        parts = batches_with_progress(weights.shape[1], families.rows)
+        parts = batches_with_progress(weights.shape[1], families.row_count)
         return np.concatenate([families.total(weights[:, columns]) for columns in parts])
 
     def probability(self, chances: Probabilities) -> Array:

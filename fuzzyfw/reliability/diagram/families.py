@@ -30,7 +30,7 @@ class CutSetFamilies:
     """Then the one minimal cut set is the empty one."""
 
     @property
-    def rows(self) -> int:
+    def row_count(self) -> int:
         """Return how many rows one evaluation holds in memory at once."""
         return self.plan.literals + max((each.size for each in self.modules.values()), default=0)
 
@@ -95,7 +95,10 @@ def _relative_to_rest(diagram: Diagram, at_rest: dict[int, bool]) -> tuple[Diagr
 
 
 def _is_monotone(step: ModuleStep, at_rest: dict[int, bool]) -> bool:
-    """Return whether an input that leaves its state at rest never returns the module to rest."""
+    """Return whether the module is coherent: no change of an input undoes a change of its top.
+
+    A change is a move away from `at_rest`, which holds each node's value when nothing has failed.
+    """
     own = at_rest[step.literal >> 1]
     inputs = [layer.literal >> 1 for layer in step.diagram.layers]
     return all(step.monotonicity[n] == (RISES if at_rest[n] == own else FALLS) for n in inputs)

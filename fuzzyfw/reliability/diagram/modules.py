@@ -23,8 +23,8 @@ class Module:
         return next(reversed(self.gates))
 
     @cached_property
-    def below(self) -> dict[int, list[int]]:
-        """Return each gate's arguments as node numbers, without their negations."""
+    def arguments_by_gate(self) -> dict[int, list[int]]:
+        """Return by gate number the list of its arguments' node numbers, without negations."""
         gates = self.gates.items()
         return {number: [literal >> 1 for literal in gate.arguments] for number, gate in gates}
 

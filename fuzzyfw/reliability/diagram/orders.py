@@ -34,7 +34,7 @@ def nearest_first(module: Module) -> list[int]:
 
     At each gate it turns to the argument with the largest share of its inputs in the order so far.
     """
-    below = module.below
+    below = module.arguments_by_gate
     support = {number: 1 << bit for bit, number in enumerate(module.inputs)}
     for gate, arguments in below.items():
         support[gate] = 0
@@ -68,7 +68,7 @@ def by_influence(module: Module) -> list[int]:
     Each gate shares its weight among its arguments, and the heaviest inputs go next. They are then
     taken out, and the rest are weighed again.
     """
-    below, left = module.below, module.inputs
+    below, left = module.arguments_by_gate, module.inputs
     order: list[int] = []
     weighings = min(_MOST_WEIGHINGS, 2 + _MOST_GATES_WEIGHED // len(below))
     taken = 1 + len(left) // weighings
@@ -91,13 +91,13 @@ def by_influence(module: Module) -> list[int]:
 def _pull_together(module: Module, order: list[int]) -> list[int]:
     """Return the order after moving each node, a few times, towards the centres of its gates."""
     places = {number: float(place) for place, number in enumerate(order)}
-    for gate, arguments in module.below.items():
+    for gate, arguments in module.arguments_by_gate.items():
         places[gate] = sum([places[argument] for argument in arguments]) / len(arguments)
     row = {number: index for index, number in enumerate(places)}
     groups, members = np.array(
         [
             (group, row[number])
-            for group, (gate, arguments) in enumerate(module.below.items())
+            for group, (gate, arguments) in enumerate(module.arguments_by_gate.items())
             for number in (gate, *arguments)
         ]
     ).T
@@ -111,14 +111,16 @@ def _pull_together(module: Module, order: list[int]) -> list[int]:
 
 def latest_first(module: Module) -> list[int]:
     """Return the inputs as the gates name them, from the last gate written to the first."""
-    met = (number for arguments in reversed(module.below.values()) for number in arguments)
-    return [number for number in dict.fromkeys(met) if number not in module.below]
+    met = (
+        number for arguments in reversed(module.arguments_by_gate.values()) for number in arguments
+    )
+    return [number for number in dict.fromkeys(met) if number not in module.arguments_by_gate]
 
 
 def deepest_first(module: Module) -> list[int]:
     """Return the inputs in the order of a depth-first walk that takes deep arguments first."""
     depth = dict.fromkeys(module.inputs, 0)
-    for gate, arguments in module.below.items():
+    for gate, arguments in module.arguments_by_gate.items():
         depth[gate] = 1 + max([depth[argument] for argument in arguments])
     return _depth_first(module, lambda number: -depth[number])
 
@@ -126,7 +128,7 @@ def deepest_first(module: Module) -> list[int]:
 def lightest_first(module: Module) -> list[int]:
     """Return the inputs in the order of a depth-first walk that takes small arguments first."""
     leaves = dict.fromkeys(module.inputs, 1.0)
-    for gate, arguments in module.below.items():
+    for gate, arguments in module.arguments_by_gate.items():
         leaves[gate] = sum([leaves[argument] for argument in arguments])
     return _depth_first(module, leaves.__getitem__)
 
@@ -139,8 +141,8 @@ def _depth_first(module: Module, key: Callable[[int], float]) -> list[int]:
         if number in seen:
             continue
         seen.add(number)
-        if number in module.below:
-            waiting += sorted(module.below[number], key=key)[::-1]
+        if number in module.arguments_by_gate:
+            waiting += sorted(module.arguments_by_gate[number], key=key)[::-1]
         else:
             order.append(number)
     return order

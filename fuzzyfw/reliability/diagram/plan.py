@@ -56,7 +56,7 @@ class EvaluationPlan:
     literals: int
     steps: list[ModuleStep]
     tops: list[int]
-    rows: int
+    row_count: int
     """How many rows an evaluation holds at once."""
 
     @property
@@ -67,7 +67,7 @@ class EvaluationPlan:
 
     @property
     def event_rows(self) -> slice:
-        """Return the rows of a table that hold the probabilities that the events are true."""
+        """Return the slice of a table's rows with the probabilities that the events are true."""
         return slice(2, 2 * self.events + 2, 2)
 
     def table(self, probabilities: Probabilities, columns: slice = slice(None)) -> Array:

@@ -42,7 +42,7 @@ def modules_of_each_top(joint: Module, first: int) -> tuple[list[Module], list[i
 
 def _graph_under(joint: Module, top: int) -> tuple[Graph, list[int]]:
     """Return the graph of one node, and the inputs of `joint` that are its events."""
-    seen = reachable([top], lambda node: joint.below.get(node, ()))
+    seen = reachable([top], lambda node: joint.arguments_by_gate.get(node, ()))
     inputs = sorted(seen - joint.gates.keys() - {0})
     graph = Graph(len(inputs))
     literals = {0: TRUE} | {number: 2 * event for event, number in enumerate(inputs, 1)}

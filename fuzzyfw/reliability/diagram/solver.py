@@ -120,7 +120,7 @@ class DiagramSolver(Solver):
             return other.probability(chances)
         plan = self._plan
         tops = np.empty((len(plan.tops), chances.true.shape[1]))
-        for columns in batches_with_progress(tops.shape[1], plan.rows):
+        for columns in batches_with_progress(tops.shape[1], plan.row_count):
             tops[:, columns] = plan.fill(plan.table(chances, columns))[plan.tops]
         return tops if self.structure.tops else tops[0]
 
@@ -130,7 +130,7 @@ class DiagramSolver(Solver):
             return other.extremes(lowest, highest)
         plan, exact = self._plan, True
         found = np.empty((2, 2, len(plan.tops), lowest.true.shape[1]))
-        for columns in batches_with_progress(found.shape[-1], 2 * plan.rows):
+        for columns in batches_with_progress(found.shape[-1], 2 * plan.row_count):
             box = np.hstack([plan.table(lowest, columns), plan.table(highest, columns)])
             bounds, within = top_extremes(plan, box)
             found[..., columns] = bounds, bounds if within is None else within
@@ -148,7 +148,7 @@ class DiagramSolver(Solver):
             return other.cofactors(chances, top_fails=top_fails)
         parts = [
             compute_cofactors(self._plan, self._plan.table(chances, columns), top_fails=top_fails)
-            for columns in batches_with_progress(chances.true.shape[1], 3 * self._plan.rows)
+            for columns in batches_with_progress(chances.true.shape[1], 3 * self._plan.row_count)
         ]
         return Cofactors(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
 

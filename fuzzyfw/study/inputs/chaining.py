@@ -51,6 +51,7 @@ class ChainedStudies:
         _refuse_circle(waiting, path)
 
         def read() -> Opened:
+            """Return the study at this path, read afresh."""
             definition = read_definition(
                 [path], self.definition.registry, strict=self.definition.strict
             )
@@ -118,6 +119,7 @@ class ChainedStudies:
         return (self.definition.folder / form.study).resolve()
 
     def _run(self, form: Chained) -> Run:
+        """Return the run that a chained input holds, or else run its study once."""
         if form.run is not None:
             return form.run
         opened = self.opened(form.study)
@@ -132,13 +134,17 @@ class ChainedStudies:
 
 
 def _is_sampled(output: Output) -> bool:
+    """Return whether the output came from random draws, or carries a distribution."""
     flanks = output.number.cuts.ends
     has_distribution = isinstance(flanks, Polygon) and flanks.quantiles is not None
     return has_distribution or output.bounds == "sampled"
 
 
 def _warn_of_other_tails(study: str, inner: Sequence[float], outer: Sequence[float]) -> None:
+    """Warn if the inner study's range rests on other tails than the outer study's."""
+
     def described(tails: Sequence[float]) -> str:
+        """Return the tails in words, such as "a confidence of 95%"."""
         below, above = tails
         confidence = f"a confidence of {100 * (1 - below - above):.10g}%"
         return confidence if below == above else f"{confidence} (tails {below:g} and {above:g})"
@@ -151,6 +157,7 @@ def _warn_of_other_tails(study: str, inner: Sequence[float], outer: Sequence[flo
 
 
 def _refuse_circle(waiting: Sequence[Path], wanted: Path) -> None:
+    """Raise InputError if the wanted study is among those waiting, or the chain is too long."""
     resolved = [file.resolve() for file in waiting]
     if wanted.resolve() in resolved:
         circle = waiting[resolved.index(wanted.resolve()) :]
@@ -160,6 +167,7 @@ def _refuse_circle(waiting: Sequence[Path], wanted: Path) -> None:
 
 
 def _chosen_output(run: Run, form: Chained) -> Output:
+    """Return the output of the run that a chained input asks for, or raise InputError."""
     names = dict.fromkeys(output.name for output in run.outputs)
     if form.output is None and len(names) > 1:
         raise InputError(f"{form.study} has several outputs", f"Add 'output': {listing(names)}.")

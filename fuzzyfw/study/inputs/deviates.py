@@ -61,7 +61,7 @@ def written_distribution(written: Mapping[Family, Sequence[float]]) -> Deviate:
         hint = "Write one, such as {lognormal: [mu, sigma]}."
         raise InputError(f"this names {len(written)} distributions", hint, at=("distribution",))
     ((family, numbers),) = written.items()
-    if not _fits(family, numbers):
+    if not _are_valid_parameters(family, numbers):
         cause = f"these numbers make no {family} distribution"
         raise InputError(cause, f"Write {_NEEDS[family]}.", at=("distribution", family))
     return Deviate(family, tuple(numbers))
@@ -74,7 +74,7 @@ def of_error_factor(median: float, factor: float) -> Deviate | None:
     return Deviate("lognormal", (np.log(median), np.log(factor) / _SCORE_AT_95_PERCENT))
 
 
-def _fits(family: Family, numbers: Sequence[float]) -> bool:
+def _are_valid_parameters(family: Family, numbers: Sequence[float]) -> bool:
     """Return whether the numbers are valid parameters of this family."""
     if family == "table" or len(numbers) != 2:
         return family == "table" and len(numbers) >= 2

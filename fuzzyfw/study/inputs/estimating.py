@@ -25,6 +25,7 @@ class OwnQuantiles(Estimator):
     takes = (Evidence,)
 
     def interval(self, evidence: Evidence, below: Values, above: Values) -> Ends:
+        """Return the evidence's own quantiles that leave out these two probabilities."""
         lower = evidence.quantiles(floats(below), "lower")
         return lower, evidence.quantiles(1 - floats(above), "upper")
 
@@ -63,6 +64,7 @@ def estimate(estimator: Estimator, evidence: Evidence, tails: tuple[float, float
     """Return the estimator's interval and best estimate, checked to be valid."""
 
     def interval(below: Values, above: Values) -> tuple[Values, Values]:
+        """Return the estimator's lower and upper limits, or raise PluginError if they cross."""
         with blaming(estimator), np.errstate(all="ignore"):
             lower, upper = map(floats, estimator.interval(evidence, below, above))
             if not (lower <= upper + 1e-12 * np.abs(upper)).all():
@@ -89,6 +91,7 @@ def shape_estimate(shape: Shape, found: Estimate, domain: Domain) -> FuzzyNumber
     warn(f"{domain}, so the outer layer was clipped")
 
     def clipped(alpha: Array) -> Ends:
+        """Return the ends of the cuts at these levels, moved into the domain."""
         lower, upper = np.clip(number.cuts.at(alpha), domain.lowest, domain.highest)
         return lower, upper
 
@@ -106,6 +109,7 @@ def clip_to_domain(found: Estimate, domain: Domain) -> Estimate:
     best = np.clip(found.best, domain.lowest, domain.highest)
 
     def fit(lower: Values, upper: Values) -> tuple[Values, Values]:
+        """Return the two ends, moved into the domain and widened to hold the best estimate."""
         return (
             np.minimum(np.maximum(lower, domain.lowest), best),
             np.maximum(np.minimum(upper, domain.highest), best),

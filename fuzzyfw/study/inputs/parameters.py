@@ -62,6 +62,7 @@ class Inputs(Context):
                 self.forms[name] = self._reader.read(written, ("inputs", name))
 
     def parameter(self, written: Any, name: str = "", *, at: KeyPath = ()) -> str:
+        """Return the parameter's name for an input's name, a number or any form of an input."""
         with inside(*at):
             if isinstance(written, str) and written in self._in_place:
                 return written
@@ -79,6 +80,7 @@ class Inputs(Context):
             return self._parameter_for(form, name or "value")
 
     def part(self, written: Any, name: str = "", *, at: KeyPath = ()) -> Component | None:
+        """Return the input as a component with a lifetime, or None if it has no lifetime."""
         if not (isinstance(written, str) and written in self.forms):
             with inside(*at):
                 return self._component_of(
@@ -90,6 +92,7 @@ class Inputs(Context):
         return self.components[name]
 
     def lifetime(self, name: str) -> Component | None:
+        """Return the input as a component, or None. A rate is a lifetime even without times."""
         if (component := self.component(name)) is None and name in self.forms:
             name, form = self._follow_aliases(name)
             component = self.components[name] = self._component_of(form, name, timed=True)
@@ -119,21 +122,26 @@ class Inputs(Context):
             raise self._with_place(error) from None
 
     def meaning_of(self, parameter: str) -> Meaning | None:
+        """Return what the input behind a parameter stands for, such as "rate", or None."""
         if parameter in self.meanings_by_use:
             return self.meanings_by_use[parameter]
         return self.meaning(self.quantity(parameter)) if self.has(parameter) else None
 
     def system_of(self, study: str) -> System:
+        """Return the system of another study or model file, under that study's own methods."""
         return self.chained.opened(study).system
 
     def words(self, name: str) -> str | None:
+        """Return the text that an input is written as, or None if it is not text."""
         form = self._follow_aliases(name)[1] if name in self.forms else None
         return form.name if isinstance(form, Named) else None
 
     def number(self, written: Mapping[str, Any]) -> FuzzyNumber:
+        """Return the fuzzy number that is written in any shape."""
         return written_number(written, self._definition.registry)[0]
 
     def method(self, kind: type[Kind], choice: Any) -> Kind:
+        """Return the installed method of this kind that `choice` names, with its options."""
         return self._definition.registry.create(kind, choice)
 
     def has(self, parameter: str) -> bool:
@@ -225,7 +233,7 @@ class Inputs(Context):
         while isinstance(form := self.forms[name], Named) and form.name in self.forms:
             name = form.name
             if name in trail:
-                raise self._with_place(circle_of_inputs([*trail], name, form.at))
+                raise self._with_place(input_cycle_error([*trail], name, form.at))
             trail[name] = None
         self.touched.update(trail)
         return name, form
@@ -236,7 +244,7 @@ class Inputs(Context):
         return error
 
 
-def circle_of_inputs(trail: list[str], repeated: str, at: KeyPath) -> InputError:
-    """Return the error for a trail of inputs whose last one names `repeated` again."""
+def input_cycle_error(trail: list[str], repeated: str, at: KeyPath) -> InputError:
+    """Return the InputError for inputs that name each other in a cycle, back to `repeated`."""
     circle = trail[trail.index(repeated) :]
     return cycle_error("inputs", circle, hint="Give one of them a value.", at=at)

@@ -27,7 +27,7 @@ def pool(
 ) -> FuzzyParameter:
     """Return the pool, whose best estimate is the point of its core nearest the members' mean."""
     numbers = [member.number for member in members]
-    shares = _shares(weights or [np.ones(())] * len(numbers))
+    shares = _normalised_weights(weights or [np.ones(())] * len(numbers))
     method = aggregator.pool if words else aggregator.pool_estimates
     pooled = checked_number(aggregator, lambda: method(numbers, shares))
     pooled = with_weaker_bounds(pooled.layers, bounds_of(members))
@@ -98,7 +98,7 @@ def warn_of_unequal_records(members: Sequence[FuzzyParameter]) -> None:
             )
 
 
-def _shares(weights: Sequence[Array]) -> list[float]:
+def _normalised_weights(weights: Sequence[Array]) -> list[float]:
     """Return the weights, scaled to sum to 1."""
     if any(weight.size > 1 for weight in weights):
         raise NotApplicable("weights that are measured cannot be simulated", "Write them out.")

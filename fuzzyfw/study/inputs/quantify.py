@@ -39,7 +39,7 @@ from fuzzyfw.study.inputs.meanings import (
     event_meaning,
     with_counted_outcome,
 )
-from fuzzyfw.study.inputs.parameters import DEEPEST_POOL, Inputs, circle_of_inputs
+from fuzzyfw.study.inputs.parameters import DEEPEST_POOL, Inputs, input_cycle_error
 from fuzzyfw.study.inputs.quantities import (
     Chained,
     Exact,
@@ -265,7 +265,7 @@ class Quantifier:
         """Return the parameter of the input that a name leads to."""
         name, target = self.inputs.target(form)
         if name in self._open:
-            raise circle_of_inputs(self._open, name, ())
+            raise input_cycle_error(self._open, name, ())
         if len(self._open) > DEEPEST_POOL:
             raise InputError(f"estimates are nested beyond the limit of {DEEPEST_POOL} levels")
         self._open.append(name)
@@ -287,7 +287,9 @@ class Quantifier:
         return self._pool(form, members)
 
     def _meanings_of_plain_members(self, form: Pooled, domain: Domain) -> dict[Quantity, Meaning]:
-        """Return the plain numbers of a pool that stand for the opposite of what the model needs.
+        """Return a meaning for each plain number of a pool that must be complemented.
+
+        Those are the numbers that stand for the opposite of what the model needs.
 
         Beside a record of successes in a fault tree, a plain number may be a reliability as the
         record is, or a probability of failure as the model needs. It is the latter unless that

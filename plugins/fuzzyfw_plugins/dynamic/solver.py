@@ -22,8 +22,12 @@ _NEARLY_CERTAIN = 0.99
 
 
 class TreeSolver:
-    """Values are flat arrays of one length. Answers are `[side, time, point]`, where a tree that
-    may have races has two sides: the least and the greatest value over all orders."""
+    """Computes a dynamic tree's probability of failure and MTTF at crisp parameters.
+
+    Values are flat arrays of one length. Answers are `[side, time, point]`. A tree in which the
+    order of simultaneous failures may matter has two sides: the least and the greatest value over
+    all orders. Any other has one.
+    """
 
     def __init__(self, tree: Tree, solve: Callable[[Structure], Solver], most_states: int) -> None:
         self.constants, self._solve = tree.constants, solve
@@ -33,7 +37,7 @@ class TreeSolver:
         for row, module in enumerate(self.modules, len(self.static)):
             shapes.setdefault(module.shape, {})[row] = module
         self.families = {Family([*x.values()], most_states): [*x] for x in shapes.values()}
-        """With the rows that their modules have among the structure's events."""
+        """Each family of like modules, with their rows among the structure's events."""
         self.sides = 1 + any(family.may_race for family in self.families)
         self.is_one_module = not self.structure.gates and not self.static
         self.is_coherent = self.structure.is_coherent
@@ -45,46 +49,60 @@ class TreeSolver:
 
     @cached_property
     def diagram(self) -> Solver:
+        """Return the solver for the top's failure, over the static events and the modules."""
         return self._solve(self.structure)
 
     @cached_property
     def _survival_diagram(self) -> Solver:
+        """Return the solver for the top's survival, which keeps the digits of a small one."""
         return self._solve(self.structure.negated())
 
     def tables(self, values: Point) -> dict[Family, Array]:
-        values = self._completed(values)
-        return {family: family.table(values, _count(values)) for family in self.families}
+        """Return for each family of modules its table of parameters at these values."""
+        values = self._with_constants(values)
+        return {family: family.table(values, _point_count(values)) for family in self.families}
 
     def probability(self, values: Point, times: Array) -> Array:
+        """Return the probability that the top has failed, as `[side, time, point]`.
+
+        `times` has one column for all points, or a column for each.
+        """
         parts = []
         for chunk, some in self._chunks(values, len(times)):
             curves = [x.curves(table, failed=True) for x, table in self.tables(some).items()]
             own = times[:, chunk] if times.shape[1] > 1 else times
-            parts.append(self._top(some, own, curves, failed=True))
+            parts.append(self._top_probability(some, own, curves, failed=True))
         return np.concatenate(parts, axis=2)
 
     def mttf(self, values: Point) -> Array:
-        points = _count(values)
+        """Return the mean time to failure, as `[side, 1, point]`."""
+        points = _point_count(values)
         if self.whole:
             try:
-                found = self.whole.mean_time(self.whole.table(self._completed(values), points))
+                found = self.whole.mean_time(self.whole.table(self._with_constants(values), points))
                 return np.broadcast_to(found[[0, -1][: self.sides], None], (self.sides, 1, points))
             except InputError:  # too many states
                 if self.is_one_module:
                     raise
                 self.whole = None
-        parts = [self._mttf(some) for _, some in self._chunks(values, _TIMES_OF_AN_MTTF)]
+        parts = [
+            self._mttf_by_integration(some) for _, some in self._chunks(values, _TIMES_OF_AN_MTTF)
+        ]
         return np.concatenate(parts, axis=2)
 
     def probabilities(
         self, values: Point, times: Array, curves: Sequence[Curves], *, failed: bool
     ) -> Probabilities:
-        """`[side, event, time, point]`. `failed` tells what the `curves` give."""
-        points = _count(values)
+        """Return the probabilities that each static event or module has failed and has not.
+
+        Each is `[side, event, time, point]`. The `curves` give the modules' probabilities of
+        failure if `failed` is true, and else those of survival.
+        """
+        points = _point_count(values)
         shape = (self.sides, len(self.structure.events), len(times), points)
         true, false = np.empty((2, *shape))
         if self.static:
-            columns = {name: x[None, None] for name, x in self._completed(values).items()}
+            columns = {name: x[None, None] for name, x in self._with_constants(values).items()}
             static = self.events.probabilities(columns, times)
             true[:, : len(self.static)], false[:, : len(self.static)] = (x[:, 0] for x in static)
 
@@ -98,13 +116,16 @@ class TreeSolver:
             rest = 1 - found
             if failed and not self.is_coherent and (found > _NEARLY_CERTAIN).any():
                 # Under NOT the survival itself counts, and 1 − (almost 1) has lost its digits.
-                table = family.table(self._completed(values), points)
+                table = family.table(self._with_constants(values), points)
                 survival = by_module(family.curves(table, failed=False, keep_digits=True))[::-1]
                 rest = np.where(found > _NEARLY_CERTAIN, survival, rest)
             true[:, rows], false[:, rows] = (found, rest) if failed else (rest, found)
         return Probabilities(true, false)
 
-    def _top(self, values: Point, times: Array, curves: Sequence[Curves], *, failed: bool) -> Array:
+    def _top_probability(
+        self, values: Point, times: Array, curves: Sequence[Curves], *, failed: bool
+    ) -> Array:
+        """Return `[side, time, point]`: the probability of failure if `failed`, else survival."""
         true, false = self.probabilities(values, times, curves, failed=failed)
         if self.is_one_module:
             return (true if failed else false)[:, 0]
@@ -120,13 +141,15 @@ class TreeSolver:
         require_exact(diagram)
         return floats(found).reshape(-1, *shape)
 
-    def _mttf(self, values: Point) -> Array:
-        tables, shape = self.tables(values), (self.sides, 1, _count(values))
+    def _mttf_by_integration(self, values: Point) -> Array:
+        """Return the MTTF as `[side, 1, point]`, by integrating the survival over time."""
+        tables, shape = self.tables(values), (self.sides, 1, _point_count(values))
         curves = [family.curves(table, failed=False) for family, table in tables.items()]
         scales = [x for family, table in tables.items() for x in family.time_scales(table)]
 
         def survival(times: Array) -> Array:
-            return self._top(values, times[0], curves, failed=False)
+            """Return the probability that the top has not failed by these times."""
+            return self._top_probability(values, times[0], curves, failed=False)
 
         # The sides take the place of the cases, and share their times.
         components = list(self.events.components.values())
@@ -134,12 +157,14 @@ class TreeSolver:
         lives = [(np.full(shape, scale), np.ones(shape)) for scale in scales or [np.inf]]
         return mean_time_to_failure(survival, components, columns, lives)
 
-    def _completed(self, values: Point) -> Point:
-        points = _count(values)
+    def _with_constants(self, values: Point) -> Point:
+        """Return the values by name, with a column added for each of the tree's constants."""
+        points = _point_count(values)
         return {**values, **{name: np.full(points, x) for name, x in self.constants.items()}}
 
     def _chunks(self, values: Point, times: int) -> Iterator[tuple[slice, Point]]:
-        points, cells = _count(values), times * max(1, len(self.structure.events))
+        """Yield a slice of the points and their values, in chunks that bound the memory."""
+        points, cells = _point_count(values), times * max(1, len(self.structure.events))
         # All points of a chunk share a state space, so one is found that suits them all.
         states = sum(x.space(table).size for x, table in self.tables(values).items())
         at_once = (
@@ -150,11 +175,15 @@ class TreeSolver:
 
 
 def require_exact(diagram: Solver) -> None:
-    """Past its node limit a diagram answers from bounds, which a dynamic tree does not carry on."""
+    """Raise InputError if the diagram passed its node limit, and so answered from bounds.
+
+    A dynamic tree does not carry such bounds on.
+    """
     if diagram.gave_bounds:
         cause = "the static part of this dynamic tree passes the limit on nodes"
         raise InputError(cause, "Raise `node_limit`.", at=("model", "node_limit"))
 
 
-def _count(values: Point) -> int:
+def _point_count(values: Point) -> int:
+    """Return the number of points at which the values are given."""
     return next((x.size for x in values.values()), 1)

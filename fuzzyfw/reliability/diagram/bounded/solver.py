@@ -76,7 +76,7 @@ class BoundedSolver(Solver):
     def _outer_bounds(self, lowest: Probabilities, highest: Probabilities) -> Array:
         """Return a lower and an upper bound on the top's probability, as `[end, case]`."""
         ends = np.empty((2, lowest.true.shape[1]))
-        for columns in column_batches(ends.shape[1], 2 * self._plan.rows):
+        for columns in column_batches(ends.shape[1], 2 * self._plan.row_count):
             box = np.hstack([self._table(lowest, 0, columns), self._table(highest, 1, columns)])
             ends[:, columns] = top_extremes(self._plan, box)[0][:, 0]
         return ends
