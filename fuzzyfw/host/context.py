@@ -96,6 +96,10 @@ class Context(ABC):
         """Return what a parameter's input stands for by itself, or None if it does not say."""
         return None
 
+    def is_for_one_time(self, parameter: str) -> bool:
+        """Return whether a parameter's input comes from another study's result at some time."""
+        return False
+
     def system_of(self, study: str) -> System:
         """Return the system of another study or model file, under that study's own methods."""
         raise NotApplicable("other studies cannot be read here")

@@ -83,3 +83,21 @@ def test_a_record_in_a_child_table_and_at_a_root(other, cell, warns):
     found = run({"a": 0.5, "r": SUCCESSES}, kind="bayesian-network", nodes=nodes)
     assert found.output("alarm=yes").crisp == pytest.approx(0.5 * cell)
     assert says(found, "the cell of alarm=yes given a=yes") == warns
+
+
+@pytest.mark.parametrize("is_pooled", [False, True])
+@pytest.mark.parametrize(
+    ("event", "top", "probability", "warns"),
+    [
+        ({"rate": 0.001}, "spare(x, s)", (1 - exp(-1)) ** 2, True),
+        ({"rate": 0.001}, "and(x, spare(d, s))", (1 - exp(-1)) * (1 - 2 * exp(-1)), False),
+        (0.1, "spare(x, s)", 0.1 * (1 - exp(-1)), False),
+    ],
+)
+def test_a_result_in_a_dynamic_module(tmp_path, is_pooled, event, top, probability, warns):
+    result = chained(tmp_path / "first.json", event, times=[1000])
+    x = {"estimates": ["result", "result"]} if is_pooled else "result"
+    inputs = {"result": result, "x": x, "d": {"rate": 0.001}, "s": {"rate": 0.001}}
+    found = run(inputs, [1000], kind="dynamic-fault-tree", top=top, mttf=False)
+    assert found.output("probability").crisp == pytest.approx(probability)
+    assert says(found, "failed from the start") == warns

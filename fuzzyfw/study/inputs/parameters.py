@@ -127,6 +127,20 @@ class Inputs(Context):
             return self.meanings_by_use[parameter]
         return self.meaning(self.quantity(parameter)) if self.has(parameter) else None
 
+    def is_for_one_time(self, parameter: str) -> bool:
+        unseen = [self.quantity(parameter)] if self.has(parameter) else []
+        seen = set(unseen)
+        while unseen:
+            form = unseen.pop()
+            if isinstance(form, Chained) and self.chained.meaning(form):
+                if self.chained.times_of(form):
+                    return True
+            elif isinstance(form, Named | Pooled):
+                inner = form.members if isinstance(form, Pooled) else [self.target(form)[1]]
+                unseen += [x for x in inner if x not in seen]
+                seen.update(inner)
+        return False
+
     def system_of(self, study: str) -> System:
         """Return the system of another study or model file, under that study's own methods."""
         return self.chained.opened(study).system

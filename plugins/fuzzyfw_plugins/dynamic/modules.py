@@ -63,6 +63,11 @@ def whole_module(nodes: Nodes, top: int) -> Module:
     return _extract(nodes, top, (1 << len(nodes)) - 1)
 
 
+def events_in_order(nodes: Nodes) -> list[TreeNode]:
+    """Return the events whose time of failure matters, and not only whether they have failed."""
+    return [nodes[x] for x in sorted(_clusters(nodes)) if nodes[x].kind == "event"]
+
+
 def _clusters(nodes: Nodes) -> dict[int, int]:
     """Return a bit mask of the nodes coupled with each node whose time of failure matters."""
     parents = parents_of(nodes)

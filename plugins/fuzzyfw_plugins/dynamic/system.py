@@ -29,6 +29,7 @@ from fuzzyfw.plugin import (
 from fuzzyfw.reliability import BooleanSystem, Events, Solver, Structure, TreeDrawing, rank_events
 from fuzzyfw_plugins.dynamic.importance import cofactors_of
 from fuzzyfw_plugins.dynamic.keys import TreeKeys
+from fuzzyfw_plugins.dynamic.modules import events_in_order
 from fuzzyfw_plugins.dynamic.monotonicity import known_signs
 from fuzzyfw_plugins.dynamic.ranges import Ranges, in_batch
 from fuzzyfw_plugins.dynamic.reading import Tree, read_structure
@@ -52,8 +53,20 @@ def build_system(model: TreeKeys, context: Context) -> System:
     dynamic = of_kind(tree.nodes, *DYNAMIC_GATES, *CONSTRAINTS) or model.phases
     if not dynamic and (context.times or all(isinstance(source, str) for source in sources)):
         return BooleanSystem(structure, sources, True, context.times, solve, model.mttf)
+    _warn_of_results_without_a_rate(tree, context)
     solver = partial(TreeSolver, tree, solve, model.max_states)
     return DynamicSystem(tree, solver, TreeDrawing(structure, sources), context.times, model.mttf)
+
+
+def _warn_of_results_without_a_rate(tree: Tree, context: Context) -> None:
+    """Warn where a probability of failing by some time stands for an event whose order matters."""
+    for event in events_in_order(tree.nodes):
+        if isinstance(event.source, str) and context.is_for_one_time(event.source):
+            warn(
+                f"{event.name}: this input is another study's probability at one time, but in a "
+                "dynamic module it counts as that of being failed from the start; give the event "
+                "a rate, or write its own gates in this tree"
+            )
 
 
 class DynamicSystem(System):
