@@ -116,6 +116,7 @@ class ChainedStudies:
             return None
 
     def _path(self, form: Chained) -> Path:
+        """Return the absolute path of the study that a chained input names."""
         return (self.definition.folder / form.study).resolve()
 
     def _run(self, form: Chained) -> Run:

@@ -128,6 +128,7 @@ class Inputs(Context):
         return self.meaning(self.quantity(parameter)) if self.has(parameter) else None
 
     def is_for_one_time(self, parameter: str) -> bool:
+        """Return whether the parameter draws on another study's output for a fixed time."""
         unseen = [self.quantity(parameter)] if self.has(parameter) else []
         seen = set(unseen)
         while unseen:

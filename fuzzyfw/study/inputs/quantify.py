@@ -256,8 +256,9 @@ class Quantifier:
         wanted = self.definition.times if form.time is None else [form.time]
         if own and not any(np.allclose(wanted, time, rtol=1e-9, atol=0) for time in own):
             times = listing(f"{time:g}" for time in own)
+            noun = "times" if len(own) > 1 else "time"
             warn(
-                f"{subject} for the time{'s' * (len(own) > 1)} {times}, but is used unchanged at "
+                f"{subject} for the {noun} {times}, but is used unchanged at "
                 f"this study's times; if that is meant, add `time: {own[-1]:.15g}` to this input"
             )
 

@@ -42,7 +42,10 @@ _ADD_TIMES = "Add `times`, such as `times: [1000]`."
 
 
 def build_system(model: TreeKeys, context: Context) -> System:
+    """Return the tree's system: a plain Boolean one where it needs no Markov chain."""
+
     def solve(structure: Structure) -> Solver:
+        """Return the decision-diagram solver of a static structure."""
         from fuzzyfw.reliability import DiagramSolver
 
         return DiagramSolver(structure, model.node_limit)
@@ -70,7 +73,11 @@ def _warn_of_results_without_a_rate(tree: Tree, context: Context) -> None:
 
 
 class DynamicSystem(System):
-    """Where there are races, it evaluates to the worst case, and its extremes span all orders."""
+    """A dynamic fault tree's probability of failure and MTTF, as functions of its parameters.
+
+    Where the order of simultaneous failures matters, `evaluate` gives the worst case, and the
+    extremes span all orders.
+    """
 
     def __init__(
         self,
@@ -81,7 +88,7 @@ class DynamicSystem(System):
         mttf: bool,
     ) -> None:
         self.tree, self._make_solver, self._drawing = tree, solver, drawing
-        self.times, self._column = times, floats(times or [0.0])[:, None]
+        self.times, self._time_column = times, floats(times or [0.0])[:, None]
         self._order_matters = False
         events = Events(drawing.sources, true_fails=True)
         self.parameters = domains = events.domains()
@@ -101,41 +108,55 @@ class DynamicSystem(System):
 
     @cached_property
     def solver(self) -> TreeSolver:
-        """Made after the model is built, so that a refusal can point at an input's own line."""
+        """Return the tree's solver, which is made on first use.
+
+        That is after the model is built, so that a refusal can point at an input's own line.
+        """
         return self._make_solver()
 
     def check(self) -> None:
+        """Make the solver, so that `fuzzyfw check` reports a tree that it refuses."""
         self.solver  # noqa: B018
 
     def evaluate(self, values: Point) -> dict[str, Array]:
+        """Return each output by name, for the worst order of simultaneous failures."""
         worst = {"probability": -1, "mttf": 0}
         return {x: in_batch(partial(self._solve, x), values)[worst[x]] for x in self.outputs}
 
     def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
-        return {x: self._over(x, self._ranges(x, lower, upper), lower, upper) for x in self.outputs}
+        """Return each output's range over the boxes, and over all orders of failures."""
+        return {
+            x: self._extremes_of(x, self._range_finder(x, lower, upper), lower, upper)
+            for x in self.outputs
+        }
 
     def cuts(self, inputs: Mapping[str, AlphaCuts]) -> dict[str, AlphaCuts]:
-        """As `extend(self.extremes, inputs)`, but with one survey for all levels."""
+        """Return each output's alpha-cuts by name. Monotonicity is probed once for all levels."""
         levels = np.linspace(0, min((x.height for x in inputs.values()), default=1), 8)
         ends = {cuts: cuts.at(levels) for cuts in set(inputs.values())}
         lower, upper = ({name: ends[x][side] for name, x in inputs.items()} for side in (0, 1))
         found = {}
         for output in self.outputs:
-            ranges = self._ranges(output, lower, upper)
+            ranges = self._range_finder(output, lower, upper)
             if ranges.free and output in self.timed:
-                found[output] = extend_curve(ranges, inputs, self._column)
+                found[output] = extend_curve(ranges, inputs, self._time_column)
             else:
-                found |= extend(partial(self._named, output, ranges), inputs, smooth=True)
+                found |= extend(
+                    partial(self._extremes_by_name, output, ranges), inputs, smooth=True
+                )
         return found
 
     def meaning_of(self, output: str) -> Meaning:
+        """Return "time" for the MTTF, and else "probability"."""
         return "time" if output == "mttf" else "probability"
 
     def monotonicity(self, output: str) -> dict[str, int]:
+        """Return 1 or -1 for each parameter whose direction follows from the tree's gates."""
         flip = -1 if output == "mttf" else 1
         return {name: flip * x for name, x in self._signs.items() if name in self.parameters}
 
     def explain(self, values: Point) -> None:
+        """Show each dynamic module's events and its number of states."""
         if self.outputs == ["mttf"]:
             warn("the study has no `times`, so only the MTTF is given")
         flat = {name: value.ravel()[:1] for name, value in values.items()}
@@ -149,11 +170,13 @@ class DynamicSystem(System):
             show("Dynamic modules", ["events", "states"], rows)
 
     def drawings(self) -> list[TreeDrawing]:
+        """Return a list that holds the drawing of the tree."""
         return [self._drawing]
 
     def importance_of(
         self, output: str, parameters: Mapping[str, FuzzyParameter], result: FuzzyNumber
     ) -> Sequence[Any]:
+        """Return the events' importance for `probability`, at the best estimates and last time."""
         if output != "probability":
             hint = "Ask for that of `probability`." if self.timed else _ADD_TIMES
             raise NotApplicable("a dynamic tree gives no importance for its MTTF", hint)
@@ -163,24 +186,27 @@ class DynamicSystem(System):
         if not all(np.array_equal(*x.number.support) for x in parameters.values()):
             warn("a dynamic tree gives importance at the best estimates only")
         best = {name: floats(x.best).reshape(1) for name, x in parameters.items()}
-        time = float(self._column[-1, 0])
+        time = float(self._time_column[-1, 0])
         return rank_events(*cofactors_of(self.solver, best, time), time if self.timed else None)
 
     def cut_sets_of(
         self, output: str, parameters: Mapping[str, FuzzyParameter], most: int
     ) -> NoReturn:
+        """Raise NotApplicable, since cut sets cannot express the order of failures."""
         cause = "a dynamic tree has no cut sets, since the order of its failures matters"
         raise NotApplicable(cause, "Ask for the importance instead.")
 
     @cached_property
     def _signs(self) -> dict[str, int]:
+        """Return 1 or -1 for each parameter known to raise or lower the top's probability."""
         return known_signs(self.tree.nodes, self.tree.top)
 
     def _solve(self, output: str, values: Point, times: Array | None) -> Array:
+        """Return one output as `[side, time, point]`. Warn if the order of failures matters."""
         if output == "mttf":
             found = self.solver.mttf(values)
         else:
-            found = self.solver.probability(values, self._column if times is None else times)
+            found = self.solver.probability(values, self._time_column if times is None else times)
         if not np.allclose(found[0], found[-1], rtol=1e-7, atol=0):
             self._order_matters = True
             warn(
@@ -189,19 +215,23 @@ class DynamicSystem(System):
             )
         return found
 
-    def _named(
+    def _extremes_by_name(
         self, output: str, ranges: Ranges, lower: Point, upper: Point
     ) -> dict[str, Extremes]:
-        return {output: self._over(output, ranges, lower, upper)}
+        """Return the output's extremes under its name, as `extend` needs them."""
+        return {output: self._extremes_of(output, ranges, lower, upper)}
 
-    def _over(self, output: str, ranges: Ranges, lower: Point, upper: Point) -> Extremes:
-        found = ranges(lower, upper, self._column if ranges.free and output in self.timed else None)
+    def _extremes_of(self, output: str, ranges: Ranges, lower: Point, upper: Point) -> Extremes:
+        """Return the output's least and greatest value over the boxes."""
+        found = ranges(
+            lower, upper, self._time_column if ranges.free and output in self.timed else None
+        )
         # The worst order for one time may not be that for another, so the integral is a bound.
         loose = output == "mttf" and self._order_matters and not self.solver.whole
         return found._replace(bounds="outer") if loose and ranges.is_exact else found
 
-    def _ranges(self, output: str, lower: Point, upper: Point) -> Ranges:
-        """For the smallest box that holds all those given."""
+    def _range_finder(self, output: str, lower: Point, upper: Point) -> Ranges:
+        """Return the object that finds the output's extremes within the hull of these boxes."""
         low = {name: float(x.min()) for name, x in lower.items()}
         high = {name: float(x.max()) for name, x in upper.items()}
         known, function = self.monotonicity(output), partial(self._solve, output)
@@ -209,16 +239,20 @@ class DynamicSystem(System):
             return Ranges(function, low, high, known, {}, 0)
         both = np.broadcast_arrays(*lower.values(), *upper.values())
         ends = dict(zip(lower, np.reshape(both, (2, len(lower), -1)).swapaxes(0, 1), strict=True))
-        ties, effort = self._ties({name: x.ravel() for name, x in ends.items()})
+        ties, effort = self._symmetric_ties({name: x.ravel() for name, x in ends.items()})
         extra = min(_MOST_EXTRA_POINTS, _SURVEY_EFFORT // (effort + 1))
         ranges = Ranges(function, low, high, known, ties, extra)
         if leaders := [name for name in ranges.free if name in ties.values()]:
             warn(f"the search keeps {listing(leaders)} equal to their like in symmetric branches")
         return ranges
 
-    def _ties(self, ends: Point) -> tuple[dict[str, str], int]:
-        """The parameters that follow a mirror image, which spares a large module its full state
-        space. Also about how many transitions it takes to see the slopes at one point."""
+    def _symmetric_ties(self, ends: Point) -> tuple[dict[str, str], int]:
+        """Return the parameters to keep equal in a search, and the cost of probing one point.
+
+        The dict maps a parameter to its counterpart in a symmetric branch. Keeping the two equal
+        spares a large module its full state space. The cost is about how many transitions it takes
+        to find the slopes at one point.
+        """
         families = self.solver.families
         uses = Counter(name for x in families for names in x.parameters for name in names)
         uses.update(use.parameter for use in self.solver.events.uses)
