@@ -18,7 +18,7 @@ _POINTS_AT_ONCE = 2_000
 _TIMES_OF_AN_MTTF = 64
 _FEW_EVENTS, _FEW_STATES = 12, 1000
 _STATES_AT_ONCE = 2_000_000
-_NEARLY_CERTAIN = 0.99
+NEARLY_CERTAIN = 0.99
 
 
 class TreeSolver:
@@ -91,14 +91,21 @@ class TreeSolver:
         return np.concatenate(parts, axis=2)
 
     def probabilities(
-        self, values: Point, times: Array, curves: Sequence[Curves], *, failed: bool
+        self,
+        values: Point,
+        times: Array,
+        curves: Sequence[Curves],
+        *,
+        failed: bool,
+        keep_digits: bool = False,
     ) -> Probabilities:
         """Return the probabilities that each static event or module has failed and has not.
 
         Each is `[side, event, time, point]`. The `curves` give the modules' probabilities of
-        failure if `failed` is true, and else those of survival.
+        failure if `failed` is true, and else those of survival. A module's small survival keeps its
+        digits in a tree with NOT or XOR, and in any tree with `keep_digits`.
         """
-        points = _point_count(values)
+        points, keep_digits = _point_count(values), keep_digits or not self.is_coherent
         shape = (self.sides, len(self.structure.events), len(times), points)
         true, false = np.empty((2, *shape))
         if self.static:
@@ -114,11 +121,11 @@ class TreeSolver:
         for curve, (family, rows) in zip(curves, self.families.items(), strict=True):
             found = by_module(curve)
             rest = 1 - found
-            if failed and not self.is_coherent and (found > _NEARLY_CERTAIN).any():
-                # Under NOT the survival itself counts, and 1 − (almost 1) has lost its digits.
+            if failed and keep_digits and (found > NEARLY_CERTAIN).any():
+                # The survival itself counts here, and 1 − (almost 1) has lost its digits.
                 table = family.table(self._with_constants(values), points)
                 survival = by_module(family.curves(table, failed=False, keep_digits=True))[::-1]
-                rest = np.where(found > _NEARLY_CERTAIN, survival, rest)
+                rest = np.where(found > NEARLY_CERTAIN, survival, rest)
             true[:, rows], false[:, rows] = (found, rest) if failed else (rest, found)
         return Probabilities(true, false)
 

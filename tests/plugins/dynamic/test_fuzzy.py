@@ -65,6 +65,28 @@ def test_importance_is_the_static_one_where_the_tree_could_be_static():
     assert found == {name: approx(measures, rel=1e-6) for name, measures in expected.items()}
 
 
+@pytest.mark.parametrize("rate", [1e-3, 3, 30, 60])
+@pytest.mark.parametrize("top", ["or(spare(a, b), c)", "not(or(spare(a, b), c))"])
+def test_importance_beside_a_module_that_has_almost_surely_failed(top, rate):
+    loaded = fuzzyfw.load(study(top, {"a": rate, "b": rate, "c": 1e-3}))
+    found = {x.name: abs(x.birnbaum) for x in loaded.run(importance=True).runs[0].importance}
+    assert found["c"] == approx((1 + rate) * np.exp(-rate), rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("rate", [0.5, 20, 40])
+@pytest.mark.parametrize("form", ["or({}, c)", "not(or({}, c))"])
+def test_importance_inside_a_module_that_has_almost_surely_failed(form, rate):
+    inputs = {"a": rate, "b": 1.5 * rate, "c": 0.1, "d": 0.7}
+    hot = study(form.format("spare(a, or(b, d))"), inputs, dormancy=dict.fromkeys("bd", 1))
+    static = study(form.format("and(a, or(b, d))"), inputs)
+    found, expected = (
+        {x.name: (x.birnbaum, x.criticality, x.raw, x.rrw) for x in ranked.importance}
+        for ranked in (fuzzyfw.load(x).run(importance=True).runs[0] for x in (hot, static))
+    )
+    for name in "abc":
+        assert found[name] == approx(expected[name], rel=1e-5, abs=0)
+
+
 def test_the_importance_of_a_cold_spare():
     ranked = fuzzyfw.load(study("spare(a, b)", {"a": 1, "b": 2})).run(importance=True)
     top, own = ranked.output("probability").crisp, -np.expm1([-1, -2])
