@@ -165,3 +165,15 @@ def test_a_frame_has_the_rows_of_the_csv(configs, monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(ImportError, match="pip install pandas"):
         result.to_frame()
+
+
+@pytest.mark.parametrize("of", ["average", "probability"])
+def test_the_compared_ranking_names_its_output(of):
+    keys = {
+        "inputs": {"a": {"rate": 0.1}, "b": {"rate": 0.2}},
+        "model": {"kind": "fault-tree", "top": "or(a, b)", "average": True},
+        "times": [1],
+        "compare": {"evaluator": ["exact", "rare-event"]},
+    }
+    compared = fuzzyfw.load(keys).compare(importance=True, of=of)
+    assert f"The ranking of the events (for {of})" in str(compared)

@@ -40,7 +40,12 @@ def ranking_table(record: Record) -> Table:
     measures = Counter(row[0] for row in rows)
     changing = listing(title for title, count in measures.items() if count > 1)
     verdict = f"depends on the method, by {changing}" if changing else "is the same throughout"
-    title = f"The ranking of the first {_MOST_RANKS} events {verdict}"
+    is_cut_short = any(len(events) > _MOST_RANKS for _, events in runs)
+    ranked = f"the first {_MOST_RANKS} events" if is_cut_short else "the events"
+    first = record.runs[runs[0][0]] if runs else None
+    if first and first.of and len({output.name for output in first.outputs}) > 1:
+        ranked += f" (for {first.of})"
+    title = f"The ranking of {ranked} {verdict}"
     return Table(title, ("by", "combinations", "events, the most important first"), rows)
 
 
