@@ -215,7 +215,7 @@ def test_two_ratings_have_a_geometric_mean_and_do_not_mix_with_three():
         ("Mode,S,O,D\nleak,7,huge,6", "huge"),
         ("Mode,S,O,D\nleak,10-9,4,6", "is not clear"),
         ("Failure mode,S,O,Control effectiveness\nleak,7,4,6", "no column is headed detection"),
-        ("Mode,S,O,Detection (10 = easy)\nleak,7,4,6", "not recognised"),
+        ("Mode,S,O,Detection (10 = easy)\nleak,7,4,6", "is reversed"),
         ("Mode,S1,S2,S,O1,O2,O,D1,D2,D\nleak,6,8,7,4,4,4,6,6,6", "column beside those of"),
         ("Mode,S (1-5),O,D\nleak,7,4,6", "outside the scale of 1 to 5"),
         ('Mode,S,O,D\nleak,"4\n7\n9",4,6', "several lines"),

@@ -68,3 +68,18 @@ def test_a_column_that_only_events_fill_is_theirs(tmp_path):
     text = "ID,Type,Parent,n,Mean,SD\nTOP,AND,,,,\nA,Basic,TOP,9,0.1,0.01\nB,Basic,TOP,9,0.2,0.01"
     (tmp_path / "tree.csv").write_text(text)
     assert fuzzyfw.load(tmp_path / "tree.csv").run().output().crisp == pytest.approx(A * B)
+
+
+@pytest.mark.parametrize(
+    ("remark", "is_told"), [("2 out of 3 must fail", True), ("Page 2 of 3", False), ("1oo3", False)]
+)
+def test_a_vote_in_a_remark_is_told(tmp_path, remark, is_told):
+    result = run(tmp_path, f"Gate|Type|Inputs|Remarks\nTOP|OR|A, B, C|{remark}")
+    assert ("If it is a vote" in " ".join(result.warnings)) == is_told
+
+
+def test_a_column_of_blocks_names_inputs(tmp_path):
+    (tmp_path / "blocks.csv").write_text("Block,Reliability\nA,0.9\nB,0.8")
+    model = {"kind": "blocks", "top": "parallel(A, B)"}
+    result = fuzzyfw.load({"data": str(tmp_path / "blocks.csv"), "model": model}).run()
+    assert result.output().crisp == pytest.approx(0.98)

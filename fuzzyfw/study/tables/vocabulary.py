@@ -55,7 +55,8 @@ _USUAL_WORDS = {
     "name": "component name, event name, component, event, basic event, input, part name, part, "
     "item, equipment, machine, element, subsystem, component id, event id, id, tag, code, "
     "device, unit, be, identifier, symbol, event code, event no, event number, tag no, tag number, "
-    "item no, primary event, failure event, barrier, safeguard, ipl, failure mode, cause, ref, no",
+    "item no, primary event, failure event, barrier, safeguard, ipl, failure mode, cause, ref, no, "
+    "block",
     "label": "description, event description, basic event description, component description, desc",
     "variance": "sample variance, var",
     "sample": "observation, obs, measurement, reading, sample value",

@@ -12,6 +12,8 @@ from fuzzyfw_plugins.boolean.sheet_rows import GateRow, as_argument, read_row, s
 
 _VOTE = re.compile(r"(?:vote|voting|atleast)?(\d{1,9})(?:(oo|/|of|outof)(\d{1,9}))?")
 _VOTES = ("vote", "voting", "atleast", "kofn", "koon", "koutofn", "k/n", "moon", "combination")
+_VOTE_IN_WORDS = re.compile(r"\b(\d{1,3})[ -]?(?:oo|of|out[ -]of)[ -]?(\d{1,3})\b", re.IGNORECASE)
+_PAGE = re.compile(r"\b(?:page|sheet|figure|drawing)\b", re.IGNORECASE)
 _ORDERED = ("pand", "por", "seq", "spare")
 _MAY_REPEAT = ("inputs", "negated inputs", "parent", "condition", "negation", "type")
 
@@ -151,9 +153,26 @@ class GateSheetReader:
         listed = ", ".join(inputs)
         if (needed := self._vote(name, row, len(inputs))) is not None:
             return f"at_least({needed}, {listed})"
+        self._warn_of_vote_in_words(name, row, len(inputs))
         if kind in ("nand", "nor"):
             return f"not({kind[1:]}({listed}))"
         return f"{'and' if kind == 'inhibit' else kind}({listed})"
+
+    def _warn_of_vote_in_words(self, name: str, row: GateRow, count: int) -> None:
+        """Warn if a description or a remark states a vote among the inputs of a gate with none."""
+        if count < 3:
+            return
+        for at, (header, cell) in enumerate(
+            zip(self._sheet.headers, row.source.cells, strict=True)
+        ):
+            vote = _VOTE_IN_WORDS.search(cell)
+            if not vote or at in self._roles.get("inputs", ()) or _PAGE.search(f"{header} {cell}"):
+                continue
+            if 1 < int(vote[1]) < int(vote[2]) == count:
+                warn(
+                    f"{self._sheet.place(row.source)}: '{name}' was read as {row.kind.upper()}, "
+                    f"but '{header}' says {vote[0]}. If it is a vote, write that as its type."
+                )
 
     def _vote(self, name: str, row: GateRow, count: int) -> int | None:
         """Return how many of its `count` inputs a voting gate needs, or None for another type."""

@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from fuzzyfw.plugin import InputError, Sheet, listing
+from fuzzyfw.plugin import InputError, Sheet, listing, warn
 from fuzzyfw_plugins.fmea.headers import RATINGS, parse_header, point
+from fuzzyfw_plugins.fmea.legends import higher_is_worse, labels_of, legend_of
 
 _NUMBERED_EXPERT = re.compile(
     r"(?:(?:team )?(?:expert|member|rater|assessor|judge|e|ex|dm|tm) ?)?\d+", re.IGNORECASE
@@ -55,6 +56,9 @@ class FmeaColumns:
         self._take_ratings(before)
         self._take_ratings_after_action(after)
         self._require_ratings_and_a_name()
+        for rating, columns in self.ratings.items():
+            for column in columns.values():
+                self._check_direction(rating, column)
         self._account_for_the_rest()
 
     def _use(self, column: int, meaning: str) -> None:
@@ -247,6 +251,8 @@ class FmeaColumns:
             or self._rates_controls(at)
         ]
         lacking = [rating for rating in RATINGS if rating not in self.ratings]
+        for rating in lacking:
+            self._refuse_a_rating_in_parts(rating, unknown)
         suspects = [at for at in unknown if self._looks_like_ratings(at)]
         if lacking == ["detection"] and not suspects:
             lacking = []
@@ -264,6 +270,32 @@ class FmeaColumns:
             )
             if lacking == ["detection"]:
                 hint += " If there is no such rating, map the header to `ignore`."
+            raise InputError(cause, hint, place=self._sheet.place())
+
+    def _check_direction(self, rating: str, column: int) -> None:
+        """Refuse a rating whose legend or labels show that a higher number is the better one."""
+        legend = legend_of(self._sheet.headers[column])
+        labels = labels_of(cell for cell in self._filled(column) if without_label(cell) != cell)
+        by_legend = higher_is_worse(rating, legend, ends=True)
+        title, place = self._titles([column]), self._sheet.place()
+        if False in (by_legend, higher_is_worse(rating, labels, ends=False)):
+            cause = f"the scale of {title} is reversed: a higher {rating} must be the worse one"
+            hint = (
+                "Turn the ratings and their words round: on a scale of 1 to 10, x becomes 11 - x."
+            )
+            raise InputError(cause, hint, place=place)
+        if legend and by_legend is None:
+            warn(
+                f"{place}: the legend of {title} does not tell which end is worse, so a higher "
+                f"{rating} was taken as worse. If that is right, write 'worst' at that end."
+            )
+
+    def _refuse_a_rating_in_parts(self, rating: str, unknown: list[int]) -> None:
+        """Refuse columns such as "Impact on cost" and "Impact on safety" with no overall one."""
+        parts = [x for x in unknown if self.headers[x].rating == rating and self._holds_numbers(x)]
+        if len(parts) > 1:
+            cause = f"several columns give a part of the {rating}: {self._titles(parts)}"
+            hint = f"Add a column '{rating.title()}' with the one to rank by, such as the highest."
             raise InputError(cause, hint, place=self._sheet.place())
 
     def _rates_controls(self, column: int) -> bool:

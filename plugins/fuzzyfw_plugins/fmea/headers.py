@@ -43,12 +43,6 @@ _NOISE = re.compile(
 )
 _SPELT_OUT = re.compile(r"\b(?:[a-wA-W][ .]){2,}[a-zA-Z]\b")  # R.P.N., or S e v set upright
 _LEGEND = re.compile(r"\(\d+ ?=[^()]*\)")
-# A legend by which a higher rating is better stays in its header, which is then not recognised.
-_REVERSED_LEGEND = re.compile(
-    r"\b(?:5|10) ?= ?(?:very |almost )?(?:easy|best|good|low|rare|minor|none|always detect)"
-    r"|\b1 ?= ?(?:very |most )?(?:hard|worst|bad|severe|catastroph|frequent|often|critical)",
-    re.IGNORECASE,
-)
 _POINTS = (
     "low|lower|lowest|min|minimum|l|a",
     "likely|most likely|mode|mid|middle|best|m|b",
@@ -139,7 +133,7 @@ def _tidied(text: str) -> str:
     text = re.sub(r"[^/]*\? ?\(([SOD])\)$", r" \1", text)  # How severe is it? (S)
     text = re.sub(r"\bp(SEV|OCC|DET|RPN)\b", r"revised \1", text)  # p stands for predicted
     text = _SPELT_OUT.sub(lambda letters: re.sub("[ .]", "", letters[0]), text)
-    return _NOISE.sub(" ", text if _REVERSED_LEGEND.search(text) else _LEGEND.sub(" ", text))
+    return _NOISE.sub(" ", _LEGEND.sub(" ", text))
 
 
 def _words(text: str) -> list[str]:

@@ -6,9 +6,15 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from fuzzyfw.plugin import Document, InputError, Sheet, Table, parse_number, warn
+from fuzzyfw.plugin import Document, InputError, Sheet, Table, listing, parse_number, warn
 from fuzzyfw_plugins.fmea.columns import NAMING_ROLES, FmeaColumns, without_label
 from fuzzyfw_plugins.fmea.headers import RATINGS, point
+from fuzzyfw_plugins.fmea.row_kinds import (
+    is_example,
+    is_version_or_extract,
+    names_a_statistic,
+    stage_column,
+)
 
 _SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|average|mean|max(imum)?)( rpn)?:?", re.I)
 _WEIGHTS = re.compile(r"weight(s|ings?)?( factors?)?:?", re.I)
@@ -38,6 +44,8 @@ class FmeaSheetReader:
         self._columns = FmeaColumns(sheet)
         self._has_warned_of_scale = False
         self._plain_ratings: dict[tuple[str, str], Any] = {}
+        self._items: set[str] = set()
+        self._rows_after_action: dict[int, Any] = {}  # by the line of the row before action
 
     def document(self) -> Document:
         """Return the keys of the study that the sheet gives."""
@@ -45,7 +53,10 @@ class FmeaSheetReader:
         document = Document({"model": {"kind": "fmea", "modes": modes}})
         groups = self._rows_by_mode()
         earlier = self._sheet.earlier.get("model", {}).get("modes", {})
-        for (name, label), rows in zip(_names([*groups]), groups.values(), strict=True):
+        names = _names([*groups])
+        self._warn_of_repeated_modes(names, earlier)
+        self._warn_of_milder_effects(groups)
+        for (name, label), rows in zip(names, groups.values(), strict=True):
             while name in modes or name in earlier:
                 name = f"{name} ({self._sheet.title})"
             ratings = {x: self._rating(x, name, rows) for x in self._columns.ratings}
@@ -78,6 +89,16 @@ class FmeaSheetReader:
             if not self._is_rated(row, own):
                 self._sheet.leave_unread(row, "has no ratings")
                 continue
+            if self._is_guidance(row):
+                self._sheet.leave_unread(row, "explains the columns")
+                continue
+            if not is_by_expert and self._take_as_after_action(row, own, groups):
+                continue
+            if is_example((own.id, own.mode, own.item)):
+                warn(
+                    f"{self._sheet.place(row)}: this row seems to be a template's example, but was "
+                    "ranked with the others. Delete it, or strike it through."
+                )
             if rows_of_this_mode and not is_by_expert:
                 row = self._with_ratings_from_above(row, own, rows_of_this_mode)
             rows_of_this_mode.append(row)
@@ -98,9 +119,38 @@ class FmeaSheetReader:
             hint = "Give experts' weights on their own sheet, and ratings' under model.weights."
             place = self._sheet.place(row)
             raise InputError("it is not clear what this row weighs", hint, place=place)
-        if is_summary := any(map(_SUMMARY.fullmatch, names)):
+        label = own.mode or own.item or own.id
+        has_details = not {own.cause, own.effect} <= {"", label}
+        is_summary = any(map(_SUMMARY.fullmatch, names)) or (
+            not has_details and names_a_statistic(label, self._items)
+        )
+        if is_summary:
             self._sheet.leave_unread(row, "sums the others up")
+        else:
+            self._items.add(own.item)
         return is_summary
+
+    def _is_guidance(self, row: Any) -> bool:
+        """Return whether a row has a template's questions, such as "How often?", as its ratings."""
+        cells = (row.cells[at] for x in self._columns.ratings.values() for at in x.values())
+        return all("?" in cell and " " in cell and not cell[0].isdecimal() for cell in cells)
+
+    def _take_as_after_action(
+        self, row: Any, own: _Identity, groups: dict[_Identity, list[Any]]
+    ) -> bool:
+        """Return whether a row rates the mode above it again after action, and keep it if so."""
+        if not groups or self._columns.after_action:
+            return False
+        identity, [before] = next(reversed(groups.items()))
+        if any(new and new != old for new, old in zip(own, identity, strict=True)):
+            return False
+        column = stage_column(before.cells, row.cells)
+        is_pooled = any(len(columns) > 1 for columns in self._columns.ratings.values())
+        if column is None or is_pooled or before.line in self._rows_after_action:
+            return False
+        self._sheet.use(column, "whether a row is before or after action")
+        self._rows_after_action[before.line] = row
+        return True
 
     def _is_rated(self, row: Any, own: _Identity) -> bool:
         """Return whether a row has a rating. A heading that is merged across the sheet has none."""
@@ -200,8 +250,11 @@ class FmeaSheetReader:
 
     def _after_action(self, row: Any) -> dict[str, Any]:
         """Return the key `after` of a mode that was rated again, or else no key."""
-        after = {}
-        for rating, column in self._columns.after_action.items():
+        after, columns = {}, self._columns.after_action
+        if row.line in self._rows_after_action:
+            row = self._rows_after_action[row.line]
+            columns = {x: at for x, own in self._columns.ratings.items() for at in own.values()}
+        for rating, column in columns.items():
             if (found := self._input(without_label(row.cells[column]), row)) is not None:
                 self._check_cell(rating, row, column)
                 after[rating] = found
@@ -221,6 +274,46 @@ class FmeaSheetReader:
             if abs(product - given) > 0.5:
                 place = self._sheet.place(row)
                 warn(f"{place}: the RPN is {given:g}, but {formula} is {product:g}")
+
+    def _warn_of_repeated_modes(
+        self, names: Sequence[tuple[str, str]], earlier: Mapping[str, Any]
+    ) -> None:
+        """Warn if this sheet seems to be a version or an extract of an earlier one.
+
+        The sheets of two machines may well share some modes, so one repeated name does not tell.
+        """
+        labels = self._sheet.earlier.get("labels", {})
+        repeated = [x for x, label in names if x in earlier and labels.get(x, "") == label]
+        if repeated and (
+            len(repeated) == len(names) > 1 or is_version_or_extract(self._sheet.title)
+        ):
+            warn(
+                f"{self._sheet.place()}: modes of an earlier sheet stand here again, and were "
+                f"ranked twice: {listing(repeated)}. If a sheet is a version or an extract, put "
+                "'(ignore)' in its name. If they are different modes, give them different IDs."
+            )
+
+    def _warn_of_milder_effects(self, groups: Mapping[_Identity, list[Any]]) -> None:
+        """Warn if a cause was ranked by less than the highest severity of its mode.
+
+        Where the effects stand to the left of the mode, as in the AIAG-VDA form, effects and causes
+        are two lists, and sharing a row does not pair them. An RPN shows what the author meant.
+        """
+        roles, column = self._columns.roles, self._columns.ratings["severity"].get("")
+        if column is None or "rpn" in roles or not roles.keys() >= {"effect", "mode", "cause"}:
+            return
+        if roles["effect"] > roles["mode"]:
+            return
+        highest: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
+        for identity, rows in groups.items():
+            if severity := parse_number(without_label(rows[0].cells[column])):
+                by_cause = highest[identity.item, identity.mode]
+                by_cause[identity.cause] = max(severity, by_cause.get(identity.cause, 0))
+        if modes := [mode for (_, mode), x in highest.items() if len({*x.values()}) > 1]:
+            warn(
+                f"{self._sheet.place()}: each cause of {listing(modes)} was ranked by the severity "
+                "in its own row. If any cause can have the worst effect, give each that severity."
+            )
 
     def _warn_of_two_sets(self) -> None:
         """Warn if two pooled sets of ratings may be those before and after action.
