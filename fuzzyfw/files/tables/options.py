@@ -44,7 +44,8 @@ class TableFile(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     def advice_for(self, option: str, key: str, value: str) -> str:
         """Return how the user sets one key of `columns`, `rows` or `units`."""
         is_plain = re.fullmatch(r"\w[\w ./()%-]*", key)
-        return self.advice(option, f"{{{key if is_plain else json.dumps(key)}: {value}}}")
+        written = key if is_plain else json.dumps(key, ensure_ascii=not key.isprintable())
+        return self.advice(option, f"{{{written}: {value}}}")
 
     def advice(self, option: str, value: str) -> str:
         """Return how the user sets an option."""

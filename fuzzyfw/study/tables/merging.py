@@ -54,6 +54,7 @@ def given_twice(name: str, first: Place, again: Place) -> InputError:
     if first.file != again.file:
         hint = "Keep one, or give them different names."
         if first.file.endswith("]"):
-            sheet = first.file[:-1].rpartition("[")[2]
-            hint += f" Or read one sheet alone, with the option `sheet: {sheet}`."
+            sheets = [x.file[:-1].rpartition("[")[2] for x in (first, again) if x.file[-1:] == "]"]
+            options = " or ".join(f"`sheet: {sheet}`" for sheet in dict.fromkeys(sheets))
+            hint += f" Or read one sheet alone, with the option {options}."
     return InputError(f"{shown(name)} is given twice; it first stands {where}", hint, place=again)

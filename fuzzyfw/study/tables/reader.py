@@ -254,7 +254,9 @@ class TableReader:
         lines: dict[str, list[str]] = {}
         for name, file, line in self._reading.without_data:
             if name not in self._document.data["inputs"]:
-                lines.setdefault(file, []).append(f"line {line}")
+                lines.setdefault(file, []).append(
+                    f"line {line} ({shown(name)})" if name else f"line {line}"
+                )
         for file, found in lines.items():
             warn(f"{file}: rows without data were ignored: {listing(found)}.")
 

@@ -243,13 +243,20 @@ class Scaling:
         is_too_large = unit.factor > 1 and dimension in ("rate", "probability")
         if is_too_large or (unit.time and not fits(unit, dimension)):
             raise self._unclear(column, text)
-        factor = self._reading.convert_time(unit, column.title, self._block.grid.file)
+        may_be_per_demand = re.search(r"(?:/ ?|per )d$", text)
+        try:
+            factor = self._reading.convert_time(unit, column.title, self._block.grid.file)
+        except InputError as error:
+            if may_be_per_demand:
+                hint = f"If {shown(text)} means per demand, write 'per demand'. {error.hint}"
+                raise InputError(error.cause, hint) from None
+            raise
         if column.key == "variance" and factor != 1 and (unit.time or unit.is_percent):
             raise InputError(f"the unit of {column.title} may be squared or not", "Give the SD.")
         if dimension == "probability" and factor != unit.factor:
             warning = "a probability per time was converted to another time as if it were a rate"
             self._ledger.warn_about(column.title, warning)
-        if re.search(r"(?:/ ?|per )d$", text):
+        if may_be_per_demand:
             self._ledger.warn_about(
                 column.title, f"{shown(text)} was read as per day, not per demand"
             )

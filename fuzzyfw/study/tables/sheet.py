@@ -16,6 +16,7 @@ from fuzzyfw.study.tables import forms
 from fuzzyfw.study.tables.block import Block, is_lone
 from fuzzyfw.study.tables.columns import ColumnResolver
 from fuzzyfw.study.tables.context import Reading
+from fuzzyfw.study.tables.contradictions import check_against_notes
 from fuzzyfw.study.tables.expert_columns import ExpertColumns, is_conclusion
 from fuzzyfw.study.tables.forms import Cells, Incomplete
 from fuzzyfw.study.tables.headers import Column, read_headers
@@ -125,6 +126,7 @@ class InputSheet:
             refuse_weights_in_prose(notes, block, reading)
         stated = StatedUnits(block, table, reading, self._ledger)
         stated.apply(notes)
+        check_against_notes(table, notes, block.place())
         enter_unread_notes(
             [x for x in block.notes if x.line not in stated.used_lines], self._ledger
         )

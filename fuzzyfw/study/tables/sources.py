@@ -118,11 +118,15 @@ def no_header(rows: list[Row], options: TableFile, file: str) -> InputError:
         cause, key = "no column holds data such as 'mean' or 'trials', or opinions", "KEY"
     else:
         cause, key = "no column is called 'name', 'component' or 'event'", "name"
-    stranger = next((column.header[:60] for column in columns if not column.key), "HEADER")
+    strangers = [column for column in columns if not column.key]
+    if key == "KEY":  # The likeliest column of data is one that has a unit.
+        strangers.sort(key=lambda column: not column.unit)
+    stranger = strangers[0].header[:60] if strangers else "HEADER"
     advice = options.advice_for("columns", stranger, key)
     found = listing(shown(column.header) for column in columns)
     hint = (
-        f"The headers are {found}. Only English ones are known: rename one, or use {advice}. "
+        f"The headers are {found}. Only the usual English ones are known, such as Failure rate, "
+        f"MTBF, Probability, or Failures with Exposure: rename one, or use {advice}. "
         "For an FMEA, map them to failure mode, severity, occurrence and detection."
     )
     return InputError(cause, hint, place=Place(file, header.line))

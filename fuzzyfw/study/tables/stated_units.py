@@ -29,6 +29,7 @@ _RESERVATION = re.compile(
     r"(?i)\b(?:convert\w*|original\w*|former\w*|previous\w*|were|was|not|only"
     r"|except(?! where| as))\b"
 )
+_COUNTED = re.compile(r"(?i)\b(?:once|twice|times|\d{1,3}(?: ?[^\W\d]+)?) ?$")
 _SUBJECTS = {  # what a sentence may speak of, and the quantities or dimensions that it then means
     r"repair rates?": {"repair_rate"},
     r"(?:failure )?rates?|frequenc\w+|λ\w*|lambdas?": {"rate", "frequency"},
@@ -237,7 +238,14 @@ class StatedUnits:
         units = [parse_unit(x.unit) for x in columns if x.unit]
         if not units or stated.unit is None or stated.unit in units:
             return
-        if stated.is_sweeping or (stated.is_firm and stated.unit.factor != 1):
+        # "Quoted per year" may be said of the rate, but "cleaned twice per year" is not.
+        may_be_of_rate = (
+            (stated.unit.is_per or stated.unit.is_per_demand)
+            and any(column.dimension == "rate" for column in columns)
+            and all(unit and unit.time != stated.unit.time for unit in units)
+            and not _COUNTED.search(stated.subject)
+        )
+        if stated.is_sweeping or (stated.is_firm and (stated.unit.factor != 1 or may_be_of_rate)):
             title = next(x.title for x in columns if x.unit)
             cause = f"{title} was read in its own unit, though {shown(prose)} names another"
             report_unread(cause, self._block.place())

@@ -16,6 +16,7 @@ from fuzzyfw.files.tables.grammar import parse_cell
 from fuzzyfw.files.tables.grid import Row, fold, shown
 from fuzzyfw.study.tables.block import text_of
 from fuzzyfw.study.tables.columns import ColumnResolver
+from fuzzyfw.study.tables.contradictions import check_against_unread, may_lengthen_repair
 from fuzzyfw.study.tables.expert_columns import is_no_opinion
 from fuzzyfw.study.tables.headers import Column
 from fuzzyfw.study.tables.ledger import Ledger
@@ -64,9 +65,14 @@ _REMARK = re.compile(
     r"|should (?:be|read) \d|proof.test\w*|tested (?:every|monthly|annually|yearly))"
     r"|(?<![\w.])(?<!\d )[x×] ?\d\d?(?![\w^-])|\d ?% (?:duty|of the time)"
 )
+# Excel begins a comment with its author's name, on a line of its own.
+_ATTRIBUTION = re.compile(
+    r"(?i)(?:[^\n:]{1,60}:\n)?(?:source|ref|reference|from|see|\w+ed by)\b[^\n;]{0,100}"
+)
 _SWITCH = re.compile(
     r"\b(?:includ\w+|exclud\w+|active|enabled|used?|valid|applicable|scope|repairable|negat\w+)\b"
 )
+_INSTALLED = re.compile(r"(?:number|no|units)?\W*installed(?: units| number)?")
 _IN_ALL = re.compile(r"(?i)total|cumul|aggregat|\w-(?:year|hour)")
 _SWITCHED_OFF = {"n", "no", "false", "0", "off"}
 _SWITCHED_ON = {"y", "yes", "true", "1", "on", "x"}
@@ -107,6 +113,7 @@ def enter_unread_columns(table: ColumnResolver, ledger: Ledger, has_comments: bo
     table.resolve_duplicates()
     if has_comments:
         _report_comments(table, ledger)
+    check_against_unread(table, ledger)
     unknown = [x for x in table.under(None) if not ledger.has_column(x.index)]
     reasons = {column: _why_descriptive(column, table) for column in unknown}
     _check_for_bounds(table, [x for x in unknown if not (reasons[x] or x.reason)], ledger)
@@ -117,6 +124,8 @@ def enter_unread_columns(table: ColumnResolver, ledger: Ledger, has_comments: bo
             ledger.unread_column(
                 column.index, f"says {shown(remark)}, which may bear on the answer"
             )
+        elif reasons[column] and may_lengthen_repair(column, table):
+            ledger.unread_column(column.index, "holds times that may add to the repair time")
         elif _lists_parts(column, table):
             ledger.unread_column(column.index, "lists several parts, though no quantity is given")
         elif reason := reasons[column]:
@@ -160,12 +169,14 @@ def _lists_parts(column: Column, table: ColumnResolver) -> bool:
 
 
 def _report_comments(table: ColumnResolver, ledger: Ledger) -> None:
-    """Report a comment on a number, if it seems to qualify that number."""
+    """Report each comment on a number, unless it plainly gives a source or the like."""
     for column in table.columns:
         if column.dimension not in (None, "text"):
             comments = (details_of(row.cells[column.index]).comment for row in table.rows)
-            if comment := _bearing_remark(filter(None, comments)):
-                ledger.warn_about(shown(comment), f"a comment under {column.title} was not read")
+            for comment in islice(filter(None, comments), _MOST_REMARKS):
+                if _bearing_remark([comment]) or not _ATTRIBUTION.fullmatch(comment.strip()):
+                    warning = f"a comment under {column.title} was not read"
+                    ledger.warn_about(shown(comment), warning)
 
 
 def _check_groups(table: ColumnResolver, ledger: Ledger) -> None:
@@ -203,9 +214,14 @@ def _numbers_by_row(table: ColumnResolver, *columns: Column) -> list[list[float]
 
 def _why_descriptive(column: Column, table: ColumnResolver) -> str | None:
     """Return why the column cannot change the answer, or None if that is not known."""
-    if is_descriptive(column.header):
-        return "descriptive"
     numbers = [row[0] for row in _numbers_by_row(table, column)]
+    if is_descriptive(column.header):
+        # "Installed" is a date in one table, and the number of parts in another.
+        may_count = _INSTALLED.fullmatch(_plain(column.header)) and not table.under(
+            "quantity", "exposure"
+        )
+        are_counts = 1 < max(numbers, default=0) <= _MOST_LIKE_PARTS
+        return None if may_count and are_counts else "descriptive"
     is_first = all(x.key in (None, "ignore") for x in islice(table.columns, column.index))
     if is_first and len(numbers) > 1 and numbers == [numbers[0] + n for n in range(len(numbers))]:
         return None if bears_on_answer(column.header) else "the rows' numbers"
