@@ -1,3 +1,4 @@
+import math
 import random
 from pathlib import Path
 
@@ -6,6 +7,7 @@ import pytest
 import fuzzyfw
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.plugin import NotApplicable
+from fuzzyfw.study.convert import convert
 from fuzzyfw_plugins.openpsa import OpenPsa
 from tests.plugins.openpsa.mef import gate, model, needs_scram, probability, run, scram, single
 from tests.plugins.openpsa.test_expressions import DEVIATES, OF_TIME
@@ -61,6 +63,15 @@ def test_an_interval_that_a_deviate_has_survives(saved, rewritten, deviate):
         run(file).output() for file in (saved(single(deviate)), rewritten(single(deviate)))
     )
     assert (after.crisp, *after.support) == pytest.approx((before.crisp, *before.support))
+
+
+@pytest.mark.parametrize(("time", "hazard"), [(200, 0), (800, 0.25)])
+def test_the_location_of_a_weibull_survives(tmp_path, time, hazard):
+    life = {"weibull": {"scale": 1000, "shape": 2, "location": 300}}
+    study = fuzzyfw.load(tree("pump", pump=life) | {"times": [time]})
+    with taking_notes():
+        convert(study._analysis, tmp_path / "pump.xml")
+    assert probability(tmp_path / "pump.xml", times=[time]) == pytest.approx(-math.expm1(-hazard))
 
 
 def test_any_other_interval_is_lost_with_a_warning(written):
