@@ -88,6 +88,17 @@ class Ledger:
         else:
             self.warn_about(title, "these columns are not understood, and were ignored")
 
+    def doubtful_column(self, index: int, way_to_read: str) -> None:
+        """Enter an unknown column whose cells alone suggest a meaning. It costs a warning."""
+        header = joined(self._block.headers[index]) or f"column {index + 1}"
+        self._columns[index] = _ColumnEntry("unread", "ignored: it is unknown")
+        advice = self._options.advice_for("columns", header, "ignore")
+        cause = (
+            f"the column {self._title(index)} is not understood, and was ignored. {way_to_read} "
+            f"If it has no bearing on the answer, use {advice}"
+        )
+        report_unread(cause, self._block.place())
+
     def read_row(self, line: int, name: str, meaning: str) -> None:
         """Enter a row that was read, or that only describes."""
         if self._is_long and self._runs and (last := self._runs[-1]).meaning == meaning:

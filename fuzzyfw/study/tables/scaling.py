@@ -14,7 +14,7 @@ from fuzzyfw.files.tables.grid import Row, shown
 from fuzzyfw.study.tables.block import Block
 from fuzzyfw.study.tables.context import Reading
 from fuzzyfw.study.tables.headers import Column, joined_unit
-from fuzzyfw.study.tables.ledger import Ledger
+from fuzzyfw.study.tables.ledger import Ledger, report_unread
 from fuzzyfw.study.tables.vocabulary import BOUNDS, Dimension, key_of
 from fuzzyfw.study.units import NO_UNIT, Unit, is_unit, parse_unit
 
@@ -23,6 +23,7 @@ SCALED = ("rate", "time", "probability", "input")
 
 _EXAMPLES = "Write one such as (%), (×10^-3), (h) or (per 1e6 h)"
 _MISSION = re.compile(r"(?i)(?:(?:at|over|for|after|in|t\w? ?=) ?)?\d[\d.,]* ?([a-z]+)")
+_PER_OR_NUMBER = re.compile(r"(?i)\b(?:per|pro|par|por|je)\b|/|^\d")
 _FOLLOWERS = (*BOUNDS, "sd")
 
 
@@ -114,13 +115,23 @@ class Scaling:
                 self._ledger.warn_about(column.title, f"no unit is given, so {time} were assumed")
 
     def _settle_unknown_unit(self, column: Column) -> None:
-        """Refuse the unknown words in a header's brackets, unless they can only be a label."""
+        """Refuse the unknown words in a header's brackets, unless they are likely to be a label."""
         text = column.unknown_unit
         if not text or (column.key == "opinion" and self._holds_no_numbers(column)):
             return
         if column.dimension == "probability" and _names_mission_time(text):
             return
-        unit = None if column.dimension in ("rate", "time") else _without_label(text)
+        if column.dimension in ("rate", "time"):
+            if _is_written_as_unit(text):
+                raise self._unclear(column, text)
+            advice = self._reading.options.advice_for("units", column.header, "UNIT")
+            cause = (
+                f"{shown(text)} in {column.title} is no known unit, and was taken for a label. "
+                f"State the unit with {advice}; the unit 1 is none"
+            )
+            report_unread(cause, self._block.place())
+            return
+        unit = _without_label(text)
         if unit is None or (both := joined_unit(column.unit, unit)) is None:
             raise self._unclear(column, text)
         column.unit = both
@@ -272,6 +283,14 @@ def _names_mission_time(text: str) -> bool:
     """Return whether text is such as `at 1000 h` or `T = 1 year`."""
     found = _MISSION.fullmatch(text)
     return bool(found and (parse_unit(found[1]) or NO_UNIT).time)
+
+
+def _is_written_as_unit(text: str) -> bool:
+    """Return whether unknown words stand after `per` or a slash, or beside a number or a unit.
+
+    A year that follows a word, as in `OREDA 2015`, is part of a source's name.
+    """
+    return bool(_PER_OR_NUMBER.search(text)) or _without_label(text) != ""
 
 
 def _without_label(text: str) -> str | None:

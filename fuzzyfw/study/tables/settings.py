@@ -1,7 +1,7 @@
 """A workbook's sheets of settings and of the scale of opinions."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any
 
 from fuzzyfw.core.errors import InputError, unknown
@@ -47,6 +47,19 @@ def is_settings(title: str, headers: Sequence[str]) -> bool:
         return True
     is_pair = fold(second) == "value" or _path_of(first) is not None
     return bool(_TITLES.fullmatch(fold(title)) and second and is_pair)
+
+
+def is_prose_setting(row: Row, table_cells: Container[str]) -> bool:
+    """Return whether a row of settings may speak of the units in the tables of inputs.
+
+    A key such as `model.transitions` with its value and no remark speaks only of that key, unless
+    it is the label of a name that stands in those tables.
+    """
+    key, *others = [cell for cell in row.cells if cell] or [""]
+    section, _, name = key.partition(".")
+    if name and section in KEYS and len(others) == 1:
+        return section == "labels" and name in table_cells
+    return True
 
 
 def read_settings(sheet: PlainSheet, line: int, assessments: Sequence[str] = ()) -> Document:

@@ -13,6 +13,7 @@ from fuzzyfw.study.tables.block import Block, text_of
 from fuzzyfw.study.tables.context import Prose
 from fuzzyfw.study.tables.headers import AsWord, read_headers, split_header
 from fuzzyfw.study.tables.ledger import LEDGER_HEADINGS, report_unread
+from fuzzyfw.study.tables.settings import is_prose_setting
 from fuzzyfw.study.tables.unread import is_about_document
 from fuzzyfw.study.tables.vocabulary import WEIGHTS_ROW, key_of
 
@@ -32,7 +33,7 @@ def prose_in(source: Source) -> list[Prose]:
     """Return the titles and notes of a file's tables, and the text on its sheets with no table."""
     found: list[Prose] = []
     for block in source.blocks:
-        rows = block.rows if block.kind == "settings" else block.notes[:HEADER_ROWS]
+        rows = _prose_of(block, source) if block.kind == "settings" else block.notes[:HEADER_ROWS]
         owner = None if block.kind == "settings" else block
         found += [Prose(text_of(row), Place(block.grid.file, row.line), owner) for row in rows]
     with_tables = {block.grid.file for block in source.blocks}
@@ -43,6 +44,13 @@ def prose_in(source: Source) -> list[Prose]:
             if not is_other_table and not is_struck_row(row.cells):
                 found.append(Prose(text_of(row), Place(grid.file, row.line), None))
     return found
+
+
+def _prose_of(settings: Block, source: Source) -> list[Row]:
+    """Return the rows of a table of settings that may state a unit for the file's inputs."""
+    inputs = (block for block in source.blocks if block.kind == "inputs")
+    cells = {cell for block in inputs for row in block.rows for cell in row.cells}
+    return [row for row in settings.rows if is_prose_setting(row, cells)]
 
 
 def account_for_sheets(

@@ -1,7 +1,8 @@
 """Sorting the columns that were not read into descriptive ones, doubtful ones and the rest.
 
-A column is descriptive only on positive evidence. One whose header or whose cells suggest that it
-bears on the answer is entered with a remedy, so the ledger refuses it. Any other gets a warning.
+A column is descriptive only on positive evidence. One that is recognised as bearing on the answer
+is entered with a remedy, so the ledger refuses it. Any other gets a warning: small numbers alone
+prove nothing, since a crew or a line's number looks just like a count of parts.
 """
 
 import math
@@ -54,6 +55,16 @@ _FILLERS = re.compile(
     r"|adjusted|corrected|correction|modified|final|base|generic|prior|posterior|expert|confidence"
     r"|level|fuzzy|dangerous|undetected|detected|safe|diagnostic|beta|ten|\d+|th|%|d[ud]"
 )
+# These words confirm the key that a column's cells look like.
+_HEADERS_OF = {
+    "quantity": re.compile(
+        r"^(?:n|count|number|amount|units|pcs|pieces|multiplicity|stück(?:zahl)?|anzahl|menge)$"
+        r"|\b(?:(?:no\.?|number|#) (?:off|installed|fitted|of (?:parts|units|items|components)))\b"
+        r"|\bparts? count\b"
+    ),
+    "test_interval": re.compile(r"interval|\b(?:test|inspect|repair|restor)"),
+    "location": re.compile(r"\b(?:threshold|offset|shift|failure.free|minimum life|t ?0)\b"),
+}
 _SETTING = re.compile(
     r"\b(?:factor|multiplier|scale(?= ?[:=]? ?(?:1e|10\^|0\.0))|duty(?: cycle)?"
     r"|coverage|quantity|(?:test|inspection) interval"
@@ -132,6 +143,8 @@ def enter_unread_columns(table: ColumnResolver, ledger: Ledger, has_comments: bo
             ledger.descriptive_column(column.index, reason)
         elif doubt := _why_in_doubt(column, table):
             ledger.unread_column(column.index, *doubt)
+        elif _holds_figures(column, table) and (key := _likeliest_key(column, table)):
+            ledger.doubtful_column(column.index, _way_to_read(column, table, key))
         else:
             ledger.unread_column(column.index)
 
@@ -261,16 +274,26 @@ def _why_in_doubt(column: Column, table: ColumnResolver) -> tuple[str, str] | No
         return "seems to give a test interval", (
             f"Write times such as 6 months in it, and use {table.advice(column, 'test_interval')}."
         )
-    if not table.has_numbers(column):
-        return None
-    if _FOREIGN_UNIT.search(header) and not _BEARING.search(header):
+    if not _holds_figures(column, table):
         return None
     key = _likeliest_key(column, table)
     is_weight = "weight" in header and table.under("opinion", "expert")
-    if key is None and not (is_weight or bears_on_answer(header) or _is_among_read(column, table)):
+    is_named = key is not None and key in _HEADERS_OF and _HEADERS_OF[key].search(header)
+    if not (is_named or is_weight or bears_on_answer(header) or _is_among_read(column, table)):
         return None
-    remedy = f"Say what it holds with {table.advice(column, key or 'KEY')}"
-    return "seems to bear on the answer, but is not understood", remedy + _EXPLAINED[key]
+    return "seems to bear on the answer, but is not understood", _way_to_read(column, table, key)
+
+
+def _holds_figures(column: Column, table: ColumnResolver) -> bool:
+    """Return whether a column holds numbers, other than those in a unit such as kg or EUR."""
+    header = _plain(column.header)
+    is_foreign = _FOREIGN_UNIT.search(header) and not _BEARING.search(header)
+    return table.has_numbers(column) and not is_foreign
+
+
+def _way_to_read(column: Column, table: ColumnResolver, key: str | None) -> str:
+    """Return the sentence that says how to have a column read, with `key` as the first choice."""
+    return f"Say what it holds with {table.advice(column, key or 'KEY')}{_EXPLAINED[key]}"
 
 
 _EXPLAINED = {
