@@ -280,6 +280,12 @@ class Quantifier:
         meaning = None if domain._meanings == {"rate"} else self.inputs.meaning(form)
         if meaning == "rate":
             return _converted_from("rate", partial(self._from_estimates, form), domain)
+        is_mixed = OPPOSITES.keys() <= {*map(self.inputs.meaning, form.members)}
+        if meaning and is_mixed and domain._meanings.isdisjoint(NOUNS):
+            warn(
+                "this pools successes with failures, and the model does not say which it "
+                f"needs; the pool is taken for {NOUNS[meaning]}, as the first of them is"
+            )
         domain = domain_for_members(meaning, domain)
         meanings = self._meanings_of_plain_members(form, domain) if meaning in OPPOSITES else {}
         members = [self._member(x, domain, meanings.get(x)) for x in form.members]

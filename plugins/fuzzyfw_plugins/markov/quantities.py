@@ -43,6 +43,8 @@ class Quantity:
     domain: Domain
     name: str
     at: tuple[str | int, ...]
+    reliability_terms: tuple[str, ...] = ()
+    """The parameters that are reliabilities, but stand in the formula where a rate would."""
 
     @staticmethod
     def read(
@@ -52,6 +54,7 @@ class Quantity:
             if not (math.isfinite(written) and domain.lowest <= written <= domain.highest):
                 raise InputError(f"{name} is {written:g}, but {domain}", "Correct it.", at=at)
             return Quantity(Expression(repr(written)), {}, domain, name, ("model", *at))
+        terms: tuple[str, ...] = ()
         if isinstance(written, str) and written not in context.inputs:
             with inside(*at):
                 expression = Expression(written)
@@ -61,9 +64,10 @@ class Quantity:
             parameters = {used: context.parameter(used, at=at) for used in expression.names}
             if domain is RATE:
                 _warn_of_time_as_rate(context, expression, parameters, name)
+                terms = _reliability_terms(context, expression, parameters)
         else:
             expression, parameters = Expression("x"), {"x": context.parameter(written, name, at=at)}
-        return Quantity(expression, parameters, domain, name, ("model", *at))
+        return Quantity(expression, parameters, domain, name, ("model", *at), terms)
 
     @property
     def plain(self) -> str | None:
@@ -105,6 +109,15 @@ class Quantity:
             return {self.plain: self.domain}
         return {name: self._domain_of(used) for used, name in self.parameters.items()}
 
+    def warn_of_reliability_terms(self, domains: Mapping[str, Domain]) -> None:
+        """Warn of each reliability that serves as a rate, unless another use complements it."""
+        for parameter in self.reliability_terms:
+            if domains[parameter].meaning in ("factor", "reliability"):
+                warn(
+                    f"{self.name}, {self}, grows in step with {parameter}, which is a reliability "
+                    f"and is taken as written; for its failures, write (1 - {parameter})"
+                )
+
     def _domain_of(self, used: str) -> Domain:
         values = dict.fromkeys(self.parameters, _OTHERS) | {used: _PROBES + 0 * _OTHERS}
         found = self.expression(values)
@@ -135,6 +148,30 @@ class Quantity:
             "Correct the formula, or narrow its inputs." if where else "Correct it.",
             at=self.at,
         )
+
+
+def _reliability_terms(
+    context: Context, expression: Expression, parameters: Mapping[str, str]
+) -> tuple[str, ...]:
+    """Return the reliabilities of which a rate holds a multiple, as `2 * r` and `r + lam` do.
+
+    In `lam * r` and `0.002 * r` the reliability is a share of some rate, which is usual. So only
+    a slope that depends on no other input, and is 1 or more, counts.
+    """
+    others = dict.fromkeys(parameters, _OTHERS)
+    step = 0.25
+    probes = step * np.array([1.0, 2.0, 3.0]) + 0 * _OTHERS
+    terms = []
+    for used, parameter in parameters.items():
+        if context.meaning_of(parameter) != "reliability":
+            continue
+        found = expression(others | {used: probes})
+        if not np.isfinite(found).all():
+            continue
+        slopes = np.diff(found) / step
+        if slopes[0, 0] > 1 - 1e-6 and np.allclose(slopes, slopes[0, 0], rtol=1e-6, atol=0):
+            terms.append(parameter)
+    return tuple(terms)
 
 
 def _warn_of_time_as_rate(

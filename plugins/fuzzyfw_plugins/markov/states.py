@@ -1,7 +1,7 @@
 """What the state models share: outputs at any times, and their extremes over boxes."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
@@ -43,7 +43,7 @@ class StateSystem(System):
 
     def __init__(
         self,
-        quantities: Iterable[Quantity],
+        quantities: Sequence[Quantity],
         times: Sequence[float],
         timed: Sequence[str],
         mttf: bool,
@@ -52,6 +52,8 @@ class StateSystem(System):
         for quantity in quantities:
             for name, domain in quantity.domains().items():
                 domains[name] = domains[name] & domain if name in domains else domain
+        for quantity in quantities:
+            quantity.warn_of_reliability_terms(domains)
         self.parameters = domains
         self.times = np.array(times, dtype=float)[:, None]
         self.timed = tuple(timed) if times else ()
