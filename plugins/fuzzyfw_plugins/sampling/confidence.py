@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Literal
 
-from fuzzyfw.plugin import AlphaCuts, FuzzyNumber, FuzzyParameter, System, option, warn
+from fuzzyfw.plugin import AlphaCuts, FuzzyNumber, FuzzyParameter, System, listing, option, warn
 from fuzzyfw_plugins.sampling import base
 
 
@@ -44,6 +44,12 @@ class Confidence(base.Sampling):
             warn("no input has a record or a sample, so the cuts are no confidence intervals")
             return super().propagate_parameters(system, parameters)
         others = {name: x.number.layers for name, x in parameters.items() if name not in measured}
+        beliefs = [name for name in others if _is_monte_carlo_result(parameters[name])]
+        if beliefs:
+            warn(
+                f"{listing(beliefs)}: a `monte-carlo` result is no confidence interval, so the "
+                "level is only approximate; choose the evaluator `confidence` in that study too"
+            )
         tails, layers = base.tails_of(parameters), list[dict[str, AlphaCuts]]()
         for layer in (0, -1)[: max(map(len, others.values()), default=1)]:
             simulation = self._simulation(system, parameters, [*measured])
@@ -60,7 +66,15 @@ class Confidence(base.Sampling):
                 )
                 base.show_errors(simulation, outcome, title)
             found = base.cuts_by_output(simulation, intervals.levels, cases)
-            rough = {x: replace(found[x], bounds="approximate") for x in intervals.approximate}
+            doubtful = found if beliefs else intervals.approximate
+            rough = {x: replace(found[x], bounds="approximate") for x in doubtful}
             layers.append(found | rough)
         self._check_gap_between_bounds(system, parameters, layers[0])
         return {name: FuzzyNumber(*(cuts[name] for cuts in layers)) for name in layers[0]}
+
+
+def _is_monte_carlo_result(parameter: FuzzyParameter) -> bool:
+    """Return whether the parameter is another study's output that carries a distribution."""
+    record = parameter.origin.record
+    is_chained = isinstance(record, tuple) and record[:1] == ("study",)
+    return is_chained and parameter.origin.quantiles is not None

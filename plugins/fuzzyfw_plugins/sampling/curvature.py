@@ -61,6 +61,8 @@ class Curvature:
     ----------
     shifts : array
         For each row, how far the correction should move its draws, in standard deviations.
+    gradients : array
+        Each row's slope in each parameter, in the row's standard deviations per unit.
     """
 
     def __init__(
@@ -83,9 +85,8 @@ class Curvature:
         room = np.minimum(self._centre - low[:, 0], high[:, -1] - self._centre)
         steps = np.where(deviations > 0, np.minimum(_STEP, 0.9 * room / deviations), 0.0)
         self._slopes, bends, harmful, self._spread = self._derivatives(deviations, steps)
-        self._strengths = harmful * (
-            1 + 2 * _share_of_one_outcome(self._slopes / deviations, low, high)
-        )
+        self.gradients = np.nan_to_num(self._slopes / deviations, posinf=0.0, neginf=0.0)
+        self._strengths = harmful * (1 + 2 * _share_of_one_outcome(self.gradients, low, high))
         moves = np.nan_to_num(-bends / self._slopes, posinf=0.0, neginf=0.0)
         self._moves = self._strengths[:, None] * moves
         self.shifts = np.where(self._is_time, 1, -1) * self._strengths * bends.sum(axis=1)
@@ -192,7 +193,6 @@ def _share_of_one_outcome(slopes: Array, low: Array, high: Array) -> Array:
 
     For equal records with N failures in all it is about 1/√(N + 1), and for samples it is 0.
     """
-    slopes = np.nan_to_num(slopes, posinf=0.0, neginf=0.0)
     largest = np.abs(slopes * ((high - low) @ WEIGHTS)).max(axis=1)
     deviations = np.minimum(*(np.ptp(x[:, _SPREAD], axis=1) for x in (low, high))) / 2
     spread = np.hypot(np.hypot.reduce(slopes * deviations, axis=1), largest)

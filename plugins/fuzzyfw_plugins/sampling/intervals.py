@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzyfw.plugin import (
     AlphaCuts,
@@ -15,7 +16,7 @@ from fuzzyfw.plugin import (
     listing,
     warn,
 )
-from fuzzyfw_plugins.sampling import base, directions, quantiles
+from fuzzyfw_plugins.sampling import base, directions, quantiles, small_records
 from fuzzyfw_plugins.sampling.bias import biased_outputs
 from fuzzyfw_plugins.sampling.curvature import LARGE_SHIFT, Correction, Curvature
 from fuzzyfw_plugins.sampling.cut_sets import WorstCutSets
@@ -104,7 +105,15 @@ class Intervals:
         lower, upper = outcome.ends
         nonmonotone = np.isnan(signs)
         if len(self._measured) > 1:
-            self._correct_for_curvature(outcome, corners, signs, tables, held)
+            cores = {name: ends[:, -1].mean() for name, ends in held.items()}
+            curvature = Curvature(
+                self._simulation, [*self._measured], tables[_LOW], tables[_HIGH], cores
+            )
+            self._correct_for_curvature(outcome, corners, signs, tables, curvature)
+            if self._worst is not None:
+                for corner in corners:
+                    self._hold_spread_risk(outcome, corner, signs, tables, curvature.gradients)
+                self._warn_of_small_records(case, tables, cores, curvature.gradients)
         if nonmonotone.any():
             rows = nonmonotone.any(axis=1)
             lower[rows], upper[rows] = self._extension(tables, held, nonmonotone)[:, rows]
@@ -151,13 +160,9 @@ class Intervals:
         corners: Sequence[_Corner],
         signs: Array,
         tables: Array,
-        held: Mapping[str, Array],
+        curvature: Curvature,
     ) -> None:
         """Widen, in place, the end of each row that its curvature leaves too narrow."""
-        cores = {name: ends[:, -1].mean() for name, ends in held.items()}
-        curvature = Curvature(
-            self._simulation, [*self._measured], tables[_LOW], tables[_HIGH], cores
-        )
         waiting = ~np.isnan(signs).any(axis=1)
         large = waiting & (np.abs(curvature.shifts) > LARGE_SHIFT)
         for corner in corners:
@@ -175,6 +180,68 @@ class Intervals:
                 f"{self._simulation.describe(large)}: the result is strongly curved in its "
                 "records, so its confidence level is only approximate; check it with `calibrate`"
             )
+
+    def _hold_spread_risk(
+        self, outcome: Outcome, corner: _Corner, signs: Array, tables: Array, gradients: Array
+    ) -> None:
+        """Widen ends, in place, to the results with the risk spread over records without failures.
+
+        It is spread over the 2, 4, 8... most influential of them, and over all.
+        """
+        rising = corner.pattern[: len(self._measured)] > 0
+        adverse = np.where(rising[:, None], tables[_HIGH], tables[_LOW])
+        favourable = np.where(rising[:, None], tables[_LOW], tables[_HIGH])
+        clean = np.flatnonzero(self._is_record & (np.ptp(favourable, axis=1) == 0))
+        if clean.size < 2:
+            return
+        influence = np.abs(gradients).max(axis=0) * ((adverse - favourable) @ quantiles.WEIGHTS)
+        clean = clean[np.argsort(-np.abs(influence[clean]), kind="stable")]
+        sizes = 2 ** np.arange(1, (clean.size - 1).bit_length() + 1)
+        for side, sign in enumerate((-1, 1)):
+            rows = np.all(sign * signs * corner.pattern >= 0, axis=1)
+            if not rows.any():
+                continue
+            tails = 1 - self._wanted[1] if side else self._wanted[0]
+            points = np.tile(tables[_MIDDLE, :, _MEDIAN, None], (sizes.size, 1, tails.size))
+            for point, size in zip(points, sizes, strict=True):
+                some = clean[:size]
+                point[some] = small_records.spread_risk(adverse[some], rising[some], tails)
+            values = {name: points[:, None, i] for i, name in enumerate(self._measured)}
+            values |= {name: path[None, None] for name, path in corner.paths.items()}
+            furthest = np.fmax.reduce(sign * self._simulation.evaluate(values))
+            ends = outcome.ends[side]
+            ends[rows] = sign * np.fmax(sign * ends, furthest)[rows]
+
+    def _warn_of_small_records(
+        self, case: int, tables: Array, cores: Mapping[str, float], gradients: Array
+    ) -> None:
+        """Warn of the rows whose draws lack spread, apart from that of records in series."""
+        parameters = [*self._measured.values()]
+        rows = small_records.understated_rows(parameters, case, tables, gradients)
+        if rows.any():
+            # Records in series have Lindstrom and Madden's bound, however small they are.
+            gradients = np.where(self._fails_alone(tables, cores), 0.0, gradients)
+            rows &= small_records.understated_rows(parameters, case, tables, gradients)
+        if outputs := self._simulation.outputs_where(rows):
+            self.approximate.update(outputs)
+            warn(
+                f"{self._simulation.describe(rows)}: the result rests on many records of few "
+                "trials each, so its confidence level is only approximate; check it with "
+                "`calibrate`, or choose the wider `method: boxes`"
+            )
+
+    def _fails_alone(self, tables: Array, cores: Mapping[str, float]) -> NDArray[np.bool_]:
+        """Return `[row, parameter]`: whether a pass/fail record's event alone settles the row."""
+        assert self._worst is not None
+        adverse = dict(zip(self._records, self._worst.adverse, strict=True))
+        values = {name: np.full((1, 1, 1), core) for name, core in cores.items()}
+        means = tables.mean(axis=0) @ quantiles.WEIGHTS
+        for index, (name, parameter) in enumerate(self._measured.items()):
+            values[name] = np.full((1, 1, means.size), means[index])
+            if hasattr(parameter.origin.evidence, "trials"):
+                values[name][..., index] = adverse[name] > 0
+        results = self._simulation.evaluate(values)[0]
+        return np.isin(np.where(results > 0.5, results.round(15), results), (0, 1))
 
     def _at_support_ends(self, corner: _Corner, tables: Array) -> Array:
         """Return each row with every input at the end of its own interval, as `exact` has it."""
