@@ -16,6 +16,7 @@ from fuzzyfw.host.answers import checked_number
 from fuzzyfw.host.kinds import Estimator, Shape
 from fuzzyfw.host.method import blaming, fault_of
 from fuzzyfw.study.choices import Chooser
+from fuzzyfw.study.inputs.meanings import warn_of_share_near_one
 from fuzzyfw.study.inputs.quantities import Measured
 
 
@@ -57,6 +58,7 @@ def oriented(measured: Measured, domain: Domain) -> Evidence:
     evidence = counted_for(measured.evidence, domain)
     if evidence is measured.evidence:
         evidence.check(domain)
+    warn_of_share_near_one(evidence)
     return evidence
 
 

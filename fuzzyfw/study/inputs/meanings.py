@@ -8,6 +8,7 @@ import numpy as np
 
 from fuzzyfw.core.domains import Domain, Meaning
 from fuzzyfw.core.errors import InputError
+from fuzzyfw.core.evidence import Evidence, PassFail
 from fuzzyfw.core.notes import warn
 from fuzzyfw.core.parameters import FuzzyParameter
 
@@ -21,6 +22,7 @@ OPPOSITES: dict[Meaning, Meaning] = {"probability": "reliability", "reliability"
 """The two meanings of an event's probability, each with its complement."""
 
 _NEAR_ONE = 1e-10
+_LOST_DIGITS = "so near 1 that 1 minus it keeps fewer than six digits, and importance may too"
 _FAILING = "the probability of failing in one unit of time"
 _FAILURES = "the failures in one unit of time"
 _CONVERSIONS: dict[tuple[Meaning, Meaning], str] = {
@@ -58,9 +60,20 @@ def convert_meaning(
         return parameter
     number, best, methods, origin = parameter
     if given == "reliability" and np.any(1 - best < _NEAR_ONE):
-        warn(f"{subject} so near 1 that 1 minus it keeps fewer than six digits")
+        warn(f"{subject} {_LOST_DIGITS}")
+    elif np.any((best > 0) & (best < _NEAR_ONE)) and needed == "reliability":
+        warn(f"the reliability that is used is {_LOST_DIGITS}")
     origin = replace(origin, complemented=not origin.complemented)
     return FuzzyParameter(1 - number, 1 - best, methods, origin)
+
+
+def warn_of_share_near_one(evidence: Evidence) -> None:
+    """Warn where a pass/fail record's share is too near 1 to hold the rare outcome's digits."""
+    if isinstance(evidence, PassFail):
+        # If the other outcome was never seen, the interval still reaches to about one such case.
+        others = np.maximum(evidence.trials - evidence.count, 1)
+        if np.any(others / evidence.trials < _NEAR_ONE):
+            warn(f"this record's share of {evidence.counts} is {_LOST_DIGITS}")
 
 
 def convert_chained(

@@ -58,7 +58,7 @@ class EventTreeSystem(System):
     def evaluate(self, values: Point) -> dict[str, Array]:
         """Return each sequence and consequence at these values of the parameters."""
         tops = self._tops.evaluate(self._with_weights(values))
-        found = {name: top / self._weighted.scales[name] for name, top in tops.items()}
+        found = {name: _unscale(top, self._weighted.scales[name]) for name, top in tops.items()}
         if bounded := self._bounded_sums():
             warn(
                 f"past the node limit, the terms of {listing(bounded)} are solved one by one and "
@@ -244,10 +244,20 @@ def _weight_parameter(factors: Sequence[FuzzyParameter]) -> FuzzyParameter:
     return FuzzyParameter(number, prod((factor.best for factor in factors), start=SCALE))
 
 
+def _unscale(top: Array, scale: float) -> Array:
+    """Return the top divided by its scale, with a warning if the scaling made it underflow."""
+    if scale < 1 and np.any((top > 0) & (top < np.finfo(float).smallest_normal)):
+        warn(
+            "a result with a frequency or weights is below 1e-187, where it may lose digits "
+            "or become 0"
+        )
+    return top / scale
+
+
 def _divide_extremes(top: Extremes, scale: float) -> Extremes:
     """Return the extremes divided by the scale."""
     reached = top.reached and (top.reached[0] / scale, top.reached[1] / scale)
-    return Extremes(top.lower / scale, top.upper / scale, top.bounds, reached)
+    return Extremes(_unscale(top.lower, scale), _unscale(top.upper, scale), top.bounds, reached)
 
 
 def _unscale_importance(event: Importance, scale: float, loose: bool) -> Importance:
