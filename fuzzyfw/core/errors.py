@@ -82,6 +82,7 @@ class InputError(FuzzyfwError, ValueError):
 
     @mend.setter
     def mend(self, hint: str) -> None:
+        """Set `hint`, of which this is the earlier name."""
         self.hint = hint
 
     def __str__(self) -> str:

@@ -11,7 +11,10 @@ from fuzzyfw.study.definition import Definition, read_definition
 
 
 def reviewed(definition: Definition) -> Definition:
-    """Return the definition, with the warnings of its model file's `review` in its notes."""
+    """Add the warnings of the model file's `review` to the notes, and return the definition.
+
+    The notes are changed in place. The definition returned has no `review` left to run.
+    """
 
     def build(keys: Mapping[str, Any]) -> System:
         """Return the prepared system of the study with these keys."""

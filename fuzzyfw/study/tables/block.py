@@ -36,7 +36,7 @@ class Block:
         return Place(self.grid.file, None if self.lines else line)
 
     def column_name(self, index: int) -> str:
-        """Return a column's name on the sheet, such as "column B"."""
+        """Return a column's name on the sheet: "column B", or "row 2" in a transposed table."""
         return f"row {self.lines[index]}" if self.lines else self._column(self.left + index)
 
     def row_name(self, line: int) -> str:

@@ -133,5 +133,6 @@ class ExpertColumns:
         return all(any(not is_missing(cells[at]) for at in numeric) for cells in rows)
 
     def _refuse(self, column: Column, reason: str, key: str) -> None:
+        """Raise InputError for the column, with advice on how to have it read as `key`."""
         remedy = f"Have it read with {self._table.advice(column, key)}."
         self._ledger.unread_column(column.index, reason, remedy)

@@ -250,11 +250,11 @@ class _FormBuilder:
         """Return a failure rate together with its repair or its periodic test."""
         parts, time = self._parts, None
         if "repair_time" in parts:
-            time = self._spread_over(self._part("repair_time"))
+            time = self._with_row_spread(self._part("repair_time"))
             repair_rate = parts.get("repair_rate", {}).get("value")
             _check_inverse(time, repair_rate, "repair_time", "repair_rate")
         elif "repair_rate" in parts:
-            time = self._spread_over(
+            time = self._with_row_spread(
                 _inverse(self._part("repair_rate"), "repair_rate", "repair_time")
             )
         if "test_interval" not in parts:
@@ -269,8 +269,8 @@ class _FormBuilder:
         interval = self._part("test_interval")
         return {"periodic_test": {"rate": rate, "interval": interval, "first_test": interval}}
 
-    def _spread_over(self, time: Any) -> Any:
-        """A spread that names no quantity holds for the repair time too."""
+    def _with_row_spread(self, time: Any) -> Any:
+        """Return a plain repair time with any spread of the row that names no quantity."""
         return (
             {"value": time, "spread": self._spread}
             if self._spread and isinstance(time, float)

@@ -59,6 +59,7 @@ class PlainSheet(Sheet):
         return self._block.place(row.line if row else self._block.line)
 
     def use(self, column: int, meaning: str) -> None:
+        """Record that the column was read, and with what meaning."""
         self._used[column] = meaning
         self._ledger.read_column(column, meaning)
 
