@@ -1,6 +1,6 @@
 """`fuzzyfw compare`"""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -90,17 +90,18 @@ def carry_out(
     """Open the study, call its method `command`, and print or write the result."""
     with console.showing_progress():
         study = open_study(files, settings, spread, plugins, strict)
-        result = getattr(study, command)(**options, **_values_to_try(vary))
+        assessments = study._analysis.definition.registry.names("assessment")
+        result = getattr(study, command)(**options, **_values_to_try(vary, assessments))
     hand_over(result, json, csv, report, xlsx)
     if result.interrupted:
         raise SystemExit(1)
 
 
-def _values_to_try(vary: Sequence[str]) -> dict[str, list[Any]]:
+def _values_to_try(vary: Sequence[str], assessments: Collection[str]) -> dict[str, list[Any]]:
     """Return the values to try for each key, from the texts given to `--vary`."""
     found: dict[str, list[Any]] = {}
     for path, text in key_values("--vary", vary):
-        key = checked_key(path)
+        key = checked_key(path, assessments)
         values = parse_value(f"[{text}]")
         bracketed = len(values) == 1 and isinstance(values[0], list)
         holds_lists = key == "tails" or "." in key

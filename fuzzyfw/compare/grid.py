@@ -14,11 +14,11 @@ from fuzzyfw.study.choices import METHOD_KEYS, NUMBER_KEYS
 Axes: TypeAlias = Mapping[str, Sequence[Any]]
 
 
-def axes_of(written: Mapping[str, Any]) -> Axes:
+def axes_of(analysis: Analysis, written: Mapping[str, Any]) -> Axes:
     """Return a list of values for every key of a written grid, even where one was written alone."""
-    axes = {}
+    axes, assessments = {}, analysis.definition.registry.names("assessment")
     for path, given in written.items():
-        key = checked_key(path)
+        key = checked_key(path, assessments)
         several = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
         values = [from_python(value) for value in (given if several else [given])]
         if not values:
@@ -28,11 +28,12 @@ def axes_of(written: Mapping[str, Any]) -> Axes:
     return axes
 
 
-def checked_key(path: str) -> str:
+def checked_key(path: str, assessments: Iterable[str]) -> str:
     """Return a key to vary without any leading `methods.`, or raise InputError if it is unknown."""
     key = path.removeprefix("methods.")
     head, dot, _ = key.partition(".")
-    check_keys({head: None}, [*METHOD_KEYS, *(() if dot else NUMBER_KEYS), *SWEPT_KEYS])
+    known = [*METHOD_KEYS, *(() if dot else NUMBER_KEYS), *SWEPT_KEYS, *assessments]
+    check_keys({head: None}, known)
     return key
 
 

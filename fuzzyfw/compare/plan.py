@@ -120,7 +120,7 @@ class ComparisonPlan:
                 keys = dict(entry)
                 name = keys.pop("name", None) if listed else None
                 self.sweep(
-                    axes_of(keys),
+                    axes_of(self.analysis, keys),
                     partial(ComparisonPlan.add, name=None if name is None else str(name)),
                 )
 

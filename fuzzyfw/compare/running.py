@@ -38,7 +38,9 @@ def planned(
     """Return the plan of combinations to run. `vary` or `everything` replaces the study's own."""
     plan = ComparisonPlan(analysis, most, reload=reload)
     if everything or vary:
-        plan.sweep(axes_of(vary), add_everything if everything else ComparisonPlan.add)
+        plan.sweep(
+            axes_of(plan.analysis, vary), add_everything if everything else ComparisonPlan.add
+        )
     else:
         plan.add_written()
     return plan

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.study.analysis import Analysis
+from fuzzyfw.study.choices import METHOD_KEYS, NUMBER_KEYS
 from fuzzyfw.study.settings import KEYS
 from fuzzyfw.study.stages import Stages
 
@@ -28,7 +29,7 @@ class Variant:
 
 def is_swept(key: str) -> bool:
     """Return whether this is a key of the study itself, and not one of its `methods`."""
-    return key.partition(".")[0] in SWEPT_KEYS
+    return key.partition(".")[0] not in (*METHOD_KEYS, *NUMBER_KEYS)
 
 
 def as_one_setting(times: list[Any]) -> list[Any]:

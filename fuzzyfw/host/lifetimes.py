@@ -81,6 +81,17 @@ class Lifetime(Method):
     restored = False
     has_steady_state = False
 
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        """Withdraw an inherited `condition` or `as_weibull` that describes an older formula."""
+        super().__init_subclass__(**keywords)
+        hazard, condition = _depth(cls, "cumulative_hazard"), _depth(cls, "condition")
+        # A parent that defines both may build its `condition` on the hazard, so that one stays.
+        parent: Any = cls.__mro__[condition]
+        if hazard < condition and parent is not Lifetime and not parent.cumulative_hazard:
+            cls.condition = Lifetime.condition  # type: ignore[method-assign]
+        if min(hazard, condition) < _depth(cls, "as_weibull"):
+            cls.as_weibull = None
+
     @property
     def has_mttf(self) -> bool:
         """Return whether an MTTF can be integrated."""
@@ -107,6 +118,18 @@ class Lifetime(Method):
 
         `known` holds the parameters that the study gives as plain numbers.
         """
+
+
+def _depth(cls: type, member: str) -> int:
+    """Return how many steps up the order of inheritance this member is defined."""
+    return next(depth for depth, base in enumerate(cls.__mro__) if member in vars(base))
+
+
+def keeps_formula(lifetime: Lifetime, variant: Lifetime) -> bool:
+    """Return False if `for_keys` gave a parent's variant, which lacks a subclass's formula."""
+    cls = type(lifetime)
+    formula = min(_depth(cls, "cumulative_hazard"), _depth(cls, "condition"))
+    return isinstance(variant, cls) or _depth(cls, "for_keys") <= formula
 
 
 class SharedOut(Lifetime):

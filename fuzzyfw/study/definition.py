@@ -14,7 +14,7 @@ from fuzzyfw.files.documents import read_document
 from fuzzyfw.files.documents.python import from_python
 from fuzzyfw.files.foreign import refuse_foreign_file
 from fuzzyfw.files.validation import check_keys, shown, validated
-from fuzzyfw.host.method import blaming, choice_of, fault_of
+from fuzzyfw.host.method import blaming, choice_of, fault_of, options_of
 from fuzzyfw.host.models import Format, Model
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.study.settings import KEYS, apply_setting, overlaid, split_path
@@ -80,7 +80,7 @@ def read_definition(
     is_workbook = path is not None and path.suffix.lower() in TABLE_SUFFIXES
     for keys, value in early:
         if not is_workbook or keys[0] in ("data", "scale") or keys == ["times"]:
-            apply_setting(document, keys, value)
+            _apply(document, keys, value, registry)
     folder, review, finish = path.parent if path else Path(), None, None
     with taking_notes() as notes, document.placing_errors():
         first_notes.repeat()
@@ -91,7 +91,7 @@ def read_definition(
         )
     for keys, value in early if is_workbook else ():
         if keys[0] != "data":
-            apply_setting(document, keys, value)
+            _apply(document, keys, value, registry)
     with taking_notes() as model_notes, document.placing_errors():
         notes.repeat()
         times = _checked_times(document, registry)
@@ -106,7 +106,7 @@ def read_definition(
         borrowed = frozenset(document.data.get("inputs") or ()) - own
     for keys, value in changes:
         if _is_applied_last(keys):
-            apply_setting(document, keys, value)
+            _apply(document, keys, value, registry)
     with document.placing_errors():
         times = _checked_times(document, registry)
         if finish and "model" in document.data:
@@ -321,3 +321,13 @@ def _read_model(
         raise fault_of(reader, f"returned {document!r:.60}, not a Document of a study's keys")
     document.places.setdefault(("model",), Place(str(files[0])))
     return document
+
+
+def _apply(document: Document, keys: list[str], value: Any, registry: Registry) -> None:
+    """Apply a setting, and keep an assessment's first option where it was written alone."""
+    head, written = keys[0], document.data.get(keys[0])
+    is_alone = not isinstance(written, Mapping | bool | None)
+    if len(keys) > 1 and is_alone and head in registry.names("assessment"):
+        options = options_of(registry.find("assessment", head).method)
+        document.data[head] = dict(zip(options, [written], strict=False))
+    apply_setting(document, keys, value)

@@ -1,5 +1,6 @@
 """The JSON Schema of a study file, from the same declarations that check a study."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias, cast
 
@@ -68,7 +69,11 @@ class _SchemaWriter:
         methods |= {key: self._of_type(hint) for key, hint in NUMBER_KEYS.items()}
         self._definitions |= {"input": self._input(), "written": _any_of(*self._written_numbers())}
         grid = {key: _one_or_more(choice) for key, choice in methods.items()}
-        paths = rf"^({'|'.join(METHOD_KEYS)})\.|^({'|'.join([*KEYS, 'spread'])})(\.|$)"
+        # JSON Schema's patterns allow only special signs to be escaped, unlike `re.escape`.
+        names = self._registry.names("assessment")
+        asked = (re.sub(r"[\\^$.*+?()[\]{}|]", r"\\\g<0>", name) for name in names)
+        swept = [*KEYS, "spread", *asked]
+        paths = rf"^({'|'.join(METHOD_KEYS)})\.|^({'|'.join(swept)})(\.|$)"
         dotted: Schema = {"patternProperties": {paths: {}}}
         word = _any_of(self._of_type(float | list[float]), _ref("written"))
         keys: dict[str, Schema] = {

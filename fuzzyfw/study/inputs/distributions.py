@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fuzzyfw.host.lifetimes import Lifetime, SharedOut
-from fuzzyfw.host.method import BUILT_IN, blaming, options_of
+from fuzzyfw.host.lifetimes import Lifetime, SharedOut, keeps_formula
+from fuzzyfw.host.method import BUILT_IN, blaming, fault_of, options_of
 from fuzzyfw.host.registry import Registry
 
 
@@ -31,9 +31,15 @@ class Distributions:
         given = {key: x for key, x in written.items() if key not in declared}
         distribution = self.named(name, {key: x for key, x in written.items() if key in declared})
         with blaming(distribution):
-            distribution = distribution.for_keys([key for key in given if key != "share"])
-        shared = "share" in given and "share" not in distribution.parameters
-        return SharedOut(distribution) if shared else distribution, given
+            variant = distribution.for_keys([key for key in given if key != "share"])
+        if not keeps_formula(distribution, variant):
+            raise fault_of(
+                distribution,
+                "changes its parent's formula, but for these keys the inherited `for_keys` "
+                "gives a lifetime without that change. Override `for_keys` too",
+            )
+        shared = "share" in given and "share" not in variant.parameters
+        return SharedOut(variant) if shared else variant, given
 
     def _full_name(self, name: str) -> str:
         """Return the built-in's full name if one has this name, and otherwise the name itself.

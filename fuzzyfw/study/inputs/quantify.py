@@ -199,10 +199,12 @@ class Quantifier:
         # Evidence that has no complement is estimated as it is, and is converted afterwards.
         is_opposite = meaning in OPPOSITES and OPPOSITES[meaning] == event_meaning(domain)
         own_domain = domain_for_meaning(meaning, domain) if meaning and is_opposite else domain
-        key = form, own_domain, estimator
+        below, above = self.choices.tails
+        tails = (above, below) if is_opposite else (below, above)  # 1 − x exchanges the two ends
+        key = form, own_domain, estimator, is_opposite
         if key not in self.estimates:
             with taking_notes() as notes:
-                found = estimate(estimator, evidence, self.choices.tails)
+                found = estimate(estimator, evidence, tails)
                 if isinstance(found.best, float) and np.any(found.lower == found.upper):
                     warn(
                         f"the {estimator.name} interval has no width, as if the value were certain"
