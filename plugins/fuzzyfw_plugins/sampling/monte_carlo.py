@@ -118,10 +118,25 @@ def _distribution(name: str, parameter: FuzzyParameter, case: int) -> Array:
     return table[::-1] if origin.complemented and origin.record else table
 
 
+def _pools_a_distribution(parameter: FuzzyParameter) -> bool:
+    """Return whether a pool holds, at any depth, an estimate with a distribution or shared draw."""
+    return any(
+        x.origin.quantiles
+        or (x.origin.record and not x.origin.evidence)
+        or _pools_a_distribution(x)
+        for x in parameter.origin.members
+    )
+
+
 def _warn_of_approximations(random: Mapping[str, FuzzyParameter]) -> None:
     shaped = {k: x for k, x in random.items() if not (x.origin.evidence or x.origin.quantiles)}
     if vague := [name for name, x in shaped.items() if x.number.truth_cuts]:
         warn(f"{listing(vague)}: a vague number is drawn from its outer layer alone")
+    if pools := [name for name, x in shaped.items() if _pools_a_distribution(x)]:
+        warn(
+            f"{listing(pools)}: a pool is drawn from the density of its shape, so the "
+            "distributions of its estimates, and any draws that they share, are not used"
+        )
     apart = (name for name, x in random.items() if not x.origin.record)
     if outer := [name for name in apart if random[name].number.cuts.bounds == "outer"]:
         warn(

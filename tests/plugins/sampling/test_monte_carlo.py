@@ -120,3 +120,20 @@ def test_a_changed_interval_drops_the_deviate(model):
     settings = {"inputs.a.value": 0.5, "inputs.a.interval": [0.4, 0.6]}
     found = workings(fuzzyfw.load(model, settings=settings).run(evaluator="monte-carlo"))
     assert found["mean"] == approx(0.5 * 0.03 * 0.4 + 0.5 * stats.beta(1.5, 40).moment(2), 0.01)
+
+
+@pytest.mark.parametrize(
+    ("estimate", "is_told"),
+    [
+        ({"value": 0.1, "interval": [0, 0.2], "distribution": {"uniform": [0, 0.2]}}, True),
+        ({"estimates": [{"value": 0.1, "interval": [0, 0.2], "draw": "site"}, 0.1]}, True),
+        ({"triangular": [0, 0.1, 0.2]}, False),
+    ],
+)
+def test_a_pool_tells_that_it_drops_distributions_and_shared_draws(estimate, is_told):
+    keys = {
+        "inputs": {"pump": {"estimates": [estimate, 0.1]}},
+        "model": {"kind": "fault-tree", "top": "pump"},
+    }
+    warnings = fuzzyfw.load(keys).run(evaluator="monte-carlo").warnings
+    assert any("a pool is drawn from the density" in x for x in warnings) == is_told
