@@ -196,18 +196,26 @@ def _lost_outputs(
     A format may rename an output, or hold its complement. So if no output has the same name, each
     remaining one of the same kind is a candidate.
     """
-    spare, lost = [name for name in found if name not in expected], []
-    for name, values in expected.items():
+    spare = [name for name in found if name not in expected]
+
+    def candidates(name: str) -> dict[str, Array]:
+        """Return by name the file's outputs that may still stand for this one of the study."""
         if name in found:
-            as_ours = {name: found[name]}
-        else:
-            as_ours = _outputs_with_meaning(
-                ours.meaning_of(name), theirs, {x: found[x] for x in spare}
-            )
+            return {name: found[name]}
+        return _outputs_with_meaning(ours.meaning_of(name), theirs, {x: found[x] for x in spare})
+
+    # All matches are made first, so that an output which the file lacks, such as an average, is
+    # not compared with the counterpart of a later one.
+    unmatched, lost = {}, []
+    for name, values in expected.items():
+        as_ours = candidates(name)
         same = (x for x, y in as_ours.items() if not _differs(values, y, y is not found[x]).any())
-        if (match := next(same, None)) is not None:
-            spare = [x for x in spare if x != match]
-        elif not as_ours:
+        if (match := next(same, None)) is None:
+            unmatched[name] = values
+        elif match in spare:
+            spare.remove(match)
+    for name, values in unmatched.items():
+        if not (as_ours := candidates(name)):
             lost.append(name)
         elif not any(_bounds_overlap(ours, name, theirs, x) for x in as_ours):
             raise _Difference(

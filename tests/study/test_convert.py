@@ -1,4 +1,5 @@
 import json
+import math
 
 import pytest
 
@@ -250,3 +251,25 @@ def test_bounds_past_the_node_limit_are_no_difference(cli, folder):
     lower, upper = fuzzyfw.load(study).run().output().support
     assert "not checked" not in outcome.err
     assert lower < found["probability"] < upper
+
+
+@pytest.mark.parametrize("times", ["", "times: [500]", "times: {from: 0, to: 500, step: 250}"])
+def test_galileo_tells_that_it_leaves_out_the_times(cli, folder, times):
+    (folder / "spare.yaml").write_text(
+        "inputs: {a: {rate: 0.001}, b: {rate: 0.001}}\n"
+        f"model: {{kind: dynamic-fault-tree, top: 'spare(a, b)'}}\n{times}"
+    )
+    outcome = cli("convert", "spare.yaml", "spare.dft")
+    assert outcome.status == 0
+    assert ("does not hold the study's `times`" in outcome.err) == bool(times)
+
+
+def test_a_lost_average_is_not_compared_with_another_output(cli, folder):
+    (folder / "mean.yaml").write_text(
+        "inputs: {a: {rate: 0.0002}}\nmodel: {kind: blocks, top: a, average: true}\ntimes: [500]"
+    )
+    outcome = cli("convert", "mean.yaml", "mean.xml")
+    assert outcome.status == 0
+    assert "model.average=true" in outcome.err
+    average = top_of(cli, "mean.xml", "--set", "times=[500]", "--set", "model.average=true")
+    assert average["crisp"] == pytest.approx(1 - (1 - math.exp(-0.1)) / 0.1)

@@ -6,7 +6,7 @@ from typing import Any
 
 import msgspec
 
-from fuzzyfw.plugin import Context, Document, Format, NotApplicable, System
+from fuzzyfw.plugin import Context, Document, Format, NotApplicable, System, warn
 from fuzzyfw.reliability import quote_name
 from fuzzyfw_plugins.dynamic.keys import Dependency, TreeKeys
 
@@ -69,4 +69,7 @@ class Galileo(Format):
             hint = "Write it into the formula of `top`."
             raise NotApplicable(f"Galileo cannot hold `{key}`", hint, at=("model", key))
         tree["dependencies"] = msgspec.convert(keys.get("dependencies", []), list[Dependency])
-        return write_galileo(DynamicFaultTree(**tree), study.get("inputs") or {})
+        text = write_galileo(DynamicFaultTree(**tree), study.get("inputs") or {})
+        if study.get("times") is not None:
+            warn("Galileo does not hold the study's `times`: give them again to run the file")
+        return text

@@ -234,7 +234,12 @@ def _extract(nodes: Nodes, top: int, mask: int) -> Module:
 def _require_coherent(node: TreeNode, where: str) -> None:
     if node.kind in ("not", "xor"):
         cause = f"the {node.kind.upper()} gate {node} stands {where}, where failures must be final"
-        raise InputError(cause, "Use it only above the dynamic gates.", at=node.at)
+        hint = (
+            "Use it only above the dynamic gates, and above all gates that share a spare, an "
+            "event or a dependency with them. For and(a, not(b)), subtract the probability of "
+            "and(a, b) from that of a."
+        )
+        raise InputError(cause, hint, at=node.at)
 
 
 def _require_exponential(event: TreeNode) -> None:
