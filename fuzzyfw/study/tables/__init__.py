@@ -2,6 +2,7 @@
 
 `reader` goes through the files. `layout` finds the tables on a sheet, and `kinds` names each.
 Settings, scales, experts and models' sheets are read through `plain`, and joined by `merging`.
+`legends` brings the notes that explain a column's numbers to the header of a model's sheet.
 `sheet` reads a table of inputs in these steps:
 
     marks          leaves out what is struck through

@@ -7,7 +7,7 @@ from typing import Any
 
 from fuzzyfw.core.errors import Place
 from fuzzyfw.files.tables.cells import is_missing
-from fuzzyfw.files.tables.grid import Row, Spanned, fold
+from fuzzyfw.files.tables.grid import Row, Spanned, fold, shown
 from fuzzyfw.files.tables.options import TableFile
 from fuzzyfw.files.tables.sheet import Sheet
 from fuzzyfw.study.tables.block import Block, is_lone
@@ -17,7 +17,7 @@ from fuzzyfw.study.tables.ledger import Ledger
 from fuzzyfw.study.tables.marks import Marks
 from fuzzyfw.study.tables.pooling import View, pooled
 from fuzzyfw.study.tables.records import words_in
-from fuzzyfw.study.tables.unread import is_descriptive
+from fuzzyfw.study.tables.unread import is_descriptive, report_comments_under
 
 
 def renamed(headers: list[Header], options: TableFile) -> list[str]:
@@ -90,6 +90,13 @@ class PlainSheet(Sheet):
 
     def leave(self, row: Row) -> None:
         self._left[row.line] = row
+
+    def report_comments(self) -> None:
+        """Warn of comments on the cells that were read, since they may correct those cells."""
+        for at, meaning in self._used.items():
+            if meaning != "label":
+                title = shown(joined(self._block.headers[at]))
+                report_comments_under(title, [row.cells[at] for row in self.rows], self._ledger)
 
     def left_over(self) -> Block | None:
         """Return the rows that are to be read as inputs, with the columns that may tell of them."""

@@ -32,6 +32,7 @@ from fuzzyfw.study.tables.block import Block
 from fuzzyfw.study.tables.context import Reading
 from fuzzyfw.study.tables.kinds import Recogniser
 from fuzzyfw.study.tables.layout import Layout
+from fuzzyfw.study.tables.legends import add_legends
 from fuzzyfw.study.tables.merging import add_keys
 from fuzzyfw.study.tables.plain import PlainSheet
 from fuzzyfw.study.tables.pooling import Entry, add_input
@@ -191,12 +192,14 @@ class TableReader:
 
         def read(sheet: PlainSheet) -> Document:
             with blaming(method := model.__new__(model)):
+                add_legends(sheet, block, source.sheets_without_tables(), model.recognises_sheet)
                 document = model.read_sheet(sheet)
             if not isinstance(document, Document):
                 raise fault_of(method, f"returned {document!r:.60}, not a Document")
             if not self._suits(document.data.get("model", {})):
                 warn(f"{block.grid.file} was left out: the study's model is no {name}.")
                 return Document({})
+            sheet.report_comments()
             self._reading.mention(document.data.get("model"))
             return document
 

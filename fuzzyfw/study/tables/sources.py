@@ -28,6 +28,15 @@ class Source:
     at: tuple[int, ...] = ()
     blocks: list[Block] = field(default_factory=list)
 
+    def sheets_without_tables(self) -> list[Grid]:
+        """Return the visible sheets that hold no known table, and are not marked to be ignored."""
+        with_tables = {block.grid.file for block in self.blocks}
+        return [
+            grid
+            for grid in [*self.grids, *self.others]
+            if not (grid.file in with_tables or grid.is_hidden or "(ignore" in grid.title.lower())
+        ]
+
 
 def prose_in(source: Source) -> list[Prose]:
     """Return the titles and notes of a file's tables, and the text on its sheets with no table."""
@@ -36,10 +45,8 @@ def prose_in(source: Source) -> list[Prose]:
         rows = _prose_of(block, source) if block.kind == "settings" else block.notes[:HEADER_ROWS]
         owner = None if block.kind == "settings" else block
         found += [Prose(text_of(row), Place(block.grid.file, row.line), owner) for row in rows]
-    with_tables = {block.grid.file for block in source.blocks}
-    for grid in [*source.grids, *source.others]:
-        is_prose = grid.file not in with_tables and "(ignore" not in grid.title.lower()
-        for row in grid.rows[:HEADER_ROWS] if is_prose and not grid.is_hidden else ():
+    for grid in source.sheets_without_tables():
+        for row in grid.rows[:HEADER_ROWS]:
             is_other_table = sum(map(bool, row.cells)) > 2 and Spanned not in map(type, row.cells)
             if not is_other_table and not is_struck_row(row.cells):
                 found.append(Prose(text_of(row), Place(grid.file, row.line), None))

@@ -185,11 +185,15 @@ def _report_comments(table: ColumnResolver, ledger: Ledger) -> None:
     """Report each comment on a number, unless it plainly gives a source or the like."""
     for column in table.columns:
         if column.dimension not in (None, "text"):
-            comments = (details_of(row.cells[column.index]).comment for row in table.rows)
-            for comment in islice(filter(None, comments), _MOST_REMARKS):
-                if _bearing_remark([comment]) or not _ATTRIBUTION.fullmatch(comment.strip()):
-                    warning = f"a comment under {column.title} was not read"
-                    ledger.warn_about(shown(comment), warning)
+            report_comments_under(column.title, [x.cells[column.index] for x in table.rows], ledger)
+
+
+def report_comments_under(title: str, cells: list[str], ledger: Ledger) -> None:
+    """Report each comment on a column's cells, unless it plainly gives a source or the like."""
+    comments = (details_of(cell).comment for cell in cells)
+    for comment in islice(filter(None, comments), _MOST_REMARKS):
+        if _bearing_remark([comment]) or not _ATTRIBUTION.fullmatch(comment.strip()):
+            ledger.warn_about(shown(comment), f"a comment under {title} was not read")
 
 
 def _check_groups(table: ColumnResolver, ledger: Ledger) -> None:

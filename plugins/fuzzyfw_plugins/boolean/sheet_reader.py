@@ -7,7 +7,12 @@ from typing import Any
 
 from fuzzyfw.plugin import Document, InputError, Sheet, reachable, warn
 from fuzzyfw.reliability import quote_name
-from fuzzyfw_plugins.boolean.sheet_columns import NO, bearing_on_logic, column_roles
+from fuzzyfw_plugins.boolean.sheet_columns import (
+    NO,
+    bearing_on_logic,
+    column_roles,
+    remark_against,
+)
 from fuzzyfw_plugins.boolean.sheet_rows import GateRow, as_argument, read_row, split
 
 _VOTE = re.compile(r"(?:vote|voting|atleast)?(\d{1,9})(?:(oo|/|of|outof)(\d{1,9}))?")
@@ -154,9 +159,21 @@ class GateSheetReader:
         if (needed := self._vote(name, row, len(inputs))) is not None:
             return f"at_least({needed}, {listed})"
         self._warn_of_vote_in_words(name, row, len(inputs))
+        self._warn_of_remarks(name, row, inputs)
         if kind in ("nand", "nor"):
             return f"not({kind[1:]}({listed}))"
         return f"{'and' if kind == 'inhibit' else kind}({listed})"
+
+    def _warn_of_remarks(self, name: str, row: GateRow, inputs: list[str]) -> None:
+        """Warn if a description or a remark states logic that the gate's type and inputs lack."""
+        read = {at for role, columns in self._roles.items() if role != "label" for at in columns}
+        for at, cell in enumerate(row.source.cells):
+            if cell and at not in read and (stated := remark_against(row.kind, inputs, cell)):
+                warn(
+                    f"{self._sheet.place(row.source)}: '{name}' was read as {row.kind.upper()} of "
+                    f"all its inputs, but '{self._sheet.headers[at]}' speaks of {stated}. "
+                    "If that holds, write it into the type or the inputs."
+                )
 
     def _warn_of_vote_in_words(self, name: str, row: GateRow, count: int) -> None:
         """Warn if a description or a remark states a vote among the inputs of a gate with none."""

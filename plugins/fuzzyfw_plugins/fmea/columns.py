@@ -1,5 +1,6 @@
 """Which columns of an FMEA sheet hold the ratings. Their headers and their cells both tell."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable
@@ -7,6 +8,7 @@ from collections.abc import Iterable
 from fuzzyfw.plugin import InputError, Sheet, listing, warn
 from fuzzyfw_plugins.fmea.headers import RATINGS, parse_header, point
 from fuzzyfw_plugins.fmea.legends import higher_is_worse, labels_of, legend_of
+from fuzzyfw_plugins.fmea.row_kinds import is_closed, is_withdrawn
 
 _NUMBERED_EXPERT = re.compile(
     r"(?:(?:team )?(?:expert|member|rater|assessor|judge|e|ex|dm|tm) ?)?\d+", re.IGNORECASE
@@ -21,7 +23,6 @@ _STARTS_WITH_NUMBER = re.compile(r"[(\[<⟨ ]*\.?\d(?![\d.]*[.)]? ?[^\W\d]{3})")
 _LABELLED_RATING = re.compile(
     r"(\d\d?) ?[-–:=(] ?[^\W\d][^\d()]{2,30}\)?|[^\W\d][^\d()]{2,30}\((\d\d?)\)"
 )
-_WITHDRAWN = re.compile(r"deleted|removed|obsolete|superseded|duplicate|withdrawn", re.IGNORECASE)
 NAMING_ROLES = ("id", "mode", "item", "cause", "effect", "function")
 
 
@@ -276,6 +277,7 @@ class FmeaColumns:
         """Refuse a rating whose legend or labels show that a higher number is the better one."""
         legend = legend_of(self._sheet.headers[column])
         labels = labels_of(cell for cell in self._filled(column) if without_label(cell) != cell)
+        labels += self._labels_beside(rating, column)
         by_legend = higher_is_worse(rating, legend, ends=True)
         title, place = self._titles([column]), self._sheet.place()
         if False in (by_legend, higher_is_worse(rating, labels, ends=False)):
@@ -284,11 +286,27 @@ class FmeaColumns:
                 "Turn the ratings and their words round: on a scale of 1 to 10, x becomes 11 - x."
             )
             raise InputError(cause, hint, place=place)
+        if "%" in self._sheet.headers[column].partition("=")[0] and self._holds_numbers(column):
+            warn(f"{place}: a bare number under {title} is a rating: 20 is read as 20, not as 0.2.")
         if legend and by_legend is None:
             warn(
                 f"{place}: the legend of {title} does not tell which end is worse, so a higher "
                 f"{rating} was taken as worse. If that is right, write 'worst' at that end."
             )
+
+    def _labels_beside(self, rating: str, column: int) -> list[tuple[int, str]]:
+        """Return a rating's numbers with their words from a column such as "Severity class"."""
+        found: list[tuple[int, str]] = []
+        for at, header in enumerate(self.headers):
+            if header.rating == rating and at not in self._accounted and self._holds_text(at):
+                pairs = {(row.cells[column], row.cells[at]) for row in self._sheet.rows}
+                pairs = {(x, words) for x, words in pairs if x.isdecimal() and len(x) < 3}
+                # A grade is a word or two. Longer text describes a control or an effect.
+                if all(len(words.split()) < 3 for _, words in pairs) and not header.is_action:
+                    grades = [(int(x), words) for x, words in pairs]
+                    if len({higher_is_worse(rating, [(1, x)], ends=True) for _, x in grades}) > 1:
+                        found += grades
+        return found
 
     def _refuse_a_rating_in_parts(self, rating: str, unknown: list[int]) -> None:
         """Refuse columns such as "Impact on cost" and "Impact on safety" with no overall one."""
@@ -309,6 +327,30 @@ class FmeaColumns:
             return self._holds_numbers(column)
         return bool(cells) and all(re.fullmatch(r"10|\d(?:[.,]\d+)?", cell) for cell in cells)
 
+    def _marks_withdrawn_rows(self, column: int) -> bool:
+        """Return whether a column says that some rows no longer count.
+
+        In an FMEA it is an action that is closed. In a risk register it is the risk itself.
+        """
+        cells = self._filled(column)
+        if self.headers[column].is_action:  # "Removed the burr" withdraws nothing.
+            return any(is_withdrawn(cell) and " " not in cell for cell in cells)
+        is_register = "detection" not in self.ratings
+        return any(is_withdrawn(cell) or (is_register and is_closed(cell)) for cell in cells)
+
+    def _adds_ratings(self, column: int) -> bool:
+        """Return whether a column holds the sum of the ratings, where that is not their product."""
+        rated = [at for own in self.ratings.values() for at in own.values()]
+        differs = False
+        for row in self._sheet.rows if self._holds_numbers(column) else ():
+            cells = [without_label(row.cells[at]) for at in (column, *rated)]
+            if all(cell.isdecimal() and len(cell) < 4 for cell in cells):
+                total, *ratings = map(int, cells)
+                if total != sum(ratings):
+                    return False
+                differs = differs or total != math.prod(ratings)
+        return differs
+
     def _account_for_the_rest(self) -> None:
         """The sheet itself warns of any column that is not mentioned here."""
         for at, header in enumerate(self.headers):
@@ -316,7 +358,11 @@ class FmeaColumns:
                 continue
             if header.rating and self._holds_numbers(at):
                 self._leave(at, f"is not the {header.rating} that the modes are ranked by")
-            elif any(map(_WITHDRAWN.fullmatch, self._filled(at))):
+            elif self._marks_withdrawn_rows(at):
                 self._leave(at, "marks rows as withdrawn, which were ranked all the same")
+            elif self._rates_controls(at) and "detection" not in self.ratings:
+                self._leave(at, "rates the controls, for which the risks were not reduced")
+            elif self._adds_ratings(at):
+                self._leave(at, "adds the ratings, but the modes are ranked by their product")
             elif header.rating or header.role or header.is_descriptive:
                 self._sheet.describe(at)

@@ -25,6 +25,23 @@ _VERSION_OR_EXTRACT = re.compile(
     r"|before|initial|inherent|original|version|v\d+|(?:19|20)\d\d)\b|\(\d\)$",
     re.IGNORECASE,
 )
+_WITHDRAWN = re.compile(
+    r"\W*(?:(?:mode|risk|row|item|part) )?(?:deleted|removed|obsolete|superseded|duplicate"
+    r"|withdrawn|no longer (?:appli\w+|exists|valid|relevant))"
+    r"(?:\W*$|\s*[-–:,;(]| (?:in|at|by|of|on|from|per|since)\b)",
+    re.IGNORECASE,
+)
+_CLOSED = re.compile(r"\W*(?:closed|retired|expired|archived?|cancell?ed)\b", re.IGNORECASE)
+
+
+def is_withdrawn(text: str) -> bool:
+    """Return whether a status or a remark is one such as "Deleted in rev C"."""
+    return bool(_WITHDRAWN.match(text[:200]))
+
+
+def is_closed(text: str) -> bool:
+    """Return whether a status or a sheet's title is one such as "Closed" or "Retired risks"."""
+    return bool(_CLOSED.match(text[:200]))
 
 
 def names_a_statistic(label: str, items: Collection[str]) -> bool:
@@ -33,6 +50,8 @@ def names_a_statistic(label: str, items: Collection[str]) -> bool:
     "Total loss of flow" is not, since it has words of its own.
     """
     words = re.findall(r"\w+", label.lower())
+    if words[:1] == ["subtotal"] or words[-1:] == ["subtotal"]:
+        return True
     if not any(map(_STATISTIC.fullmatch, words)):
         return False
     rest = [x for x in words if not (_STATISTIC.fullmatch(x) or _BESIDE_STATISTIC.fullmatch(x))]

@@ -10,8 +10,10 @@ from fuzzyfw.plugin import Document, InputError, Sheet, Table, listing, parse_nu
 from fuzzyfw_plugins.fmea.columns import NAMING_ROLES, FmeaColumns, without_label
 from fuzzyfw_plugins.fmea.headers import RATINGS, point
 from fuzzyfw_plugins.fmea.row_kinds import (
+    is_closed,
     is_example,
     is_version_or_extract,
+    is_withdrawn,
     names_a_statistic,
     stage_column,
 )
@@ -55,6 +57,11 @@ class FmeaSheetReader:
         earlier = self._sheet.earlier.get("model", {}).get("modes", {})
         names = _names([*groups])
         self._warn_of_repeated_modes(names, earlier)
+        if earlier and (is_closed(self._sheet.title) or is_withdrawn(self._sheet.title)):
+            warn(
+                f"{self._sheet.place()}: by the sheet's name its rows no longer count, but they "
+                "were ranked with the others. To leave them out, put '(ignore)' in its name."
+            )
         self._warn_of_milder_effects(groups)
         for (name, label), rows in zip(names, groups.values(), strict=True):
             while name in modes or name in earlier:
@@ -88,6 +95,7 @@ class FmeaSheetReader:
                 rows_of_this_mode = []
             if not self._is_rated(row, own):
                 self._sheet.leave_unread(row, "has no ratings")
+                self._items.add(own.mode or own.id)  # It may head a section that has a total.
                 continue
             if self._is_guidance(row):
                 self._sheet.leave_unread(row, "explains the columns")
