@@ -219,3 +219,23 @@ def test_a_lifetime_is_judged_by_what_it_computes():
     assert rate("copy") == 1e-3
     with pytest.raises(NotApplicable):
         rate("other")
+
+
+@pytest.mark.parametrize("output", ["failure_rate", "availability"])
+@pytest.mark.parametrize(
+    "top",
+    [
+        "or(e, and(a, b, c, d))",
+        "and(or(e, a), or(e, and(b, c, d)))",
+        "or(e, and(a, b, c, d), and(e, a, needless))",
+    ],
+)
+def test_importance_keeps_its_digits_beside_a_dominant_component(top, output):
+    rates = dict.fromkeys("abcd", 1e-7) | {"e": 1e-4, "needless": 1e-3}
+    inputs = {name: {"rate": x, "repair_time": 8} for name, x in rates.items() if name in top}
+    study = fuzzyfw.load({"inputs": inputs, "model": {"kind": "fault-tree", "top": top}})
+    [result] = study.run(evaluator="lambda-tau", importance=True, of=output).runs
+    slope = 8e-7**3 * (4 if output == "failure_rate" else 1)
+    for event in result.importance:
+        expected = {"e": 1, "needless": 0}.get(event.name, slope)
+        assert event.birnbaum == pytest.approx(expected, rel=1e-12, abs=0)

@@ -9,6 +9,9 @@ from fuzzyfw.reliability import Cofactors, Importance, rank_events
 from fuzzyfw_plugins.lambda_tau.outages import Outage, OutageRules
 
 _EVENTS_AT_ONCE = 256
+# The system's rate and load are linear in each event's, so a step of any size gives their slopes.
+# After a huge step the event's cut sets outweigh all others, and the difference keeps its digits.
+_HUGE_STEP = 2.0**300
 
 
 def importance_for_downtime(
@@ -20,7 +23,8 @@ def importance_for_downtime(
     """
     top = rules.top_outage(list(map(Outage, *events)))
     down, never = (_top_with_each_event_as(rules, events, 0, load).load for load in (1, 0))
-    return rank_events(names, events.load, Cofactors(top.load, down, never, down - never))
+    slope = (_top_with_each_event_as(rules, events, 0, _HUGE_STEP).load - never) / _HUGE_STEP
+    return rank_events(names, events.load, Cofactors(top.load, down, never, slope))
 
 
 def importance_for_rate(
@@ -33,7 +37,8 @@ def importance_for_rate(
     """
     top = rules.top_outage(list(map(Outage, *events)))
     down, never = (_top_with_each_event_as(rules, events, 0, load) for load in (1, 0))
-    slope = _top_with_each_event_as(rules, events, 1, repair_times).rate - never.rate
+    stepped = _top_with_each_event_as(rules, events, _HUGE_STEP, _HUGE_STEP * repair_times)
+    slope = (stepped.rate - never.rate) / _HUGE_STEP
     # If the event alone fails the system, it is down for good, which is worse than any rate.
     cofactors = Cofactors(top.rate, np.where(down.load >= 1, np.inf, down.rate), never.rate, slope)
     with np.errstate(all="ignore"):
