@@ -37,6 +37,8 @@ class Reading:
         """Those of the file that is being read."""
         self.prose: list[Prose] = []
         """The titles and notes of the file that is being read."""
+        self.legend: list[tuple[list[str], Place]] = []
+        """The rows of the current file that may explain a header, as their filled cells."""
         self.panel = Panel(study.get("experts"))
         self.summary: list[str] = []
         """The lines that tell the user how the tables were read."""

@@ -41,6 +41,7 @@ _MAIN_QUANTITIES = ("scale", "rate", "mttf", *_MEANINGS)
 _CENTRES = ("value", "mean", "samples", "points", *SHAPES)
 _HARMLESS = {"repair_time", "repair_rate", "weight", "output", "variance", "expert", *OWN_OPTIONS}
 _DERIVED = {"value", "mean", "sd", "lower", "upper", "rate", "mttf", *_MEANINGS}
+_ROUNDING = 0.05  # how far a figure may lie from the one that other cells give
 _NORMAL_95 = 1.6448536269514722  # an error factor is the 95th percentile over the median
 
 
@@ -226,6 +227,8 @@ class _FormBuilder:
         if "location" in parts and (location := self._part("location")) != 0:
             form["location"] = location
         self._harmless -= {"repair_time", "repair_rate"}
+        if _is_mean_life(parts.get("mttf", {}).get("value"), form):
+            self._harmless.add("mttf")
         return {"weibull": form}
 
     def _from_rate(self, main: str) -> Cells:
@@ -258,6 +261,7 @@ class _FormBuilder:
                 _inverse(self._part("repair_rate"), "repair_rate", "repair_time")
             )
         if "test_interval" not in parts:
+            self._accept_steady_state(rate, time)
             return {"rate": rate} if time is None else {"rate": rate, "repair_time": time}
         if time:
             raise InputError(
@@ -268,6 +272,18 @@ class _FormBuilder:
             )
         interval = self._part("test_interval")
         return {"periodic_test": {"rate": rate, "interval": interval, "first_test": interval}}
+
+    def _accept_steady_state(self, rate: Any, repair_time: Any) -> None:
+        """Let an availability or unavailability pass that follows from the rate and the repair."""
+        if not (isinstance(rate, float) and isinstance(repair_time, float)):
+            return
+        if min(rate, repair_time) < 0:
+            return
+        down = rate * repair_time / (1 + rate * repair_time)
+        for key, expected in (("reliability", 1 - down), ("failure_probability", down)):
+            given = self._parts.get(key, {}).get("value")
+            if isinstance(given, float) and abs(given - expected) <= _ROUNDING * down:
+                self._harmless.add(key)
 
     def _with_row_spread(self, time: Any) -> Any:
         """Return a plain repair time with any spread of the row that names no quantity."""
@@ -421,10 +437,18 @@ def _at_points(
     return figure | {shape: points[::-1] if is_falling else points}
 
 
+def _is_mean_life(mttf: Any, weibull: Cells) -> bool:
+    """Return whether an MTTF is the mean of a Weibull life, but for rounding."""
+    shape, scale, location = weibull["shape"], weibull["scale"], weibull.get("location", 0.0)
+    if not all(isinstance(x, float) for x in (mttf, shape, scale, location)) or shape < 0.01:
+        return False
+    return math.isclose(mttf, location + scale * math.gamma(1 + 1 / shape), rel_tol=_ROUNDING)
+
+
 def _check_inverse(one: Any, other: Any, key: str, other_key: str) -> None:
     """Refuse two numbers that should be each other's inverse, but for rounding, and are not."""
     are_numbers = isinstance(one, float) and isinstance(other, float)
-    if are_numbers and not math.isclose(one * other, 1, rel_tol=0.05):
+    if are_numbers and not math.isclose(one * other, 1, rel_tol=_ROUNDING):
         raise two_readings([key], [other_key])
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import chain, compress
 
 from fuzzyfw.files.tables.cells import spelt, split_list
+from fuzzyfw.files.tables.grammar import parse_cell
 from fuzzyfw.files.tables.grid import Row, fold
 from fuzzyfw.host.models import Model
 from fuzzyfw.study.tables import settings
@@ -14,11 +15,20 @@ from fuzzyfw.study.tables.context import Reading
 from fuzzyfw.study.tables.headers import Header, is_header, read_headers, split_header
 from fuzzyfw.study.tables.panel import is_table_of_scores, role_of
 from fuzzyfw.study.tables.plain import renamed
+from fuzzyfw.study.tables.stated_units import statements_in_comment
 from fuzzyfw.study.tables.vocabulary import TEXT_KEYS, expert_number, key_of
+from fuzzyfw.study.units import is_unit
 
 Kind = str | type[Model]
 
 _PANEL_TITLES = re.compile(r"experts?(?:weights?|profiles?|panel)?|panel|weights?|assessors|team")
+
+
+def _is_legend(rows: Sequence[Row], first: int) -> bool:
+    """Return whether rows only explain the headers in column `first`, and give no figures."""
+    cells = [cell for row in rows for cell in row.cells[first + 1 :] if cell]
+    has_figures = any(parse_cell(x) and not is_unit(x) for x in cells)
+    return not has_figures and any(map(statements_in_comment, cells))
 
 
 class Recogniser:
@@ -69,6 +79,8 @@ class Recogniser:
         )
         own = [x for x in columns[first + 1 :] if x.key and len(x.words) > 2 and x.key != "name"]
         is_turned = are_keys and not own and options.transposed is None
+        if is_turned and _is_legend(below, first):
+            return "legend"
         if is_turned and not any(map(self._reading.is_mentioned, stub)):
             return "transposed"
         if is_header(columns, below, self._reading.as_word):

@@ -37,7 +37,7 @@ from fuzzyfw.study.tables.merging import add_keys
 from fuzzyfw.study.tables.plain import PlainSheet
 from fuzzyfw.study.tables.pooling import Entry, add_input
 from fuzzyfw.study.tables.sheet import InputSheet
-from fuzzyfw.study.tables.sources import Source, account_for_sheets, no_header, prose_in
+from fuzzyfw.study.tables.sources import Source, account_for_sheets, legend_in, no_header, prose_in
 from fuzzyfw.study.tables.vocabulary import Vocabulary, using_vocabulary
 from fuzzyfw.study.units import time_named
 
@@ -223,7 +223,7 @@ class TableReader:
                     headers.check_choices(source.options)
                 with inside("time_unit"):
                     time_named(source.options.time_unit or "h")
-            reading.prose = prose_in(source)
+            reading.prose, reading.legend = prose_in(source), legend_in(source)
             block = block.transposed() if block.kind == "transposed" else block
             with _placing(block):
                 entries += InputSheet(block, reading).entries().items()

@@ -42,6 +42,10 @@ _FOUND_BY_TEST = re.compile(
     r"(?i)(?:dangerous )?undetected|du|unrevealed|dormant|latent|hidden|(?:proof|periodic).test\w*"
 )
 _REDUNDANT = re.compile(r"(?i)\b(?:redundan\w+|stand-?by|parallel|\doo\d|\d out of \d|n\+1)\b")
+_OF_WHOLE_ROW = re.compile(
+    r"(?i)\b(?:both|combined|together|total|summed|aggregated?|already|incl\w* (?:the )?q\w+"
+    r"|(?:for|of|covers?) (?:all|the (?:\d+|two|three|four|pair|set|group|lot|whole|entire)))\b"
+)
 _NO_PERSON = re.compile(r"\w{3}(?:ed|tion|sion|ment|ity|ness)$")
 
 
@@ -241,7 +245,10 @@ class InputSheet:
         elif cells.get("quantity") == 1:
             del cells["quantity"]
         elif cells.get("quantity"):
-            remarks = (row.cells[x.index] for x in self._under(None, "label"))
+            remarks = [row.cells[x.index] for x in self._under(None, "label")]
+            if remark := next(filter(_OF_WHOLE_ROW.search, remarks), None):
+                warning = "these rows were multiplied by their quantity, but may include it already"
+                self._ledger.warn_about(f"{name} ({shown(remark)})", warning)
             if remark := next(filter(_REDUNDANT.search, remarks), None):
                 cause = f"its quantity counts parts in series, but the row says {shown(remark)}"
                 hint = "Give each redundant part a row of its own, and join them in the model."

@@ -53,6 +53,22 @@ def prose_in(source: Source) -> list[Prose]:
     return found
 
 
+def legend_in(source: Source) -> list[tuple[list[str], Place]]:
+    """Return the rows of a file that may explain a header, with their places."""
+    rows = [(block.grid, row) for block in source.blocks for row in block.notes[:HEADER_ROWS]]
+    rows += [(x.grid, row) for x in source.blocks if x.kind == "legend" for row in x.rows]
+    with_tables = {block.grid.file for block in source.blocks}
+    for grid in [*source.grids, *source.others]:
+        if not (grid.file in with_tables or grid.is_hidden or "(ignore" in grid.title.lower()):
+            rows += [(grid, row) for row in grid.rows[:HEADER_ROWS]]
+    found = []
+    for grid, row in rows:
+        cells = [cell for cell in row.cells if cell and type(cell) is not Spanned]
+        if len(cells) > 1 and not any(map(spelt, cells)) and not is_struck_row(row.cells):
+            found.append((cells, Place(grid.file, row.line)))
+    return found
+
+
 def _prose_of(settings: Block, source: Source) -> list[Row]:
     """Return the rows of a table of settings that may state a unit for the file's inputs."""
     inputs = (block for block in source.blocks if block.kind == "inputs")
@@ -69,7 +85,7 @@ def account_for_sheets(
     kinds = {block.kind for block in source.blocks if block.rows or block.kind == "settings"}
     gave_keys = any(place.file.startswith(file) for place in found.places.values())
     gave_labels = "labels" in kinds and len(sources) > 1
-    if not (kinds - {"inputs", "labels"} or gave_keys or gave_labels):
+    if not (kinds - {"inputs", "labels", "legend"} or gave_keys or gave_labels):
         if any(block.kind == "inputs" and not block.rows for block in source.blocks):
             raise InputError("there is no data below the header", place=Place(file))
         heads = [row for grid in source.grids for row in grid.rows[:HEADER_ROWS]]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fuzzyfw.core.errors import Place
 from fuzzyfw.files.tables.details import details_of
-from fuzzyfw.files.tables.grid import Row, shown
+from fuzzyfw.files.tables.grid import Row, fold, shown
 from fuzzyfw.study.tables.block import Block, text_of
 from fuzzyfw.study.tables.columns import ColumnResolver
 from fuzzyfw.study.tables.context import Reading
@@ -135,6 +135,8 @@ class StatedUnits:
             title = re.sub(r"\bFITs?$", r"(\g<0>)", block.grid.title)
             for statement in statements_in(title):
                 self._apply_note(statement, block.grid.title, None, is_title=True)
+        for cells, place in self._reading.legend:
+            self._apply_legend(cells, place)
         for prose, place, is_about_workbook in self._reading.prose_away_from(block):
             for statement in statements_in(prose):
                 self._apply_distant(statement, place, is_about_workbook)
@@ -202,6 +204,24 @@ class StatedUnits:
         report_unread(cause, self._block.place(line), remedy if may_matter else "")
         return False
 
+    def _apply_legend(self, cells: list[str], place: Place) -> None:
+        """Apply a row that repeats a column's header and explains it, as `MTTR | days` does."""
+        term, *texts = cells
+        for column in self._scaled:
+            if fold(term) not in (fold(column.header), fold(column.words)):
+                continue
+            stated = [Statement(x, parse_unit(x), "values") for x in texts if is_unit(x)]
+            for statement in stated or [x for text in texts for x in statements_in_comment(text)]:
+                unit = statement.unit
+                if not self._without_unit([column]):
+                    self._warn_of_contradiction(statement, [column], " ".join(cells))
+                elif not self._changes_nothing(unit, [column]):
+                    is_usable = unit and statement.is_firm and fits(unit, column.dimension)
+                    column.unit = statement.text if is_usable else ""
+                    outcome = "was given" if is_usable else "was not given"
+                    cause = f"{outcome} the unit {shown(statement.text)}, which {place} states"
+                    report_unread(f"{column.title} {cause}", self._block.place())
+
     def _apply_distant(self, statement: Statement, place: Place, is_about_workbook: bool) -> None:
         """Apply what a sheet without a table says of all rates or times. That is a guess."""
         lacking, unit = self._without_unit(self._columns_meant(statement)), statement.unit
@@ -224,7 +244,7 @@ class StatedUnits:
     def _apply_comments(self, column: Column) -> None:
         """Apply the comment on a header cell."""
         for part in self._block.headers[column.index]:
-            for statement in _statements_in_comment(details_of(part).comment):
+            for statement in statements_in_comment(details_of(part).comment):
                 if not self._without_unit([column]):
                     self._warn_of_contradiction(statement, [column], details_of(part).comment)
                     continue
@@ -253,7 +273,7 @@ class StatedUnits:
     def _check_remarks(self) -> None:
         """A unit in a row's remark or comment may be the unit of that row's numbers."""
         for column, prose in self._remarks():
-            for statement in _statements_in_comment(prose):
+            for statement in statements_in_comment(prose):
                 meant, unit = self._columns_meant(statement), statement.unit
                 if unit is None or not meant:
                     continue
@@ -289,7 +309,7 @@ class StatedUnits:
                     yield column, comment
 
 
-def _statements_in_comment(comment: str) -> tuple[Statement, ...]:
+def statements_in_comment(comment: str) -> tuple[Statement, ...]:
     """Return the units in a comment or a remark, which may also be a unit and nothing else."""
     last_line = comment.strip().rpartition("\n")[2].rstrip(".")
     if len(last_line) > 1 and not last_line.endswith("ly") and _is_unit_in_prose(last_line):

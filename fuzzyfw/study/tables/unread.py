@@ -84,6 +84,7 @@ _SWITCH = re.compile(
     r"\b(?:includ\w+|exclud\w+|active|enabled|used?|valid|applicable|scope|repairable|negat\w+)\b"
 )
 _INSTALLED = re.compile(r"(?:number|no|units)?\W*installed(?: units| number)?")
+_COUNT_OF_SURVIVORS = re.compile(r"(?:(?:number|no\.?) of |# ?)?(?:suspen|censor)\w+")
 _IN_ALL = re.compile(r"(?i)total|cumul|aggregat|\w-(?:year|hour)")
 _SWITCHED_OFF = {"n", "no", "false", "0", "off"}
 _SWITCHED_ON = {"y", "yes", "true", "1", "on", "x"}
@@ -213,6 +214,10 @@ def _check_for_bounds(table: ColumnResolver, unknown: list[Column], ledger: Ledg
     for low, high in permutations(numeric, 2):
         for value in table.under("value", *QUANTITIES)[:_COLUMNS_COMPARED]:
             triples = _numbers_by_row(table, low, value, high)
+            if _HEADERS_OF["quantity"].search(_plain(low.header)) and all(
+                math.isclose(a * b, c, rel_tol=0.01) for a, b, c in triples
+            ):
+                continue  # a count, and the value times that count
             if triples and all(
                 0 <= a <= b <= c <= min(100 * b, 1 if b <= 1 else 4 * b) and a < c
                 for a, b, c in triples
@@ -239,6 +244,9 @@ def _why_descriptive(column: Column, table: ColumnResolver) -> str | None:
         )
         are_counts = 1 < max(numbers, default=0) <= _MOST_LIKE_PARTS
         return None if may_count and are_counts else "descriptive"
+    is_fitted = table.under("scale") and table.under("shape")
+    if is_fitted and _COUNT_OF_SURVIVORS.fullmatch(_plain(column.header)):
+        return "the data behind the fitted Weibull life"
     is_first = all(x.key in (None, "ignore") for x in islice(table.columns, column.index))
     if is_first and len(numbers) > 1 and numbers == [numbers[0] + n for n in range(len(numbers))]:
         return None if bears_on_answer(column.header) else "the rows' numbers"
