@@ -114,6 +114,7 @@ class Pipeline:
             inputs.warn_of_unused()
             if choices.estimator and "estimator" not in solved.used:
                 warn(f"the estimator '{choices.estimator.name}' applies to none of the inputs")
+            self._warn_of_exchanged_tails(solved)
             run = run_record(solved, choices, inputs, notes)
             if not importance and cut_sets is None:
                 return run if of is None else replace(run, of=run.output(of).name)
@@ -167,6 +168,22 @@ class Pipeline:
                 system.check()
         return notes
 
+    def _warn_of_exchanged_tails(self, solved: Solved) -> None:
+        """Warn of outputs whose lower end comes from an input's upper tail, if the tails differ."""
+        below, above = self.choices.tails
+        if below == above or not self.choices.evaluator.uses_estimator:
+            return
+        measured = [name for name, x in solved.parameters.items() if _rests_on_evidence(x)]
+        with blaming(self.method_to_blame()):
+            signs = {name: solved.system.monotonicity(name) for name in solved.outputs.numbers}
+        falling = [name for name, own in signs.items() if any(own.get(x) == -1 for x in measured)]
+        if falling:
+            warn(
+                f"{listing(falling)}: `tails` apply to each input, and where the output falls as "
+                f"an input rises, its lower end comes from the tail of {above:g} and its upper end "
+                f"from that of {below:g}. The evaluator `confidence` applies them to the output"
+            )
+
     def _names_without_value(self) -> list[str]:
         """Return the system's parameters for which the study gives no input."""
         return [name for name in self.system().parameters if not self.study.inputs.has(name)]
@@ -184,6 +201,12 @@ class Pipeline:
     def _placing_errors(self) -> AbstractContextManager[Any]:
         """Return a context that adds the file and line to an error in the study."""
         return self.study.definition.document.placing_errors()
+
+
+def _rests_on_evidence(parameter: FuzzyParameter) -> bool:
+    """Return whether the parameter comes from a record or a sample, or from a pool with one."""
+    origin = parameter.origin
+    return origin.evidence is not None or any(map(_rests_on_evidence, origin.members))
 
 
 class PipelineContext(AssessmentContext):

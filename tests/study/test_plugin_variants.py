@@ -103,6 +103,26 @@ def test_tails_are_those_of_the_outcome_that_the_model_needs(kind, counts):
     assert result.output().support == approx(stats.beta(*counts).ppf([0.2, 0.99]))
 
 
+@pytest.mark.parametrize(
+    ("kind", "evaluator", "tails", "outputs"),
+    [
+        ("blocks", "exact", [0.01, 0.2], ["reliability", "mttf"]),
+        ("fault-tree", "exact", [0.01, 0.2], ["mttf"]),
+        ("blocks", "exact", [0.1, 0.1], []),
+        ("blocks", "confidence", [0.01, 0.2], []),
+    ],
+)
+def test_a_warning_names_the_outputs_whose_tails_are_exchanged(kind, evaluator, tails, outputs):
+    inputs = {"a": {"failures": 3, "exposure": 10_000}}
+    study = {"inputs": inputs, "model": {"kind": kind, "top": "a"}, "times": [1000]}
+    run = fuzzyfw.load(study).run(evaluator=evaluator, tails=tails).runs[0]
+    told = " ".join(x.split(":")[0] for x in run.warnings if "`tails` apply" in x)
+    assert [x for x in ("reliability", "probability", "mttf") if x in told] == outputs
+    left_out = tails[1] if evaluator == "exact" else tails[0]
+    shortest = 10_000 / stats.gamma(4).isf(left_out)
+    assert run.output("mttf").support[0] == approx(shortest, rel=0.01)
+
+
 class Total(Assessment):
     """The sum of two options."""
 
