@@ -207,6 +207,7 @@ def summarize_error(error: BaseException) -> str:
         for frame, line in walk_tb(error.__traceback__)
         if not (file := frame.f_code.co_filename).startswith((hosts, *others, "<frozen"))
         and (not file.startswith(python) or "-packages" in file)
+        and Path(file).parent.name != "importlib_metadata"  # once imported, it loads the plugins
     ]
     lines = [line for file, line in frames if file == frames[0][0]]
     place = f" ({Path(frames[0][0]).name}, line {lines[-1]})" if lines else ""
