@@ -1,7 +1,7 @@
 """One study's output as another's input."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -43,6 +43,8 @@ class ChainedStudies:
     """The files in the chain that take a confidence interval from another study."""
     passing_on_times: dict[Path, set[float]] = field(default_factory=dict)
     """For each file in the chain, the times of the results that it takes as its events."""
+    sources: dict[Path, set[Path]] = field(default_factory=dict)
+    """For each file in the chain, the files that its events or its random draws come from."""
 
     def opened(self, study: str) -> Opened:
         """Return the study in that file, which is read once however often it is named."""
@@ -103,6 +105,37 @@ class ChainedStudies:
         """Record that this study's probabilities hold only for the times of that output."""
         if path := self.definition.path:
             self.passing_on_times.setdefault(path.resolve(), set()).update(self.times_of(form))
+
+    def warn_of_common_studies(self, forms: Mapping[str, Chained], events: Collection[str]) -> None:
+        """Warn where inputs count as independent although they come from one study.
+
+        `forms` are the chained inputs by name, and `events` names those that stand for events.
+        Inputs that take the very same output are alike components that share their draws, so they
+        get no warning. This also records the study's sources, for the studies that draw on it.
+        """
+        event_outputs: dict[Path, dict[tuple[str, float | None], str]] = {}
+        # For each source, one input for each of the named studies that lead to it.
+        routes: dict[Path, dict[Path, str]] = {}
+        for name, form in forms.items():
+            path, output = self._path(form), _chosen_output(self._run(form), form)
+            if name in events:
+                event_outputs.setdefault(path, {}).setdefault((output.name, output.time), name)
+            if name in events or _is_sampled(output):
+                for source in (path, *sorted(self.sources.get(path, ()))):
+                    routes.setdefault(source, {}).setdefault(path, name)
+        if self.definition.path:
+            self.sources.setdefault(self.definition.path.resolve(), set()).update(routes)
+        for outputs in event_outputs.values():
+            if len(names := list(outputs.values())) > 1:
+                study = forms[names[0]].study
+                warn(f"{listing(names)} all come from {study}, but count as independent")
+        for source, inputs in routes.items():
+            if len(inputs) > 1:
+                warn(
+                    f"{listing(inputs.values())} all draw on {source.name}, directly or through "
+                    "other studies, but count as independent; if they share an event or an "
+                    "uncertain quantity, model them in one study"
+                )
 
     def meaning(self, form: Chained) -> Meaning | None:
         """Return what the output stands for, or None if its study has a fault.

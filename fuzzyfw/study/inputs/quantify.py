@@ -83,6 +83,7 @@ class Quantifier:
         """Return the fuzzy parameter for each name, in the meaning and range of its domain."""
         parameters, notes, switches, spread = {}, {}, 0, self.definition.spread
         chained: dict[str, Chained] = {}
+        events: set[str] = set()
         for name, domain in domains.items():
             form = self.inputs.quantity(name, domain.noun)
             if spread and isinstance(form, Exact) and not domain.exact:
@@ -91,14 +92,16 @@ class Quantifier:
                 else:
                     interval = spread_about(form.value, spread, form.at)
                     form = replace(interval, own=form.own, meaning=form.meaning)
-            elif isinstance(form, Chained) and form.run is None and domain._meanings <= _OF_EVENTS:
+            elif isinstance(form, Chained) and form.run is None:
                 chained[name] = form
+                if domain._meanings <= _OF_EVENTS:
+                    events.add(name)
             meaning = self.inputs.meanings_by_use.get(name)
             parameters[name], notes[name] = self._with_notes(form, domain, meaning)
             if domain.highest == 1 and domain._meanings == {"factor"}:
                 _warn_of_unit_in_share(name, self.inputs.meaning_of(name), domain)
         repeat_about(notes)
-        _warn_of_common_studies(chained)
+        self.inputs.chained.warn_of_common_studies(chained, events)
         if switches:
             nouns = "1 probability" if switches == 1 else f"{switches:,} probabilities"
             warn(f"the spread leaves alone {nouns} of exactly 0 or 1")
@@ -374,13 +377,3 @@ def _warn_of_unit_in_share(name: str, meaning: Meaning | None, domain: Domain) -
             f"{name}: this input is {NOUNS[meaning]}, but is taken for {domain.noun}, "
             "so the result depends on the unit of time"
         )
-
-
-def _warn_of_common_studies(events: Mapping[str, Chained]) -> None:
-    """Warn where events are different outputs of one study, since these are seldom independent."""
-    outputs: dict[str, dict[Any, str]] = {}
-    for name, form in events.items():
-        outputs.setdefault(form.study, {}).setdefault((form.output, form.time), name)
-    for study, names in outputs.items():
-        if len(names) > 1:
-            warn(f"{listing(names.values())} all come from {study}, but count as independent")
