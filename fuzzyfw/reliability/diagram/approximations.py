@@ -4,8 +4,10 @@ from collections.abc import Callable
 from itertools import takewhile
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array, Ends
+from fuzzyfw.core.chunks import chunks
 from fuzzyfw.core.errors import NotApplicable
 from fuzzyfw.core.extremes import Extremes
 from fuzzyfw.core.notes import warn
@@ -16,7 +18,11 @@ from fuzzyfw.reliability.solver import Cofactors, CutSets, Solver
 from fuzzyfw.reliability.structure import Probabilities
 
 _TERMS = 48
+_TRIALS_AT_ONCE = 4096
 _ROUND_OFF = 1e-15
+_SMALL_DIFFERENCE = 1e-6
+"""Two cofactors that differ by less than this share leave too few digits in their difference."""
+_HUGE_STEP = 2.0**300
 _CERTAIN_HAZARD = 746.0
 """From this hazard on, the probability of no failure is 0 in floating point."""
 
@@ -42,6 +48,7 @@ class CutSetSolver(Solver):
         # Each gives the probabilities that the system fails and that it works.
         methods = {"rare-event": self._rare_event, "mcub": self._upper_bound}
         self._outcomes: Callable[[Array], Ends] = methods[method]
+        self._is_rare_event = method == "rare-event"
 
     @property
     def _families(self) -> CutSetFamilies:
@@ -75,11 +82,44 @@ class CutSetSolver(Solver):
             """Return the approximate probability that the system fails."""
             return self._outcomes(self._families.failures(pinned))[0]
 
-        return Cofactors.by_trial(failure, chances, top_fails)
+        found = Cofactors.by_trial(failure, chances, top_fails)
+        failures = self._families.failures(chances)
+        events, cases = np.nonzero(found.birnbaum < _SMALL_DIFFERENCE * found.positive)
+        for some in chunks(len(events), _TRIALS_AT_ONCE):
+            exact = self._birnbaum(failures[:, cases[some]], events[some])
+            found.birnbaum[events[some], cases[some]] = exact
+        return found
 
     def cut_sets(self, chances: Probabilities, most: int, *, top_fails: bool) -> CutSets:
         """Return the number of minimal cut sets, and the `most` probable of them."""
         return self._exact.cut_sets(chances, most, top_fails=top_fails)
+
+    def _birnbaum(self, failures: Array, events: NDArray[np.intp]) -> Array:
+        """Return the Birnbaum importance of one event in each case, with all its digits."""
+        is_held = np.arange(len(failures))[:, None] == events
+        without = np.where(is_held, 0.0, failures)
+
+        def slope(weights: Array) -> Array:
+            """Return the sum, over the event's cut sets, of the product of the other weights."""
+            # The sum is linear in each weight. After a huge step the event's cut sets outweigh
+            # all others, so the difference keeps its digits.
+            stepped = self.sum_of_products(np.where(is_held, _HUGE_STEP, weights))
+            return (stepped - self.sum_of_products(weights)) / _HUGE_STEP
+
+        added = slope(without)
+        if self._is_rare_event:
+            return added
+        for power in range(2, _TERMS + 1):  # This is the series of `_hazard`.
+            term = slope(without**power) / power
+            added += term
+            if np.all(term <= _ROUND_OFF * added):
+                break
+        hazard = self._hazard(without)
+        # The series is too slow for likely cut sets, but then the plain difference is large.
+        likely = (added > 0.5) & (hazard < _CERTAIN_HAZARD)
+        if likely.any():
+            added[likely] = self._hazard((without + is_held)[:, likely]) - hazard[likely]
+        return np.exp(-hazard) * -np.expm1(-added)
 
     def _rare_event(self, failures: Array) -> tuple[Array, Array]:
         """Return the sum of the cut sets' probabilities, and 1 minus that sum."""

@@ -6,13 +6,17 @@ from functools import reduce
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fuzzyfw.plugin import Array, Evaluator, Extremes, System, warn
+from fuzzyfw.plugin import Array, Evaluator, Extremes, System, chunks, floats, warn
 from fuzzyfw.reliability import BooleanSystem, Cofactors, Gate, Probabilities, Solver, Structure
 
 _Pair: TypeAlias = tuple[Array, Array]
 """The probabilities of true and false. Each is a sum of products, so neither loses digits."""
 _Range: TypeAlias = tuple[_Pair, _Pair]
+_SMALL_DIFFERENCE = 1e-6
+"""Two cofactors that differ by less than this share leave too few digits in their difference."""
+_TRIALS_AT_ONCE = 256
 
 
 class GateByGate(Evaluator):
@@ -71,7 +75,31 @@ class _IndependentGates(Solver):
             true, false = self._top_range(held, held)[0]
             return true if top_fails else false
 
-        return Cofactors.by_trial(failure, chances, top_fails)
+        found = Cofactors.by_trial(failure, chances, top_fails)
+        events, cases = np.nonzero(abs(found.birnbaum) < _SMALL_DIFFERENCE * found.positive)
+        for some in chunks(len(events), _TRIALS_AT_ONCE):
+            is_held = np.arange(len(chances.true))[:, None] == events[some]
+            true, false = (side[:, cases[some]] for side in chances)
+            found.birnbaum[events[some], cases[some]] = self._top_change(true, false, is_held)
+        return found
+
+    def _top_change(self, true: Array, false: Array, is_held: NDArray[np.bool_]) -> Array:
+        """Return the rise in the top's probability as each case's held event turns true.
+
+        The change is carried up through the gates, so it keeps its digits however small it is.
+        """
+        before, after = (
+            list(zip(np.where(is_held, x, true), np.where(is_held, 1 - x, false), strict=True))
+            for x in (0.0, 1.0)
+        )
+        changes, zero = list(is_held * 1.0), np.zeros(true.shape[1])
+        for gate in self._structure.gates:
+            moves = [(before[x], after[x], changes[x]) for x in gate.arguments]
+            changes.append(_gate_change(gate, moves, zero))
+            for nodes in before, after:
+                arguments = [(nodes[x], nodes[x]) for x in gate.arguments]
+                nodes.append(_gate_range(gate, arguments, zero)[0])
+        return floats(changes[-1])
 
     def _top_range(self, lowest: Probabilities, highest: Probabilities) -> _Range:
         """Return the top's probabilities of true and false, at its least and its most likely."""
@@ -92,6 +120,42 @@ def _gate_range(gate: Gate, arguments: Sequence[_Range], zero: Array) -> _Range:
     k = {"and": len(arguments), "or": 1}.get(gate.connective, gate.k)
     lowest, highest = (_at_least(k, [ends[side] for ends in arguments], zero) for side in (0, 1))
     return lowest, highest
+
+
+def _gate_change(gate: Gate, moves: Sequence[tuple[_Pair, _Pair, Array]], zero: Array) -> Array:
+    """Return the change in a gate's probability, from each argument's before, after and change.
+
+    The arguments move one by one. Each adds its change times the probability that it decides the
+    gate, while the earlier ones have moved and the later ones have not.
+    """
+    if gate.connective == "not":
+        return -moves[0][2]
+    if gate.connective == "xor":
+        total, even_minus_odd = zero, floats(zero + 1)
+        for (true, false), (new_true, new_false), change in moves:
+            total = total * (false - true) + change * even_minus_odd
+            even_minus_odd = even_minus_odd * (new_false - new_true)
+        return total
+    k = {"and": len(moves), "or": 1}.get(gate.connective, gate.k)
+    if k == 0 or k > len(moves):
+        return zero
+    if 2 * k > len(moves) + 1:  # Counting the false ones is shorter.
+        k = len(moves) - k + 1
+        moves = [((q, p), (s, r), change) for (p, q), (r, s), change in moves]
+    exactly, totals = floats(np.zeros((2, k, zero.size)))  # Row j is for j arguments.
+    exactly[0] = 1
+    for before, after, change in moves:
+        totals = _count_one_more(totals, before) + change * exactly
+        exactly = _count_one_more(exactly, after)
+    return floats(totals[-1])
+
+
+def _count_one_more(counts: Array, argument: _Pair) -> Array:
+    """Return the weight of each number of true arguments, once this argument is counted too."""
+    true, false = argument
+    counted = counts * false
+    counted[1:] += counts[:-1] * true
+    return counted
 
 
 def _at_least(k: int, arguments: Sequence[_Pair], zero: Array) -> _Pair:
