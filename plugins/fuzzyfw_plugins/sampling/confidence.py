@@ -41,7 +41,14 @@ class Confidence(base.Sampling):
 
         measured = {name: x for name, x in parameters.items() if x.origin.evidence is not None}
         if not measured:
-            warn("no input has a record or a sample, so the cuts are no confidence intervals")
+            if pools := [name for name, x in parameters.items() if _holds_evidence(x)]:
+                warn(
+                    f"{listing(pools)}: `confidence` does not draw from records or samples inside "
+                    "a pool, and there are no others, so the cuts are those of `exact` and promise "
+                    "no level; if a pool's records are of one population, add them up as one record"
+                )
+            else:
+                warn("no input has a record or a sample, so the cuts are no confidence intervals")
             return super().propagate_parameters(system, parameters)
         others = {name: x.number.layers for name, x in parameters.items() if name not in measured}
         beliefs = [name for name in others if _is_monte_carlo_result(parameters[name])]
@@ -71,6 +78,12 @@ class Confidence(base.Sampling):
             layers.append(found | rough)
         self._check_gap_between_bounds(system, parameters, layers[0])
         return {name: FuzzyNumber(*(cuts[name] for cuts in layers)) for name in layers[0]}
+
+
+def _holds_evidence(parameter: FuzzyParameter) -> bool:
+    """Return whether the parameter is a record or a sample, or pools one at any depth."""
+    origin = parameter.origin
+    return origin.evidence is not None or any(map(_holds_evidence, origin.members))
 
 
 def _is_monte_carlo_result(parameter: FuzzyParameter) -> bool:

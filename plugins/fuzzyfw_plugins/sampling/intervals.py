@@ -111,9 +111,11 @@ class Intervals:
             )
             self._correct_for_curvature(outcome, corners, signs, tables, curvature)
             if self._worst is not None:
+                gradients, short = curvature.gradients, np.zeros(len(signs), dtype=bool)
                 for corner in corners:
-                    self._hold_spread_risk(outcome, corner, signs, tables, curvature.gradients)
-                self._warn_of_small_records(case, tables, cores, curvature.gradients)
+                    self._hold_spread_risk(outcome, corner, signs, tables, gradients)
+                    short |= self._short_rows(case, outcome, corner, signs, tables, gradients)
+                self._warn_of_small_records(case, tables, cores, gradients, short)
         if nonmonotone.any():
             rows = nonmonotone.any(axis=1)
             lower[rows], upper[rows] = self._extension(tables, held, nonmonotone)[:, rows]
@@ -212,20 +214,62 @@ class Intervals:
             ends = outcome.ends[side]
             ends[rows] = sign * np.fmax(sign * ends, furthest)[rows]
 
+    def _short_rows(
+        self,
+        case: int,
+        outcome: Outcome,
+        corner: _Corner,
+        signs: Array,
+        tables: Array,
+        gradients: Array,
+    ) -> NDArray[np.bool_]:
+        """Return the rows whose support leaves out a result that small records together allow."""
+        assert self._worst is not None
+        short = np.zeros(len(signs), dtype=bool)
+        pattern = corner.pattern[: len(self._measured)]
+        trials = small_records.few_trials([*self._measured.values()], case)
+        groups = small_records.similar_groups(np.abs(gradients) / trials)
+        if not len(groups) or not np.array_equal(pattern[self._is_record], self._worst.adverse):
+            return short
+        estimates = tables[_MIDDLE] @ quantiles.WEIGHTS
+        for side, sign in enumerate((-1, 1)):
+            rows = np.all(sign * signs * corner.pattern >= 0, axis=1)
+            if not rows.any():
+                continue
+            tail = 1 - self._wanted[1][0] if side else self._wanted[0][0]
+            points = np.tile(tables[_MIDDLE, :, _MEDIAN], (len(groups), 1))
+            for point, group in zip(points, groups, strict=True):
+                point[group] = small_records.pooled_limit(
+                    estimates[group], trials[group], pattern[group] > 0, tail
+                )
+            values = {name: points[:, i, None, None] for i, name in enumerate(self._measured)}
+            values |= {name: path[None, None, :1] for name, path in corner.paths.items()}
+            allowed = np.fmax.reduce(sign * self._simulation.evaluate(values))[:, 0]
+            end = sign * outcome.ends[side][:, 0]
+            short |= rows & (allowed > end + outcome.errors[side])
+        return short
+
     def _warn_of_small_records(
-        self, case: int, tables: Array, cores: Mapping[str, float], gradients: Array
+        self,
+        case: int,
+        tables: Array,
+        cores: Mapping[str, float],
+        gradients: Array,
+        short: NDArray[np.bool_],
     ) -> None:
-        """Warn of the rows whose draws lack spread, apart from that of records in series."""
+        """Warn of the rows that fall `short` or whose draws lack spread, unless in series."""
         parameters = [*self._measured.values()]
         rows = small_records.understated_rows(parameters, case, tables, gradients)
-        if rows.any():
+        if rows.any() or short.any():
             # Records in series have Lindstrom and Madden's bound, however small they are.
             gradients = np.where(self._fails_alone(tables, cores), 0.0, gradients)
             rows &= small_records.understated_rows(parameters, case, tables, gradients)
+            is_small = np.isfinite(small_records.few_trials(parameters, case))
+            rows |= short & (gradients[:, is_small] != 0).any(axis=1)
         if outputs := self._simulation.outputs_where(rows):
             self.approximate.update(outputs)
             warn(
-                f"{self._simulation.describe(rows)}: the result rests on many records of few "
+                f"{self._simulation.describe(rows)}: the result rests on several records of few "
                 "trials each, so its confidence level is only approximate; check it with "
                 "`calibrate`, or choose the wider `method: boxes`"
             )

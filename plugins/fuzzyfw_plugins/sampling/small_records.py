@@ -1,4 +1,4 @@
-"""Two safeguards for the cut-set method, where one outcome is a large part of a record.
+"""Safeguards for the cut-set method, where one outcome is a large part of a record.
 
 That method adds its failure to one cut set. This falls short if the result levels off in each
 record, because the same risk spread over several records then does more harm. And Beta(x, n − x)
@@ -15,6 +15,9 @@ from fuzzyfw_plugins.sampling.quantiles import LEVELS, WEIGHTS, of_case
 
 _SCORE = 1.96  # of the end of a 95% interval
 _NOTABLE_SHORTFALL = 0.05  # standard deviations
+_FEW_TRIALS = 50
+_SIMILAR_INFLUENCE = (1.5, 4.0)  # Each is a ratio within which records form a group.
+_TOLERATED_MISS = 1.2  # as a multiple of the nominal tail: 3% in place of 2.5%
 
 
 def spread_risk(tables: Array, rising: NDArray[np.bool_], tails: Array) -> Array:
@@ -27,6 +30,41 @@ def spread_risk(tables: Array, rising: NDArray[np.bool_], tails: Array) -> Array
     chance = tails ** (1 / len(tables))
     levels = np.where(rising[:, None], 1 - chance, chance)
     return floats([np.interp(x, LEVELS, table) for x, table in zip(levels, tables, strict=True)])
+
+
+def few_trials(parameters: Sequence[FuzzyParameter], case: int) -> Array:
+    """Return the number of trials of each small pass/fail record, and infinity for the rest."""
+    trials = (getattr(x.origin.evidence, "trials", None) for x in parameters)
+    counts = floats([np.inf if x is None else of_case(x, case) for x in trials])
+    return np.where(counts <= _FEW_TRIALS, counts, np.inf)
+
+
+def similar_groups(influence: Array) -> NDArray[np.bool_]:
+    """Return `[group, record]`: the sets of several records that weigh about the most in a row.
+
+    `influence[row, record]` is how far one more failure in the record moves the row.
+    """
+    greatest = influence.max(axis=1, keepdims=True)
+    groups = np.concatenate([influence * ratio > greatest for ratio in _SIMILAR_INFLUENCE])
+    return np.unique(groups[groups.sum(axis=1) > 1], axis=0)
+
+
+def pooled_limit(estimates: Array, trials: Array, rising: NDArray[np.bool_], tail: float) -> Array:
+    """Return values of pass/fail records that their total of failures cannot rule out.
+
+    Each estimate moves the same share of the way to certain failure, until together they reach
+    the Clopper–Pearson limit of the total, at a slightly larger tail than `tail`. `rising` tells
+    whether failures raise each one's value.
+    """
+    from scipy.special import betaincinv
+
+    survival = np.where(rising, 1 - estimates, estimates)
+    successes = np.round(survival * trials).sum()
+    if successes > 0:
+        chance = min(_TOLERATED_MISS * tail, 0.5)
+        limit = betaincinv(successes, trials.sum() - successes + 1, chance)
+        survival = survival * limit * trials.sum() / successes
+    return np.where(rising, 1 - survival, survival)
 
 
 def understated_rows(

@@ -52,3 +52,28 @@ def test_records_of_few_trials_in_series_get_no_warning(kind, gate):
     model = {"kind": kind, "top": f"{gate}({', '.join(inputs)})"}
     result = fuzzyfw.load({"inputs": inputs, "model": model}).run(evaluator="confidence")
     assert result.output().bounds == "sampled"
+
+
+@pytest.mark.parametrize(("count", "trials", "truth"), [(10, 10, 0.05), (5, 5, 0.2)])
+def test_an_upper_end_that_misses_a_plausible_truth_gets_a_warning(count, trials, truth):
+    total = count * trials
+    chance_of_at_most_one = (1 - truth) ** total + total * truth * (1 - truth) ** (total - 1)
+    assert chance_of_at_most_one > 0.025
+    result = behind_barriers([{"failures": int(i == 0), "trials": trials} for i in range(count)])
+    assert result.output().support[1] < 1 - (1 - 0.01 * truth) ** count
+    assert any("few trials" in warning for warning in result.runs[0].warnings)
+    assert result.output().bounds == "approximate"
+
+
+def test_small_records_without_failures_need_no_warning():
+    assert behind_barriers([{"failures": 0, "trials": 10}] * 10).output().bounds == "sampled"
+
+
+@pytest.mark.parametrize("nested", [False, True])
+def test_a_study_whose_only_records_are_pooled_is_told_so(nested):
+    pool = {"estimates": [{"failures": 1, "trials": 30}, {"failures": 2, "trials": 50}]}
+    inputs = {"pump": {"estimates": [pool, 0.04]} if nested else pool}
+    study = fuzzyfw.load({"inputs": inputs, "model": {"kind": "fault-tree", "top": "pump"}})
+    warnings = " ".join(study.run(evaluator="confidence").runs[0].warnings)
+    assert "inside a pool" in warnings
+    assert "no input has a record" not in warnings
