@@ -162,7 +162,7 @@ def test_modes_are_ranked_before_action_and_shown_after_it(tmp_path, text):
     [
         ("Mode,S,O,D\nleak,77,4,6", "severity 77 is outside the scale of 1 to 10"),
         ("Mode,Ist,,,Soll,,\n,S,O,D,S,O,D\nleak,7,4,6,7,1,6", "pooled as two experts"),
-        ("Mode,S,O,D,Status\nleak,7,4,6,obsolete", "withdrawn"),
+        ("Mode,S,O,D,Status\nleak,7,4,6,obsolete\njam,1,1,1,", "'obsolete' (row 2)"),
         ("Mode,S,O,D\nleak,7,0,6", "occurrence 0 is outside"),
         ("Mode,S1,O1,D1,S2,O2,D2\nleak,7,4,6,7,1,2", "pooled as two experts"),
         ("Mode,Cause,S,O,D\nleak,wear,7,4,6\n,dirt,,2,2", "that of the rows above"),

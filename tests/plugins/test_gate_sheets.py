@@ -46,7 +46,6 @@ def test_the_logic_in_further_columns_is_read(tmp_path, text, expected):
         ("Gate|Type|Inputs|k\nTOP|OR|A, B, C|2", "but needs 2 inputs"),
         ("Gate|Type|Inputs|k|n\nTOP|Vote|A, B|2|3", "2 of 3, but has 2 inputs"),
         ("Gate|Type|Inputs|Enabled\nTOP|OR|A, G|yes\nG|OR|B|no", "switches gates off"),
-        ("Gate|Type|Inputs|Status\nTOP|OR|A, G|\nG|OR|B|deleted", "switches gates off"),
         ("Gate|Type|Inputs|CCF beta\nTOP|AND|A, B|0.1", "states a dependence"),
         ("Gate|Type|Inputs|Also\nTOP|OR|A|G\nG|AND|B, C|", "names 'G'"),
         ("Gate|Type|Inputs\nTOP|OR|A, G\nG|AND|B, C\nTOP|OR|A, B", "given twice"),
@@ -68,14 +67,6 @@ def test_a_column_that_only_events_fill_is_theirs(tmp_path):
     text = "ID,Type,Parent,n,Mean,SD\nTOP,AND,,,,\nA,Basic,TOP,9,0.1,0.01\nB,Basic,TOP,9,0.2,0.01"
     (tmp_path / "tree.csv").write_text(text)
     assert fuzzyfw.load(tmp_path / "tree.csv").run().output().crisp == pytest.approx(A * B)
-
-
-@pytest.mark.parametrize(
-    ("remark", "is_told"), [("2 out of 3 must fail", True), ("Page 2 of 3", False), ("1oo3", False)]
-)
-def test_a_vote_in_a_remark_is_told(tmp_path, remark, is_told):
-    result = run(tmp_path, f"Gate|Type|Inputs|Remarks\nTOP|OR|A, B, C|{remark}")
-    assert ("If it is a vote" in " ".join(result.warnings)) == is_told
 
 
 def test_a_column_of_blocks_names_inputs(tmp_path):

@@ -55,8 +55,8 @@ def test_a_usual_legend_changes_nothing(tmp_path, layout):
     ("text", "warning"),
     [
         (f"1 is the worst rating and 10 the best\n\n{REGISTER}", "explain a scale"),
-        ("Risk|Likelihood|Impact|Status\na|4|3|Closed - gone", "withdrawn"),
-        ("Mode|S|O|D|Remarks\na|4|3|2|Deleted in rev C", "withdrawn"),
+        ("Risk|Likelihood|Impact|Status\na|4|3|Gone\nb|1|1|Open", "'Gone' (row 2)"),
+        ("Mode|S|O|D|Remarks\na|4|3|2|Entfallen", "'Entfallen' (row 2)"),
         ("Risk|Likelihood|Impact|Risk rating (L+I)\na|4|3|7", "adds the ratings"),
         ("Risk|Likelihood|Impact|Control effectiveness\na|4|3|80%", "rates the controls"),
         ("Risk|Probability (%)|Impact\na|5|3", "not as 0.2"),
@@ -86,20 +86,52 @@ def test_the_total_of_a_section_is_no_mode(tmp_path, label):
     assert values(run(tmp_path, text)) == [24, 8]
 
 
+GATES = "Gate|Type|Inputs|Notes\nT|OR|A, B|"
+
+
 @pytest.mark.parametrize(
-    ("row", "warning"),
+    ("text", "quoted", "option", "expected"),
     [
-        ("Parallel|A, B|B is a cold standby", "a standby"),
-        ("Parallel|A, B|2 x 50% pumps", "more than one input"),
-        ("Parallel|A, B|A must fail before B", "an order"),
-        ("Series|A, B|B was removed in rev 3", "B being removed"),
-        ("Parallel|A, B|2 x 100% pumps", None),
+        (f"{GATES}B gilt nicht", "'B gilt nicht' (row 2)", "columns={Notes: ignore}", [0.98]),
+        (f"{GATES}\n\nAND in winter", "'AND in winter' (row 4)", "rows={4: ignore}", [0.98]),
+        (f"{REGISTER}\n\nDrip is gone", "'Drip is gone' (row 5)", "rows={5: ignore}", [3, 16]),
+        ("Mode|S|O|D|Remarks\na|4|3|2|O is 1", "'O is 1'", "columns={Remarks: ignore}", [24]),
     ],
 )
-def test_a_remark_against_the_logic_is_named(tmp_path, row, warning):
-    result = run(tmp_path, f"Subsystem|Type|Inputs|Notes\nS|{row}", Parts=PARTS)
-    said = " ".join(result.warnings)
-    assert warning in said if warning else "speaks of" not in said
+def test_free_text_is_quoted_until_it_is_declared(tmp_path, text, quoted, option, expected):
+    result = run(tmp_path, text, **({"Parts": PARTS} if "Gate" in text else {}))
+    [warning] = result.warnings
+    assert quoted in warning
+    assert option in warning
+    key, value = option.split("=")
+    settings = {f"data.{key}": dict(x.split(": ") for x in value[1:-1].split(", "))}
+    declared = fuzzyfw.load(tmp_path / "book.xlsx", settings=settings, strict=True).run()
+    assert values(result) == values(declared) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Mode|S|O|D|Status|Action status\na|4|3|2|Open|Done\nb|1|1|1|Open|Late",
+        "Gate|Description|Type|Inputs\nT|B removed|OR|A, B\n\nThe events\n" + PARTS,
+    ],
+)
+def test_labels_titles_and_a_shared_status_are_quiet(tmp_path, text):
+    assert not run(tmp_path, text).warnings
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Failure mode|Severity class|Beta|Failure mode ratio|Failure rate|Cm\na|II|1|1|2|2",
+        "Failure modes and causes|Compensating provisions|Severity class\na|Spare|I",
+        "Failure mode|Severity|Probability level\na|III|B",
+        "Failure mode|Severity class|Occurrence\na|4|3",
+    ],
+)
+def test_a_criticality_sheet_is_refused_as_such(tmp_path, text):
+    with pytest.raises(fuzzyfw.InputError, match="MIL-STD-1629"):
+        run(tmp_path, text)
 
 
 @pytest.mark.parametrize(("comment", "count"), [("Changed to AND", 1), ("Source: drawing", 0)])

@@ -43,9 +43,16 @@ class TableFile(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
     def advice_for(self, option: str, key: str, value: str) -> str:
         """Return how the user sets one key of `columns`, `rows` or `units`."""
-        is_plain = re.fullmatch(r"\w[\w ./()%-]*", key)
-        written = key if is_plain else json.dumps(key, ensure_ascii=not key.isprintable())
-        return self.advice(option, f"{{{written}: {value}}}")
+        return self.advice_for_each(option, [key], value)
+
+    def advice_for_each(self, option: str, keys: list[str], value: str) -> str:
+        """Return how the user sets several keys of an option to one value."""
+
+        def written(key: str) -> str:
+            is_plain = re.fullmatch(r"\w[\w ./()%-]*", key)
+            return key if is_plain else json.dumps(key, ensure_ascii=not key.isprintable())
+
+        return self.advice(option, "{" + ", ".join(f"{written(x)}: {value}" for x in keys) + "}")
 
     def advice(self, option: str, value: str) -> str:
         """Return how the user sets an option."""

@@ -35,15 +35,17 @@ def add_legends(
     if not columns:
         return
     found = [x for grid in other_sheets for x in _in_tables(grid, columns)]
-    texts = [(text, [at]) for at, text in _header_comments(block) if at in columns]
+    texts = [(text, [at], 0) for at, text in _header_comments(block) if at in columns]
     for row in [*block.notes, *filter(is_lone, sheet.rows)][:HEADER_ROWS]:
-        texts.append((text_of(row), _columns_named(text_of(row), columns)))
-    for text, named in texts:
+        texts.append((text_of(row), _columns_named(text_of(row), columns), row.line))
+    for text, named, line in texts:
         legend = {int(n): words for n, words in _ENTRY.findall(text[:_LONGEST_TEXT])}
         # A lone number is part of a title, as in "Step 1: severity", unless it is equated.
         if named and (len(legend) > 1 or (legend and "=" in text)):
             found.append((named, legend))
+            sheet.explained_lines.add(line)
         elif len(legend) > 1:
+            sheet.explained_lines.add(line)
             warn(
                 f"{sheet.place()}: the note {shown(text)} seems to explain a scale, and was not "
                 "read. Write it into its column's header, as in 'Severity (1 = minor)'."

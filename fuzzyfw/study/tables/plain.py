@@ -10,8 +10,9 @@ from fuzzyfw.files.tables.cells import is_missing
 from fuzzyfw.files.tables.grid import Row, Spanned, fold, shown
 from fuzzyfw.files.tables.options import TableFile
 from fuzzyfw.files.tables.sheet import Sheet
-from fuzzyfw.study.tables.block import Block, is_lone
+from fuzzyfw.study.tables.block import Block, is_lone, text_of
 from fuzzyfw.study.tables.context import Reading
+from fuzzyfw.study.tables.free_text import FreeText, heads_free_text
 from fuzzyfw.study.tables.headers import Header, chosen_for, joined
 from fuzzyfw.study.tables.ledger import Ledger
 from fuzzyfw.study.tables.marks import Marks
@@ -30,12 +31,14 @@ class PlainSheet(Sheet):
     """The `Sheet` that a model's plugin reads, and that of settings, scales and experts.
 
     `meanings` says how each row was read, by its line, where there is more to say than that it was.
+    `explained_lines` are those of the notes that were taken for legends.
     """
 
     def __init__(self, block: Block, reading: Reading, earlier: Mapping[str, Any]) -> None:
         self.title = block.grid.title or PurePath(block.grid.file).stem
         self.earlier = earlier
         self.meanings: dict[int, str] = {}
+        self.explained_lines: set[int] = set()
         self._block, self._reading = block, reading
         self._ledger = Ledger(block, reading.options, reading.is_strict)
         self._marks = Marks(block, reading, self._ledger)
@@ -48,9 +51,20 @@ class PlainSheet(Sheet):
         for at in self._marks.struck_columns:
             self.headers[at] = ""
             self._ledger.unread_column(at, "is struck through")
+        self._empty_ignored_columns()
         while self.rows and is_lone(self.rows[-1]) and self._is_footnote(self.rows[-1]):
             block.notes.append(self.rows.pop())
         self._numerals.learn({x for row in self.rows for x in row.cells if x[:1] in "([0123456789"})
+
+    def _empty_ignored_columns(self) -> None:
+        """A reader may take a column with no header for more of its neighbour, such as Inputs."""
+        headers = enumerate(self._block.headers)
+        if ignored := {at for at, header in headers if joined(header) and not self.headers[at]}:
+            rows = (
+                Row(row.line, ["" if at in ignored else x for at, x in enumerate(row.cells)])
+                for row in self.rows
+            )
+            self.rows = [row for row in rows if any(row.cells)]
 
     def _is_footnote(self, row: Row) -> bool:
         return len(self.rows) > 1 and row.line > self.rows[-2].line + 1
@@ -109,10 +123,30 @@ class PlainSheet(Sheet):
         kept = [at for at in range(len(headers)) if self._used.get(at, "name") in ("name", "label")]
         return replace(self._block, headers=headers, rows=[*self._left.values()]).with_columns(kept)
 
+    def _report_free_text(self) -> None:
+        """Quote the remarks, statuses and notes that the model has not accounted for."""
+        text = FreeText(self._block, self._reading.options)
+        rows = [row for row in self.rows if row.line not in self._unread_lines]
+        own_rows = [row for row in rows if row.line not in self._left]
+        for at, header in enumerate(self.headers):
+            if self._ledger.has_column(at) or not header:
+                continue
+            if heads_free_text(header):
+                text.add_column(at, rows)
+                self._ledger.descriptive_column(at, "free text, which is not interpreted")
+            elif self._left and not is_descriptive(header):
+                text.add_column(at, own_rows)  # The reader of inputs never sees these rows.
+        end = max((row.line for row in rows if not is_lone(row)), default=self._block.line)
+        notes = (x for x in self._block.notes if x.line > end and not text_of(x).startswith("#"))
+        text.add_notes([row for row in notes if row.line not in self.explained_lines])
+        text.report()
+
     def close(self, noun: str) -> None:
         """Enter in the ledger what the table's reader has not mentioned, and close it."""
         ledger = self._ledger
         self._marks.check_columns(self._used)
+        if not isinstance(self._block.kind, str):  # It is a model's table.
+            self._report_free_text()
         for at, header in enumerate(self._block.headers):
             if ledger.has_column(at):
                 continue

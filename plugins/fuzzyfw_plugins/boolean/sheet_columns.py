@@ -65,39 +65,6 @@ _BEARING = (
         "Write it into the type or the inputs, as in not(A).",
     ),
 )
-_SWITCHED_OFF = re.compile(r"disabled|inactive|deleted|removed|obsolete|bypassed|excluded", re.I)
-# The types that a remark speaks against, its words, and what they state.
-_REMARKS = (
-    (
-        ("and", "parallel"),
-        r"priority[ -]and|pand|in (?:this|that) order|(?:fails?|occurs?) (?:before|first)",
-        "an order of failures",
-    ),
-    (("and", "parallel"), r"(?:cold|warm) (?:stand-?by|spare)", "a standby that ages less"),
-    (
-        ("parallel",),
-        r"(?:both|all)(?: \w+){0,2} (?:needed|required)|\d ?[x×] ?\d\d(?= ?%)",
-        "more than one input being needed",
-    ),
-    (
-        ("series",),
-        r"(?:either|one)(?: \w+){0,2} (?:suffices|sufficient|enough)",
-        "one input being enough",
-    ),
-)
-
-
-def remark_against(kind: str, inputs: Sequence[str], remark: str) -> str | None:
-    """Return what a remark states that a gate of this type and these inputs lacks, or None."""
-    remark = remark[:500]
-    for kinds, words, stated in _REMARKS:
-        if kind in kinds and re.search(rf"\b(?:{words})\b", remark, re.IGNORECASE):
-            return stated
-    for found in _SWITCHED_OFF.finditer(remark):
-        before = re.sub(r"\b(?:is|was|now|has been)\b", "", remark[: found.start()]).split()
-        if before and before[-1] in inputs:
-            return f"{before[-1]} being {found[0]}"
-    return None
 
 
 def column_roles(headers: Sequence[str]) -> dict[str, list[int]]:
@@ -125,6 +92,4 @@ def bearing_on_logic(header: str, cells: Sequence[str]) -> tuple[str, str] | Non
         is_named = re.search(rf"\b(?:{words})\b", header[:200].replace("_", " "), re.IGNORECASE)
         if is_named and not all(map(neutral.fullmatch, cells)):
             return reason, remedy
-    if any(map(_SWITCHED_OFF.fullmatch, cells)):
-        return "switches gates off", "Remove those gates, or add a house event to their inputs."
     return None

@@ -7,18 +7,11 @@ from typing import Any
 
 from fuzzyfw.plugin import Document, InputError, Sheet, reachable, warn
 from fuzzyfw.reliability import quote_name
-from fuzzyfw_plugins.boolean.sheet_columns import (
-    NO,
-    bearing_on_logic,
-    column_roles,
-    remark_against,
-)
+from fuzzyfw_plugins.boolean.sheet_columns import NO, bearing_on_logic, column_roles
 from fuzzyfw_plugins.boolean.sheet_rows import GateRow, as_argument, read_row, split
 
 _VOTE = re.compile(r"(?:vote|voting|atleast)?(\d{1,9})(?:(oo|/|of|outof)(\d{1,9}))?")
 _VOTES = ("vote", "voting", "atleast", "kofn", "koon", "koutofn", "k/n", "moon", "combination")
-_VOTE_IN_WORDS = re.compile(r"\b(\d{1,3})[ -]?(?:oo|of|out[ -]of)[ -]?(\d{1,3})\b", re.IGNORECASE)
-_PAGE = re.compile(r"\b(?:page|sheet|figure|drawing)\b", re.IGNORECASE)
 _ORDERED = ("pand", "por", "seq", "spare")
 _MAY_REPEAT = ("inputs", "negated inputs", "parent", "condition", "negation", "type")
 
@@ -158,38 +151,9 @@ class GateSheetReader:
         listed = ", ".join(inputs)
         if (needed := self._vote(name, row, len(inputs))) is not None:
             return f"at_least({needed}, {listed})"
-        self._warn_of_vote_in_words(name, row, len(inputs))
-        self._warn_of_remarks(name, row, inputs)
         if kind in ("nand", "nor"):
             return f"not({kind[1:]}({listed}))"
         return f"{'and' if kind == 'inhibit' else kind}({listed})"
-
-    def _warn_of_remarks(self, name: str, row: GateRow, inputs: list[str]) -> None:
-        """Warn if a description or a remark states logic that the gate's type and inputs lack."""
-        read = {at for role, columns in self._roles.items() if role != "label" for at in columns}
-        for at, cell in enumerate(row.source.cells):
-            if cell and at not in read and (stated := remark_against(row.kind, inputs, cell)):
-                warn(
-                    f"{self._sheet.place(row.source)}: '{name}' was read as {row.kind.upper()} of "
-                    f"all its inputs, but '{self._sheet.headers[at]}' speaks of {stated}. "
-                    "If that holds, write it into the type or the inputs."
-                )
-
-    def _warn_of_vote_in_words(self, name: str, row: GateRow, count: int) -> None:
-        """Warn if a description or a remark states a vote among the inputs of a gate with none."""
-        if count < 3:
-            return
-        for at, (header, cell) in enumerate(
-            zip(self._sheet.headers, row.source.cells, strict=True)
-        ):
-            vote = _VOTE_IN_WORDS.search(cell)
-            if not vote or at in self._roles.get("inputs", ()) or _PAGE.search(f"{header} {cell}"):
-                continue
-            if 1 < int(vote[1]) < int(vote[2]) == count:
-                warn(
-                    f"{self._sheet.place(row.source)}: '{name}' was read as {row.kind.upper()}, "
-                    f"but '{header}' says {vote[0]}. If it is a vote, write that as its type."
-                )
 
     def _vote(self, name: str, row: GateRow, count: int) -> int | None:
         """Return how many of its `count` inputs a voting gate needs, or None for another type."""
@@ -226,7 +190,7 @@ class GateSheetReader:
             if used.get(at) == "n" and not all(NO.fullmatch(x.cells[at]) for x in leaves):
                 remedy = "Give the votes and the events' data a column each."
                 self._sheet.leave_unread(at, "is filled for both gates and events", remedy)
-            elif at in used:
+            elif at in used and (header or any(row.cells[at] for row in self._sheet.rows)):
                 self._sheet.use(at, used[at])
             elif not (header and any(row.cells[at] for row in rows)):
                 continue

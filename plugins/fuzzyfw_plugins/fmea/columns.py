@@ -6,9 +6,15 @@ from collections import Counter
 from collections.abc import Iterable
 
 from fuzzyfw.plugin import InputError, Sheet, listing, warn
+from fuzzyfw_plugins.fmea.criticality import (
+    ROMAN_CLASS,
+    SEVERITY_CLASS,
+    criticality_refusal,
+    has_criticality_factors,
+    is_criticality_sheet,
+)
 from fuzzyfw_plugins.fmea.headers import RATINGS, parse_header, point
 from fuzzyfw_plugins.fmea.legends import higher_is_worse, labels_of, legend_of
-from fuzzyfw_plugins.fmea.row_kinds import is_closed, is_withdrawn
 
 _NUMBERED_EXPERT = re.compile(
     r"(?:(?:team )?(?:expert|member|rater|assessor|judge|e|ex|dm|tm) ?)?\d+", re.IGNORECASE
@@ -23,6 +29,7 @@ _STARTS_WITH_NUMBER = re.compile(r"[(\[<⟨ ]*\.?\d(?![\d.]*[.)]? ?[^\W\d]{3})")
 _LABELLED_RATING = re.compile(
     r"(\d\d?) ?[-–:=(] ?[^\W\d][^\d()]{2,30}\)?|[^\W\d][^\d()]{2,30}\((\d\d?)\)"
 )
+_REMARKS = re.compile(r"\b(?:remarks?|comments?|notes?|history)\b", re.IGNORECASE)
 NAMING_ROLES = ("id", "mode", "item", "cause", "effect", "function")
 
 
@@ -56,6 +63,7 @@ class FmeaColumns:
         before, after = self._split_at_action(self._rating_columns())
         self._take_ratings(before)
         self._take_ratings_after_action(after)
+        self._refuse_criticality_sheet()
         self._require_ratings_and_a_name()
         for rating, columns in self.ratings.items():
             for column in columns.values():
@@ -241,6 +249,19 @@ class FmeaColumns:
             else:
                 self._leave(at, "belongs to a further set of ratings")
 
+    def _refuse_criticality_sheet(self) -> None:
+        """Refuse a worksheet of MIL-STD-1629, unless it has usual ratings too."""
+        headers, severities = self._sheet.headers, self.ratings.get("severity", {}).values()
+        has_only_classes = not severities and any(map(SEVERITY_CLASS.search, headers))
+        is_unrated = (
+            not self.ratings.keys() >= {"severity", "occurrence"}
+            or any(ROMAN_CLASS.match(cell) for at in severities for cell in self._filled(at))
+            or (has_criticality_factors(headers) and "detection" not in self.ratings)
+        )
+        is_like_standard = has_only_classes and "detection" not in self.ratings
+        if is_like_standard or (is_unrated and is_criticality_sheet(headers)):
+            raise criticality_refusal(self._sheet.place())
+
     def _require_ratings_and_a_name(self) -> None:
         """A sheet without a detection is a risk register, unless some column may be one."""
         unknown = [
@@ -327,16 +348,11 @@ class FmeaColumns:
             return self._holds_numbers(column)
         return bool(cells) and all(re.fullmatch(r"10|\d(?:[.,]\d+)?", cell) for cell in cells)
 
-    def _marks_withdrawn_rows(self, column: int) -> bool:
-        """Return whether a column says that some rows no longer count.
-
-        In an FMEA it is an action that is closed. In a risk register it is the risk itself.
-        """
-        cells = self._filled(column)
-        if self.headers[column].is_action:  # "Removed the burr" withdraws nothing.
-            return any(is_withdrawn(cell) and " " not in cell for cell in cells)
-        is_register = "detection" not in self.ratings
-        return any(is_withdrawn(cell) or (is_register and is_closed(cell)) for cell in cells)
+    def _is_free_text(self, column: int) -> bool:
+        """Return whether a column holds remarks, or a status other than that of an action."""
+        title = self._sheet.headers[column]
+        is_status = "status" in title.lower() and not self.headers[column].is_action
+        return is_status or bool(_REMARKS.search(title))
 
     def _adds_ratings(self, column: int) -> bool:
         """Return whether a column holds the sum of the ratings, where that is not their product."""
@@ -358,8 +374,8 @@ class FmeaColumns:
                 continue
             if header.rating and self._holds_numbers(at):
                 self._leave(at, f"is not the {header.rating} that the modes are ranked by")
-            elif self._marks_withdrawn_rows(at):
-                self._leave(at, "marks rows as withdrawn, which were ranked all the same")
+            elif self._is_free_text(at):
+                continue  # The sheet quotes it.
             elif self._rates_controls(at) and "detection" not in self.ratings:
                 self._leave(at, "rates the controls, for which the risks were not reduced")
             elif self._adds_ratings(at):

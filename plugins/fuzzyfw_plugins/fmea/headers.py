@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from fuzzyfw_plugins.fmea.criticality import is_criticality_sheet
+
 RATINGS = ("severity", "occurrence", "detection")
 
 _RATING_WORDS = {
@@ -171,7 +173,7 @@ def is_fmea(texts: Sequence[str]) -> bool:
     has_name = not roles.isdisjoint(("id", "mode", "item", "cause", "risk", "description"))
     if len(surely_named) == len(RATINGS):
         return has_name or "rpn" in roles
-    if "foreign rpn" in roles and len(headers) > 4:
+    if ("foreign rpn" in roles and len(headers) > 4) or is_criticality_sheet(texts):
         return True
     if "risk" in roles and len({x.rating for x in headers if x.rating}) > 1:
         return True

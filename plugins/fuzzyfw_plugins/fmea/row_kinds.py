@@ -25,23 +25,16 @@ _VERSION_OR_EXTRACT = re.compile(
     r"|before|initial|inherent|original|version|v\d+|(?:19|20)\d\d)\b|\(\d\)$",
     re.IGNORECASE,
 )
-_WITHDRAWN = re.compile(
-    r"\W*(?:(?:mode|risk|row|item|part) )?(?:deleted|removed|obsolete|superseded|duplicate"
-    r"|withdrawn|no longer (?:appli\w+|exists|valid|relevant))"
-    r"(?:\W*$|\s*[-–:,;(]| (?:in|at|by|of|on|from|per|since)\b)",
+_RETIRED = re.compile(
+    r"\W*(?:closed|retired|expired|archived?|cancell?ed|deleted|removed|obsolete|superseded"
+    r"|withdrawn)\b",
     re.IGNORECASE,
 )
-_CLOSED = re.compile(r"\W*(?:closed|retired|expired|archived?|cancell?ed)\b", re.IGNORECASE)
 
 
-def is_withdrawn(text: str) -> bool:
-    """Return whether a status or a remark is one such as "Deleted in rev C"."""
-    return bool(_WITHDRAWN.match(text[:200]))
-
-
-def is_closed(text: str) -> bool:
-    """Return whether a status or a sheet's title is one such as "Closed" or "Retired risks"."""
-    return bool(_CLOSED.match(text[:200]))
+def is_retired(title: str) -> bool:
+    """Return whether a sheet's title is one such as "Closed" or "Retired risks"."""
+    return bool(_RETIRED.match(title))
 
 
 def names_a_statistic(label: str, items: Collection[str]) -> bool:

@@ -10,10 +10,9 @@ from fuzzyfw.plugin import Document, InputError, Sheet, Table, listing, parse_nu
 from fuzzyfw_plugins.fmea.columns import NAMING_ROLES, FmeaColumns, without_label
 from fuzzyfw_plugins.fmea.headers import RATINGS, point
 from fuzzyfw_plugins.fmea.row_kinds import (
-    is_closed,
     is_example,
+    is_retired,
     is_version_or_extract,
-    is_withdrawn,
     names_a_statistic,
     stage_column,
 )
@@ -57,7 +56,7 @@ class FmeaSheetReader:
         earlier = self._sheet.earlier.get("model", {}).get("modes", {})
         names = _names([*groups])
         self._warn_of_repeated_modes(names, earlier)
-        if earlier and (is_closed(self._sheet.title) or is_withdrawn(self._sheet.title)):
+        if earlier and is_retired(self._sheet.title):
             warn(
                 f"{self._sheet.place()}: by the sheet's name its rows no longer count, but they "
                 "were ranked with the others. To leave them out, put '(ignore)' in its name."
