@@ -28,6 +28,12 @@ _LOCATION = re.compile(
     r"(?:weibull)?(?:gamma|γ|location|threshold|shift|t0|failurefree(?:time|period|life)"
     r"|minimumlife)(?:parameter)?γ?"
 )
+_BASES = {
+    "per demand": re.compile(r"(?:on|per)?demand(?:based|related|failure)?"),
+    "per hour": re.compile(r"hourly(?:rate)?|perhour"),
+    "per year": re.compile(r"yearly|annual|peryear"),
+}
+_SCHEDULE = re.compile(r"(?i)test|inspect|check|maint|servic|interval|freq|monitor|schedul|usage")
 _POINT_LETTERS = (["a", "m", "b"], ["l", "m", "h"], ["l", "m", "r"], ["l", "m1", "m2", "u"])
 
 
@@ -96,6 +102,8 @@ class ColumnResolver:
             column.key, column.reason = "ignore", "empty"
         elif (column.key in (None, "scale") or is_spare_name) and self._holds_units(column):
             column.key = "unit"
+        elif column.key is None and self._holds_bases(column):
+            column.key, column.unit_by_cell = "unit", self.bases_in(column)
         elif column.key in (None, "quantity") and self._holds_measures(cells):
             column.key = "measure"
         elif is_spare_name and self._holds_counts(column):
@@ -128,6 +136,34 @@ class ColumnResolver:
         return any(unit.factor != 1 or unit.is_per for unit in units) or all(
             cell.lower().startswith(("per", "/")) for cell in cells
         )
+
+    def bases_in(self, column: Column) -> dict[str, str]:
+        """Return the unit of each cell, if all are words such as Demand and Hourly."""
+        cells = self.cells[column.index]
+        bases = {
+            cell: unit
+            for cell in cells[:20]
+            for unit, words in _BASES.items()
+            if words.fullmatch(fold(cell[:40]))
+        }
+        return {} if len(bases) < len(cells) or _SCHEDULE.search(column.header) else bases
+
+    def _holds_bases(self, column: Column) -> bool:
+        """Return whether the column says which rows are per demand and per time.
+
+        That is plain only beside a single figure, whose header gives no unit and no probability.
+        """
+        bases = self.bases_in(column)
+        if "per demand" not in bases.values() or len(set(bases.values())) < 2:
+            return False
+        figures = [x for x in self.columns if x.dimension in ("input", "rate", "probability")]
+        values = [x for x in figures if x.statistic in ("value", "mean")]
+        if len(values) != 1 or any(x.unit or x.dimension == "probability" for x in figures):
+            return False
+        if any(_UNIT_HEADER.search(x.header) for x in self.columns if x is not column):
+            return False
+        given = [x.cells for x in self.rows if parse_cell(x.cells[values[0].index])]
+        return all(spelt(x[values[0].index]) and x[column.index] in bases for x in given)
 
     def _holds_measures(self, cells: list[str]) -> bool:
         """Return whether the cells say what the value beside them is, such as a rate or an MTTR."""
@@ -222,6 +258,9 @@ class ColumnResolver:
                 column.key = "n"
             elif column.key is None and "scale" in keys and _LOCATION.fullmatch(fold(column.words)):
                 column.key = "location" if self.has_numbers(column) else None
+            elif column.key is None and "scale" in keys and "shape" not in keys:
+                is_slope = fold(column.words) in ("slope", "weibullslope")
+                column.key = "shape" if is_slope and self.has_numbers(column) else None
             elif column.key == "n" and keys.isdisjoint(
                 {"mean", "sd", "failures", "successes", "sample"}
             ):

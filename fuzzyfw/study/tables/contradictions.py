@@ -65,12 +65,19 @@ def check_against_notes(table: ColumnResolver, notes: list[Row], place: Place) -
                     report_unread(cause, place)
 
 
-def _contradiction_in(column: Column, table: ColumnResolver) -> tuple[str, str] | None:
+def _contradiction_in(column: Column, table: ColumnResolver) -> tuple[str] | tuple[str, str] | None:
     """Return what an unread column says against the reading, and the remedy if it is refused."""
     if law := _other_lifetime(column, table):
         return f"says {shown(law)}, but its row would be read with another distribution", (
             "Write that row's lifetime in a column Definition, or under the study's `inputs`."
         )
+    if basis := _other_basis(column, table):
+        return (
+            f"says {shown(basis)} of a figure that was not read as "
+            f"{table.bases_in(column)[basis]} (if it is, write that unit in the figure's cell)",
+        )
+    if _sets_events(column, table):
+        return ("seems to set events to true or false, though their figures were used",)
     if _shares_leave_out_quantity(column, table):
         quantity = table.under("quantity")[0]
         return (
@@ -78,6 +85,24 @@ def _contradiction_in(column: Column, table: ColumnResolver) -> tuple[str, str] 
             (f"If each rate is that of the whole row, use {table.advice(quantity, 'ignore')}."),
         )
     return None
+
+
+def _other_basis(column: Column, table: ColumnResolver) -> str | None:
+    """Return the first cell that says Demand beside a rate, or Hourly beside a plain value."""
+    bases = table.bases_in(column)
+    for row in table.rows if bases and not table.under("unit", "measure") else ():
+        cell = row.cells[column.index]
+        for figure in table.under("value", "mean", "rate") if cell in bases else ():
+            is_rate = figure.dimension == "rate" or (parse_unit(figure.unit) or NO_UNIT).is_per
+            if spelt(row.cells[figure.index]) and is_rate == (bases[cell] == "per demand"):
+                return cell
+    return None
+
+
+def _sets_events(column: Column, table: ColumnResolver) -> bool:
+    """Return whether a column such as State holds True or False, as for house events."""
+    is_state = re.search(r"(?i)\b(?:state|house|logic\w*|calc\w*|boundary)\b", column.header)
+    return bool(is_state) and any(x.lower() in ("true", "false") for x in table.cells[column.index])
 
 
 def _other_lifetime(column: Column, table: ColumnResolver) -> str | None:

@@ -80,6 +80,8 @@ class Column:
     """The place of its words among the usual ones, or `CHOSEN`. The lower of two columns wins."""
     is_guessed: bool = False
     """Whether only its words of the scale show that the header is an expert's name."""
+    unit_by_cell: dict[str, str] = field(default_factory=dict)
+    """In a column of units, the unit that a word such as Hourly or Demand stands for."""
     reason: str = ""
     """Why the column is not read, where more can be said than that it is unknown."""
 

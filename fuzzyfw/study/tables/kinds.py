@@ -12,7 +12,7 @@ from fuzzyfw.host.models import Model
 from fuzzyfw.study.tables import settings
 from fuzzyfw.study.tables.block import Block
 from fuzzyfw.study.tables.context import Reading
-from fuzzyfw.study.tables.headers import Header, is_header, read_headers, split_header
+from fuzzyfw.study.tables.headers import CHOSEN, Header, is_header, read_headers, split_header
 from fuzzyfw.study.tables.panel import is_table_of_scores, role_of
 from fuzzyfw.study.tables.plain import renamed
 from fuzzyfw.study.tables.stated_units import statements_in_comment
@@ -21,6 +21,7 @@ from fuzzyfw.study.units import is_unit
 
 Kind = str | type[Model]
 
+_ROWS_SEARCHED = 10
 _PANEL_TITLES = re.compile(r"experts?(?:weights?|profiles?|panel)?|panel|weights?|assessors|team")
 
 
@@ -90,6 +91,26 @@ class Recogniser:
             if has_names and ("label" in keys or sum(x.key == "name" for x in columns) > 1)
             else None
         )
+
+    def header_of_names(self, rows: Sequence[Row]) -> str | None:
+        """Return the header of the one unknown column that holds names which the model uses."""
+        for at, row in enumerate(rows[:_ROWS_SEARCHED]):
+            columns = read_headers([(cell,) for cell in row.cells], self._reading.options)
+            if all(x.key in (None, "ignore", *TEXT_KEYS) for x in columns):
+                continue
+            found = [
+                column.header
+                for column in columns
+                if column.header and column.key in (None, "label") and column.rank != CHOSEN
+                if any(
+                    cell and not spelt(cell) and self._reading.is_mentioned(cell)
+                    for below in rows[at + 1 :]
+                    for cell in below.cells[column.index : column.index + 1]
+                )
+            ]
+            if len(found) == 1 and not any(x.key == "name" and x.header for x in columns):
+                return found[0]
+        return None
 
     def _names_inputs(self, row: Row) -> bool:
         columns = read_headers([(cell,) for cell in row.cells], self._reading.options)

@@ -138,6 +138,8 @@ class TableReader:
         try:
             return Source(options, *read_grids(path, options, is_header), at)
         except NoHeader as failure:
+            if named := self._with_names_chosen(options, failure.rows):
+                return self._opened(keys | {"columns": named.columns}, at, folder, kind)
             raise no_header(failure.rows, options, str(path)) from None
 
     def _find_tables(self, sources: list[Source]) -> None:
@@ -145,6 +147,18 @@ class TableReader:
             self._reading.options = source.options
             grids = [grid for grid in source.grids if "(ignore" not in grid.title.lower()]
             source.blocks = [block for grid in grids for block in self._tables_on(grid)]
+            for grid in () if source.blocks else grids:
+                if named := self._with_names_chosen(source.options, grid.rows):
+                    source.options = self._reading.options = named
+                    source.blocks = [block for x in grids for block in self._tables_on(x)]
+                    break
+
+    def _with_names_chosen(self, options: TableFile, rows: Sequence[Row]) -> TableFile | None:
+        """Return options that name the column of the model's names, for a file with no table."""
+        header = self._recogniser.header_of_names(rows)
+        if header is None or header in options.columns:
+            return None
+        return msgspec.structs.replace(options, columns={**options.columns, str(header): "name"})
 
     def _tables_on(self, grid: Grid) -> list[Block]:
         kind_of = partial(self._recogniser.kind_of, grid.title)

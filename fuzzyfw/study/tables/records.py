@@ -15,6 +15,8 @@ from fuzzyfw.files.tables.grid import Row, shown
 from fuzzyfw.study.tables.context import Reading
 from fuzzyfw.study.tables.forms import Cells
 from fuzzyfw.study.tables.headers import Column, read_headers
+from fuzzyfw.study.tables.ledger import Ledger
+from fuzzyfw.study.tables.old_powers import old_powers_in
 from fuzzyfw.study.tables.scaling import Scale, Scaling
 from fuzzyfw.study.tables.vocabulary import SHAPES, STATISTICS, vocabulary
 
@@ -46,6 +48,7 @@ class RowReader:
         numerals: Numerals,
         scaling: Scaling,
         reading: Reading,
+        ledger: Ledger,
     ) -> None:
         self._numerals, self._scaling, self._reading = numerals, scaling, reading
         self._measure = next((x for x in columns if x.key == "measure"), None)
@@ -54,9 +57,13 @@ class RowReader:
         self._list_keys = vocabulary().list_keys
         self._dimensions = {column: column.dimension for column in self._columns}
         self._quick: dict[Column, Callable[[str, Cells], bool]] = {}
+        self._respelt: dict[int, dict[str, str]] = {}
         for column in self._columns:
             if column.dimension != "text":
-                numerals.learn(dict.fromkeys(row.cells[column.index] for row in rows))
+                texts = dict.fromkeys(row.cells[column.index] for row in rows)
+                powers = old_powers_in(column, texts, columns, ledger)
+                self._respelt[column.index] = powers
+                numerals.learn([*texts, *powers.values()])
 
     def read(self, row: Row) -> Cells:
         """Return a row's cells by key.
@@ -149,6 +156,8 @@ class RowReader:
         if key == "opinion" and (words := words_in(text, self._reading)) is not None:
             holder.setdefault("words", []).extend(words)
             return
+        if column.dimension != "time":  # which it may be in this row alone, by its measure
+            text = self._respelt.get(column.index, {}).get(text, text)
         parsed = parse_cell(text)
         scale = self._scaling.scale_of(column, parsed.unit if parsed else "")
         quantity = column.quantity

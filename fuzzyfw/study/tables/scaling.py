@@ -63,6 +63,7 @@ class Scaling:
         self._block, self._reading, self._ledger = block, reading, ledger
         self._scaled = [x for x in columns if x.dimension in SCALED]
         self._targets = {x.index: targets_of(x, columns) for x in columns if x.key == "unit"}
+        self._unit_by_cell = {x.index: x.unit_by_cell for x in columns if x.key == "unit"}
         for column in columns:
             if column.dimension not in (None, "text"):
                 self._settle_unknown_unit(column)
@@ -203,6 +204,7 @@ class Scaling:
         """Return the text in the column of units that applies to this column in the row."""
         for at, targets in self._targets.items():
             text = self._row.cells[at]
+            text = self._unit_by_cell[at].get(text, text)
             if column.index not in targets:
                 continue
             is_timed = column.dimension in ("rate", "time")

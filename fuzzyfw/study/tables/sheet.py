@@ -81,7 +81,9 @@ class InputSheet:
         )
         self._scaling = Scaling(block, self._columns, reading, ledger)
         numerals = reading.numerals_for(block)
-        self._row_reader = RowReader(self._columns, self._rows, numerals, self._scaling, reading)
+        self._row_reader = RowReader(
+            self._columns, self._rows, numerals, self._scaling, reading, ledger
+        )
         self._is_interval = not table.under("value", "mean") and bool(table.under("lower"))
         self._has_quantities = bool(table.under("quantity"))
         self._undetected = [x for x in table.under("rate") if _UNDETECTED.search(x.header)]

@@ -85,6 +85,10 @@ _SWITCH = re.compile(
 )
 _INSTALLED = re.compile(r"(?:number|no|units)?\W*installed(?: units| number)?")
 _COUNT_OF_SURVIVORS = re.compile(r"(?:(?:number|no\.?) of |# ?)?(?:suspen|censor)\w+")
+_GOODNESS_OF_FIT = re.compile(
+    r"r ?\^?2|r.?sq\w*|rho|ρ|correlation(?: coefficient)?|log.?likelihood|[ab]ic|p.value"
+)
+_B_LIFE = re.compile(r"[bl] ?(\d\d?(?:\.\d+)?)(?: life)?")
 _IN_ALL = re.compile(r"(?i)total|cumul|aggregat|\w-(?:year|hour)")
 _SWITCHED_OFF = {"n", "no", "false", "0", "off"}
 _SWITCHED_ON = {"y", "yes", "true", "1", "on", "x"}
@@ -247,10 +251,42 @@ def _why_descriptive(column: Column, table: ColumnResolver) -> str | None:
     is_fitted = table.under("scale") and table.under("shape")
     if is_fitted and _COUNT_OF_SURVIVORS.fullmatch(_plain(column.header)):
         return "the data behind the fitted Weibull life"
+    if is_fitted and _GOODNESS_OF_FIT.fullmatch(_plain(column.words)):
+        return "how well the Weibull life fits its data"
+    if is_fitted and _b_life_fits(column, table):
+        return "worked out from other columns"
     is_first = all(x.key in (None, "ignore") for x in islice(table.columns, column.index))
     if is_first and len(numbers) > 1 and numbers == [numbers[0] + n for n in range(len(numbers))]:
         return None if bears_on_answer(column.header) else "the rows' numbers"
     return "worked out from other columns" if _is_derived(column, table) else None
+
+
+def _b_life_fits(column: Column, table: ColumnResolver) -> bool | None:
+    """Return whether a life such as B10 agrees with each row's Weibull; None if it is no such."""
+    found = _B_LIFE.fullmatch(_plain(column.words))
+    given = [*table.under("scale")[:1], *table.under("shape")[:1]]
+    if not found or len(given) < 2:
+        return None
+    if column.unit and parse_unit(column.unit) != parse_unit(given[0].unit):
+        return None
+    hazard = -math.log1p(-float(found[1]) / 100)
+    rows = _numbers_by_row(table, column, *given, *table.under("location"))
+    fits = [
+        shape > 0.05
+        and math.isclose(life, sum(shift) + scale * hazard ** (1 / shape), rel_tol=0.05)
+        for life, scale, shape, *shift in rows
+    ]
+    return all(fits) if fits else None
+
+
+def _may_be_location(column: Column, table: ColumnResolver) -> bool:
+    """Return whether a column could hold the time before which a Weibull life has no failure."""
+    if _HEADERS_OF["location"].search(_plain(column.header)):
+        return True
+    if table.under("location") or _B_LIFE.fullmatch(_plain(column.words)):
+        return False
+    rows = _numbers_by_row(table, column, table.under("scale")[0])
+    return all(x < scale for x, scale in rows) and not all(0 < x <= 1 for x, _ in rows)
 
 
 def _is_derived(column: Column, table: ColumnResolver) -> bool:
@@ -270,8 +306,10 @@ def _is_derived(column: Column, table: ColumnResolver) -> bool:
     return is_share and len({row[0] for row in rows}) > 2
 
 
-def _why_in_doubt(column: Column, table: ColumnResolver) -> tuple[str, str] | None:
-    """Return why the column may bear on the answer and how to have it read, or None."""
+def _why_in_doubt(column: Column, table: ColumnResolver) -> tuple[str] | tuple[str, str] | None:
+    """Return why the column may bear on the answer and, if it is refused, the remedy; or None."""
+    if _b_life_fits(column, table) is False:
+        return ("does not agree with the Weibull scale and shape",)
     header, cells = _plain(column.header), table.cells[column.index]
     words = {fold(cell) for cell in cells}
     has_sample = bool(table.under("sample", "samples", "exposure"))
@@ -336,7 +374,7 @@ def _likeliest_key(column: Column, table: ColumnResolver) -> str | None:
     if any(_IN_ALL.search(x.header) for x in table.under("exposure")) and not unit.time:
         return None  # the size of a fleet, whose total running time is given
     if table.under("scale") and not bears_on_answer(column.header):
-        return "location"
+        return "location" if _may_be_location(column, table) else None
     if has_rates and not unit.is_per:
         are_hours = numbers and all(
             x > 0 and (x % 168 == 0 or x % 730 == 0 or x % 720 == 0) for x in numbers
