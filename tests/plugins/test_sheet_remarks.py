@@ -138,3 +138,24 @@ def test_a_criticality_sheet_is_refused_as_such(tmp_path, text):
 def test_a_comment_on_a_cell_that_is_read_is_named(tmp_path, comment, count):
     result = run(tmp_path, "Gate|Type|Inputs\nT|OR|A, B", {"B2": comment}, Parts=PARTS)
     assert sum(comment in x for x in result.warnings) == count
+
+
+@pytest.mark.parametrize(
+    ("header", "other_date", "is_warned_of"),
+    [
+        ("Date closed", "", True),
+        ("Date handed over", "-", True),
+        ("Date", "2024-01-05", False),
+        ("Due date", "", False),
+        ("Action date", "", False),
+    ],
+)
+def test_an_unknown_date_on_some_rows_is_named(tmp_path, header, other_date, is_warned_of):
+    result = run(tmp_path, f"Risk|Likelihood|Impact|{header}\na|4|3|{other_date}\nb|2|5|2024-03-01")
+    assert values(result) == [12, 10]
+    assert any(header in warning for warning in result.warnings) == is_warned_of
+
+
+def test_a_foreign_fmea_is_asked_for_its_failure_modes(tmp_path):
+    with pytest.raises(fuzzyfw.InputError, match="no column is headed failure mode"):
+        run(tmp_path, "Modo de falla|S|O|D|NPR\nFuga|7|4|6|168")

@@ -30,6 +30,12 @@ _LABELLED_RATING = re.compile(
     r"(\d\d?) ?[-–:=(] ?[^\W\d][^\d()]{2,30}\)?|[^\W\d][^\d()]{2,30}\((\d\d?)\)"
 )
 _REMARKS = re.compile(r"\b(?:remarks?|comments?|notes?|history)\b", re.IGNORECASE)
+_DATE = re.compile(r"\bdates?\b", re.IGNORECASE)
+# Only these dates are known to leave a row in force. Any other may be the day on which it ended.
+_ROUTINE_DATE = re.compile(
+    r"\b(?:due|target|planned|completion|raised|opened|identified|review\w*|updated)\b",
+    re.IGNORECASE,
+)
 NAMING_ROLES = ("id", "mode", "item", "cause", "effect", "function")
 
 
@@ -354,6 +360,17 @@ class FmeaColumns:
         is_status = "status" in title.lower() and not self.headers[column].is_action
         return is_status or bool(_REMARKS.search(title))
 
+    def _dates_some_rows(self, column: int) -> bool:
+        """Return whether a date of unknown meaning sets some rated rows apart from the others."""
+        title = self._sheet.headers[column]
+        if not _DATE.search(title) or _ROUTINE_DATE.search(title) or self.headers[column].is_action:
+            return False
+        if any(header.is_action for header in self.headers[max(column - 2, 0) : column]):
+            return False  # It follows an action, or an action and its owner.
+        rated = [at for own in self.ratings.values() for at in own.values()]
+        rows = (row for row in self._sheet.rows if any(row.cells[at] for at in rated))
+        return len({any(map(str.isdecimal, row.cells[column])) for row in rows}) > 1
+
     def _adds_ratings(self, column: int) -> bool:
         """Return whether a column holds the sum of the ratings, where that is not their product."""
         rated = [at for own in self.ratings.values() for at in own.values()]
@@ -378,6 +395,8 @@ class FmeaColumns:
                 continue  # The sheet quotes it.
             elif self._rates_controls(at) and "detection" not in self.ratings:
                 self._leave(at, "rates the controls, for which the risks were not reduced")
+            elif self._dates_some_rows(at):
+                self._leave(at, "may close the rows that have a date in it")
             elif self._adds_ratings(at):
                 self._leave(at, "adds the ratings, but the modes are ranked by their product")
             elif header.rating or header.role or header.is_descriptive:

@@ -172,7 +172,7 @@ def is_fmea(texts: Sequence[str]) -> bool:
     surely_named = {x.rating for x in rated if not x.is_loose}
     has_name = not roles.isdisjoint(("id", "mode", "item", "cause", "risk", "description"))
     if len(surely_named) == len(RATINGS):
-        return has_name or "rpn" in roles
+        return has_name or not roles.isdisjoint(("rpn", "foreign rpn"))
     if ("foreign rpn" in roles and len(headers) > 4) or is_criticality_sheet(texts):
         return True
     if "risk" in roles and len({x.rating for x in headers if x.rating}) > 1:
