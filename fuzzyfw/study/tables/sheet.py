@@ -19,6 +19,7 @@ from fuzzyfw.study.tables.context import Reading
 from fuzzyfw.study.tables.contradictions import check_against_notes
 from fuzzyfw.study.tables.expert_columns import ExpertColumns, is_conclusion
 from fuzzyfw.study.tables.forms import Cells, Incomplete
+from fuzzyfw.study.tables.free_text import FreeText
 from fuzzyfw.study.tables.headers import Column, read_headers
 from fuzzyfw.study.tables.ledger import MOST_ROWS_APART, Ledger
 from fuzzyfw.study.tables.marks import Marks
@@ -75,7 +76,9 @@ class InputSheet:
         self._weights = self._take_weights()
         self._notes = {x.line: x for x in self._rows if "" in x.cells and self._is_note(x)}
         self._lines_with_units = self._read_notes(table)
-        enter_unread_columns(table, ledger, has_comments=not block.grid.separator)
+        text = FreeText(block, reading.options)
+        enter_unread_columns(table, ledger, text, has_comments=not block.grid.separator)
+        text.report()
         marks.check_columns(
             x.index for x in self._columns if x.key not in (None, "ignore", "label")
         )

@@ -19,6 +19,7 @@ from fuzzyfw.study.tables.block import text_of
 from fuzzyfw.study.tables.columns import ColumnResolver
 from fuzzyfw.study.tables.contradictions import check_against_unread, may_lengthen_repair
 from fuzzyfw.study.tables.expert_columns import is_no_opinion
+from fuzzyfw.study.tables.free_text import FreeText, heads_free_text
 from fuzzyfw.study.tables.headers import Column
 from fuzzyfw.study.tables.ledger import Ledger
 from fuzzyfw.study.tables.vocabulary import QUANTITIES
@@ -120,7 +121,9 @@ def _plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text[:300]).lower().replace("_", " ")
 
 
-def enter_unread_columns(table: ColumnResolver, ledger: Ledger, has_comments: bool) -> None:
+def enter_unread_columns(
+    table: ColumnResolver, ledger: Ledger, text: FreeText, has_comments: bool
+) -> None:
     """Enter every column that has no key in the ledger, which refuses those that may matter."""
     for column in table.under("ignore"):
         if column.header:
@@ -133,7 +136,17 @@ def enter_unread_columns(table: ColumnResolver, ledger: Ledger, has_comments: bo
     unknown = [x for x in table.under(None) if not ledger.has_column(x.index)]
     reasons = {column: _why_descriptive(column, table) for column in unknown}
     _check_for_bounds(table, [x for x in unknown if not (reasons[x] or x.reason)], ledger)
-    for column in unknown:
+    _enter_each(table, reasons, ledger, text)
+
+
+def _enter_each(
+    table: ColumnResolver, reasons: dict[Column, str | None], ledger: Ledger, text: FreeText
+) -> None:
+    """Enter the unknown columns. `reasons` says why each is descriptive, if it is."""
+    for column in reasons:
+        # A workbook of a whole study keeps its own descriptions under `note` or `notes`.
+        is_free_text = heads_free_text(column.header) and column.header not in ("note", "notes")
+        is_free_text = is_free_text and not table.has_numbers(column)
         if column.reason:
             ledger.unread_column(column.index, column.reason)
         elif reasons[column] and (remark := _bearing_remark(table.cells[column.index])):
@@ -144,6 +157,9 @@ def enter_unread_columns(table: ColumnResolver, ledger: Ledger, has_comments: bo
             ledger.unread_column(column.index, "holds times that may add to the repair time")
         elif _lists_parts(column, table):
             ledger.unread_column(column.index, "lists several parts, though no quantity is given")
+        elif is_free_text and (reasons[column] or not _why_in_doubt(column, table)):
+            text.add_column(column.index, table.rows)
+            ledger.descriptive_column(column.index, "free text, which is not interpreted")
         elif reason := reasons[column]:
             ledger.descriptive_column(column.index, reason)
         elif doubt := _why_in_doubt(column, table):

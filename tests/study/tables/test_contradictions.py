@@ -77,7 +77,7 @@ def test_a_contradiction_is_refused(load, table, words):
         (SHARES.format(89, 11), {}, 0.016),
         (SHARES.format(80, 20), {"columns": {"Qty": "ignore"}}, 0.004),
         (commented("Reviewer:\nSource: handbook, page 12"), {}, 0.002),
-        ("Tag,Rate (1/h),Remarks\nA,2e-6,cleaned twice per year", {}, 0.002),
+        ("Tag,Rate (1/h),notes\nA,2e-6,cleaned twice per year", {}, 0.002),
         ("Tag,Description,FIT\nA,Cable 3 x 25 to terminal X4,10", {}, 1e-5),
         ("Tag,Description,FIT\nA,Fan (x4),10", {"columns": {"Description": "label"}}, 1e-5),
         ("Tag,Installed,FIT,Lead time (weeks)\nA,2019,10,6", {}, 1e-5),

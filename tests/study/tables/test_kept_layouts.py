@@ -31,6 +31,7 @@ def failed(rate):
         ("Event,Probability,State\na,1e-3,TRUE\nb,0.1,Normal", 1e-3, "true or false"),
         ("Part,Beta,Eta,R²,B10\na,2,5000,0.98,1623", WEIBULL, None),
         ("Part,Beta,Eta,B10\na,2,5000,900", WEIBULL, "does not agree"),
+        ("Event,Probability,Remark\na,1e-3,take as zero", 1e-3, "take as zero"),
         ("Part,Slope,Eta\na,2,5000", WEIBULL, None),
         ("Asset,MTBF (h)\na,20000\nb,100", failed(5e-5), None),
         (pd.DataFrame({"asset_id": ["a"], "mtbf_hrs": [2e4]}), failed(5e-5), None),
