@@ -114,3 +114,11 @@ def test_a_comparison_gives_what_separate_runs_give(lifetime, seed):
         for one, other in zip(together.outputs, study.run(**chosen).runs[0].outputs, strict=True):
             assert figures(one) == close(figures(other))
             assert one.value == close(other.value)
+
+
+@pytest.mark.parametrize("name", methods_of("evidence"))
+def test_every_form_of_evidence_takes_part(name, seed):
+    """Sensible data cannot be made up from a form's keys, so a new form needs a line in FORMS."""
+    evidence = methods_of("evidence")[name]
+    written = [set(form.write(0.2, form.meanings[0])) for form in FORMS]
+    assert any(set(keys) <= x for keys in evidence.key_sets or [evidence.keys] for x in written)
