@@ -38,6 +38,7 @@ class GateSheetReader:
         for role in roles.keys() - _MAY_REPEAT:
             del roles[role][1:]
         self._rows = list(map(self._read_row, sheet.rows))
+        self._names = {row.name for row in self._rows}
         # A column such as n or Min may tell of the basic events alone, and is left to their reader.
         gate_rows = [row.source for row in self._rows if not row.is_leaf]
         for role in roles.keys() & {"k", "n", "condition"}:
@@ -142,6 +143,8 @@ class GateSheetReader:
             return inputs[0]
         if len(inputs) == 1 and kind != "not" and _is_list_of_ids(inputs[0]):
             inputs = re.findall(r"\w+", inputs[0])
+        elif len(inputs) == 1 and kind != "not" and self._is_list_with_letters(inputs[0]):
+            inputs = list(map(quote_name, inputs[0][1:-1].split()))
         if not inputs or not kind:
             lacking = "inputs" if kind else "type, such as AND or OR"
             raise self._error(row, f"'{name}' has no {lacking}", "Fill it in.")
@@ -154,6 +157,17 @@ class GateSheetReader:
         if kind in ("nand", "nor"):
             return f"not({kind[1:]}({listed}))"
         return f"{'and' if kind == 'inhibit' else kind}({listed})"
+
+    def _is_list_with_letters(self, argument: str) -> bool:
+        """Return whether a quoted name is really a list such as "A B" or "G1 C".
+
+        A name such as "P1 A" may be one event, so every word must be a capital letter or the
+        name of a row.
+        """
+        words = argument[1:-1].split()
+        if argument[0] != '"' or len(words) < 2 or argument[1:-1] in self._names:
+            return False
+        return all(re.fullmatch("[A-Z]", word) or word in self._names for word in words)
 
     def _vote(self, name: str, row: GateRow, count: int) -> int | None:
         """Return how many of its `count` inputs a voting gate needs, or None for another type."""

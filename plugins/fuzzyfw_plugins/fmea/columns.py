@@ -282,8 +282,9 @@ class FmeaColumns:
         for rating in lacking:
             self._refuse_a_rating_in_parts(rating, unknown)
         suspects = [at for at in unknown if self._looks_like_ratings(at)]
-        if lacking == ["detection"] and not suspects:
-            lacking = []
+        # A register needs no detection, so it lacks one only if a column is left over for it.
+        if "detection" in lacking and len(suspects) < len(lacking):
+            lacking.remove("detection")
         if self.roles.keys().isdisjoint(("id", "mode", "item", "cause")):
             lacking.append("failure mode")
         if lacking:
