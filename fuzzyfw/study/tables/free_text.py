@@ -1,4 +1,4 @@
-"""Free text in a model's table: remarks, statuses, and notes under the table.
+"""Free text in a table: remarks, statuses, and notes under the table.
 
 Such text may withdraw a row or correct it, in any words and any language. So it is never
 interpreted. One warning quotes it, and the user judges.
@@ -7,6 +7,7 @@ interpreted. One warning quotes it, and the user judges.
 import re
 from collections.abc import Sequence
 
+from fuzzyfw.core.errors import MOST_NAMES_LISTED
 from fuzzyfw.files.tables.cells import is_missing
 from fuzzyfw.files.tables.grid import Row, Spanned, shown
 from fuzzyfw.files.tables.options import TableFile
@@ -62,12 +63,13 @@ class FreeText:
         )
         if not texts:
             return
+        # Each note speaks of the whole table, so more of them are quoted than of remarks.
+        most = max(_MOST_QUOTED, min(len(self._note_lines), MOST_NAMES_LISTED))
         quoted = ", ".join(
-            f"{shown(text)} ({self._block.row_name(line)})"
-            for _, line, text in texts[:_MOST_QUOTED]
+            f"{shown(text)} ({self._block.row_name(line)})" for _, line, text in texts[:most]
         )
-        if len(texts) > _MOST_QUOTED:
-            quoted += f" and {len(texts) - _MOST_QUOTED} more"
+        if len(texts) > most:
+            quoted += f" and {len(texts) - most} more"
         choices = {"columns": self._headers, "rows": list(map(str, self._note_lines))}
         advice = " and ".join(
             self._options.advice_for_each(option, keys, "ignore")

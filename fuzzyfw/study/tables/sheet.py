@@ -13,7 +13,7 @@ from fuzzyfw.files.tables.cells import is_missing, spelt
 from fuzzyfw.files.tables.details import is_error
 from fuzzyfw.files.tables.grid import Row, Stored, fold, shown
 from fuzzyfw.study.tables import forms
-from fuzzyfw.study.tables.block import Block, is_lone
+from fuzzyfw.study.tables.block import Block, is_lone, text_of
 from fuzzyfw.study.tables.columns import ColumnResolver
 from fuzzyfw.study.tables.context import Reading
 from fuzzyfw.study.tables.contradictions import check_against_notes
@@ -78,6 +78,9 @@ class InputSheet:
         self._lines_with_units = self._read_notes(table)
         text = FreeText(block, reading.options)
         enter_unread_columns(table, ledger, text, has_comments=not block.grid.separator)
+        footnotes = self._footnotes()
+        self._footnote_lines = {row.line for row in footnotes if row.line in self._notes}
+        text.add_notes(footnotes)
         text.report()
         marks.check_columns(
             x.index for x in self._columns if x.key not in (None, "ignore", "label")
@@ -141,6 +144,25 @@ class InputSheet:
         )
         return stated.used_lines
 
+    def _footnotes(self) -> list[Row]:
+        """Return the notes under the last row of data, except those that stated a unit."""
+        block = self._block
+        if block.lines:  # The table is transposed, so its rows are the sheet's columns.
+            end, notes = max(block.lines), []
+        else:
+            data_lines = (row.line for row in self._rows if row.line not in self._notes)
+            end = max(data_lines, default=block.line)
+            notes = [row for row in self._notes.values() if not self._may_name_input(row)]
+        notes += [row for row in block.notes if not text_of(row).startswith("#")]
+        return [x for x in notes if x.line > end and x.line not in self._lines_with_units]
+
+    def _may_name_input(self, row: Row) -> bool:
+        """Return whether a row without data may hold an input's name rather than prose."""
+        name = row.cells[self._names]
+        if not name or _NOTES.fullmatch(fold(name)):
+            return False
+        return len(name.split()) == 1 or self._reading.is_mentioned(name)
+
     def _take_weights(self) -> dict[str, float]:
         """Return the experts' weights that the table holds, and take their row out."""
         weights, row = take_weights(self._block, self._columns, self._rows, self._reading)
@@ -195,6 +217,9 @@ class InputSheet:
 
     def _skips_note(self, name: str, row: Row) -> bool:
         """Leave out a row that is only a note. Return whether it was left out."""
+        if row.line in self._footnote_lines:
+            self._ledger.read_row(row.line, text_of(row), "free text, which is not interpreted")
+            return True
         if name and not _NOTES.fullmatch(fold(name)):
             return False
         if row.line in self._lines_with_units:

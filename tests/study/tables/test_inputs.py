@@ -111,7 +111,7 @@ def test_each_kind_of_input(read, header, row, form):
         ("value,Risk", "0.9,High", 0.9, "ignored: 'Risk'"),
         ("failures,trials,failure rate", "1,4,0.25", {"failures": 1, "trials": 4}, "'rate'"),
         ("n,mean,sd,min,max", "3,2,1,1,3", {"n": 3, "mean": 2, "sd": 1}, "'lower'"),
-        ("value", "0.9\nSource: the lab", 0.9, "without data were ignored: line 3"),
+        ("value", "0.9\nSource: the lab", 0.9, "not interpreted: 'Source: the lab'"),
         ("value", "0.9,new", 0.9, "ignored: column 3"),
         (
             "X,Expert 2,Z",
