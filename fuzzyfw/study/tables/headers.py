@@ -283,7 +283,11 @@ class _HeaderReader:
             elif unit.time and re.search(r"(?i)s\b", column.header) and len(column.header) > 3:
                 column.key = "exposure"
         if column.key == "failures" and (unit.is_per or unit.is_per_demand):
-            column.key = "rate"
+            # A plural with no "per", as in "Failed starts", names what was counted.
+            if re.fullmatch(r"(?i)[a-z]+s", column.unit) and not unit.is_per:
+                column.unit = ""
+            else:
+                column.key = "rate"
         return column
 
     def _take_keys(self) -> None:

@@ -290,3 +290,14 @@ def test_three_columns_make_a_triangle(read, header):
 def test_a_row_of_data_is_not_taken_for_the_header_in_an_error(read):
     with pytest.raises(InputError, match="headers are 'Bauteil', 'Mittel'"):
         read("Bauteil,Mittel\nA,0.8")
+
+
+@pytest.mark.parametrize("header", ["Failed starts", "Failed demands", "Failed cycles"])
+def test_failed_demands_are_a_count_and_no_rate(read, header):
+    inputs, _ = read(f"name,trials,{header}\nP,1000,1\n")
+    assert inputs == {"P": {"failures": 1, "trials": 1000}}
+
+
+def test_failures_per_demand_are_a_probability(read):
+    inputs, _ = read("name,Failures per demand\nP,0.002\n")
+    assert inputs == read("name,Rate (per demand)\nP,0.002\n")[0]
