@@ -1,5 +1,7 @@
 """All that the author of a plugin imports."""
 
+from typing import TYPE_CHECKING
+
 from fuzzyfw.core.arrays import Array, Ends, Point, floats, round_for_ties
 from fuzzyfw.core.chunks import chunks
 from fuzzyfw.core.domains import Domain, Meaning
@@ -13,7 +15,7 @@ from fuzzyfw.core.fuzzy.extension import extend, extend_curve
 from fuzzyfw.core.fuzzy.number import FuzzyNumber, cut_by_cut
 from fuzzyfw.core.fuzzy.sets import FuzzySet
 from fuzzyfw.core.graphs import cycle_error, find_cycle, post_order, reachable
-from fuzzyfw.core.linguistic import LinguisticModel, LinguisticVariable
+from fuzzyfw.core.linguistic import LinguisticModel, LinguisticVariable, Term
 from fuzzyfw.core.notes import Table, progress, show, warn
 from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.core.parameters import FuzzyParameter, Origin
@@ -52,7 +54,22 @@ from fuzzyfw.reliability import (
     quote_name,
 )
 from fuzzyfw.reliability.distributions import LAWS
-from fuzzyfw.rules import Clause, Equation, Junction, Rule, RuleBase, Term, Variable, parse_rules
+
+if TYPE_CHECKING:
+    from fuzzyfw.rules import Clause, Equation, Junction, Rule, RuleBase, Variable, parse_rules
+else:
+    # Every plugin imports this module at every start, and most studies have no rules.
+
+    def __getattr__(name):
+        if name not in __all__:
+            raise AttributeError(f"module 'fuzzyfw.plugin' has no attribute '{name}'")
+        from fuzzyfw import rules
+
+        return getattr(rules, name)
+
+    def __dir__():
+        return sorted({*globals(), *__all__})
+
 
 # Earlier names, which programs written against them go on using.
 Chances = Probabilities

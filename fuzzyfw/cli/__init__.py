@@ -9,6 +9,9 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000  # Python's own 700 would take a tenth of a small run
+_LARGEST_REUSED_BLOCK = 31 << 20  # just under the most that glibc's allocator will adapt to
+
 
 def program() -> int:
     """Return the exit status of `main`, in a process that ends with it."""
@@ -16,11 +19,15 @@ def program() -> int:
     interruptible = signal.getsignal(signal.SIGINT) is signal.default_int_handler
     if interruptible:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+    gc.disable()
     for module in ("fuzzyfw.cli.commands", "fuzzyfw.api.study"):
         import_module(module)
     import_module("fuzzyfw.cli.console").buffer_output()
     # Modules live to the end. Searching them for garbage would take a fifth of a small run.
     gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.enable()
+    _reuse_freed_memory()
     try:
         if interruptible:
             signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -29,6 +36,16 @@ def program() -> int:
         return 1
     finally:
         gc.freeze()
+
+
+def _reuse_freed_memory() -> None:
+    """Make the allocator keep the memory of temporary arrays for the next ones.
+
+    glibc hands freed memory back to the system, and must then fault in every page again, which can
+    take a quarter of a simulation's time. It stops doing so for blocks up to the size of the
+    largest that it has seen freed. The block made here is never touched, so it costs nothing.
+    """
+    bytes(_LARGEST_REUSED_BLOCK)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -80,7 +80,7 @@ class Evidence(ABC):
         """
 
     def simulate(
-        self, truth: float, generator: np.random.Generator, size: tuple[int, ...]
+        self, truth: float, generator: "np.random.Generator", size: tuple[int, ...]
     ) -> "Evidence":
         """Return a batch of fresh evidence, gathered as this was, if the quantity were `truth`.
 
@@ -163,7 +163,7 @@ class Sample(Evidence):
         return floats(self.mean + shifts)
 
     def simulate(
-        self, truth: float, generator: np.random.Generator, size: tuple[int, ...]
+        self, truth: float, generator: "np.random.Generator", size: tuple[int, ...]
     ) -> "Sample":
         """Return a Sample that holds a batch of normal samples, of this size and deviation."""
         n = self.n
@@ -259,7 +259,7 @@ class PassFail(Evidence):
         return np.where(b == 0, 1.0, np.where(a == 0, 0.0, found))
 
     def simulate(
-        self, truth: float, generator: np.random.Generator, size: tuple[int, ...]
+        self, truth: float, generator: "np.random.Generator", size: tuple[int, ...]
     ) -> "PassFail":
         """Return a PassFail that holds a batch of binomial counts, in as many trials."""
         return replace(self, count=generator.binomial(self.trials, min(truth, 1), size))
@@ -309,7 +309,7 @@ class FieldRecord(Evidence):
         return np.where(shape == 0, 0.0, found / self.exposure)
 
     def simulate(
-        self, truth: float, generator: np.random.Generator, size: tuple[int, ...]
+        self, truth: float, generator: "np.random.Generator", size: tuple[int, ...]
     ) -> "FieldRecord":
         """Return a FieldRecord that holds a batch of Poisson counts, in the same exposure."""
         # numpy changes its algorithm at a mean of 10, so round-off must not move a whole count.

@@ -12,7 +12,6 @@ from fuzzyfw.core.results import Run
 from fuzzyfw.report import headline
 from fuzzyfw.report.assessments import assessed_tables, headlines
 from fuzzyfw.report.comparison import warnings
-from fuzzyfw.report.comparison.terminal import blocks as comparison_blocks
 from fuzzyfw.report.terminal_text import drawn, pairs, text
 from fuzzyfw.report.wording import (
     READING,
@@ -36,6 +35,8 @@ def rendered(record: Record, *, explain: bool = False, width: int | None = None)
     if record.command == "run":
         body = _run_blocks(record.runs[0], explain, width)
     else:
+        from fuzzyfw.report.comparison.terminal import blocks as comparison_blocks
+
         body = comparison_blocks(record, width)
     blocks = [text(record.title, "bold"), *_leading_sentences(record), *body]
     blocks += map(drawn, assessed_tables(record, None if explain else 2 * _MOST_ROWS_SHOWN))

@@ -1,7 +1,7 @@
 """The three Boolean models. Each builds a structure, and finds a source for each of its events."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from fuzzyfw.plugin import (
     REQUIRED,
@@ -17,8 +17,10 @@ from fuzzyfw.plugin import (
     unknown,
 )
 from fuzzyfw.reliability import BooleanSystem, Gate, GateParser, Solver, Structure, parse_gates
-from fuzzyfw_plugins.boolean.network import Edge, connection_structure
 from fuzzyfw_plugins.boolean.sheets import GateSheets
+
+if TYPE_CHECKING:
+    from fuzzyfw_plugins.boolean.network import Edge
 
 Name = str | int
 WrittenFormula = Name | float | bool
@@ -158,6 +160,8 @@ class Network(_BooleanModel):
 
     def build(self, context: Context) -> BooleanSystem:
         """Return the system whose top is true while working links join source and sink."""
+        from fuzzyfw_plugins.boolean.network import connection_structure
+
         in_place: dict[str, str | Component] = {}
         edges = [self._edge(index, context, in_place) for index in range(len(self.edges))]
         source, sink = str(self.source), str(self.sink)
@@ -174,11 +178,13 @@ class Network(_BooleanModel):
         drawing = Drawing(captions, [Link(*edge) for edge in edges], style)  # type: ignore[arg-type]
         return self._system(structure, context, top_fails=False, network=drawing, in_place=in_place)
 
-    def _edge(self, index: int, context: Context, in_place: dict[str, str | Component]) -> Edge:
+    def _edge(self, index: int, context: Context, in_place: dict[str, str | Component]) -> "Edge":
         """Return one link of `edges`.
 
         An input that is written in place is named after the link's nodes, and added to `in_place`.
         """
+        from fuzzyfw_plugins.boolean.network import Edge
+
         start, end, written = self.edges[index]
         if isinstance(written, str | int) and str(written) in context.inputs:
             return Edge(str(start), str(end), str(written))

@@ -6,8 +6,6 @@ from typing import Any, ClassVar
 
 from fuzzyfw.plugin import Document, Model, Sheet, Table
 from fuzzyfw.reliability import Call, Formula, parse_formula, quote_name
-from fuzzyfw_plugins.boolean.sheet_columns import column_roles
-from fuzzyfw_plugins.boolean.sheet_reader import GateSheetReader
 
 
 class GateSheets(Model):
@@ -17,6 +15,8 @@ class GateSheets(Model):
 
     @classmethod
     def recognises_sheet(cls, headers: Sequence[str]) -> bool:
+        from fuzzyfw_plugins.boolean.sheet_columns import column_roles
+
         roles = column_roles(headers)
         if "name" not in roles:
             return False
@@ -28,6 +28,8 @@ class GateSheets(Model):
 
     @classmethod
     def read_sheet(cls, sheet: Sheet) -> Document:
+        from fuzzyfw_plugins.boolean.sheet_reader import GateSheetReader
+
         return GateSheetReader(sheet, cls.name, cls.sheet_key).document()
 
     @classmethod

@@ -21,10 +21,6 @@ from fuzzyfw.plugin import (
     parse_number,
     warn,
 )
-from fuzzyfw_plugins.fmea.headers import RATINGS, is_fmea, rating_named
-from fuzzyfw_plugins.fmea.modes import FailureModes
-from fuzzyfw_plugins.fmea.risks import GeometricMean, Product
-from fuzzyfw_plugins.fmea.sheet import FmeaSheetReader, as_sheet
 
 
 class Ratings(msgspec.Struct, forbid_unknown_fields=True):
@@ -72,17 +68,25 @@ class Fmea(Model):
 
     @classmethod
     def recognises_sheet(cls, headers: Sequence[str]) -> bool:
+        from fuzzyfw_plugins.fmea.headers import is_fmea
+
         return is_fmea(headers)
 
     @classmethod
     def read_sheet(cls, sheet: Sheet) -> Document:
+        from fuzzyfw_plugins.fmea.sheet import FmeaSheetReader
+
         return FmeaSheetReader(sheet).document()
 
     @classmethod
     def write_sheets(cls, study: Mapping[str, Any]) -> Sequence[Table]:
+        from fuzzyfw_plugins.fmea.sheet import as_sheet
+
         return as_sheet(study["model"]["modes"])
 
     def build(self, context: Context) -> System:
+        from fuzzyfw_plugins.fmea.modes import FailureModes
+
         if not self.modes:
             raise InputError("there is no failure mode", "Add one.", at=("modes",))
         rated = self._ratings_given()
@@ -107,6 +111,8 @@ class Fmea(Model):
 
     def _ratings_given(self) -> Sequence[str]:
         """Return the names of the ratings. Risks of two ratings and of three do not compare."""
+        from fuzzyfw_plugins.fmea.headers import RATINGS
+
         lacking = [mode for mode, written in self.modes.items() if written.detection is None]
         after = (mode.after for mode in self.modes.values() if mode.after)
         if len(lacking) == len(self.modes) and all(x.detection is None for x in after):
@@ -138,6 +144,8 @@ class Fmea(Model):
         self, context: Context, rated: Sequence[str]
     ) -> tuple[System, dict[str, str], dict[str, str]]:
         """Return the risk of one mode, the rating for each parameter, and its other inputs."""
+        from fuzzyfw_plugins.fmea.risks import GeometricMean, Product
+
         given: dict[Any, Any] = {"rules": self.rules, "geometric-mean": self.weights}
         chosen = self.risk or next((key for key in given if given[key]), "product")
         if self.risk is None and self.rules and self.weights:
@@ -160,6 +168,8 @@ class Fmea(Model):
         return mean, plain, shared
 
     def _rule_base(self, context: Context, rated: Sequence[str]) -> tuple[System, dict[str, str]]:
+        from fuzzyfw_plugins.fmea.headers import RATINGS, rating_named
+
         if self.rules is None:
             raise InputError("there is no rule base", "Add `rules: {study: FILE}`.", at=("risk",))
         with inside("rules"):

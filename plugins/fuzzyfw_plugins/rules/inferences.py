@@ -1,13 +1,25 @@
 """The inference methods."""
 
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from fuzzyfw.plugin import Array, Defuzzifier, Inference, NotApplicable, System, option
-from fuzzyfw.rules import RuleBase
-from fuzzyfw_plugins.rules.guided import Conclude, GuidedRuleBase
 from fuzzyfw_plugins.rules.keys import MOST_RESOLUTION, Conjunction, Grid, SNorm, TNorm, Weighted
+
+if TYPE_CHECKING:
+    from fuzzyfw.rules import RuleBase
+    from fuzzyfw_plugins.rules.guided import Conclude
+
+
+def _is_rule_base(system: System) -> bool:
+    """Return whether the system is a rule base, which it cannot be before their toolkit loads."""
+    if "fuzzyfw.rules" not in sys.modules:
+        return False
+    from fuzzyfw.rules import RuleBase
+
+    return isinstance(system, RuleBase)
 
 
 class _OnNumbers(Inference):
@@ -20,14 +32,14 @@ class _OnNumbers(Inference):
 
     def accepts(self, system: System) -> bool:
         """Return whether the system is a rule base."""
-        return isinstance(system, RuleBase)
+        return _is_rule_base(system)
 
     def _with_options(
         self,
-        base: RuleBase,
+        base: "RuleBase",
         changes: Mapping[str, Mapping[str, Any]],
         implication: str | None = None,
-    ) -> RuleBase:
+    ) -> "RuleBase":
         """Return the rule base with the chosen operators, and `changes` to its outputs' fields."""
         chosen = _without_none(
             conjunction=self.conjunction, disjunction=self.disjunction, implication=implication
@@ -56,7 +68,7 @@ class _OnSets(_OnNumbers):
     )
     resolution: int | None = option(None, "The size of the grid.", ge=1, le=MOST_RESOLUTION)
 
-    def _mamdani_changes(self, base: RuleBase) -> dict[str, dict[str, Any]]:
+    def _mamdani_changes(self, base: "RuleBase") -> dict[str, dict[str, Any]]:
         """Return, for each Mamdani output, the fields that this inference's options set."""
         return {
             name: _without_none(
@@ -70,7 +82,7 @@ class _OnSets(_OnNumbers):
         }
 
 
-def _type_1_engine(base: RuleBase, defuzzifier: Defuzzifier) -> Conclude:
+def _type_1_engine(base: "RuleBase", defuzzifier: Defuzzifier) -> "Conclude":
     """Return the function that gives all outputs, each by Mamdani or Sugeno as its terms need."""
     from fuzzyfw_plugins.rules.defuzzified import DefuzzifiedOutput
     from fuzzyfw_plugins.rules.moving_output import MovingOutput
@@ -104,7 +116,7 @@ class Mamdani(_OnSets):
 
     name = "mamdani"
 
-    def prepare(self, system: RuleBase, defuzzifier: Defuzzifier) -> System:
+    def prepare(self, system: "RuleBase", defuzzifier: Defuzzifier) -> System:
         """Return the rule base with Mamdani inference and this defuzzifier."""
         if not (changes := self._mamdani_changes(system)):
             cause = "mamdani needs an output whose terms are sets"
@@ -127,7 +139,7 @@ class Sugeno(_OnNumbers):
     name = "sugeno"
     weighted: Weighted | None = option(None, "`sum` leaves out the division by Σ w.")
 
-    def prepare(self, system: RuleBase, defuzzifier: Defuzzifier) -> System:
+    def prepare(self, system: "RuleBase", defuzzifier: Defuzzifier) -> System:
         """Return the rule base with Sugeno inference."""
         change = _without_none(aggregation=self.aggregation, weighted=self.weighted)
         changes = {name: change for name, output in system.outputs.items() if output.weighted}
@@ -150,7 +162,7 @@ class IntervalType2(_OnSets):
 
     name = "interval-type-2"
 
-    def prepare(self, system: RuleBase, defuzzifier: Defuzzifier) -> System:
+    def prepare(self, system: "RuleBase", defuzzifier: Defuzzifier) -> System:
         """Return the rule base with interval type-2 inference."""
         from fuzzyfw_plugins.rules.standard import standard_name
         from fuzzyfw_plugins.rules.type_2 import interval_system
@@ -195,10 +207,11 @@ class ScikitFuzzy(Inference):
 
     def accepts(self, system: System) -> bool:
         """Return whether the system is a rule base."""
-        return isinstance(system, RuleBase)
+        return _is_rule_base(system)
 
-    def prepare(self, system: RuleBase, defuzzifier: Defuzzifier) -> System:
+    def prepare(self, system: "RuleBase", defuzzifier: Defuzzifier) -> System:
         """Return the rule base with its answers computed by `skfuzzy.control`."""
+        from fuzzyfw_plugins.rules.guided import GuidedRuleBase
         from fuzzyfw_plugins.rules.scikit_fuzzy import ScikitFuzzyEngine
 
         engine = ScikitFuzzyEngine(system, defuzzifier, self.resolution)
@@ -228,9 +241,9 @@ class Compensatory(Inference):
 
     def accepts(self, system: System) -> bool:
         """Return whether the system is a rule base."""
-        return isinstance(system, RuleBase)
+        return _is_rule_base(system)
 
-    def prepare(self, system: RuleBase, defuzzifier: Defuzzifier) -> System:
+    def prepare(self, system: "RuleBase", defuzzifier: Defuzzifier) -> System:
         """Return the system that answers the study's words from the closest rule."""
         from fuzzyfw_plugins.rules.composition import Composition
 

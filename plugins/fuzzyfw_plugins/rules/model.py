@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fuzzyfw.plugin import (
     REQUIRED,
@@ -19,8 +19,10 @@ from fuzzyfw.plugin import (
     reachable,
     warn,
 )
-from fuzzyfw.rules import Rule, RuleBase, Variable, parse_rules
 from fuzzyfw_plugins.rules.keys import Conjunction, SNorm, TNorm, VariableKeys
+
+if TYPE_CHECKING:
+    from fuzzyfw.rules import Rule, RuleBase, Variable
 
 
 class Rules(Model):
@@ -53,8 +55,9 @@ class Rules(Model):
             return study_of(source.ctrl, bool(source.clip_to_bounds))
         return study_of(source, clip=True) if isinstance(source, control.ControlSystem) else None
 
-    def build(self, context: Context) -> RuleBase:
+    def build(self, context: Context) -> "RuleBase":
         """Return the rule base that the variables and rules describe."""
+        from fuzzyfw.rules import RuleBase, parse_rules
         from fuzzyfw_plugins.rules.variables import read_variables
 
         terms = {name: {"terms": keys.terms} for name, keys in self.variables.items()}
@@ -85,8 +88,8 @@ class Rules(Model):
         )
 
     def _with_defuzzifiers(
-        self, outputs: dict[str, Variable], context: Context
-    ) -> tuple[dict[str, Variable], Any]:
+        self, outputs: dict[str, "Variable"], context: Context
+    ) -> tuple[dict[str, "Variable"], Any]:
         """Return the outputs and the default defuzzifier, which is the first Mamdani output's.
 
         If the outputs name different defuzzifiers, each is given its own.
@@ -103,7 +106,7 @@ class Rules(Model):
 
 
 def _needed_inputs(
-    inputs: Mapping[str, Variable], outputs: Mapping[str, Variable], rules: Sequence[Rule]
+    inputs: Mapping[str, "Variable"], outputs: Mapping[str, "Variable"], rules: Sequence["Rule"]
 ) -> list[str]:
     """Return the names of the inputs that the user must give, since an answer depends on them."""
     reads: dict[str, set[str]] = {name: set() for name in outputs}
@@ -128,7 +131,7 @@ def _needed_inputs(
     return needed
 
 
-def _warn_of_early_reading(rules: Sequence[Rule]) -> None:
+def _warn_of_early_reading(rules: Sequence["Rule"]) -> None:
     """Warn of the first rule that reads an output's term which a later rule concludes."""
     last = {
         (clause.variable, clause.term): number
@@ -143,7 +146,7 @@ def _warn_of_early_reading(rules: Sequence[Rule]) -> None:
 
 
 def _default_inference(
-    words: Mapping[str, str], inputs: Mapping[str, Variable], outputs: Mapping[str, Variable]
+    words: Mapping[str, str], inputs: Mapping[str, "Variable"], outputs: Mapping[str, "Variable"]
 ) -> str:
     """Return the name of the inference that suits the rule base, for a study that names none."""
     if {term.form for name in words for term in inputs[name].terms.values()} == {"discrete"}:

@@ -25,7 +25,7 @@ from fuzzyfw_plugins.sampling.simulation import (
     standard_error,
 )
 
-_SHAPE_LEVELS = np.union1d(np.linspace(0, 1, 201), np.geomspace(1e-4, 0.05, 30))
+_SHAPE_LEVELS = np.append(np.linspace(0, 1, 201), np.geomspace(1e-4, 0.05, 30))
 _NOTABLY_CLIPPED = 1e-4
 _PERCENTILES = floats([0.05, 0.5, 0.95])
 _LEVELS_PASSED_ON = quantiles.LEVELS[np.abs(quantiles.SCORES) < 5.01]  # to a chained study
