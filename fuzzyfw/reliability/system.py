@@ -24,6 +24,7 @@ from fuzzyfw.core.system import System
 from fuzzyfw.host.lifetimes import Component
 from fuzzyfw.reliability.average import time_average
 from fuzzyfw.reliability.average_importance import cut_sets_of_average, importance_of_average
+from fuzzyfw.reliability.constant_rates import MOST_COMPONENTS, WorkingStates, constant_rates
 from fuzzyfw.reliability.drawings import TreeDrawing
 from fuzzyfw.reliability.evaluation import top_probabilities, top_ranges
 from fuzzyfw.reliability.events import Events
@@ -344,6 +345,17 @@ class BooleanSystem(System):
         """Return a solver whose top is true while the system works."""
         return self.solve(self.structure.negated()) if self.top_fails else self.solver
 
+    @cached_property
+    def _working_states(self) -> WorkingStates | None:
+        """Return the states in which the system works, or None if its solver may approximate."""
+        from fuzzyfw.reliability.diagram.solver import DiagramSolver
+
+        solver = self._survival_solver
+        if type(solver).probability is not DiagramSolver.probability:
+            return None
+        states = WorkingStates(solver, len(self._components), true_fails=self.top_fails)
+        return None if solver.gave_bounds else states
+
     @property
     def _integrals(self) -> dict[str, Callable[[Point], Array]]:
         """Return the function that computes each output that is an integral over time."""
@@ -357,6 +369,10 @@ class BooleanSystem(System):
 
     def _mttf(self, values: Point) -> Array:
         """Return the mean time to failure at these values of the parameters."""
+        if len(self._components) <= MOST_COMPONENTS:
+            rates = constant_rates(self._components, values)
+            if rates is not None and self._working_states:
+                return self._working_states.mttf(rates)
         survival = partial(self._curve, self._survival_solver, values)
         return mean_time_to_failure(survival, self._components, values)
 
