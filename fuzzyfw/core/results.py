@@ -28,6 +28,9 @@ class Input:
     crisp: float
     number: FuzzyNumber
     methods: Mapping[str, str]
+    source: str = ""
+    """Where the evidence comes from, as the study says."""
+    note: str = ""
 
 
 @dataclass(frozen=True)

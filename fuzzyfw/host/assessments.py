@@ -14,6 +14,7 @@ TAKEN_NAMES = frozenset(
         *("format", "title", "inputs", "data", "model", "labels", "times", "scale", "experts"),
         *("scores", "methods", "compare", "spread", "name", "settings", "outputs", "of", "ranking"),
         *("importance", "cut_sets", "alpha_cuts", "assessments", "workings", "warnings"),
+        *("document", "assumptions", "studies", "used"),
     }
 )
 """An assessment's name is a key of the study, a key of each run's JSON, and the name of a table."""

@@ -8,7 +8,9 @@ from typing import Any, ClassVar, Literal
 from fuzzyfw.core.evidence import Evidence
 from fuzzyfw.host.method import Method
 
-RESERVED_KEYS = ("label", "meaning", "estimator", "shape", "aggregator", "conversion")
+DESCRIBING_KEYS = ("label", "source", "note")
+"""The keys that describe an input to the reader, and never change the answer."""
+RESERVED_KEYS = (*DESCRIBING_KEYS, "meaning", "estimator", "shape", "aggregator", "conversion")
 """The keys that may stand beside any input, so that no form can take them."""
 
 

@@ -86,7 +86,7 @@ def _run_entry(run: Run) -> dict[str, Any]:
 
 def _input_entry(item: Input) -> dict[str, Any]:
     """Return an input's entry in the JSON result, without its cuts."""
-    keys = ("name", "label", "value", "crisp", "methods")
+    keys = ("name", "label", "value", "crisp", "methods", "source", "note")
     return {key: strict(getattr(item, key)) for key in keys}
 
 

@@ -112,7 +112,7 @@ def _path_from(target: Path, folder: Path, written: str) -> str:
 
 def as_format(analysis: Analysis, writer: Format) -> str:
     """Return the study as the text of a format, which is given the inputs already estimated."""
-    study = dict(analysis.definition.document.data)
+    study = _without_annotations(analysis.definition.document.data)
     if (own := analysis.system.for_export(study)) is not None:
         study = dict(own)
     else:
@@ -124,9 +124,27 @@ def as_format(analysis: Analysis, writer: Format) -> str:
     return text
 
 
+def _without_annotations(data: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the study without its sources, notes and assumptions, and warn if it had any."""
+
+    def bare(written: Any) -> Any:
+        """Return an input without a `source` or a `note` at any depth."""
+        if not isinstance(written, dict):
+            return written
+        kept = {key: bare(x) for key, x in written.items() if key not in ("source", "note")}
+        return kept["value"] if list(kept) == ["value"] != list(written) else kept
+
+    study = {key: x for key, x in data.items() if key not in ("document", "assumptions")}
+    if "inputs" in study:
+        study["inputs"] = {name: bare(x) for name, x in study["inputs"].items()}
+    if study != data:
+        warn("this format does not hold the sources, notes, assumptions or `document` of a study")
+    return study
+
+
 def _estimate_inputs(study: Document, analysis: Analysis) -> None:
     """Rewrite each input as a number, a `{value, interval}`, or a lifetime of those."""
-    inputs, written = analysis.inputs, analysis.definition.section("inputs")
+    inputs, written = analysis.inputs, study.data.get("inputs", {})
     given = {name: x for name, x in analysis.system.parameters.items() if inputs.has(name)}
     parameters = analysis.pipeline().quantifier().parameters(given)
     if reduced := [x for x in parameters if not isinstance(inputs.quantity(x), Exact | Interval)]:

@@ -2,8 +2,9 @@
 
 import math
 import os
+import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias, cast
 
@@ -25,6 +26,8 @@ STUDY_SUFFIXES = (".yaml", ".yml", ".toml", ".json")
 TABLE_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv")
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+DocumentKeys: TypeAlias = dict[str, str | float | list[str | float] | None]
+Assumptions: TypeAlias = str | list[str]
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,8 @@ class Definition:
     """A few lines that tell the user how the tables were read."""
     strict: bool = False
     """Whether every guess about a table, and every part that was not read, is refused."""
+    read_at: int = field(default_factory=time.time_ns, compare=False)
+    """When the files had been read, so that a later edit is not taken for what was used."""
 
     @property
     def folder(self) -> Path:
@@ -233,6 +238,14 @@ def _checked_times(document: Document, registry: Registry) -> tuple[float, ...]:
             validated(data.get(key, {}), dict)
     with inside("labels"):
         validated(data.get("labels", {}), dict[str, str | float | None])
+    for key, hint in (
+        ("document", DocumentKeys),
+        ("assumptions", Assumptions),
+        ("studies", dict[str, dict[str, Any]]),
+    ):
+        if key in data:
+            with inside(key):
+                validated(data[key], hint)
     with inside("times"):
         return parse_times(data.get("times"))
 

@@ -132,8 +132,18 @@ class InputRecords(Sequence[Input]):
             number: self._value_or_nan(number)
             for number in {k.number for k in self._parameters.values()}
         }
+        inputs = self._inputs
         return [
-            Input(name, self._inputs.label(name), values[number], float(best), number, methods)
+            Input(
+                name,
+                inputs.label(name),
+                values[number],
+                float(best),
+                number,
+                methods,
+                inputs.annotation(name, "source"),
+                inputs.annotation(name, "note"),
+            )
             for name, (number, best, methods, _) in self._parameters.items()
         ]
 

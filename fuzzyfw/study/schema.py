@@ -8,13 +8,13 @@ import msgspec
 
 from fuzzyfw.files.tables.options import TableFile
 from fuzzyfw.host.discovery import Entry
-from fuzzyfw.host.evidence import InputForm, key_sets_of
+from fuzzyfw.host.evidence import DESCRIBING_KEYS, InputForm, key_sets_of
 from fuzzyfw.host.kinds import KINDS
 from fuzzyfw.host.lifetimes import Lifetime
 from fuzzyfw.host.method import BUILT_IN, REQUIRED, Option, documentation, options_of
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.study.choices import METHOD_KEYS, NUMBER_KEYS
-from fuzzyfw.study.definition import FORMAT
+from fuzzyfw.study.definition import FORMAT, Assumptions, DocumentKeys
 from fuzzyfw.study.experts import Experts, Scores
 from fuzzyfw.study.inputs.forms import FIELDS, FORMS, OWN_METHODS, StatedMeaning
 from fuzzyfw.study.settings import KEYS
@@ -43,6 +43,9 @@ _DESCRIPTIONS = {
     "scores": "For a criterion of the experts' profiles, the score of each class.",
     "methods": "The methods to use in place of the defaults.",
     "compare": "Keys of `methods` with the values to try, or a list of named combinations.",
+    "document": "What identifies this study as a document, such as its `id` and `revision`.",
+    "assumptions": "What the study takes for granted, as a list of sentences.",
+    "studies": "Whole studies by file name, which `study` then reads in place of those files.",
 }
 
 
@@ -83,6 +86,9 @@ class _SchemaWriter:
             "data": _one_or_more(self._of_type(str | TableFile)),
             "model": self._model(),
             "labels": self._of_type(dict[str, str]),
+            "document": self._of_type(DocumentKeys),
+            "assumptions": self._of_type(Assumptions),
+            "studies": {"type": "object", "additionalProperties": {"$ref": "#"}},
             "times": self._of_type(Times),
             "scale": {"type": "object", "additionalProperties": word},
             "experts": self._of_type(Experts),
@@ -230,7 +236,8 @@ class _SchemaWriter:
     def _form(self, keys: Mapping[str, Schema], required: Iterable[str]) -> Schema:
         """Return the schema of one form: its keys, and those that any input may have."""
         own = {key: _ref(key) for key in OWN_METHODS} | {"meaning": self._of_type(StatedMeaning)}
-        return _keys({**keys, "label": {"type": ["string", "number"]}, **own}, required)
+        texts = {key: {"type": ["string", "number"]} for key in DESCRIBING_KEYS}
+        return _keys({**keys, **texts, **own}, required)
 
     def _of_type(self, hint: Any) -> Schema:
         """Return the schema of a type, and add the structs in it to the definitions."""

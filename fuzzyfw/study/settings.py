@@ -9,10 +9,11 @@ from fuzzyfw.files.document import Document
 KEYS = (
     *("format", "title", "inputs", "data", "model", "labels"),
     *("times", "scale", "experts", "scores", "methods", "compare"),
+    *("document", "assumptions", "studies"),
 )
 _KEY = re.compile(r'"([^"]*)"|([^.\[\]]+)')
 _SET = Place("--set")
-_BESIDE_VALUE = ("spread", "error_factor", "interval", "label")
+_BESIDE_VALUE = ("spread", "error_factor", "interval", "label", "source", "note")
 
 
 def split_path(path: str) -> list[str]:

@@ -37,7 +37,14 @@ class Outline:
 
 
 def is_prose(keys: KeyPath) -> bool:
-    """Return whether the keys lead to a title or a label, which always stays text."""
+    """Return whether the keys lead to words for the reader, which always stay text."""
+    if keys[:1] == ("studies",):
+        return is_prose(keys[2:])
+    if keys[:1] in [("document",), ("assumptions",)]:
+        return True
+    if keys[-1:] in [("source",), ("note",)]:
+        # A single key belongs to an input that is read alone, as from a cell or from `--set`.
+        return len(keys) == 1 or (keys[0] == "inputs" and len(keys) > 2)
     if keys[-1:] == ("label",):
         return keys[-2:-1] not in [("inputs",), ("states",)]  # an input or a state called 'label'
     return keys == ("title",)

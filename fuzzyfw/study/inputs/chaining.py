@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fuzzyfw.core.arrays import floats
 from fuzzyfw.core.domains import Meaning
@@ -45,6 +45,8 @@ class ChainedStudies:
     """For each file in the chain, the times of the results that it takes as its events."""
     sources: dict[Path, set[Path]] = field(default_factory=dict)
     """For each file in the chain, the files that its events or its random draws come from."""
+    embedded: dict[Path, Mapping[str, Any]] = field(default_factory=dict)
+    """The studies that are written under `studies`, by the file that each stands in for."""
 
     def opened(self, study: str) -> Opened:
         """Return the study in that file, which is read once however often it is named."""
@@ -54,9 +56,14 @@ class ChainedStudies:
 
         def read() -> Opened:
             """Return the study at this path, read afresh."""
+            for name, keys in self.definition.section("studies").items():
+                self.embedded.setdefault((self.definition.folder / name).resolve(), keys)
             definition = read_definition(
-                [path], self.definition.registry, strict=self.definition.strict
+                [self.embedded.get(path.resolve(), path)],
+                self.definition.registry,
+                strict=self.definition.strict,
             )
+            definition = replace(definition, path=path)
             return self.open(replace(self, definition=definition, waiting=waiting))
 
         return self.done.once(path.resolve(), read)

@@ -16,7 +16,7 @@ from fuzzyfw.core.results import Output, Run
 from fuzzyfw.files.validation import check_keys, shown, validated
 from fuzzyfw.host import lifetimes
 from fuzzyfw.host.answers import warn_if_layers_cross
-from fuzzyfw.host.evidence import RESERVED_KEYS, InputForm
+from fuzzyfw.host.evidence import DESCRIBING_KEYS, RESERVED_KEYS, InputForm
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.study.evidence_forms import EvidenceForms, checked_values, read_evidence
 from fuzzyfw.study.experts import Weights
@@ -122,7 +122,10 @@ class FormReader:
                 hint = f"If you mean a number, write {written:d}."
             cause = "it has no value" if written is None else f"{shown(written)} is not an input"
             raise InputError(cause, hint)
-        keys = {key: x for key, x in written.items() if key not in ("label", *OWN_METHODS)}
+        for key in written.keys() & {"source", "note"}:
+            with inside(key):
+                validated(written[key], str | float | None)
+        keys = {key: x for key, x in written.items() if key not in (*DESCRIBING_KEYS, *OWN_METHODS)}
         own = {key: written[key] for key in OWN_METHODS if key in written}
         meaning = keys.pop("meaning", None)
         form = self._read_keys(keys, at)

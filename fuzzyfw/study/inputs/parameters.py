@@ -232,6 +232,20 @@ class Inputs(Context):
         """Return the input's label, or for a parameter such as `pump.rate` its component's."""
         return self.labels.get(name) or self.labels.get(name.rpartition(".")[0], "")
 
+    def annotation(self, name: str, key: str) -> str:
+        """Return a parameter's `source` or `note`: its own, or else that of its component."""
+        form = self.forms.get(name) or self._in_place.get(name)
+        component, _, part = name.rpartition(".")
+        if form is None and isinstance(life := self.forms.get(component), Lifetime):
+            form = life.parameters.get(part, life)
+        text: Any = None
+        written: Any = self._definition.document.data
+        for depth, step in enumerate(form.at if form else ()):
+            written = written.get(step) if isinstance(written, dict) else None
+            if depth and isinstance(written, dict) and not isinstance(written.get(key), dict):
+                text = written.get(key, text)
+        return "" if text is None else str(text)
+
     def _parameter_for(self, form: Quantity, name: str) -> str:
         """Return the name of the form's parameter, which is the same for every use of the form."""
         if isinstance(form, Named):

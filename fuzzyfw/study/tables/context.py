@@ -43,6 +43,7 @@ class Reading:
         self.summary: list[str] = []
         """The lines that tell the user how the tables were read."""
         self.labels: dict[str, str] = {}
+        self.annotations: dict[str, dict[str, str]] = {}
         self.aliases: dict[str, str | None] = {}
         self.without_data: list[tuple[str, str, int]] = []
         self.struck_names: dict[str, tuple[Place, str]] = {}

@@ -243,6 +243,7 @@ class TableReader:
                 entries += InputSheet(block, reading).entries().items()
         document = self._document
         for name, entry in entries:
+            entry.options |= reading.annotations.get(name, {})
             if reading.aliases.get(name) and not reading.is_mentioned(name):
                 name = str(reading.aliases[name])
             if name in reading.labels:

@@ -57,6 +57,8 @@ def is_prose_setting(row: Row, table_cells: Container[str]) -> bool:
     """
     key, *others = [cell for cell in row.cells if cell] or [""]
     section, _, name = key.partition(".")
+    if section == "assumptions":
+        return False
     if name and section in KEYS and len(others) == 1:
         return section == "labels" and name in table_cells
     return True
@@ -77,7 +79,7 @@ def read_settings(sheet: PlainSheet, line: int, assessments: Sequence[str] = ())
     document = Document({})
     for row in sheet.rows if has_header else [Row(line, list(sheet.headers)), *sheet.rows]:
         key, text = row.cells[key_at], row.cells[value_at]
-        if not text or _REMARKS.fullmatch(fold(key)):
+        if not text or (_REMARKS.fullmatch(fold(key)) and not key.startswith("document.")):
             sheet.meanings[row.line] = "a remark" if text else "empty"
             continue
         try:
@@ -121,6 +123,8 @@ def _times_and_unit(text: str, beside: list[str]) -> tuple[str, str | None]:
 def _value(sheet: Sheet, path: list[str], text: str) -> Any:
     if path[0] in ("title", "labels") and len(path) == 1 + (path[0] == "labels"):
         return str(text)
+    if path[0] in ("document", "assumptions") and text[0] not in "{[":
+        return str(text)
     if path == ["times"] and text[0] not in "{[":
         return [sheet.input(part) for part in split_list(text)]
     if type(text) is Stored or (spelt(text) and parse_number(text) is None):
@@ -143,6 +147,9 @@ def _put(document: Document, path: list[str], value: Any) -> None:
         holder = holder.setdefault(key, {})
         if not isinstance(holder, dict):
             raise InputError(f"'{key}' has a value already", "Keep one row.")
+    if path == ["assumptions"]:  # each may have a row of its own
+        holder.setdefault(path[0], []).extend(value if isinstance(value, list) else [value])
+        return
     earlier = holder.setdefault(path[-1], value)
     if isinstance(earlier, dict) and isinstance(value, dict):
         earlier.update(value)

@@ -13,6 +13,12 @@ from fuzzyfw.files.tables.cells import is_missing, spelt
 from fuzzyfw.files.tables.details import is_error
 from fuzzyfw.files.tables.grid import Row, Stored, fold, shown
 from fuzzyfw.study.tables import forms
+from fuzzyfw.study.tables.annotations import (
+    annotation_headed,
+    annotations_in,
+    join_annotations,
+    take_chosen_annotations,
+)
 from fuzzyfw.study.tables.block import Block, is_lone, text_of
 from fuzzyfw.study.tables.columns import ColumnResolver
 from fuzzyfw.study.tables.context import Reading
@@ -61,6 +67,7 @@ class InputSheet:
         self._columns = read_headers(block.headers, reading.options)
         for at in marks.struck_columns:
             self._columns[at].key, self._columns[at].reason = None, "is struck through"
+        self._annotations = take_chosen_annotations(self._columns)
         table = ColumnResolver(self._columns, self._rows, reading)
         table.resolve_by_cells()
         ExpertColumns(table, reading, ledger).resolve()
@@ -78,6 +85,12 @@ class InputSheet:
         self._lines_with_units = self._read_notes(table)
         text = FreeText(block, reading.options)
         enter_unread_columns(table, ledger, text, has_comments=not block.grid.separator)
+        # These columns have been searched like any unknown one for words that bear on the answer.
+        for column in table.under(None):
+            if not column.reason and (key := annotation_headed(column.header)):
+                self._annotations[column.index] = key
+        for index, key in self._annotations.items():
+            ledger.read_column(index, f"the {key}")
         footnotes = self._footnotes()
         self._footnote_lines = {row.line for row in footnotes if row.line in self._notes}
         text.add_notes(footnotes)
@@ -193,6 +206,8 @@ class InputSheet:
                 row.line in self._notes and self._skips_note(written, row)
             ):
                 continue
+            if self._annotations and (texts := annotations_in(row, self._annotations)):
+                join_annotations(self._reading.annotations.setdefault(name, {}), texts)
             for at in aliases:
                 self._reading.add_alias(" ".join(row.cells[at].split()), name)
             try:

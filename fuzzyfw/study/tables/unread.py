@@ -15,6 +15,7 @@ from fuzzyfw.files.tables.cells import spelt
 from fuzzyfw.files.tables.details import details_of
 from fuzzyfw.files.tables.grammar import parse_cell
 from fuzzyfw.files.tables.grid import Row, fold, shown
+from fuzzyfw.study.tables.annotations import annotation_headed
 from fuzzyfw.study.tables.block import text_of
 from fuzzyfw.study.tables.columns import ColumnResolver
 from fuzzyfw.study.tables.contradictions import check_against_unread, may_lengthen_repair
@@ -144,8 +145,7 @@ def _enter_each(
 ) -> None:
     """Enter the unknown columns. `reasons` says why each is descriptive, if it is."""
     for column in reasons:
-        # A workbook of a whole study keeps its own descriptions under `note` or `notes`.
-        is_free_text = heads_free_text(column.header) and column.header not in ("note", "notes")
+        is_free_text = heads_free_text(column.header) and not annotation_headed(column.header)
         is_free_text = is_free_text and not table.has_numbers(column)
         if column.reason:
             ledger.unread_column(column.index, column.reason)

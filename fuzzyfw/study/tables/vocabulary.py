@@ -30,9 +30,9 @@ STATISTICS = ("value", "mean", "sd", "spread", "error_factor", *BOUNDS)
 SAMPLE_KEYS = ("sample", "samples", "variance")
 TEXT_KEYS = (
     *("name", "label", "expert", "opinion", "unit", "measure", "definition"),
-    *("estimator", "aggregator", "conversion", "study", "output"),
+    *("estimator", "aggregator", "conversion", "study", "output", "source", "note"),
 )
-OPTION_ONLY_KEYS = ("location", "factor", "unit", "measure", "ignore")
+OPTION_ONLY_KEYS = ("location", "factor", "unit", "measure", "source", "note", "ignore")
 """The keys that the option `columns` takes, but that no header stands for by its words alone."""
 
 _DIMENSIONS: dict[str, Dimension] = {

@@ -12,6 +12,7 @@ from fuzzyfw.core.notes import Cell, Table, taking_notes
 from fuzzyfw.files.documents.writing import dump_value
 from fuzzyfw.files.tables.grid import Grid, Row, cell_text
 from fuzzyfw.files.tables.options import TableFile
+from fuzzyfw.host.evidence import DESCRIBING_KEYS
 from fuzzyfw.host.method import blaming
 from fuzzyfw.host.models import Model
 from fuzzyfw.host.registry import Registry
@@ -49,7 +50,7 @@ def as_tables(study: Mapping[str, Any], model: Model, registry: Registry) -> lis
     """Return the sheets of a study. They read back with no guess, so a strict reading passes."""
     declared = EvidenceForms(registry).keys
     headers = _HEADERS | {key: x.headers[0] for key, x in declared.items()}
-    headers["definition"] = "Definition"
+    headers |= {"definition": "Definition", "source": "Source", "note": "Note"}
     with blaming(model):
         own = [table for table in model.write_sheets(study) if table.rows]
     shared = [*_experts(study.get("experts", {})), *_scale(study.get("scale", {}))]
@@ -127,7 +128,7 @@ def _inputs(
     pools = [
         x
         for x in inputs.values()
-        if isinstance(x, dict) and x.keys() - {"label"} in ({"opinions"}, {"opinions", "weights"})
+        if isinstance(x, dict) and x.keys() - {*DESCRIBING_KEYS, "weights"} == {"opinions"}
     ]
     weights = pools[0].get("weights") if pools and not experts else None
     if not experts:
@@ -135,8 +136,10 @@ def _inputs(
         experts = [f"Expert {number}" for number in range(1, count + 1)]
     events: list[tuple[list[Cell], dict[str, Any]]] = []
     opinions: list[list[Cell]] = []
+    annotated = [key for key in ("source", "note") if any(key in x for x in pools)]
     for name, written in inputs.items():
         form = dict(written) if isinstance(written, dict) else {"value": written}
+        texts = {key: form.pop(key) for key in ("source", "note") if key in form}
         start: list[Cell] = [name, form.pop("label", None) or study.get("labels", {}).get(name)]
         words = form.get("opinions")
         has_all_views = isinstance(words, dict | list) and len(words) == len(experts)
@@ -149,17 +152,18 @@ def _inputs(
             by_expert = (
                 words if isinstance(words, dict) else dict(zip(experts, words, strict=False))
             )
-            opinions.append([*start, *map(by_expert.get, experts)])
+            opinions.append([*start, *map(by_expert.get, experts), *map(texts.get, annotated)])
         else:
-            events.append((start, _cells(form, headers)))
+            events.append((start, _cells(form, headers) | texts))
     if events:
         keys = [key for key in headers if key in _ALWAYS or any(key in x for _, x in events)]
         rows = [[*start, *map(cells.get, keys)] for start, cells in events]
         yield Table("Events", ("Event", "Description", *(headers[key] for key in keys)), rows)
     if opinions:
         if weights and all(isinstance(weight, int | float) for weight in weights):
-            opinions.append(["Weights", None, *weights])
-        yield Table("Opinions", ("Event", "Description", *experts), opinions)
+            opinions.append(["Weights", None, *weights, *[None] * len(annotated)])
+        columns = ("Event", "Description", *experts, *(headers[key] for key in annotated))
+        yield Table("Opinions", columns, opinions)
 
 
 def _cells(form: dict[str, Any], headers: Mapping[str, str]) -> dict[str, Any]:
@@ -196,8 +200,19 @@ def _scale(scale: Mapping[str, Any]) -> Iterator[Table]:
         )
 
 
+def _is_plain_text(text: str) -> bool:
+    """Return whether a text can stand in a cell of Settings without being taken for YAML."""
+    return text[:1] not in ("", "{", "[")
+
+
 def _settings(path: str, value: Any, depth: int) -> Iterator[list[Cell]]:
     """Yield a row for each key. A long mapping is spread over several."""
+    if path == "assumptions" and isinstance(value, list) and all(map(_is_plain_text, value)):
+        yield from ([path, text] for text in value)
+        return
+    if path.startswith("document.") and isinstance(value, str) and _is_plain_text(value):
+        yield [path, value]
+        return
     is_prose = path == "title" or (path.startswith("labels.") and depth == 2)
     text = str(value) if is_prose else dump_value(value)
     has_keys = isinstance(value, dict) and value and all(x and '"' not in x for x in value)
