@@ -43,7 +43,12 @@ def test_they_survive_convert(tmp_path, suffix):
     data = study._analysis.definition.document.data
     assert annotations(study.run()) == EXPECTED
     assert data["assumptions"] == ["All rates are per year.", "[draft] 5%"]
-    assert data["document"] == dict(id="HZ-1", revision="1.10", number="007", authors=["A", "B"])
+    assert data["document"] == {
+        "id": "HZ-1",
+        "revision": "1.10",
+        "number": "007",
+        "authors": ["A", "B"],
+    }
 
 
 def test_a_model_format_says_that_it_drops_them(tmp_path, capsys):
@@ -55,12 +60,14 @@ def test_a_model_format_says_that_it_drops_them(tmp_path, capsys):
 def test_notes_are_read_but_remarks_get_a_warning(tmp_path):
     table = "Event,Probability,Data source,{}\na,0.1,Log,Checked twice\n"
     read = from_table(tmp_path, table.format("Notes"))
-    assert annotations(read) == {"a": ("Log", "Checked twice")} and not read.warnings
+    assert annotations(read) == {"a": ("Log", "Checked twice")}
+    assert not read.warnings
     remarked = from_table(tmp_path, table.format("Remarks"))
     assert annotations(remarked) == {"a": ("Log", "")}
     assert "free text was not interpreted" in remarked.warnings[0]
     chosen = from_table(tmp_path, table.format("Remarks"), columns={"Remarks": "note"})
-    assert annotations(chosen) == annotations(read) and not chosen.warnings
+    assert annotations(chosen) == annotations(read)
+    assert not chosen.warnings
 
 
 def test_a_note_that_withdraws_its_row_still_gets_a_warning(tmp_path):

@@ -238,7 +238,11 @@ def test_a_layout_is_refused_with_its_place(read, name):
             triangle(1, 2, 4),
         ),
         ("before and after", {"columns": {"Before / Probability": "ignore"}}, 0.1),
-        ("a number with no header", {"columns": {"column 3": "ignore"}}, {"value": 0.2, "note": "x"}),
+        (
+            "a number with no header",
+            {"columns": {"column 3": "ignore"}},
+            {"value": 0.2, "note": "x"},
+        ),
         ("mixed times", {"time_unit": "hours"}, {"rate": 1 / 8760, "repair_time": 8}),
         ("mixed times", {"time_unit": "year"}, {"rate": 1, "repair_time": 8 / 8760}),
         ("a factor that may go either way", {"units": {"Rate": "1e-6"}}, RATE),
