@@ -19,7 +19,7 @@ from fuzzyfw.core.linguistic import LinguisticModel, LinguisticVariable, Term
 from fuzzyfw.core.notes import Table, progress, show, warn
 from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.core.parameters import FuzzyParameter, Origin
-from fuzzyfw.core.results import AssessmentResult, Output, Ranking
+from fuzzyfw.core.results import AssessmentResult, Limit, Output, Ranking
 from fuzzyfw.core.rows import RowInference
 from fuzzyfw.core.search.boxes import search_extremes
 from fuzzyfw.core.search.monotonicity import probe_monotonicity
@@ -128,6 +128,7 @@ __all__ = [
     "KeyPath",
     "Lifetime",
     "LifetimeParameter",
+    "Limit",
     "LinguisticModel",
     "LinguisticVariable",
     "Link",

@@ -17,7 +17,15 @@ from fuzzyfw.cli.options import (
     spread_option,
     strict_option,
 )
-from fuzzyfw.cli.output import csv_option, hand_over, json_option, report_option, xlsx_option
+from fuzzyfw.cli.output import (
+    csv_option,
+    exit_unless_targets_are_met,
+    hand_over,
+    json_option,
+    report_option,
+    require_targets_option,
+    xlsx_option,
+)
 from fuzzyfw.compare import MOST_COMBINATIONS
 from fuzzyfw.compare.grid import checked_key
 from fuzzyfw.files.documents import parse_value
@@ -64,6 +72,7 @@ def with_shared_options(command: Command) -> Command:
 @click.command()
 @click.option("--importance", is_flag=True, help="Tell whether the events' ranking changes.")
 @of_option
+@require_targets_option
 @with_shared_options
 def compare(**options: Any) -> None:
     """Run a study under several combinations of methods.
@@ -85,6 +94,7 @@ def carry_out(
     xlsx: Path | None,
     strict: bool,
     plugins: Sequence[Path],
+    require_targets: bool = False,
     **options: Any,
 ) -> None:
     """Open the study, call its method `command`, and print or write the result."""
@@ -95,6 +105,8 @@ def carry_out(
     hand_over(result, json, csv, report, xlsx)
     if result.interrupted:
         raise SystemExit(1)
+    if require_targets:
+        exit_unless_targets_are_met(result)
 
 
 def _values_to_try(vary: Sequence[str], assessments: Collection[str]) -> dict[str, list[Any]]:

@@ -32,6 +32,19 @@ report_option = click.option(
 xlsx_option = click.option(
     "--xlsx", metavar="OUT.xlsx", type=PATH, help="Also write the results as a workbook."
 )
+require_targets_option = click.option(
+    "--require-targets", is_flag=True, help="Exit with status 3 unless every target is met."
+)
+
+
+def exit_unless_targets_are_met(result: Result) -> None:
+    """Exit with status 3 unless every run meets every target. A skipped run meets none."""
+    if not any(run.limits for run in result.runs):
+        hint = "Add `targets` to the study, and give every input a value."
+        raise InputError("--require-targets found no target to test", hint)
+    verdicts = [[limit.verdict for limit in run.limits] for run in result.runs]
+    if result.skipped or any(set(own) != {"met"} for own in verdicts):
+        raise SystemExit(3)
 
 
 def hand_over(

@@ -15,7 +15,15 @@ from fuzzyfw.cli.options import (
     spread_option,
     strict_option,
 )
-from fuzzyfw.cli.output import csv_option, hand_over, json_option, report_option, xlsx_option
+from fuzzyfw.cli.output import (
+    csv_option,
+    exit_unless_targets_are_met,
+    hand_over,
+    json_option,
+    report_option,
+    require_targets_option,
+    xlsx_option,
+)
 
 
 @click.command()
@@ -31,6 +39,7 @@ from fuzzyfw.cli.output import csv_option, hand_over, json_option, report_option
 )
 @of_option
 @click.option("--explain", is_flag=True, help="Show the inputs and every intermediate.")
+@require_targets_option
 @json_option
 @csv_option
 @report_option
@@ -45,6 +54,7 @@ def run(
     cut_sets: int | None,
     of: str | None,
     explain: bool,
+    require_targets: bool,
     json: bool,
     csv: bool,
     report: Path | None,
@@ -57,3 +67,5 @@ def run(
         study = open_study(files, settings, spread, plugins, strict)
         result = study.run(importance=importance, cut_sets=cut_sets, of=of)
     hand_over(result, json, csv, report, xlsx, explain=explain)
+    if require_targets:
+        exit_unless_targets_are_met(result)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -167,6 +167,35 @@ class Ranking:
 
 
 @dataclass(frozen=True)
+class Limit:
+    """A limit that an assessment sets on one output, and whether the output keeps it.
+
+    The plots draw it, `--require-targets` tests it, and `solve` searches for where it is just met.
+
+    Parameters
+    ----------
+    output : str
+    time : float or None
+    side : {"at_most", "at_least"}
+    value : float
+        The limit itself.
+    bound : float
+        The unfavourable end of the output, which was set against the limit.
+    verdict : {"met", "missed", "undecided"}
+    allowance : float, optional
+        How far the bound must clear the limit, because of its sampling error.
+    """
+
+    output: str
+    time: float | None
+    side: Literal["at_most", "at_least"]
+    value: float
+    bound: float
+    verdict: Literal["met", "missed", "undecided"]
+    allowance: float = 0.0
+
+
+@dataclass(frozen=True)
 class AssessmentResult:
     """What an assessment found for one run.
 
@@ -178,11 +207,14 @@ class AssessmentResult:
         A sentence that leads the terminal's output and the report.
     data : optional
         Lists, mappings, texts and numbers, which the run's JSON holds under the assessment's name.
+    limits : sequence of Limit, optional
+        The limits that it sets on outputs, each with its verdict.
     """
 
     tables: Sequence[Table] = ()
     headline: str = ""
     data: Any = None
+    limits: Sequence[Limit] = ()
 
 
 @dataclass(frozen=True)
@@ -210,6 +242,11 @@ class Run:
     """In a sweep, the values that this run gave to keys of the study."""
     assessments: Mapping[str, AssessmentResult] = field(default_factory=dict)
     """What each assessment that the study asks for has found, by its key in the study."""
+
+    @property
+    def limits(self) -> list[Limit]:
+        """Return the limits that the study's targets and other assessments set, with verdicts."""
+        return [limit for found in self.assessments.values() for limit in found.limits]
 
     def ranks(self) -> dict[str, int]:
         """Return each ranked output's place, from 1. Outputs of equal value share a place."""

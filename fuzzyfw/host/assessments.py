@@ -1,11 +1,12 @@
 """The kind `assessment`: a question about a system, answered after each run."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from fuzzyfw.core.evidence import Evidence
 from fuzzyfw.core.parameters import FuzzyParameter
-from fuzzyfw.core.results import AssessmentResult, Run
+from fuzzyfw.core.results import AssessmentResult, Limit, Run
 from fuzzyfw.core.system import System
 from fuzzyfw.host.method import Method
 
@@ -31,14 +32,19 @@ class AssessmentContext(ABC):
         The crisp function, as the run's evaluator and inference prepared it.
     parameters : mapping of str to FuzzyParameter
         The fuzzy number and the best estimate of each of the system's parameters.
+    chained : collection of str
+        The names of the parameters that are the result of another study.
     """
 
     run: Run
     system: System
     parameters: Mapping[str, FuzzyParameter]
+    chained: Collection[str] = ()
 
     @abstractmethod
-    def rerun(self, methods: Mapping[str, Any]) -> Run:
+    def rerun(
+        self, methods: Mapping[str, Any], evidence: Mapping[str, Evidence] | None = None
+    ) -> Run:
         """Return the same study's run with some of its methods changed, and with no assessment.
 
         Parameters
@@ -46,6 +52,9 @@ class AssessmentContext(ABC):
         methods : mapping
             Keys of `methods`, as in `{"evaluator": "confidence", "tails": [0, 0.1]}`. The others
             stay as they are in this run. The new run's `warnings` are not passed on to the user.
+        evidence : mapping, optional
+            Other evidence for some of the parameters that have evidence, by the parameter's name.
+            It also reaches any other parameter that draws on the same record.
         """
 
 
@@ -66,3 +75,10 @@ class Assessment(Method, ABC):
         ----------
         context : AssessmentContext
         """
+
+    def limits(self, context: AssessmentContext) -> Sequence[Limit]:
+        """Return the `limits` of the answer, which is all that `solve` asks for at each step.
+
+        Override it if they cost much less than the whole answer.
+        """
+        return self.assess(context).limits

@@ -13,8 +13,8 @@ def headlines(record: Record) -> list[str]:
     groups: dict[tuple[str, str], list[int]] = {}
     for index, run in enumerate(record.runs):
         for name, found in run.assessments.items():
-            if found.headline:
-                groups.setdefault((name, found.headline), []).append(index)
+            for line in dict.fromkeys(found.headline.splitlines()):
+                groups.setdefault((name, line), []).append(index)
     columns = choices_by_key(record) if groups else {}
     lines = []
     for (_, headline), group in list(groups.items())[:_MOST_HEADLINES]:

@@ -73,6 +73,7 @@ def _run_entry(run: Run) -> dict[str, Any]:
             "ranking": run.ranking and strict(run.ranking) | {"ranks": [*run.ranks().values()]},
             "assessments": [
                 {"name": name, "headline": found.headline, "tables": strict(found.tables)}
+                | ({"limits": strict(found.limits)} if found.limits else {})
                 for name, found in run.assessments.items()
             ]
             or None,

@@ -3,13 +3,13 @@
 import json
 from collections.abc import Mapping
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, get_origin
 
 import numpy as np
 
 from fuzzyfw.core.errors import InputError, inside
 from fuzzyfw.core.notes import Cell, Table
-from fuzzyfw.core.results import AssessmentResult
+from fuzzyfw.core.results import AssessmentResult, Limit
 from fuzzyfw.host.assessments import Assessment, AssessmentContext
 from fuzzyfw.host.method import blaming, fault_of, options_of
 from fuzzyfw.study.definition import Definition
@@ -37,25 +37,34 @@ def checked_answer(assessment: Assessment, context: AssessmentContext) -> Assess
             raise fault_of(assessment, "returned one Table in place of a list of them")
         tables = [_plain_table(assessment, table) for table in found.tables]
         data = json.loads(json.dumps(found.data, default=_plain_value))
-    return AssessmentResult(tables, found.headline, data)
+        if not all(isinstance(limit, Limit) for limit in found.limits):
+            raise fault_of(assessment, f"returned {found.limits!r:.60}, not a list of Limit")
+    return AssessmentResult(tables, found.headline, data, tuple(found.limits))
 
 
 def _made_from(written: Any, key: str, definition: Definition) -> Assessment:
     """Return the assessment with the options that the study gives under its key."""
     registry = definition.registry
-    if written is True or isinstance(written, Mapping):
+    declared = options_of(registry.find(Assessment.kind, key).method)
+    first = next(iter(declared), None)
+    takes_list = first is not None and get_origin(declared[first].hint) is list
+    is_one_item = (
+        takes_list and isinstance(written, Mapping) and declared.keys().isdisjoint(written)
+    )
+    if written is True or (isinstance(written, Mapping) and not (written and is_one_item)):
         options = {} if written is True else dict(written)
         if "name" in options:
             raise InputError(f"'{key}' has no option 'name'", "Leave it out.", at=("name",))
         return registry.create(Assessment, {"name": key, **options})
-    first = next(iter(options_of(registry.find(Assessment.kind, key).method)), None)
     if first is None:
         raise InputError(f"'{key}' has no options", f"Write {key}: true.")
     try:
-        return registry.create(Assessment, {"name": key, first: written})
+        return registry.create(
+            Assessment, {"name": key, first: [written] if is_one_item else written}
+        )
     except InputError as error:
         if error.at[:1] == (first,):  # the study does not spell this option out
-            error.at = error.at[1:]
+            error.at = error.at[2 if is_one_item else 1 :]
         raise
 
 

@@ -1,15 +1,17 @@
 """One run, from top to bottom: system → fuzzy inputs → fuzzy outputs → record → assessments."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import InputError, inside, listing
+from fuzzyfw.core.evidence import Evidence
 from fuzzyfw.core.notes import Notes, taking_notes, warn
 from fuzzyfw.core.parameters import FuzzyParameter, best_point
-from fuzzyfw.core.results import Run
+from fuzzyfw.core.results import Limit, Run
 from fuzzyfw.core.system import System
 from fuzzyfw.files.documents.python import from_python
 from fuzzyfw.host.assessments import AssessmentContext
@@ -19,7 +21,9 @@ from fuzzyfw.host.method_keys import METHOD_KEYS, NUMBER_KEYS
 from fuzzyfw.study.assessing import checked_answer
 from fuzzyfw.study.building import BuiltStudy
 from fuzzyfw.study.choices import Choices
+from fuzzyfw.study.inputs.estimating import counted_for, oriented
 from fuzzyfw.study.inputs.quantify import Quantifier
+from fuzzyfw.study.inputs.quantities import Chained, Measured
 from fuzzyfw.study.propagate import prepare, propagate
 from fuzzyfw.study.records import bare_record, run_record
 from fuzzyfw.study.stages import Solved, Stages, estimator_of
@@ -147,6 +151,16 @@ class Pipeline:
                 warn(f"{listing(asked)}: not assessed, since some inputs have no value")
         return replace(run, assessments=found, warnings=list(notes.warnings), workings=notes.tables)
 
+    def limits(self) -> list[Limit]:
+        """Return the limits that the study's assessments set, without the rest of their answers."""
+        found: list[Limit] = []
+        with taking_notes(), self._placing_errors():
+            context = PipelineContext(self, self.run())
+            for key, assessment in self.study.assessments.items():
+                with inside(key), blaming(assessment):
+                    found += assessment.limits(context)
+        return found
+
     def with_methods(self, methods: Mapping[str, Any]) -> "Pipeline":
         """Return the pipeline that has these methods in place of its own, and shares its work."""
         own = {
@@ -209,6 +223,24 @@ def _rests_on_evidence(parameter: FuzzyParameter) -> bool:
     return origin.evidence is not None or any(map(_rests_on_evidence, origin.members))
 
 
+class _WithOtherEvidence(Pipeline):
+    """A pipeline in which some written records are replaced. It shares no stage with another."""
+
+    def __init__(self, pipeline: Pipeline, records: Mapping[Hashable, Evidence]) -> None:
+        super().__init__(pipeline.study, pipeline.choices)
+        self._records = records
+
+    def quantifier(self) -> Quantifier:
+        """Return a quantifier that sees the new evidence in place of what is written."""
+
+        def observe(form: Measured, domain: Domain) -> Evidence:
+            """Return the evidence for a form, counting the outcome that the domain asks about."""
+            new = self._records.get(form)
+            return oriented(form, domain) if new is None else counted_for(new, domain)
+
+        return replace(super().quantifier(), observe=observe)
+
+
 class PipelineContext(AssessmentContext):
     """What an assessment may read of a pipeline and its run."""
 
@@ -217,11 +249,20 @@ class PipelineContext(AssessmentContext):
         with taking_notes():  # the run has them already
             solved = pipeline.solved()
         self.system, self.parameters = solved.system, solved.parameters
+        inputs = pipeline.study.inputs
+        given = filter(inputs.has, self.parameters)
+        self.chained = {name for name in given if isinstance(inputs.quantity(name), Chained)}
 
-    def rerun(self, methods: Mapping[str, Any]) -> Run:
+    def rerun(
+        self, methods: Mapping[str, Any], evidence: Mapping[str, Evidence] | None = None
+    ) -> Run:
         """Return the same study's run with these methods changed, and with no assessment."""
         try:
-            return self._pipeline.with_methods(methods).run(of=self.run.of)
+            pipeline = self._pipeline.with_methods(methods)
+            if evidence:
+                records = {self.parameters[name].origin.record: x for name, x in evidence.items()}
+                pipeline = _WithOtherEvidence(pipeline, records)
+            return pipeline.run(of=self.run.of)
         except InputError as error:
             error.at = () if error.place is None else error.at  # the study did not write these keys
             raise
