@@ -8,7 +8,7 @@ demo: .venv/.installed
 	$(BIN)/fuzzyfw calibrate configs/confidence.yaml --trials 500 --truths 4
 
 test: .venv/.installed-test
-	$(BIN)/pytest --numprocesses auto
+	$(BIN)/pytest --numprocesses auto --dist worksteal
 
 # The crossing test with many more random studies than `make test` draws.
 ROUNDS ?= 20
@@ -35,7 +35,7 @@ manual: .venv/.installed-docs
 
 # Installs what `test`, `lint` and `manual` need, in one pass of pip.
 tools: | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[test,lint,docs]"
+	$(BIN)/pip install --quiet --disable-pip-version-check $(PIP_FLAGS) --editable ".[test,lint,docs]"
 	$(BIN)/python -m compileall -q fuzzyfw plugins/fuzzyfw_plugins
 	@touch .venv/.installed .venv/.installed-test .venv/.installed-lint .venv/.installed-docs
 

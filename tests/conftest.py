@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +15,22 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    """Spare the tests the overheads that the command line spares itself."""
+    from fuzzyfw.cli import tune_memory
+
+    tune_memory()
+
+
+def pytest_collection_modifyitems(items):
+    """Start the slow installations first, so that they do not run last and alone."""
+    items.sort(key=lambda item: item.get_closest_marker("installs") is None)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the tests and their modules live to the end
 
 
 @pytest.fixture(scope="session")

@@ -21,6 +21,12 @@ from fuzzyfw.reliability.diagram import race
 linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's limits and signals")
 
 
+def limit_on_files(size):
+    """Code that limits each file's size. Python would save bytecode cut short, for good."""
+    limit = f"resource.setrlimit(resource.RLIMIT_FSIZE, ({size}, {size}))"
+    return f"import resource, sys; sys.dont_write_bytecode = True; {limit}"
+
+
 def tangled_tree(events, reach):
     """Each event fails the top together with two others, at most `reach` places away."""
     near = random.Random(1).choices
@@ -106,8 +112,8 @@ resource.setrlimit(resource.RLIMIT_AS, (cap, cap))"""
 
 @linux
 def test_an_export_that_is_cut_short_is_noticed():
-    setting = "resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))"
-    status, message = run_after(setting, tangled_tree(200, 8))
+    setting = limit_on_files(5000)
+    status, message = run_after(setting, tangled_tree(200, 6))
     assert (status, "TMPDIR" in message) == (0, True)
 
 
@@ -165,7 +171,7 @@ sys.addaudithook(interrupt)"""
 @linux
 @pytest.mark.parametrize("how", [["--xlsx", "out.xlsx"], ["--json"], []])
 def test_a_full_disk_gives_one_plain_error(configs, tmp_path, how):
-    before = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
+    before = limit_on_files(100)
     with (tmp_path / "printed").open("w") as file:
         output = subprocess.DEVNULL if "--xlsx" in how else file
         study = configs / "mohana-series.yaml"

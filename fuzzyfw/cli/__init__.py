@@ -7,6 +7,7 @@ import gc
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 _OBJECTS_BETWEEN_COLLECTIONS = 10_000  # Python's own 700 would take a tenth of a small run
@@ -25,9 +26,8 @@ def program() -> int:
     import_module("fuzzyfw.cli.console").buffer_output()
     # Modules live to the end. Searching them for garbage would take a fifth of a small run.
     gc.freeze()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     gc.enable()
-    _reuse_freed_memory()
+    tune_memory()
     try:
         if interruptible:
             signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -38,14 +38,16 @@ def program() -> int:
         gc.freeze()
 
 
-def _reuse_freed_memory() -> None:
-    """Make the allocator keep the memory of temporary arrays for the next ones.
+def tune_memory() -> None:
+    """Collect garbage less often, and keep the memory of temporary arrays for the next ones.
 
     glibc hands freed memory back to the system, and must then fault in every page again, which can
     take a quarter of a simulation's time. It stops doing so for blocks up to the size of the
     largest that it has seen freed. The block made here is never touched, so it costs nothing.
     """
-    bytes(_LARGEST_REUSED_BLOCK)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    with suppress(MemoryError):
+        bytes(_LARGEST_REUSED_BLOCK)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

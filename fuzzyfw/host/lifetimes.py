@@ -27,7 +27,8 @@ class Condition(NamedTuple):
 
 def after_hazard(hazard: Array) -> Condition:
     """Return the probabilities of being failed and of working, given a cumulative hazard."""
-    return Condition(-np.expm1(-hazard), np.exp(-hazard))
+    exponent = -hazard
+    return Condition(-np.expm1(exponent), np.exp(exponent))
 
 
 class LifetimeParameter(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fuzzyfw.core.arrays import Array, Ends
+from fuzzyfw.core.arrays import Array, Ends, floats
 from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import InputError, unknown
 from fuzzyfw.host.lifetimes import Condition, Lifetime, LifetimeParameter, after_hazard
@@ -25,7 +25,8 @@ _SCHEDULE = {
 
 def _hazard(rate: Array, time: Array) -> Array:
     """Return rate × time, which is 0 for a rate of 0 even after an infinite time."""
-    return np.where(rate > 0, rate * time, 0.0)
+    positive = rate > 0
+    return floats(rate * time) if np.all(positive) else np.where(positive, rate * time, 0.0)
 
 
 class Exponential(Lifetime):
