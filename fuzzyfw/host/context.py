@@ -22,6 +22,9 @@ class Context(ABC):
     times: Sequence[float]
     """The study's `times`, which may be empty."""
 
+    time_unit: str | None = None
+    """The unit of the study's times, such as "hours", or None if the study names none."""
+
     inputs: Collection[str]
     """The names of the study's inputs."""
 
@@ -91,6 +94,10 @@ class Context(ABC):
     def lifetime(self, name: str) -> Component | None:
         """Return an input's component, counting a rate as a lifetime even without `times`."""
         return self.part(name)
+
+    def duration(self, written: Any, *, at: KeyPath = ()) -> float:
+        """Return a time such as `8760` or `2 years` as a number in the study's unit of time."""
+        raise NotApplicable("times with a unit cannot be read here")
 
     def meaning_of(self, parameter: str) -> Meaning | None:
         """Return what a parameter's input stands for by itself, or None if it does not say."""

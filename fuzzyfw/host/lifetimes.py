@@ -69,6 +69,8 @@ class Lifetime(Method):
         Whether an MTTF can be integrated: by default, unless it is `restored`.
     has_steady_state : bool
         Whether a study without times may read it at an infinite time.
+    defaults : mapping of str to str
+        For each parameter that a study may leave out, the parameter whose value it then takes.
     as_weibull : method or None
         Gives the scale and shape of a Weibull lifetime, which spares the MTTF a search for them.
     """
@@ -79,6 +81,7 @@ class Lifetime(Method):
     parameters = cast(Mapping[str, LifetimeParameter], None)
     cumulative_hazard = cast(Callable[..., Array], None)
     as_weibull = cast(Callable[..., tuple[Array, Array]] | None, None)
+    defaults = cast(Mapping[str, str], {})
     restored = False
     has_steady_state = False
 
@@ -120,6 +123,14 @@ class Lifetime(Method):
         `known` holds the parameters that the study gives as plain numbers.
         """
 
+    def _written(self) -> "Lifetime":
+        """Return the lifetime that the study names, which is this one unless it has formulas."""
+        return self
+
+    def _resolved(self, arguments: Point) -> dict[str, Array]:
+        """Return the parameters of the lifetime that the study names, given this one's."""
+        return dict(arguments)
+
 
 def _depth(cls: type, member: str) -> int:
     """Return how many steps up the order of inheritance this member is defined."""
@@ -144,7 +155,7 @@ class SharedOut(Lifetime):
         )
         vars(self).update(name=whole.name, parameters={**whole.parameters, "share": share})
         self.restored, self.has_steady_state = whole.restored, whole.has_steady_state
-        self._whole = whole
+        self._whole, self.defaults = whole, whole.defaults
 
     def check_parameters(self, known: Mapping[str, float]) -> None:
         """Let the whole lifetime check its own parameters."""
@@ -180,6 +191,7 @@ class Component:
         Its lifetime distribution.
     parameters : mapping
         For each parameter of the distribution, the name of the system's parameter that fills it.
+        Where the study writes a formula for `rate`, each name in it has a key such as `rate:beta`.
     """
 
     law: Lifetime  # the field keeps its earlier name, which callers may use as a keyword
@@ -189,6 +201,15 @@ class Component:
     def distribution(self) -> Lifetime:
         """Return its lifetime distribution."""
         return self.law
+
+    @property
+    def base(self) -> Lifetime:
+        """Return the lifetime that the study names: `distribution`, unless it has formulas."""
+        return self.law._written()
+
+    def resolved(self, values: Point) -> dict[str, Array]:
+        """Return the parameters of `base` by name, with each formula computed from `values`."""
+        return self.law._resolved(self.arguments(values))
 
     def arguments(self, values: Point) -> dict[str, Array]:
         """Return the distribution's parameters by name, picked from the system's `values`."""

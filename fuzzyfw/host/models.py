@@ -18,6 +18,8 @@ class Model(Method, ABC):
     """Builds a system. Its options are the keys under a study's `model`."""
 
     kind = "model"
+    default_time_unit: ClassVar[str | None] = None
+    """The unit of time, such as "hours", of a study of this model that names none."""
 
     @abstractmethod
     def build(self, context: Context) -> System:

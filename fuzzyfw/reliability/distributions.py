@@ -159,6 +159,7 @@ class PeriodicTest(Lifetime):
 
     name = "periodic_test"
     parameters = {"rate": _RATE, **_SCHEDULE}
+    defaults = {"first_test": "interval"}
     restored = True
 
     def cumulative_hazard(
@@ -202,6 +203,7 @@ class _TestWithRepair(Lifetime):
     """A `periodic_test` with a `repair_rate`, whose tests may also be imperfect."""
 
     name = "periodic_test"
+    defaults = PeriodicTest.defaults
     restored = True
 
     def __init__(self, keys: Sequence[str]) -> None:

@@ -6,6 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from fuzzyfw.core.arrays import floats
 from fuzzyfw.core.errors import InputError, Place, listing
 from fuzzyfw.core.notes import taking_notes, warn
 from fuzzyfw.core.parameters import FuzzyParameter
@@ -16,7 +19,7 @@ from fuzzyfw.host.method import blaming, choice_of, fault_of
 from fuzzyfw.host.models import Format
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.definition import STUDY_SUFFIXES, Definition, format_of
-from fuzzyfw.study.inputs.quantities import Exact, Interval
+from fuzzyfw.study.inputs.quantities import Exact, Interval, Named
 from fuzzyfw.study.read_back import require_same_outputs
 from fuzzyfw.study.settings import apply_setting
 
@@ -150,17 +153,26 @@ def _estimate_inputs(study: Document, analysis: Analysis) -> None:
     if reduced := [x for x in parameters if not isinstance(inputs.quantity(x), Exact | Interval)]:
         warn(f"these inputs are reduced to a best estimate and an interval: {listing(reduced)}")
     estimated = dict(written)
+    at_best = {name: floats(x.best) for name, x in parameters.items()}
     for name, keys in written.items():
         label = {"label": keys["label"]} if isinstance(keys, dict) and "label" in keys else {}
         is_component = inputs.components.get(name) is not None
-        component = None if isinstance(keys, str) else inputs.component(name)
+        is_alias = isinstance(inputs.forms[name], Named)
+        component = None if is_alias else inputs.component(name)
         if name in parameters and not is_component:
             estimated[name] = _estimate(parameters[name], label)
         elif component and parameters.keys() >= set(component.parameters.values()):
-            own = {key: _estimate(parameters[x], {}) for key, x in component.parameters.items()}
-            kind = next(
-                (key for key in keys if key.split(":")[-1] == component.distribution.name), None
-            )
+            names = component.parameters
+            own = {
+                key: _estimate(parameters[names[key]], {}) if key in names else float(best)
+                for key, best in component.resolved(at_best).items()
+            }
+            if own.keys() - names.keys() and any(
+                np.ptp(parameters[x].number.support) for key, x in names.items() if key not in own
+            ):
+                warn(f"the formulas of '{name}' are written at the best estimates of their inputs")
+            spellings = keys if isinstance(keys, dict) else ()
+            kind = next((x for x in spellings if x.split(":")[-1] == component.base.name), None)
             estimated[name] = ({kind: keys[kind] | own} if kind else own) | label
     study.data["inputs"] = estimated
     for name, parameter in parameters.items():

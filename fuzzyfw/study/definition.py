@@ -18,6 +18,7 @@ from fuzzyfw.files.validation import check_keys, shown, validated
 from fuzzyfw.host.method import blaming, choice_of, fault_of, options_of
 from fuzzyfw.host.models import Format, Model
 from fuzzyfw.host.registry import Registry
+from fuzzyfw.study.inputs.with_units import StudyUnits
 from fuzzyfw.study.settings import KEYS, apply_setting, overlaid, split_path
 from fuzzyfw.study.times import parse_times
 
@@ -58,6 +59,11 @@ class Definition:
         """Return the folder that the study's relative paths start from."""
         return self.path.parent if self.path else Path()
 
+    @property
+    def time_unit(self) -> str | None:
+        """Return the unit of the study's times, such as "hours", or None if it has none."""
+        return _time_unit(self.document.data, self.registry)
+
     def section(self, key: str) -> dict[str, Any]:
         """Return the mapping under a key at the study's top, or an empty one."""
         return self.document.data.get(key) or {}
@@ -84,12 +90,12 @@ def read_definition(
     early = [change for change in changes if not _is_applied_last(change[0])]
     is_workbook = path is not None and path.suffix.lower() in TABLE_SUFFIXES
     for keys, value in early:
-        if not is_workbook or keys[0] in ("data", "scale") or keys == ["times"]:
+        if not is_workbook or keys[0] in ("data", "scale", "time_unit") or keys == ["times"]:
             _apply(document, keys, value, registry)
     folder, review, finish = path.parent if path else Path(), None, None
     with taking_notes() as notes, document.placing_errors():
         first_notes.repeat()
-        _checked_times(document, registry)
+        _check_top_keys(document, registry)
         own = set(document.data.get("inputs") or ())
         document, reading = _with_tables(
             document, folder, registry, model_files, is_workbook=is_workbook, strict=strict
@@ -223,7 +229,30 @@ def _format_suffixes(registry: Registry) -> list[str]:
 
 
 def _checked_times(document: Document, registry: Registry) -> tuple[float, ...]:
-    """Check the keys at the study's top, drop the empty ones, and return the study's times."""
+    """Check the keys at the study's top, and return its times, which are left without units."""
+    _check_top_keys(document, registry)
+    data = document.data
+    units = StudyUnits(_time_unit(data, registry))
+    with inside("times"):
+        if "times" in data:
+            data["times"] = units.times(data["times"])
+        return parse_times(data.get("times"))
+
+
+def _time_unit(data: Mapping[str, Any], registry: Registry) -> str | None:
+    """Return the unit of time that the study names, or else its model's default, or None."""
+    if "time_unit" in data:
+        from fuzzyfw.study.units import time_named
+
+        with inside("time_unit"):
+            return time_named(validated(data["time_unit"], str))
+    kind = data.get("model", {}).get("kind")
+    models = (x for x in registry.of_kind("model") if kind in (x.name, f"{x.package}:{x.name}"))
+    return next((cast(type[Model], x.method).default_time_unit for x in models), None)
+
+
+def _check_top_keys(document: Document, registry: Registry) -> None:
+    """Check the keys at the study's top, and drop the empty ones."""
     data = document.data
     if data.get("format", FORMAT) != FORMAT:
         cause = f"this release reads format {FORMAT}, not {shown(data['format'])}"
@@ -246,8 +275,6 @@ def _checked_times(document: Document, registry: Registry) -> tuple[float, ...]:
         if key in data:
             with inside(key):
                 validated(data[key], hint)
-    with inside("times"):
-        return parse_times(data.get("times"))
 
 
 def _with_tables(
@@ -266,7 +293,8 @@ def _with_tables(
     from fuzzyfw.study.tables.reader import TableReader
 
     written = document.data.pop("data")
-    reader = TableReader(document.data, registry, strict)
+    unit = _time_unit(document.data, registry)
+    reader = TableReader(document.data | ({"time_unit": unit} if unit else {}), registry, strict)
     reader.mention_files(_named_model_files(document, folder, keep=True) + model_files)
     with taking_notes() as notes:
         tables = reader.read_files(written, folder, StudyWorkbook if is_workbook else TableFile)
@@ -275,6 +303,11 @@ def _with_tables(
         hint = "Correct the table, or settle each point with its options, such as `columns`."
         raise InputError(cause.removesuffix("."), hint)
     notes.repeat()
+    for own in reader.time_units:
+        stated = unit if "time_unit" in document.data else tables.data.setdefault("time_unit", own)
+        if own != stated:
+            cause = f"the study's times are in {stated}, but a table's `time_unit` is {own}"
+            raise InputError(cause, "Name one unit, at the top of the study.", at=("time_unit",))
     return overlaid(tables, document), tuple(reader.summary)
 
 
@@ -340,7 +373,12 @@ def _apply(document: Document, keys: list[str], value: Any, registry: Registry) 
     """Apply a setting, and keep an assessment's first option where it was written alone."""
     head, written = keys[0], document.data.get(keys[0])
     is_alone = not isinstance(written, Mapping | bool | None)
-    if len(keys) > 1 and is_alone and head in registry.names("assessment"):
+    if (
+        len(keys) > 1
+        and is_alone
+        and not keys[1].isdecimal()
+        and head in registry.names("assessment")
+    ):
         options = options_of(registry.find("assessment", head).method)
         document.data[head] = dict(zip(options, [written], strict=False))
     apply_setting(document, keys, value)

@@ -22,7 +22,7 @@ from fuzzyfw.study.times import Times
 
 Schema: TypeAlias = dict[str, Any]
 
-_PERCENTAGE = r"^\s*[-+]?[0-9.]+([eE][-+]?[0-9]+)?\s*%\s*$"
+_WITH_UNIT = r"^\s*[-+]?[0-9.]+([eE][-+]?[0-9]+)?\s*(%\s*$|[^-+0-9.,eE\s])"
 _NO_METHOD = {"score": ["none"], "estimator": ["by-evidence", {"name": "by-evidence"}]}
 _NOT_CHOSEN = (
     "model",
@@ -38,6 +38,7 @@ _DESCRIPTIONS = {
     "model": "How the inputs form a system: a `kind` with its keys, or another tool's `file`.",
     "labels": "A description of any input, output or part of the model, by its name.",
     "times": "The times at which lifetimes and state models are read.",
+    "time_unit": "The unit of the study's times, to which `250 FIT` or `2 years` is converted.",
     "scale": "The words of opinions, each with its fuzzy number.",
     "experts": "Each expert's weight, or a profile that is scored to give it.",
     "scores": "For a criterion of the experts' profiles, the score of each class.",
@@ -90,6 +91,7 @@ class _SchemaWriter:
             "assumptions": self._of_type(Assumptions),
             "studies": {"type": "object", "additionalProperties": {"$ref": "#"}},
             "times": self._of_type(Times),
+            "time_unit": {"type": "string"},
             "scale": {"type": "object", "additionalProperties": word},
             "experts": self._of_type(Experts),
             "scores": self._of_type(Scores),
@@ -219,7 +221,8 @@ class _SchemaWriter:
         """Return the schema of a lifetime's parameters and options."""
         distribution = cast(type[Lifetime], entry.method)
         inputs = dict.fromkeys([*distribution.parameters, "share"], _ref("input"))
-        schema = _keys(inputs | self._options(entry), distribution.parameters)
+        required = [key for key in distribution.parameters if key not in distribution.defaults]
+        schema = _keys(inputs | self._options(entry), required)
         if distribution.for_keys is not Lifetime.for_keys:
             schema["additionalProperties"] = _ref("input")
         return schema | {"description": documentation(distribution)["summary"]}
@@ -253,7 +256,7 @@ class _SchemaWriter:
 
 
 def _as_written(schema: Any) -> Any:
-    """Return msgspec's schema in draft 7, changed to accept `5%` as a number."""
+    """Return msgspec's schema in draft 7, changed to accept `5%` or `2 years` as a number."""
     if isinstance(schema, list):
         return list(map(_as_written, schema))
     if not isinstance(schema, dict):
@@ -262,7 +265,7 @@ def _as_written(schema: Any) -> Any:
     if "prefixItems" in schema:
         schema["items"] = schema.pop("prefixItems")
     if schema.get("type") == "number":
-        schema |= {"type": ["number", "string"], "pattern": _PERCENTAGE}
+        schema |= {"type": ["number", "string"], "pattern": _WITH_UNIT}
     return schema
 
 

@@ -8,7 +8,7 @@ from fuzzyfw.files.document import Document
 
 KEYS = (
     *("format", "title", "inputs", "data", "model", "labels"),
-    *("times", "scale", "experts", "scores", "methods", "compare"),
+    *("times", "time_unit", "scale", "experts", "scores", "methods", "compare"),
     *("document", "assumptions", "studies"),
 )
 _KEY = re.compile(r'"([^"]*)"|([^.\[\]]+)')

@@ -34,6 +34,7 @@ from fuzzyfw.study.inputs.quantities import (
     Quantity,
     Written,
 )
+from fuzzyfw.study.inputs.with_units import Dimension, StudyUnits
 from fuzzyfw.study.scale import Scale
 from fuzzyfw.study.shapes import shape_key, written_number
 
@@ -80,7 +81,10 @@ class FormReader:
     `at` is stored in each form, for errors that are found later.
     """
 
-    def __init__(self, study: Mapping[str, Any], registry: Registry) -> None:
+    def __init__(
+        self, study: Mapping[str, Any], registry: Registry, units: StudyUnits | None = None
+    ) -> None:
+        self._units = units or StudyUnits(None)
         self._written_scale = study.get("scale")
         self._weights = Weights(study)
         self._registry = registry
@@ -101,8 +105,7 @@ class FormReader:
     def read(self, written: Any, at: KeyPath) -> Quantity | Lifetime:
         """Return the quantity or the lifetime that is written at `at`."""
         if isinstance(written, str):
-            number = parse_number(written)
-            return Named(at, written) if number is None else Exact(at, number)
+            return self._read_text(written, at)
         if isinstance(written, float | int) and not isinstance(written, bool):
             if not abs(written) <= _LARGEST:
                 raise InputError(f"{shown(written)} is not a finite number")
@@ -128,7 +131,8 @@ class FormReader:
         keys = {key: x for key, x in written.items() if key not in (*DESCRIBING_KEYS, *OWN_METHODS)}
         own = {key: written[key] for key in OWN_METHODS if key in written}
         meaning = keys.pop("meaning", None)
-        form = self._read_keys(keys, at)
+        keys, dimension = self._without_units(keys)
+        form = _with_dimension(self._read_keys(keys, at), dimension, meaning)
         if meaning is not None:
             with inside("meaning"):
                 form = _with_meaning(form, validated(meaning, StatedMeaning))
@@ -141,6 +145,32 @@ class FormReader:
             if isinstance(form, Lifetime):
                 raise InputError("a lifetime cannot stand here", "Give a number or its evidence.")
         return form
+
+    def _read_text(self, text: str, at: KeyPath) -> Exact | Named:
+        """Return the number that the text spells, with or without a unit, or else a name."""
+        if (number := parse_number(text)) is not None:
+            return Exact(at, number)
+        # Without a unit of time, text such as `2 years` may be a term that a rule base reads.
+        if self._units.time_unit and (found := self._units.number(text)):
+            return Exact(at, found.value, meaning=found.dimension)
+        return Named(at, text)
+
+    def _without_units(self, keys: dict[str, Any]) -> tuple[dict[str, Any], Dimension | None]:
+        """Return the keys with their units converted, and whether those show a rate or a time."""
+        form = None if _is_whole_input(keys) else self._evidence_form(keys)
+        if form is None:
+            points = [key for key, x in keys.items() if isinstance(x, list) and key not in FIELDS]
+            shapes = [key for key in points if shape_key({key: None}, self._registry)]
+            found = self._units.quantities(keys, ["value", "interval", *shapes])
+            if found.dimension and "distribution" in keys:
+                hint = "Write all its numbers in the study's unit of time."
+                raise InputError("an input with a `distribution` takes no unit", hint)
+            if "study" in keys and "time" in keys:
+                found.value.update(self._units.times({"time": keys["time"]}))
+            return found
+        times = {key: x for key, x in keys.items() if form.keys[key].unit == "time"}
+        own = [key for key in keys if form.keys[key].unit == "quantity"]
+        return self._units.quantities(keys | self._units.times(times), own)
 
     def _read_keys(self, keys: Mapping[str, Any], at: KeyPath) -> Quantity | Lifetime:
         """Return the form that the keys make, apart from those that any input may have."""
@@ -208,8 +238,20 @@ class FormReader:
         self, distribution: lifetimes.Lifetime, written: Mapping[str, Any], at: KeyPath
     ) -> Lifetime:
         """Return the lifetime with a quantity for each parameter of its distribution."""
-        check_keys(written, distribution.parameters, distribution.parameters)
+        defaults = {key: written[x] for key, x in distribution.defaults.items() if x in written}
+        required = [key for key in distribution.parameters if key not in distribution.defaults]
+        check_keys(written, distribution.parameters, required)
+        left_out = defaults.keys() - written.keys()
+        written = {**defaults, **written}
         quantities = {key: self.quantity(written[key], at, key) for key in distribution.parameters}
+        quantities |= {key: quantities[distribution.defaults[key]] for key in left_out}
+        for key, (domain, _) in distribution.parameters.items():
+            if (given := quantities[key].meaning) in (
+                "rate",
+                "time",
+            ) and domain.meaning == "number":
+                cause = f"this is a {given}, but {domain.noun} has no unit"
+                raise InputError(cause, "Write a plain number.", at=(key,))
         return Lifetime(at, distribution, quantities)
 
     def _read_pool(self, fields: Mapping[str, Any], at: KeyPath) -> Pooled:
@@ -251,6 +293,20 @@ def _with_meaning(form: Quantity | Lifetime, meaning: Meaning) -> Quantity:
         is_estimates = isinstance(form, Pooled) and not form.words
         raise InputError(cause, "Write it beside each estimate." if is_estimates else "Remove it.")
     return replace(form, meaning=meaning)
+
+
+def _with_dimension(
+    form: Quantity | Lifetime, dimension: Dimension | None, stated: Any
+) -> Quantity | Lifetime:
+    """Return the form as the rate or the time that its units show, unless it is something else."""
+    if dimension is None:
+        return form
+    own = form.evidence.meaning if isinstance(form, Measured) else None
+    for other in (own, stated):
+        if other in tuple(NOUNS) and other != dimension:
+            cause = f"this input is {NOUNS[other]}, but its unit is that of a {dimension}"
+            raise InputError(cause, "Correct the unit, or remove it.")
+    return _with_meaning(form, dimension)
 
 
 def _with_own_methods(form: Any, own: Mapping[str, Any]) -> Any:

@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
-from fuzzyfw.core.domains import Meaning
+from fuzzyfw.core.domains import Domain, Meaning
 from fuzzyfw.core.errors import InputError, KeyPath, inside, listing, unknown
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.graphs import cycle_error
 from fuzzyfw.core.notes import warn
 from fuzzyfw.core.system import System
+from fuzzyfw.files.validation import validated
 from fuzzyfw.host.context import Context, Kind
 from fuzzyfw.host.lifetimes import Component
 from fuzzyfw.host.method import blaming
@@ -25,7 +26,11 @@ from fuzzyfw.study.inputs.quantities import (
     Pooled,
     Quantity,
 )
+from fuzzyfw.study.inputs.with_units import StudyUnits
 from fuzzyfw.study.shapes import written_number
+
+if TYPE_CHECKING:
+    from fuzzyfw.host.lifetime_formulas import ParameterFormula
 
 DEEPEST_POOL = 50
 
@@ -42,13 +47,15 @@ class Inputs(Context):
         self._definition = definition = chained.definition
         self._meanings: dict[Quantity, Meaning | None] = {}
         self._written = definition.section("inputs")
-        self._reader = FormReader(definition.document.data, definition.registry)
+        self.inputs = self._written.keys()
+        self.time_unit = definition.time_unit
+        self.units = StudyUnits(self.time_unit, self.inputs)
+        self._reader = FormReader(definition.document.data, definition.registry, self.units)
         self._in_place: dict[str, Quantity] = {}
         self._names: dict[Quantity, str] = {}
         self.components: dict[str, Component | None] = {}
         """The components that the model has asked for, by input."""
         self.times = definition.times
-        self.inputs = self._written.keys()
         shapes = definition.registry.of_kind("shape")
         self.shapes = sorted({*(x.name for x in shapes), *definition.registry.names("shape")})
         self.touched: set[str] = set()
@@ -70,12 +77,16 @@ class Inputs(Context):
                 form = self._follow_aliases(written)[1]
                 if isinstance(form, Lifetime) and form.distribution is self._reader.exponential:
                     component = self.part(written)  # a table's column of rates gives such inputs
-                    rate = cast(Component, component).parameters["rate"]
+                    rate = cast(Component, component).parameters.get("rate")
+                    if rate is None:
+                        cause = f"the rate of '{written}' is a formula, but one input is needed"
+                        raise InputError(cause, "Write the formula here, if the model takes one.")
                     self.meanings_by_use[rate] = "rate"
                     return rate
                 return self._parameter_for(Named(("model", *at), written), name)
             form = self._reader.quantity(written, ("model", *(at or (name,))))
             if isinstance(form, Named):
+                self.units.number(form.name)  # This refuses a unit if there is no `time_unit`.
                 raise unknown("input", written, self.forms)
             return self._parameter_for(form, name or "value")
 
@@ -107,9 +118,63 @@ class Inputs(Context):
             form = Lifetime(form.at, self._reader.exponential, {"rate": form})
         if not isinstance(form, Lifetime):
             return None
-        names = {key: self._parameter_for(x, f"{name}.{key}") for key, x in form.parameters.items()}
-        self._check_parameters(form, names)
-        return Component(form.distribution, names)
+        names: dict[str, str] = {}
+        formulas: dict[str, ParameterFormula] = {}
+        for key, given in form.parameters.items():
+            found = self._with_formula_read(given, form.distribution.parameters[key].domain)
+            if isinstance(found, tuple):
+                formulas[key] = found[0]
+                names |= {f"{key}:{used}": parameter for used, parameter in found[1].items()}
+            elif isinstance(found, Named) and found.name in self._in_place:
+                names[key] = found.name
+            else:
+                names[key] = self._parameter_for(found, f"{name}.{key}")
+        self._check_parameters(form, {x: names[x] for x in form.parameters if x in names})
+        if not formulas:
+            return Component(form.distribution, names)
+        from fuzzyfw.host.lifetime_formulas import WithFormulas
+
+        return Component(WithFormulas(form.distribution, formulas), names)
+
+    def _with_formula_read(
+        self, form: Quantity, domain: Domain
+    ) -> "Quantity | tuple[ParameterFormula, dict[str, str]]":
+        """Return what `read_formula` makes of a lifetime's parameter that is one, or the form."""
+        if not isinstance(form, Named) or form.name in self._in_place:
+            return form
+        text = self._formula_behind(form.name) if form.name in self.forms else form
+        if text is None:
+            return form
+        from fuzzyfw.study.inputs.formulas import read_formula
+
+        try:
+            return read_formula(self, text, domain)
+        except InputError as error:
+            if error.place is None:
+                error.at = text.at
+            raise (error if error.place else self._with_place(error)) from None
+
+    def formula_of(self, name: str) -> str | None:
+        """Return the formula that an input, or its constant rate, is written as, or None."""
+        if name not in self.forms:
+            return None
+        form = self._follow_aliases(name)[1]
+        if isinstance(form, Lifetime) and form.distribution is self._reader.exponential:
+            form = form.parameters["rate"]
+            if isinstance(form, Named) and form.name in self.forms:
+                form = self._follow_aliases(form.name)[1]
+        return form.name if isinstance(form, Named) else None
+
+    def _formula_behind(self, name: str) -> Named | None:
+        """Return the text at the end of an input's aliases, or None if a value stands there."""
+        form = self._follow_aliases(name)[1]
+        return form if isinstance(form, Named) else None
+
+    def duration(self, written: Any, *, at: KeyPath = ()) -> float:
+        """Return a time such as `8760` or `2 years` as a number in the study's unit of time."""
+        with inside(*at):
+            time: float = validated(self.units.times(written), float)
+        return time
 
     def _check_parameters(self, form: Lifetime, names: Mapping[str, str]) -> None:
         """Let a lifetime's distribution check those of its parameters that are plain numbers."""
@@ -177,6 +242,11 @@ class Inputs(Context):
         """Return the name and the form of the input that an alias leads to."""
         name, form = self._follow_aliases(alias.name) if alias.name in self.forms else ("", alias)
         if isinstance(form, Named):
+            try:
+                self.units.number(form.name)  # This refuses a unit if there is no `time_unit`.
+            except InputError as error:
+                error.at = form.at
+                raise self._with_place(error) from None
             raise self._with_place(unknown("input", form.name, self.forms, at=form.at))
         if isinstance(form, Lifetime):
             cause = f"'{alias.name}' is a lifetime, but a number is needed here"

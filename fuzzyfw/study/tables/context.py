@@ -48,6 +48,7 @@ class Reading:
         self.without_data: list[tuple[str, str, int]] = []
         self.struck_names: dict[str, tuple[Place, str]] = {}
         """The place of each name in a struck row, and the option that has the row read."""
+        self._study_time_unit: str | None = study.get("time_unit")
         self._first_time: tuple[str, str, str] | None = None  # a unit, its column and its file
         self._unsearched: list[Any] = [study.get("model"), study.get("inputs")]
         self._mentioned: set[str] = set()
@@ -58,13 +59,14 @@ class Reading:
         """The unit of the study's times: as an option names it, or as the tables have shown it."""
         if self.options.time_unit:
             return time_named(self.options.time_unit)
-        return self._first_time[0] if self._first_time else None
+        return self._first_time[0] if self._first_time else self._study_time_unit
 
     def convert_time(self, unit: Unit, column: str, file: str) -> Decimal:
         """Return the factor to the study's unit of time. Without one, all tables must agree."""
         if unit.time is None:
             return unit.factor
-        wanted = time_named(self.options.time_unit) if self.options.time_unit else unit.time
+        named = self.options.time_unit or self._study_time_unit
+        wanted = time_named(named) if named else unit.time
         self._first_time = self._first_time or (wanted, column, file)
         other, title, first_file = self._first_time
         if other != wanted:

@@ -60,6 +60,8 @@ class TableReader:
         self._models = {entry.method: entry.name for entry in registry.of_kind("model")}
         self._recogniser = Recogniser(self._reading, self._fitting_models())
         self._use_scale()
+        self.time_units: list[str] = []
+        """The units of time that the tables' options name, or that their columns are in."""
 
     @property
     def summary(self) -> list[str]:
@@ -102,6 +104,9 @@ class TableReader:
             self._read_model(source, block)
         self._read_inputs(sources)
         self._refuse_struck_inputs()
+        with inside("data", "time_unit"):
+            named = [time_named(x.options.time_unit) for x in sources if x.options.time_unit]
+        self.time_units = named or [*filter(None, [self._reading.time_unit])]
         for source in sources:
             account_for_sheets(source, sources, self._document, self._reading.as_word)
         return self._document

@@ -41,6 +41,13 @@ class Family:
             for nodes, _ in modules
         ]
         """For each module, the parameter in each row of its table."""
+        self.formulas = {
+            (row, column): node.source
+            for column, (nodes, _) in enumerate(modules)
+            for row, node in enumerate(nodes, 2)
+            if isinstance(node.source, Component) and "rate" not in node.source.parameters
+        }
+        """The components whose rate is a formula, by their row and their module."""
 
     def table(self, values: Point, points: int) -> Array:
         """Return the rates, probabilities and dormancies of all modules, as `[row, column]`."""
@@ -51,6 +58,8 @@ class Family:
             for row, name in enumerate(names):
                 if name is not None:
                     table[row, column] = values[name]
+        for (row, column), component in self.formulas.items():
+            table[row, column] = component.resolved(values)["rate"]
         return table.reshape(len(table), -1)
 
     def space(self, table: Array) -> StateSpace:
@@ -118,7 +127,8 @@ class Family:
 
 
 def _parameter(node: TreeNode) -> str | None:
-    return node.source.parameters["rate"] if isinstance(node.source, Component) else node.source
+    source = node.source
+    return source.parameters.get("rate") if isinstance(source, Component) else source
 
 
 def _distinct_columns(table: Array) -> tuple[Array, Indices]:

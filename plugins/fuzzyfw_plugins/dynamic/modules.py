@@ -257,11 +257,11 @@ def _require_exponential(event: TreeNode) -> None:
 
 def _has_constant_rate(component: Component) -> bool:
     """Return whether a lifetime is exponential in its `rate`, as tried over 24 decades."""
-    if component.parameters.keys() != {"rate"}:
+    if component.base.parameters.keys() != {"rate"}:
         return False
     rates = 10.0 ** np.arange(-12, 13, 2)
     times = 2 * rates[:, None]
-    failed = component.condition({component.parameters["rate"]: rates}, times).failed
+    failed = Component(component.base, {"rate": "rate"}).condition({"rate": rates}, times).failed
     return np.allclose(failed, -np.expm1(-rates * times), rtol=1e-9, atol=1e-15)
 
 

@@ -256,6 +256,8 @@ class DynamicSystem(System):
         families = self.solver.families
         uses = Counter(name for x in families for names in x.parameters for name in names)
         uses.update(use.parameter for use in self.solver.events.uses)
+        for component in (x for family in families for x in family.formulas.values()):
+            uses.update(component.parameters.values())
         ties, effort = dict[str, str](), 0
         for family, table in self.solver.tables(ends).items():
             space = family.space(table)

@@ -12,7 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyfw.plugin import AlphaCuts, Array, Extremes, Point, Probabilities, extend, floats
+from fuzzyfw.plugin import (
+    AlphaCuts,
+    Array,
+    Component,
+    Extremes,
+    Point,
+    Probabilities,
+    extend,
+    floats,
+    search_extremes,
+)
 from fuzzyfw_plugins.lambda_tau.outages import Outage, not_applicable
 from fuzzyfw_plugins.lambda_tau.system import LambdaTauSystem
 
@@ -27,17 +37,22 @@ class _Intervals(NamedTuple):
     repair_time: Array
 
 
+def _intervals_of(component: Component, lower: Point, upper: Point) -> _Intervals:
+    """Return the intervals of a component's λ and τ, either of which may be a formula."""
+    names = component.parameters
+    if component.base is component.distribution:
+        return _Intervals(*(floats([lower[names[x]], upper[names[x]]]) for x in _Intervals._fields))
+    low, high = ({name: side[name] for name in names.values()} for side in (lower, upper))
+    found = search_extremes(component.resolved, low, high)
+    return _Intervals(*(floats(found[key][:2]) for key in _Intervals._fields))
+
+
 class IntervalSystem(LambdaTauSystem):
     """The Lambda-Tau measures, with the system's λ and τ found by interval arithmetic."""
 
     def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
         """Return each output's range while the system's λ and τ each move over their interval."""
-        events = [
-            _Intervals(*(floats([lower[name], upper[name]]) for name in names))
-            for names in (
-                (x.parameters["rate"], x.parameters["repair_time"]) for x in self.components
-            )
-        ]
+        events = [_intervals_of(component, lower, upper) for component in self.components]
         rates, times = self._top_intervals(events)
         with np.errstate(all="ignore"):  # Each measure is monotone in λ and in τ.
             corners = [self.measures(Outage(rate, rate * time)) for rate in rates for time in times]

@@ -54,7 +54,14 @@ class LambdaTauSystem(System):
         self.boolean = system
         self.components = _repairable_components(system)
         self.rules = OutageRules(system)
-        self._rates = {component.parameters["rate"] for component in self.components}
+        uses = [(x, key, name) for x in self.components for key, name in x.parameters.items()]
+        self._rates = {name for _, key, name in uses if key.partition(":")[0] == "rate"}
+        signs: dict[str, set[int | None]] = {}
+        for component, key, name in uses:
+            own = component.distribution.parameters[key].monotonicity if ":" in key else 1
+            signs.setdefault(name, set()).add(own)
+        self._signs = {name: x for name, (x, *others) in signs.items() if x and not others}
+        """1 for each parameter that only raises rates and repair times, and -1 if it lowers."""
         self._time = floats(system.times)[:, None]
         self.parameters = system.parameters
         self.timed = ("availability", "reliability", "expected_failures") if system.times else ()
@@ -90,8 +97,9 @@ class LambdaTauSystem(System):
 
     def cuts(self, inputs: Mapping[str, AlphaCuts]) -> dict[str, AlphaCuts]:
         """Return each output's alpha-cuts, at levels of its own, since each has its own kinks."""
+        smooth = _MONOTONICITY if len(self._signs) == len(self.parameters) else ()
         return {
-            x: extend(partial(self._output_range, x), inputs, smooth=x in _MONOTONICITY)[x]
+            x: extend(partial(self._output_range, x), inputs, smooth=x in smooth)[x]
             for x in self._outputs
         }
 
@@ -131,8 +139,9 @@ class LambdaTauSystem(System):
         if not all(np.array_equal(*x.number.support) for x in parameters.values()):
             warn("lambda-tau gives importance at the best estimates only")
         names = self.boolean.structure.events
+        best = {name: floats(x.best) for name, x in parameters.items()}
         rates, repair_times = (
-            floats([parameters[x.parameters[key]].best for x in self.components]).reshape(-1, 1)
+            floats([x.resolved(best)[key] for x in self.components]).reshape(-1, 1)
             for key in ("rate", "repair_time")
         )
         events = Outage(rates, rates * repair_times)
@@ -160,12 +169,13 @@ class LambdaTauSystem(System):
                 name: np.maximum(x, _TINY_SHARE * upper[name]) if name in self._rates else x
                 for name, x in lower.items()
             }
-        signs = dict.fromkeys(lower, _MONOTONICITY[output]) if output in _MONOTONICITY else None
+        direction = _MONOTONICITY.get(output)
+        signs = {name: direction * x for name, x in self._signs.items()} if direction else None
         return search_extremes(evaluate, lower, upper, monotonicity=signs, samples=_SAMPLES)
 
     def _event_outages(self, values: Point) -> list[Outage]:
         """Return the rate and the load of each event."""
-        arguments = (component.arguments(values) for component in self.components)
+        arguments = (component.resolved(values) for component in self.components)
         return [Outage(own["rate"], own["rate"] * own["repair_time"]) for own in arguments]
 
     def _repair_time_in_the_limit(self, values: Point) -> Array:
@@ -178,12 +188,12 @@ class LambdaTauSystem(System):
 
 def _repairable_components(system: BooleanSystem) -> list[Component]:
     """Return the component of each event, or refuse a model with one that is not repairable."""
-    lifetimes = {x.distribution for x in system.sources if isinstance(x, Component)}
+    lifetimes = {x.base for x in system.sources if isinstance(x, Component)}
     repairable = set(filter(_has_constant_rates, lifetimes))
     components = {
         event: source
         for event, source in zip(system.structure.events, system.sources, strict=True)
-        if isinstance(source, Component) and source.distribution in repairable
+        if isinstance(source, Component) and source.base in repairable
     }
     if others := [event for event in system.structure.events if event not in components]:
         raise not_applicable(

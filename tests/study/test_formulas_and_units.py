@@ -1,0 +1,164 @@
+"""Formulas as a lifetime's parameters, and units beside rates and times."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import fuzzyfw
+from fuzzyfw.core.expression import Expression
+from fuzzyfw.core.formula_signs import formula_signs
+
+TREE = {"kind": "fault-tree", "top": "a"}
+SHARED = {"du": {"triangular": [1e-4, 2e-4, 4e-4]}, "beta": {"triangular": [0.05, 0.1, 0.3]}}
+
+
+def study(inputs, model=TREE, **keys):
+    return fuzzyfw.load({"inputs": inputs, "model": model, "times": [1000], **keys})
+
+
+def figures(loaded, name=None):
+    output = loaded.run().runs[0].output(name)
+    return [output.crisp, *output.support]
+
+
+def test_an_input_has_one_value_in_all_formulas():
+    inputs = SHARED | {"a": {"rate": "(1 - beta) * du"}, "b": {"rate": "beta * du"}}
+    found = figures(study(inputs, TREE | {"top": "or(a, b)"}))
+    assert found == pytest.approx(-np.expm1(-np.array([0.2, 0.1, 0.4])), rel=1e-9)
+
+
+def test_a_monotone_formula_is_exact():
+    run = study(SHARED | {"own": "(1 - beta) * du", "a": {"rate": "2 * own"}}).run().runs[0]
+    assert run.output().bounds == "exact"
+    assert run.output().support == pytest.approx(-np.expm1(-np.array([0.14, 0.76])))
+    assert run.output("mttf").support == pytest.approx([1 / 7.6e-4, 1 / 1.4e-4])
+
+
+def test_a_formula_with_a_turning_point_is_searched():
+    inputs = {"x": {"triangular": [0.2, 0.3, 0.9]}, "a": {"rate": "x * (1 - x) / 1000"}}
+    assert figures(study(inputs))[1:] == pytest.approx(-np.expm1(-np.array([0.09, 0.25])))
+
+
+@pytest.mark.parametrize(
+    ("model", "evaluator", "repair"),
+    [
+        ({"kind": "fault-tree", "top": "and(a, b)"}, name, repair)
+        for name, repair in [
+            ("exact", {}),
+            ("gate-by-gate", {}),
+            ("rare-event", {}),
+            ("confidence", {}),
+            ("monte-carlo", {}),
+            ("lambda-tau", {"repair_time": 8}),
+            ({"name": "lambda-tau", "arithmetic": "interval"}, {"repair_time": 8}),
+        ]
+    ]
+    + [
+        ({"kind": "dynamic-fault-tree", "top": "pand(a, b)"}, "exact", {}),
+        ({"kind": "event-tree", "frequency": 2, "sequences": {"s": "and(a, b)"}}, "exact", {}),
+    ],
+)
+def test_a_formula_equals_the_input_multiplied_by_hand(model, evaluator, repair):
+    def with_rate(rate, exposure):
+        inputs = {"a": {"rate": rate, **repair}, "b": {"rate": 1e-3, **repair}}
+        inputs["du"] = {"failures": 4, "exposure": exposure}
+        return figures(study(inputs, model, methods={"evaluator": evaluator}))
+
+    assert with_rate("0.5 * du", 1e4) == pytest.approx(with_rate("du", 2e4), rel=1e-6)
+
+
+@pytest.mark.parametrize("suffix", [".yaml", ".xlsx", ".xml", ".dft"])
+def test_convert_keeps_formulas_and_units(suffix, tmp_path):
+    inputs = {"du": "2 per year", "beta": 0.1, "a": {"rate": "(1 - beta) * du"}, "b": "900 FIT"}
+    kind = "dynamic-fault-tree" if suffix == ".dft" else "fault-tree"
+    model = {"kind": kind, "top": "or(a, b)"}
+    study(inputs, model, time_unit="h", times=["1 year"]).convert(target := tmp_path / f"s{suffix}")
+    back = fuzzyfw.load(
+        target
+        if suffix in (".yaml", ".xlsx")
+        else {"model": {"file": str(target)}, "times": [8760]}
+    )
+    assert figures(back)[0] == pytest.approx(-np.expm1(-1.8 - 9e-7 * 8760))
+
+
+def test_the_first_test_comes_after_one_interval():
+    tested = {"periodic_test": {"rate": 1e-4, "interval": "3 * period"}}
+    assert figures(study({"a": tested, "period": 100}))[0] == pytest.approx(-np.expm1(-0.01))
+
+
+@pytest.mark.parametrize(
+    ("written", "plain"),
+    [
+        ("250 FIT", {"rate": 2.5e-7}),
+        ({"rate": "3×10⁻² per year"}, {"rate": 0.03 / 8760}),
+        ({"value": "250 FIT", "error_factor": 3}, {"rate": {"value": 2.5e-7, "error_factor": 3}}),
+        ({"triangular": [0, "1 FPMH", "2000 FIT"]}, {"rate": {"triangular": [0, 1e-6, 2e-6]}}),
+        ({"failures": 2, "exposure": "10 pump-years"}, {"failures": 2, "exposure": 87600}),
+        ({"samples": ["1 FPMH", "1.1 FPMH"]}, {"rate": {"samples": [1e-6, 1.1e-6]}}),
+        ({"estimates": ["1 FPMH", "3 FPMH"]}, {"rate": {"estimates": [1e-6, 3e-6]}}),
+        ({"weibull": {"scale": "2y", "shape": 2}}, {"weibull": {"scale": 17520, "shape": 2}}),
+    ],
+)
+def test_units_are_converted(written, plain):
+    times = {"to": "2 years", "step": "12 months", "from": "1 year"}
+    found = figures(study({"a": written}, time_unit="hours", times=times))
+    assert found == pytest.approx(figures(study({"a": plain}, times=[8760, 17520])), rel=1e-12)
+
+
+def test_tables_are_converted_to_the_unit_of_the_study(tmp_path):
+    (table := tmp_path / "rates.csv").write_text("Name,Rate (per year)\na,8.76\n")
+    assert figures(study({}, data=str(table), time_unit="h"))[0] == pytest.approx(-np.expm1(-1))
+    with pytest.raises(fuzzyfw.InputError, match="are in hours, but a table"):
+        study({}, data={"file": str(table), "time_unit": "years"}, time_unit="h").run()
+
+
+@pytest.mark.parametrize(
+    ("written", "keys", "message"),
+    [
+        ({"rate": "2 years"}, {}, "is a time, but the model needs a rate"),
+        ({"rate": 1e-3, "repair_time": "5 FIT"}, {}, "is a rate, but the model needs a repair"),
+        ({"failures": 1, "exposure": "5 FIT"}, {}, "a time is needed"),
+        ({"rate": 1e-3}, {"times": ["5 FIT"]}, "a time is needed"),
+        ({"rate": "5 FIT"}, {"time_unit": None}, "does not name its unit"),
+        ("5 FIT", {"time_unit": None}, "does not name its unit"),
+        ({"rate": "5 per km"}, {}, "cannot become hours"),
+        ({"n": 5, "mean": "250 FIT", "sd": 30}, {}, "30 has no unit"),
+        ({"weibull": {"scale": 9, "shape": "2 h"}}, {}, "has no unit"),
+        ({"rate": "(0.2 - beta) * du"}, {}, "where beta is .*cannot be negative"),
+        ({"rate": "bata * du"}, {}, "bata"),
+        ({"rate": "2 * a"}, {}, "circle|cycle"),
+        ({"periodic_test": {"rate": 1, "interval": "1 / du"}}, {}, "'du' is uncertain"),
+    ],
+)
+def test_faults_are_refused(written, keys, message):
+    with pytest.raises(fuzzyfw.InputError, match=message):
+        study(SHARED | {"a": written}, **{"time_unit": "hours", **keys}).run()
+
+
+def test_a_time_in_place_of_a_rate_gets_a_warning():
+    run = study({"mttf": "2 years", "a": {"rate": "2 * mttf"}}, time_unit="h").run().runs[0]
+    assert any("is a time, but stands for a rate" in warning for warning in run.warnings)
+
+
+FORMULAS = st.recursive(
+    st.sampled_from(["x", "y", "z", "1", "0.5", "2"]),
+    lambda inner: (
+        st.builds("({} {} {})".format, inner, st.sampled_from("+-*/^"), inner)
+        | st.builds("{}({})".format, st.sampled_from(["exp", "log", "sqrt", "-", "abs"]), inner)
+    ),
+    max_leaves=6,
+)
+
+
+@settings(max_examples=200, derandomize=True, deadline=None)
+@given(FORMULAS)
+def test_a_proved_sign_holds_at_random_points(text):
+    formula, random = Expression(text), np.random.default_rng(0)
+    points = {"x": random.uniform(0, 0.9, 50), "y": random.uniform(0, 3, 50)}
+    points["z"] = random.uniform(-2, 2, 50)
+    ranges = {"x": (0, 1), "y": (0, np.inf), "z": (-np.inf, np.inf)}
+    for name, sign in formula_signs(formula, ranges).items():
+        with np.errstate(all="ignore"):
+            steps = formula(points | {name: points[name] + 0.05}) - formula(points)
+            assert not np.any(((sign or 0) * steps < -1e-9) & np.isfinite(steps))
