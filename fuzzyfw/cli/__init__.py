@@ -8,7 +8,7 @@ import signal
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
-from importlib import import_module
+from importlib import import_module, util
 
 _OBJECTS_BETWEEN_COLLECTIONS = 10_000  # Python's own 700 would take a tenth of a small run
 _LARGEST_REUSED_BLOCK = 31 << 20  # just under the most that glibc's allocator will adapt to
@@ -23,6 +23,7 @@ def program() -> int:
     gc.disable()
     for module in ("fuzzyfw.cli.commands", "fuzzyfw.api.study"):
         import_module(module)
+    _defer_unused_parts_of_numpy()
     import_module("fuzzyfw.cli.console").buffer_output()
     # Modules live to the end. Searching them for garbage would take a fifth of a small run.
     gc.freeze()
@@ -36,6 +37,21 @@ def program() -> int:
         return 1
     finally:
         gc.freeze()
+
+
+def _defer_unused_parts_of_numpy() -> None:
+    """Let numpy's Fortran wrapper and its test helpers load only when something reads from them.
+
+    scipy takes every name from numpy, which loads both and costs a quarter of its own import.
+    """
+    import numpy
+
+    for part in ("f2py", "testing"):
+        name = f"numpy.{part}"
+        if name not in sys.modules and (spec := util.find_spec(name)) and spec.loader:
+            spec.loader = util.LazyLoader(spec.loader)
+            sys.modules[name] = vars(numpy)[part] = module = util.module_from_spec(spec)
+            spec.loader.exec_module(module)
 
 
 def tune_memory() -> None:

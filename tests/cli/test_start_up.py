@@ -60,6 +60,17 @@ def test_parts_that_the_study_does_not_use_stay_unloaded(loaded):
     assert loaded.isdisjoint(NOT_NEEDED)
 
 
+def test_scipy_does_not_load_numpys_test_helpers_but_a_plugin_still_can(configs):
+    script = """import sys
+from fuzzyfw.cli import program
+assert program() == 0 and "scipy.special" in sys.modules
+assert "numpy.testing._private" not in sys.modules
+from numpy.testing import assert_allclose
+assert_allclose(1, 1)"""
+    study = configs / "mohana-series.yaml"
+    subprocess.run([sys.executable, "-c", script, "run", study], check=True)
+
+
 def test_a_plugin_loads_only_the_modules_that_declare_its_methods(loaded):
     from fuzzyfw.host.registry import Registry
 

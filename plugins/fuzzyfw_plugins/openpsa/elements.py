@@ -110,7 +110,7 @@ class _Includer:
             text = read_text(path)
         except InputError as error:
             raise include.error(f"cannot include '{name}': {error.cause}", error.hint) from None
-        if path.resolve() in map(Path.resolve, files):
+        if any(map(path.samefile, filter(Path.exists, files))):
             raise include.error(f"'{name}' includes itself, in a circle", "Remove this include.")
         self._spend(include, len(text))
         holder = Element("", {}, [Element.parse(text, str(path))], str(path), 1)
