@@ -39,6 +39,7 @@ from fuzzyfw.host.kinds import Aggregator, Conversion, Estimator, Evaluator, Inf
 from fuzzyfw.host.lifetimes import Component, Condition, Lifetime, LifetimeParameter
 from fuzzyfw.host.method import REQUIRED, option
 from fuzzyfw.host.models import Format, Model
+from fuzzyfw.host.norms import Norm
 from fuzzyfw.reliability import (
     BooleanSystem,
     Call,
@@ -134,6 +135,7 @@ __all__ = [
     "Link",
     "Meaning",
     "Model",
+    "Norm",
     "NotApplicable",
     "Origin",
     "Output",

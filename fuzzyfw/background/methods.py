@@ -18,6 +18,7 @@ _ORDER = (
     "conversion",
     "shape",
     "inference",
+    "norm",
     "evaluator",
     "defuzzifier",
     "format",
@@ -44,11 +45,13 @@ def _choices_by_entry(findings: Findings) -> dict[Entry, list[Mapping[str, Any]]
     Some are chosen for a single input, or by the option of another method.
     """
     analysis, registry = findings.analysis, findings.analysis.definition.registry
-    chosen: list[tuple[str, Mapping[str, Any]]] = [("model", {"name": analysis.model.name})]
+    chosen: list[tuple[str, Any]] = [("model", {"name": analysis.model.name})]
     forms = (analysis.inputs.forms[name] for name in sorted(analysis.inputs.touched))
     distributions = dict.fromkeys(form.distribution for form in forms if isinstance(form, Lifetime))
     chosen += [("lifetime", choice_of(distribution)) for distribution in distributions]
-    assessments = (analysis.assessments[key] for key in findings.runs[0].assessments)
+    assessments = (
+        x for key, x in analysis.assessments.items() if key in findings.runs[0].assessments
+    )
     chosen += [("assessment", choice_of(assessment)) for assessment in assessments]
     for run in findings.runs:
         chosen += [(METHOD_KEYS[k].kind, run.methods[k]) for k in run.used if k in METHOD_KEYS]
@@ -57,7 +60,8 @@ def _choices_by_entry(findings: Findings) -> dict[Entry, list[Mapping[str, Any]]
     entries = {(e.kind, f"{e.package}:{e.name}"): e for e in registry.entries}
     entries |= {(e.kind, e.name): e for e in sorted(registry.entries, key=_is_built_in)}
     found: dict[Entry, list[Mapping[str, Any]]] = {}
-    for kind, written in chosen:
+    for kind, choice in chosen:
+        written = {"name": choice} if isinstance(choice, str) else choice
         if entry := entries.get((kind, written["name"])):
             found.setdefault(entry, []).append(written)
             options = options_of(entry.method).items()

@@ -17,6 +17,7 @@ from fuzzyfw.host.kinds import KINDS, Estimator, Evaluator
 from fuzzyfw.host.lifetimes import Lifetime, LifetimeParameter
 from fuzzyfw.host.method import Method, options_of, summarize_error
 from fuzzyfw.host.models import Format
+from fuzzyfw.host.norms import FUNCTIONS_BY_KEY, Norm, defines
 
 
 def checked_method_class(kind: str, method: object, *, with_options: bool = True) -> type[Method]:
@@ -51,6 +52,10 @@ def _describe_missing_members(method: type[Method], base: type[Method]) -> str:
         method.condition is Lifetime.condition and method.cumulative_hazard is None
     ):
         names.append("cumulative_hazard or condition")
+    if issubclass(method, Norm) and not any(
+        defines(method, x) for functions in FUNCTIONS_BY_KEY.values() for x in functions
+    ):
+        names.append("t_norm or s_norm or compensating_and")
     return f"does not define {', '.join(names)}" if names else ""
 
 

@@ -9,6 +9,7 @@ from fuzzyfw.host import defuzzifiers, kinds, models
 from fuzzyfw.host.assessments import Assessment
 from fuzzyfw.host.evidence import InputForm
 from fuzzyfw.host.lifetimes import Lifetime
+from fuzzyfw.host.norms import Norm
 
 hookimpl = pluggy.HookimplMarker("fuzzyfw")
 _hookspec = pluggy.HookspecMarker("fuzzyfw")
@@ -40,6 +41,10 @@ class Hooks(Protocol):
     @_hookspec
     def fuzzyfw_inferences(self) -> Iterable[type[kinds.Inference]]:
         """Return the plugin's Inference classes."""
+
+    @_hookspec
+    def fuzzyfw_norms(self) -> Iterable[type[Norm]]:
+        """Return the plugin's Norm classes."""
 
     @_hookspec
     def fuzzyfw_aggregators(self) -> Iterable[type[kinds.Aggregator]]:

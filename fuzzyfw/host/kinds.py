@@ -21,6 +21,7 @@ from fuzzyfw.host.evidence import InputForm
 from fuzzyfw.host.lifetimes import Lifetime
 from fuzzyfw.host.method import Method, blaming, fault_of
 from fuzzyfw.host.models import Format, Model
+from fuzzyfw.host.norms import Norm
 
 
 class Shape(Method, ABC):
@@ -171,6 +172,13 @@ class Inference(Method, ABC):
         """Return whether it applies to this system."""
         return True
 
+    def options_to_compare(self, system: Any) -> Mapping[str, Sequence[Any]] | None:
+        """Return the values to try for each option, when methods are ranked by observations.
+
+        None leaves this inference out, unless the user names it or asks for all methods.
+        """
+        return {}
+
     @abstractmethod
     def prepare(self, system: Any, defuzzifier: Defuzzifier) -> System:
         """Return the system with this method of drawing conclusions.
@@ -257,6 +265,7 @@ KINDS: Mapping[str, type[Method]] = {
         Estimator,
         Evaluator,
         Inference,
+        Norm,
         Aggregator,
         Conversion,
         Lifetime,

@@ -7,7 +7,15 @@ from contextlib import contextmanager
 from copy import copy
 from itertools import takewhile
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, NamedTuple, dataclass_transform, get_type_hints
+from typing import (
+    Annotated,
+    Any,
+    ClassVar,
+    NamedTuple,
+    dataclass_transform,
+    get_args,
+    get_type_hints,
+)
 
 import msgspec
 
@@ -34,8 +42,9 @@ class Option(NamedTuple):
     @property
     def kind(self) -> str | None:
         """Return the kind of method that the option holds, or None if it holds a plain value."""
-        holds_method = isinstance(self.hint, type) and issubclass(self.hint, Method)
-        return self.hint.kind if holds_method else None
+        optional = get_args(self.hint)[1:] == (type(None),)
+        held = get_args(self.hint)[0] if optional else self.hint
+        return held.kind if isinstance(held, type) and issubclass(held, Method) else None
 
 
 def option(
@@ -147,10 +156,19 @@ def choice_of(method: Method) -> dict[str, Any]:
     """Return the mapping that a study would write to choose this method with these options."""
     options = {key: getattr(method, key) for key in options_of(type(method))}
     return {"name": getattr(method, "_chosen_as", method.name)} | {
-        key: choice_of(value) if isinstance(value, Method) else value
+        key: _inner_choice(value) if isinstance(value, Method) else value
         for key, value in options.items()
         if value is not None
     }
+
+
+def _inner_choice(method: Method) -> Any:
+    """Return the choice of a method that is another's option.
+
+    A norm without options is its bare name, as stored results have always held an operator.
+    """
+    choice = choice_of(method)
+    return choice["name"] if method.kind == "norm" and len(choice) == 1 else choice
 
 
 def documentation(method: type[Method]) -> dict[str, str]:

@@ -105,7 +105,7 @@ class Registry:
     def _with_inner_methods(self, entry: Entry, method: Method) -> Method:
         """Return the instance, or a copy in which options that name methods hold those methods."""
         held = {key: getattr(method, key) for key, x in options_of(entry.method).items() if x.kind}
-        if all(isinstance(value, Method) for value in held.values()):
+        if all(isinstance(value, Method | None) for value in held.values()):
             return method
         completed = copy(method)
         vars(completed).update(self._create_inner_methods(entry.method, held))
@@ -116,6 +116,8 @@ class Registry:
     ) -> dict[str, Any]:
         """Return the options, with each that chooses another method replaced by that method."""
         for key, spec in options_of(method).items():
+            if spec.default is None and options.get(key) is None:
+                continue
             if spec.kind and (key in options or spec.default is not REQUIRED):
                 with inside(key):
                     choice = (

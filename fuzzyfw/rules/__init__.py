@@ -3,7 +3,18 @@
 from fuzzyfw.core.linguistic import Term
 from fuzzyfw.rules.base import RuleBase
 from fuzzyfw.rules.lists import parse_rules
+from fuzzyfw.rules.norms import operator_of
 from fuzzyfw.rules.rule import Clause, Junction, Rule
 from fuzzyfw.rules.variables import Equation, Variable
 
-__all__ = ["Clause", "Equation", "Junction", "Rule", "RuleBase", "Term", "Variable", "parse_rules"]
+__all__ = [
+    "Clause",
+    "Equation",
+    "Junction",
+    "Rule",
+    "RuleBase",
+    "Term",
+    "Variable",
+    "operator_of",
+    "parse_rules",
+]

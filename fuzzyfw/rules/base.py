@@ -22,7 +22,9 @@ from fuzzyfw.core.system import System
 from fuzzyfw.rules.checks import check_answers, check_wording
 from fuzzyfw.rules.engine import RuleEngine
 from fuzzyfw.rules.landmarks import RuleSearch
-from fuzzyfw.rules.operators import NORMS
+from fuzzyfw.rules.lists import with_block_operators
+from fuzzyfw.rules.norms import operator_of
+from fuzzyfw.rules.operators import OPERATORS, function_of
 from fuzzyfw.rules.rows import RuleRows, show_firing
 from fuzzyfw.rules.rule import Clause
 
@@ -40,6 +42,7 @@ class RuleBase(RuleEngine):
     rules : sequence of Rule
     operators : mapping of str to str
         The `conjunction`, `disjunction` and `implication` of rules that have none of their own.
+        Each is a standard name such as `min`, or what `operator_of` makes of a `Norm`.
     gamma : float
         The compensation of a compensating `and`.
     words : mapping of str to str
@@ -48,12 +51,19 @@ class RuleBase(RuleEngine):
         The inputs that the study gives as numbers.
     defaults : mapping
         The inference and the defuzzifier to use where the study names none.
+    monotone : mapping
+        For each output, the inputs with which it should be `rising` or `falling`.
+    make_norm : callable, optional
+        Returns the installed `Norm` for a name, or for a mapping of `name` and options.
     """
 
     @staticmethod
-    def norm(name: str) -> Callable[[Array, Array], Array]:
-        """Return the t-norm or s-norm of this name, such as `product` or `max`."""
-        return NORMS[name]
+    def norm(name: str) -> Callable[..., Array]:
+        """Return the function of a standard operator such as `max`, or of one in a rule base.
+
+        It takes two grades. That of a compensating `and` takes all its grades, and gamma.
+        """
+        return function_of(name)
 
     def defuzzifier_of(self, output: str, chosen: Method) -> Method:
         """Return the output's own Defuzzifier if it has one, unless the user asked for `chosen`."""
@@ -137,7 +147,8 @@ class RuleBase(RuleEngine):
     def for_export(self, study: Mapping[str, Any]) -> Mapping[str, Any]:
         """Return the study's keys in the form that a rule format can write.
 
-        All defaults are written out, and unusual straight terms become polylines.
+        All defaults are written out, and unusual straight terms become polylines. Each operator
+        is named by what it computes.
         """
         variables = dict(study["model"].get("variables", {}))
         for name, variable in {**self.inputs, **self.outputs}.items():
@@ -153,7 +164,20 @@ class RuleBase(RuleEngine):
         methods = dict(study.get("methods", {}))
         methods["inference"] = methods.get("inference") or self.defaults.get("inference")
         model = {**study["model"], **self.operators, "variables": variables}
+        if self.make_norm and "rules" in model:
+            model["rules"] = with_block_operators(model["rules"], self.make_norm)
+        if isinstance(methods["inference"], Mapping):
+            methods["inference"] = self._inference_for_export(methods["inference"])
         return {**study, "model": model, "methods": methods}
+
+    def _inference_for_export(self, written: Mapping[str, Any]) -> dict[str, Any]:
+        """Return a choice of inference with its name, and its operators as a rule base has them."""
+        choice = {"name": self.defaults.get("inference"), **written}
+        if self.make_norm and choice["name"] in ("mamdani", "sugeno"):
+            for key in (*OPERATORS, "aggregation"):
+                if choice.get(key) is not None:
+                    choice[key] = operator_of(choice[key], key, self.make_norm)
+        return choice
 
     def _settings_of(self, name: str, written: Mapping[str, Any]) -> dict[str, Any]:
         """Return the keys that say how an output is computed, whether written or by default."""

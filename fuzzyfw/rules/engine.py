@@ -16,6 +16,7 @@ from fuzzyfw.core.notes import warn
 from fuzzyfw.core.rows import RowCounts
 from fuzzyfw.core.system import System
 from fuzzyfw.rules.firing import Firing
+from fuzzyfw.rules.norms import MakeNorm
 from fuzzyfw.rules.rule import Rule
 from fuzzyfw.rules.variables import Variable
 
@@ -38,6 +39,8 @@ class RuleEngine(System):
     words: Mapping[str, str] = field(default_factory=dict)
     parameters: Mapping[str, Domain]
     defaults: Mapping[str, Any] = field(default_factory=dict)
+    monotone: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    make_norm: MakeNorm | None = None
     _conclude: Callable[[Columns, Array], Columns] | None = None
 
     uses_layers: ClassVar[bool] = False

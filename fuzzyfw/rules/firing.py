@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.linguistic import Term
-from fuzzyfw.rules.operators import COMPENSATING, NORMS, hedged
+from fuzzyfw.rules.operators import compensates, function_of, hedged, is_hedge
 from fuzzyfw.rules.rule import Clause, Junction, Rule
 from fuzzyfw.rules.variables import Variable
 
@@ -33,7 +33,9 @@ class _Step:
         self.operator, self.operands = operator, operands
         self.lines = slice(start, start + operands.shape[1])
         self.runs: list[tuple[int, slice, slice]] = []
-        if isinstance(NORMS.get(operator), np.ufunc):
+        self.function = None if is_hedge(operator) else function_of(operator)
+        self.compensates = compensates(operator)
+        if isinstance(self.function, np.ufunc):
             left, right = operands
             breaks = np.flatnonzero((np.diff(left) != 0) | (np.diff(right) != 1)) + 1
             self.runs = [
@@ -43,7 +45,7 @@ class _Step:
 
     def fill(self, table: Array, gamma: float) -> None:
         """Compute this step's lines of the table, in place."""
-        norm = NORMS.get(self.operator)
+        norm = self.function
         numbers = self.operands.size * table.shape[1]
         # In a full rule table the operands are runs of adjacent lines, which need no copying.
         if isinstance(norm, np.ufunc) and numbers > _COST_OF_A_CALL * len(self.runs):
@@ -52,9 +54,7 @@ class _Step:
             return
         grades = table.take(self.operands, axis=0)
         if norm:
-            table[self.lines] = norm(*grades)
-        elif self.operator in COMPENSATING:
-            table[self.lines] = COMPENSATING[self.operator](grades, gamma)
+            table[self.lines] = norm(grades, gamma) if self.compensates else norm(*grades)
         else:
             # The disjunction `sum` may pass 1, where hedges are not defined.
             table[self.lines] = hedged(self.operator, np.minimum(grades[0], 1))
@@ -173,7 +173,7 @@ class _ConditionGraph:
 
     def add_junction(self, operator: str, parts: list[int]) -> int:
         """Return the number of the node that joins the nodes `parts` by the operator."""
-        if operator in COMPENSATING:
+        if compensates(operator):
             return self.add_node(operator, *parts)
         return reduce(lambda left, right: self.add_node(operator, left, right), parts)
 

@@ -5,19 +5,22 @@ from dataclasses import replace
 from typing import Any
 
 from fuzzyfw.core.errors import InputError, inside, listing, unknown
-from fuzzyfw.rules.operators import OPERATORS
+from fuzzyfw.rules.norms import MakeNorm, operator_of
+from fuzzyfw.rules.operators import OPERATORS, Operator
 from fuzzyfw.rules.rule import MOST_NESTING, Clause, Junction, Rule, Vocabulary
 
 _TABLE_KEYS = ["if", "then", "table"]
 
 
-def parse_rules(model: Mapping[str, Any]) -> list[Rule]:
+def parse_rules(model: Mapping[str, Any], make_norm: MakeNorm | None = None) -> list[Rule]:
     """Read the rules of a `rules` model, and check the names in them.
 
     Parameters
     ----------
     model : mapping
         The model's plain keys, with `variables` and `rules`.
+    make_norm : callable, optional
+        Returns the `Norm` that a block names. Without it, blocks may name only standard operators.
 
     Returns
     -------
@@ -28,7 +31,25 @@ def parse_rules(model: Mapping[str, Any]) -> list[Rule]:
         str(name): dict.fromkeys(map(str, variable.get("terms", ())))
         for name, variable in model["variables"].items()
     }
-    return _read_list(model["rules"], vocabulary)
+    entries = with_block_operators(model["rules"], make_norm) if make_norm else model["rules"]
+    return _read_list(entries, vocabulary)
+
+
+def with_block_operators(entries: Any, make_norm: MakeNorm) -> Any:
+    """Return a list of rules in which each norm that a block names is replaced by its operator."""
+    if not isinstance(entries, list | tuple):
+        return entries
+    found = []
+    for index, entry in enumerate(entries):
+        if isinstance(entry, Mapping):
+            with inside("rules", index):
+                own = {k: operator_of(x, k, make_norm) for k, x in entry.items() if k in OPERATORS}
+                if "rules" in entry:
+                    own["rules"] = with_block_operators(entry["rules"], make_norm)
+            found.append({**entry, **own})
+        else:
+            found.append(entry)
+    return found
 
 
 def _read_list(entries: object, vocabulary: Vocabulary) -> list[Rule]:
@@ -53,7 +74,7 @@ def _read_block(block: Mapping[str, Any], vocabulary: Vocabulary) -> list[Rule]:
     for key, value in block.items():
         if key not in keys and key not in OPERATORS:
             raise unknown("key", key, [*keys, *OPERATORS], at=(key,))
-        if key in OPERATORS and value not in OPERATORS[key]:
+        if key in OPERATORS and not isinstance(value, Operator) and value not in OPERATORS[key]:
             raise unknown(key, value, OPERATORS[key], at=(key,))
     if missing := [key for key in keys if key not in block]:
         raise InputError(f"'{missing[0]}' is missing", f"A table has {listing(keys)}.")

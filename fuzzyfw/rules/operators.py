@@ -8,7 +8,18 @@ import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
 
-Norm: TypeAlias = Callable[[Array, Array], Array]
+Join: TypeAlias = Callable[[Array, Array], Array]
+
+
+class Operator(str):
+    """The description of an operator that is none of the standard ones, with its function.
+
+    If it `compensates`, the function takes all the grades of one `and`, and gamma. Otherwise it
+    takes two grades.
+    """
+
+    function: Callable[..., Array]
+    compensates: bool
 
 
 def _divide_or(part: Array, whole: Array, otherwise: float) -> Array:
@@ -36,7 +47,7 @@ def hedged(hedge: str, grades: Array) -> Array:
     return HEDGES[hedge](grades) if hedge in HEDGES else floats(grades ** float(hedge[1:]))
 
 
-T_NORMS: Mapping[str, Norm] = {
+T_NORMS: Mapping[str, Join] = {
     "min": np.minimum,
     "product": np.multiply,
     "bounded-difference": lambda a, b: np.maximum(np.minimum(a, b) - (1 - np.maximum(a, b)), 0),
@@ -46,7 +57,7 @@ T_NORMS: Mapping[str, Norm] = {
     "nilpotent-min": lambda a, b: np.minimum(a, b) * (np.minimum(a, b) > 1 - np.maximum(a, b)),
 }
 
-S_NORMS: Mapping[str, Norm] = {
+S_NORMS: Mapping[str, Join] = {
     "max": np.maximum,
     "probabilistic-sum": lambda a, b: a + b * (1 - a),
     "bounded-sum": lambda a, b: np.minimum(a + b, 1),
@@ -58,8 +69,6 @@ S_NORMS: Mapping[str, Norm] = {
     "nilpotent-max": lambda a, b: np.where(a + b < 1, np.maximum(a, b), 1.0),
     "sum": np.add,
 }
-
-NORMS = {**T_NORMS, **S_NORMS}
 
 
 def _min_max_blend(grades: Array, gamma: float) -> Array:
@@ -79,6 +88,19 @@ COMPENSATING: Mapping[str, Callable[[Array, float], Array]] = {
     "gamma-product": _gamma_product,
 }
 """These are not associative, so they take all the grades of one `and` along the first axis."""
+
+_STANDARD: Mapping[str, Callable[..., Array]] = {**T_NORMS, **S_NORMS, **COMPENSATING}
+
+
+def function_of(operator: str) -> Callable[..., Array]:
+    """Return the function of a standard operator's name, or of an `Operator`."""
+    return operator.function if isinstance(operator, Operator) else _STANDARD[operator]
+
+
+def compensates(operator: str) -> bool:
+    """Return whether the operator takes all the grades of one `and` at once, and gamma."""
+    return operator.compensates if isinstance(operator, Operator) else operator in COMPENSATING
+
 
 OPERATORS: Mapping[str, list[str]] = {
     "conjunction": [*T_NORMS, *COMPENSATING],

@@ -13,6 +13,7 @@ from fuzzyfw.testing._estimators import EstimatorContract
 from fuzzyfw.testing._evidence import EvidenceContract
 from fuzzyfw.testing._formats import FormatContract
 from fuzzyfw.testing._lifetimes import LifetimeContract
+from fuzzyfw.testing._norms import NormContract
 from fuzzyfw.testing._numbers import (
     AggregatorContract,
     ConversionContract,
@@ -30,6 +31,7 @@ _CONTRACTS: dict[str, type[Contract]] = {
     "estimator": EstimatorContract,
     "evaluator": EvaluatorContract,
     "inference": InferenceContract,
+    "norm": NormContract,
     "aggregator": AggregatorContract,
     "conversion": ConversionContract,
     "lifetime": LifetimeContract,

@@ -1,5 +1,3 @@
-import typing
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,8 +5,7 @@ from hypothesis import strategies as st
 
 from fuzzyfw.plugin import InputError
 from fuzzyfw.rules import Clause, Junction, Rule, parse_rules
-from fuzzyfw.rules.operators import COMPENSATING, HEDGES, OPERATORS, S_NORMS, T_NORMS
-from fuzzyfw_plugins.rules import keys
+from fuzzyfw.rules.operators import COMPENSATING, HEDGES, S_NORMS, T_NORMS
 
 seeded = settings(max_examples=100)
 names = st.text(max_size=6) | st.sampled_from(["very", "IS", "any", "more", "less", "a b", "1;"])
@@ -148,11 +145,6 @@ def test_compensating_conjunctions_take_all_grades_at_once():
     grades = np.array([[0.2], [0.5], [0.9]])
     assert COMPENSATING["compensatory"](grades, 0.25) == pytest.approx(0.75 * 0.2 + 0.25 * 0.9)
     assert COMPENSATING["gamma-product"](grades, 0.25) == pytest.approx(0.09**0.75 * 0.96**0.25)
-
-
-def test_the_model_offers_every_operator():
-    declared = [typing.get_args(hint) for hint in (keys.Conjunction, keys.SNorm, keys.TNorm)]
-    assert [list(names) for names in declared] == list(OPERATORS.values())
 
 
 def test_reading_from_left_to_right():

@@ -49,6 +49,7 @@ CUTS = {
     "inference": lambda alpha: 20 + 5 * triangle(2, 3, 5)(alpha),
     "lifetime": lambda alpha: np.exp(-1000 * np.expm1(0.5) * SMALL(alpha)[::-1]),
     "model": cold_spare,
+    "norm": lambda alpha: 5 * triangle(2, 3, 5)(alpha),
     "shape": lambda alpha: 0.98 * (0.9 + (1 - alpha) ** 2 * np.array([-0.18, 0.09])),
     "example": pumps_and_valve,
 }
@@ -59,7 +60,7 @@ def assert_right(name, result):
     cut, output = CUTS[name], result["runs"][0]["outputs"][0]
     if name == "example":
         value = cut(0.1)[0]
-    elif name == "inference":  # a rule base's default defuzzifier is the centroid
+    elif name in ("inference", "norm"):  # a rule base's default defuzzifier is the centroid
         value = (cut(0).sum() + cut(1)[0]) / 3
     else:
         weights = [0.75, 0.25] if name == "defuzzifier" else [0.5, 0.5]

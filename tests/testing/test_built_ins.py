@@ -60,4 +60,5 @@ def test_it_keeps_its_promises(entry, configs, cli, tmp_path):
     elif entry.kind == "format":
         examples = [tmp_path / f"rules{entry.method.suffixes[0]}"]
         assert cli("convert", configs / "fmea.yaml", *examples).status == 0
-    check_contract(entry.method, *examples)
+    unbounded = (entry.kind, entry.name) == ("norm", "sum")
+    check_contract(entry.method, *examples, waive=["gives_grades"] * unbounded)

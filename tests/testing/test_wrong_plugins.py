@@ -99,6 +99,13 @@ SLIPS = {
         "ignores_the_order": ("zip(ends, weights", "zip(ends, sorted(weights)", "in reverse"),
         "takes_batches": ("np.any(number.cuts.support[0] < 0)", "number.support[0] < 0", "batch"),
     },
+    "norm": {
+        "gives_grades": ("b), self.level)", "b), 0)", "is nan"),
+        "has_its_neutral_grade": ("return a * b /", "return a * b / 2 /", "joined with 1"),
+        "ignores_the_order": ("np.maximum(a, b), self", "a, self", "in reverse"),
+        "is_monotone": ("return 1 - self.t_norm", "return self.t_norm", "falls as a grade rises"),
+        "answers_each_point_alone": ("np.maximum(a, b), self", "a.max(), self", "in the batch"),
+    },
     "conversion": {
         "gives_probabilities": ("-self.decades", "self.decades", "outside [0, 1]"),
         "is_monotone": ("(1 - score)", "abs(0.5 - score)", "both rises and falls"),

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from itertools import groupby
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
 from fuzzyfw.plugin import InputError, floats, listing
 from fuzzyfw.rules import Clause, Junction, Rule, RuleBase
-from fuzzyfw_plugins.rules.keys import SNorm, TNorm
+from fuzzyfw_plugins.rules.norms import S_NORMS, T_NORMS
 
 DEFUZZIFIERS = {
     "centroid": "centroid",
@@ -19,6 +19,8 @@ DEFUZZIFIERS = {
 }
 """By scikit-fuzzy's name."""
 
+_T_NORMS = [norm.name for norm in T_NORMS]
+_S_NORMS = [norm.name for norm in S_NORMS]
 _TRIAL_GRADES = [(a, b) for a in (0.0, 0.2, 0.55, 0.9, 1.0) for b in (0.0, 0.3, 0.7, 1.0)]
 
 
@@ -68,15 +70,15 @@ def _output_keys(output: Any) -> dict[str, Any]:
         "resolution": len(output.universe),
     }
     what = f"the accumulation_method of '{output.label}'"
-    merging = _name_of_norm(output.accumulation_method, (*get_args(SNorm), *get_args(TNorm)), what)
+    merging = _name_of_norm(output.accumulation_method, (*_S_NORMS, *_T_NORMS), what)
     return keys if merging == "max" else keys | {"accumulation": merging}
 
 
 def _operators(rule: Any) -> dict[str, str]:
     """Return the names of a scikit-fuzzy rule's conjunction and disjunction."""
     return {
-        "conjunction": _name_of_norm(rule.and_func, get_args(TNorm), "the and_func of a rule"),
-        "disjunction": _name_of_norm(rule.or_func, get_args(SNorm), "the or_func of a rule"),
+        "conjunction": _name_of_norm(rule.and_func, _T_NORMS, "the and_func of a rule"),
+        "disjunction": _name_of_norm(rule.or_func, _S_NORMS, "the or_func of a rule"),
     }
 
 

@@ -1,12 +1,12 @@
 """The inference methods."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
-from fuzzyfw.plugin import Array, Defuzzifier, Inference, NotApplicable, System, option
-from fuzzyfw_plugins.rules.keys import MOST_RESOLUTION, Conjunction, Grid, SNorm, TNorm, Weighted
+from fuzzyfw.plugin import Array, Defuzzifier, Inference, Norm, NotApplicable, System, option
+from fuzzyfw_plugins.rules.keys import MOST_RESOLUTION, Grid, Weighted
 
 if TYPE_CHECKING:
     from fuzzyfw.rules import RuleBase
@@ -22,28 +22,53 @@ def _is_rule_base(system: System) -> bool:
     return isinstance(system, RuleBase)
 
 
+def _words_in(condition: Any) -> set[str]:
+    """Return those of the words `and`, `or` and `not` that join the parts of a condition."""
+    parts = getattr(condition, "parts", ())
+    return {condition.word}.union(*map(_words_in, parts)) if parts else set()
+
+
 class _OnNumbers(Inference):
     """The options of inferences on numbers. One that is left out stays as the model has it."""
 
-    conjunction: Conjunction | None = option(None, "The operator for `and`, in every rule.")
-    disjunction: SNorm | None = option(None, "The operator for `or`, in every rule.")
+    conjunction: Norm | None = option(None, "The operator for `and`, in every rule.")
+    disjunction: Norm | None = option(None, "The operator for `or`, in every rule.")
     gamma: float | None = option(None, "The compensation of a compensating `and`.", ge=0, le=1)
-    aggregation: SNorm | None = option(None, "How the conclusions of the rules merge.")
+    aggregation: Norm | None = option(None, "How the conclusions of the rules merge.")
+
+    def __post_init__(self) -> None:
+        """Raise InputError for a norm that cannot serve where it is named."""
+        for key, value in vars(self).items():
+            if isinstance(value, Norm):
+                value.function_for(key)
+
+    def options_to_compare(self, system: "RuleBase") -> Mapping[str, Sequence[Any]] | None:
+        """Return the common operators for each of `and` and `or`, if any rule has that word."""
+        words = {word for rule in system.rules for word in _words_in(rule.condition)}
+        options = {
+            "conjunction": ["min", "product", "bounded-difference"] * ("and" in words),
+            "disjunction": ["max", "probabilistic-sum", "bounded-sum"] * ("or" in words),
+            "aggregation": ["max", "sum"],
+        }
+        return {key: names for key, names in options.items() if names}
+
+    def _operator(self, key: str) -> str | None:
+        """Return the operator that the option of this name chooses, or None if it is left out."""
+        from fuzzyfw.rules import operator_of
+
+        norm = getattr(self, key, None)
+        return None if norm is None else operator_of(norm, key)
 
     def accepts(self, system: System) -> bool:
         """Return whether the system is a rule base."""
         return _is_rule_base(system)
 
     def _with_options(
-        self,
-        base: "RuleBase",
-        changes: Mapping[str, Mapping[str, Any]],
-        implication: str | None = None,
+        self, base: "RuleBase", changes: Mapping[str, Mapping[str, Any]]
     ) -> "RuleBase":
         """Return the rule base with the chosen operators, and `changes` to its outputs' fields."""
-        chosen = _without_none(
-            conjunction=self.conjunction, disjunction=self.disjunction, implication=implication
-        )
+        keys = ("conjunction", "disjunction", "implication")
+        chosen = _without_none(**{key: self._operator(key) for key in keys})
         return replace(
             base,
             outputs={
@@ -62,17 +87,22 @@ class _OnNumbers(Inference):
 class _OnSets(_OnNumbers):
     """The further options of inferences whose conclusions are fuzzy sets."""
 
-    implication: TNorm | None = option(None, "How a strength limits a set, in every rule.")
+    implication: Norm | None = option(None, "How a strength limits a set, in every rule.")
     grid: Grid | None = option(
         None, "Sample the set at `midpoints`, `points` or `starts`, or be `exact`."
     )
     resolution: int | None = option(None, "The size of the grid.", ge=1, le=MOST_RESOLUTION)
 
+    def options_to_compare(self, system: "RuleBase") -> Mapping[str, Sequence[Any]] | None:
+        """Return the common operators, with the implications if any output is a set."""
+        implications = {"implication": ["min", "product"]} if system.uses_defuzzifier else {}
+        return {**(super().options_to_compare(system) or {}), **implications}
+
     def _mamdani_changes(self, base: "RuleBase") -> dict[str, dict[str, Any]]:
         """Return, for each Mamdani output, the fields that this inference's options set."""
         return {
             name: _without_none(
-                aggregation=self.aggregation,
+                aggregation=self._operator("aggregation"),
                 grid=self.grid
                 or ("midpoints" if self.resolution and output.grid == "exact" else None),
                 resolution=self.resolution,
@@ -121,7 +151,7 @@ class Mamdani(_OnSets):
         if not (changes := self._mamdani_changes(system)):
             cause = "mamdani needs an output whose terms are sets"
             raise NotApplicable(cause, "Choose 'sugeno'.", at=("methods", "inference"))
-        base = self._with_options(system, changes, self.implication)
+        base = self._with_options(system, changes)
         return base.concluding(_type_1_engine(base, defuzzifier))
 
 
@@ -141,7 +171,7 @@ class Sugeno(_OnNumbers):
 
     def prepare(self, system: "RuleBase", defuzzifier: Defuzzifier) -> System:
         """Return the rule base with Sugeno inference."""
-        change = _without_none(aggregation=self.aggregation, weighted=self.weighted)
+        change = _without_none(aggregation=self._operator("aggregation"), weighted=self.weighted)
         changes = {name: change for name, output in system.outputs.items() if output.weighted}
         if not changes:
             cause = "sugeno needs an output with constant or linear terms"
@@ -181,10 +211,9 @@ class IntervalType2(_OnSets):
         ):
             cause, at = "interval-type-2 finds only centroids", ("methods", "defuzzifier")
             raise NotApplicable(cause, "Choose the defuzzifier 'centroid'.", at=at)
-        changes = (
-            dict.fromkeys(system.outputs, _without_none(aggregation=self.aggregation)) | changes
-        )
-        return interval_system(self._with_options(system, changes, self.implication))
+        shared = _without_none(aggregation=self._operator("aggregation"))
+        changes = dict.fromkeys(system.outputs, shared) | changes
+        return interval_system(self._with_options(system, changes))
 
 
 class ScikitFuzzy(Inference):
@@ -208,6 +237,9 @@ class ScikitFuzzy(Inference):
     def accepts(self, system: System) -> bool:
         """Return whether the system is a rule base."""
         return _is_rule_base(system)
+
+    def options_to_compare(self, system: "RuleBase") -> None:
+        """Return None, since this inference repeats `mamdani` or `sugeno` far more slowly."""
 
     def prepare(self, system: "RuleBase", defuzzifier: Defuzzifier) -> System:
         """Return the rule base with its answers computed by `skfuzzy.control`."""

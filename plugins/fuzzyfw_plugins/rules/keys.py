@@ -1,29 +1,9 @@
-"""What a study may write about a variable or an operator."""
+"""What a study may write about a variable."""
 
 from typing import Annotated, Any, Literal, TypeAlias
 
 import msgspec
 
-TNorm: TypeAlias = Literal[
-    "min",
-    "product",
-    "bounded-difference",
-    "drastic-product",
-    "einstein-product",
-    "hamacher-product",
-    "nilpotent-min",
-]
-Conjunction: TypeAlias = Literal[TNorm, "compensatory", "gamma-product"]
-SNorm: TypeAlias = Literal[
-    "max",
-    "probabilistic-sum",
-    "bounded-sum",
-    "drastic-sum",
-    "einstein-sum",
-    "hamacher-sum",
-    "nilpotent-max",
-    "sum",
-]
 Grid: TypeAlias = Literal["exact", "midpoints", "points", "starts"]
 Variant: TypeAlias = Literal[
     "trapezoid-centroid",
@@ -49,14 +29,14 @@ class VariableKeys(msgspec.Struct, forbid_unknown_fields=True):
     label: str = ""
     clip: bool = False
     default: float | None = None
-    aggregation: SNorm | None = None
+    aggregation: Any = None
     defuzzifier: str | dict[str, Any] | None = None
     resolution: Annotated[int, msgspec.Meta(ge=1, le=MOST_RESOLUTION)] | None = None
     grid: Grid | None = None
     hedges: Literal["term", "strength"] | None = None
     weighted: Weighted | None = None
     source: str | None = None
-    accumulation: Literal[SNorm, TNorm] | None = None
+    accumulation: Any = None
     merge: Literal["term", "value"] | None = None
     threshold: Annotated[float, msgspec.Meta(ge=0, lt=1)] | None = None
     variants: list[Variant] | None = None

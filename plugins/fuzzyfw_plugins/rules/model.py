@@ -3,7 +3,8 @@
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
 
 from fuzzyfw.plugin import (
     REQUIRED,
@@ -12,14 +13,16 @@ from fuzzyfw.plugin import (
     Domain,
     InputError,
     Model,
+    Norm,
     cycle_error,
     find_cycle,
     inside,
     option,
     reachable,
+    unknown,
     warn,
 )
-from fuzzyfw_plugins.rules.keys import Conjunction, SNorm, TNorm, VariableKeys
+from fuzzyfw_plugins.rules.keys import VariableKeys
 
 if TYPE_CHECKING:
     from fuzzyfw.rules import Rule, RuleBase, Variable
@@ -37,11 +40,17 @@ class Rules(Model):
     name = "rules"
     variables: dict[str, VariableKeys] = option(REQUIRED, "Each variable's range and terms.")
     rules: list[Any] = option(REQUIRED, "Rules as text, blocks of rules, and tables.")
-    conjunction: Conjunction = option("min", "The operator for `and`.")
-    disjunction: SNorm = option("max", "The operator for `or`.")
-    implication: TNorm = option("min", "How a rule's strength limits the set that it concludes.")
-    aggregation: SNorm | None = option(None, "How conclusions merge: max, or sum for Sugeno.")
+    conjunction: Norm = option("min", "The operator for `and`.")
+    disjunction: Norm = option("max", "The operator for `or`.")
+    implication: Norm = option("min", "How a rule's strength limits the set that it concludes.")
+    aggregation: Norm | None = option(None, "How conclusions merge: max, or sum for Sugeno.")
     gamma: float = option(0.5, "The compensation of a compensating `and`.", ge=0, le=1)
+    monotone: dict[str, dict[str, Literal["rising", "falling"]]] = option(
+        {}, "The trends that `check` tests, as in `{risk: {wear: rising}}`."
+    )
+    learnt: dict[str, Any] | None = option(
+        None, "How `fuzzyfw learn` made the rule base. It changes no answer."
+    )
 
     @classmethod
     def study_from(cls, source: object) -> dict[str, Any] | None:
@@ -57,16 +66,19 @@ class Rules(Model):
 
     def build(self, context: Context) -> "RuleBase":
         """Return the rule base that the variables and rules describe."""
-        from fuzzyfw.rules import RuleBase, parse_rules
+        from fuzzyfw.rules import RuleBase, operator_of, parse_rules
         from fuzzyfw_plugins.rules.variables import read_variables
 
         terms = {name: {"terms": keys.terms} for name, keys in self.variables.items()}
-        rules = parse_rules({"variables": terms, "rules": self.rules})
+        make_norm = partial(context.method, Norm)
+        rules = parse_rules({"variables": terms, "rules": self.rules}, make_norm)
         if not rules:
             raise InputError("there is no rule", "Write: if a is low then y is high", at=("rules",))
-        inputs, outputs = read_variables(self.variables, rules, self.aggregation, context)
+        aggregation = operator_of(self.aggregation, "aggregation") if self.aggregation else None
+        inputs, outputs = read_variables(self.variables, rules, aggregation, context)
         needed = _needed_inputs(inputs, outputs, rules)
         _warn_of_early_reading(rules)
+        _check_names_of_trends(self.monotone, needed, outputs)
         words = {name: text for name in needed if (text := context.words(name))}
         outputs, defuzzifier = self._with_defuzzifiers(outputs, context)
         return RuleBase(
@@ -74,11 +86,13 @@ class Rules(Model):
             outputs=outputs,
             rules=rules,
             operators={
-                "conjunction": self.conjunction,
-                "disjunction": self.disjunction,
-                "implication": self.implication,
+                "conjunction": operator_of(self.conjunction, "conjunction"),
+                "disjunction": operator_of(self.disjunction, "disjunction"),
+                "implication": operator_of(self.implication, "implication"),
             },
             gamma=self.gamma,
+            monotone=self.monotone,
+            make_norm=make_norm,
             words=words,
             parameters={name: Domain(meaning="number") for name in needed if name not in words},
             defaults={
@@ -129,6 +143,18 @@ def _needed_inputs(
         hint = "Let a condition name a variable that no rule concludes."
         raise InputError("no rule has an input", hint, at=("rules",))
     return needed
+
+
+def _check_names_of_trends(
+    monotone: Mapping[str, Mapping[str, str]], inputs: Sequence[str], outputs: Mapping[str, object]
+) -> None:
+    """Raise InputError unless each declared trend names an output and an input that rules read."""
+    for output, trends in monotone.items():
+        if output not in outputs:
+            raise unknown("output", output, outputs, at=("monotone", output))
+        for name in trends:
+            if name not in inputs:
+                raise unknown("input", name, inputs, at=("monotone", output, name))
 
 
 def _warn_of_early_reading(rules: Sequence["Rule"]) -> None:

@@ -165,7 +165,8 @@ class ScikitFuzzyEngine:
     def _rule(self, rule: Rule) -> Any:
         """Return the rule as a `skfuzzy.control.Rule`."""
         operators = {**self.base.operators, **rule.operators}
-        if operators["conjunction"] in ("compensatory", "gamma-product"):
+        is_own_blend = getattr(operators["conjunction"], "compensates", False)
+        if is_own_blend or operators["conjunction"] in ("compensatory", "gamma-product"):
             raise _unsupported_error(f"the conjunction '{operators['conjunction']}'")
         ends = []
         for clause in rule.conclusions:

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from fuzzyfw.plugin import Context, InputError, inside, unknown, warn
-from fuzzyfw.rules import Equation, Rule, Term, Variable
+from fuzzyfw.plugin import Context, InputError, Norm, inside, unknown, warn
+from fuzzyfw.rules import Equation, Rule, Term, Variable, operator_of
 from fuzzyfw_plugins.rules.keys import OUTPUT_KEYS, VariableKeys
 from fuzzyfw_plugins.rules.membership import polyline
 from fuzzyfw_plugins.rules.terms import is_equation, read_equation, read_term
@@ -30,7 +31,7 @@ def read_variables(
             role = keys.role or ("output" if name in concluded else "input" if name in read else "")
             variable = _read_variable(keys, role, context, written)
             if role == "output" or variable.equations:
-                outputs[name] = _as_output(variable, keys, aggregation)
+                outputs[name] = _as_output(variable, keys, aggregation, context)
             else:
                 inputs[name] = _as_input(variable, keys)
     for name, variable in {**inputs, **outputs}.items():
@@ -105,7 +106,9 @@ def _as_input(variable: Variable, keys: VariableKeys) -> Variable:
     return variable
 
 
-def _as_output(variable: Variable, keys: VariableKeys, aggregation: str | None) -> Variable:
+def _as_output(
+    variable: Variable, keys: VariableKeys, aggregation: str | None, context: Context
+) -> Variable:
     """Return the variable with an output's keys checked and their defaults filled in."""
     weighted = keys.weighted or ("average" if variable.equations else None)
     if keys.accumulation and weighted:
@@ -116,16 +119,21 @@ def _as_output(variable: Variable, keys: VariableKeys, aggregation: str | None) 
         if weighted and not _is_monotone(term):
             hint = "Use a ramp or a sigmoid, or remove 'weighted' for a Mamdani output."
             raise InputError("a weighted set must only rise or only fall", hint, at=("terms", name))
+    make_norm, accumulation = partial(context.method, Norm), None
+    if keys.aggregation is not None:
+        aggregation = operator_of(keys.aggregation, "aggregation", make_norm)
+    if keys.accumulation is not None:
+        accumulation = operator_of(keys.accumulation, "accumulation", make_norm)
     return replace(
         variable,
         terms=_with_spikes(variable),
         default=None if keys.default is None or math.isnan(keys.default) else keys.default,
-        aggregation=keys.aggregation or aggregation or ("sum" if weighted else "max"),
+        aggregation=aggregation or ("sum" if weighted else "max"),
         hedges="strength" if weighted else keys.hedges or "term",
         weighted=weighted,
         grid=keys.grid or ("midpoints" if keys.resolution else "exact"),
         resolution=keys.resolution or variable.resolution,
-        accumulation=keys.accumulation,
+        accumulation=accumulation,
         merge=keys.merge or "term",
         threshold=keys.threshold or 0.0,
         variants=keys.variants or (),
