@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import msgspec
 import pytest
 
 ROOT = Path(__file__).parents[2]
@@ -26,11 +27,9 @@ NOT_NEEDED = (
     "fuzzyfw.study.tables",
     "fuzzyfw.testing",
 )
-# The only modules of built-in plugins that may load although they define no method and no hook.
+# The only modules of built-in plugins that may load though they declare no method, hook or option.
 HELPERS = {
     "fuzzyfw_plugins",
-    "fuzzyfw_plugins.dynamic.keys",
-    "fuzzyfw_plugins.rules.keys",
     "fuzzyfw_plugins.sampling.quantiles",
     "fuzzyfw_plugins.sampling.simulation",
 }
@@ -75,6 +74,7 @@ def test_a_plugin_loads_only_the_modules_that_declare_its_methods(loaded):
     from fuzzyfw.host.registry import Registry
 
     declaring = {base.__module__ for entry in Registry().entries for base in entry.method.__mro__}
+    declaring |= {keys.__module__ for keys in msgspec.Struct.__subclasses__()}
     entry_points = re.findall(r'"(fuzzyfw_plugins\.\w+)"', (ROOT / "pyproject.toml").read_text())
     of_plugins = {name for name in loaded if name.startswith("fuzzyfw_plugins")}
     unused = of_plugins - declaring - set(entry_points) - HELPERS
