@@ -49,6 +49,7 @@ nav:
       - rules.md
       - rules-type-2.md
       - rules-moving.md
+      - learning.md
   - Bring in data and models:
       - opinions.md
       - tables.md

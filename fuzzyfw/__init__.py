@@ -13,6 +13,7 @@ __all__ = [
     "apply",
     "by_vertices",
     "defuzzify",
+    "learn",
     "load",
     "necessity",
     "number",
@@ -20,6 +21,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from fuzzyfw.api.learning import learn
     from fuzzyfw.api.numbers import apply, defuzzify, necessity, number, possibility
     from fuzzyfw.api.result import Result
     from fuzzyfw.api.study import Study, load
@@ -29,6 +31,7 @@ else:
     # The names are imported at their first use, so that the command line can handle Ctrl-C before
     # the slow imports start.
     _HOMES = {
+        "fuzzyfw.api.learning": ("learn",),
         "fuzzyfw.api.numbers": ("apply", "defuzzify", "necessity", "number", "possibility"),
         "fuzzyfw.api.result": ("Result",),
         "fuzzyfw.api.study": ("Study", "load"),

@@ -36,6 +36,7 @@ from fuzzyfw.host.defuzzifiers import Defuzzifier
 from fuzzyfw.host.evidence import InputForm, InputKey
 from fuzzyfw.host.hooks import hookimpl
 from fuzzyfw.host.kinds import Aggregator, Conversion, Estimator, Evaluator, Inference, Shape
+from fuzzyfw.host.learners import Learner, Observations
 from fuzzyfw.host.lifetimes import Component, Condition, Lifetime, LifetimeParameter
 from fuzzyfw.host.method import REQUIRED, option
 from fuzzyfw.host.models import Format, Model
@@ -127,6 +128,7 @@ __all__ = [
     "InputKey",
     "Junction",
     "KeyPath",
+    "Learner",
     "Lifetime",
     "LifetimeParameter",
     "Limit",
@@ -137,6 +139,7 @@ __all__ = [
     "Model",
     "Norm",
     "NotApplicable",
+    "Observations",
     "Origin",
     "Output",
     "Part",

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from copy import deepcopy
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -114,6 +115,11 @@ class Study:
     def title(self) -> str:
         """Return the study's title."""
         return self._analysis.definition.title
+
+    @property
+    def learnt(self) -> dict[str, Any] | None:
+        """Return how `learn` made the study, with its held-out error, or None if it did not."""
+        return deepcopy(self._analysis.definition.section("model").get("learnt"))
 
     def run(
         self,
@@ -246,6 +252,20 @@ class Study:
         from fuzzyfw.compare.plan import check
 
         return list(check(self._analysis, self._reload).warnings)
+
+    def save(self, path: str | os.PathLike[str], **options: Any) -> None:
+        """Write the study to a file, as `fuzzyfw convert` does. It is first read back and checked.
+
+        Parameters
+        ----------
+        path : str or path
+            Its suffix chooses the format, such as `.yaml`, `.json`, `.xlsx`, `.fis` or `.fll`.
+        **options
+            Options of that format, such as `dialect="jfuzzylogic"` for `.fcl`.
+        """
+        from fuzzyfw.study.convert import convert
+
+        convert(self._analysis, Path(path), options)
 
     def to_svg(self, path: str | os.PathLike[str] | None = None) -> str | None:
         """Write or return an SVG drawing of the model: its tree, blocks, network or states.

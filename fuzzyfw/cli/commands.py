@@ -17,6 +17,7 @@ COMMANDS = (
     "compare",
     "calibrate",
     "infer",
+    "learn",
     "check",
     "convert",
     "examples",

@@ -8,6 +8,7 @@ import pluggy
 from fuzzyfw.host import defuzzifiers, kinds, models
 from fuzzyfw.host.assessments import Assessment
 from fuzzyfw.host.evidence import InputForm
+from fuzzyfw.host.learners import Learner
 from fuzzyfw.host.lifetimes import Lifetime
 from fuzzyfw.host.norms import Norm
 
@@ -69,6 +70,10 @@ class Hooks(Protocol):
     @_hookspec
     def fuzzyfw_assessments(self) -> Iterable[type[Assessment]]:
         """Return the plugin's Assessment classes."""
+
+    @_hookspec
+    def fuzzyfw_learners(self) -> Iterable[type[Learner]]:
+        """Return the plugin's Learner classes."""
 
 
 HOOK_OF_KIND = {kind: f"fuzzyfw_{kinds.plural(kind)}" for kind in kinds.KINDS}

@@ -18,6 +18,7 @@ from fuzzyfw.core.system import System
 from fuzzyfw.host.assessments import Assessment
 from fuzzyfw.host.defuzzifiers import Defuzzifier
 from fuzzyfw.host.evidence import InputForm
+from fuzzyfw.host.learners import Learner
 from fuzzyfw.host.lifetimes import Lifetime
 from fuzzyfw.host.method import Method, blaming, fault_of
 from fuzzyfw.host.models import Format, Model
@@ -272,6 +273,7 @@ KINDS: Mapping[str, type[Method]] = {
         Model,
         Format,
         Assessment,
+        Learner,
     )
 }
 

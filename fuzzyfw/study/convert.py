@@ -69,8 +69,8 @@ def _writer_for(definition: Definition, target: Path, options: Mapping[str, Any]
     return None
 
 
-def _as_study(analysis: Analysis, target: Path) -> str | bytes:
-    """Return the content of a study file or a workbook that needs no table or model file."""
+def keys_for_file(analysis: Analysis, target: Path) -> dict[str, Any]:
+    """Return the study's keys as the file `target` must hold them, with no table or model file."""
     definition = analysis.definition
     folder = definition.folder
 
@@ -89,6 +89,12 @@ def _as_study(analysis: Analysis, target: Path) -> str | bytes:
     if "inputs" in data:
         data["inputs"] = {name: with_moved_paths(x) for name, x in data["inputs"].items()}
     data["model"] = with_moved_paths(data["model"])
+    return data
+
+
+def _as_study(analysis: Analysis, target: Path) -> str | bytes:
+    """Return the content of a study file or a workbook that needs no table or model file."""
+    definition, data = analysis.definition, keys_for_file(analysis, target)
     if target.suffix.lower() != ".xlsx":
         return dump_document(data, target.suffix)
     from fuzzyfw.files.tables.writing import as_xlsx

@@ -29,6 +29,7 @@ _NOT_CHOSEN = (
     "lifetime",
     "evidence",
     "assessment",
+    "learner",
 )  # these are written in forms of their own
 _DESCRIPTIONS = {
     "format": "The version of these keys.",

@@ -12,6 +12,7 @@ from fuzzyfw.testing._contract import Contract, ContractError
 from fuzzyfw.testing._estimators import EstimatorContract
 from fuzzyfw.testing._evidence import EvidenceContract
 from fuzzyfw.testing._formats import FormatContract
+from fuzzyfw.testing._learners import LearnerContract
 from fuzzyfw.testing._lifetimes import LifetimeContract
 from fuzzyfw.testing._norms import NormContract
 from fuzzyfw.testing._numbers import (
@@ -38,6 +39,7 @@ _CONTRACTS: dict[str, type[Contract]] = {
     "model": ModelContract,
     "format": FormatContract,
     "assessment": AssessmentContract,
+    "learner": LearnerContract,
 }
 _EARLIER_NAMES = {"keeps_chances_between_0_and_1": "keeps_probabilities_between_0_and_1"}
 

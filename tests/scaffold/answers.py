@@ -47,6 +47,7 @@ CUTS = {
     "evidence": lambda alpha: np.exp(-1000 * (STOPPED(alpha)[::-1] + 1e-5)),
     "format": bridge,
     "inference": lambda alpha: 20 + 5 * triangle(2, 3, 5)(alpha),
+    "learner": lambda alpha: 10 + 2 * triangle(2, 3, 5)(alpha),
     "lifetime": lambda alpha: np.exp(-1000 * np.expm1(0.5) * SMALL(alpha)[::-1]),
     "model": cold_spare,
     "norm": lambda alpha: 5 * triangle(2, 3, 5)(alpha),
@@ -60,7 +61,11 @@ def assert_right(name, result):
     cut, output = CUTS[name], result["runs"][0]["outputs"][0]
     if name == "example":
         value = cut(0.1)[0]
-    elif name in ("inference", "norm"):  # a rule base's default defuzzifier is the centroid
+    elif name in (
+        "inference",
+        "learner",
+        "norm",
+    ):  # a rule base's default defuzzifier is the centroid
         value = (cut(0).sum() + cut(1)[0]) / 3
     else:
         weights = [0.75, 0.25] if name == "defuzzifier" else [0.5, 0.5]

@@ -11,6 +11,7 @@ import jinja2
 from fuzzyfw.core.errors import InputError, Place
 from fuzzyfw.files.text import write_atomically
 from fuzzyfw.report.html import grids, provenance, sections
+from fuzzyfw.report.html.blocks import Section
 from fuzzyfw.report.lettering import printable
 from fuzzyfw.report.subject import Subject
 from fuzzyfw.results.record import Record
@@ -27,12 +28,26 @@ def write_page(record: Record, path: Path, command: str | None = None) -> None:
 
 def page(record: Record, command: str | None = None) -> str:
     """Return the report as the text of one HTML page."""
-    script = "".join((_TEMPLATES / name).read_text("utf-8") for name in ("sort.js", "outline.js"))
     origin = record.background.provenance()
+    parts = sections.of_page(Subject(record), provenance.blocks(origin, command))
+    return _page_of(record.title, provenance.subtitle(record, origin), parts)
+
+
+def write_sections(
+    title: str, about: str, parts: Sequence[Section], path: Path, inputs: Sequence[Path]
+) -> None:
+    """Write a page of these sections to a file, which must not be one of the command's `inputs`."""
+    _refuse_to_destroy(path, inputs)
+    write_atomically(path, _page_of(title, about, parts))
+
+
+def _page_of(title: str, about: str, parts: Sequence[Section]) -> str:
+    """Return the text of an HTML page with this title, subtitle and sections."""
+    script = "".join((_TEMPLATES / name).read_text("utf-8") for name in ("sort.js", "outline.js"))
     return _template("page.html").render(
-        title=record.title,
-        about=provenance.subtitle(record, origin),
-        sections=sections.of_page(Subject(record), provenance.blocks(origin, command)),
+        title=title,
+        about=about,
+        sections=parts,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )

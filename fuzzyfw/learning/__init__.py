@@ -1,0 +1,1 @@
+"""Learning a rule base from observations, or tuning one on them, and measuring its error."""
