@@ -5,6 +5,7 @@ from fuzzyfw.rules.base import RuleBase
 from fuzzyfw.rules.lists import parse_rules
 from fuzzyfw.rules.norms import operator_of
 from fuzzyfw.rules.rule import Clause, Junction, Rule
+from fuzzyfw.rules.trends import trend_breaches
 from fuzzyfw.rules.variables import Equation, Variable
 
 __all__ = [
@@ -17,4 +18,5 @@ __all__ = [
     "Variable",
     "operator_of",
     "parse_rules",
+    "trend_breaches",
 ]

@@ -130,6 +130,8 @@ class RuleBase(RuleEngine):
         check_wording(self)
         if self._conclude:
             check_answers(self)
+        elif self.monotone:
+            warn("`monotone` is not tested under this inference")
 
     def row_inference(self, prepare: Callable[[System], System]) -> RowInference:
         """Return the object that answers rows of inputs for `fuzzyfw infer`."""

@@ -1,33 +1,33 @@
-"""The weak spots of a rule base: conflicts, unused terms, gaps and values out of reach."""
+"""The weak spots of a rule base: faulty rules, unused terms, gaps, reach and broken trends."""
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable
 
 import numpy as np
 
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import listing
 from fuzzyfw.core.notes import show, warn
+from fuzzyfw.rules.consistency import check_consistency
 from fuzzyfw.rules.engine import Columns, RuleEngine
 from fuzzyfw.rules.landmarks import RuleSearch
-from fuzzyfw.rules.rule import Clause, Junction
+from fuzzyfw.rules.trends import trend_breaches
 from fuzzyfw.rules.variables import Variable
 
-_MOST_CONFLICTS_LISTED = 10
 _MOST_PROBES = 200_000
 _MOST_FIRINGS = 200_000_000
 _MOST_ANSWERS = 5_000
 
 
 def check_wording(base: RuleEngine) -> None:
-    """Warn of conflicting rules, and of terms and variables that no rule names."""
-    _warn_of_conflicts(base)
+    """Warn of conflicting, repeated and dead rules, and of names that no rule uses."""
+    if base._conclude or not any(x.source for x in base.inputs.values()):
+        check_consistency(base)
     _warn_of_unused(base)
 
 
 def check_answers(base: RuleEngine) -> None:
-    """Warn of inputs that fire no rule, and of outputs that cannot span their range."""
+    """Warn of inputs that fire no rule, and of outputs that miss their range or their trend."""
     probes, complete = _probe_rows(base)
     gaps = _warn_of_gaps(base, probes)
     if not complete and not gaps:
@@ -36,32 +36,9 @@ def check_answers(base: RuleEngine) -> None:
             f"no gap was found at {tried:,} points, but the inputs have too many regions to try all"
         )
     _warn_of_reach(base, probes)
-
-
-def _warn_of_conflicts(base: RuleEngine) -> None:
-    """Warn of rules that have the same condition but conclude different terms of one output."""
-    concluded: dict[Hashable, dict[Clause, int]] = defaultdict(dict)
-    for index, rule in enumerate(base.rules):
-        for clause in rule.conclusions if rule.weight else ():
-            concluded[_normal_form(rule.condition), clause.variable].setdefault(clause, index)
-    conflicts = [found for found in concluded.values() if len(set(found.values())) > 1]
-    for found in conflicts[:_MOST_CONFLICTS_LISTED]:
-        condition = base.rules[min(found.values())].condition
-        claims = listing(f"{clause} (rule {index + 1})" for clause, index in found.items())
-        warn(f"rules conflict: if {condition} then {claims}")
-    if len(conflicts) > _MOST_CONFLICTS_LISTED:
-        warn(f"rules conflict under {len(conflicts) - _MOST_CONFLICTS_LISTED:,} more conditions")
-
-
-def _normal_form(condition: Clause | Junction) -> Hashable:
-    """Return a key that is equal for conditions that differ only in order or bracketing."""
-    if isinstance(condition, Clause):
-        return condition
-    parts: set[Hashable] = set()
-    for part in map(_normal_form, condition.parts):
-        alike = isinstance(part, tuple) and part[0] == condition.word != "not"
-        parts |= part[1] if isinstance(part, tuple) and alike else {part}
-    return condition.word, frozenset(parts)
+    inputs = {name: base.inputs[name] for name in base.parameters}
+    for breach in trend_breaches(base.evaluate, inputs, base.monotone):
+        warn(f"not monotone: {breach}")
 
 
 def _warn_of_unused(base: RuleEngine) -> None:

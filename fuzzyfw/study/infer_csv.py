@@ -62,7 +62,8 @@ def file_as_csv(
 
         def header() -> str:
             """Return the CSV header line: the table's own columns, the outputs and the workings."""
-            return ",".join([rows.echo_header, *map(csv_cell, outputs + workings)]) + "\n"
+            added = outputs + workings
+            return ",".join(map(csv_cell, [*_kept_apart(rows.header, added), *added])) + "\n"
 
         for chunk in rows:
             _check_words(inferrer, chunk, rows)
@@ -85,6 +86,20 @@ def file_as_csv(
                 started = True
         yield "" if started else header()
     inferrer.rows.warn(counts)
+
+
+def _kept_apart(own: Sequence[str], added: Sequence[str]) -> list[str]:
+    """Return the table's own headers, with `observed` before any that an added column also has."""
+    headers, taken = [], {*own, *added}
+    for header in own:
+        name = header
+        while header in added and name in taken:
+            name = f"observed {name}"
+        if name != header:
+            warn(f"the table's own column '{header}' is passed on as '{name}'")
+        taken.add(name)
+        headers.append(name)
+    return headers
 
 
 def _explanation_columns(

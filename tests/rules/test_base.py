@@ -35,7 +35,8 @@ def test_check_finds_gaps_conflicts_unused_terms_and_the_reach():
     ]
     warnings = study(dict.fromkeys("abcy", LOW_HIGH), rules).check()
     assert warnings[:4] == [
-        "rules conflict: if a is lo and b is hi then y is lo (rule 1), y is hi (rule 2)",
+        "rules conflict: if a is lo and b is hi then y is lo (rule 1), y is hi (rule 2), "
+        "as at a = 0, b = 10, c = 0",
         "unused term of a: hi",
         "unused term of b: lo",
         "unused variable: no rule names c",

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 import msgspec
+import numpy as np
 from msgspec import Meta
 
 from fuzzyfw.plugin import (
@@ -21,6 +22,8 @@ from fuzzyfw.plugin import (
     parse_number,
     warn,
 )
+
+_ROWS_FOR_A_TREND = 1000
 
 
 class Ratings(msgspec.Struct, forbid_unknown_fields=True):
@@ -180,4 +183,19 @@ class Fmea(Model):
                 raise InputError(cause, f"Call its inputs {listing(RATINGS)}, or S, O and D.")
             if unread := [rating for rating in rated if rating not in ratings.values()]:
                 warn(f"{self.rules.study} does not read {listing(unread)}")
+            _warn_of_falling_risk(system, self.rules.study)
         return system, {name: rating for name, rating in ratings.items() if rating}
+
+
+def _warn_of_falling_risk(system: System, file: str) -> None:
+    """Warn if a rule base gives a lower risk for a worse rating, on a coarse grid."""
+    from fuzzyfw.rules import trend_breaches
+
+    model = system.linguistic_model()
+    if model is None or not system.parameters or system.parameters.keys() - model.variables.keys():
+        return
+    ratings = {name: model.variables[name] for name in system.parameters}
+    risk = next(iter(system.evaluate({x: np.array([y.range[0]]) for x, y in ratings.items()})))
+    trends = {risk: dict.fromkeys(ratings, "rising")}
+    for breach in trend_breaches(system.evaluate, ratings, trends, _ROWS_FOR_A_TREND):
+        warn(f"{file} can rank a worse failure mode below a milder one: {breach}")
