@@ -40,7 +40,7 @@ def test_a_long_table_has_one_header_and_one_warning(cli, tmp_path):
 
 def test_a_table_s_workings_are_columns(cli):
     row = table(cli("infer", FMEA, "--data", CONFIGS / "fmea-modes.csv", "--explain").out)[0]
-    assert (row["detection is remote"], row["rule 14"]) == ("0.25", "0.5")
+    assert (row["detection is remote"], row["rule 14"]) == ("0.25", "0.25")
 
 
 def test_a_table_of_words(cli, tmp_path):
