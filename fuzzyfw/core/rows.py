@@ -44,11 +44,17 @@ class RowCounts:
     first_unanswered: int = 0
     failed_outputs: dict[str, None] = field(default_factory=dict)
     out_of_range: dict[str, int] = field(default_factory=dict)
+    beyond_data: dict[str, int] = field(default_factory=dict)
 
     def add_out_of_range(self, name: str, outside: NDArray[np.bool_]) -> None:
         """Count the rows, marked in `outside`, in which this input is outside its range."""
         if count := int(np.count_nonzero(outside)):
             self.out_of_range[name] = self.out_of_range.get(name, 0) + count
+
+    def add_beyond_data(self, name: str, outside: NDArray[np.bool_]) -> None:
+        """Count the rows in which this input is beyond the data that a model was learnt from."""
+        if count := int(np.count_nonzero(outside)):
+            self.beyond_data[name] = self.beyond_data.get(name, 0) + count
 
     def add(self, answers: Mapping[str, Array], missing: NDArray[np.bool_]) -> None:
         """Count one chunk's rows, and those of them that lack an input or an answer."""

@@ -53,6 +53,8 @@ class RuleBase(RuleEngine):
         The inference and the defuzzifier to use where the study names none.
     monotone : mapping
         For each output, the inputs with which it should be `rising` or `falling`.
+    data_ranges : mapping of str to pair of float
+        The range of each input in the data that the rules were learnt from. Beyond it, they warn.
     make_norm : callable, optional
         Returns the installed `Norm` for a name, or for a mapping of `name` and options.
     """
@@ -104,6 +106,8 @@ class RuleBase(RuleEngine):
                 if self.outputs[name].default is None:
                     outcome = "the result leaves that part out"
                 warn(f"no rule fires for {name} in part of the fuzzy inputs; {outcome}")
+            for name in counts.beyond_data:
+                warn(f"the fuzzy input {name} reaches outside {self._data_behind(name)}")
             for name in counts.out_of_range:
                 warn(f"the fuzzy input {name} reaches outside its range")
         return found

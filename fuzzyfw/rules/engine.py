@@ -41,6 +41,7 @@ class RuleEngine(System):
     defaults: Mapping[str, Any] = field(default_factory=dict)
     monotone: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     make_norm: MakeNorm | None = None
+    data_ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     _conclude: Callable[[Columns, Array], Columns] | None = None
 
     uses_layers: ClassVar[bool] = False
@@ -95,6 +96,11 @@ class RuleEngine(System):
     def evaluate(self, values: Point) -> Columns:
         """Return each output for inputs of any one shape, without any warning."""
         return self._answers(values, RowCounts())
+
+    def _data_behind(self, name: str) -> str:
+        """Return words for the data behind a learnt study, with this input's range in them."""
+        least, most = self.data_ranges[name]
+        return f"the data that the rules were learnt from, [{least:g}, {most:g}]"
 
     @cached_property
     def _firing(self) -> Firing:
@@ -185,6 +191,10 @@ class RuleEngine(System):
         for name in self.parameters:
             variable, column = self.inputs[name], values[name].ravel()
             low, high = variable.range
+            if name in self.data_ranges:
+                least, most = self.data_ranges[name]
+                beyond = (column < least) | (column > most)
+                counts.add_beyond_data(name, beyond & np.isfinite(column))
             if not ((low <= column) & (column <= high)).all():
                 known = np.isfinite(column)
                 missing |= ~known

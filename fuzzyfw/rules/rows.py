@@ -72,8 +72,13 @@ class RuleRows(RowInference):
         affected = outputs if counts.missing else counts.failed_outputs
         outcomes = {"no answer" if outputs[x].default is None else "the default" for x in affected}
         counts.warn_of_unanswered("no rule fires", " or ".join(sorted(outcomes)))
+        for name, count in counts.beyond_data.items():
+            rows = "" if counts.rows == 1 else f", in {count:,} of {counts.rows:,} rows"
+            warn(f"{name} is outside the range of {self.base._data_behind(name)}{rows}")
         for name, count in counts.out_of_range.items():
             low, high = self.base.inputs[name].range
+            if self.base.data_ranges.get(name) == (low, high) and not self.base.inputs[name].clip:
+                continue  # the warning above has said it
             treated = "held at the nearest end" if self.base.inputs[name].clip else "used as given"
             rows = "" if counts.rows == 1 else f" in {count:,} of {counts.rows:,} rows"
             warn(f"{name} is outside its range [{low:g}, {high:g}]{rows}, and is {treated}")

@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
+import msgspec
+
 from fuzzyfw.plugin import (
     REQUIRED,
     Context,
@@ -93,6 +95,7 @@ class Rules(Model):
             gamma=self.gamma,
             monotone=self.monotone,
             make_norm=make_norm,
+            data_ranges=_data_ranges(self.learnt or {}),
             words=words,
             parameters={name: Domain(meaning="number") for name in needed if name not in words},
             defaults={
@@ -143,6 +146,15 @@ def _needed_inputs(
         hint = "Let a condition name a variable that no rule concludes."
         raise InputError("no rule has an input", hint, at=("rules",))
     return needed
+
+
+def _data_ranges(learnt: Mapping[str, Any]) -> dict[str, tuple[float, float]]:
+    """Return the lowest and the highest value of each input in the data behind a learnt study."""
+    try:
+        return msgspec.convert(learnt.get("ranges", {}), dict[str, tuple[float, float]])
+    except msgspec.ValidationError:
+        hint = "Write {input: [lowest, highest]}."
+        raise InputError("these are no ranges", hint, at=("learnt", "ranges")) from None
 
 
 def _check_names_of_trends(
