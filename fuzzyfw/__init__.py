@@ -17,13 +17,14 @@ __all__ = [
     "load",
     "necessity",
     "number",
+    "open_result",
     "possibility",
 ]
 
 if TYPE_CHECKING:
     from fuzzyfw.api.learning import learn
     from fuzzyfw.api.numbers import apply, defuzzify, necessity, number, possibility
-    from fuzzyfw.api.result import Result
+    from fuzzyfw.api.result import Result, open_result
     from fuzzyfw.api.study import Study, load
     from fuzzyfw.core.errors import FuzzyfwError, InputError, PluginError
     from fuzzyfw.core.fuzzy.number import FuzzyNumber, by_vertices
@@ -33,7 +34,7 @@ else:
     _HOMES = {
         "fuzzyfw.api.learning": ("learn",),
         "fuzzyfw.api.numbers": ("apply", "defuzzify", "necessity", "number", "possibility"),
-        "fuzzyfw.api.result": ("Result",),
+        "fuzzyfw.api.result": ("Result", "open_result"),
         "fuzzyfw.api.study": ("Study", "load"),
         "fuzzyfw.core.errors": ("FuzzyfwError", "InputError", "PluginError"),
         "fuzzyfw.core.fuzzy.number": ("FuzzyNumber", "by_vertices"),

@@ -88,7 +88,11 @@ class Result:
         """Return the only run, as another study takes it. Raise InputError if there are several."""
         if len(self.runs) != 1:
             raise InputError(f"this result has {len(self.runs)} runs", "Use runs[i].output().")
-        return self.runs[0]
+        if self._record.stored is None:
+            return self.runs[0]
+        from fuzzyfw.results.opening import as_chained
+
+        return as_chained(self._record)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON result as Python data."""
@@ -177,7 +181,14 @@ class Result:
 
         write_workbook(self._record, Path(path))
 
-    def to_frame(self, table: str = "outputs") -> Any:
+    def to_frame(
+        self,
+        table: str = "outputs",
+        *,
+        digits: int | None = None,
+        columns: Sequence[str] | None = None,
+        pivot: str | None = None,
+    ) -> Any:
         """Return one of the result's tables as a pandas DataFrame.
 
         Parameters
@@ -185,17 +196,31 @@ class Result:
         table : str, optional
             One of outputs, ranking, inputs, importance, cut_sets and alpha_cuts, or the name of an
             assessment. An assessment's further tables are `NAME.2`, `NAME.3` and so on.
+        digits : int, optional
+            Round the figures to this many significant digits. Times and choices are not rounded.
+        columns : sequence of str, optional
+            Keep only these columns, in this order.
+        pivot : str, optional
+            A column, such as `shape` or `time`, each of whose values becomes a column. The cells
+            hold the figures named in `columns`, by default `value`.
         """
-        from fuzzyfw.report.frames import frame
+        from fuzzyfw.report.paper import shaped_frame
 
         try:
             import pandas
         except ImportError:
             raise ImportError("to_frame needs pandas: pip install pandas") from None
-        return pandas.DataFrame(frame(self._record, table).columns)
+        return pandas.DataFrame(shaped_frame(self._record, table, digits, columns, pivot).columns)
 
     def to_latex(
-        self, table: str = "outputs", *, caption: str | None = None, label: str | None = None
+        self,
+        table: str = "outputs",
+        *,
+        caption: str | None = None,
+        label: str | None = None,
+        digits: int | None = None,
+        columns: Sequence[str] | None = None,
+        pivot: str | None = None,
     ) -> str:
         """Return one of the result's tables as LaTeX, which needs the package booktabs.
 
@@ -207,12 +232,37 @@ class Result:
             Plain text; by default the study's title.
         label : str, optional
             The name by which the paper refers to the table.
+        digits, columns, pivot : optional
+            As in `to_frame`.
         """
         from fuzzyfw.report.latex import table_as_latex
 
-        return table_as_latex(self._record, table, caption or self.title, label)
+        title = caption or self.title
+        return table_as_latex(
+            self._record, table, title, label, digits=digits, columns=columns, pivot=pivot
+        )
 
     def __repr__(self) -> str:
         from fuzzyfw.report.terminal import as_text
 
         return as_text(self._record)
+
+
+def open_result(path: str | os.PathLike[str]) -> Result:
+    """Return the result that is stored in a JSON file, without running its study or any code.
+
+    Every export works. A report leaves out what needs the live model, and says so.
+
+    Parameters
+    ----------
+    path : str or path
+        A file that holds what `--json` printed, or `Result.to_json` returned, in any release.
+
+    Raises
+    ------
+    InputError
+        If the file is not a result, is damaged, or has the format of a newer release.
+    """
+    from fuzzyfw.results.opening import open_record
+
+    return Result(open_record(Path(path)))

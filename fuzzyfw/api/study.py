@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -25,6 +26,7 @@ from fuzzyfw.study.review import reviewed
 TRIALS = 2000
 
 if TYPE_CHECKING:
+    from fuzzyfw.compare.plan import ComparisonPlan
     from fuzzyfw.core.rows import Explanation
     from fuzzyfw.study.infer import Inferrer
 
@@ -90,6 +92,11 @@ def _read(
     spread = changed.pop("spread") if "spread" in changes else spread
     definition = read_definition(sources, registry, settings=changed, spread=spread, strict=strict)
     return Analysis(reviewed(definition))
+
+
+def _result_of(plan: "ComparisonPlan", findings: Findings) -> Result:
+    """Return the result of a plan, which knows the files of every variant in a sweep."""
+    return Result(record_of(replace(findings, variants=[x.analysis for x in plan.parts()])))
 
 
 class Study:
@@ -183,7 +190,7 @@ class Study:
         from fuzzyfw.compare.running import Workforce, compare, planned
 
         plan = planned(self._analysis, vary, all, max_combinations, self._reload)
-        return Result(record_of(compare(plan, Workforce(jobs, scheduler), importance, of)))
+        return _result_of(plan, compare(plan, Workforce(jobs, scheduler), importance, of))
 
     def calibrate(
         self,
@@ -221,9 +228,8 @@ class Study:
 
         plan = planned(self._analysis, vary, all, max_combinations, self._reload)
         force = Workforce(jobs, scheduler)
-        return Result(
-            record_of(part_by_part(plan, lambda x: calibrate(x, force, trials, seed, truths)))
-        )
+        findings = part_by_part(plan, lambda x: calibrate(x, force, trials, seed, truths))
+        return _result_of(plan, findings)
 
     def infer(self, inputs: Mapping[str, Any], /, **methods: Any) -> dict[str, Array]:
         """Return the outputs of a rule base, or of any other model, for crisp inputs.

@@ -23,6 +23,7 @@ from fuzzyfw.study.choices import Choices
 def record_of(findings: Findings) -> Record:
     """Return the findings as a record, whose background is computed from the study on request."""
     definition = findings.analysis.definition
+    assumptions = definition.document.data.get("assumptions", ())
     return Record(
         definition.title,
         findings.command,
@@ -33,6 +34,8 @@ def record_of(findings: Findings) -> Record:
         findings.analysis.model.name,
         definition.reading,
         LiveBackground(findings),
+        document=definition.section("document"),
+        assumptions=[assumptions] if isinstance(assumptions, str) else assumptions,
     )
 
 
@@ -46,13 +49,14 @@ class LiveBackground(Background):
         """Return the study's files, its plugin files, and the files of the studies that feed it."""
         from fuzzyfw.study.sources import files_read
 
-        return files_read(self.findings.analysis.definition)
+        studies = [self.findings.unswept or self.findings.analysis, *self.findings.variants]
+        return list(dict.fromkeys(file for x in studies for file in files_read(x.definition)))
 
     def provenance(self) -> Provenance:
         """Return the versions, the files and the study that gave the result."""
         from fuzzyfw.background.provenance import provenance_of
 
-        return provenance_of(self.findings, self.files(), self.methods())
+        return provenance_of(self.findings, self.files())
 
     def methods(self) -> Sequence[MethodUsed]:
         """Return the methods that played a part, in the order of their work."""

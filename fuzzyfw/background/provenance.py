@@ -2,7 +2,9 @@
 
 import hashlib
 import platform
+import re
 import shlex
+import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from importlib import metadata
@@ -11,24 +13,31 @@ from typing import Any
 
 from fuzzyfw.compare.findings import Findings
 from fuzzyfw.core.results import Run
-from fuzzyfw.results.background import MethodUsed, Provenance
+from fuzzyfw.results.background import Provenance
 from fuzzyfw.results.json import strict
+from fuzzyfw.study.sources import chained_studies
 
 _LIBRARIES = ("numpy", "scipy", "scikit-fuzzy", "oxidd", "matplotlib")
 _FLAGS = ("trials", "seed", "truths")
 
 
-def provenance_of(
-    findings: Findings, files: Sequence[Path], methods: Sequence[MethodUsed]
-) -> Provenance:
+def provenance_of(findings: Findings, files: Sequence[Path]) -> Provenance:
     """Return the versions in use, each file's digest, and a copy of the study with its command."""
-    packages = ["fuzzyfw", *(method.package for method in methods), *_LIBRARIES]
+    definitions = [x.definition for x in (findings.analysis, *findings.variants)]
+    # Every plugin package is named, since one may have read a file or served a chained study.
+    plugins = sorted({entry.package for entry in definitions[0].registry.entries})
+    packages = ["fuzzyfw", *plugins, *_LIBRARIES]
+    read_at = max(definition.read_at for definition in definitions)
+    study = _study_as_used(findings)
+    studies = {k: x for each in definitions for k, x in chained_studies(each).items()}
+    name = "whole-study.yaml" if "study.yaml" in studies else "study.yaml"
     return Provenance(
         {name: _version(name) for name in dict.fromkeys(packages)},
         f"Python {platform.python_version()} on {platform.system()} {platform.machine()}",
-        {str(file): _digest(file) for file in files},
-        strict(_study_as_used(findings)),
-        _command_for_copy(findings),
+        {str(x): None if _has_changed_since(x, read_at) else digest_of(x) for x in files},
+        strict(study | ({"studies": studies} if studies else {})),
+        _command_for_copy(findings, name),
+        (findings.unswept or findings.analysis).definition.spread,
     )
 
 
@@ -60,10 +69,10 @@ def _changed_methods(run: Run, own: Mapping[str, Any]) -> dict[str, Any]:
     return {k: x["name"] if isinstance(x, dict) and len(x) == 1 else x for k, x in changes.items()}
 
 
-def _command_for_copy(findings: Findings) -> str:
-    """Return the command line that repeats the findings from a copy named `study.yaml`."""
+def _command_for_copy(findings: Findings, name: str) -> str:
+    """Return the command line that repeats the findings from a copy of the study with that name."""
     run, definition = findings.runs[0], findings.analysis.definition
-    words = ["fuzzyfw", findings.command, "study.yaml"]
+    words = ["fuzzyfw", findings.command, name]
     words += [] if definition.spread is None else [f"--spread {definition.spread}"]
     words += [] if run.importance is None else ["--importance"]
     words += [f"--cut-sets {len(run.cut_sets.top)}"] if run.cut_sets else []
@@ -76,14 +85,24 @@ def _command_for_copy(findings: Findings) -> str:
 def _version(package: str) -> str:
     """Return the installed version of a package, or words that say it is not installed."""
     try:
-        return metadata.version(package)
+        # This is several times quicker than `metadata.version`, which parses the whole file.
+        text = metadata.distribution(package).read_text("METADATA") or ""
+        found = re.search(r"(?m)^Version: *(\S+)", text)
+        return found[1] if found else metadata.version(package)
     except (metadata.PackageNotFoundError, ValueError):
         return "(not an installed package)"
 
 
-def _digest(file: Path) -> str | None:
-    """Return the file's SHA-256 in hexadecimal, or None if it cannot be read again."""
+def _has_changed_since(file: Path, time_ns: int) -> bool:
+    """Return whether the file was written after that time. A time in the future proves nothing."""
     with suppress(OSError):
+        return time_ns < file.stat().st_mtime_ns <= time.time_ns()
+    return False
+
+
+def digest_of(file: Path) -> str | None:
+    """Return the file's SHA-256 in hexadecimal, or None if it cannot be read again."""
+    with suppress(OSError, ValueError):
         if file.is_file():  # a pipe has been emptied, and would wait for more
             with file.open("rb") as stream:
                 return hashlib.file_digest(stream, "sha256").hexdigest()

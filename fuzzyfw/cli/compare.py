@@ -1,11 +1,12 @@
 """`fuzzyfw compare`"""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
+from fuzzyfw.api.study import Study
 from fuzzyfw.cli import console
 from fuzzyfw.cli.options import (
     files_argument,
@@ -22,6 +23,7 @@ from fuzzyfw.cli.output import (
     exit_unless_targets_are_met,
     hand_over,
     json_option,
+    paper_options,
     report_option,
     require_targets_option,
     xlsx_option,
@@ -57,6 +59,7 @@ _SHARED = (
     csv_option,
     report_option,
     xlsx_option,
+    paper_options,
     strict_option,
     plugins_option,
 )
@@ -92,6 +95,9 @@ def carry_out(
     csv: bool,
     report: Path | None,
     xlsx: Path | None,
+    latex: Path | None,
+    figure: Path | None,
+    digits: int | None,
     strict: bool,
     plugins: Sequence[Path],
     require_targets: bool = False,
@@ -100,17 +106,17 @@ def carry_out(
     """Open the study, call its method `command`, and print or write the result."""
     with console.showing_progress():
         study = open_study(files, settings, spread, plugins, strict)
-        assessments = study._analysis.definition.registry.names("assessment")
-        result = getattr(study, command)(**options, **_values_to_try(vary, assessments))
-    hand_over(result, json, csv, report, xlsx)
+        result = getattr(study, command)(**options, **values_to_try(vary, study))
+    hand_over(result, json, csv, report, xlsx, latex=latex, figure=figure, digits=digits)
     if result.interrupted:
         raise SystemExit(1)
     if require_targets:
         exit_unless_targets_are_met(result)
 
 
-def _values_to_try(vary: Sequence[str], assessments: Collection[str]) -> dict[str, list[Any]]:
+def values_to_try(vary: Sequence[str], study: Study) -> dict[str, list[Any]]:
     """Return the values to try for each key, from the texts given to `--vary`."""
+    assessments = study._analysis.definition.registry.names("assessment")
     found: dict[str, list[Any]] = {}
     for path, text in key_values("--vary", vary):
         key = checked_key(path, assessments)

@@ -2,10 +2,11 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import redirect_stdout
 from glob import glob
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -64,7 +65,7 @@ def open_registry(plugins: Sequence[Path] = ()) -> Registry:
 
 
 def open_study(
-    files: Sequence[Path],
+    files: Sequence[Path | Mapping[str, Any]],
     settings: Sequence[str] | None = None,
     spread: str | None = None,
     plugins: Sequence[Path] | None = None,

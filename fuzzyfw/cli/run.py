@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -20,6 +21,7 @@ from fuzzyfw.cli.output import (
     exit_unless_targets_are_met,
     hand_over,
     json_option,
+    paper_options,
     report_option,
     require_targets_option,
     xlsx_option,
@@ -44,6 +46,7 @@ from fuzzyfw.cli.output import (
 @csv_option
 @report_option
 @xlsx_option
+@paper_options
 @strict_option
 @plugins_option
 def run(
@@ -61,11 +64,12 @@ def run(
     xlsx: Path | None,
     strict: bool,
     plugins: Sequence[Path],
+    **paper: Any,
 ) -> None:
     """Give a study's fuzzy results and their values."""
     with console.showing_progress():
         study = open_study(files, settings, spread, plugins, strict)
         result = study.run(importance=importance, cut_sets=cut_sets, of=of)
-    hand_over(result, json, csv, report, xlsx, explain=explain)
+    hand_over(result, json, csv, report, xlsx, explain=explain, **paper)
     if require_targets:
         exit_unless_targets_are_met(result)

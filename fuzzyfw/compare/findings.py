@@ -24,3 +24,5 @@ class Findings:
     """The study as it is written. In a sweep, `analysis` is the first run's variant of it."""
     of: str | None = None
     """The output that the user chose."""
+    variants: Sequence[Analysis] = ()
+    """In a sweep, the study under each set of swept values. Each may read files of its own."""

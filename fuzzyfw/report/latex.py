@@ -1,16 +1,17 @@
 """Tables for a paper, in the style of the LaTeX package booktabs."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.notes import Cell, Table
-from fuzzyfw.report import comparison, wording
+from fuzzyfw.report import comparison, paper, wording
 from fuzzyfw.report.lettering import printable
 from fuzzyfw.results.record import Record
 from fuzzyfw.results.tables import layout_named
-from fuzzyfw.results.text import figure
+from fuzzyfw.results.text import IntervalText, figure
 
 _ESCAPES = {
     **{letter: f"\\{letter}" for letter in "&%$#_{}"},
@@ -34,10 +35,27 @@ _FIGURE = r"-?(?:inf|[\d.]+(?:e[-+]\d+)?)"
 _INTERVAL = re.compile(rf"\[({_FIGURE}), ({_FIGURE})\]")
 
 
-def table_as_latex(record: Record, name: str, caption: str, label: str | None = None) -> str:
-    """Return one of a result's named tables as a LaTeX float, worded as the report words it."""
+def table_as_latex(
+    record: Record,
+    name: str,
+    caption: str,
+    label: str | None = None,
+    *,
+    digits: int | None = None,
+    columns: str | Sequence[str] | None = None,
+    pivot: str | None = None,
+) -> str:
+    """Return one of a result's named tables as a LaTeX float.
+
+    It is worded as the report words it, unless `columns` or `pivot` shape it as a frame.
+    """
     layout_named(record, name)  # it refuses a name that this result has no table for
-    if record.command == "run":
+    paper.check_digits(digits)
+    if columns or pivot is not None:
+        shaped = paper.shaped_frame(record, name, None, columns, pivot).as_table("")
+        rows = [[", ".join(x) if isinstance(x, tuple) else x for x in row] for row in shaped.rows]
+        tables = [replace(shaped, rows=rows)]
+    elif record.command == "run":
         tables = wording.tables_named(record.runs[0], name)
     elif name == "outputs":
         shown = comparison.outputs_shown(record)
@@ -50,7 +68,38 @@ def table_as_latex(record: Record, name: str, caption: str, label: str | None = 
         ]
     if not any(table.rows for table in tables):
         raise InputError(f"this result's table '{name}' has no rows")
+    if digits is not None:
+        tables = [_with_digits(table, digits, paper.key_columns(record)) for table in tables]
     return as_latex([table for table in tables if table.rows], caption, label)
+
+
+class _Figure(str):
+    """The text of a rounded number, which is still set as a number."""
+
+    __slots__ = ()
+
+
+_NUMBERS = (int, float, _Figure)
+
+
+def _with_digits(table: Table, digits: int, keys: Sequence[str]) -> Table:
+    """Return the table with its numbers and intervals rounded, except in the `keys` columns."""
+
+    def rounded(cell: Cell) -> Cell:
+        """Return one cell with that many digits."""
+        if isinstance(cell, IntervalText):
+            return "[{}, {}]".format(*(paper.to_digits(end, digits) for end in cell.ends))
+        is_number = isinstance(cell, float) and not math.isnan(cell)
+        return _Figure(paper.to_digits(float(cell or 0), digits)) if is_number else cell
+
+    rows = [
+        [
+            x if heading in keys else rounded(x)
+            for heading, x in zip(table.columns, row, strict=True)
+        ]
+        for row in table.rows
+    ]
+    return replace(table, rows=rows)
 
 
 def as_latex(tables: Sequence[Table], title: str, label: str | None = None) -> str:
@@ -75,7 +124,7 @@ def escaped(words: str) -> str:
 def _tabular(table: Table, titled: bool) -> list[str]:
     """Return the lines of one table's `tabular`, with its title on top if `titled` is true."""
     columns = list(zip(*table.rows, strict=True))
-    sides = "".join("r" if any(isinstance(x, int | float) for x in c) else "l" for c in columns)
+    sides = "".join("r" if any(isinstance(x, _NUMBERS) for x in c) else "l" for c in columns)
     title = rf"\multicolumn{{{len(sides)}}}{{l}}{{{escaped(table.title)}}} \\"
     return [
         rf"\begin{{tabular}}{{{sides}}}",
@@ -99,7 +148,9 @@ def _row(cells: Sequence[Cell]) -> str:
 def _cell(cell: Cell) -> str:
     """Return a cell as LaTeX, with numbers and intervals in math mode."""
     words = figure(cell)
-    if re.fullmatch(_FIGURE, words) and (isinstance(cell, float) or re.search("e[-+]", words)):
+    if re.fullmatch(_FIGURE, words) and (
+        isinstance(cell, float | _Figure) or re.search("e[-+]", words)
+    ):
         return f"${_mathematical(words)}$"
     if ends := _INTERVAL.fullmatch(words):
         return f"$[{_mathematical(ends[1])},\\ {_mathematical(ends[2])}]$"

@@ -22,7 +22,9 @@ from fuzzyfw.report.wording import (
     methods_used,
     outputs_table,
     ranked_table,
+    without_empty_columns,
 )
+from fuzzyfw.results.annotations import assumptions_table, evidence_table
 from fuzzyfw.results.record import Record
 from fuzzyfw.results.text import figure
 
@@ -40,6 +42,9 @@ def rendered(record: Record, *, explain: bool = False, width: int | None = None)
         body = comparison_blocks(record, width)
     blocks = [text(record.title, "bold"), *_leading_sentences(record), *body]
     blocks += map(drawn, assessed_tables(record, None if explain else 2 * _MOST_ROWS_SHOWN))
+    if explain:
+        tables = (assumptions_table(record), evidence_table(record, record.provenance))
+        blocks += (drawn(without_empty_columns(table)) for table in tables if table.rows)
     if record.reading:
         blocks.append(Group(text(READING, "bold"), *map(text, record.reading)))
     return Group(*(part for block in blocks for part in (block, Text())))

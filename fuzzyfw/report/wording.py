@@ -12,6 +12,10 @@ from fuzzyfw.results.text import choice, figure, interval
 
 TRUTH_SUPPORT = "truth support"
 READING = "How the tables were read"
+LEFT_OUT = (
+    "This is a stored result. What needs the live model is left out: drawings, rule plots, the "
+    "methods' descriptions, and any importance that was not stored. Run the study to get them."
+)
 MEASURES = ("birnbaum", "criticality", "diagnosis", "raw", "rrw")
 
 _FIGURES = ("value", "support", TRUTH_SUPPORT, "crisp", "bounds", "reached")

@@ -1,15 +1,16 @@
 """The result as a workbook, with a sheet for each of its tables."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from fuzzyfw.core.errors import InputError, Place
-from fuzzyfw.core.notes import Table
+from fuzzyfw.core.notes import Cell, Table
 from fuzzyfw.core.results import Run
 from fuzzyfw.files.tables.writing import as_xlsx
 from fuzzyfw.files.text import write_atomically
 from fuzzyfw.report import comparison, wording
-from fuzzyfw.results import tables
+from fuzzyfw.results import annotations, tables
 from fuzzyfw.results.record import Record
 from fuzzyfw.results.table import ResultTable
 
@@ -21,10 +22,15 @@ def write_workbook(record: Record, path: Path) -> None:
     if path.suffix.lower() != ".xlsx":
         hint = "Give it a name such as results.xlsx."
         raise InputError("a workbook's name ends in .xlsx", hint, place=Place(str(path)))
+    refuse_own_file(record, path)
+    write_atomically(path, as_xlsx(x for x in _sheets(record) if x.rows), backup=True)
+
+
+def refuse_own_file(record: Record, path: Path) -> None:
+    """Raise InputError if writing to this path would overwrite one of the study's own files."""
     if path.resolve() in map(Path.resolve, record.background.files()):
         cause = "the results would overwrite one of the study's own files"
         raise InputError(cause, "Give them another name.", place=Place(str(path)))
-    write_atomically(path, as_xlsx(x for x in _sheets(record) if x.rows), backup=True)
 
 
 def _sheets(record: Record) -> Iterator[Table]:
@@ -43,10 +49,24 @@ def _sheets(record: Record) -> Iterator[Table]:
         yield sheet(name, tables.layout_named(record, name))
     if record.command == "run":
         yield sheet("Inputs", _inputs)
+    evidence = annotations.evidence_table(record, record.provenance)
+    yield replace(wording.without_empty_columns(evidence), title="Evidence")
+    yield Table("Document", ("key", "value"), list(annotations.document_facts(record).items()))
+    yield annotations.assumptions_table(record)
     skipped = comparison.skipped_table(record)
     yield Table("Skipped", skipped.columns, skipped.rows)
     yield Table("Warnings", ("warning",), [[text] for text in comparison.warnings(record)])
     yield Table("Reading", (wording.READING,), [[line] for line in record.reading])
+    yield Table("Provenance", ("what", "name", "value"), list(_provenance_rows(record)))
+
+
+def _provenance_rows(record: Record) -> Iterator[list[Cell]]:
+    """Yield the command, the versions, and each file with its SHA-256."""
+    if origin := record.provenance:
+        yield ["command", None, origin.typed or "(called from Python)"]
+        yield from (["version", name, version] for name, version in origin.versions.items())
+        yield ["platform", None, origin.platform]
+        yield from (["SHA-256", *row] for row in annotations.files_table(origin).rows)
 
 
 def _results(record: Record) -> ResultTable:

@@ -45,8 +45,9 @@ class MethodUsed(NamedTuple):
 class Provenance(NamedTuple):
     """Where a result came from, and how to get it again.
 
-    `digests` holds each file's SHA-256, or None if it cannot be read again. `study` has the
-    tables, the model and the choices written into it, and `command` runs it as `study.yaml`.
+    `digests` holds each file's SHA-256, or None if the file is no longer as it was read. `study`
+    has the tables, the model, the chained studies and the choices written into it, and `command`
+    runs that copy. `typed` is the command that made the result, unless it was made from Python.
     """
 
     versions: Mapping[str, str]
@@ -54,6 +55,8 @@ class Provenance(NamedTuple):
     digests: Mapping[str, str | None]
     study: Mapping[str, Any]
     command: str
+    spread: float | None = None
+    typed: str | None = None
 
 
 class Background:

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -10,7 +11,9 @@ import msgspec
 import numpy as np
 
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
+from fuzzyfw.core.fuzzy.polygon import Polygon
 from fuzzyfw.core.results import Input, Output, Run
+from fuzzyfw.results.background import Provenance
 from fuzzyfw.results.record import Record
 from fuzzyfw.results.text import choice
 
@@ -19,20 +22,28 @@ FORMAT = 1
 
 def as_dict(record: Record) -> dict[str, Any]:
     """Return the JSON result as Python dicts, lists, texts and numbers."""
+    if record.stored is not None:
+        return deepcopy(dict(record.stored))
+    origin = record.provenance
+    described = {key: getattr(record, key) for key in ("model", "of", "document", "assumptions")}
     return {
         "format": FORMAT,
         "title": record.title,
+        "command": record.command,
+        **{key: strict(value) for key, value in described.items() if value},
+        **({"provenance": _provenance_entry(origin)} if origin else {}),
         **strict(record.settings),
         "runs": [_run_entry(run) for run in record.runs],
         "skipped": [_without_none(strict(skipped)) for skipped in record.skipped],
         **({"reading": list(record.reading)} if record.reading else {}),
         **({"summary": strict(record.summary)} if record.command == "compare" else {}),
+        **({"study": strict(origin.study)} if origin else {}),
     }
 
 
 def as_json(record: Record) -> str:
     """Return the JSON result as text."""
-    return json.dumps(as_dict(record), allow_nan=False)
+    return json.dumps(record.stored or as_dict(record), allow_nan=False)
 
 
 def strict(value: Any) -> Any:
@@ -54,6 +65,19 @@ def strict(value: Any) -> Any:
     return strict(msgspec.to_builtins(value, enc_hook=str))
 
 
+def _provenance_entry(origin: Provenance) -> dict[str, Any]:
+    """Return the provenance for the JSON. It has no clock time, so a run repeats exactly."""
+    return {
+        "version": origin.versions["fuzzyfw"],
+        "command": origin.typed,
+        "files": [{"path": path, "sha256": digest} for path, digest in origin.digests.items()],
+        "packages": {name: x for name, x in origin.versions.items() if name != "fuzzyfw"},
+        "platform": origin.platform,
+        "repeat": origin.command,
+        **_without_none({"spread": origin.spread}),
+    }
+
+
 def _run_entry(run: Run) -> dict[str, Any]:
     """Return one run's entry in the JSON result."""
     numbers = {item.number: None for item in run.inputs}  # many inputs may share one
@@ -62,6 +86,7 @@ def _run_entry(run: Run) -> dict[str, Any]:
         {
             "name": run.name,
             "methods": strict(run.methods),
+            "used": list(run.used),
             "settings": strict(run.settings) or None,
             "inputs": [_input_entry(item) | cuts[item.number] for item in run.inputs],
             "outputs": [
@@ -95,11 +120,10 @@ def _output_entry(output: Output) -> dict[str, Any]:
     """Return an output's entry in the JSON result, with any calibration but without its cuts."""
     keys = ("name", "time", "value", "crisp", "bounds")
     always = {key: strict(getattr(output, key)) for key in keys}
-    return (
-        always
-        | _without_none({"reached": strict(output.reached)})
-        | (strict(output.calibration) or {})
-    )
+    flanks = output.number.cuts.ends
+    quantiles = flanks.quantiles if isinstance(flanks, Polygon) else None
+    optional = {"reached": output.reached, "meaning": output.meaning, "quantiles": quantiles}
+    return always | _without_none(strict(optional)) | (strict(output.calibration) or {})
 
 
 def _cuts_entries(number: FuzzyNumber, run: Run) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from fuzzyfw.core.results import Run, Skipped
-from fuzzyfw.results.background import Background
+from fuzzyfw.results.background import Background, Provenance
 from fuzzyfw.results.summary import Summary, summarise
 
 
@@ -27,11 +27,25 @@ class Record:
     reading: Sequence[str] = ()
     """A few sentences on how the study's tables were read."""
     background: Background = field(default_factory=Background)
+    document: Mapping[str, Any] = field(default_factory=dict)
+    """What identifies the study as a document, such as its `id` and `revision`."""
+    assumptions: Sequence[str] = ()
+    command_line: str | None = None
+    """The command that the user typed, unless the record was made from Python."""
+    stored: Mapping[str, Any] | None = None
+    """The JSON that a reopened record was read from. It is handed on with any unknown keys."""
+    stored_summary: Summary | None = None
 
     @cached_property
     def summary(self) -> Summary:
         """Return how far the runs' results range, and which choices cause that."""
-        return summarise(self.runs)
+        return self.stored_summary or summarise(self.runs)
+
+    @cached_property
+    def provenance(self) -> Provenance | None:
+        """Return where the result came from, with the command that was typed."""
+        origin = self.background.provenance()
+        return origin._replace(typed=self.command_line) if origin and self.command_line else origin
 
     @property
     def warnings(self) -> list[str]:

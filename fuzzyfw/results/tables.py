@@ -47,9 +47,10 @@ def inputs_table(run: Run) -> ResultTable:
         {"input": x.name, "label": x.label, "value": x.value, "crisp": x.crisp}
         | ends(x.number)
         | {"made by": ", ".join(x.methods.values())}
+        | {key: text for key, text in (("source", x.source), ("note", x.note)) if text}
         for x in run.inputs
     )
-    return ResultTable.from_rows("Inputs", rows).with_last("made by")
+    return ResultTable.from_rows("Inputs", rows).with_last("made by", "source", "note")
 
 
 def importance_table(run: Run) -> ResultTable:

@@ -23,9 +23,19 @@ def figure(value: Cell) -> str:
     return f"{value + 0.0:.{digits}g}"
 
 
+class IntervalText(str):
+    """The text of an interval that keeps its `ends`, so that it can be given other digits."""
+
+    ends: tuple[float, float]
+
+
 def interval(ends: tuple[float, float]) -> str:
     """Return the text `[lower, upper]`, or an empty text if there is no answer."""
-    return "" if math.isnan(ends[0]) else f"[{figure(ends[0])}, {figure(ends[1])}]"
+    if math.isnan(ends[0]):
+        return ""
+    text = IntervalText(f"[{figure(ends[0])}, {figure(ends[1])}]")
+    text.ends = ends
+    return text
 
 
 def choice(written: Any) -> str:

@@ -1,5 +1,6 @@
 """The files that a study draws on."""
 
+import os
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -19,6 +20,8 @@ def files_read(definition: Definition, chained: dict[Path, None] | None = None) 
     files = [*definition.files, *filter(Path.is_file, named), *plugins]
     for name in _studies_named(definition.document.data):
         path = definition.folder / name
+        if name in definition.section("studies"):
+            continue
         if path.is_file() and path.resolve() not in seen:
             seen[path.resolve()] = None
             files.append(path)
@@ -27,10 +30,31 @@ def files_read(definition: Definition, chained: dict[Path, None] | None = None) 
     return list({file.resolve(): file for file in files}.values())
 
 
+def chained_studies(definition: Definition) -> dict[str, Any]:
+    """Return the keys of every study that this one draws on, by its path from this one's folder.
+
+    Each has its tables and model written into it, as the key `studies` needs.
+    """
+    found = dict(definition.section("studies"))
+    own = {key: x for key, x in definition.document.data.items() if key != "studies"}
+    waiting = [("", own), *found.items()]
+    for parent, keys in waiting:
+        for name in _studies_named(keys):
+            path = Path(os.path.normpath(Path(parent).parent / name)).as_posix()
+            if path in found or not os.path.isfile(definition.folder / path):  # noqa: PTH113
+                continue
+            with suppress(FuzzyfwError):  # an input that the model does not use may be faulty
+                inner = read_definition([definition.folder / path], definition.registry)
+                found[path] = inner.document.data
+                waiting.append((path, found[path]))
+    return found
+
+
 def _studies_named(written: Any) -> Iterator[str]:
     """Yield the file name under each `study` key, at any depth of the written data."""
     if isinstance(written, dict) and isinstance(written.get("study"), str):
         yield written["study"]
     elif isinstance(written, dict | list):
         for item in written.values() if isinstance(written, dict) else written:
-            yield from _studies_named(item)
+            if isinstance(item, dict | list):  # a sample may have a million numbers
+                yield from _studies_named(item)

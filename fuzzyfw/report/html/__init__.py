@@ -28,9 +28,8 @@ def write_page(record: Record, path: Path, command: str | None = None) -> None:
 
 def page(record: Record, command: str | None = None) -> str:
     """Return the report as the text of one HTML page."""
-    origin = record.background.provenance()
-    parts = sections.of_page(Subject(record), provenance.blocks(origin, command))
-    return _page_of(record.title, provenance.subtitle(record, origin), parts)
+    parts = sections.of_page(Subject(record), provenance.blocks(record, command))
+    return _page_of(record.title, provenance.subtitle(record, record.provenance), parts)
 
 
 def write_sections(

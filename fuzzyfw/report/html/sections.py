@@ -7,11 +7,12 @@ from fuzzyfw.core.errors import FuzzyfwError
 from fuzzyfw.core.notes import Table
 from fuzzyfw.report import comparison, plots, wording
 from fuzzyfw.report.assessments import assessed_tables, headlines
-from fuzzyfw.report.html import drawings, methods, summary
+from fuzzyfw.report.html import drawings, methods, provenance, summary
 from fuzzyfw.report.html.blocks import Block, Facts, Picture, Prose, Section, Warnings
 from fuzzyfw.report.lettering import counted
 from fuzzyfw.report.subject import Subject, foremost
 from fuzzyfw.report.wording import without_empty_columns
+from fuzzyfw.results.annotations import evidence_table
 from fuzzyfw.results.text import figure
 
 _MOST_OUTPUTS_COMPARED = 3
@@ -24,10 +25,12 @@ def of_page(subject: Subject, repetition: Iterable[Block]) -> list[Section]:
     """Return the sections of the full report, in order, without those that would be empty."""
     record = subject.record
     if not subject.first.outputs:
-        return [Section("Cut sets", of_notebook(subject))]
+        about = _without_empty_tables(provenance.about_study(record))
+        return [Section("Cut sets", [*of_notebook(subject), *about])]
     results = _comparison_blocks(subject) if subject.compares else _results_blocks(subject)
     parts: dict[str, Iterable[Block]] = {
         "Summary": summary.blocks(subject),
+        "Document and assumptions": provenance.about_study(record),
         "Results": results,
         "Assessments": assessed_tables(record),
         "Skipped": [replace(comparison.skipped_table(record), title="")],
@@ -150,6 +153,7 @@ def _inputs_blocks(subject: Subject) -> Iterator[Block]:
     """Yield the plot and the tables of the first run's inputs."""
     yield from _pictures(subject, "inputs")
     yield replace(wording.inputs_table(subject.first), title="")
+    yield without_empty_columns(evidence_table(subject.record, subject.record.provenance))
     words = subject.linguistic_model.observed if subject.linguistic_model else {}
     yield Table("", ("input", "observed"), [[name, str(clause)] for name, clause in words.items()])
 

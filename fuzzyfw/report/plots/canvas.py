@@ -160,6 +160,16 @@ def literal(texts: Iterable[Text]) -> None:
             text.set(parse_math=False, usetex=False)
 
 
+def as_file(figure: Figure, suffix: str) -> bytes:
+    """Return the figure as the content of a PDF, SVG or PNG file, with no date in it."""
+    kind, content = suffix.lower().removeprefix("."), io.BytesIO()
+    undated: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+    # Publishers refuse the Type 3 fonts that matplotlib embeds by default.
+    with styled(True, **{"svg.hashsalt": "fuzzyfw", "pdf.fonttype": 42}):
+        figure.savefig(content, format=kind, dpi=300, metadata=undated.get(kind))
+    return content.getvalue()
+
+
 def as_svg(figure: Figure, salt: str = "", users_style: bool = False) -> str:
     """Return the figure as an SVG element. `salt` keeps its ids apart from others on the page."""
     drawn = io.StringIO()

@@ -1,0 +1,153 @@
+"""`fuzzyfw verify`"""
+
+from collections.abc import Sequence
+from contextlib import chdir
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fuzzyfw.background.provenance import digest_of
+from fuzzyfw.cli import console
+from fuzzyfw.cli.options import PATH, plugins_option
+from fuzzyfw.cli.stored_command import StoredCommand, is_network_path
+from fuzzyfw.core.errors import InputError, Place, listing
+from fuzzyfw.report.lettering import counted, printable
+from fuzzyfw.results.background import Provenance
+from fuzzyfw.results.checking import TOLERANCE, Mismatch, mismatches
+from fuzzyfw.results.opening import open_record
+from fuzzyfw.results.record import Record
+
+_DIFFERS = 3
+_MOST_LISTED = 10
+# A run from Python is repeated from the study's copy, which lists the combinations that gave an
+# answer and has the chosen methods written into it. So these keys cannot be expected to agree.
+_NOT_IN_COPY = ("study", "skipped", "reading", "of")
+
+
+@click.command()
+@click.argument("file", metavar="RESULT.json", type=PATH)
+@plugins_option
+@click.option("--jobs", metavar="N", type=int, default=1, help="Work in N local processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster.")
+def verify(file: Path, plugins: Sequence[Path], **workforce: Any) -> None:
+    """Run a stored result again, and tell whether a file or a figure differs.
+
+    The status is 3 if one does. Nothing is written. A plugin file or a cluster is used only if you
+    give it here, whatever the stored command says.
+    """
+    record = open_record(file)
+    origin = record.background.provenance()
+    plugins = [path.absolute() for path in plugins]
+    try:
+        if origin is None:
+            cause = "this result does not say how it was made, since an early release stored it"
+            raise InputError(cause, f"Compare it with its study: fuzzyfw diff {file} STUDY")
+        command = _command_of(origin, plugins)
+    except InputError as error:
+        raise InputError(error.cause, error.hint, place=Place(str(file))) from None
+    if command.options.get("scheduler") and not workforce["scheduler"]:
+        _say("The stored command names a cluster, which is not used.")
+    with chdir(_folder_of_files(origin, file)):
+        faults = _changed_files(origin, command, plugins)
+        try:
+            with console.showing_progress():
+                copy = None if origin.typed else origin.study
+                fresh = command.repeat(copy, plugins, **workforce).to_dict()
+        except InputError as error:
+            if not faults:
+                raise
+            faults.append(f"The study cannot be run again: {error}")
+        else:
+            faults += _changed_figures(record, origin, fresh)
+    if faults:
+        _say(*faults, f"{file} is NOT verified.")
+        raise SystemExit(_DIFFERS)
+    _say(
+        f"{file} is verified: {counted(len(origin.digests), 'file')} unchanged, and every figure "
+        f"agrees to a relative {TOLERANCE:g}."
+    )
+
+
+def _say(*lines: str) -> None:
+    """Print lines that may hold a stranger's text, without its control codes."""
+    console.write("".join(printable(line) + "\n" for line in lines))
+
+
+def _command_of(origin: Provenance, plugins: Sequence[Path]) -> StoredCommand:
+    """Return the command to repeat, or raise InputError if it needs a plugin that is not given."""
+    if remote := next(filter(is_network_path, origin.digests), None):
+        raise InputError(f"it names the file {remote!r:.80}, which is on another machine")
+    command = StoredCommand.parse(origin.typed or origin.command)
+    if (named := command.options.get("plugins")) and not plugins:
+        raise InputError(
+            f"its command loads {listing(named)} as a plugin, which would run that file's code",
+            "If you trust the file, give it again with --plugin.",
+        )
+    return command
+
+
+def _folder_of_files(origin: Provenance, result: Path) -> Path:
+    """Return the current folder, or the result's own if more of its files are found from there."""
+    return max(
+        (Path.cwd(), result.absolute().parent),
+        key=lambda folder: sum(digest_of(folder / name) is not None for name in origin.digests),
+    )
+
+
+def _changed_files(
+    origin: Provenance, command: StoredCommand, plugins: Sequence[Path]
+) -> list[str]:
+    """Return a sentence for each stored file that is missing or has changed."""
+    faults = []
+    stored_plugins = {str(path) for path in command.options.get("plugins", ())}
+    for name, stored in origin.digests.items():
+        if name in stored_plugins:  # the user's copy may lie anywhere
+            if stored not in map(digest_of, plugins):
+                faults.append(f"The plugin {name} differs from each one that was given.")
+        elif stored is None:
+            faults.append(f"The file {name} cannot be checked: no SHA-256 was stored for it.")
+        elif (now := digest_of(Path(name))) != stored:
+            faults.append(f"The file {name} {'has changed' if now else 'is missing'}.")
+    return faults
+
+
+def _changed_figures(record: Record, origin: Provenance, fresh: dict[str, Any]) -> list[str]:
+    """Return a sentence for each of the first places where the fresh result differs."""
+    stored, made = dict(record.stored or {}), fresh["provenance"]
+    if not origin.typed:
+        _say("It was made from Python, so the copy of the study inside it was run.")
+        stored, fresh = (
+            {key: x for key, x in each.items() if key not in _NOT_IN_COPY}
+            for each in (stored, fresh)
+        )
+    is_same_release = made["version"] == origin.versions["fuzzyfw"]
+    if not is_same_release:
+        _say(f"It was made by fuzzyfw {origin.versions['fuzzyfw']}; this is {made['version']}.")
+    found = mismatches(stored, fresh)
+    if not (is_same_release and origin.typed):
+        if reworded := sum(x.is_wording for x in found):
+            _say(f"Warnings, workings or layout differ in {counted(reworded, 'place')}.")
+        found = [x for x in found if not x.is_wording]
+    found.sort(key=lambda x: (".outputs" not in x.key, "cuts." in x.key))
+    faults = [_in_words(x) for x in found[:_MOST_LISTED]]
+    if len(found) > _MOST_LISTED:
+        faults.append(f"It differs in {counted(len(found) - _MOST_LISTED, 'more place')}.")
+    unlisted = (
+        x["path"]
+        for x in made["files"]
+        if x["path"] not in origin.digests and x["sha256"] not in origin.digests.values()
+    )
+    return [
+        *(f"The file {x} was read, but the result does not list it." for x in unlisted),
+        *faults,
+    ]
+
+
+def _in_words(mismatch: Mismatch) -> str:
+    """Return a mismatch as a sentence."""
+    stored, fresh = (
+        text if len(text := repr(x)) < 80 else text[:80] + "…"
+        for x in (mismatch.stored, mismatch.fresh)
+    )
+    return f"{mismatch.key} was stored as {stored}, and is now {fresh}."

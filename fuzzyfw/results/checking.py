@@ -1,0 +1,58 @@
+"""Comparing a stored result with the same result computed afresh."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+TOLERANCE = 1e-9
+"""The relative difference that is put down to round-off, as between two machines."""
+
+_WORDING = {"warnings", "reading", "workings", "headline", "tables", "reason", "study"}
+
+
+class Mismatch(NamedTuple):
+    """A place in the JSON where the stored result differs from the fresh one.
+
+    `is_wording` is true where the words or the layout may change from one release to the next.
+    """
+
+    key: str
+    stored: Any
+    fresh: Any
+    is_wording: bool
+
+
+class _Absent:
+    def __repr__(self) -> str:
+        return "nothing"
+
+
+ABSENT = _Absent()
+
+
+def mismatches(stored: Mapping[str, Any], fresh: Mapping[str, Any]) -> list[Mismatch]:
+    """Return every place where two JSON results differ, apart from their provenance."""
+    old, new = ({k: x for k, x in each.items() if k != "provenance"} for each in (stored, fresh))
+    return list(_differences(old, new, "", is_wording=False))
+
+
+def _differences(stored: Any, fresh: Any, key: str, is_wording: bool) -> Iterator[Mismatch]:
+    """Yield the places at or below `key` where the two differ."""
+    if stored == fresh:
+        return
+    if isinstance(stored, dict) and isinstance(fresh, dict):
+        for name in stored | fresh:
+            is_loose = is_wording or name in _WORDING or name not in stored  # it may be a new key
+            pair = stored.get(name, ABSENT), fresh.get(name, ABSENT)
+            yield from _differences(*pair, f"{key}.{name}".removeprefix("."), is_loose)
+    elif isinstance(stored, list) and isinstance(fresh, list) and len(stored) == len(fresh):
+        for index, pair in enumerate(zip(stored, fresh, strict=True)):
+            label = pair[1].get("name") if isinstance(pair[1], dict) else None
+            place = f"{key}[{index}]" + (f"({label})" if label else "")
+            yield from _differences(*pair, place, is_wording)
+    elif type(stored) in (int, float) and type(fresh) in (int, float):
+        are_counts = type(stored) is type(fresh) is int
+        if are_counts or not math.isclose(stored, fresh, rel_tol=TOLERANCE):
+            yield Mismatch(key, stored, fresh, is_wording=False)
+    else:
+        yield Mismatch(key, stored, fresh, is_wording)
