@@ -103,6 +103,10 @@ class Context(ABC):
         """Return what a parameter's input stands for by itself, or None if it does not say."""
         return None
 
+    def exact_value(self, parameter: str) -> float | None:
+        """Return the parameter's value if its input is one plain number, and else None."""
+        return None
+
     def is_for_one_time(self, parameter: str) -> bool:
         """Return whether a parameter's input comes from another study's result at some time."""
         return False

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from fuzzyfw.core.results import CutSet, CutSetSummary, Importance
 from fuzzyfw.reliability.builder import StructureBuilder
+from fuzzyfw.reliability.common_cause import with_common_causes
 from fuzzyfw.reliability.drawings import EventTreeDrawing, TreeDrawing
 from fuzzyfw.reliability.events import Events
 from fuzzyfw.reliability.formula import Call, Formula, parse_formula, quote_name
@@ -47,6 +48,7 @@ __all__ = [
     "parse_gates",
     "quote_name",
     "rank_events",
+    "with_common_causes",
 ]
 
 _IMPORTED_ON_USE = {"CutSetSolver": "approximations", "DiagramSolver": "solver"}

@@ -11,6 +11,7 @@ from fuzzyfw.core.arrays import Array, Point, floats
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.notes import warn
 from fuzzyfw.host.lifetimes import Component
+from fuzzyfw.reliability.common_cause import written_components
 from fuzzyfw.reliability.proof_tests import SAME_INSTANT
 
 Curve: TypeAlias = Callable[[Array], Array]
@@ -105,7 +106,7 @@ def _test_times(components: Iterable[Component], values: Point, last: float) -> 
     a curve is found by halving the panels, which only takes longer.
     """
     schedules = set()
-    for component in components:
+    for component in (x for each in components for x in written_components(each)):
         if component.parameters.keys() >= {"first_test", "interval"}:
             own = component.arguments(values)
             for first in own["first_test"], own["first_test"] + own.get("test_duration", 0.0):

@@ -7,8 +7,13 @@ import numpy as np
 from fuzzyfw.core.arrays import Array, Ends, floats
 from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import InputError, unknown
+from fuzzyfw.core.notes import warn
 from fuzzyfw.host.lifetimes import Condition, Lifetime, LifetimeParameter, after_hazard
-from fuzzyfw.reliability.proof_tests import condition_under_tests, time_since_renewal
+from fuzzyfw.reliability.proof_tests import (
+    condition_under_tests,
+    hazard_under_partial_tests,
+    time_since_renewal,
+)
 
 _RATE = LifetimeParameter(Domain("a rate", 0.0, meaning="rate"), monotonicity=1)
 _REPAIR_RATE = Domain("a repair rate", 0.0, meaning="rate")
@@ -153,8 +158,9 @@ class PeriodicTest(Lifetime):
     Formula: the unavailability is 1 − exp(−rate·s), with s the time since the last test.
 
     Assumes: tests are perfect and take no time. At the instant of a test the component is as it
-    was just before. With a `repair_rate`, a test sends a failed component to repair instead, and
-    further keys make the test imperfect. Each test but the first then counts from its instant.
+    was just before. With a `test_coverage`, the other failures are never found. With a
+    `repair_time`, a failure that is found is repaired in that mean time. A `repair_rate` gives
+    Open-PSA's test, with further keys. Each test but the first then counts from its instant.
     """
 
     name = "periodic_test"
@@ -169,15 +175,54 @@ class PeriodicTest(Lifetime):
         return _hazard(rate, time_since_renewal(time, interval, first_test))
 
     def for_keys(self, keys: Sequence[str]) -> Lifetime:
-        """Return the test that is followed by a repair if one of its keys is given, or self."""
-        if "repair_time" in keys:
-            hint = "Write 'repair_rate', which is 1 divided by the repair time."
-            raise InputError("a periodic test has no 'repair_time'", hint, at=("repair_time",))
+        """Return the imperfect test that the further keys describe, or self if there are none."""
         for key in keys:
-            if key not in (*_WITH_REPAIR, "share"):
-                raise unknown("key", key, _WITH_REPAIR, at=(key,))
-        is_repaired = any(key in _WITH_REPAIR and key not in self.parameters for key in keys)
-        return _TestWithRepair(keys) if is_repaired else self
+            if key not in (*_WITH_REPAIR, *_PARTIAL, "share"):
+                raise unknown("key", key, {**_WITH_REPAIR, **_PARTIAL}, at=(key,))
+        further = set(keys) - {*self.parameters, "share"}
+        if further <= _PARTIAL.keys():
+            return _PartialTest(keys) if further else self
+        if "repair_time" in keys:
+            cause = f"'repair_time' does not go with '{min(further - _PARTIAL.keys())}'"
+            hint = "Write 'repair_rate' in its place, which is 1 divided by the repair time."
+            raise InputError(cause, hint, at=("repair_time",))
+        if further == {"repair_rate", "test_coverage"}:
+            warn(
+                "with `repair_rate`, a failure that one test misses may be found by the next; if "
+                "it is never found, as in IEC 61508, write `repair_time` in its place"
+            )
+        return _TestWithRepair(keys)
+
+
+_COVERAGE = Domain("a test's coverage", 0.0, 1.0, meaning="factor")
+_PARTIAL = {
+    "test_coverage": LifetimeParameter(_COVERAGE, monotonicity=-1),
+    "repair_time": Repairable.parameters["repair_time"],
+}
+
+
+class _PartialTest(Lifetime):
+    """A `periodic_test` with a `test_coverage` or a `repair_time`, and no `repair_rate`."""
+
+    name = "periodic_test"
+    defaults = PeriodicTest.defaults
+    restored = True
+
+    def __init__(self, keys: Sequence[str]) -> None:
+        """Take the parameters of a perfect test, and the optional ones that are among `keys`."""
+        optional = {key: x for key, x in _PARTIAL.items() if key in keys}
+        self.parameters = {**PeriodicTest.parameters, **optional}
+
+    def check_parameters(self, known: Mapping[str, float]) -> None:
+        """Refuse a repair that outlasts the test interval."""
+        repair, interval = known.get("repair_time", 0.0), known.get("interval", np.inf)
+        if repair > interval > 0:
+            cause = f"the repair time, {repair:g}, is beyond the test interval, {interval:g}"
+            raise InputError(cause, "Give both in one unit of time.", at=("repair_time",))
+
+    def cumulative_hazard(self, time: Array, **parameters: Array) -> Array:
+        """Return minus the logarithm of the probability of being up."""
+        return hazard_under_partial_tests(time, **parameters)
 
 
 # A component that fails sooner may be back sooner, so no fuzzy parameter is known to be monotone.
@@ -193,7 +238,7 @@ _WITH_REPAIR = {
     "available_in_test": LifetimeParameter(
         Domain("a switch", exact=True, meaning="number"), monotonicity=0
     ),
-    "test_coverage": LifetimeParameter(Domain("a test's coverage", 0.0, 1.0, meaning="factor")),
+    "test_coverage": LifetimeParameter(_COVERAGE),
     "bad_restart": LifetimeParameter(_FAILURE),
 }
 """The parameters of a test with repair, in the order of Open-PSA's arguments."""

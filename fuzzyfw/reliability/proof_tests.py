@@ -20,6 +20,7 @@ the unit of time would decide whether a result is read just before a test or jus
 """
 
 _WORKING, _FAILED, _IN_REPAIR = range(3)
+_REPAIRS_TO_SETTLE = 37  # After so many repair times, what is left is below round-off.
 
 
 class SchedulePosition(NamedTuple):
@@ -48,6 +49,34 @@ def time_since_renewal(time: Array, interval: Array, first_test: Array) -> Array
     since_first = time - first_test
     intervals = np.floor((since_first - SAME_INSTANT * time) / interval)
     return np.where(intervals < 0, time, np.minimum(since_first - intervals * interval, interval))
+
+
+def hazard_under_partial_tests(
+    time: Array,
+    rate: Array,
+    interval: Array,
+    first_test: Array,
+    test_coverage: Array | float = 1.0,
+    repair_time: Array | float = 0.0,
+) -> Array:
+    """Return −ln P(up) for a component of whose failures the tests find only a share.
+
+    The rest is never found. A failure that is found is repaired after an exponential time with the
+    mean `repair_time`, during which the component may fail again.
+    """
+    since_test = time_since_renewal(time, interval, first_test)
+    hazard = rate * (since_test + (1 - test_coverage) * (time - since_test))
+    if not np.any(repair_time):
+        return hazard
+    tests = np.round((time - since_test - first_test) / interval) + 1
+    tests = np.where(since_test < time, tests, 0)
+    unfinished = min(tests.max(), np.max(_REPAIRS_TO_SETTLE * repair_time / interval) + 1)
+    for back in range(int(unfinished)):  # A repair may outlast the next tests.
+        span = np.where(tests == back + 1, first_test, interval)
+        found = -np.expm1(-test_coverage * rate * span)
+        in_repair = found * np.exp(-(since_test + back * interval) / repair_time)
+        hazard = hazard - np.where((tests > back) & (repair_time > 0), np.log1p(-in_repair), 0.0)
+    return hazard
 
 
 def condition_under_tests(

@@ -24,6 +24,7 @@ from fuzzyfw.core.system import System
 from fuzzyfw.host.lifetimes import Component
 from fuzzyfw.reliability.average import time_average
 from fuzzyfw.reliability.average_importance import cut_sets_of_average, importance_of_average
+from fuzzyfw.reliability.common_cause import changes_in_time
 from fuzzyfw.reliability.constant_rates import MOST_COMPONENTS, WorkingStates, constant_rates
 from fuzzyfw.reliability.drawings import TreeDrawing
 from fuzzyfw.reliability.evaluation import top_probabilities, top_ranges
@@ -86,7 +87,7 @@ class BooleanSystem(System):
         self.output = "probability" if self.top_fails else "reliability"
         self._outputs = tuple(self.structure.tops or [self.output])
         self._events = Events(self.sources, true_fails=self.top_fails)
-        self._components = list(self._events.components.values())
+        self._components = list(filter(changes_in_time, self._events.components.values()))
         self._is_timed = bool(self._components and self.times)
         self.timed: tuple[str, ...] = self._outputs if self._is_timed else ()
         self.timed += ("average",) * self.wants_average

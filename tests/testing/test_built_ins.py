@@ -21,6 +21,7 @@ EXAMPLES = {
     "fmea": "fmea-ranking.yaml",
     "markov": "markov-repair.yaml",
     "rules": "fmea.yaml",
+    "safety-function": "safety-function.yaml",
     "open-psa": "plant.xml",
 }
 BRIDGE = {

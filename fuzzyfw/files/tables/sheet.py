@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
 
-from fuzzyfw.core.errors import Place
+from fuzzyfw.core.domains import Meaning
+from fuzzyfw.core.errors import NotApplicable, Place
 from fuzzyfw.files.tables.grid import Row
 
 
@@ -44,6 +45,15 @@ class Sheet(ABC):
 
         A mapping from experts' names to their cells gives one input that pools them.
         """
+
+    def quantity(self, cell: str, unit: str, meaning: Meaning) -> tuple[Any, bool]:
+        """Return a cell as an input, or None if it is empty, and whether it has a unit of time.
+
+        `unit` is what the header gives, such as "FIT" or "%", and the cell may have its own. A
+        "rate" with a unit is returned per hour, and a "time" in hours. Any other meaning is a plain
+        number. A unit that is unknown or does not fit is refused. A name is returned as it is.
+        """
+        raise NotApplicable("quantities with a unit cannot be read here")
 
     @abstractmethod
     def leave(self, row: Row) -> None:

@@ -192,6 +192,11 @@ class Inputs(Context):
             return self.meanings_by_use[parameter]
         return self.meaning(self.quantity(parameter)) if self.has(parameter) else None
 
+    def exact_value(self, parameter: str) -> float | None:
+        """Return the parameter's value if its input is one plain number, and else None."""
+        form = self.quantity(parameter) if self.has(parameter) else None
+        return form.value if isinstance(form, Exact) else None
+
     def is_for_one_time(self, parameter: str) -> bool:
         """Return whether the parameter draws on another study's output for a fixed time."""
         unseen = [self.quantity(parameter)] if self.has(parameter) else []

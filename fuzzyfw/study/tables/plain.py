@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
+from fuzzyfw.core.domains import Meaning
 from fuzzyfw.core.errors import Place
 from fuzzyfw.files.tables.cells import is_missing
 from fuzzyfw.files.tables.grid import Row, Spanned, fold, shown
@@ -17,6 +18,7 @@ from fuzzyfw.study.tables.headers import Header, chosen_for, joined
 from fuzzyfw.study.tables.ledger import Ledger
 from fuzzyfw.study.tables.marks import Marks
 from fuzzyfw.study.tables.pooling import View, pooled
+from fuzzyfw.study.tables.quantity_cells import read_quantity
 from fuzzyfw.study.tables.records import words_in
 from fuzzyfw.study.tables.unread import is_descriptive, report_comments_under
 
@@ -101,6 +103,9 @@ class PlainSheet(Sheet):
         if len(views) == 1 and not isinstance(views[0].form, str):
             return views[0].form
         return pooled(views, self._reading.panel) if views else None
+
+    def quantity(self, cell: str, unit: str, meaning: Meaning) -> tuple[Any, bool]:
+        return read_quantity(cell, unit, meaning, self._numerals)
 
     def leave(self, row: Row) -> None:
         self._left[row.line] = row

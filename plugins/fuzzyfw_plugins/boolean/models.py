@@ -16,7 +16,15 @@ from fuzzyfw.plugin import (
     option,
     unknown,
 )
-from fuzzyfw.reliability import BooleanSystem, Gate, GateParser, Solver, Structure, parse_gates
+from fuzzyfw.reliability import (
+    BooleanSystem,
+    Gate,
+    GateParser,
+    Solver,
+    Structure,
+    parse_gates,
+    with_common_causes,
+)
 from fuzzyfw_plugins.boolean.sheets import GateSheets
 
 if TYPE_CHECKING:
@@ -41,15 +49,19 @@ class _BooleanModel(Model):
         top_fails: bool,
         network: Drawing | None = None,
         in_place: Mapping[str, str | Component] | None = None,
+        common_cause: Sequence[Mapping[str, Any]] = (),
     ) -> BooleanSystem:
         """Return the system of a structure. An event's source is in `in_place` or the inputs."""
         if self.average and not context.times:
             hint = "Add `times`, such as `times: [8760]`."
             raise InputError("an average over time needs times", hint, at=("average",))
-        sources = [
-            (in_place or {}).get(event) or context.component(event) or context.parameter(event)
-            for event in structure.events
-        ]
+
+        def source_of(event: str) -> str | Component:
+            """Return the parameter or the component that gives an event its probability."""
+            own = (in_place or {}).get(event)
+            return own or context.component(event) or context.parameter(event)
+
+        structure, sources = with_common_causes(structure, source_of, common_cause, context)
         return BooleanSystem(
             structure,
             sources,
@@ -96,7 +108,8 @@ class FaultTree(_BooleanModel, GateSheets):
     Formula: gates are and(...), or(...), at_least(k, ...), not(...) and xor(...), which is true for
     an odd number of true arguments.
 
-    Assumes: basic events are independent. An event named twice is one event.
+    Assumes: basic events are independent, apart from a `common_cause`. An event named twice is one
+    event.
     """
 
     name = "fault-tree"
@@ -106,6 +119,9 @@ class FaultTree(_BooleanModel, GateSheets):
     gates: Mapping[str, WrittenFormula] = option({}, "Named formulas, which others may use.")
     constraint: WrittenFormula | None = option(None, "A formula that the top must also meet.")
     events: Sequence[str] = option((), "Basic events that may lack a probability.")
+    common_cause: Sequence[Mapping[str, Any]] = option(
+        (), "Groups of events that may fail together, each {members: [a, b], beta: X}."
+    )
 
     def build(self, context: Context) -> System:
         """Return the system of the top event. With several tops it can only be checked."""
@@ -119,7 +135,13 @@ class FaultTree(_BooleanModel, GateSheets):
         if constraint is not None:
             node = parser.gate(Gate("and", (node, constraint)))
         bare = {event: event for event in self.events if event not in context.inputs}
-        system = self._system(parser.build(node), context, top_fails=True, in_place=bare)
+        system = self._system(
+            parser.build(node),
+            context,
+            top_fails=True,
+            in_place=bare,
+            common_cause=self.common_cause,
+        )
         return system if len(tops) == 1 else _SeveralTops(system, parser.several_tops(tops))
 
 

@@ -32,6 +32,10 @@ class EventTree(Model):
     top: Any = option(None, "A formula that gives `probability`, apart from the tree.")
     constraint: WrittenFormula | None = option(None, "A formula that every outcome must also meet.")
     events: Sequence[str] = option((), "Basic events that may lack a probability.")
+    common_cause: Sequence[Mapping[str, Any]] = option(
+        (), "Groups of events that may fail together, as in a fault tree."
+    )
+    average: bool = option(False, "Lead with each output's mean over time, as NAME.average.")
     node_limit: int | None = option(None, "The most nodes of a decision diagram.", ge=1, le=2**31)
 
     def build(self, context: Context) -> System:
@@ -39,4 +43,5 @@ class EventTree(Model):
         from fuzzyfw_plugins.event_trees.reading import read_tree
         from fuzzyfw_plugins.event_trees.system import EventTreeSystem
 
-        return EventTreeSystem(read_tree(self, context), context.times, self.node_limit)
+        tree = read_tree(self, context)
+        return EventTreeSystem(tree, context.times, self.node_limit, wants_average=self.average)

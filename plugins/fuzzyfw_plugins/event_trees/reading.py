@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from fuzzyfw.plugin import Context, Domain, InputError, KeyPath, Meaning, listing, unknown, warn
-from fuzzyfw.reliability import Gate, GateParser
+from fuzzyfw.reliability import Gate, GateParser, with_common_causes
 from fuzzyfw_plugins.event_trees.tree import ParsedEventTree, Path, WeightedTerm
 
 _FREQUENCY = Domain("a frequency", 0.0, meaning="rate")
@@ -19,15 +19,23 @@ def read_tree(keys: Any, context: Context) -> ParsedEventTree:
     """Return the tree that the keys of an `event-tree` model describe."""
     reader = _Reader(keys, context)
     outputs = reader.outputs()
+    if keys.average and not context.times:
+        hint = "Add `times`, such as `times: [8760]`."
+        raise InputError("an average over time needs times", hint, at=("average",))
+    for name in outputs if keys.average else ():
+        _require_new(f"{name}.average", outputs, "sequences")
     nodes = [reader.entry, *(node for _, node in reader.branches)]
     nodes += [term.node for terms in outputs.values() for term in terms]
     nodes += [reader.initiator[1]] if reader.initiator else []
     structure = reader.parser.build({str(node): node for node in nodes})
+    structure, listed = with_common_causes(
+        structure,
+        lambda x: (context.component(x) or context.parameter(x)) if x in context.inputs else x,
+        keys.common_cause,
+        context,
+    )
     moved = {int(old): new for old, new in structure.tops.items()}
-    sources = {
-        x: (context.component(x) or context.parameter(x)) if x in context.inputs else x
-        for x in structure.events
-    }
+    sources = dict(zip(structure.events, listed, strict=True))
     reader.warn_of_complemented_factors({x for x in sources.values() if isinstance(x, str)})
     return ParsedEventTree(
         structure,

@@ -43,14 +43,24 @@ class EventTreeSystem(System):
     """An event tree's sequences and consequences, solved on shared decision diagrams."""
 
     def __init__(
-        self, tree: ParsedEventTree, times: Sequence[float], node_limit: int | None
+        self,
+        tree: ParsedEventTree,
+        times: Sequence[float],
+        node_limit: int | None,
+        *,
+        wants_average: bool = False,
     ) -> None:
         """Turn each output into one top, and declare the parameters."""
         self._tree, self._times, self._node_limit = tree, times, node_limit
         self._weighted = WeightedStructure(tree.structure, tree.outputs)
         self._tops = self._boolean_system(self._weighted)
         self._sums = {name: terms for name, terms in tree.outputs.items() if len(terms) > 1}
-        self.timed = self._tops.timed
+        self._averaged = {f"{name}.average": name for name in tree.outputs if wants_average}
+        """For each output that is a mean over time, the output whose mean it is."""
+        self._means = {
+            name: self._boolean_system(self._weighted, x) for name, x in self._averaged.items()
+        }
+        self.timed = (*self._averaged, *self._tops.timed)
         domains = Events(list(tree.sources.values()), true_fails=True).domains()
         self._in_both_roles = domains.keys() & tree.factors.keys()
         self.parameters = domains | {x: domains.get(x, d) & d for x, d in tree.factors.items()}
@@ -66,7 +76,11 @@ class EventTreeSystem(System):
             )
             added = self._weighted_sums(self._term_system.evaluate(values), values)
             found |= {name: added[name] for name in bounded}
-        return found
+        means = {
+            name: _unscale(x.evaluate(self._with_weights(values))["average"], self._scale(name))
+            for name, x in self._means.items()
+        }
+        return means | found
 
     def extremes(self, lower: Point, upper: Point) -> dict[str, Extremes]:
         """Return the range of each sequence and consequence over boxes of parameters."""
@@ -76,12 +90,18 @@ class EventTreeSystem(System):
         }
         if self._bounded_sums():
             found |= self._narrow_by_terms(found, lower, upper)
+        box = self._with_weights(lower), self._with_weights(upper)
+        found = {
+            name: _divide_extremes(_range_of_mean(system, *box), self._scale(name))
+            for name, system in self._means.items()
+        } | found
         varying = {x for x in self._in_both_roles if np.any(lower[x] != upper[x])}
         for name in found if varying else ():
             signs = self.monotonicity(name)
             # Past the node limit, a search would only find the range of the bounds' midpoint.
-            is_bounded = self._tops.solver.gave_bounds_for(name)
-            if varying & self._factors_of(name) - signs.keys() and not is_bounded:
+            base = self._averaged.get(name, name)
+            is_bounded = self._tops.solver.gave_bounds_for(base)
+            if varying & self._factors_of(base) - signs.keys() and not is_bounded:
                 output = partial(self._evaluate_one, name)
                 found |= search_extremes(output, lower, upper, monotonicity=signs)
         return found
@@ -91,6 +111,7 @@ class EventTreeSystem(System):
 
         An output rises with each factor, unless it also falls with it as the input of an event.
         """
+        output = self._averaged.get(output, output)
         signs = self._tops.monotonicity(output)
         signs = {name: sign for name, sign in signs.items() if name in self.parameters}
         for name in self._factors_of(output):
@@ -102,7 +123,7 @@ class EventTreeSystem(System):
 
     def meaning_of(self, output: str) -> Meaning:
         """Return whether the output is a rate, a probability or a plain number."""
-        return self._tree.meanings[output]
+        return self._tree.meanings[self._averaged.get(output, output)]
 
     def explain(self, values: Point) -> None:
         """Give the warnings of the underlying Boolean system."""
@@ -121,6 +142,7 @@ class EventTreeSystem(System):
         self, output: str, parameters: Mapping[str, FuzzyParameter], result: FuzzyNumber | None
     ) -> Sequence[Importance]:
         """Return the basic events' importance for one output, the most critical first."""
+        is_mean, output = output in self._averaged, self._averaged.get(output, output)
         sums = {output: self._tree.outputs[output]}
         weighted = WeightedStructure(self._tree.structure, sums, self._constant_events(parameters))
         weights = {
@@ -129,8 +151,9 @@ class EventTreeSystem(System):
         }
         scale = weighted.scales[output]
         given = {**parameters, **weights}
-        ranked = self._boolean_system(weighted).importance_of(
-            output, given, result and result * scale
+        system = self._boolean_system(weighted, output if is_mean else None)
+        ranked = system.importance_of(
+            "average" if is_mean else output, given, result and result * scale
         )
         both_roles = self._factors_of(output) & self._factors_used_by_events(output)
         if both_roles:
@@ -148,22 +171,41 @@ class EventTreeSystem(System):
 
         Their probabilities leave out the frequency and the factors.
         """
+        is_mean, output = output in self._averaged, self._averaged.get(output, output)
         whole = self._tree.structure
         either = Gate("or", tuple(term.node for term in self._tree.outputs[output]))
         structure = Structure(whole.events, (*whole.gates, either))
         sums = {output: [WeightedTerm(structure.top_nodes[0], ())]}
         weighted = WeightedStructure(structure, sums, self._constant_events(parameters))
-        return self._boolean_system(weighted).cut_sets_of(output, parameters, most)
+        system = self._boolean_system(weighted, output if is_mean else None)
+        return system.cut_sets_of("average" if is_mean else output, parameters, most)
+
+    def _scale(self, mean: str) -> float:
+        """Return what the top behind a mean over time was multiplied by."""
+        return self._weighted.scales[self._averaged[mean]]
 
     def _bounded_sums(self) -> list[str]:
         """Return the outputs of several terms whose diagrams have passed the node limit."""
         return [name for name in self._sums if self._tops.solver.gave_bounds_for(name)]
 
-    def _boolean_system(self, weighted: WeightedStructure) -> BooleanSystem:
-        """Return the Boolean system whose tops are these weighted sums."""
-        sources = [self._tree.sources.get(event, event) for event in weighted.structure.events]
+    def _boolean_system(
+        self, weighted: WeightedStructure, mean_of: str | None = None
+    ) -> BooleanSystem:
+        """Return the Boolean system of these weighted sums, or of the mean over time of one."""
+        structure = weighted.structure
+        if mean_of is not None:
+            structure = structure.under(structure.tops[mean_of])
+        sources = [self._tree.sources.get(event, event) for event in structure.events]
         solve = partial(DiagramSolver, node_limit=self._node_limit)
-        return BooleanSystem(weighted.structure, sources, True, self._times, solve)
+        return BooleanSystem(
+            structure,
+            sources,
+            True,
+            self._times,
+            solve,
+            wants_mttf=False,
+            wants_average=mean_of is not None,
+        )
 
     def _with_weights(self, values: Point) -> Point:
         """Return the values together with the probability of each event that is a weight."""
@@ -236,6 +278,13 @@ class EventTreeSystem(System):
         return {
             event: ends == (1, 1) for event, ends in supports.items() if ends in ((0, 0), (1, 1))
         }
+
+
+def _range_of_mean(system: BooleanSystem, lower: Point, upper: Point) -> Extremes:
+    """Return the range of a Boolean system's `average`, over those parameters that it has."""
+    if system.parameters:
+        lower, upper = ({name: end[name] for name in system.parameters} for end in (lower, upper))
+    return system.extremes(lower, upper)["average"]
 
 
 def _weight_parameter(factors: Sequence[FuzzyParameter]) -> FuzzyParameter:
