@@ -45,10 +45,13 @@ class Evidence(ABC):
         interval is read from `quantiles`.
     sampling : str
         The name of the distribution that `simulate` draws from, which `calibrate` reports.
+    is_posterior : bool
+        Whether it rests on a prior, so that its intervals are credible intervals.
     """
 
     default_estimator: ClassVar[str | None] = None
     sampling: ClassVar[str] = "simulated"
+    is_posterior: ClassVar[bool] = False
 
     @property
     def meaning(self) -> Meaning | None:
@@ -78,6 +81,10 @@ class Evidence(ABC):
             lies between them, and leans to neither side. `monte-carlo` draws from "belief".
             Evidence with one distribution, such as a posterior, ignores the side.
         """
+
+    def prior_quantiles(self, levels: Array) -> Array | None:
+        """Return the quantiles of the prior, which the report draws, or None if there is none."""
+        return None
 
     def simulate(
         self, truth: float, generator: "np.random.Generator", size: tuple[int, ...]
@@ -278,14 +285,23 @@ class FieldRecord(Evidence):
     ----------
     failures : int or array
     exposure : float
-        The total running time.
+        The total running time. In a batch of records that stopped at a failure it is an array.
+    stopped_at_failure : bool
+        Whether observation ran until a set number of failures, and not until a set time.
     """
 
     failures: Values
     exposure: float
+    stopped_at_failure: bool = field(default=False, kw_only=True)
 
     default_estimator = "chi-square"
     sampling = "poisson"
+
+    def __post_init__(self) -> None:
+        """Refuse a record that is said to end at a failure, but has none."""
+        if self.stopped_at_failure and np.any(self.failures == 0):
+            cause = "a record with no failure cannot have stopped at one"
+            raise InputError(cause, "Remove 'stopped_at_failure'.")
 
     @property
     def meaning(self) -> Meaning:
@@ -304,14 +320,22 @@ class FieldRecord(Evidence):
 
     def quantiles(self, levels: Array, side: Side) -> Array:
         """Return gamma quantiles: the chi-square limits, and Jeffreys' posterior for belief."""
-        shape = self.failures + _ADDED_OUTCOMES[side][0]
+        shape = self.failures + (0 if self.stopped_at_failure else _ADDED_OUTCOMES[side][0])
         found = _special_quantiles("gammaincinv", levels, shape)
         return np.where(shape == 0, 0.0, found / self.exposure)
 
     def simulate(
         self, truth: float, generator: "np.random.Generator", size: tuple[int, ...]
     ) -> "FieldRecord":
-        """Return a FieldRecord that holds a batch of Poisson counts, in the same exposure."""
+        """Return a FieldRecord that holds a batch of Poisson counts, in the same exposure.
+
+        A record that stopped at a failure keeps its count, and its exposure is drawn.
+        """
+        if self.stopped_at_failure:
+            if truth <= 0:
+                raise NotApplicable("at a rate of 0, a record that stops at a failure never ends")
+            exposure: Values = generator.gamma(self.failures, 1 / truth, size)
+            return replace(self, failures=np.full(size, self.failures), exposure=exposure)
         # numpy changes its algorithm at a mean of 10, so round-off must not move a whole count.
         expected = self.failures if truth == self.best else truth * self.exposure
         return replace(self, failures=generator.poisson(expected, size))

@@ -41,16 +41,20 @@ class Context(ABC):
         **inputs
             For each argument, a pair of what the study wrote under that key of `model` and its
             domain, or a list of such pairs.
-        monotonicity : mapping, optional
-            For each output, the arguments that it rises with (1) or falls with (-1), such as
-            `{"reliability": {"rate": -1}}`. An output that is monotone in all of them needs no
-            search, and its cuts are `exact`.
-        meanings : mapping, optional
-            What each output stands for as another study's input, such as `{"mttf": "time"}`. The
-            meaning of any other output is guessed from its name.
-        cheap_in_batches : bool, optional
-            Whether many cases cost little more than one, so that `compare` may evaluate them
-            together.
+
+        Notes
+        -----
+        Three further keywords are optional.
+
+        `monotonicity` gives for each output the arguments that it rises with (1) or falls with
+        (-1), such as `{"reliability": {"rate": -1}}`. An output that is monotone in all of them
+        needs no search, and its cuts are `exact`.
+
+        `meanings` says what each output stands for as another study's input, such as
+        `{"mttf": "time"}`. The meaning of any other output is guessed from its name.
+
+        `cheap_in_batches` is true if many cases cost little more than one, so that `compare` may
+        evaluate them together.
         """
         # An input may have one of these three names, and is then told apart by its type.
         is_declared = isinstance(inputs.get("monotonicity"), Mapping)

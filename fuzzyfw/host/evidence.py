@@ -31,12 +31,16 @@ class InputKey:
     headers : sequence of str
         The headers that mean this key in a table, besides the key itself. Workbooks are written
         with the first.
+    joins_rows : bool
+        Whether the key lists several rows of one name. Its `headers` are then those of the column
+        that tells the rows apart, and its value maps that column's text to each row's keys.
     """
 
     type: Any
     description: str
     unit: Literal["count", "time", "quantity"] | None = field(default=None, kw_only=True)
     headers: Sequence[str] = field(default=(), kw_only=True)
+    joins_rows: bool = field(default=False, kw_only=True)
 
 
 class InputForm(Method, ABC):

@@ -73,6 +73,14 @@ def _with(write, **keys):
     return lambda size, meaning: write(size, meaning) | keys
 
 
+def _with_prior(write):
+    return lambda size, meaning: write(size, meaning) | {"prior": {"mean": size, "error_factor": 3}}
+
+
+def _twice(write):
+    return lambda size, meaning: {"records": [write(size, meaning), write(0.9 * size, meaning)]}
+
+
 _EVIDENCE = {
     PassFail: (("probability",), _record),
     FieldRecord: (("rate",), _field_record),
@@ -86,6 +94,11 @@ def _forms():
     for keys in {"spread": "20%"}, {"error_factor": 1.3}:
         write = _with(lambda x, meaning: _stating(meaning, {"value": x}), **keys)
         yield Form(*keys, ANY_MEANING, write)
+    yield Form("mean", ANY_MEANING, lambda x, y: _stating(y, {"mean": x, "error_factor": 1.3}))
+    for meaning, write in ("rate", _field_record), ("probability", _record):
+        yield Form(f"prior of a {meaning}", (meaning,), _with_prior(write))
+        yield Form(f"records of a {meaning}", (meaning,), _twice(write))
+    yield Form("stopped", ("rate",), _with(_field_record, stopped_at_failure=True))
     for name in methods_of("shape"):
         yield Form(f"shape {name}", ANY_MEANING, _with(_interval, shape=name))
     for name, estimator in methods_of("estimator").items():

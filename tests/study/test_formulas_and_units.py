@@ -1,5 +1,7 @@
 """Formulas as a lifetime's parameters, and units beside rates and times."""
 
+import json
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -69,11 +71,13 @@ def test_a_formula_equals_the_input_multiplied_by_hand(model, evaluator, repair)
 
 
 @pytest.mark.parametrize("suffix", [".yaml", ".xlsx", ".xml", ".dft"])
-def test_convert_keeps_formulas_and_units(suffix, tmp_path):
+def test_convert_keeps_formulas_and_units(suffix, tmp_path, cli):
     inputs = {"du": "2 per year", "beta": 0.1, "a": {"rate": "(1 - beta) * du"}, "b": "900 FIT"}
     kind = "dynamic-fault-tree" if suffix == ".dft" else "fault-tree"
     model = {"kind": kind, "top": "or(a, b)"}
-    study(inputs, model, time_unit="h", times=["1 year"]).convert(target := tmp_path / f"s{suffix}")
+    keys = {"inputs": inputs, "model": model, "time_unit": "h", "times": ["1 year"]}
+    (source := tmp_path / "source.json").write_text(json.dumps(keys))
+    cli("convert", source, target := tmp_path / f"s{suffix}")
     back = fuzzyfw.load(
         target
         if suffix in (".yaml", ".xlsx")

@@ -53,8 +53,12 @@ def test_it_keeps_its_promises(entry, configs, cli, tmp_path):
             "a": {"samples": [0.1, 0.12, 0.09]},
             "b": {"successes": 20, "trials": 20},
             "c": {"failures": 3, "exposure": 1000},
+            "d": {"failures": 3, "exposure": 1000, "stopped_at_failure": True},
+            "e": {"failures": 3, "exposure": 1000, "prior": {"value": 2e-3, "error_factor": 5}},
+            "f": {"failures": 3, "trials": 100, "prior": {"beta": [1, 30]}},
+            "g": {"records": [{"failures": 3, "trials": 100}, {"failures": 1, "trials": 50}]},
         }
-        model = {"kind": "fault-tree", "top": "or(a, b, c)"}
+        model = {"kind": "fault-tree", "top": "or(a, b, c, d, e, f, g)"}
         examples = [{"inputs": inputs, "model": model, "times": [10]}]
     elif entry.kind == "model":
         examples = [BRIDGE]

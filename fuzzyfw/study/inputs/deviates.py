@@ -74,6 +74,11 @@ def of_error_factor(median: float, factor: float) -> Deviate | None:
     return Deviate("lognormal", (np.log(median), np.log(factor) / _SCORE_AT_95_PERCENT))
 
 
+def median_of_lognormal(mean: float, factor: float) -> float:
+    """Return the median of the lognormal that has this mean and this error factor."""
+    return mean * float(np.exp(-((np.log(factor) / _SCORE_AT_95_PERCENT) ** 2) / 2))
+
+
 def _are_valid_parameters(family: Family, numbers: Sequence[float]) -> bool:
     """Return whether the numbers are valid parameters of this family."""
     if family == "table" or len(numbers) != 2:

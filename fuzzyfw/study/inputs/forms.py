@@ -11,6 +11,7 @@ import msgspec
 from fuzzyfw.core.domains import Meaning
 from fuzzyfw.core.errors import InputError, KeyPath, inside, unknown
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
+from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.core.results import Output, Run
 from fuzzyfw.files.validation import check_keys, shown, validated
@@ -20,7 +21,12 @@ from fuzzyfw.host.evidence import DESCRIBING_KEYS, RESERVED_KEYS, InputForm
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.study.evidence_forms import EvidenceForms, checked_values, read_evidence
 from fuzzyfw.study.experts import Weights
-from fuzzyfw.study.inputs.deviates import Family, of_error_factor, written_distribution
+from fuzzyfw.study.inputs.deviates import (
+    Family,
+    median_of_lognormal,
+    of_error_factor,
+    written_distribution,
+)
 from fuzzyfw.study.inputs.distributions import Distributions
 from fuzzyfw.study.inputs.meanings import NOUNS
 from fuzzyfw.study.inputs.quantities import (
@@ -49,6 +55,7 @@ StatedMeaning = Literal["probability", "reliability", "rate", "time"]
 
 FIELDS: Mapping[str, Any] = {
     "value": _Number,
+    "mean": Annotated[float, msgspec.Meta(gt=0, le=_LARGEST)],
     "spread": _Size,
     "error_factor": Annotated[float, msgspec.Meta(ge=1, le=_LARGEST)],
     "interval": tuple[_Number, _Number],
@@ -66,6 +73,7 @@ FORMS: Mapping[tuple[str, ...], tuple[str, ...]] = {
     ("value",): (),
     ("value", "spread"): (),
     ("value", "error_factor"): (),
+    ("mean", "error_factor"): (),
     ("value", "interval"): ("bounds", "distribution", "draw"),
     ("opinions",): ("weights",),
     ("estimates",): ("weights",),
@@ -161,7 +169,7 @@ class FormReader:
         if form is None:
             points = [key for key, x in keys.items() if isinstance(x, list) and key not in FIELDS]
             shapes = [key for key in points if shape_key({key: None}, self._registry)]
-            found = self._units.quantities(keys, ["value", "interval", *shapes])
+            found = self._units.quantities(keys, ["value", "mean", "interval", *shapes])
             if found.dimension and "distribution" in keys:
                 hint = "Write all its numbers in the study's unit of time."
                 raise InputError("an input with a `distribution` takes no unit", hint)
@@ -179,7 +187,8 @@ class FormReader:
         run = keys["study"] if isinstance(keys.get("study"), Run) else None
         keys = {**keys, "study": "the given result"} if run else keys
         if not _is_whole_input(keys) and (form := self._evidence_form(keys)):
-            return Measured(at, read_evidence(form, keys))
+            with taking_notes() as notes:
+                return Measured(at, read_evidence(form, keys), notes)
         if not keys.keys() <= FIELDS.keys():
             shape = shape_key(keys, self._registry)
             # A shape may share a lifetime's name, such as `lognormal`. Its value is a list.
@@ -321,7 +330,12 @@ def _with_own_methods(form: Any, own: Mapping[str, Any]) -> Any:
 
 
 def _value_with_interval(fields: Mapping[str, Any], at: KeyPath) -> Exact | Interval:
-    """Return the `value`, with the interval that the other fields put around it."""
+    """Return the `value` or the `mean`, with the interval that the other fields put around it."""
+    if "mean" in fields:
+        mean, factor = fields["mean"], fields["error_factor"]
+        median = median_of_lognormal(mean, factor)
+        lognormal = of_error_factor(median, factor)
+        return Interval(at, median / factor, mean, median * factor, distribution=lognormal)
     value = fields["value"]
     if "spread" in fields:
         return spread_about(value, fields["spread"], at)

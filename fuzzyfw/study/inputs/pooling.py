@@ -1,6 +1,7 @@
 """Pooling estimates and opinions, with every step shown."""
 
 from collections.abc import Sequence
+from numbers import Real
 from typing import cast
 
 import numpy as np
@@ -88,13 +89,13 @@ def warn_of_unequal_records(members: Sequence[FuzzyParameter]) -> None:
     """Warn if records that count equally hold very different amounts of data."""
     amounts: dict[type, list[float]] = {}
     for evidence in (member.origin.evidence for member in members):
-        if evidence is not None and evidence.amount:
+        if evidence is not None and isinstance(evidence.amount, Real) and evidence.amount:
             amounts.setdefault(type(evidence), []).append(evidence.amount)
     for least, most in ((min(alike), max(alike)) for alike in amounts.values()):
         if most > _UNEQUAL_RATIO * least:
             warn(
                 f"these records count equally, though their exposure or size runs from {least:g} "
-                f"to {most:g}; add them up into one record, or give `weights`"
+                f"to {most:g}; list them under `records` to add them up, or give `weights`"
             )
 
 

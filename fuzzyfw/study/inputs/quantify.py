@@ -194,6 +194,7 @@ class Quantifier:
 
     def _from_evidence(self, form: Measured, domain: Domain) -> FuzzyParameter:
         """Return the parameter that an estimator and a shape make of the evidence."""
+        form.notes.repeat()
         counting = with_counted_outcome(domain)
         evidence = self.observe(form, counting)
         meaning = counted_for(form.evidence, counting).meaning

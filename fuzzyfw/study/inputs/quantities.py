@@ -9,6 +9,7 @@ from fuzzyfw.core.errors import KeyPath
 from fuzzyfw.core.evidence import Evidence
 from fuzzyfw.core.extremes import Bounds
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
+from fuzzyfw.core.notes import Notes
 from fuzzyfw.core.results import Run
 from fuzzyfw.host import lifetimes
 from fuzzyfw.study.inputs.deviates import Deviate
@@ -59,6 +60,8 @@ class Measured(Form):
     """Evidence, as it was written."""
 
     evidence: Evidence
+    notes: Notes = field(default_factory=Notes)
+    """What its form said while reading it, which is repeated under the input's name."""
 
     @property
     def counts(self) -> str | None:

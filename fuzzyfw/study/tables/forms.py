@@ -41,6 +41,10 @@ _MAIN_QUANTITIES = ("scale", "rate", "mttf", *_MEANINGS)
 _CENTRES = ("value", "mean", "samples", "points", *SHAPES)
 _HARMLESS = {"repair_time", "repair_rate", "weight", "output", "variance", "expert", *OWN_OPTIONS}
 _DERIVED = {"value", "mean", "sd", "lower", "upper", "rate", "mttf", *_MEANINGS}
+_SWITCHES = {
+    **dict.fromkeys(("true", "yes", "y", "1"), True),
+    **dict.fromkeys(("false", "no", "n", "0"), False),
+}
 _ROUNDING = 0.05  # how far a figure may lie from the one that other cells give
 _NORMAL_95 = 1.6448536269514722  # an error factor is the 95th percentile over the median
 
@@ -132,6 +136,7 @@ class _FormBuilder:
         cells.update(self._parts)
         if cells:
             self._harmless |= set(vocabulary().evidence_keys) - {"samples"}
+            self._harmless -= vocabulary().adding_keys
             if "rate" in self._used or "mttf" in self._used:
                 self._harmless.discard("exposure")
             _refuse_rivals(self._used, cells.keys() - self._harmless)
@@ -143,7 +148,8 @@ class _FormBuilder:
         if main == "scale" or "shape" in parts:
             return self._weibull()
         evidence = _evidence_in(cells)
-        is_sample = any(dimension_of(key) == "input" for key in evidence)
+        is_record = "failures" in evidence
+        is_sample = not is_record and any(dimension_of(key) == "input" for key in evidence)
         if evidence and not (is_sample and main in ("rate", "mttf")):
             return self._from_evidence(evidence, is_sample)
         if main in ("rate", "mttf"):
@@ -178,10 +184,21 @@ class _FormBuilder:
             raise InputError("a sample cannot tell failures from survivors", hint)
         self._used = list(keys)
         self._harmless |= _DERIVED
+        # Cells that only ever add to some evidence, as those of a prior do, must not be dropped.
+        if added := self._cells.keys() & vocabulary().adding_keys - {*keys}:
+            if any({*keys, *added} <= {*form} for form in vocabulary().key_sets):
+                raise Incomplete(self._cells)
+            cause = f"{listing(sorted(added))} cannot stand with ({listing(keys)})"
+            raise InputError(cause, "See `fuzzyfw plugins` for the keys of each form of evidence.")
         evidence = {key: self._cells.pop(key) for key in keys}
+        for key in evidence.keys() & vocabulary().switch_keys:
+            evidence[key] = _SWITCHES.get(str(evidence[key]).strip().lower(), evidence[key])
         if is_sample:
             return self._lifetime(evidence) if self._is_lifetime() else self._plain(evidence)
         gives_rate = any(dimension_of(key) == "time" for key in keys)
+        if self._is_rate and not gives_rate and any(dimension_of(x) == "input" for x in keys):
+            cause = "the row counts trials, but one of its figures is per unit of time"
+            raise InputError(cause, "Give that figure per demand, or give the exposure.")
         is_restored = self._parts.keys() & {"repair_time", "repair_rate", "test_interval"}
         return self._with_restoration(evidence) if gives_rate and is_restored else evidence
 

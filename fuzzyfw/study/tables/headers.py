@@ -294,8 +294,10 @@ class _HeaderReader:
         """The last piece says what the column holds, and those before it say whose it is."""
         column = self._column
         *owners, last = self._pieces
-        if owners and not key_of(owners[-1]) and key_of(f"{owners[-1]} {last}") in QUANTITIES:
-            last = f"{owners.pop()} {last}"  # "Repair" above "Rate"
+        is_figure = key_of(last) in (*STATISTICS, "shape", "scale", None)
+        whole = (*QUANTITIES, *(vocabulary().evidence_keys if is_figure else ()))
+        if owners and not key_of(owners[-1]) and key_of(f"{owners[-1]} {last}") in whole:
+            last = f"{owners.pop()} {last}"  # "Repair" above "Rate", or "Prior" above "Mean"
         column.key, column.rank = key_of(last), vocabulary().rank_of(last)
         if column.key == "opinion":
             column.expert = last

@@ -27,6 +27,7 @@ from fuzzyfw.study.tables.expert_columns import ExpertColumns, is_conclusion
 from fuzzyfw.study.tables.forms import Cells, Incomplete
 from fuzzyfw.study.tables.free_text import FreeText
 from fuzzyfw.study.tables.headers import Column, read_headers
+from fuzzyfw.study.tables.joined_rows import joined_form, joining_column
 from fuzzyfw.study.tables.ledger import MOST_ROWS_APART, Ledger
 from fuzzyfw.study.tables.marks import Marks
 from fuzzyfw.study.tables.pooling import Entry, View, pooled
@@ -83,6 +84,9 @@ class InputSheet:
         self._weights = self._take_weights()
         self._notes = {x.line: x for x in self._rows if "" in x.cells and self._is_note(x)}
         self._lines_with_units = self._read_notes(table)
+        self._joining = joining_column(self._columns, self._rows, self._names)
+        if self._joining:
+            self._joining[0].key = "ignore"
         text = FreeText(block, reading.options)
         enter_unread_columns(table, ledger, text, has_comments=not block.grid.separator)
         # These columns have been searched like any unknown one for words that bear on the answer.
@@ -91,6 +95,8 @@ class InputSheet:
                 self._annotations[column.index] = key
         for index, key in self._annotations.items():
             ledger.read_column(index, f"the {key}")
+        if self._joining:
+            ledger.read_column(self._joining[0].index, "which record of a pool the row holds")
         footnotes = self._footnotes()
         self._footnote_lines = {row.line for row in footnotes if row.line in self._notes}
         text.add_notes(footnotes)
@@ -116,6 +122,7 @@ class InputSheet:
     def entries(self) -> dict[str, Entry]:
         """Return what the rows say, by the name of the input."""
         entries: dict[str, Entry] = {}
+        joined: dict[str, list[tuple[Row, Any]]] = {}
         for name, row, cells in self._named_cells():
             if len(cells) == 1 and "samples" in cells and name:  # the tables that grow longest
                 self._add_observations(entries, name, row.line, cells)
@@ -124,10 +131,27 @@ class InputSheet:
                 entry = self._entry(name, row, cells)
             except InputError as error:
                 raise self._placed(error, name, row) from None
-            if entry and entries.setdefault(name, entry) is not entry:
+            if entry and self._joining and not entry.views:
+                joined.setdefault(name, []).append((row, entry.form))
+                first = entries.setdefault(name, entry)
+                first.options = entry.options | first.options
+            elif entry and entries.setdefault(name, entry) is not entry:
                 entries[name].join(name, entry)
+        for name, rows in joined.items():
+            entries[name].form = self._joined_form(name, rows)
         self._close(entries)
         return entries
+
+    def _joined_form(self, name: str, rows: list[tuple[Row, Any]]) -> Any:
+        """Return the input that these rows of one name, each with its own form, make together."""
+        assert self._joining is not None
+        column, key = self._joining
+        if len(rows) == 1:
+            return rows[0][1]
+        try:
+            return joined_form(key, [(str(row.cells[column.index]), form) for row, form in rows])
+        except InputError as error:
+            raise self._placed(error, name, rows[-1][0]) from None
 
     def _add_observations(
         self, entries: dict[str, Entry], name: str, line: int, cells: Cells
@@ -194,7 +218,7 @@ class InputSheet:
         spelling = lru_cache(1024)(lambda text: " ".join(text.split()))  # repeated names share one
         names = [spelling(row.cells[self._names]) for row in self._rows]
         has_measures = bool(self._under("measure"))
-        is_long = has_measures or bool(self._under("sample", "expert"))
+        is_long = has_measures or bool(self._under("sample", "expert") or self._joining)
         are_merged = is_long and not any(a and a == b for a, b in pairwise(names))
         aliases = [x.index for x in self._columns if x.reason == "another name"]
         totals = set(filter(_TOTALS.match, set(names))) if len(names) > 2 else set()

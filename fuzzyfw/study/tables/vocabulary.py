@@ -122,8 +122,17 @@ class Vocabulary:
     def __init__(
         self, evidence: Mapping[str, InputKey], key_sets: Sequence[tuple[str, ...]]
     ) -> None:
+        self.joining_keys = {
+            fold(header): key for key, x in evidence.items() if x.joins_rows for header in x.headers
+        }
+        self.every_key_set = tuple(key_sets)
+        evidence = {key: x for key, x in evidence.items() if _fits_a_cell(x)}
+        self.switch_keys = {key for key, x in evidence.items() if x.type is bool}
         self.evidence_keys = [key for key in evidence if key not in ("mean", "sd")]
-        self.key_sets = tuple(key_sets)
+        self.key_sets = tuple(keys for keys in key_sets if evidence.keys() >= set(keys))
+        sets = [set(keys) for keys in self.key_sets]
+        least = [keys for keys in sets if not any(other < keys for other in sets)]
+        self.adding_keys = set(evidence).difference(*least)
         words = {key: text.split(", ") for key, text in _USUAL_WORDS.items()}
         for name, declared in evidence.items():
             words[name] = [*words.get(name, ()), *declared.headers]
@@ -181,6 +190,12 @@ class Vocabulary:
             return "n"
         is_tally = counted in self.evidence_keys and self.dimensions[counted] in ("count", "time")
         return counted if is_tally else None
+
+
+def _fits_a_cell(declared: InputKey) -> bool:
+    """Return False for a key whose value has keys of its own, which no column can stand for."""
+    is_mapping = isinstance(_described(declared.type), msgspec.inspect.DictType)
+    return not (is_mapping or declared.joins_rows)
 
 
 def _is_list(hint: Any) -> bool:

@@ -73,7 +73,9 @@ def input_in_words(form: Any, time: str | None) -> str:
         ]
         return f"has a Weibull life with {', '.join(parts)}"
     if form.keys() >= {"failures", "exposure"}:
-        return f"has failed {form['failures']} times in {_figure(form['exposure'])} {units}"
+        rest = {key: x for key, x in form.items() if key not in ("failures", "exposure")}
+        record = f"has failed {form['failures']} times in {_figure(form['exposure'])} {units}"
+        return record + (f", with {_figure(rest)}" if rest else "")
     if (meaning := form.get("meaning")) in _MEANINGS:
         return f"{_MEANINGS[meaning]} {_figure(form)}" + (f" {per}" if meaning == "rate" else "")
     return f"is {_figure(form)}"

@@ -122,7 +122,8 @@ class PassFailForm(InputForm):
 class FieldRecordForm(InputForm):
     """The failures seen in a total running time, which gives a rate.
 
-    Assumes: failures come as a Poisson process, and observation ended at a set time.
+    Assumes: failures come as a Poisson process, and observation ended at a set time unless
+    `stopped_at_failure` is true.
     """
 
     name = "field-record"
@@ -138,7 +139,14 @@ class FieldRecordForm(InputForm):
                 "running hours, time"
             ),
         ),
+        "stopped_at_failure": InputKey(
+            bool,
+            "Whether observation ran until a set number of failures, and not until a set time.",
+            headers=_headers("Stopped at failure, failure terminated, failure truncated"),
+        ),
     }
+    key_sets = [("failures", "exposure"), ("failures", "exposure", "stopped_at_failure")]
 
     def read(self, keys: Mapping[str, Any]) -> FieldRecord:
-        return FieldRecord(keys["failures"], keys["exposure"])
+        is_stopped = keys.get("stopped_at_failure", False)
+        return FieldRecord(keys["failures"], keys["exposure"], stopped_at_failure=is_stopped)

@@ -125,9 +125,9 @@ class ChiSquare(Estimator):
     """The exact interval for a constant failure rate.
 
     Formula: for k failures in the exposure T, the χ² quantiles on 2k degrees of freedom below and
-    2k + 2 above, over 2T.
+    2k + 2 above, over 2T. A record that is `stopped_at_failure` has 2k at both ends.
 
-    Assumes: failures come as a Poisson process, and observation ended at a set time.
+    Assumes: failures come as a Poisson process.
     """
 
     name = "chi-square"
@@ -139,4 +139,5 @@ class ChiSquare(Estimator):
 
         failures = evidence.failures
         lower = np.where(failures > 0, gammaincinv(failures, below), 0.0)
-        return lower / evidence.exposure, gammainccinv(failures + 1, above) / evidence.exposure
+        upper = gammainccinv(failures + (0 if evidence.stopped_at_failure else 1), above)
+        return lower / evidence.exposure, upper / evidence.exposure

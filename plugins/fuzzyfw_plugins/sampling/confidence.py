@@ -16,9 +16,10 @@ class Confidence(base.Sampling):
     Beta(x + [in C], n − x). A rate is drawn from Gamma(x + [in C]) ÷ exposure, and a sample from
     its t distribution. Other inputs stay at the ends of their own cuts. Where the result f is
     curved in a record θ, the density of θ is also divided by a power of |∂f/∂θ|, and the wider
-    end is kept.
+    end is kept. Of several records that stopped at a failure, each but the largest loses one
+    failure at the favourable end.
 
-    Assumes: independent records that end at a set time or number of trials, normal samples, and a
+    Assumes: independent records, no priors, normal samples, and a
     coherent system. Other monotone systems get confidence boxes, which add the failure to every
     record. The cut-set form and the correction for curvature are fuzzyfw's own: simulation
     supports them, and they are not proved.
@@ -57,6 +58,11 @@ class Confidence(base.Sampling):
                 f"{listing(beliefs)}: a `monte-carlo` result is no confidence interval, so the "
                 "level is only approximate; choose the evaluator `confidence` in that study too"
             )
+        if priors := [name for name, x in parameters.items() if _rests_on_prior(x)]:
+            warn(
+                f"{listing(priors)}: a prior gives a credible interval, so the result is no "
+                "confidence interval and promises no coverage; `monte-carlo` suits priors"
+            )
         tails, layers = base.tails_of(parameters), list[dict[str, AlphaCuts]]()
         for layer in (0, -1)[: max(map(len, others.values()), default=1)]:
             simulation = self._simulation(system, parameters, [*measured])
@@ -73,7 +79,7 @@ class Confidence(base.Sampling):
                 )
                 base.show_errors(simulation, outcome, title)
             found = base.cuts_by_output(simulation, intervals.levels, cases)
-            doubtful = found if beliefs else intervals.approximate
+            doubtful = found if beliefs or priors else intervals.approximate
             rough = {x: replace(found[x], bounds="approximate") for x in doubtful}
             layers.append(found | rough)
         self._check_gap_between_bounds(system, parameters, layers[0])
@@ -84,6 +90,13 @@ def _holds_evidence(parameter: FuzzyParameter) -> bool:
     """Return whether the parameter is a record or a sample, or pools one at any depth."""
     origin = parameter.origin
     return origin.evidence is not None or any(map(_holds_evidence, origin.members))
+
+
+def _rests_on_prior(parameter: FuzzyParameter) -> bool:
+    """Return whether the parameter is a posterior, or pools one at any depth."""
+    origin = parameter.origin
+    is_posterior = origin.evidence is not None and origin.evidence.is_posterior
+    return is_posterior or any(map(_rests_on_prior, origin.members))
 
 
 def _is_monte_carlo_result(parameter: FuzzyParameter) -> bool:

@@ -1,6 +1,7 @@
 """The confidence intervals of a system's results at every level, one case at a time."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ from fuzzyfw_plugins.sampling.simulation import (
     between,
     quantiles_of,
 )
+from fuzzyfw_plugins.sampling.stopped_records import StoppedRecords
 
 _LOW, _MIDDLE, _HIGH = range(3)
 _SIDES: tuple[quantiles.Side, ...] = ("lower", "middle", "upper")
@@ -68,6 +70,8 @@ class Intervals:
         tails: Array,
         by_cut_sets: bool,
     ) -> None:
+        self._stopped = StoppedRecords(measured)
+        measured = self._stopped.measured
         self._simulation, self._measured, self._tails = simulation, measured, tails
         self.approximate: set[str] = set()
         distinct = set(held.values())
@@ -99,6 +103,8 @@ class Intervals:
             self._corner(pattern, tables, held)
             for pattern in directions.corners(np.nan_to_num(signs))
         ]
+        fewer = partial(self._stopped.with_fewer_failures, self._simulation, case)
+        corners = [x._replace(tables=fewer(x.tables, x.pattern, x.paths)) for x in corners]
         chosen = np.concatenate([corner.tables for corner in corners])
         paths = {x: floats([y.paths[x] for y in corners for _ in y.tables]) for x in held}
         outcome = self._sample(chosen, paths, draws, accuracy)
