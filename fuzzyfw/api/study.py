@@ -26,6 +26,7 @@ from fuzzyfw.study.review import reviewed
 TRIALS = 2000
 
 if TYPE_CHECKING:
+    from fuzzyfw.api.solution import Solution
     from fuzzyfw.compare.plan import ComparisonPlan
     from fuzzyfw.core.rows import Explanation
     from fuzzyfw.study.infer import Inferrer
@@ -161,6 +162,8 @@ class Study:
         all: bool = False,
         importance: bool = False,
         of: str | None = None,
+        against: str | None = None,
+        designs: Sequence["Study"] = (),
         jobs: int = 1,
         scheduler: str | None = None,
         max_combinations: int = MOST_COMBINATIONS,
@@ -176,6 +179,11 @@ class Study:
             Also rank the events under each combination.
         of : str, optional
             The output to lead with, and to rank them for; by default the first.
+        against : str, optional
+            The name or the number of a combination. Each other one is set against it, with every
+            input that they share at one value.
+        designs : sequence of Study, optional
+            Other studies to compare with this one. Each is named after its file, or its title.
         jobs : int, optional
             The number of processes.
         scheduler : str, optional
@@ -187,10 +195,14 @@ class Study:
             is swept, as in `**{"inputs.pump.mean": [0.7, 0.8]}`. Without any, those under the
             study's `compare` are run.
         """
-        from fuzzyfw.compare.running import Workforce, compare, planned
+        from fuzzyfw.compare.running import Workforce, compare, planned, planned_designs
 
-        plan = planned(self._analysis, vary, all, max_combinations, self._reload)
-        return _result_of(plan, compare(plan, Workforce(jobs, scheduler), importance, of))
+        if designs:
+            studies = [(study._analysis, study._reload) for study in (self, *designs)]
+            plan = planned_designs(studies, vary, all, max_combinations)
+        else:
+            plan = planned(self._analysis, vary, all, max_combinations, self._reload)
+        return _result_of(plan, compare(plan, Workforce(jobs, scheduler), importance, of, against))
 
     def calibrate(
         self,
@@ -230,6 +242,44 @@ class Study:
         force = Workforce(jobs, scheduler)
         findings = part_by_part(plan, lambda x: calibrate(x, force, trials, seed, truths))
         return _result_of(plan, findings)
+
+    def solve(
+        self, key: str, *, between: Sequence[float] | None = None, **methods: Any
+    ) -> "Solution":
+        """Return the value of a numeric key at which the study's targets are just met.
+
+        Parameters
+        ----------
+        key : str
+            A path such as `"inputs.valve.trials"`.
+        between : pair of float, optional
+            The range to search. By default the search spreads out from the key's present value.
+        **methods
+            Choices such as `evaluator="monte-carlo"`.
+
+        Returns
+        -------
+        Solution
+            Its `value` is rounded to the side that meets the targets, or is None if none was found.
+
+        Examples
+        --------
+        >>> study = load({
+        ...     "inputs": {"valve": {"failures": 0, "trials": 5}},
+        ...     "model": {"kind": "blocks", "top": "valve"},
+        ...     "targets": [{"at_least": 0.9, "confidence": 0.95}],
+        ... })
+        >>> study.solve("inputs.valve.trials").value
+        29
+        """
+        from fuzzyfw.api.solution import Solution
+        from fuzzyfw.compare.solving.solve import solve
+
+        reload = self._reload
+        assert reload is not None
+        found = solve(self._analysis, reload, key, between, methods)._asdict()
+        settings = found.pop("settings")
+        return Solution(key, **found, _run=lambda: Study(reload(settings)).run(**methods))
 
     def infer(self, inputs: Mapping[str, Any], /, **methods: Any) -> dict[str, Array]:
         """Return the outputs of a rule base, or of any other model, for crisp inputs.

@@ -36,6 +36,7 @@ def record_of(findings: Findings) -> Record:
         LiveBackground(findings),
         document=definition.section("document"),
         assumptions=[assumptions] if isinstance(assumptions, str) else assumptions,
+        against=findings.against,
     )
 
 

@@ -51,13 +51,24 @@ def _study_as_used(findings: Findings) -> dict[str, Any]:
         named = (
             ({"name": r.name} if r.name else {}) | _changed_methods(r, own) for r in findings.runs
         )
-        swept = ({key: [value] for key, value in r.settings.items()} for r in findings.runs)
+        swept = ({key: [x] for key, x in _settings_of(r, findings).items()} for r in findings.runs)
         return data | {"compare": [a | b for a, b in zip(named, swept, strict=True)]}
     written = analysis.definition.section("methods")
     changes = _changed_methods(findings.runs[0], own)
     dropped = {"confidence", "tails"} if "tails" in changes else set()
     written = {key: x for key, x in written.items() if key not in dropped} | changes
     return data | ({"methods": written} if written else {})
+
+
+def _settings_of(run: Run, findings: Findings) -> Mapping[str, Any]:
+    """Return the settings that give a run. Those of a design turn the first study into its own."""
+    if not findings.designs:
+        return run.settings
+    settings = dict(run.settings)
+    first = next(iter(findings.designs.values())).definition.document.data
+    own = findings.designs[settings.pop("design")].definition.document.data
+    keys = (key for key in {**first, **own} if key not in ("format", "methods", "compare"))
+    return {key: own.get(key) for key in keys if own.get(key) != first.get(key)} | settings
 
 
 def _changed_methods(run: Run, own: Mapping[str, Any]) -> dict[str, Any]:
@@ -78,6 +89,7 @@ def _command_for_copy(findings: Findings, name: str) -> str:
     words += [f"--cut-sets {len(run.cut_sets.top)}"] if run.cut_sets else []
     words += [f"--{k} {findings.settings[k]}" for k in _FLAGS if k in findings.settings]
     words += [f"--of {shlex.quote(run.of)}"] if run.of and run.of != run.outputs[0].name else []
+    words += [f"--against {shlex.quote(x.baseline)}" for x in findings.against[:1]]
     files = (x for x in definition.registry.plugins if isinstance(x, str | Path))
     return " ".join([*words, *(f"--plugin {shlex.quote(str(x))}" for x in files)])
 

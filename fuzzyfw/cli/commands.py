@@ -16,6 +16,7 @@ COMMANDS = (
     "run",
     "compare",
     "calibrate",
+    "solve",
     "infer",
     "learn",
     "show",

@@ -12,6 +12,7 @@ from fuzzyfw.cli.options import (
     files_argument,
     key_values,
     of_option,
+    open_registry,
     open_study,
     plugins_option,
     settings_option,
@@ -31,6 +32,7 @@ from fuzzyfw.cli.output import (
 from fuzzyfw.compare import MOST_COMBINATIONS
 from fuzzyfw.compare.grid import checked_key
 from fuzzyfw.files.documents import parse_value
+from fuzzyfw.study.definition import format_of
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -75,12 +77,18 @@ def with_shared_options(command: Command) -> Command:
 @click.command()
 @click.option("--importance", is_flag=True, help="Tell whether the events' ranking changes.")
 @of_option
+@click.option(
+    "--against",
+    metavar="NAME",
+    help="Set each other combination against this one, with each shared input at one value.",
+)
 @require_targets_option
 @with_shared_options
 def compare(**options: Any) -> None:
     """Run a study under several combinations of methods.
 
     Tells how far the result ranges, which choice causes that, and which combinations are identical.
+    Several study files are compared as designs.
     """
     carry_out("compare", **options)
 
@@ -105,13 +113,25 @@ def carry_out(
 ) -> None:
     """Open the study, call its method `command`, and print or write the result."""
     with console.showing_progress():
-        study = open_study(files, settings, spread, plugins, strict)
+        groups = _files_by_design(files, plugins) if command == "compare" else [files]
+        study, *others = (open_study(x, settings, spread, plugins, strict) for x in groups)
+        options |= {"designs": others} if others else {}
         result = getattr(study, command)(**options, **values_to_try(vary, study))
     hand_over(result, json, csv, report, xlsx, latex=latex, figure=figure, digits=digits)
     if result.interrupted:
         raise SystemExit(1)
     if require_targets:
         exit_unless_targets_are_met(result)
+
+
+def _files_by_design(files: Sequence[Path], plugins: Sequence[Path]) -> list[Sequence[Path]]:
+    """Return the files of each design: one study file, with any model files that were given."""
+    if len(files) < 2:
+        return [files]
+    registry = open_registry(plugins)
+    models = [file for file in files if format_of(file, registry)]
+    studies = [file for file in files if file not in models]
+    return [[study, *models] for study in studies] if len(studies) > 1 else [files]
 
 
 def values_to_try(vary: Sequence[str], study: Study) -> dict[str, list[Any]]:

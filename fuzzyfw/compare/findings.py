@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from fuzzyfw.core.results import Run, Skipped
+from fuzzyfw.results.summary import Contrast
 from fuzzyfw.study.analysis import Analysis
 
 
@@ -26,3 +27,7 @@ class Findings:
     """The output that the user chose."""
     variants: Sequence[Analysis] = ()
     """In a sweep, the study under each set of swept values. Each may read files of its own."""
+    against: Sequence[Contrast] = ()
+    """How each design stands against the one that the user named."""
+    designs: Mapping[str, Analysis] = field(default_factory=dict)
+    """The studies by name, where several are compared as designs."""

@@ -58,6 +58,8 @@ class ComparisonPlan:
     stages: Stages = field(default_factory=Stages)
     reload: Reload | None = None
     warnings: list[str] = field(default_factory=list)
+    designs: dict[str, Analysis] = field(default_factory=dict)
+    """The studies by name, where several are compared as designs."""
 
     def sweep(self, axes: Axes, add: Callable[["ComparisonPlan", Axes], None]) -> None:
         """Let `add` make the combinations of methods, for each set of values of the other keys."""

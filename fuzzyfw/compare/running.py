@@ -11,7 +11,7 @@ from fuzzyfw.compare.executors import Item, Work, WorkersLost, answers
 from fuzzyfw.compare.findings import Findings
 from fuzzyfw.compare.grid import axes_of
 from fuzzyfw.compare.plan import Combination, ComparisonPlan, skipped
-from fuzzyfw.compare.sweep import Reload
+from fuzzyfw.compare.sweep import Reload, Variant
 from fuzzyfw.core.errors import FuzzyfwError, InputError, listing
 from fuzzyfw.core.notes import progress, taking_notes
 from fuzzyfw.core.results import Run, Skipped
@@ -46,8 +46,49 @@ def planned(
     return plan
 
 
+def planned_designs(
+    studies: Sequence[tuple[Analysis, Reload | None]],
+    vary: Mapping[str, Any],
+    everything: bool,
+    most: int,
+) -> ComparisonPlan:
+    """Return a plan in which each study is one design. Their own `compare` plays no part."""
+    plan = ComparisonPlan(studies[0][0], most)
+    names = _design_names([analysis for analysis, _ in studies])
+    for name, (analysis, reload) in zip(names, studies, strict=True):
+        plan.designs[name] = analysis
+        own = ComparisonPlan(analysis, most - len(plan.combinations), reload=reload)
+        own.sweep(axes_of(analysis, vary), add_everything if everything else ComparisonPlan.add)
+        variants: dict[Variant | None, Variant] = {}
+        for combination in [*own.combinations, *(x for x, _ in own.failures)]:
+            source = combination.variant or Variant({}, analysis, own.stages)
+            named = Variant({"design": name, **source.settings}, source.analysis, source.stages)
+            combination.name = name
+            combination.variant = variants.setdefault(combination.variant, named)
+        plan.combinations += own.combinations
+        plan.failures += own.failures
+        plan.warnings += [x for x in own.warnings if x not in plan.warnings]
+    return plan
+
+
+def _design_names(studies: Sequence[Analysis]) -> list[str]:
+    """Return names that tell studies apart: their files' stems, their paths, or their titles."""
+    definitions = [study.definition for study in studies]
+    for names in (
+        [x.files[0].stem if x.files else x.title for x in definitions],
+        [x.files[0].as_posix() if x.files else x.title for x in definitions],
+    ):
+        if len(set(names)) == len(names):
+            return names
+    return [f"{name} {number}" for number, name in enumerate(names, 1)]
+
+
 def compare(
-    plan: ComparisonPlan, workforce: Workforce, importance: bool = False, of: str | None = None
+    plan: ComparisonPlan,
+    workforce: Workforce,
+    importance: bool = False,
+    of: str | None = None,
+    against: str | None = None,
 ) -> Findings:
     """Run the plan's combinations, and return their runs and those that were skipped."""
     if [x.overrides or x.variant for x in plan.combinations] == [None] and not plan.failures:
@@ -64,7 +105,21 @@ def compare(
     if warnings:
         runs = [replace(run, warnings=[*run.warnings, *warnings]) for run in runs]
     settings = stopped(stop)
-    return Findings(first.analysis, "compare", runs, left_out, settings, {}, plan.analysis, of)
+    found = Findings(first.analysis, "compare", runs, left_out, settings, {}, plan.analysis, of)
+    found = replace(found, designs=plan.designs)
+    if against is None or stop:
+        return found
+    from fuzzyfw.compare.against import contrasts, index_of_baseline
+
+    if failed := next((x for x in left_out if x.name == str(against)), None):
+        raise InputError(f"'{against}' gave no result to compare with: {failed.reason}")
+    pipelines = []
+    for combination in (x for x in plan.combinations if isinstance(outcomes.get(x), Run)):
+        source = combination.variant or plan
+        pipelines.append(
+            source.analysis.pipeline(combination.choices(source.analysis), source.stages)
+        )
+    return replace(found, against=contrasts(runs, pipelines, index_of_baseline(runs, str(against))))
 
 
 def _chained_inputs(analysis: Analysis) -> list[str]:

@@ -1,6 +1,10 @@
 """What the assessments of a study found, in words and tables, whatever their subject."""
 
+from collections.abc import Mapping, Sequence
+
+from fuzzyfw.core.errors import listing
 from fuzzyfw.core.notes import Table
+from fuzzyfw.report.comparison.designs import contrast_sentences
 from fuzzyfw.report.comparison.naming import choices_by_key, which
 from fuzzyfw.results import tables
 from fuzzyfw.results.record import Record
@@ -9,7 +13,10 @@ _MOST_HEADLINES = 12
 
 
 def headlines(record: Record) -> list[str]:
-    """Return each headline once, after the combinations that gave it unless all of them did."""
+    """Return each headline once, after the combinations that gave it unless all of them did.
+
+    The sentences of a comparison against a baseline follow.
+    """
     groups: dict[tuple[str, str], list[int]] = {}
     for index, run in enumerate(record.runs):
         for name, found in run.assessments.items():
@@ -18,11 +25,21 @@ def headlines(record: Record) -> list[str]:
     columns = choices_by_key(record) if groups else {}
     lines = []
     for (_, headline), group in list(groups.items())[:_MOST_HEADLINES]:
-        where = "" if len(group) == len(record.runs) else f"{which(group, columns)}: "
-        lines.append(where[:1].upper() + where[1:] + headline)
+        lines.append(_whose(record, group, columns) + headline)
     if len(groups) > _MOST_HEADLINES:
         lines.append(f"The JSON result and the workbook have {len(groups) - len(lines):,} more.")
-    return lines
+    return lines + contrast_sentences(record)
+
+
+def _whose(record: Record, group: list[int], columns: Mapping[str, Sequence[str]]) -> str:
+    """Return the words that open a headline which only these runs gave: their names or choices."""
+    if len(group) == len(record.runs):
+        return ""
+    names = dict.fromkeys(record.runs[index].name for index in group)
+    if all(names) and sum(run.name in names for run in record.runs) == len(group):
+        return f"{listing(names)}: "
+    words = which(group, columns)
+    return f"{words[:1].upper()}{words[1:]}: "
 
 
 def assessed_tables(record: Record, most_rows: int | None = None) -> list[Table]:

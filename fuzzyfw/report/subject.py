@@ -73,12 +73,17 @@ class Subject:
             raise unknown("output", self.output, self._series)
         if self.output is not None:
             return [self.output]
-        return sorted(self._series, key=lambda name: name != self.record.of)
+        limited = {limit.output for limit in self.first.limits}
+        return sorted(self._series, key=lambda name: (name != self.record.of, name not in limited))
 
     def outputs(self, name: str) -> dict[int, Output]:
-        """Return the output at the chosen or last time, by the index of each run that has it."""
+        """Return the output by the index of each run that has it.
+
+        It is at the chosen time, or else at that of a target, or else at the last.
+        """
         if self.time is None:
-            return {index: series[-1] for index, series in self.of(name).items()}
+            runs = self.record.runs
+            return {index: _leading(runs[index], series) for index, series in self.of(name).items()}
         return {index: self.record.runs[index].output(name, self.time) for index in self.of(name)}
 
     def of(self, name: str) -> dict[int, list[Output]]:
@@ -96,7 +101,9 @@ class Subject:
 
     @cached_property
     def foremost_output(self) -> Output:
-        """Return the output that the first run is mainly about, at its last time."""
+        """Return the output that the first run is mainly about: chosen, limited or prominent."""
+        if limits := [x for x in self.first.limits if self.record.of in (None, x.output)]:
+            return self.first.output(limits[0].output, limits[0].time)
         return self.first.output(self.record.of or self.by_prominence[0])
 
     @cached_property
@@ -140,6 +147,12 @@ class Subject:
     def linguistic_model(self) -> LinguisticModel | None:
         """Return the model's variables and rules, or None if it has none."""
         return self.record.background.linguistic_model()
+
+
+def _leading(run: Run, series: Sequence[Output]) -> Output:
+    """Return the last of an output's times that has a limit, or else the last of all."""
+    limited = {limit.time for limit in run.limits if limit.output == series[0].name}
+    return next((output for output in reversed(series) if output.time in limited), series[-1])
 
 
 def foremost(items: Sequence[T], most: int) -> list[T]:

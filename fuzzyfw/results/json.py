@@ -36,7 +36,7 @@ def as_dict(record: Record) -> dict[str, Any]:
         "runs": [_run_entry(run) for run in record.runs],
         "skipped": [_without_none(strict(skipped)) for skipped in record.skipped],
         **({"reading": list(record.reading)} if record.reading else {}),
-        **({"summary": strict(record.summary)} if record.command == "compare" else {}),
+        **({"summary": _summary_entry(record)} if record.command == "compare" else {}),
         **({"study": strict(origin.study)} if origin else {}),
     }
 
@@ -75,6 +75,14 @@ def _provenance_entry(origin: Provenance) -> dict[str, Any]:
         "platform": origin.platform,
         "repeat": origin.command,
         **_without_none({"spread": origin.spread}),
+    }
+
+
+def _summary_entry(record: Record) -> dict[str, Any]:
+    """Return a comparison's summary, with any designs that were set against a baseline."""
+    return {
+        **strict(record.summary),
+        **({"against": strict(record.against)} if record.against else {}),
     }
 
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from fuzzyfw.core.results import Run, Skipped
 from fuzzyfw.results.background import Background, Provenance
-from fuzzyfw.results.summary import Summary, summarise
+from fuzzyfw.results.summary import Contrast, Summary, summarise
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,8 @@ class Record:
     stored: Mapping[str, Any] | None = None
     """The JSON that a reopened record was read from. It is handed on with any unknown keys."""
     stored_summary: Summary | None = None
+    against: Sequence[Contrast] = ()
+    """How each design of a comparison stands against the one that the user named."""
 
     @cached_property
     def summary(self) -> Summary:

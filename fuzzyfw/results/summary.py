@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array, floats
+from fuzzyfw.core.extremes import Bounds
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.results import Run
 from fuzzyfw.host.method_keys import METHOD_KEYS, NUMBER_KEYS
@@ -46,6 +47,25 @@ class Spread:
     time: float | None
     value: Range
     width: Range
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """One output of the design `name`, set against that of a `baseline`.
+
+    `ratio` and `difference` are the supports of design ÷ baseline and of design − baseline, while
+    each of the uncertain inputs in `shared` has one value in both.
+    """
+
+    name: str
+    baseline: str
+    output: str
+    time: float | None
+    ratio: tuple[float, float]
+    difference: tuple[float, float]
+    crisp_ratio: float
+    bounds: Bounds
+    shared: Sequence[str]
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from fuzzyfw.core.errors import InputError, KeyPath, Place
+from fuzzyfw.core.errors import InputError, KeyPath, Place, unknown
 from fuzzyfw.files.document import Document
 
 KEYS = (
@@ -50,6 +50,20 @@ def apply_setting(document: Document, keys: list[str], value: Any) -> None:
         holder[key] = value
     _forget_places(document, tuple(path))
     document.places[tuple(path)] = _SET
+
+
+def value_at(data: Any, keys: list[str]) -> Any:
+    """Return what a study's data holds at a path of keys, or raise InputError if it has nothing."""
+    while keys:
+        if not isinstance(data, dict | list):
+            raise InputError(
+                f"there is no key '{keys[0]}' in {data!r:.60}", "Leave it off the path."
+            )
+        key, keys = _next_key(data, keys, ())
+        if isinstance(data, dict) and key not in data:
+            raise unknown("key", key, data)
+        data = data[key]  # type: ignore[index]
+    return data
 
 
 def _next_key(holder: Any, keys: list[str], path: KeyPath) -> tuple[str | int, list[str]]:

@@ -10,6 +10,7 @@ from fuzzyfw.report.comparison.calibration import (
     recommendation,
     sampling_notes,
 )
+from fuzzyfw.report.comparison.designs import contrast_sentences, contrasts_table, verdicts_table
 from fuzzyfw.report.comparison.identical import identical_table
 from fuzzyfw.report.comparison.naming import (
     choices_by_key,
@@ -34,6 +35,8 @@ __all__ = [
     "causes_table",
     "choices_by_key",
     "combinations_table",
+    "contrast_sentences",
+    "contrasts_table",
     "coverages_table",
     "identical_table",
     "labels",
@@ -51,5 +54,6 @@ __all__ = [
     "sampling_notes",
     "shared_methods",
     "skipped_table",
+    "verdicts_table",
     "warnings",
 ]

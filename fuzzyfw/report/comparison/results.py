@@ -14,11 +14,15 @@ from fuzzyfw.results.text import figure, interval
 def outputs_shown(record: Record) -> list[tuple[str, float | None]]:
     """Return the name and the last time of each output that any run has.
 
-    One that the user chose comes first, and those that are always 0 come last.
+    One that the user chose comes first, then those with a target, and those that are always 0
+    come last.
     """
     last = {o.name: o.time for run in record.runs for o in run.outputs}
     telling = _names_worth_showing(record)
-    return sorted(last.items(), key=lambda x: (x[0] != record.of, x[0] not in telling))
+    limited = {limit.output for run in record.runs for limit in run.limits}
+    return sorted(
+        last.items(), key=lambda x: (x[0] != record.of, x[0] not in limited, x[0] not in telling)
+    )
 
 
 def leading_outputs(record: Record) -> list[tuple[str, float | None]]:
@@ -38,7 +42,7 @@ def combinations_table(record: Record, name: str, time: float | None) -> Table:
     columns: dict[str, Sequence[Cell]] = {"#": range(1, len(record.runs) + 1)}
     names = [run.name or "" for run in record.runs]
     columns |= {"name": names} if any(names) else {}
-    columns |= choices_by_key(record)
+    columns |= {key: x for key, x in choices_by_key(record).items() if x != names}
     outputs = [_find_output(run, name, time) for run in record.runs]
     figures = {i: figures_of(output) for i, output in enumerate(outputs) if output}
     for index, output in enumerate(outputs):  # a sweep moves it, which methods seldom do

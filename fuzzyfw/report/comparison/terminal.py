@@ -41,6 +41,8 @@ def _comparison_blocks(record: Record, width: int) -> Iterator[RenderableType]:
     if len(record.runs) == 1:
         yield from _overview(outputs_table(replace(record.runs[0], ranking=None)))
         return
+    designs = (comparison.verdicts_table(record), comparison.contrasts_table(record))
+    yield from (drawn(table, stressed="verdict") for table in designs if table.rows)
     listed = _outputs_listed(record)
     for output in listed:
         yield _fitted_combinations(comparison.combinations_table(record, *output), width)

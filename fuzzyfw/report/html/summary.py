@@ -62,6 +62,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
         yield from briefing.blocks(subject)
     else:
         shown = comparison.leading_outputs(record)
+        yield from (comparison.verdicts_table(record), comparison.contrasts_table(record))
         outputs = ([*subject.outputs(name).values()] for name, _ in foremost(shown, _MOST_TILES))
         yield Tiles([_tile(each, len(record.runs)) for each in outputs])
         yield from causes(subject, *shown[0])
@@ -96,8 +97,8 @@ def _tile(outputs: list[Output], runs: int) -> Tile:
         return Tile(f"coverage of {name}", _span((c.coverage for c in found), ".1%"), details)
     ends = _span(end for output in outputs for end in output.support)
     support = {"support": interval(first.support)} if len(outputs) == 1 else {"all supports": ends}
-    details = support | {"crisp": _span(output.crisp for output in outputs), "bounds": bounds}
-    return Tile(name, _span(output.value for output in outputs), details)
+    details = support | {"value": _span(output.value for output in outputs), "bounds": bounds}
+    return Tile(f"crisp {name}", _span(output.crisp for output in outputs), details)
 
 
 def _span(values: Iterable[float], form: str = "") -> str:

@@ -10,26 +10,31 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array, floats
-from fuzzyfw.core.results import Output
+from fuzzyfw.core.results import Limit, Output
 from fuzzyfw.report.plots import canvas
 from fuzzyfw.report.plots.canvas import BLUE, COLOURS
+from fuzzyfw.report.plots.limits import draw_levels
 from fuzzyfw.report.plots.membership import CRISP, VALUE
 from fuzzyfw.report.plots.scales import axis_name, fit_x, fit_y
 
 Series = Sequence[Output]
+Limits = Mapping[str, Sequence[Limit]]
+"""The limits to draw on each panel, by the panel's name."""
 
 _MOST_DOTTED = 25
 _MOST_TIMES = 400
 
 
-def bands(curves: Mapping[str, Series], along: str = "time") -> Figure:
+def bands(curves: Mapping[str, Series], limits: Limits, along: str = "time") -> Figure:
     """Return a figure of each output's value, within its support and its cut at half height."""
     figure, grid = _panels(curves)
     keys: dict[str, Artist] = {}
-    for axes, series in zip(grid, map(_thinned, curves.values()), strict=True):
+    for axes, (title, whole) in zip(grid, curves.items(), strict=True):
+        series, own = _thinned(whole), limits.get(title, ())
         times, values, support = _times(series), _values(series), _cuts(series, 0.0)
         crisp = floats([output.crisp for output in series])
-        ends = _fit_axes(axes, along, times, [values, crisp, *support])
+        ends = _fit_axes(axes, along, times, [values, crisp, *support], own)
+        keys |= draw_levels(axes, own, at_times=along == "time")
         (keys["value"],) = axes.plot(times, values, zorder=3, **VALUE | _dots(series))
         if not np.array_equal(support[0], support[1], equal_nan=True):
             (keys["crisp"],) = axes.plot(times, crisp, zorder=4, **CRISP)
@@ -40,7 +45,9 @@ def bands(curves: Mapping[str, Series], along: str = "time") -> Figure:
     return figure
 
 
-def compared(curves: Mapping[str, Mapping[str, Series]], along: str = "time") -> Figure:
+def compared(
+    curves: Mapping[str, Mapping[str, Series]], limits: Limits, along: str = "time"
+) -> Figure:
     """Return a figure with a panel for each output and a line for each combination.
 
     The lines lie on the hull of their supports, and many lines become one band.
@@ -49,12 +56,14 @@ def compared(curves: Mapping[str, Mapping[str, Series]], along: str = "time") ->
     keys: dict[str, Artist] = {}
     labels = dict.fromkeys(label for lines in curves.values() for label in lines)
     places = {label: index for index, label in enumerate(labels)}
-    for axes, lines in zip(grid, curves.values(), strict=True):
+    for axes, (title, lines) in zip(grid, curves.items(), strict=True):
+        own = limits.get(title, ())
         every = {label: _thinned(series) for label, series in lines.items()}
         outputs = [output for series in every.values() for output in series]
         times, which = np.unique(_times(outputs), return_inverse=True)
         band, values = _hull(which, *_cuts(outputs, 0.0)), _hull(which, *[_values(outputs)] * 2)
-        ends = _fit_axes(axes, along, times, [*band, *values])
+        ends = _fit_axes(axes, along, times, [*band, *values], own)
+        keys |= draw_levels(axes, own, at_times=along == "time")
         shade = axes.fill_between(times, *band.clip(*ends), color=BLUE, alpha=0.12, linewidth=0)
         if len(places) > len(COLOURS):
             keys["all their values"] = axes.fill_between(times, *values.clip(*ends), color=BLUE)
@@ -83,11 +92,11 @@ def _panels(curves: Mapping[str, object]) -> tuple[Figure, list[Axes]]:
 
 
 def _fit_axes(
-    axes: Axes, along: str, times: Array, heights: Sequence[Array]
+    axes: Axes, along: str, times: Array, heights: Sequence[Array], limits: Sequence[Limit]
 ) -> tuple[float, float]:
     """Fit and label both axes of a panel, and return the ends of the vertical one."""
     fit_x(axes, times)
-    ends = fit_y(axes, heights)
+    ends = fit_y(axes, np.append(heights, [limit.value for limit in limits]))
     axes.set(
         xlabel=axis_name(axes, along), ylabel=("log scale" if axes.get_yscale() == "log" else "")
     )

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fuzzyfw.core.arrays import round_for_ties
-from fuzzyfw.core.results import Output
+from fuzzyfw.core.results import Limit, Output, Run
 from fuzzyfw.report.comparison import choices_by_key, labels, output_title
 from fuzzyfw.report.plots import curves, membership, rows, rules
 from fuzzyfw.report.plots.canvas import COLOURS
@@ -41,7 +41,7 @@ def _membership(subject: Subject) -> Exhibit:
         return _overlay(subject)
     outputs = {name: subject.outputs(name)[0] for name in subject.names}
     every = {
-        name: _shown(o)._replace(name=name, label=_subtitle(subject, o))
+        name: _shown(o, subject.first)._replace(name=name, label=_subtitle(subject, o))
         for name, o in outputs.items()
     }
     most = _MOST_PANELS if any(is_fuzzy(item.number) for item in every.values()) else 3
@@ -83,7 +83,7 @@ def _overlay(subject: Subject) -> Exhibit:
     if sum(map(len, groups)) < len(outputs):
         caption += " Those with no finite answer have none."
     return Exhibit(
-        lambda: membership.overlaid(numbers, item.name, others),
+        lambda: membership.overlaid(numbers, item.name, others, _limits_on(subject, outputs)),
         caption
         + _note_on_omitted(
             len(named) + len(rest), len(groups), "curves, from narrowest to widest,"
@@ -98,7 +98,8 @@ def _ranges(subject: Subject) -> Exhibit | None:
     outputs = subject.outputs(subject.names[0])
     order = sorted(outputs, key=lambda index: np.nan_to_num(outputs[index].value, nan=math.inf))
     kept = _evenly_spaced(order, _MOST_ROWS) if len(order) > _MOST_ROWS else [*outputs]
-    items = [_shown(outputs[index])._replace(name=subject.labels[index]) for index in kept]
+    runs = subject.record.runs
+    items = [_shown(outputs[i], runs[i])._replace(name=subject.labels[i]) for i in kept]
     return Exhibit(
         lambda: rows.ranges(items, _shown(outputs[kept[0]]).name, "crisp"),
         "The value and the spread, by combination."
@@ -172,10 +173,12 @@ def _time(subject: Subject) -> Exhibit | None:
         return None
     caption = "Over time. Straight lines join the times that were computed."
     caption += _note_on_omitted(len(found), len(timed), "outputs")
+    every = [limit for run in subject.record.runs for limit in run.limits]
+    limits = {name: [limit for limit in every if limit.output == name] for name in found}
     if not subject.compares:
-        return Exhibit(lambda: curves.bands({name: x[0] for name, x in found.items()}), caption)
+        return Exhibit(lambda: curves.bands({k: x[0] for k, x in found.items()}, limits), caption)
     lines = {name: {subject.labels[i]: x[i] for i in x} for name, x in found.items()}
-    return Exhibit(lambda: curves.compared(lines), caption)
+    return Exhibit(lambda: curves.compared(lines, limits), caption)
 
 
 def _sweep(subject: Subject) -> Exhibit | None:
@@ -190,16 +193,18 @@ def _sweep(subject: Subject) -> Exhibit | None:
     others = labels(subject.record, leaving_out=along)
     names = foremost(subject.names, 4)
     lines: dict[str, dict[str, list[Output]]] = {}
+    limits: dict[str, list[Limit]] = {}
     for name in names:
         for index, output in subject.outputs(name).items():
+            limits.setdefault(_shown(output).name, []).extend(_shown(output, runs[index]).limits)
             line = lines.setdefault(_shown(output).name, {}).setdefault(others[index], [])
             line.append(replace(output, time=runs[index].settings[along]))
     caption = f"Against {along}. Straight lines join the values that were computed."
     caption += _note_on_omitted(len(names), len(subject.names), "outputs")
     if len(set(others)) > 1:
-        return Exhibit(lambda: curves.compared(lines, along), caption)
+        return Exhibit(lambda: curves.compared(lines, limits, along), caption)
     return Exhibit(
-        lambda: curves.bands({k: x[others[0]] for k, x in lines.items()}, along), caption
+        lambda: curves.bands({k: x[others[0]] for k, x in lines.items()}, limits, along), caption
     )
 
 
@@ -318,9 +323,18 @@ KINDS: Mapping[str, Callable[[Subject], Exhibit | None]] = {
 }
 
 
-def _shown(output: Output) -> Shown:
-    """Return an output's title, fuzzy number, value and crisp result, as a plot takes them."""
-    return Shown(output_title(output.name, output.time), output.number, output.value, output.crisp)
+def _shown(output: Output, run: Run | None = None) -> Shown:
+    """Return an output as a plot takes it, with the limits that `run` sets on it."""
+    every = run.limits if run else ()
+    limits = [x for x in every if (x.output, x.time) == (output.name, output.time)]
+    title = output_title(output.name, output.time)
+    return Shown(title, output.number, output.value, output.crisp, limits=limits)
+
+
+def _limits_on(subject: Subject, outputs: Mapping[int, Output]) -> list[Limit]:
+    """Return the limits on these outputs, which are given by the index of their runs."""
+    runs = subject.record.runs
+    return [limit for index, x in outputs.items() for limit in _shown(x, runs[index]).limits]
 
 
 def _best_estimates(subject: Subject) -> dict[str, float]:

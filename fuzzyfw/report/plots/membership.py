@@ -14,9 +14,11 @@ from matplotlib.patches import Patch
 from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.fuzzy.alpha_cuts import AlphaCuts
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
+from fuzzyfw.core.results import Limit
 from fuzzyfw.report.lettering import shortened
 from fuzzyfw.report.plots import canvas
 from fuzzyfw.report.plots.canvas import BLUE, GREY, INK, ORANGE
+from fuzzyfw.report.plots.limits import draw_limits, landmarks_of
 from fuzzyfw.report.plots.scales import axis_name, fit_x, is_point, mark, span
 from fuzzyfw.results.text import figure as worded
 
@@ -33,6 +35,7 @@ class Shown(NamedTuple):
     value: float
     crisp: float
     label: str = ""
+    limits: Sequence[Limit] = ()
 
 
 def memberships(items: Sequence[Shown], crisp_means: str) -> Figure:
@@ -69,12 +72,16 @@ def single(number: FuzzyNumber, line: Mapping[str, Any]) -> Figure:
 
 
 def overlaid(
-    numbers: Mapping[str, FuzzyNumber], name: str, others: Sequence[FuzzyNumber]
+    numbers: Mapping[str, FuzzyNumber],
+    name: str,
+    others: Sequence[FuzzyNumber],
+    limits: Sequence[Limit] = (),
 ) -> Figure:
     """Return a figure of several membership functions on the same axes."""
     figure, (axes,) = canvas.panels(1, 2.9)
     _set_grade_axis(axes)
-    ends = fit_x(axes, [_landmarks(number) for number in (*numbers.values(), *others)])
+    marks = [x for number in (*numbers.values(), *others) for x in _landmarks(number)]
+    ends = fit_x(axes, [*marks, *(limit.value for limit in limits)])
     keys: dict[str, Artist] = {}
     for index, (label, number) in enumerate(numbers.items()):
         look = canvas.pen(index)
@@ -87,7 +94,7 @@ def overlaid(
         (keys["the others"],) = axes.plot(*outline(layer, ends), color="#b9c1cc", linewidth=0.6)
     axes.set(xlabel=axis_name(axes, shortened(name, 90)), ylabel="membership")
     _mark_infinity(axes, [*numbers.values(), *others])
-    canvas.legend(figure, keys)
+    canvas.legend(figure, keys | draw_limits(axes, limits))
     return figure
 
 
@@ -126,20 +133,24 @@ def _draw_membership(axes: Axes, item: Shown, crisp_means: str) -> dict[str, Art
     if math.isnan(low) or (math.isinf(low) and low == high):
         canvas.remark(axes, "no answer" if math.isnan(low) else "infinite")
         return {}
-    ends = fit_x(axes, [*_landmarks(item.number), item.value, item.crisp])
+    ends = fit_x(
+        axes, [*_landmarks(item.number), item.value, item.crisp, *landmarks_of(item.limits)]
+    )
     axes.set_xlabel(axis_name(axes))
+    limits = draw_limits(axes, item.limits, with_bounds=True)
     if is_point(low, high):
         axes.plot([low, low], [0, item.number.height], color=BLUE, marker="o", markevery=[1])
         why = "not fuzzy" if low == high else "too narrow to draw"
-        axes.set_xticks([low], [f"{worded(item.value)} ({why})"])
-        return {}
+        if not limits:
+            axes.set_xticks([low], [f"{worded(item.value)} ({why})"])
+        return limits
     keys = _draw_layers(axes, item.number, ends)
     for name, x, look in (("value", item.value, VALUE), (crisp_means, item.crisp, CRISP)):
         if math.isfinite(x):
             axes.axvline(x, **look)
             keys[name] = Line2D([], [], **look)
     _mark_infinity(axes, [item.number])
-    return keys
+    return keys | limits
 
 
 def _draw_layers(axes: Axes, number: FuzzyNumber, ends: tuple[float, float]) -> dict[str, Artist]:

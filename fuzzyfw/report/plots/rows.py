@@ -14,6 +14,7 @@ from fuzzyfw.core.results import Calibration
 from fuzzyfw.report.lettering import shortened
 from fuzzyfw.report.plots import canvas
 from fuzzyfw.report.plots.canvas import BLUE, GREY, INK, ORANGE
+from fuzzyfw.report.plots.limits import BOUND, BOUND_NAME, draw_limits, landmarks_of
 from fuzzyfw.report.plots.membership import CRISP, Shown
 from fuzzyfw.report.plots.scales import axis_name, fit_x, mark
 
@@ -28,7 +29,8 @@ def ranges(items: Sequence[Shown], name: str, crisp_means: str) -> Figure:
     values, crisp = floats([(item.value, item.crisp) for item in items]).T
     support = floats([item.number.support for item in items]).T
     half = floats([item.number.cut(item.number.height / 2) for item in items]).T
-    ends = fit_x(axes, [values, crisp, *support, *half])
+    limits = [limit for item in items for limit in item.limits]
+    ends = fit_x(axes, [*np.ravel([values, crisp, *support, *half]), *landmarks_of(limits)])
     keys: dict[str, Artist] = {}
     for label, cut, width in (("support", support, 1.2), ("cut at half height", half, 4.5)):
         axes.hlines(rows, *cut.clip(*ends), color=BLUE, linewidth=width)
@@ -39,6 +41,10 @@ def ranges(items: Sequence[Shown], name: str, crisp_means: str) -> Figure:
         keys[crisp_means] = axes.axvline(crisp[0], **CRISP)
     else:
         (keys[crisp_means],) = axes.plot(crisp, rows, "|", color=INK, markersize=9, zorder=3)
+    keys |= draw_limits(axes, limits)
+    for row, item in enumerate(items):
+        for limit in item.limits:
+            (keys[BOUND_NAME],) = axes.plot([limit.bound], [row], **BOUND)
     for row in rows[~np.isfinite(support[1])]:
         words = "no answer" if np.isnan(support[1, row]) else "to ∞"
         canvas.aside(axes, words, ends[1], row)

@@ -1,0 +1,1 @@
+"""Finding the value of one key of a study at which its targets are just met."""
