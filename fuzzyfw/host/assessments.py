@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 from fuzzyfw.core.evidence import Evidence
 from fuzzyfw.core.parameters import FuzzyParameter
@@ -41,6 +41,10 @@ class AssessmentContext(ABC):
     system: System
     parameters: Mapping[str, FuzzyParameter]
     chained: Collection[str] = ()
+
+    @abstractmethod
+    def in_study_units(self, text: str, dimension: Literal["rate", "time"]) -> float:
+        """Return a rate or a time with a unit, such as `2 years`, in the study's unit of time."""
 
     @abstractmethod
     def rerun(

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import InputError, inside, listing
@@ -252,6 +252,15 @@ class PipelineContext(AssessmentContext):
         inputs = pipeline.study.inputs
         given = filter(inputs.has, self.parameters)
         self.chained = {name for name in given if isinstance(inputs.quantity(name), Chained)}
+
+    def in_study_units(self, text: str, dimension: Literal["rate", "time"]) -> float:
+        """Return a rate or a time that is written with a unit, in the study's unit of time."""
+        value = self._pipeline.study.inputs.units.converted(text, dimension).value
+        if isinstance(value, str):
+            raise InputError(
+                f"'{text}' is not a {dimension}", "Write a number, and any unit after it."
+            )
+        return float(value)
 
     def rerun(
         self, methods: Mapping[str, Any], evidence: Mapping[str, Evidence] | None = None

@@ -72,6 +72,9 @@ class SolvedKey:
             if written is None and not has_range:
                 raise InputError(f"the study gives no {self.path}", "Add --between A,B.")
             return written
+        if isinstance(written, str) and (with_unit := analysis.inputs.units.number(written)):
+            self.remark = f"Times are in {analysis.definition.time_unit}."
+            return float(with_unit.value)
         with taking_notes():
             parameters = analysis.pipeline().quantified().parameters
         names = (".".join(self._keys[start:]) for start in range(1, len(self._keys)))

@@ -9,7 +9,7 @@ from fuzzyfw.files.tables.cells import spelt, split_list
 from fuzzyfw.files.tables.grammar import parse_cell
 from fuzzyfw.files.tables.grid import Row, fold
 from fuzzyfw.host.models import Model
-from fuzzyfw.study.tables import settings
+from fuzzyfw.study.tables import settings, targets
 from fuzzyfw.study.tables.block import Block
 from fuzzyfw.study.tables.context import Reading
 from fuzzyfw.study.tables.headers import CHOSEN, Header, is_header, read_headers, split_header
@@ -46,6 +46,8 @@ class Recogniser:
             return None
         if settings.is_settings(title, texts):
             return "settings"
+        if targets.is_targets(title, texts):
+            return "targets"
         if settings.is_scale(title, texts, below):
             return "scale"
         if is_table_of_scores(texts):

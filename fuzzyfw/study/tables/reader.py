@@ -27,7 +27,7 @@ from fuzzyfw.host.registry import Registry
 from fuzzyfw.study.evidence_forms import EvidenceForms
 from fuzzyfw.study.scale import Scale
 from fuzzyfw.study.settings import overlaid
-from fuzzyfw.study.tables import headers, panel, settings
+from fuzzyfw.study.tables import headers, panel, settings, targets
 from fuzzyfw.study.tables.block import Block
 from fuzzyfw.study.tables.context import Reading
 from fuzzyfw.study.tables.kinds import Recogniser
@@ -99,6 +99,8 @@ class TableReader:
             self._find_tables(sources)  # with the words and the options that are now known
         for _, block in self._each(sources, "scores"):
             self._read_plain(block, panel.read_scores)
+        for _, block in self._each(sources, "targets"):
+            self._read_plain(block, targets.read_targets, "targets")
         self._read_experts(sources)
         for source, block in self._each(sources, *self._models):
             self._read_model(source, block)

@@ -152,9 +152,9 @@ def _requirement(judge: Judge) -> str:
     """Return the target in words, such as "probability at time 1,000 at most 0.001"."""
     target, output = judge.target, judge.output
     subject = output.name + ("" if output.time is None else f" at time {output.time:,.12g}")
-    words = f"{subject} {target.side.replace('_', ' ')} {target.limit:,.12g}"
+    words = f"{subject} {target.side.replace('_', ' ')} {judge.limit:,.12g}"
     if target.sil:
-        words = f"SIL {target.sil} ({subject} below {target.limit:g})"
+        words = f"SIL {target.sil} ({subject} below {judge.limit:g})"
     return words + (f" with {_percent(judge.confidence)} confidence" if judge.confidence else "")
 
 

@@ -7,7 +7,16 @@ from statistics import NormalDist
 from types import MappingProxyType
 from typing import Literal, NamedTuple
 
-from fuzzyfw.plugin import AssessmentContext, Evidence, InputError, Limit, inside, listing, warn
+from fuzzyfw.plugin import (
+    AssessmentContext,
+    Evidence,
+    InputError,
+    Limit,
+    inside,
+    listing,
+    parse_number,
+    warn,
+)
 from fuzzyfw_plugins.targets.ranges import Effort, OutputRange, RangeFinder
 from fuzzyfw_plugins.targets.target import Target
 
@@ -46,12 +55,20 @@ class Judge:
                 f"{self.output.name} does not depend on time, so its target's `time` plays no part"
             )
         elif target.time is not None:
-            near = [time for time in times if math.isclose(time, target.time, rel_tol=1e-12)]
+            with inside("time"):
+                wanted = self._number(target.time, "time")
+            near = [time for time in times if math.isclose(time, wanted, rel_tol=1e-12)]
             if not near:
-                cause = f"the study's times do not include {target.time:g}"
+                cause = f"the study's times do not include {wanted:g}"
                 hint = f"Add it to 'times', or choose from: {listing(f'{x:g}' for x in times)}."
                 raise InputError(cause, hint, at=("time",))
             self.output = run.output(self.output.name, near[0])
+        with inside(target.side):
+            self.limit = self._number(target.limit, self.output.meaning)
+        if self.output.meaning in ("probability", "reliability") and not 0 <= self.limit <= 1:
+            cause = f"{self.output.name} lies between 0 and 1, but its limit is {self.limit:g}"
+            hint = f"For a percentage write {self.limit:g}%." if self.limit > 0 else "Correct it."
+            raise InputError(cause, hint, at=(target.side,))
         self.confidence = target.confidence if finder.has_levels else None
         self.unfavourable = int(target.side == "at_most")
 
@@ -60,7 +77,7 @@ class Judge:
 
         A value at the limit keeps it, except for a SIL, which needs a value below.
         """
-        limit = self.target.limit
+        limit = self.limit
         round_off = _ROUND_OFF * abs(limit) * (-1 if self.target.sil else 1)
         return (limit - value if self.unfavourable else value - limit) + round_off
 
@@ -125,7 +142,7 @@ class Judge:
         slack = self.slack(value)
         if not math.isfinite(slack):
             return 1.0 if slack > 0 else -1.0
-        return slack / (abs(value) + abs(self.target.limit) or 1.0)
+        return slack / (abs(value) + abs(self.limit) or 1.0)
 
     def possibility_and_necessity(self) -> tuple[float, float]:
         """Return how possible it is that the output keeps the limit, and how certain.
@@ -136,11 +153,25 @@ class Judge:
         number, bad, good = self.output.number, self.unfavourable, 1 - self.unfavourable
         if any(map(math.isnan, number.support)):
             return math.nan, math.nan
-        grade = float(number.grade(self.target.limit))
+        grade = float(number.grade(self.limit))
         possibility = number.height if self.slack(number.core[good]) >= 0 else grade
         against = number.height if self.slack(number.core[bad]) < 0 else grade
         against = 0.0 if self.slack(number.support[bad]) >= 0 else against
         return possibility, min(possibility, 1 - against)
+
+    def _number(self, written: float | str, meaning: str | None) -> float:
+        """Return a time or a limit as a number, with any unit converted to that of the output."""
+        number = parse_number(written) if isinstance(written, str) else written
+        if number is not None:
+            return number
+        convert = self.finder.context.in_study_units
+        if meaning == "time":
+            return convert(str(written), "time")
+        if self.output.name.rpartition(".")[2] == "pfh":  # It is per hour in every study.
+            return convert(str(written), "rate") / convert("1 per hour", "rate")
+        if meaning == "rate":
+            return convert(str(written), "rate")
+        raise InputError(f"'{written}' is not a number", f"{self.output.name} has no unit.")
 
     def _verdict_on(self, found: OutputRange) -> Verdict:
         """Return the verdict on a range. An end decides only if it clears its sampling error."""
@@ -157,7 +188,7 @@ class Judge:
             output.name,
             output.time,
             target.side,
-            target.limit,
+            self.limit,
             found.ends[bad],
             word,
             found.allowances[bad],

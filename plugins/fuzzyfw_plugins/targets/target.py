@@ -12,9 +12,9 @@ class Target(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True, fro
     """A limit on one output at one time."""
 
     output: str | None = None
-    time: float | None = None
-    at_most: float | None = None
-    at_least: float | None = None
+    time: float | str | None = None
+    at_most: float | str | None = None
+    at_least: float | str | None = None
     sil: Annotated[int, msgspec.Meta(ge=1, le=4)] | None = None
     mode: Literal["low-demand", "high-demand", "continuous"] | None = None
     confidence: float | None = None
@@ -27,7 +27,7 @@ class Target(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True, fro
         if len(given) > 1:
             cause = f"this target has both '{given[0]}' and '{given[1]}'"
             raise InputError(cause, "Write one target for each limit.", at=(given[1],))
-        if not math.isfinite(self.limit):
+        if not isinstance(self.limit, str) and not math.isfinite(self.limit):
             raise InputError("a limit must be finite", "Correct the number.", at=(given[0],))
         if self.mode and not self.sil:
             raise InputError("'mode' belongs to 'sil'", "Add 'sil', or leave it out.", at=("mode",))
@@ -54,11 +54,12 @@ class Target(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True, fro
         return "at_most" if self.at_least is None else "at_least"
 
     @property
-    def limit(self) -> float:
-        """Return the value that the output must not pass."""
+    def limit(self) -> float | str:
+        """Return the value that the output must not pass, as text if it has a unit."""
         if self.sil:
             return float(f"1e-{self.sil + 4 if self.is_high_demand else self.sil}")
-        return float(getattr(self, self.side))
+        written: float | str = getattr(self, self.side)
+        return written
 
     def __str__(self) -> str:
         written = msgspec.to_builtins(self)
