@@ -23,7 +23,7 @@ from fuzzyfw.results.background import Background, Provenance
 from fuzzyfw.results.json import FORMAT
 from fuzzyfw.results.rebuilding import member, rebuilt
 from fuzzyfw.results.record import Record
-from fuzzyfw.results.summary import Summary
+from fuzzyfw.results.summary import Contrast, Summary
 
 _Keys = Mapping[str, Any]
 _HOW_TO_STORE = "Store one with: fuzzyfw run STUDY --json > result.json"
@@ -152,6 +152,7 @@ def _record(data: _Keys, path: Path) -> Record:
         command_line=None,
         stored=data,
         stored_summary=member(data, "summary", Summary, None),
+        against=member(member(data, "summary", _Keys, {}), "against", Sequence[Contrast], ()),
     )
 
 

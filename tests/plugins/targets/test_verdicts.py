@@ -205,7 +205,8 @@ def test_the_limit_is_drawn(kind, axis):
 
 def test_a_sheet_of_targets_is_read_and_survives_a_conversion(cli, tmp_path):
     (tmp_path / "targets.csv").write_text(
-        "Output,Time (years),Limit,At least,Confidence (%)\nprobability,1,<= 0.5,,90\nmttf,,,2 years,\n"
+        "Output,Time (years),Limit,At least,Confidence (%)\n"
+        "probability,1,<= 0.5,,90\nmttf,,,2 years,\n"
     )
     (tmp_path / "study.yaml").write_text(
         "{inputs: {a: {rate: {failures: 1, exposure: 1e5}}}, model: {kind: fault-tree, top: a},\n"
