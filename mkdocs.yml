@@ -60,6 +60,7 @@ nav:
       - comparing.md
       - calibration.md
       - reports.md
+      - stored-results.md
       - python.md
   - Reference:
       - study-file.md

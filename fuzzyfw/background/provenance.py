@@ -55,6 +55,8 @@ def _study_as_used(findings: Findings) -> dict[str, Any]:
         return data | {"compare": [a | b for a, b in zip(named, swept, strict=True)]}
     written = analysis.definition.section("methods")
     changes = _changed_methods(findings.runs[0], own)
+    if "estimator" not in findings.overrides:  # the run names the one that suited its evidence
+        changes.pop("estimator", None)
     dropped = {"confidence", "tails"} if "tails" in changes else set()
     written = {key: x for key, x in written.items() if key not in dropped} | changes
     return data | ({"methods": written} if written else {})

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from fuzzyfw.background import record_of
+from fuzzyfw.compare.findings import Findings
 from fuzzyfw.core.errors import FuzzyfwError, InputError
 from fuzzyfw.core.notes import progress, taking_notes
 from fuzzyfw.core.results import Output, Run
@@ -20,6 +22,7 @@ from fuzzyfw.study.definition import read_definition
 
 _NO_STUDY = "a result of an early release does not hold its study"
 _NOT_REPEATED = "the first study's copy does not give its result here"
+_NO_OUTPUT = "the first study gives no output"
 _SEVERAL_RUNS = "the results have several combinations"
 
 
@@ -32,7 +35,7 @@ def difference_of(
     """Return what differs between two records. It runs the first study once for each change."""
     before, after = records
     outputs = paired_outputs(before, after)
-    lead = before.runs[0].output(of or before.of)
+    lead = before.runs[0].output(of or before.of) if before.runs[0].outputs else None
     old, new = _study_of(before), _study_of(after)
     if old is None or new is None:
         edits, obstacle = edits_between(*map(_as_computed, records)), _NO_STUDY
@@ -40,17 +43,18 @@ def difference_of(
         edits, obstacle = _without_default_methods(edits_between(old, new), *records), ""
         if len(before.runs) > 1 or len(after.runs) > 1:
             obstacle = _SEVERAL_RUNS
-    trials = _Trials(old or {}, edits, registry, lead)
-    if not obstacle and before.stored and not all(edit.only_describes for edit in edits):
+    trials = _Trials(old, edits, registry, lead) if old and lead else None
+    if not obstacle and trials is None:
+        obstacle = _NO_OUTPUT
+    elif not obstacle and trials and before.stored and not all(x.only_describes for x in edits):
         obstacle = trials.why_not_repeatable()
-    changes = []
-    for done, edit in enumerate(edits):
-        progress("changes", done, len(edits))
-        change = Change(edit.key, edit.before, edit.after)
-        changes.append(replace(change, reason=obstacle) if obstacle else trials.measured(edit))
-    progress("changes", len(edits), len(edits))
-    changes.sort(key=lambda change: _effect_size(change, lead), reverse=True)
-    leading = next(x for x in outputs if (x.name, x.time) == (lead.name, lead.time))
+    if trials and not obstacle:
+        changes = trials.all_measured()
+    else:
+        changes = [Change(x.key, x.before, x.after, reason=obstacle) for x in edits]
+    leading = next(
+        (x for x in outputs if lead and (x.name, x.time) == (lead.name, lead.time)), None
+    )
     warnings = [f"no change was tried alone, because {obstacle}"] if obstacle and edits else []
     if obstacle == _NO_STUDY:
         warnings.append("only the inputs' figures and the methods were compared, not the models")
@@ -62,6 +66,18 @@ def difference_of(
     return Difference(first, second, leading, outputs, changes, warnings)
 
 
+def record_of_study(analysis: Analysis) -> Record:
+    """Return the record of running a study, or one with no outputs if it cannot run as it stands.
+
+    Two rule bases without input values, say, can still be compared key by key.
+    """
+    try:
+        run = analysis.pipeline().run()
+    except InputError as error:
+        run = Run(analysis.choose().written, [], [], [], [f"it cannot be run: {error.cause}"], [])
+    return record_of(Findings(analysis, "run", [run]))
+
+
 class _Trials:
     """Runs the first study with single changes, and reads the leading output of each run."""
 
@@ -69,6 +85,7 @@ class _Trials:
         self, study: Mapping[str, Any], edits: Sequence[Edit], registry: Registry, lead: Output
     ) -> None:
         self._study, self._registry, self._lead = study, registry, lead
+        self._edits = edits
         self._additions = [x for x in edits if x.before is None and not x.only_describes]
 
     def why_not_repeatable(self) -> str:
@@ -79,7 +96,15 @@ class _Trials:
             return f"{_NOT_REPEATED} ({_cause_of(error)})"
         return "" if _agree(Figures.of(again), Figures.of(self._lead)) else _NOT_REPEATED
 
-    def measured(self, edit: Edit) -> Change:
+    def all_measured(self) -> list[Change]:
+        """Return every change with its effect, the largest first."""
+        changes = []
+        for done, edit in enumerate(self._edits, 1):
+            changes.append(self._measured(edit))
+            progress("changes", done, len(self._edits))
+        return sorted(changes, key=lambda change: _effect_size(change, self._lead), reverse=True)
+
+    def _measured(self, edit: Edit) -> Change:
         """Return the change with its effect, or with the reason why it cannot be made alone."""
         change, needed = Change(edit.key, edit.before, edit.after), self._additions_named_by(edit)
         try:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from fuzzyfw.background.revisions import difference_of
+from fuzzyfw.background.revisions import difference_of, record_of_study
 from fuzzyfw.cli import console
 from fuzzyfw.cli.options import PATH, open_registry, open_study, plugins_option
 from fuzzyfw.cli.output import report_option
@@ -52,4 +52,4 @@ def _record_in(file: Path, plugins: Sequence[Path]) -> Record:
     """Return the result that a file stores, or else that of running it as a study."""
     if holds_result(file):
         return open_record(file)
-    return open_study([file], plugins=plugins).run()._record
+    return record_of_study(open_study([file], plugins=plugins)._analysis)

@@ -29,6 +29,7 @@ _NEVER_OBEYED = {
     *("json", "csv", "explain", "report", "xlsx", "latex", "figure", "digits"),
     *("plugins", "jobs", "scheduler", "require_targets"),
 }
+KNOWN_OPTIONS = _OF_STUDY | _OF_QUESTION | _NEVER_OBEYED
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class StoredCommand:
             for key, value in context.params.items()
             if context.get_parameter_source(key) is ParameterSource.COMMANDLINE
         }
-        if others := options.keys() - _OF_STUDY - _OF_QUESTION - _NEVER_OBEYED:
+        if others := options.keys() - KNOWN_OPTIONS:
             raise InputError(f"its command has options that are not repeated: {listing(others)}")
         return cls(words[1], options)
 

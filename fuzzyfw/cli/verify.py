@@ -116,7 +116,10 @@ def _changed_figures(record: Record, origin: Provenance, fresh: dict[str, Any]) 
     """Return a sentence for each of the first places where the fresh result differs."""
     stored, made = dict(record.stored or {}), fresh["provenance"]
     if not origin.typed:
-        _say("It was made from Python, so the copy of the study inside it was run.")
+        _say(
+            "It was made from Python, so the copy of the study inside it was run. To compare that "
+            "copy with a study's file, use `fuzzyfw diff`."
+        )
         stored, fresh = (
             {key: x for key, x in each.items() if key not in _NOT_IN_COPY}
             for each in (stored, fresh)
@@ -126,13 +129,9 @@ def _changed_figures(record: Record, origin: Provenance, fresh: dict[str, Any]) 
         _say(f"It was made by fuzzyfw {origin.versions['fuzzyfw']}; this is {made['version']}.")
     found = mismatches(stored, fresh)
     if not (is_same_release and origin.typed):
-        if reworded := sum(x.is_wording for x in found):
-            _say(f"Warnings, workings or layout differ in {counted(reworded, 'place')}.")
+        _say(*(f"Not counted: {x}" for x in _listed([x for x in found if x.is_wording])))
         found = [x for x in found if not x.is_wording]
-    found.sort(key=lambda x: (".outputs" not in x.key, "cuts." in x.key))
-    faults = [_in_words(x) for x in found[:_MOST_LISTED]]
-    if len(found) > _MOST_LISTED:
-        faults.append(f"It differs in {counted(len(found) - _MOST_LISTED, 'more place')}.")
+    faults = _listed(found)
     unlisted = (
         x["path"]
         for x in made["files"]
@@ -144,10 +143,21 @@ def _changed_figures(record: Record, origin: Provenance, fresh: dict[str, Any]) 
     ]
 
 
+def _listed(found: Sequence[Mismatch]) -> list[str]:
+    """Return sentences on the first few mismatches, with warnings and the main figures first."""
+    ordered = sorted(
+        found, key=lambda x: (".warnings" not in x.key, "cuts." in x.key, ".outputs" not in x.key)
+    )
+    lines = [_in_words(mismatch) for mismatch in ordered[:_MOST_LISTED]]
+    if more := len(ordered[_MOST_LISTED:]):
+        lines.append(f"It differs in {counted(more, 'more place')}.")
+    return lines
+
+
 def _in_words(mismatch: Mismatch) -> str:
     """Return a mismatch as a sentence."""
     stored, fresh = (
-        text if len(text := repr(x)) < 80 else text[:80] + "…"
+        text if len(text := repr(x)) < 200 else text[:200] + "…"
         for x in (mismatch.stored, mismatch.fresh)
     )
     return f"{mismatch.key} was stored as {stored}, and is now {fresh}."

@@ -30,7 +30,7 @@ def rendered(difference: Difference) -> "RenderableType":
 
     blocks = [pairs(_sides(difference)), text(_headline(difference), "bold")]
     blocks += [drawn(table, "alone") for table in _tables(difference) if table.rows]
-    blocks += [text(_ALONE)] if difference.changes else []
+    blocks += [text(_ALONE)] if any(x.alone is not None for x in difference.changes) else []
     return Group(*(part for block in blocks for part in (block, text(""))))
 
 
@@ -46,7 +46,7 @@ def write_report(difference: Difference, path: Path, inputs: Sequence[Path]) -> 
     if changes.rows:
         tables = [table for table in (changes, remarks) if table.rows]
         sections.append(Section("Changes", [*tables, Prose(_ALONE, quiet=True)]))
-    sections.append(Section("Results", [outputs]))
+    sections += [Section("Results", [outputs])] if outputs.rows else []
     about = "What changed between two revisions"
     write_sections(difference.after.title, about, sections, path, inputs)
 
@@ -113,13 +113,7 @@ def _change_row(change: Change, lead: Figures | None) -> Sequence[Cell]:
             effect = f"value {moved}"
         if not effect and any(map(_moved, lead.support, change.alone_support or ())):
             effect = "support only"
-    before, after = change.before, change.after
-    if isinstance(before, list) and isinstance(after, list) and change.key.endswith("assumptions"):
-        dropped, added = (
-            [x for x in before if x not in after],
-            [x for x in after if x not in before],
-        )
-        before, after = " ".join(map(str, dropped)) or None, " ".join(map(str, added)) or None
+    before, after = _differing_items(change.before, change.after)
     tried = change.alone is not None
     return [
         change.key,
@@ -128,6 +122,22 @@ def _change_row(change: Change, lead: Figures | None) -> Sequence[Cell]:
         change.alone,
         effect or ("none" if tried else ""),
     ]
+
+
+def _differing_items(before: Any, after: Any) -> tuple[Any, Any]:
+    """Return two lists, such as rules or assumptions, with … in place of the items that both have.
+
+    Lists of numbers or of single words, whose positions matter, are returned whole.
+    """
+    if not (isinstance(before, list) and isinstance(after, list)):
+        return before, after
+    if not all(isinstance(x, dict | list) or " " in str(x) for x in (*before, *after)):
+        return before, after
+    shared = set(map(repr, before)) & set(map(repr, after))
+    old, new = ([_text(x) for x in each if repr(x) not in shared] for each in (before, after))
+    if not (shared and (old or new)):
+        return before, after
+    return "; ".join(["…", *old]), "; ".join(["…", *new])
 
 
 def _text(value: Any) -> str:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 TOLERANCE = 1e-9
 """The relative difference that is put down to round-off, as between two machines."""
 
-_WORDING = {"warnings", "reading", "workings", "headline", "tables", "reason", "study"}
+_WORDING = {"warnings", "reading", "workings", "headline", "tables", "reason"}
+_NEVER_NEW = {"document", "assumptions", "study", "truth_cuts", "assessments"}
 
 
 class Mismatch(NamedTuple):
@@ -42,7 +43,8 @@ def _differences(stored: Any, fresh: Any, key: str, is_wording: bool) -> Iterato
         return
     if isinstance(stored, dict) and isinstance(fresh, dict):
         for name in stored | fresh:
-            is_loose = is_wording or name in _WORDING or name not in stored  # it may be a new key
+            may_be_new_key = name not in stored and name not in _NEVER_NEW
+            is_loose = is_wording or name in _WORDING or may_be_new_key
             pair = stored.get(name, ABSENT), fresh.get(name, ABSENT)
             yield from _differences(*pair, f"{key}.{name}".removeprefix("."), is_loose)
     elif isinstance(stored, list) and isinstance(fresh, list) and len(stored) == len(fresh):

@@ -19,7 +19,7 @@ _INFINITIES = ("inf", "-inf")
 _NOUNS = {str: "a text", int: "a whole number", bool: "true or false", type(None): "null"}
 
 
-def rebuilt(kind: type[T], data: Any, **ready: Any) -> T:
+def rebuilt(kind: type[T], data: Any, /, **ready: Any) -> T:
     """Return the dataclass `kind` with its fields read from `data`, except those given `ready`."""
     stored, hints = as_type(Mapping[str, Any], data), _hints_of(kind)
     for field in fields(cast(Any, kind)):
