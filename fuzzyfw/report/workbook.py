@@ -1,6 +1,6 @@
 """The result as a workbook, with a sheet for each of its tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -60,7 +60,7 @@ def _sheets(record: Record) -> Iterator[Table]:
     yield Table("Provenance", ("what", "name", "value"), list(_provenance_rows(record)))
 
 
-def _provenance_rows(record: Record) -> Iterator[list[Cell]]:
+def _provenance_rows(record: Record) -> Iterator[Sequence[Cell]]:
     """Yield the command, the versions, and each file with its SHA-256."""
     if origin := record.provenance:
         yield ["command", None, origin.typed or "(called from Python)"]

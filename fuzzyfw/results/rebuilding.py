@@ -21,7 +21,7 @@ _NOUNS = {str: "a text", int: "a whole number", bool: "true or false", type(None
 
 def rebuilt(kind: type[T], data: Any, /, **ready: Any) -> T:
     """Return the dataclass `kind` with its fields read from `data`, except those given `ready`."""
-    stored, hints = as_type(Mapping[str, Any], data), _hints_of(kind)
+    stored, hints = as_type(Mapping[str, Any], data), _hints_of(cast(Any, kind))
     for field in fields(cast(Any, kind)):
         is_needed = field.default is MISSING and field.default_factory is MISSING
         if field.name not in ready and (field.name in stored or is_needed):
