@@ -113,6 +113,13 @@ class Evidence(ABC):
         """
         return None
 
+    def extended(self, more: float) -> "Evidence | None":
+        """Return the evidence after `more` of its `amount` with no failure, or None if unknown.
+
+        With it, an undecided target can say how much further evidence would settle it.
+        """
+        return None
+
     def check(self, domain: Domain) -> None:
         """Raise InputError if what the user wrote cannot be about a quantity of this domain."""
         require_inside(domain, self.best, self.best)
@@ -271,6 +278,11 @@ class PassFail(Evidence):
         """Return a PassFail that holds a batch of binomial counts, in as many trials."""
         return replace(self, count=generator.binomial(self.trials, min(truth, 1), size))
 
+    def extended(self, more: float) -> "PassFail":
+        """Return the record after this many more trials, all of which passed."""
+        count = self.count + (int(more) if self.counts == "successes" else 0)
+        return replace(self, count=count, trials=self.trials + int(more))
+
     def complement(self) -> "PassFail":
         """Return the record that counts the other outcome."""
         counts: Any = "successes" if self.counts == "failures" else "failures"
@@ -339,6 +351,10 @@ class FieldRecord(Evidence):
         # numpy changes its algorithm at a mean of 10, so round-off must not move a whole count.
         expected = self.failures if truth == self.best else truth * self.exposure
         return replace(self, failures=generator.poisson(expected, size))
+
+    def extended(self, more: float) -> "FieldRecord":
+        """Return the record after this much more exposure, which ends with no further failure."""
+        return replace(self, exposure=self.exposure + more, stopped_at_failure=False)
 
     def check(self, domain: Domain) -> None:
         """Raise InputError if the rate lies outside the domain."""

@@ -1,10 +1,10 @@
 """A comparison of designs: each one's verdict, and how it stands against a baseline."""
 
 import math
+from collections.abc import Sequence
 
 from fuzzyfw.core.notes import Cell, Table
 from fuzzyfw.report.comparison.naming import labels, output_title
-from fuzzyfw.report.wording import without_empty_columns
 from fuzzyfw.results.record import Record
 from fuzzyfw.results.summary import Contrast
 from fuzzyfw.results.text import figure, interval
@@ -27,7 +27,8 @@ def verdicts_table(record: Record) -> Table:
         for label, run in zip(labels(record), record.runs, strict=True)
         for limit in run.limits
     ]
-    return Table("", ("design", "output", "crisp", "bound", "target", "verdict"), rows)
+    headings = ("design", "output", "crisp", "bound", "target", "verdict")
+    return _with_output_in_title("Verdicts", headings, rows)
 
 
 def contrasts_table(record: Record) -> Table:
@@ -37,7 +38,15 @@ def contrasts_table(record: Record) -> Table:
         for x in record.against
     ]
     title = f"Against {record.against[0].baseline}" if rows else ""
-    return without_empty_columns(Table(title, ("design", "output", "ratio", "difference"), rows))
+    return _with_output_in_title(title, ("design", "output", "ratio", "difference"), rows)
+
+
+def _with_output_in_title(title: str, headings: Sequence[str], rows: list[list[Cell]]) -> Table:
+    """Return a table whose second column, the output, moves to the title if it has one value."""
+    if len({row[1] for row in rows}) != 1:
+        return Table(title, headings, rows)
+    shorter = [[row[0], *row[2:]] for row in rows]
+    return Table(f"{title}: {rows[0][1]}", [headings[0], *headings[2:]], shorter)
 
 
 def contrast_sentences(record: Record) -> list[str]:
@@ -83,5 +92,7 @@ def _sentence(contrast: Contrast, higher_is_better: bool | None) -> str:
             word = "better" if is_higher == higher_is_better else "worse"
         words = f"Design {name} is {word} than {'or equal to ' if 0 in (least, most) else ''}"
         words += f"{baseline} in {output}, for all values of the inputs in their supports"
-    ratios = " to ".join(dict.fromkeys(map(figure, contrast.ratio)))
+    ratios = " to ".join(
+        dict.fromkeys(figure(float(f"{x:.3g}") if abs(x - 1) > 0.01 else x) for x in contrast.ratio)
+    )
     return f"{words}. The ratio is {ratios}."

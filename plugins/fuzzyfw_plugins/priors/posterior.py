@@ -37,6 +37,11 @@ class Posterior(Evidence):
         return self.about
 
     @property
+    def amount(self) -> float:
+        """Return the record's exposure or trials."""
+        return self.size
+
+    @property
     def best(self) -> Values:
         """Return the posterior mean."""
         mean = self._for_each_count(lambda posterior, _: posterior.mean, floats(0.0))
@@ -63,6 +68,10 @@ class Posterior(Evidence):
             return replace(self, failures=generator.poisson(truth * self.size, size))
         failing = np.clip(truth if self.about == "probability" else 1 - truth, 0, 1)
         return replace(self, failures=generator.binomial(int(self.size), failing, size))
+
+    def extended(self, more: float) -> "Posterior":
+        """Return the posterior after this much more exposure or trials, with no failure."""
+        return replace(self, size=self.size + more)
 
     def complement(self) -> "Posterior | None":
         """Return the posterior of the opposite outcome, or None for a rate."""

@@ -97,7 +97,7 @@ def _caveats(judge: Judge, verdict: Verdict) -> list[str]:
     if judge.target.confidence and not judge.confidence:
         caveats.append("no input has evidence, so the confidence level plays no part")
     if judge.confidence and (found.bounds == "approximate" or finder.pooled):
-        caveats.append("the confidence level is only approximate")
+        caveats.append("the level is only approximate")
     elif found.bounds in _BOUNDS_CAVEATS:
         caveats.append(_BOUNDS_CAVEATS[found.bounds])
     if finder.is_monte_carlo and finder.has_levels:
@@ -149,13 +149,14 @@ def _percent(share: float) -> str:
 
 
 def _requirement(judge: Judge) -> str:
-    """Return the target in words, such as "probability at time 1,000 at most 0.001"."""
+    """Return the target in words, such as "probability at time 1000 at most 0.001"."""
     target, output = judge.target, judge.output
-    subject = output.name + ("" if output.time is None else f" at time {output.time:,.12g}")
+    subject = output.name + ("" if output.time is None else f" at time {output.time:.12g}")
     words = f"{subject} {target.side.replace('_', ' ')} {judge.limit:,.12g}"
+    noun = judge.finder.level_noun
     if target.sil:
         words = f"SIL {target.sil} ({subject} below {judge.limit:g})"
-    return words + (f" with {_percent(judge.confidence)} confidence" if judge.confidence else "")
+    return words + (f" with {_percent(judge.confidence)} {noun}" if judge.confidence else "")
 
 
 def _sentence(judge: Judge, verdict: Verdict, entry: dict[str, Any]) -> str:
@@ -177,7 +178,8 @@ def _sentence(judge: Judge, verdict: Verdict, entry: dict[str, Any]) -> str:
     words += f"{_figure(end, limit.value)}."
     if achieved := entry["achieved_confidence"]:
         at_least = "at least " if achieved >= judge.highest_confidence_tried() else ""
-        words += f" The confidence achieved is {at_least}{_percent(_rounded_down(achieved))}."
+        words += f" The {judge.finder.level_noun} achieved is {at_least}"
+        words += f"{_percent(_rounded_down(achieved))}."
     if judge.target.sil:
         words += " This covers random hardware failure only."
     return words + (f" Note that {'; '.join(caveats)}." if caveats else "")

@@ -58,6 +58,7 @@ class RangeFinder:
         uncertain = [name for name in others if _has_width(parameters[name])]
         self.chained = [name for name in uncertain if name in context.chained]
         self.judged = [name for name in uncertain if name not in context.chained]
+        self.level_noun = "credibility" if self.with_prior or self.is_monte_carlo else "confidence"
         self.has_levels = bool(self.measured or self.pooled or (self.is_monte_carlo and uncertain))
 
     def support(self, output: Output, evidence: Mapping[str, Evidence]) -> OutputRange:
@@ -186,7 +187,7 @@ def _has_width(parameter: FuzzyParameter) -> bool:
 def _rests_on_prior(parameter: FuzzyParameter) -> bool:
     """Return whether the parameter is a record that a prior has updated, or a pool with one."""
     origin = parameter.origin
-    is_posterior: bool = getattr(origin.evidence, "is_posterior", False)
+    is_posterior = origin.evidence is not None and origin.evidence.is_posterior
     return is_posterior or any(map(_rests_on_prior, origin.members))
 
 

@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyfw.plugin import Evidence, FieldRecord, PassFail
+from fuzzyfw.plugin import Evidence
 from fuzzyfw_plugins.targets.judging import Judge
 
 _MOST_RECORDS_TRIED = 3
 _MOST_INPUTS_RANKED = 300
-_LEAST_GROWTH, _MOST_GROWTH = 1e-3, 1e5
+_LEAST_GROWTH, _MOST_GROWTH = 1e-3, 1e7
 
 
 class Remedy(NamedTuple):
@@ -30,49 +29,49 @@ class Remedy(NamedTuple):
 
 def remedies(judge: Judge) -> list[Remedy]:
     """Return the ways to settle an undecided target. Each of them is enough by itself."""
-    parameters = judge.finder.context.parameters
+    records: dict[str, Evidence] = {}
     sharing: dict[object, list[str]] = {}
     for name in judge.finder.measured:
-        if type(parameters[name].origin.evidence) in (FieldRecord, PassFail):
-            sharing.setdefault(parameters[name].origin.record or name, []).append(name)
-    records = list(sharing.values())
-    found = []
-    for names in _most_influential(judge, records)[:_MOST_RECORDS_TRIED]:
-        record = parameters[names[0]].origin.evidence
-        assert record is not None
-        if (more := _amount_needed(judge, names, record.amount or 1.0)) is not None:
-            if isinstance(record, PassFail):
-                found.append(Remedy(names[:1], math.ceil(more), "trials"))
-            else:
-                found.append(Remedy(names[:1], more, "exposure"))
-    everything = [name for names in records for name in names]
-    if len(records) > 1 and (growth := _amount_needed(judge, everything, 1.0)) is not None:
-        found.append(Remedy([names[0] for names in records], growth, "times"))
+        origin = judge.finder.context.parameters[name].origin
+        if origin.evidence and origin.evidence.amount and origin.evidence.extended(1):
+            records[name] = origin.evidence
+            sharing.setdefault(origin.record or name, []).append(name)
+    groups, found = list(sharing.values()), []
+    for names in _most_influential(judge, groups)[:_MOST_RECORDS_TRIED]:
+        record = records[names[0]]
+        unit = "trials" if _counts_trials(record) else "exposure"
+        if more := _amount_needed(judge, {x: records[x] for x in names}, record.amount or 1, unit):
+            found.append(Remedy(names[:1], int(more) if unit == "trials" else more, unit))
+    if len(groups) > 1 and (growth := _amount_needed(judge, records, 1.0, "times")):
+        found.append(Remedy([names[0] for names in groups], growth, "times"))
     return found + _judgements_to_confirm(judge)
 
 
-def _extended(record: Evidence | None, growth: float) -> Evidence:
+def _counts_trials(record: Evidence) -> bool:
+    """Return whether the record's amount is a number of trials, and not an exposure."""
+    return record.meaning in ("probability", "reliability")
+
+
+def _extended(record: Evidence, growth: float) -> Evidence:
     """Return the record after `growth` times as much evidence again, without a failure."""
-    if isinstance(record, FieldRecord):
-        return replace(record, exposure=record.exposure * (1 + growth))
-    assert isinstance(record, PassFail)
-    more = math.ceil(record.trials * growth - 1e-9)
-    count = record.count + (more if record.counts == "successes" else 0)
-    return replace(record, count=count, trials=record.trials + more)
+    more = (record.amount or 0) * growth
+    return record.extended(math.ceil(more - 1e-6) if _counts_trials(record) else more) or record
 
 
-def _amount_needed(judge: Judge, names: Sequence[str], present: float) -> float | None:
+def _amount_needed(
+    judge: Judge, records: Mapping[str, Evidence], present: float, unit: str
+) -> float | None:
     """Return how much must be added to `present` to meet the target, or None if nothing would do.
 
     The amount is rounded up, and the verdict has been checked at the rounded amount.
     """
     from scipy.optimize import brentq
 
-    parameters, side = judge.finder.context.parameters, judge.unfavourable
+    side = judge.unfavourable
 
     def evidence(growth: float) -> Mapping[str, Evidence]:
         """Return the records with this much added."""
-        return {name: _extended(parameters[name].origin.evidence, growth) for name in names}
+        return {name: _extended(record, growth) for name, record in records.items()}
 
     @cache
     def slack_at(log_growth: float) -> float:
@@ -89,7 +88,7 @@ def _amount_needed(judge: Judge, names: Sequence[str], present: float) -> float 
     amount = present * math.exp(low) * (1 - 1e-6)
     for _ in range(8):
         step = 10.0 ** (math.floor(math.log10(amount)) - (2 if is_exact else 1))
-        if present > 1 and isinstance(parameters[names[0]].origin.evidence, PassFail):
+        if unit == "trials":
             step = 1.0 if is_exact else max(step, 1.0)
         amount = float(f"{(math.floor(amount / step + 1e-9) + 1) * step:.12g}")
         if judge.verdict(evidence(amount / present)).limit.verdict == "met":

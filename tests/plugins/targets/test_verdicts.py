@@ -17,6 +17,11 @@ def answer(*arguments, **keys):
     return fuzzyfw.load(study(*arguments, **keys)).run().to_dict()["runs"][0]["targets"][0]
 
 
+def verdict_alone(inputs, top, target, **keys):
+    written = study(inputs, top, **keys) | {"targets": {"require": [target], "advice": False}}
+    return fuzzyfw.load(written).run().runs[0].limits[0].verdict
+
+
 def rate(failures, exposure=1e5):
     return {"rate": {"failures": failures, "exposure": exposure}}
 
@@ -133,6 +138,17 @@ def test_the_trials_that_would_settle_it_are_the_fewest(record, kind, limit):
     assert found["settled_by"] == [{"inputs": ["a"], "more": fewest - 10, "unit": "trials"}]
 
 
+def test_a_verdict_on_a_prior_says_so_and_is_settled_by_more_exposure():
+    record = {"failures": 1, "exposure": 1e5, "prior": {"gamma": [2, 1e-5]}}
+    limit = 2e-5
+    target = {"at_most": -math.expm1(-limit * 100), "confidence": 0.9}
+    found = answer({"a": {"rate": record}}, "a", target, times=[100])
+    assert found["achieved_confidence"] == pytest.approx(stats.gamma.cdf(limit * 2e5, 3))
+    assert "prior" in found["caveats"][0]
+    needed = stats.gamma.ppf(0.9, 3) / limit - 2e5
+    assert needed <= found["settled_by"][0]["more"] < 1.01 * needed
+
+
 def test_the_advice_on_several_records_meets_the_target_when_it_is_followed():
     target = {"at_most": 0.005, "confidence": 0.9}
     found = answer({"a": rate(3), "b": rate(0, 1e6)}, "or(a, b)", target, times=[100])
@@ -140,7 +156,7 @@ def test_the_advice_on_several_records_meets_the_target_when_it_is_followed():
     assert (alone["inputs"], together["inputs"]) == (["a.rate"], ["a.rate", "b.rate"])
     for share, verdict in ((1, "met"), (0.8, "undecided")):
         inputs = {"a": rate(3, 1e5 + share * alone["more"]), "b": rate(0, 1e6)}
-        assert answer(inputs, "or(a, b)", target, times=[100])["verdict"] == verdict
+        assert verdict_alone(inputs, "or(a, b)", target, times=[100]) == verdict
 
 
 @pytest.mark.parametrize("parts", [1, 2])
@@ -154,10 +170,7 @@ def test_met_at_90_percent_comes_at_most_one_time_in_ten_if_the_truth_just_misse
             if parts > 1
             else {"a": rate(total), "b": 0}
         )
-        keys = study(inputs, "or(a, b)", times=[100]) | {
-            "targets": {"require": [target], "advice": False}
-        }
-        is_met = fuzzyfw.load(keys).run().runs[0].limits[0].verdict == "met"
+        is_met = verdict_alone(inputs, "or(a, b)", target, times=[100]) == "met"
         share += is_met * stats.poisson.pmf(total, truth * 1e5)
     assert not is_met
     assert 0.05 < share <= 0.1
