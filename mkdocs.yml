@@ -47,6 +47,7 @@ nav:
       - fmea.md
   - Reason with rules:
       - rules.md
+      - rules-checking.md
       - rules-type-2.md
       - rules-moving.md
       - learning.md

@@ -164,6 +164,7 @@ class Study:
         of: str | None = None,
         against: str | None = None,
         designs: Sequence["Study"] = (),
+        observations: Any = None,
         jobs: int = 1,
         scheduler: str | None = None,
         max_combinations: int = MOST_COMBINATIONS,
@@ -184,6 +185,9 @@ class Study:
             input that they share at one value.
         designs : sequence of Study, optional
             Other studies to compare with this one. Each is named after its file, or its title.
+        observations : path, DataFrame or mapping, optional
+            Columns of the inputs and of observed outputs. Each run gets its `errors` on them. With
+            nothing to vary, a rule base's inferences, operators and defuzzifiers are tried.
         jobs : int, optional
             The number of processes.
         scheduler : str, optional
@@ -196,13 +200,21 @@ class Study:
             study's `compare` are run.
         """
         from fuzzyfw.compare.running import Workforce, compare, planned, planned_designs
+        from fuzzyfw.compare.scoring import compare_with_observations, planned_for_observations
 
         if designs:
             studies = [(study._analysis, study._reload) for study in (self, *designs)]
             plan = planned_designs(studies, vary, all, max_combinations)
-        else:
+        elif observations is None:
             plan = planned(self._analysis, vary, all, max_combinations, self._reload)
-        return _result_of(plan, compare(plan, Workforce(jobs, scheduler), importance, of, against))
+        else:
+            plan = planned_for_observations(
+                self._analysis, vary, all, max_combinations, self._reload
+            )
+        asked = Workforce(jobs, scheduler), importance, of, against
+        if observations is None:
+            return _result_of(plan, compare(plan, *asked))
+        return _result_of(plan, compare_with_observations(plan, observations, *asked))
 
     def calibrate(
         self,

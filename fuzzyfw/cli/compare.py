@@ -1,6 +1,6 @@
 """`fuzzyfw compare`"""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -9,6 +9,7 @@ import click
 from fuzzyfw.api.study import Study
 from fuzzyfw.cli import console
 from fuzzyfw.cli.options import (
+    PATH,
     files_argument,
     key_values,
     of_option,
@@ -31,6 +32,7 @@ from fuzzyfw.cli.output import (
 )
 from fuzzyfw.compare import MOST_COMBINATIONS
 from fuzzyfw.compare.grid import checked_key
+from fuzzyfw.core.errors import InputError
 from fuzzyfw.files.documents import parse_value
 from fuzzyfw.study.definition import format_of
 
@@ -82,6 +84,22 @@ def with_shared_options(command: Command) -> Command:
     metavar="NAME",
     help="Set each other combination against this one, with each shared input at one value.",
 )
+@click.option(
+    "--observations",
+    metavar="TABLE",
+    type=PATH,
+    help="Rank the combinations by their error on these rows of inputs and observed outputs.",
+)
+@click.option(
+    "--column",
+    "columns",
+    metavar="NAME=HEADER",
+    multiple=True,
+    help="The observations' column for an input or an output.",
+)
+@click.option("--sheet", metavar="NAME", help="The observations' sheet.")
+@click.option("--decimal", metavar="point|comma", help="The observations' decimal mark.")
+@click.option("--encoding", metavar="NAME", help="The observations' encoding.")
 @require_targets_option
 @with_shared_options
 def compare(**options: Any) -> None:
@@ -90,7 +108,22 @@ def compare(**options: Any) -> None:
     Tells how far the result ranges, which choice causes that, and which combinations are identical.
     Several study files are compared as designs.
     """
-    carry_out("compare", **options)
+    carry_out("compare", **with_observation_file(options))
+
+
+def with_observation_file(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the options, with those that say how to read the observations joined to their path."""
+    others = dict(options)
+    headers = dict(key_values("--column", others.pop("columns", ())))
+    reading = {key: others.pop(key, None) for key in ("sheet", "decimal", "encoding")}
+    if others.get("observations") is not None:
+        from fuzzyfw.study.observations import ObservationFile
+
+        others["observations"] = ObservationFile(others["observations"], headers, reading)
+    elif headers or any(reading.values()):
+        cause = "--column, --sheet, --decimal and --encoding are for a table of observations"
+        raise InputError(cause, "Add --observations TABLE.")
+    return others
 
 
 def carry_out(

@@ -15,7 +15,7 @@ import click
 from click.core import ParameterSource
 
 from fuzzyfw.api.result import Result
-from fuzzyfw.cli.compare import values_to_try
+from fuzzyfw.cli.compare import values_to_try, with_observation_file
 from fuzzyfw.cli.options import open_study
 from fuzzyfw.core.errors import InputError, listing
 
@@ -23,7 +23,7 @@ _COMMANDS = ("run", "compare", "calibrate")
 _OF_STUDY = {"files", "settings", "spread", "strict", "vary"}
 _OF_QUESTION = {
     *("importance", "cut_sets", "of", "all", "max_combinations", "against", "observations"),
-    *("trials", "seed", "truths"),
+    *("columns", "sheet", "decimal", "encoding", "trials", "seed", "truths"),
 }
 _NEVER_OBEYED = {
     *("json", "csv", "explain", "report", "xlsx", "latex", "figure", "digits"),
@@ -86,6 +86,11 @@ class StoredCommand:
         keys = {key: value for key, value in options.items() if key in _OF_QUESTION}
         if self.name == "run":
             return opened.run(**keys)
+        if "observations" in keys and not keys["observations"].is_file():
+            raise InputError(
+                f"its command names '{keys['observations']}', which is not a file here"
+            )
+        keys = with_observation_file(keys)
         varied = values_to_try(options.get("vary", ()), opened)
         result: Result = getattr(opened, self.name)(**keys, **workforce, **varied)
         return result

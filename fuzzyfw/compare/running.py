@@ -89,14 +89,21 @@ def compare(
     importance: bool = False,
     of: str | None = None,
     against: str | None = None,
+    scoring: Callable[["Runner"], Work[Combination]] | None = None,
 ) -> Findings:
-    """Run the plan's combinations, and return their runs and those that were skipped."""
-    if [x.overrides or x.variant for x in plan.combinations] == [None] and not plan.failures:
+    """Run the plan's combinations, and return their runs and those that were skipped.
+
+    `scoring` wraps the work, to set each combination against observations. Then one is enough.
+    """
+    alone = [x.overrides or x.variant for x in plan.combinations] == [None]
+    if alone and not plan.failures and not scoring:
         hint = "Give --all, or --vary shape=triangular,gaussian, or add `compare` to the study."
         raise InputError("there is nothing to compare", hint)
     runner = Runner(plan.analysis, plan.stages, importance, of=of, assesses=True)
     tasks = [x for part in plan.parts() for x in batching.tasks(part.analysis, part.combinations)]
-    outcomes, stop = gathered("combinations", runner, tasks, workforce)
+    outcomes, stop = gathered(
+        "combinations", scoring(runner) if scoring else runner, tasks, workforce
+    )
     runs, left_out = runs_and_skipped(plan, outcomes.get, stop)
     first = next(x for x in plan.combinations if isinstance(outcomes.get(x), Run)).variant or plan
     warnings = list(plan.warnings)
@@ -209,7 +216,7 @@ def _with_settings_and_inputs(plan: ComparisonPlan, combination: Combination, ru
     """Return the run with its swept values, and with the inputs that a worker did not send back."""
     if combination.variant:
         run = replace(run, settings=combination.variant.settings)
-    if isinstance(run.inputs, InputRecords):
+    if isinstance(run.inputs, InputRecords) or not run.outputs:
         return run
     source = combination.variant or plan
     analysis, choices = source.analysis, combination.choices(source.analysis)

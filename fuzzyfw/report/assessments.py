@@ -6,7 +6,9 @@ from fuzzyfw.core.errors import listing
 from fuzzyfw.core.notes import Table
 from fuzzyfw.report.comparison.designs import contrast_sentences
 from fuzzyfw.report.comparison.naming import choices_by_key, which
+from fuzzyfw.report.errors import ranked_by_error
 from fuzzyfw.results import tables
+from fuzzyfw.results.errors import ERRORS
 from fuzzyfw.results.record import Record
 
 _MOST_HEADLINES = 12
@@ -49,6 +51,9 @@ def assessed_tables(record: Record, most_rows: int | None = None) -> list[Table]
     """
     found = []
     for name in tables.assessment_table_names(record):
+        if name == ERRORS:
+            found += ranked_by_error(record, most_rows)
+            continue
         layout = tables.layout_named(record, name)
         table = tables.stacked([layout(run) for run in record.runs], tables.numbered(record, "#"))
         title, shown = table.title or name, table.head(most_rows)

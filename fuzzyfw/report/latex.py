@@ -8,7 +8,9 @@ from dataclasses import replace
 from fuzzyfw.core.errors import InputError
 from fuzzyfw.core.notes import Cell, Table
 from fuzzyfw.report import comparison, paper, wording
+from fuzzyfw.report.errors import ranked_by_error
 from fuzzyfw.report.lettering import printable
+from fuzzyfw.results.errors import ERRORS, has_errors
 from fuzzyfw.results.record import Record
 from fuzzyfw.results.tables import layout_named
 from fuzzyfw.results.text import IntervalText, figure
@@ -57,6 +59,12 @@ def table_as_latex(
         tables = [replace(shaped, rows=rows)]
     elif record.command == "run":
         tables = wording.tables_named(record.runs[0], name)
+    elif has_errors(record) and name in ("outputs", ERRORS):
+        shown = (
+            comparison.outputs_shown(record) if record.runs[0].outputs and name != ERRORS else []
+        )
+        tables = [comparison.combinations_table(record, *output) for output in shown]
+        tables += ranked_by_error(record)
     elif name == "outputs":
         shown = comparison.outputs_shown(record)
         tables = [comparison.combinations_table(record, *output) for output in shown]

@@ -222,6 +222,8 @@ def _identical_groups(runs: Sequence[Run]) -> list[list[int]]:
 
     Sorting by a checksum avoids comparing every pair.
     """
+    if not all(run.outputs for run in runs):  # they were only scored against observations
+        return []
     outline = cache(_sampled_ends)  # runs that differ only in the defuzzifier share their numbers
     fingerprints, noises = [], []
     for run in runs:

@@ -75,7 +75,6 @@ class Rows:
             at for at, title in headers.items() if title or (at == 0 and table.separator)
         ]
         self.header = [headers[at] for at in self._echoed]
-        self.echo_header = ",".join(map(csv_cell, self.header))
 
     def __iter__(self) -> Iterator[Chunk]:
         for batch in self._table.batches:
@@ -199,6 +198,11 @@ def open_rows(
             file = "standard input" if str(path) == "-" else str(path)
             raise _missing_column(failure.rows, wanted, file) from None
         yield Rows(table, options, wanted, words, read_text)
+
+
+def names_with_columns(header: list[str], titles: Mapping[str, str]) -> list[str]:
+    """Return those of the names whose title, or one that is alike, stands in the header."""
+    return [name for name, columns in _match(header, titles).items() if columns]
 
 
 def _match(header: list[str], titles: Mapping[str, str]) -> dict[str, list[int]]:

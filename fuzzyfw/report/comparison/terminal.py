@@ -38,6 +38,8 @@ def blocks(record: Record, width: int) -> Iterator[RenderableType]:
 
 def _comparison_blocks(record: Record, width: int) -> Iterator[RenderableType]:
     """Yield a comparison's tables of figures, its ranges and its identical results."""
+    if not record.runs[0].outputs:  # they were only scored against observations
+        return
     if len(record.runs) == 1:
         yield from _overview(outputs_table(replace(record.runs[0], ranking=None)))
         return

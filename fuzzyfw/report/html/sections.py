@@ -13,6 +13,7 @@ from fuzzyfw.report.lettering import counted
 from fuzzyfw.report.subject import Subject, foremost
 from fuzzyfw.report.wording import without_empty_columns
 from fuzzyfw.results.annotations import evidence_table
+from fuzzyfw.results.errors import has_errors
 from fuzzyfw.results.text import figure
 
 _MOST_OUTPUTS_COMPARED = 3
@@ -26,6 +27,12 @@ def of_page(subject: Subject, repetition: Iterable[Block]) -> list[Section]:
     record = subject.record
     if not subject.first.outputs:
         about = _without_empty_tables(provenance.about_study(record))
+        if has_errors(record):
+            return [
+                Section("Errors against the observations", [*of_notebook(subject), *about]),
+                Section("Methods", list(methods.blocks(record))),
+                Section("Repeating this run", list(repetition)),
+            ]
         return [Section("Cut sets", [*of_notebook(subject), *about])]
     results = _comparison_blocks(subject) if subject.compares else _results_blocks(subject)
     parts: dict[str, Iterable[Block]] = {
@@ -49,6 +56,10 @@ def of_page(subject: Subject, repetition: Iterable[Block]) -> list[Section]:
 def of_notebook(subject: Subject) -> list[Block]:
     """Return the blocks of the short report that a notebook shows."""
     record = subject.record
+    if not subject.first.outputs and has_errors(record):
+        tables = [*assessed_tables(record), comparison.skipped_table(record)]
+        leading = [*map(Prose, headlines(record)), *summary.warnings(subject)]
+        return _without_empty_tables([*leading, *tables])
     if not subject.first.outputs:
         return _without_empty_tables([*summary.warnings(subject), *_importance_tables(subject)])
     blocks: list[Block] = [

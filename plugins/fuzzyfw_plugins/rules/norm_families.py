@@ -143,4 +143,4 @@ class Frank(_Family):
         return np.where(share > -0.5, np.log1p(share) / rate, near_minimum)
 
     def _either(self, low: Array, high: Array) -> Array:
-        return high + (low - self._both(low, high))
+        return floats(high + (low - self._both(low, high)))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from fuzzyfw.core.notes import following_progress, taking_notes
 from fuzzyfw.files.tables import opening
-from fuzzyfw.files.tables.stream import open_rows
+from fuzzyfw.files.tables.stream import csv_cell, open_rows
 from fuzzyfw.plugin import InputError
 from tests.damage import damaged
 
@@ -20,7 +20,10 @@ def stream(path, names=("a", "b"), **options):
     with taking_notes(), open_rows(path, names, **options) as rows:
         chunks = list(rows)
     numbers = [row for chunk in chunks for row in zip(*chunk.numbers.values(), strict=True)]
-    echo = [rows.echo_header, *(text for chunk in chunks for text in chunk.echo)]
+    echo = [
+        ",".join(map(csv_cell, rows.header)),
+        *(text for chunk in chunks for text in chunk.echo),
+    ]
     return numbers, echo, [line for chunk in chunks for line in chunk.lines]
 
 

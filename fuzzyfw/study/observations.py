@@ -1,0 +1,148 @@
+"""Observed rows of a model's inputs and outputs, and how far its answers lie from them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fuzzyfw.core.arrays import Array, floats
+from fuzzyfw.core.errors import InputError, Place, listing
+from fuzzyfw.core.notes import taking_notes, warn
+from fuzzyfw.core.rows import RowCounts
+from fuzzyfw.files.tables.stream import names_with_columns, open_rows
+from fuzzyfw.study.infer import Inferrer
+
+
+@dataclass(frozen=True)
+class ObservationFile:
+    """A table of observations, with the headers and the options that help to read it."""
+
+    path: Path
+    headers: Mapping[str, str] = field(default_factory=dict)
+    options: Mapping[str, str | None] = field(default_factory=dict)
+
+
+class Errors(NamedTuple):
+    """How one output fits its observations. `rmse` and `mae` are over the answered rows."""
+
+    name: str
+    rows: int
+    unanswered: int
+    rmse: float
+    mae: float
+
+
+@dataclass(frozen=True)
+class Observations:
+    """Flat columns of complete inputs, and what was observed of each output, with NaN for a gap."""
+
+    inputs: Mapping[str, Any]
+    outputs: Mapping[str, Array]
+
+    def errors_of(self, inferrer: Inferrer) -> list[Errors]:
+        """Return each observed output's errors under the inferrer's methods."""
+        counts = RowCounts()
+        answers = inferrer.answers(inferrer.columns(self.inputs), counts)
+        inferrer.rows.warn(counts)
+        found = []
+        for name, observed in self.outputs.items():
+            if name not in answers:
+                raise InputError(f"this model has no output '{name}', which was observed")
+            misses = (answers[name] - observed)[~np.isnan(observed)]
+            answered = np.abs(misses[~np.isnan(misses)])
+            rmse = mae = np.nan
+            if answered.size:
+                rmse, mae = np.hypot.reduce(answered) / np.sqrt(answered.size), answered.mean()
+            unanswered = misses.size - answered.size
+            found.append(Errors(name, misses.size, unanswered, float(rmse), float(mae)))
+        return found
+
+
+def read_observations(source: Any, inferrer: Inferrer) -> Observations:
+    """Return the observations in an `ObservationFile`, a data frame or a mapping of columns.
+
+    A row that lacks an input is left out, and so is each gap in an output, with a warning.
+    """
+    with taking_notes():
+        no_rows = inferrer.columns({name: [] for name in inferrer.names})
+        outputs = [x for x in inferrer.answers(no_rows, RowCounts()) if x not in inferrer.names]
+    place = Place(str(source.path)) if isinstance(source, ObservationFile) else None
+    table = _columns_in(source, inferrer, outputs) if place else source
+    inputs = inferrer.columns(table)
+    shape = inputs[inferrer.names[0]].shape
+    observed = {name: _observed(name, table[name], shape) for name in outputs if name in table}
+    if not observed:
+        hint = f"Add a column of observed values for any of: {listing(outputs)}."
+        raise InputError("the observations have no column for an output", hint, place=place)
+    complete = ~np.any([_gaps_in(column.ravel()) for column in inputs.values()], axis=0)
+    if lacking := int(np.count_nonzero(~complete)):
+        warn(f"{lacking:,} of {complete.size:,} observations lack an input, and are left out")
+    kept = {name: column[complete] for name, column in observed.items()}
+    for name, column in kept.items():
+        if gaps := int(np.count_nonzero(np.isnan(column))):
+            warn(f"{gaps:,} of {column.size:,} observations lack {name}, and are left out for it")
+    if not (kept := {name: x for name, x in kept.items() if not np.isnan(x).all()}):
+        hint = "A row needs every input, and at least one observed output."
+        raise InputError("there is no complete observation", hint, place=place)
+    return Observations({name: x.ravel()[complete] for name, x in inputs.items()}, kept)
+
+
+def _columns_in(
+    file: ObservationFile, inferrer: Inferrer, outputs: Sequence[str]
+) -> dict[str, Any]:
+    """Return the file's column for each input, and for each output that it has."""
+    if strangers := [name for name in file.headers if name not in (*inferrer.names, *outputs)]:
+        hint = f"Name one of: {listing([*inferrer.names, *outputs])}."
+        raise InputError(f"the model has no input or output '{strangers[0]}'", hint)
+    numeric, worded = ([], inferrer.names) if inferrer.rows.in_words else (inferrer.names, [])
+    if len(outputs) > 1 and str(file.path) != "-":  # a pipe can be read only once
+        headers = {name: x for name, x in file.headers.items() if name not in outputs}
+        with (
+            taking_notes(),
+            open_rows(file.path, numeric, worded, headers, None, **file.options) as rows,
+        ):
+            titles = {name: file.headers.get(name, name) for name in outputs}
+            present = {*names_with_columns(rows.header, titles), *file.headers}
+        outputs = [name for name in outputs if name in present] or outputs
+
+    def read_text(name: str, cell: str) -> object:
+        """Return the fuzzy number in an input's cell. An observed output must be a number."""
+        if name in outputs:
+            raise InputError(f"'{cell[:40]}' is not a number", "Leave a gap empty.")
+        return inferrer.fuzzy.read(name, cell)
+
+    parts: dict[str, list[Any]] = {name: [] for name in (*inferrer.names, *outputs)}
+    names = [*numeric, *outputs]
+    with open_rows(file.path, names, worded, file.headers, read_text, **file.options) as rows:
+        for chunk in rows:
+            for name, column in (chunk.numbers | chunk.words).items():
+                parts[name].append(column)
+    return {name: np.concatenate(own) if own else np.empty(0) for name, own in parts.items()}
+
+
+def _observed(name: str, values: Any, shape: tuple[int, ...]) -> Array:
+    """Return an output's observed values as a flat column, with NaN for each that is missing."""
+    try:
+        column = floats(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
+    except (TypeError, ValueError):
+        hint = "Give numbers, with NaN or None for a missing one."
+        raise InputError(f"the observed {name} is not all numbers", hint) from None
+    if column.shape != shape:
+        cause = f"the observed {name} has the shape {column.shape}, and the inputs {shape}"
+        raise InputError(cause, "Give one value for each row.")
+    return np.where(np.isfinite(column), column, np.nan).ravel()
+
+
+def _gaps_in(column: Any) -> Any:
+    """Return a mask of the missing cells in a column of numbers, words or fuzzy numbers."""
+    if column.dtype != object:
+        return ~np.isfinite(column)
+    return np.array(
+        [
+            not np.isfinite(x) if isinstance(x, float) else isinstance(x, str) and not x
+            for x in column
+        ],
+        dtype=bool,
+    )

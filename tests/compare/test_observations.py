@@ -1,0 +1,105 @@
+"""Combinations of methods, scored against observations."""
+
+import csv
+import io
+import json
+
+import numpy as np
+import pytest
+
+import fuzzyfw
+
+TERMS = {"lo": {"triangular": [0, 0, 6]}, "hi": {"triangular": [2, 10, 10]}}
+RULES = ["if a is lo and b is lo then y is lo and z is hi", "if a is hi or b is hi then y is hi"]
+VARIABLES = {name: {"range": [0, 10], "terms": TERMS} for name in "abyz"}
+STUDY = {"model": {"kind": "rules", "variables": VARIABLES, "rules": RULES}}
+INPUTS = dict(zip("ab", np.random.default_rng(0).uniform(0, 10, (2, 30)), strict=True))
+TWO = {"defuzzifier": ["centroid", "bisector"]}
+
+
+def errors(result):
+    return [run["errors"] for run in json.loads(result.to_json())["runs"]]
+
+
+def test_the_methods_that_made_the_observations_rank_first():
+    made_by = {"name": "mamdani", "conjunction": "product", "disjunction": "bounded-sum"}
+    made_by |= {"aggregation": "sum", "implication": "product"}
+    study = fuzzyfw.load(STUDY)
+    observed = study.infer(INPUTS, inference=made_by, defuzzifier="bisector")["y"]
+    result = study.compare(observations=INPUTS | {"y": observed})
+    [best] = [x for x, [y] in zip(result.runs, errors(result), strict=True) if y["rank"] == 1]
+    assert (best.methods["inference"], best.methods["defuzzifier"]["name"]) == (made_by, "bisector")
+
+
+def test_gaps_and_unanswered_rows_are_counted_apart():
+    rows = {"a": [0, 0, np.nan, 9, 0], "b": [0, 0, 1, 9, 0], "z": [9, 6, 1, 1, None]}
+    result = fuzzyfw.load(STUDY).compare(observations=rows, defuzzifier=["centroid"])
+    misses = np.array([9, 6]) - 22 / 3
+    expected = {"rmse": np.sqrt(np.mean(misses**2)), "mae": np.abs(misses).mean(), "rank": 1}
+    assert errors(result) == [[pytest.approx({"name": "z", "rows": 3, "unanswered": 1} | expected)]]
+    assert "1 of 5 observations lack an input, and are left out" in result.warnings
+    assert "1 of 4 observations lack z, and are left out for it" in result.warnings
+
+
+def test_no_combination_wins_by_leaving_hard_rows_unanswered():
+    rows = {"a": [0, 4], "b": [0, 4], "z": [22 / 3, 0]}
+    vary = {"inference.conjunction": ["bounded-difference", "min"]}
+    [shirker], [worker] = errors(fuzzyfw.load(STUDY).compare(observations=rows, **vary))
+    assert shirker["rmse"] < worker["rmse"]
+    assert (shirker["unanswered"], shirker["rank"], worker["rank"]) == (1, 2, 1)
+
+
+@pytest.mark.parametrize("inputs", [{}, {"inputs": {"a": 1, "b": 2}}])
+def test_every_export_has_the_errors(inputs, cli, tmp_path):
+    import openpyxl
+
+    study, seen = tmp_path / "study.json", tmp_path / "seen.csv"
+    study.write_text(json.dumps(STUDY | inputs))
+    seen.write_text("a;B;Measured\n0;0;3,2345\n")
+    arguments = [
+        "--observations",
+        seen,
+        "--column",
+        "y=Measured",
+        "--vary",
+        "defuzzifier=centroid,bisector",
+    ]
+    files = [tmp_path / name for name in ("r.html", "r.xlsx", "r.tex", "r.json")]
+    done = cli(
+        "compare", study, *arguments, "--report", files[0], "--xlsx", files[1], "--latex", files[2]
+    )
+    for text in (done.out, files[0].read_text("utf-8"), files[2].read_text("utf-8")):
+        assert "1.2345" in text  # the centroid of `lo` is 2
+    cells = [x for sheet in openpyxl.load_workbook(files[1]) for row in sheet.values for x in row]
+    assert pytest.approx(1.2345) in cells
+    first = next(csv.DictReader(io.StringIO(cli("compare", study, *arguments, "--csv").out)))
+    assert float(first["rmse"]) == pytest.approx(1.2345)
+    files[3].write_text(cli("compare", study, *arguments, "--json").out)
+    assert "1.2345" in cli("show", files[3]).out
+    assert cli("verify", files[3]).status == 0
+    seen.write_text("a;B;Measured\n0;0;4\n")
+    assert cli("verify", files[3]).status != 0
+
+
+@pytest.mark.parametrize(
+    ("rows", "said"),
+    [
+        ({"a": [1], "b": [1]}, "no column for an output"),
+        ({"a": [1], "y": [1]}, "'b' has no value"),
+        ({"a": [1], "b": [1], "y": ["bad"]}, "not all numbers"),
+        ({"a": [1], "b": [1], "y": [1, 2]}, "one value for each row"),
+        ({"a": [1], "b": [None], "y": [1]}, "no complete observation"),
+    ],
+)
+def test_unusable_observations_are_refused(rows, said):
+    with pytest.raises(fuzzyfw.InputError, match=said):
+        fuzzyfw.load(STUDY).compare(observations=rows, **TWO)
+
+
+def test_infer_keeps_an_observed_column_apart(cli, tmp_path):
+    (tmp_path / "study.json").write_text(json.dumps(STUDY))
+    (tmp_path / "rows.csv").write_text("a,b,y,observed y\n0,0,7,8\n")
+    done = cli("infer", tmp_path / "study.json", "--data", tmp_path / "rows.csv")
+    [row] = csv.DictReader(io.StringIO(done.out))
+    assert (row["observed observed y"], row["observed y"]) == ("7", "8")
+    assert float(row["y"]) == pytest.approx(2)
