@@ -7,9 +7,10 @@ from fuzzyfw.core.chunks import chunks
 from fuzzyfw.core.domains import Domain, Meaning
 from fuzzyfw.core.drawing import Drawing, Link
 from fuzzyfw.core.errors import InputError, KeyPath, NotApplicable, Place, inside, listing, unknown
-from fuzzyfw.core.evidence import Estimate, Evidence, FieldRecord, PassFail, Sample, Values
+from fuzzyfw.core.evidence import Estimate, Evidence, FieldRecord, PassFail, Sample, Side, Values
 from fuzzyfw.core.expression import Expression
 from fuzzyfw.core.extremes import Bounds, Extremes
+from fuzzyfw.core.fits import Fit, FitSummary, ProbabilityPlot
 from fuzzyfw.core.fuzzy.alpha_cuts import AlphaCuts
 from fuzzyfw.core.fuzzy.extension import extend, extend_curve
 from fuzzyfw.core.fuzzy.number import FuzzyNumber, cut_by_cut
@@ -32,6 +33,7 @@ from fuzzyfw.files.text import read_text
 from fuzzyfw.files.xml_elements import XmlElement
 from fuzzyfw.host.assessments import Assessment, AssessmentContext
 from fuzzyfw.host.context import Context
+from fuzzyfw.host.data_tables import DataTable
 from fuzzyfw.host.defuzzifiers import Defuzzifier
 from fuzzyfw.host.evidence import InputForm, InputKey
 from fuzzyfw.host.hooks import hookimpl
@@ -102,6 +104,7 @@ __all__ = [
     "Conversion",
     "CutSets",
     "Cuts",
+    "DataTable",
     "Defuzzifier",
     "Document",
     "Domain",
@@ -115,6 +118,8 @@ __all__ = [
     "Expression",
     "Extremes",
     "FieldRecord",
+    "Fit",
+    "FitSummary",
     "Format",
     "Formula",
     "FuzzyNumber",
@@ -147,6 +152,7 @@ __all__ = [
     "Place",
     "Point",
     "Probabilities",
+    "ProbabilityPlot",
     "Ranking",
     "RowInference",
     "Rule",
@@ -154,6 +160,7 @@ __all__ = [
     "Sample",
     "Shape",
     "Sheet",
+    "Side",
     "Solver",
     "Structure",
     "System",

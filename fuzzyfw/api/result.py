@@ -135,7 +135,7 @@ class Result:
         ----------
         kind : str, optional
             One of membership, time, inputs, ranges, ranking, sweep, coverage, diagonal, importance,
-            terms, firing and surfaces. By default, the one that suits the result.
+            probability, terms, firing and surfaces. By default, the one that suits the result.
         output, time : optional
             The output to draw, as in `output`.
         ax : matplotlib.axes.Axes or a list of them, optional

@@ -11,6 +11,7 @@ from fuzzyfw.compare.findings import Findings
 from fuzzyfw.core.arrays import Array, Point
 from fuzzyfw.core.drawing import Illustration
 from fuzzyfw.core.errors import NotApplicable
+from fuzzyfw.core.fits import ProbabilityPlot
 from fuzzyfw.core.linguistic import LinguisticModel
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.results import Output
@@ -77,6 +78,14 @@ class LiveBackground(Background):
     def drawings(self) -> Sequence[Illustration]:
         """Return the drawings that the model's system offers."""
         return self.findings.analysis.system.drawings()
+
+    def probability_plots(self, most: int) -> tuple[Mapping[str, ProbabilityPlot], float]:
+        """Return the plots of the first fitted inputs, by name, and the level of their bands."""
+        fits = [*self.findings.analysis.inputs.fits.names.items()][:most]
+        if not fits:
+            return {}, 0.0
+        tails = self._first_choices().tails
+        return {name: fit.summary(tails).plot for fit, name in fits}, 1 - sum(tails)
 
     def linguistic_model(self) -> LinguisticModel | None:
         """Return the system's variables and rules, or None if it does not reason in words."""

@@ -17,6 +17,7 @@ COMMANDS = (
     "compare",
     "calibrate",
     "solve",
+    "fit",
     "infer",
     "learn",
     "show",

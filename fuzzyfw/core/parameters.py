@@ -7,6 +7,7 @@ from typing import NamedTuple
 from fuzzyfw.core.arrays import Array, as_point, floats
 from fuzzyfw.core.evidence import Evidence, Values
 from fuzzyfw.core.extremes import Bounds, loosest
+from fuzzyfw.core.fits import Fit
 from fuzzyfw.core.fuzzy.alpha_cuts import AlphaCuts
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 
@@ -29,6 +30,8 @@ class Origin:
         Whether the parameter is 1 minus what the other attributes describe.
     tails : pair of float
         The probabilities that the study's confidence leaves out below and above.
+    fit : Fit, optional
+        The fit, if this is one of the two parameters by which a system sees a fitted lifetime.
     """
 
     evidence: Evidence | None = None
@@ -38,6 +41,7 @@ class Origin:
     quantiles: Callable[[Array], Array] | None = None
     complemented: bool = False
     tails: tuple[float, float] | None = None
+    fit: Fit | None = None
 
 
 class FuzzyParameter(NamedTuple):

@@ -6,12 +6,16 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
 from fuzzyfw.core.evidence import Evidence
+from fuzzyfw.core.fits import Fit
 from fuzzyfw.host.method import Method
 
 DESCRIBING_KEYS = ("label", "source", "note")
 """The keys that describe an input to the reader, and never change the answer."""
 RESERVED_KEYS = (*DESCRIBING_KEYS, "meaning", "estimator", "shape", "aggregator", "conversion")
 """The keys that may stand beside any input, so that no form can take them."""
+
+TABLE_OPTIONS = ("sheet", "decimal", "encoding", "columns")
+"""The keys that may stand beside the `file` of a form that reads a table."""
 
 
 @dataclass(frozen=True)
@@ -54,14 +58,19 @@ class InputForm(Method, ABC):
     keys : mapping of str to InputKey
     key_sets : sequence of tuple of str
         Each set of keys that makes a whole input. By default there is one, of all the `keys`.
+    under : str, optional
+        The name of a lifetime, or of a lifetime's parameter, under which the keys are written.
+        The form then returns a `Fit`. It is chosen by any one of its `key_sets`, and any of its
+        other `keys` may be given too. A key `file` of the type `DataTable` names a table.
     """
 
     kind = "evidence"
     keys: ClassVar[Mapping[str, InputKey]]
     key_sets: ClassVar[Sequence[Collection[str]]] = ()
+    under: ClassVar[str | None] = None
 
     @abstractmethod
-    def read(self, keys: Mapping[str, Any]) -> Evidence:
+    def read(self, keys: Mapping[str, Any]) -> Evidence | Fit:
         """Return the evidence, or raise InputError if the values do not fit together.
 
         Parameters
@@ -83,7 +92,7 @@ def flaw_in_keys(form: type[InputForm]) -> str:
         isinstance(key, InputKey) and not isinstance(key.headers, str) for key in keys.values()
     ):
         return "needs as `keys` an InputKey(type, description, headers=[...]) for each name"
-    if reserved := [name for name in keys if name in RESERVED_KEYS]:
+    if reserved := [name for name in keys if name in RESERVED_KEYS and not form.under]:
         return f"cannot have the key '{reserved[0]}', which may stand beside any input"
     if not all(names and set(names) <= keys.keys() for names in key_sets_of(form)):
         return "needs as `key_sets` a list of tuples of its `keys`"

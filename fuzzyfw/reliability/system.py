@@ -25,6 +25,7 @@ from fuzzyfw.host.lifetimes import Component
 from fuzzyfw.reliability.average import time_average
 from fuzzyfw.reliability.average_importance import cut_sets_of_average, importance_of_average
 from fuzzyfw.reliability.common_cause import changes_in_time
+from fuzzyfw.reliability.b_lives import b_life_name, require_b_lives, time_to_reach
 from fuzzyfw.reliability.constant_rates import MOST_COMPONENTS, WorkingStates, constant_rates
 from fuzzyfw.reliability.drawings import TreeDrawing
 from fuzzyfw.reliability.evaluation import top_probabilities, top_ranges
@@ -71,6 +72,8 @@ class BooleanSystem(System):
     wants_average : bool
         Add the output `average`: the mean of the one top from time 0 to each of the `times`.
         It is then the first output, and so the one that results lead with.
+    b_lives : sequence of float
+        For each share, add an output such as `b10`: the time by which that share has failed.
     """
 
     structure: Structure
@@ -81,6 +84,7 @@ class BooleanSystem(System):
     wants_mttf: bool = True
     network: Drawing | None = None
     wants_average: bool = False
+    b_lives: Sequence[float] = ()
 
     def __post_init__(self) -> None:
         """Declare the outputs and the parameters."""
@@ -92,6 +96,9 @@ class BooleanSystem(System):
         self.timed: tuple[str, ...] = self._outputs if self._is_timed else ()
         self.timed += ("average",) * self.wants_average
         self.parameters = self._events.domains()
+        self._b_lives = {b_life_name(share): share for share in self.b_lives}
+        if self.b_lives:
+            require_b_lives(self.structure, self._components)
         self._single: dict[str, BooleanSystem] = {}
 
     @property
@@ -176,13 +183,14 @@ class BooleanSystem(System):
 
     def meaning_of(self, output: str) -> Meaning:
         """Return whether the output is a time, a probability of failure or a reliability."""
-        if output == "mttf" and output not in self.structure.tops:
+        if output in self._b_lives or (output == "mttf" and output not in self.structure.tops):
             return "time"
         return "probability" if self.top_fails else "reliability"
 
     def monotonicity(self, output: str) -> dict[str, int]:
         """Return 1 for each parameter that the output rises with, and -1 if it falls."""
-        flip = -1 if output == "mttf" and self._has_mttf and self.top_fails else 1
+        is_life = output in self._b_lives or (output == "mttf" and self._has_mttf)
+        flip = -1 if is_life and self.top_fails else 1
         signs = self._system_of_top(output)._signs
         return {name: flip * min(own) for name, own in signs.items() if len(own) == 1}
 
@@ -192,6 +200,9 @@ class BooleanSystem(System):
         """Return the events' importance for a top or its average, the most critical first."""
         if self._is_average_of_curve(output):
             return importance_of_average(self._box(parameters, "average"), result)
+        if output in self._b_lives:
+            cause = f"there is no importance for '{output}', which is a time"
+            raise NotApplicable(cause, f"Ask for that of '{self.output}' at that time.")
         if output == "mttf" and output in self._integrals:
             cause = "there is no importance for 'mttf', which is an integral over all time"
             raise NotApplicable(cause, f"Ask for that of '{self.output}'.")
@@ -362,7 +373,13 @@ class BooleanSystem(System):
         """Return the function that computes each output that is an integral over time."""
         average = {"average": self._average} if self.wants_average else {}
         has_mttf = self._has_mttf and not self.solver.gave_bounds
-        return average | ({"mttf": self._mttf} if has_mttf else {})
+        lives = {name: partial(self._b_life, share) for name, share in self._b_lives.items()}
+        return average | ({"mttf": self._mttf} if has_mttf else {}) | lives
+
+    def _b_life(self, share: float, values: Point) -> Array:
+        """Return the time by which the system has failed with this probability."""
+        curve = partial(self._curve, self.solver, values)
+        return time_to_reach(curve if self.top_fails else lambda time: 1 - curve(time), share)
 
     def _curve(self, solver: Solver, values: Point, time: Array) -> Array:
         """Return the probability of the solver's top at these times."""
@@ -396,6 +413,12 @@ class BooleanSystem(System):
             """Return that one output at these values of the parameters."""
             return {name: self._integrals[name](values)}
 
+        bands = [x.parameters["fit"] for x in self._components if "fit" in x.parameters]
+        if name not in self._b_lives and any(np.any(lower[x] != upper[x]) for x in bands):
+            warn(
+                f"{name}: its cuts integrate the ends of the fitted confidence bands, and so are "
+                "wider than its own limits, which the evaluator `confidence` gives"
+            )
         signs = self.monotonicity(name)
         found = search_extremes(integral, lower, upper, monotonicity=signs, samples=_SAMPLES)[name]
         top = "approximate" if self.solver.gave_bounds else top  # it integrates their midpoint

@@ -48,7 +48,8 @@ def facts(entry: Entry) -> dict[str, str]:
     }
     if issubclass(entry.method, InputForm):
         key_sets = (f"`{{{', '.join(keys)}}}`" for keys in key_sets_of(entry.method))
-        parts["written"] = " or ".join(key_sets)
+        under = f"Under `{entry.method.under}`, any of " if entry.method.under else ""
+        parts["written"] = under + " or ".join(key_sets)
         parts["keys"] = " ".join(
             f"`{x}`: {key.description}" for x, key in entry.method.keys.items()
         )

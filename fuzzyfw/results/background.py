@@ -9,6 +9,7 @@ import numpy as np
 from fuzzyfw.core.arrays import Array, Point
 from fuzzyfw.core.drawing import Illustration
 from fuzzyfw.core.errors import NotApplicable
+from fuzzyfw.core.fits import ProbabilityPlot
 from fuzzyfw.core.linguistic import LinguisticModel
 from fuzzyfw.core.results import Importance, Output
 
@@ -84,6 +85,10 @@ class Background:
     def drawings(self) -> Sequence[Illustration]:
         """Return the model's drawings, which have no layout yet."""
         return ()
+
+    def probability_plots(self, most: int) -> tuple[Mapping[str, ProbabilityPlot], float]:
+        """Return the plots of the first fitted inputs, by name, and the level of their bands."""
+        return {}, 0.0
 
     def linguistic_model(self) -> LinguisticModel | None:
         """Return the variables and rules of a model that reasons in words."""

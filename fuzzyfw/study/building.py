@@ -1,5 +1,7 @@
 """The first stage of a run: the study's model builds its system."""
 
+from dataclasses import replace
+
 from fuzzyfw.core.errors import InputError, inside, listing
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.system import System
@@ -30,6 +32,11 @@ class BuiltStudy:
             self.inputs = Inputs(chained)
             with inside("model"):
                 self.model, self.system = build_model(definition, self.inputs)
+            fits = self.inputs.fits
+            if fits.reading or fits.files:  # an input's own table is read only now
+                reading = tuple(dict.fromkeys([*definition.reading, *fits.reading]))
+                files = tuple(dict.fromkeys([*definition.files, *fits.files]))
+                self.definition = replace(definition, reading=reading, files=files)
             self.chooser = Chooser(definition.registry, self.system.defaults)
             self.assessments = assessments_asked_for(definition)
 

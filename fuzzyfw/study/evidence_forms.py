@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from fuzzyfw.core.errors import InputError, inside, listing
 from fuzzyfw.core.evidence import Evidence
+from fuzzyfw.files.tables.frames import Frame
 from fuzzyfw.files.validation import validated
 from fuzzyfw.host.discovery import Entry
 from fuzzyfw.host.evidence import InputForm, InputKey, key_sets_of
@@ -29,10 +30,14 @@ class EvidenceForms:
         self._registry = registry
         self._entries: dict[frozenset[str], list[Entry]] = {}
         self._made: dict[Entry, InputForm] = {}
+        self._fitting: dict[str, list[Entry]] = {}
         self.keys: dict[str, InputKey] = {}
         self.key_sets: list[tuple[str, ...]] = []
         for entry in sorted(registry.of_kind("evidence"), key=lambda x: x.package != BUILT_IN):
             form = cast(type[InputForm], entry.method)
+            if form.under:
+                self._fitting.setdefault(form.under, []).append(entry)
+                continue
             for name, key in form.keys.items():
                 first = self.keys.get(name, key)
                 headers = [*(first.headers or [name.replace("_", " ").capitalize()]), *key.headers]
@@ -43,7 +48,22 @@ class EvidenceForms:
 
     def form_for(self, keys: Collection[str]) -> InputForm | None:
         """Return the form whose whole input is these keys, or None if there is none."""
-        entries = self._entries.get(frozenset(keys))
+        return self._one_of(self._entries.get(frozenset(keys), []), keys)
+
+    def fitting_form(self, under: str, written: Any) -> InputForm | None:
+        """Return the form that fits what is written under a lifetime or a parameter, or None."""
+        keys = ["file"] if isinstance(written, Frame) else written
+        if not isinstance(written, Frame | Mapping):
+            return None
+        entries = [
+            entry
+            for entry in self._fitting.get(under, ())
+            if any(set(x) <= set(keys) for x in key_sets_of(cast(type[InputForm], entry.method)))
+        ]
+        return self._one_of(entries, keys)
+
+    def _one_of(self, entries: list[Entry], keys: Collection[str]) -> InputForm | None:
+        """Return the form that wins among those that read these keys, or None if none does."""
         if not entries:
             return None
         first = entries[0]

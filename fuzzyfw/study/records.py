@@ -14,6 +14,7 @@ from fuzzyfw.core.parameters import FuzzyParameter
 from fuzzyfw.core.results import CutSetSummary, Input, Output, Run
 from fuzzyfw.host.defuzzifiers import Defuzzifier
 from fuzzyfw.study.choices import Choices
+from fuzzyfw.study.inputs.fitted import with_own_parameters
 from fuzzyfw.study.inputs.parameters import Inputs
 from fuzzyfw.study.stages import Solved
 
@@ -36,7 +37,7 @@ def run_record(solved: Solved, choices: Choices, inputs: Inputs, notes: Notes) -
     return Run(
         methods,
         [key for key in methods if key in used],
-        InputRecords(solved.parameters, choices.defuzzifier, inputs),
+        InputRecords(with_own_parameters(solved.parameters), choices.defuzzifier, inputs),
         outputs,
         list(notes.warnings),
         notes.tables,

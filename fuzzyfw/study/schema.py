@@ -8,7 +8,7 @@ import msgspec
 
 from fuzzyfw.files.tables.options import TableFile
 from fuzzyfw.host.discovery import Entry
-from fuzzyfw.host.evidence import DESCRIBING_KEYS, InputForm, key_sets_of
+from fuzzyfw.host.evidence import DESCRIBING_KEYS, TABLE_OPTIONS, InputForm, key_sets_of
 from fuzzyfw.host.kinds import KINDS
 from fuzzyfw.host.lifetimes import Lifetime
 from fuzzyfw.host.method import BUILT_IN, REQUIRED, Option, documentation, options_of
@@ -212,20 +212,40 @@ class _SchemaWriter:
     def _evidence(self, entry: Entry) -> list[Schema]:
         """Return the schema of each set of keys that a form of evidence reads."""
         form = cast(type[InputForm], entry.method)
+        if form.under:
+            beside = ["repair_time"] if form.under not in self._registry.names("lifetime") else []
+            others = dict.fromkeys(beside, _ref("input"))
+            return [self._form({form.under: self._fitted(form), **others}, [form.under])]
         keys = {
             name: {"description": key.description, **_any_of(self._of_type(key.type))}
             for name, key in form.keys.items()
         }
         return [self._form({x: keys[x] for x in names}, names) for names in key_sets_of(form)]
 
+    def _fitted(self, form: type[InputForm]) -> Schema:
+        """Return the schema of the data that a form fits."""
+        types = {name: str if name == "file" else key.type for name, key in form.keys.items()}
+        keys = {name: _any_of(self._of_type(hint)) for name, hint in types.items()}
+        keys = {name: {"description": form.keys[name].description, **x} for name, x in keys.items()}
+        if "file" in keys:
+            options = {x.name: x.type for x in msgspec.structs.fields(TableFile)}
+            keys |= {name: self._of_type(options[name]) for name in TABLE_OPTIONS}
+        if form.under in self._registry.names("lifetime"):
+            keys["age"] = self._of_type(float)
+        return _keys(keys, []) | {"anyOf": [{"required": list(x)} for x in key_sets_of(form)]}
+
     def _lifetime(self, entry: Entry) -> Schema:
         """Return the schema of a lifetime's parameters and options."""
         distribution = cast(type[Lifetime], entry.method)
-        inputs = dict.fromkeys([*distribution.parameters, "share"], _ref("input"))
+        inputs = dict.fromkeys([*distribution.parameters, "share", "age"], _ref("input"))
         required = [key for key in distribution.parameters if key not in distribution.defaults]
         schema = _keys(inputs | self._options(entry), required)
         if distribution.for_keys is not Lifetime.for_keys:
             schema["additionalProperties"] = _ref("input")
+        for other in self._registry.of_kind("evidence"):
+            form = cast(type[InputForm], other.method)
+            if form.under in distribution.parameters:
+                schema["properties"][form.under] = _any_of(_ref("input"), self._fitted(form))
         return schema | {"description": documentation(distribution)["summary"]}
 
     def _written_numbers(self) -> list[Schema]:

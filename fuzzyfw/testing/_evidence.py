@@ -7,6 +7,7 @@ import numpy as np
 
 from fuzzyfw.core.arrays import floats
 from fuzzyfw.core.evidence import Evidence, Side
+from fuzzyfw.core.fits import Fit
 from fuzzyfw.host.evidence import key_sets_of
 from fuzzyfw.study.evidence_forms import read_evidence
 from fuzzyfw.testing._contract import Contract, promise, require, require_close, require_within
@@ -25,6 +26,11 @@ class EvidenceContract(Contract):
     @cached_property
     def _cases(self) -> list[tuple[dict[str, Any], Evidence]]:
         """Return the keys and the evidence of each input of the examples that has this form."""
+        if self.method.under:
+            fits = self._fits
+            return [
+                ({"fit": name}, fit.marginal(x)) for fit, name in fits.items() for x in fit.best
+            ]
         key_sets = [set(keys) for keys in key_sets_of(self.method)]
         waiting = [self.analysis(x).definition.document.data for x in self.examples]
         cases = []
@@ -39,6 +45,29 @@ class EvidenceContract(Contract):
                 waiting += written
         require(cases or not self.examples, "No input of the examples has this form")
         return cases
+
+    @cached_property
+    def _fits(self) -> dict[Fit, str]:
+        """Return the examples' fits that this form made, each with the name of its input."""
+        fits: dict[Fit, str] = {}
+        for example in self.examples if self.method.under else ():
+            reader = self.analysis(example).inputs.fits
+            fits |= {x: name for x, name in reader.names.items() if reader.forms[x] is self.method}
+        require(fits or not (self.method.under and self.examples), "No example has this form")
+        return fits
+
+    @promise
+    def has_a_band_that_rises(self) -> None:
+        """A fit's `band` must rise with the position and with time, since `exact` takes its ends
+        for the extremes. Its draws must name the same parameters as `best`."""
+        for fit, name in self._fits.items():
+            with self.trying(name, may_refuse=False):
+                positions, times = np.linspace(-4, 4, 17), fit.summary((0.05, 0.05)).plot.times
+                failed = fit.band(times[:, None], positions[None])[0]
+                require_within(failed[:, :-1], 0, failed[:, 1:], "the band at a lower position")
+                require_within(failed[:-1], 0, failed[1:], "the band at an earlier time")
+                drawn = fit.draw(positions, positions, "upper")
+                require(drawn.keys() == fit.best.keys(), f"`draw` gives {list(drawn)}")
 
     @promise
     def describes_its_keys(self) -> None:
@@ -73,7 +102,11 @@ class EvidenceContract(Contract):
     def simulates_from_the_truth(self) -> None:
         """`calibrate` needs `simulate` to draw from the generator that it is given, and to give
         greater estimates for a greater truth. Waive this if the evidence cannot be simulated."""
-        for case, evidence in self._cases:
+        for fit, name in self._fits.items():
+            with self.trying(name, may_refuse=False):
+                first, second = (fit.simulate(fit.best, np.random.default_rng(0)) for _ in range(2))
+                require(first.best == second.best, "the same seed gives another fit")
+        for case, evidence in () if self.method.under else self._cases:
             with self.trying(case, may_refuse=False):
                 low = float(evidence.quantiles(_LEVELS, "lower")[1])
                 high = float(evidence.quantiles(_LEVELS, "upper")[-2])
@@ -89,7 +122,7 @@ class EvidenceContract(Contract):
         """`calibrate` asks a whole batch of simulated evidence for `best` and `quantiles`. Use
         numpy's functions (np.where, np.sqrt) in place of `if` and `math`."""
         for case, evidence in self._cases:
-            if type(evidence).simulate is Evidence.simulate:
+            if self.method.under or type(evidence).simulate is Evidence.simulate:
                 continue
             with self.trying(f"{case}, in three trials at once", may_refuse=False):
                 batch = _simulated(evidence, evidence.best).select(slice(3))

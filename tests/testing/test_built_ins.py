@@ -48,6 +48,9 @@ def test_it_keeps_its_promises(entry, configs, cli, tmp_path):
     elif entry.name == "tabulated":
         inputs = {"a": {"tabulated": {"1": 0.1, "2": 0.3}}}
         examples = [{"inputs": inputs, "model": {"kind": "blocks", "top": "a"}, "times": [1, 2]}]
+    elif entry.kind == "evidence" and entry.method.under:
+        inputs = {"a": {entry.method.under: {"failed": [3, 5, 6, 9, 11], "survived": [[12, 9]]}}}
+        examples = [{"inputs": inputs, "model": {"kind": "blocks", "top": "a"}, "times": [4]}]
     elif entry.kind == "evidence":
         inputs = {
             "a": {"samples": [0.1, 0.12, 0.09]},

@@ -52,7 +52,7 @@ def calibrate(
     analysis = plan.analysis
     with analysis.definition.document.placing_errors():
         assumed = Truths(analysis, truths, seed)
-        if not assumed.sources.measured:
+        if not (assumed.sources.measured or assumed.sources.fitted):
             hint = "Give one as a sample, a pass/fail record, or failures and exposure."
             raise InputError("no input has evidence to draw afresh", hint, at=("inputs",))
     blocks = range(truths * -(-trials // BLOCK))
@@ -115,7 +115,8 @@ class Simulator:
             with taking_notes() as notes:
                 truth = self._true_outputs(index, group[0], run)
             size = min(BLOCK, self.trials - position * BLOCK)
-            draws = Draws(self._assumed.values(index), self.seed, block, size)
+            values, lifetimes = self._assumed.values(index), self._assumed.lifetimes(index)
+            draws = Draws(values, self.seed, block, size, lifetimes)
             found = Trials(analysis, draws, run, self.seed).answers(group)
             for tally, answers in zip(tallies, found, strict=True):
                 tally.warnings |= notes.warnings
@@ -159,6 +160,8 @@ def _sampling(found: Sources) -> dict[str, list[str]]:
     names: dict[str, dict[str, None]] = {}
     for form, name in found.measured.items():
         names.setdefault(form.evidence.sampling, {})[name] = None
+    for name in found.fitted.values():
+        names.setdefault("censored lifetime", {})[name] = None
     return {distribution: list(group) for distribution, group in names.items()} | {
         "held": found.held
     }

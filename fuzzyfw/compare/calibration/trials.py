@@ -12,6 +12,7 @@ from fuzzyfw.core.errors import FuzzyfwError
 from fuzzyfw.core.fuzzy.chebyshev import rough_accuracy
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.results import INNER_CONFIDENCES, Run
+from fuzzyfw.host.fitted import standing_in
 from fuzzyfw.host.method import blaming
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.choices import Choices
@@ -55,7 +56,8 @@ class Trials:
         """Return the answers of all trials, for each combination in the group."""
         with rough_accuracy():
             try:
-                if not _refuses_batches(group) and (found := self._in_batches(group)):
+                takes_batches = not (self._draws.lifetimes or _refuses_batches(group))
+                if takes_batches and (found := self._in_batches(group)):
                     return found
             except FuzzyfwError:
                 pass  # one trial at a time, the error either goes away or is reported
@@ -81,7 +83,8 @@ class Trials:
         parts, shape = [], (1 + 2 * _LEVELS.size, self._outputs, 1)
         for trial in range(self._count):
             try:
-                parts += self._run_trials([choices], trial)
+                with standing_in(self._draws.fits(trial)):
+                    parts += self._run_trials([choices], trial)
             except FuzzyfwError as error:
                 parts.append(Answers(np.full(shape, np.nan), fault=error))
         return _concatenate(parts)

@@ -7,30 +7,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyfw.core.arrays import Array
+from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.evidence import Evidence
+from fuzzyfw.core.fits import Fit
 from fuzzyfw.core.graphs import post_order
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.parameters import FuzzyParameter
+from fuzzyfw.host.fitted import SIDES
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.choices import Choices
 from fuzzyfw.study.inputs.estimating import default_estimator, estimate
-from fuzzyfw.study.inputs.quantities import Exact, Measured, Named, Pooled, Quantity
+from fuzzyfw.study.inputs.quantities import Exact, FitPart, Measured, Named, Pooled, Quantity
 
-_TRIALS_TO_SEE_VARIATION = 4096
+_TRIALS_TO_SEE_VARIATION = (8, 4096)  # the first is quick, and most evidence needs no more
+_MEDIAN_PESSIMISTIC_DRAW = SIDES.index("upper") + 0.5
 
 
 class Sources(NamedTuple):
-    """The evidence with the parameter that it serves, and the fuzzy parameters that have none."""
+    """The evidence and the fits with a parameter of each, and the other fuzzy parameters."""
 
     measured: dict[Measured, str]
     held: list[str]
+    fitted: dict[Fit, str]
 
 
 def sources(analysis: Analysis) -> Sources:
     """Return what a calibration of this study draws afresh, and what it holds fixed."""
-    found, seen = Sources({}, []), set[Quantity]()
+    found, seen = Sources({}, [], {}), set[Quantity]()
 
     def parts_of(form: Quantity) -> list[Quantity]:
         if isinstance(form, Named):
@@ -43,7 +47,11 @@ def sources(analysis: Analysis) -> Sources:
         forms = [x for x in reached if x not in seen and not isinstance(x, Named | Pooled)]
         seen.update(forms)
         found.measured.update({form: name for form in forms if isinstance(form, Measured)})
-        certain = Measured if analysis.definition.spread else Measured | Exact
+        found.fitted.update(
+            {x.fit: name for x in forms if isinstance(x, FitPart) and not x.is_draw}
+        )
+        drawn = Measured | FitPart
+        certain = drawn if analysis.definition.spread else drawn | Exact
         if not all(isinstance(form, certain) for form in forms):
             found.held.append(name)
     return found
@@ -51,8 +59,8 @@ def sources(analysis: Analysis) -> Sources:
 
 def _is_degenerate(evidence: Evidence) -> bool:
     """Return whether fresh evidence, drawn at the best estimate, always gives that estimate."""
-    size = (_TRIALS_TO_SEE_VARIATION, 1, 1)
-    return bool(np.ptp(evidence.simulate(evidence.best, np.random.default_rng(0), size).best) == 0)
+    generator, sizes = np.random.default_rng(0), [(x, 1, 1) for x in _TRIALS_TO_SEE_VARIATION]
+    return all(np.ptp(evidence.simulate(evidence.best, generator, x).best) == 0 for x in sizes)
 
 
 class Truths:
@@ -71,7 +79,11 @@ class Truths:
     def untested(self) -> list[str]:
         """Return the inputs whose evidence is the same in every trial."""
         measured = self.sources.measured if self.count == 1 else {}
-        return list({name: None for x, name in measured.items() if _is_degenerate(x.evidence)})
+        names = [name for x, name in measured.items() if _is_degenerate(x.evidence)]
+        for fit, name in self.sources.fitted.items() if self.count == 1 else ():
+            if not np.isfinite([*fit.best.values()]).all():  # then nothing ever fails
+                names.append(name)
+        return list(dict.fromkeys(names))
 
     def values(self, truth: int) -> dict[Measured, float]:
         """Return the true value of the quantity that each record or sample measures."""
@@ -82,6 +94,26 @@ class Truths:
             form: _within(ends, place, form.counts == "successes")
             for (form, ends), place in zip(self._supports.items(), places, strict=True)
         }
+
+    def lifetimes(self, truth: int) -> dict[Fit, Mapping[str, float]]:
+        """Return the true parameters of the lifetime behind each fit."""
+        if truth == 0:
+            return {fit: fit.best for fit in self.sources.fitted}
+        drawn = {
+            fit: fit.draw(floats([0]), floats([score]), "upper")
+            for fit, score in self._fit_scores(truth).items()
+        }
+        return {fit: {key: x.item() for key, x in own.items()} for fit, own in drawn.items()}
+
+    def _fit_scores(self, truth: int) -> dict[Fit, float]:
+        """Return the score of each fit's true lifetime, which is a draw at its median shape."""
+        from scipy.special import ndtri
+
+        below, above = ndtri(np.maximum(self._analysis.choose().tails, 1e-3))
+        places = zip(
+            self.sources.fitted, self._places(truth, len(self.sources.fitted), 2), strict=True
+        )
+        return {fit: _within((below, -above), x, from_the_top=False) for fit, x in places}
 
     def parameters(
         self, truth: int, choices: Choices, domains: Mapping[str, Domain]
@@ -94,6 +126,11 @@ class Truths:
         for name, place in zip(held, self._places(truth, len(held), 1), strict=True):
             best = _within(found[name].number.support, place, domains[name].counts == "successes")
             found[name] = found[name]._replace(best=best if np.isfinite(best) else found[name].best)
+        scores = self._fit_scores(truth) if truth and self.sources.fitted else {}
+        for name, parameter in found.items() if scores else ():
+            if isinstance(form := parameter.origin.record, FitPart):
+                best = _MEDIAN_PESSIMISTIC_DRAW if form.is_draw else scores[form.fit]
+                found[name] = parameter._replace(best=best)
         return found
 
     def _places(self, truth: int, size: int, stream: int) -> Array:

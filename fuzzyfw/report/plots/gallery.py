@@ -9,12 +9,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fuzzyfw.core.arrays import round_for_ties
+from fuzzyfw.core.fits import ProbabilityPlot
 from fuzzyfw.core.results import Limit, Output, Run
 from fuzzyfw.report.comparison import choices_by_key, labels, output_title
 from fuzzyfw.report.plots import curves, membership, rows, rules
 from fuzzyfw.report.plots.canvas import COLOURS
 from fuzzyfw.report.plots.diagonal import diagonal
 from fuzzyfw.report.plots.membership import Shown, fingerprint, is_fuzzy
+from fuzzyfw.report.plots.paper import probability_plots
 from fuzzyfw.report.plots.scales import is_point
 from fuzzyfw.report.subject import Subject, foremost
 from fuzzyfw.report.wording import name_with_label
@@ -88,6 +90,22 @@ def _overlay(subject: Subject) -> Exhibit:
         + _note_on_omitted(
             len(named) + len(rest), len(groups), "curves, from narrowest to widest,"
         ),
+    )
+
+
+def _probability(subject: Subject) -> Exhibit | None:
+    """Return the probability plots of the study's fits, or None if it has none."""
+    plots, level = subject.record.background.probability_plots(_MOST_PANELS)
+    return fits_exhibit(plots, level) if plots else None
+
+
+def fits_exhibit(plots: Mapping[str, ProbabilityPlot], level: float) -> Exhibit:
+    """Return these probability plots, by their titles, with bands of this confidence level."""
+    band = f"{100 * level:.6g}% confidence limits at each age"
+    captions = " ".join(f"{name}: {plot.caption}" for name, plot in plots.items())
+    return Exhibit(
+        lambda: probability_plots(plots, band),
+        f"The points follow the line if the lifetime fits. {captions}",
     )
 
 
@@ -312,6 +330,7 @@ KINDS: Mapping[str, Callable[[Subject], Exhibit | None]] = {
     "time": _time,
     "sweep": _sweep,
     "inputs": _inputs,
+    "probability": _probability,
     "ranges": _ranges,
     "ranking": _ranking,
     "coverage": _coverage,

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from fuzzyfw.host.fitted import Aged
 from fuzzyfw.host.lifetimes import Lifetime, SharedOut, keeps_formula
 from fuzzyfw.host.method import BUILT_IN, blaming, fault_of, options_of
 from fuzzyfw.host.registry import Registry
@@ -31,13 +32,15 @@ class Distributions:
         given = {key: x for key, x in written.items() if key not in declared}
         distribution = self.named(name, {key: x for key, x in written.items() if key in declared})
         with blaming(distribution):
-            variant = distribution.for_keys([key for key in given if key != "share"])
+            variant = distribution.for_keys([key for key in given if key not in ("share", "age")])
         if not keeps_formula(distribution, variant):
             raise fault_of(
                 distribution,
                 "changes its parent's formula, but for these keys the inherited `for_keys` "
                 "gives a lifetime without that change. Override `for_keys` too",
             )
+        if "age" in given and "age" not in variant.parameters:
+            variant = Aged(variant)
         shared = "share" in given and "share" not in variant.parameters
         return SharedOut(variant) if shared else variant, given
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import msgspec
@@ -28,6 +29,7 @@ from fuzzyfw.study.inputs.deviates import (
     written_distribution,
 )
 from fuzzyfw.study.inputs.distributions import Distributions
+from fuzzyfw.study.inputs.fitted import FitReader
 from fuzzyfw.study.inputs.meanings import NOUNS
 from fuzzyfw.study.inputs.quantities import (
     Chained,
@@ -90,9 +92,14 @@ class FormReader:
     """
 
     def __init__(
-        self, study: Mapping[str, Any], registry: Registry, units: StudyUnits | None = None
+        self,
+        study: Mapping[str, Any],
+        registry: Registry,
+        units: StudyUnits | None = None,
+        folder: Path = Path(),
     ) -> None:
         self._units = units or StudyUnits(None)
+        self.fits = FitReader(folder, self._units.time_unit, self._units.times)
         self._written_scale = study.get("scale")
         self._weights = Weights(study)
         self._registry = registry
@@ -233,6 +240,9 @@ class FormReader:
         if name is not None:
             check_keys(keys, [name])
             with inside(name):
+                if form := self._evidence.fitting_form(name, keys[name]):
+                    fitted = self._distributions.named(name)
+                    return self.fits.lifetime(form, keys[name], fitted, (*at, name))
                 distribution, given = self._distributions.read(name, validated(keys[name], dict))
                 return self._read_parameters(distribution, given, (*at, name))
         if "rate" not in keys:
@@ -252,7 +262,9 @@ class FormReader:
         check_keys(written, distribution.parameters, required)
         left_out = defaults.keys() - written.keys()
         written = {**defaults, **written}
-        quantities = {key: self.quantity(written[key], at, key) for key in distribution.parameters}
+        quantities = {
+            key: self._parameter(written[key], at, key) for key in distribution.parameters
+        }
         quantities |= {key: quantities[distribution.defaults[key]] for key in left_out}
         for key, (domain, _) in distribution.parameters.items():
             if (given := quantities[key].meaning) in (
@@ -262,6 +274,13 @@ class FormReader:
                 cause = f"this is a {given}, but {domain.noun} has no unit"
                 raise InputError(cause, "Write a plain number.", at=(key,))
         return Lifetime(at, distribution, quantities)
+
+    def _parameter(self, written: Any, at: KeyPath, key: str) -> Quantity:
+        """Return one parameter of a lifetime, which may be fitted to data."""
+        if form := self._evidence.fitting_form(key, written):
+            with inside(key):
+                return self.fits.quantity(form, written, (*at, key))
+        return self.quantity(written, at, key)
 
     def _read_pool(self, fields: Mapping[str, Any], at: KeyPath) -> Pooled:
         """Return the opinions or estimates, with their weights if there are any."""

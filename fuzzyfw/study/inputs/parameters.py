@@ -50,7 +50,9 @@ class Inputs(Context):
         self.inputs = self._written.keys()
         self.time_unit = definition.time_unit
         self.units = StudyUnits(self.time_unit, self.inputs)
-        self._reader = FormReader(definition.document.data, definition.registry, self.units)
+        data, folder = definition.document.data, definition.folder
+        self._reader = FormReader(data, definition.registry, self.units, folder)
+        self.fits = self._reader.fits
         self._in_place: dict[str, Quantity] = {}
         self._names: dict[Quantity, str] = {}
         self.components: dict[str, Component | None] = {}

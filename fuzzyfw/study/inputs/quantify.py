@@ -28,6 +28,7 @@ from fuzzyfw.study.inputs.estimating import (
     oriented,
     shape_estimate,
 )
+from fuzzyfw.study.inputs.fitted import fitted_parameter
 from fuzzyfw.study.inputs.forms import spread_about
 from fuzzyfw.study.inputs.meanings import (
     NOUNS,
@@ -43,6 +44,7 @@ from fuzzyfw.study.inputs.parameters import DEEPEST_POOL, Inputs, input_cycle_er
 from fuzzyfw.study.inputs.quantities import (
     Chained,
     Exact,
+    FitPart,
     Interval,
     Measured,
     Named,
@@ -163,6 +165,9 @@ class Quantifier:
                 return self._from_opinions(form, domain)
             case Pooled():
                 return self._from_estimates(form, domain)
+            case FitPart():
+                self.used.update(("confidence", "tails"))
+                return fitted_parameter(form, self.choices.tails)
             case Chained():
                 return self._from_study(form, domain)
             case Named():

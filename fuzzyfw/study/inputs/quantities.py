@@ -8,6 +8,7 @@ from fuzzyfw.core.domains import Meaning
 from fuzzyfw.core.errors import KeyPath
 from fuzzyfw.core.evidence import Evidence
 from fuzzyfw.core.extremes import Bounds
+from fuzzyfw.core.fits import Fit
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.notes import Notes
 from fuzzyfw.core.results import Run
@@ -88,6 +89,14 @@ class Pooled(Form):
 
 
 @dataclass(frozen=True, eq=False)
+class FitPart(Form):
+    """One of the two parameters by which a system sees a fit. `host/fitted.py` describes them."""
+
+    fit: Fit
+    is_draw: bool
+
+
+@dataclass(frozen=True, eq=False)
 class Chained(Form):
     """An output of another study."""
 
@@ -113,4 +122,4 @@ class Lifetime(Form):
     parameters: Mapping[str, "Quantity"]
 
 
-Quantity: TypeAlias = Exact | Interval | Measured | Written | Pooled | Chained | Named
+Quantity: TypeAlias = Exact | Interval | Measured | Written | Pooled | Chained | Named | FitPart

@@ -1,7 +1,9 @@
 """The three Boolean models. Each builds a structure, and finds a source for each of its events."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+
+from msgspec import Meta
 
 from fuzzyfw.plugin import (
     REQUIRED,
@@ -39,6 +41,9 @@ class _BooleanModel(Model):
 
     mttf: bool = option(True, "Give the MTTF where every component has a lifetime.")
     average: bool = option(False, "Lead with the mean from time 0 to each time, such as PFDavg.")
+    b_life: Sequence[Annotated[float, Meta(gt=0, lt=1)]] = option(
+        (), "Shares that have failed, such as [10%]. Each adds its time, such as `b10`."
+    )
     node_limit: int | None = option(None, "The most nodes of a decision diagram.", ge=1, le=2**31)
 
     def _system(
@@ -71,6 +76,7 @@ class _BooleanModel(Model):
             self.mttf,
             network,
             self.average,
+            b_lives=self.b_life,
         )
 
     def _solver(self, structure: Structure) -> Solver:

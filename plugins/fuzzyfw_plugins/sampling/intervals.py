@@ -21,6 +21,7 @@ from fuzzyfw_plugins.sampling import base, directions, quantiles, small_records
 from fuzzyfw_plugins.sampling.bias import biased_outputs
 from fuzzyfw_plugins.sampling.curvature import LARGE_SHIFT, Correction, Curvature
 from fuzzyfw_plugins.sampling.cut_sets import WorstCutSets
+from fuzzyfw_plugins.sampling.fits import FitColumns, recentre
 from fuzzyfw_plugins.sampling.simulation import (
     Outcome,
     Scenarios,
@@ -85,6 +86,7 @@ class Intervals:
         self._declared = directions.declared_signs(simulation, self._names)
         self._is_record = np.array([quantiles.is_count(x) for x in measured.values()])
         self._records = [name for name, x in zip(measured, self._is_record, strict=True) if x]
+        self._fits = FitColumns(measured)
         self._worst: WorstCutSets | None = None
         self.method, self._why_boxes = "confidence boxes", ""
         if by_cut_sets and len(self._records) > 1:
@@ -98,7 +100,9 @@ class Intervals:
         """Return the ends of every row's cut at every level, for one case of a batch."""
         tables = self._tables(case)
         held = {name: ends[:, case % ends.shape[1]] for name, ends in self._held.items()}
-        signs = self._signs(tables, held)
+        bands = self._fits.as_bands(tables)
+        signs = self._signs(bands, held)
+        signs[:, self._fits.draws] = signs[:, self._fits.positions]
         corners = [
             self._corner(pattern, tables, held)
             for pattern in directions.corners(np.nan_to_num(signs))
@@ -110,12 +114,16 @@ class Intervals:
         outcome = self._sample(chosen, paths, draws, accuracy)
         lower, upper = outcome.ends
         nonmonotone = np.isnan(signs)
-        if len(self._measured) > 1:
+        if len(self._fits) > 1:
+            self._recentre(outcome, corners, bands)
+        # A fit's draws are right however the result curves in them, so the rest holds it still.
+        tables = self._fits.at_best(tables)
+        if len(self._measured) > max(1, 2 * len(self._fits)):
             cores = {name: ends[:, -1].mean() for name, ends in held.items()}
             curvature = Curvature(
                 self._simulation, [*self._measured], tables[_LOW], tables[_HIGH], cores
             )
-            self._correct_for_curvature(outcome, corners, signs, tables, curvature)
+            self._correct_for_curvature(outcome, corners, signs, bands, curvature)
             if self._worst is not None:
                 gradients, short = curvature.gradients, np.zeros(len(signs), dtype=bool)
                 for corner in corners:
@@ -124,14 +132,14 @@ class Intervals:
                 self._warn_of_small_records(case, tables, cores, gradients, short)
         if nonmonotone.any():
             rows = nonmonotone.any(axis=1)
-            lower[rows], upper[rows] = self._extension(tables, held, nonmonotone)[:, rows]
+            lower[rows], upper[rows] = self._extension(bands, held, nonmonotone)[:, rows]
             outcome.errors[:, rows] = 0.0
         if self._why_boxes and not nonmonotone.any(axis=1).all():
             warn(f"{self._why_boxes}, so `confidence` uses confidence boxes, which are wider")
         crisp = self._simulation.crisp[case, :, None]
         lower = np.fmin.accumulate(np.fmin(lower, crisp)[:, ::-1], axis=1)[:, ::-1]
         upper = np.fmax.accumulate(np.fmax(upper, crisp)[:, ::-1], axis=1)[:, ::-1]
-        if np.count_nonzero(~self._is_record) > 1:
+        if np.count_nonzero(~self._is_record) - len(self._fits) > 1:
             self._warn_of_bias(tables, held, upper - lower)
         return outcome._replace(ends=(lower, upper))
 
@@ -161,6 +169,29 @@ class Intervals:
         fixed = {name: path[:, nodes].ravel() for name, path in paths.items()}
         sampled = Scenarios([*self._measured], np.repeat(tables, nodes.size, axis=0), fixed)
         return self._simulation.run(sampled, ends_of, draws, accuracy)
+
+    def _recentre(self, outcome: Outcome, corners: Sequence[_Corner], bands: Array) -> None:
+        """Widen ends, in place, for the bias that several fits give the draws, and warn of it."""
+        simulation, at_medians, limits = self._simulation, [], []
+        for corner in corners:
+            medians = self._fits.at_medians(corner.tables)
+            point = {name: medians[:, i, None, None] for i, name in enumerate(self._measured)}
+            point |= {name: path[None, None, :1] for name, path in corner.paths.items()}
+            at_medians.append(simulation.evaluate(point)[..., 0])
+            point = {name: path[None, None] for name, path in corner.paths.items()}
+            for column, name in enumerate(self._measured):
+                side = int(corner.pattern[column] > 0)
+                table = bands[_HIGH if side else _LOW, column]
+                point[name] = np.interp(self._wanted[side], quantiles.LEVELS, table)[None, None]
+            limits.append(simulation.evaluate(point)[0])
+        centres = np.concatenate(at_medians)
+        at_support = outcome._replace(values=outcome.values[:: len(outcome.values) // len(centres)])
+        recentre(simulation, at_support, centres, floats([np.min(limits, 0), np.max(limits, 0)]))
+        self.approximate.update(simulation.times)
+        warn(
+            f"the result rests on {len(self._fits)} separate fits, so its confidence level is only "
+            "approximate; check it with `calibrate`, or choose the wider evaluator `exact`"
+        )
 
     def _correct_for_curvature(
         self,
@@ -199,7 +230,8 @@ class Intervals:
         rising = corner.pattern[: len(self._measured)] > 0
         adverse = np.where(rising[:, None], tables[_HIGH], tables[_LOW])
         favourable = np.where(rising[:, None], tables[_LOW], tables[_HIGH])
-        clean = np.flatnonzero(self._is_record & (np.ptp(favourable, axis=1) == 0))
+        is_clean = (np.ptp(favourable, axis=1) == 0) & (np.ptp(adverse, axis=1) > 0)
+        clean = np.flatnonzero(self._is_record & is_clean)
         if clean.size < 2:
             return
         influence = np.abs(gradients).max(axis=0) * ((adverse - favourable) @ quantiles.WEIGHTS)
@@ -384,7 +416,8 @@ class Intervals:
         """Return each result's range while every input lies in its own confidence interval."""
         simulation = self._simulation
         outputs = simulation.outputs_where(nonmonotone.any(axis=1))
-        inputs = [name for name, x in zip(self._names, nonmonotone.T, strict=True) if x.any()]
+        varying = np.setdiff1d(np.flatnonzero(nonmonotone.any(axis=0)), self._fits.draws)
+        inputs = [self._names[column] for column in varying]
         self.approximate.update(outputs)
         warn(
             f"{listing(outputs)} may rise or fall with {listing(inputs)}, so `confidence` does not "

@@ -1,0 +1,121 @@
+"""The likelihood of life data, and its maximum.
+
+Ages enter as y = ln(age) − centre, and the standard variable is z = slope × y − shift.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fuzzyfw.plugin import Array, floats
+from fuzzyfw_plugins.life_data.data import LifeData
+from fuzzyfw_plugins.life_data.families import Family
+
+_AGE_BINS = 512
+_INTERVAL_BINS, _WIDTH_BINS = 128, 12
+_DIFFERENCE = 1e-3  # in standard errors
+_SETTLED = 1e-6
+
+
+class Likelihood:
+    """The log-likelihood as a function of the shift and the slope.
+
+    With `binned`, close ages of a large set are merged at their mean, which makes a grid of
+    values quick. The maximum is always found from the ages as they are.
+    """
+
+    def __init__(self, data: LifeData, family: Family, *, binned: bool) -> None:
+        self._family = family
+        last = np.log(data.last_age)
+        typical = ~data.is_survivor if data.failures else data.is_survivor
+        self.centre = float(np.average(last[typical], weights=data.count[typical]))
+        last, lower, entry = (x - self.centre for x in (last, *np.log([data.lower, data.entry])))
+        self.age_range = floats([last.min(), last.max()])
+
+        def group(rows: Array, ages: Array) -> tuple[Array, Array]:
+            """Return the ages and the counts of these rows."""
+            ages, counts = ages[rows], data.count[rows]
+            if binned and ages.size > _AGE_BINS:
+                ages, counts = _merged(_bin_of(ages, _AGE_BINS), counts, ages)
+            return ages, counts
+
+        self._exact = group(data.is_exact, last)
+        self._worked = group(~data.is_exact & (data.lower > 0), lower)
+        self._entered = group(data.entry > 0, entry)
+        self._seen = group(data.count > 0, last)
+        self._intervals = [x[data.is_interval] for x in (lower, last, data.count)]
+        if binned and self._intervals[0].size > _AGE_BINS:
+            start, end, counts = self._intervals
+            from_new = np.isinf(start)
+            widths = _bin_of(np.log(np.where(from_new, 1.0, end - start)), _WIDTH_BINS)
+            bins = _bin_of(end, _INTERVAL_BINS) * (_WIDTH_BINS + 2) + ~from_new * (widths + 1)
+            self._intervals = _merged(bins, counts, start, end)
+        # A density of y becomes a density of the age itself on division by the age.
+        self._log_ages = data.count[data.is_exact] @ np.log(data.lower[data.is_exact])
+
+    def __call__(self, shift: Array, slope: Array) -> Array:
+        """Return the log-likelihood, which is minus infinity where it overflows."""
+        family = self._family
+        total = family.total_log_density(shift, slope, *self._exact) - self._log_ages
+        total = total + self._exact[1].sum() * np.log(slope)
+        total -= family.total_hazard(shift, slope, *self._worked)
+        entered = family.total_hazard(shift, slope, *self._entered)
+        *ends, counts = self._intervals
+        if counts.size:
+            start, end = (family.hazard(slope[..., None] * y - shift[..., None]) for y in ends)
+            total += np.log(np.fmax(-np.expm1(start - end), 1e-300)) @ counts
+        # Subtracting such large hazards leaves only round-off, which could pass for a maximum.
+        is_sound = np.isfinite(total) & (entered < 1e9 * self._seen[1].sum())
+        return np.where(is_sound, total + entered, -np.inf)
+
+    def log_expected_failures(self, shift: Array, slope: Array) -> Array:
+        """Return the logarithm of the hazard that all units ran up while they were watched."""
+        seen, entered = (
+            self._family.total_hazard(shift, slope, *x) for x in (self._seen, self._entered)
+        )
+        found = np.log(seen - entered)
+        return np.where(np.isfinite(found), found, -np.inf)
+
+
+def _bin_of(values: Array, bins: int) -> Array:
+    """Return the number of the bin of each value, with equal bins over their range."""
+    return floats(np.floor((values - values.min()) / (np.ptp(values) or 1.0) * bins))
+
+
+def _merged(bins: Array, counts: Array, *columns: Array) -> list[Array]:
+    """Return the mean of each column in each bin that is not empty, and then the bins' counts."""
+    index = bins.astype(np.intp)
+    totals = floats(np.bincount(index, counts))
+    filled = totals > 0
+    sums = (np.bincount(index, counts * column)[filled] for column in columns)
+    return [*(x / totals[filled] for x in sums), totals[filled]]
+
+
+def maximise(function: Callable[[Array], Array], size: int) -> Array:
+    """Return the point where a smooth function is greatest, by Newton's method from the origin.
+
+    `function` takes `points[point, coordinate]`, in units of about one standard error.
+    """
+    axes = np.eye(size) * _DIFFERENCE
+    diagonal = axes.sum(axis=0, keepdims=True)
+    stencil = np.vstack([np.zeros(size), axes, -axes, diagonal, -diagonal])
+    point = np.zeros(size)
+    for _ in range(100):
+        values = function(point + stencil)
+        if not np.isfinite(values).all():
+            break
+        rises = values[1:] - values[0]
+        ahead, behind = rises[:size], rises[size : 2 * size]
+        bends = np.diag(ahead + behind)
+        if size == 2:
+            bends[0, 1] = bends[1, 0] = (rises[-2:].sum() - bends.trace()) / 2
+        curvatures, directions = np.linalg.eigh(bends / _DIFFERENCE**2)
+        gradient = (ahead - behind) / (2 * _DIFFERENCE)
+        step = directions @ (gradient @ directions / np.abs(curvatures).clip(1e-6))
+        step /= max(1.0, np.abs(step).max() / 2)
+        while np.abs(step).max() > _DIFFERENCE and function((point + step)[None])[0] < values[0]:
+            step /= 2
+        point = point + step
+        if np.abs(step).max() < _SETTLED:
+            break
+    return point

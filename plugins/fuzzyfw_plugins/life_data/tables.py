@@ -1,0 +1,224 @@
+"""Reading life data from a table, in any of its usual layouts."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from fuzzyfw.plugin import Array, DataTable, InputError, floats, listing, warn
+from fuzzyfw_plugins.life_data.data import LifeData, checked
+from fuzzyfw_plugins.life_data.headers import ROLES, roles_of
+
+_SURVIVED, _FAILED, _FOUND_FAILED = 0, 1, 2
+_STATUS_WORDS = {
+    word: status
+    for status, words in {
+        _FAILED: "f, fail, failed, failure, dead, died, broken, event, exact, uncensored",
+        _SURVIVED: "s, c, rc, susp, suspended, suspension, survived, survivor, censored, "
+        "right censored, running, working, operating, in service, ok, alive, not failed, unfailed",
+        _FOUND_FAILED: "lc, left censored, found failed",
+    }.items()
+    for word in words.split(", ")
+}
+_FLAGS = dict.fromkeys(("1", "1.0", "yes", "y", "true"), True)
+_FLAGS |= dict.fromkeys(("0", "0.0", "no", "n", "false"), False)
+_LEGEND = re.compile(r"\b([01]) ?[=:] ?([a-z]+(?: [a-z]+)?)")
+_NO_END = frozenset(("inf", "+inf", "infinity", "∞"))
+_MOST_STATES = 3
+
+
+def read_table(table: DataTable) -> LifeData:
+    """Return the life data in a table, and say how it was read."""
+    reader = _Reader(table)
+    rows, lower, upper, count = reader.units()
+    entry = np.nan_to_num(reader.ages("entry"))[rows] if reader.has("entry") else 0.0 * count
+    lower = np.where(np.isnan(lower), entry, lower)
+    data = checked(
+        LifeData(lower, upper, count, entry),
+        lambda row, cause, hint: InputError(cause, hint, place=table.place(int(rows[row]))),
+    )
+    reader.account_for_columns()
+    table.summarise(f"{data.describe()}. Columns: {', '.join(reader.used.values())}.")
+    return data
+
+
+class _Reader:
+    """Reads the columns of one table, and remembers which of them it has `used`, and for what."""
+
+    def __init__(self, table: DataTable) -> None:
+        self._table, self._roles = table, roles_of(table)
+        self._rows = np.arange(len(table))
+        self.used: dict[int, str] = {}
+        for role in ROLES[:-1]:
+            rivals = [x for x, own in zip(table.headers, self._roles, strict=True) if own == role]
+            if len(rivals) > 1:
+                cause = f"the columns {listing(map(repr, rivals))} could each be '{role}'"
+                raise self._error(cause, f"Keep one, with {table.advice(rivals[-1], 'ignore')}.")
+
+    def has(self, role: str) -> bool:
+        """Return whether a column has this role."""
+        return role in self._roles
+
+    def units(self) -> tuple[Array, Array, Array, Array]:
+        """Return for each group of units its row, its lower and upper age, and its count.
+
+        A lower age is NaN for a unit that was found failed when it was first looked at.
+        """
+        if self.has("lower") and self.has("upper"):
+            return self._rows, *self._intervals(), self._counts("count")
+        if not self.has("age"):
+            return self._lists_of_ages()
+        if self.has("failed") and self.has("survived") and not self.has("count"):
+            ages = np.tile(self._required(self.ages("age"), "age"), 2)
+            counts = np.concatenate([self._counts(x, blank=0) for x in ("failed", "survived")])
+            upper = np.where(np.arange(ages.size) < self._rows.size, ages, np.inf)
+            return np.tile(self._rows, 2), ages, upper, counts
+        ages, status = self._ages_with_status()
+        lower = np.where(status == _FOUND_FAILED, np.nan, ages)
+        return self._rows, lower, np.where(status == _SURVIVED, np.inf, ages), self._counts("count")
+
+    def ages(self, role: str, texts: Sequence[str] | None = None) -> Array:
+        """Return a column's ages in the study's unit of time, with NaN for an empty cell."""
+        return self._table.times(self._use(role, role), texts)
+
+    def account_for_columns(self) -> None:
+        """Refuse an unread column that may bear on the fit, and warn of any other."""
+        table = self._table
+        has_status = any(self._roles[at] not in ("age", "count", "entry") for at in self.used)
+        for at, (header, role) in enumerate(zip(table.headers, self._roles, strict=True)):
+            if at in self.used or role == "ignore" or not any(table.cells(at)):
+                continue
+            values = {_plain(x) for x in set(table.cells(at))}
+            are_numbers = all(re.fullmatch(r"[\d.,e +]*", x) for x in values)
+            if role or are_numbers or (not has_status and 1 < len(values) <= _MOST_STATES):
+                raise self._error(
+                    f"the column '{header}' is not understood beside the others, and may bear on "
+                    "the fit",
+                    f"Leave it out with {table.advice(header, 'ignore')}, or give it one of the "
+                    f"roles {', '.join(ROLES[:-1])}.",
+                )
+            warn(f"the column '{header}' was not read, so all rows count as one population")
+
+    def _intervals(self) -> tuple[Array, Array]:
+        """Return the two ends of each row. An empty upper end is a survivor."""
+        cells = self._table.cells(self._roles.index("upper"))
+        upper = self.ages("upper", ["" if x.lower() in _NO_END else x for x in cells])
+        lower = self.ages("lower")
+        self._required(np.fmin(lower, upper), "lower")
+        return lower, np.where(np.isnan(upper), np.inf, upper)
+
+    def _lists_of_ages(self) -> tuple[Array, Array, Array, Array]:
+        """Return the units of a table with a column of ages for failures, and one for survivors."""
+        roles = [x for x in ("failed", "survived") if self.has(x)]
+        if not roles:
+            hint = f"Name it, as in {self._table.advice(self._table.headers[0], 'age')}."
+            raise self._error("no column holds the units' ages", hint)
+        rows, lower, upper = [], [], []
+        for role in roles:
+            at = self._use(role, f"ages of units that {role}")
+            if {_plain(x) for x in set(self._table.cells(at))} <= {"", *_FLAGS}:
+                hint = f"Name the column of ages with {self._table.advice('HEADER', 'age')}."
+                raise self._error(f"the column '{self._table.headers[at]}' holds no ages", hint)
+            ages = self._table.times(at)
+            rows.append(np.flatnonzero(~np.isnan(ages)))
+            lower.append(ages[rows[-1]])
+            upper.append(lower[-1] if role == "failed" else np.full(rows[-1].size, np.inf))
+        every = np.concatenate(rows)
+        # With two ages in a row, a count could belong to either, so it is left unread and refused.
+        is_clear = np.bincount(every).max(initial=0) <= 1
+        counts = self._counts("count")[every] if is_clear else np.ones(every.size)
+        return every, np.concatenate(lower), np.concatenate(upper), counts
+
+    def _ages_with_status(self) -> tuple[Array, Array]:
+        """Return each row's age and its status, which a sign beside the age or a column gives."""
+        cells = self._table.cells(self._roles.index("age"))
+        signs, texts = np.full(len(cells), _FAILED), list(cells)
+        joined = "".join(cells)
+        for row, cell in enumerate(cells if any(sign in joined for sign in "+<>") else ()):
+            if cell.endswith("+") or cell.startswith(">"):
+                signs[row], texts[row] = _SURVIVED, cell.removesuffix("+").lstrip(">").strip()
+            elif cell.startswith("<"):
+                signs[row], texts[row] = _FOUND_FAILED, cell[1:].strip()
+        ages = self._required(self.ages("age", texts), "age")
+        role = next((x for x in ("status", "failed", "survived") if self.has(x)), None)
+        if role is None:
+            return ages, floats(signs)
+        status = self._status(role)
+        if (clashes := (signs != _FAILED) & (signs != status)).any():
+            place = self._table.place(int(clashes.argmax()))
+            raise InputError("the sign beside this age contradicts its status", place=place)
+        return ages, status
+
+    def _status(self, role: str) -> Array:
+        """Return each row's status, from words, or from yes and no where their sense is clear."""
+        at = self._roles.index(role)
+        header, cells = self._table.headers[at], self._table.cells(at)
+        plain = {cell: _plain(cell) for cell in dict.fromkeys(cells)}
+        if not _FLAGS.keys().isdisjoint(plain.values()):
+            yes = self._meaning_of_yes(role, header, [_FLAGS.get(plain[x]) for x in cells])
+            meanings = {word: yes if flag else 1 - yes for word, flag in _FLAGS.items()}
+            self._use(role, f"yes or 1 is a {'failure' if yes == _FAILED else 'survivor'}")
+        else:
+            meanings = _STATUS_WORDS
+            self._use(role, "status")
+        for cell, word in plain.items():
+            if word not in meanings:
+                raise InputError(
+                    f"'{cell}' under '{header}' does not say whether the unit failed",
+                    "Write F for a failure and S for a survivor, all through the column.",
+                    place=self._table.place(cells.index(cell)),
+                )
+        return floats([meanings[plain[cell]] for cell in cells])
+
+    def _meaning_of_yes(self, role: str, header: str, flags: Sequence[bool | None]) -> int:
+        """Return the status that yes or 1 stands for, or refuse a column that does not say."""
+        legend = {
+            _STATUS_WORDS[word] if digit == "1" else 1 - _STATUS_WORDS[word]
+            for digit, word in _LEGEND.findall(header.lower())
+            if _STATUS_WORDS.get(word) in (_FAILED, _SURVIVED)
+        }
+        if len(legend) == 1 and not self._table.chosen[self._roles.index(role)]:
+            return legend.pop()
+        if role != "status":
+            return _FAILED if role == "failed" else _SURVIVED
+        ones, zeros, advice = flags.count(True), flags.count(False), self._table.advice
+        raise self._error(
+            f"the column '{header}' can be read either way: if 1 or yes is a failure, {ones:,} "
+            f"rows failed and {zeros:,} survived; if it is a survivor (censored), {zeros:,} failed "
+            f"and {ones:,} survived",
+            f"Choose the first with {advice(header, 'failed')}, or the second with "
+            f"{advice(header, 'survived')}.",
+        )
+
+    def _counts(self, role: str, blank: float | None = None) -> Array:
+        """Return a column's counts, or ones if there is none. An empty cell counts as `blank`."""
+        if not self.has(role):
+            return np.ones(self._rows.size)
+        counts = self._table.counts(
+            self._use(role, role if role == "count" else f"how many {role}")
+        )
+        return self._required(counts, role) if blank is None else np.nan_to_num(counts, nan=blank)
+
+    def _required(self, values: Array, role: str) -> Array:
+        """Return the values, or raise InputError at the first row that has none."""
+        if (missing := np.isnan(values)).any():
+            header = self._table.headers[self._roles.index(role)]
+            place = self._table.place(int(missing.argmax()))
+            hint = "Fill it in, or remove the row."
+            raise InputError(f"this row has no value under '{header}'", hint, place=place)
+        return values
+
+    def _use(self, role: str, meaning: str) -> int:
+        """Return the column that has this role, and note what it is read as."""
+        at = self._roles.index(role)
+        self.used[at] = f"'{self._table.headers[at]}' ({meaning})"
+        return at
+
+    def _error(self, cause: str, hint: str) -> InputError:
+        """Return an error that points to the table's header."""
+        return InputError(cause, hint, place=self._table.place())
+
+
+def _plain(cell: str) -> str:
+    """Return a cell in lower case, with spaces for its hyphens and underscores."""
+    return re.sub(r"(?<=[a-z])[-_](?=[a-z])", " ", cell.lower())
