@@ -24,8 +24,8 @@ from fuzzyfw.core.system import System
 from fuzzyfw.host.lifetimes import Component
 from fuzzyfw.reliability.average import time_average
 from fuzzyfw.reliability.average_importance import cut_sets_of_average, importance_of_average
-from fuzzyfw.reliability.common_cause import changes_in_time
 from fuzzyfw.reliability.b_lives import b_life_name, require_b_lives, time_to_reach
+from fuzzyfw.reliability.common_cause import changes_in_time
 from fuzzyfw.reliability.constant_rates import MOST_COMPONENTS, WorkingStates, constant_rates
 from fuzzyfw.reliability.drawings import TreeDrawing
 from fuzzyfw.reliability.evaluation import top_probabilities, top_ranges

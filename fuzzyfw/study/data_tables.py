@@ -85,7 +85,11 @@ class OpenedTable(DataTable):
         header, unit = self.headers[column], self._unit_of(column)
         if unit.time and self._first_unit is None:
             self._first_unit = header, unit.time
-        if not self._time_unit and self._first_unit and unit.time not in (None, self._first_unit[1]):
+        if (
+            not self._time_unit
+            and self._first_unit
+            and unit.time not in (None, self._first_unit[1])
+        ):
             cause = f"'{header}' and '{self._first_unit[0]}' are in different units"
             raise InputError(cause, "Give both in one unit.", place=self.place())
         factor = unit.factor_to(self._time_unit) if self._time_unit else unit.factor

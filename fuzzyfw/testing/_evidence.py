@@ -52,7 +52,9 @@ class EvidenceContract(Contract):
         fits: dict[Fit, str] = {}
         for example in self.examples if self.method.under else ():
             reader = self.analysis(example).inputs.fits
-            fits |= {x: name for x, name in reader.names.items() if reader.forms[x] is self.method}
+            fits |= {
+                x: name for x, name in reader.names.items() if reader.forms[x] is type(self.method)
+            }
         require(fits or not (self.method.under and self.examples), "No example has this form")
         return fits
 

@@ -25,7 +25,7 @@ _MEDIAN_PESSIMISTIC_DRAW = SIDES.index("upper") + 0.5
 
 
 class Sources(NamedTuple):
-    """The evidence and the fits with a parameter of each, and the other fuzzy parameters."""
+    """The evidence and the fits, each with a name, and the fuzzy parameters that have neither."""
 
     measured: dict[Measured, str]
     held: list[str]
@@ -47,9 +47,8 @@ def sources(analysis: Analysis) -> Sources:
         forms = [x for x in reached if x not in seen and not isinstance(x, Named | Pooled)]
         seen.update(forms)
         found.measured.update({form: name for form in forms if isinstance(form, Measured)})
-        found.fitted.update(
-            {x.fit: name for x in forms if isinstance(x, FitPart) and not x.is_draw}
-        )
+        fits = [form.fit for form in forms if isinstance(form, FitPart)]
+        found.fitted.update({fit: analysis.inputs.fits.names[fit] for fit in fits})
         drawn = Measured | FitPart
         certain = drawn if analysis.definition.spread else drawn | Exact
         if not all(isinstance(form, certain) for form in forms):
