@@ -4,7 +4,8 @@
     python benchmarks/learning.py [peer] [large]
 
 Times are CPU seconds on one thread. Those of fuzzyfw include the fit that measures the held-out
-error. It exits with 1 if a target is missed. The `peer` part is skipped without anfis-toolbox.
+error. It takes about two and a half minutes, nearly all of it in the peer.
+It exits with 1 if a target is missed. The `peer` part is skipped without anfis-toolbox.
 """
 
 import os
@@ -15,11 +16,14 @@ import resource
 import sys
 import time
 import warnings
+from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
 
 import fuzzyfw
+
+PEER_TERMS = (2, 3)  # the targets are set against the last, which is its default
 
 
 def mackey_glass():
@@ -56,10 +60,10 @@ def fit_ours(x, y):
     return lambda rows: study.infer(columns(rows))["y"]
 
 
-def fit_peer(x, y):
+def fit_peer(x, y, terms):
     from anfis_toolbox import ANFISRegressor
 
-    return ANFISRegressor(random_state=0).fit(x, y).predict
+    return ANFISRegressor(n_mfs=terms, random_state=0).fit(x, y).predict
 
 
 def measure(fit, fitting, test):
@@ -77,12 +81,16 @@ def beside_the_peer():
         return True
     met = True
     for name, data in {"Mackey-Glass": mackey_glass(), "Friedman 1": friedman(1000, 5)}.items():
-        (ours, our_time), (peers, peer_time) = (measure(fit, *data) for fit in (fit_ours, fit_peer))
-        print(
-            f"{name}: RMSE {ours:.3g} in {our_time:.2f} s; anfis-toolbox {peers:.3g} in "
-            f"{peer_time:.1f} s; time ratio {our_time / peer_time:.3f} (target 0.2)"
-        )
-        met &= ours < peers and our_time <= peer_time / 5
+        ours, our_time = measure(fit_ours, *data)
+        print(f"{name}: RMSE {ours:.3g} in {our_time:.2f} s")
+        for terms in PEER_TERMS:
+            peers, peer_time = measure(partial(fit_peer, terms=terms), *data)
+            print(
+                f"  anfis-toolbox, {terms} terms an input: RMSE {peers:.3g} in {peer_time:.1f} s; "
+                f"time ratio {our_time / peer_time:.3f}"
+            )
+            if terms == PEER_TERMS[-1]:
+                met &= ours < peers and our_time <= peer_time / 5
     return met
 
 

@@ -3,7 +3,7 @@
 #
 #   fuzzyfw learn pump-records.csv --target rate --start pump-expert.yaml --to tuned.yaml
 #   fuzzyfw learn pump-records.csv --target rate --to learnt.yaml --report learnt.html
-title: A pump's failure rate, to be tuned on records
+title: A pump's failure rate from vibration and heat
 
 inputs:
   vibration: {triangular: [4, 5, 7]}

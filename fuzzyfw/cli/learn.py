@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from fuzzyfw.cli import console
-from fuzzyfw.cli.options import PATH, plugins_option
+from fuzzyfw.cli.options import PATH, open_registry, plugins_option
 from fuzzyfw.cli.output import report_option
 from fuzzyfw.core.errors import InputError, Place
 from fuzzyfw.core.notes import taking_notes
@@ -54,7 +54,9 @@ def learn(
     """
     from fuzzyfw.api.learning import learn_with_findings
     from fuzzyfw.report.terminal_text import drawn
+    from fuzzyfw.study.convert import require_known_suffix
 
+    require_known_suffix(to, open_registry(plugins))  # before the work, which may be long
     files = [table, *filter(None, [start])]
     if os.path.realpath(to) in map(os.path.realpath, files):
         cause, hint = "this file is also being read", "Write to another name."
@@ -65,8 +67,10 @@ def learn(
     with taking_notes() as notes:
         try:
             with console.showing_progress(), redirect_stdout(sys.stderr):
-                arguments = (table, target, choice, rules, terms, start, seed, plugins)
-                study, found = learn_with_findings(*arguments, ignore=ignore, **table_options)
+                reading = {"ignore": ignore, **table_options}
+                study, found = learn_with_findings(
+                    table, target, choice, rules, terms, start, seed, plugins, **reading
+                )
                 study.save(to)
             console.write(f"{found.headline()} The study is in {to}.\n")
             for figures in found.tables():

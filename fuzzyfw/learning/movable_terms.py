@@ -51,6 +51,8 @@ class MovableTerms:
                 raise UnmovableTerm(name)
         low, high = (-math.inf, math.inf) if self._has_constants else span
         self._points = floats(sorted(x for x in self._places if low < x < high))
+        # Positive constants for a positive quantity, such as a failure rate, must stay positive.
+        self._stays_positive = self._has_constants and span[0] >= 0 and self._points[0] > 0
         coefficients = sum(1 + len(line.get("linear", ())) for line, _ in self._lines)
         self.size = self._points.size + len(self._sizes) + coefficients
 
@@ -58,7 +60,7 @@ class MovableTerms:
         """Note where the term's numbers are, and return whether its form is known."""
         if term.keys() <= {"constant", "linear"} and not self._has_constants:
             self._lines.append((term, deepcopy(term)))
-            return term.get("linear", {}).keys() <= self._columns.keys()
+            return all(name in self._columns for name in term.get("linear", ()))
         form, *others = (key for key in term if key != "height")
         if form == "gbellmf" and isinstance(term[form], list):
             term[form] = dict(zip(_BELL_ORDER, term[form], strict=True))
@@ -86,9 +88,10 @@ class MovableTerms:
     def at(self, offsets: Array, digits: int = 15) -> dict[str, Any]:
         """Return the written terms at these offsets, to this many digits of the variable's span."""
         width = self._span[1] - self._span[0]
-        decimals = digits - 1 - math.floor(math.log10(width))
         count = self._points.size
         moved = self._moved_points(offsets[:count]).tolist()
+        finest = min(width, moved[0]) if self._stays_positive else width
+        decimals = digits - 1 - math.floor(math.log10(finest))
         rounded = [round(x, decimals) + 0.0 for x in moved]
         if len({*rounded, *self._span}) < len({*moved, *self._span}):
             rounded = moved  # rounding must not merge two points
@@ -116,7 +119,10 @@ class MovableTerms:
             return offsets
         if self._has_constants:
             gaps = np.diff(self._points) * _factors(offsets[1:])
-            return floats(self._points[0] + (high - low) * offsets[0] + np.append(0, gaps.cumsum()))
+            first = self._points[0] + (high - low) * offsets[0]
+            if self._stays_positive and offsets[0] < 0:  # a curve that nears 0 without reaching it
+                first = self._points[0] ** 2 / (self._points[0] - (high - low) * offsets[0])
+            return floats(first + np.append(0, gaps.cumsum()))
         # An offset widens the gap below its point, and narrows the gap above.
         gaps = np.diff([low, *self._points, high]) * _factors(np.diff([0, *offsets, 0]) / 2)
         return floats(low + (high - low) * gaps.cumsum()[:-1] / gaps.sum())

@@ -72,7 +72,8 @@ def learn_keys(
 def tune_rules(data: Any, target: str, start: Analysis, seed: int, **reading: Any) -> Learning:
     """Return the study `start` with its terms tuned on the table."""
     base, registry = start.system, start.definition.registry
-    keys = {"title": start.definition.title} | keys_for_file(start, Path("tuned.yaml"))
+    # Paths to other studies must lead from the working folder, where the result is loaded.
+    keys: dict[str, Any] = {"title": start.definition.title} | keys_for_file(start, Path("tuned"))
     if not isinstance(base, RuleBase) or keys["model"]["kind"] != "rules":
         cause = f"a model of the kind '{start.model.name}' cannot be tuned"
         raise InputError(cause, "Start from a study of the kind 'rules'.")
@@ -83,7 +84,7 @@ def tune_rules(data: Any, target: str, start: Analysis, seed: int, **reading: An
     start.notes.repeat()
     rows, gaps = read_observations(data, target, list(base.parameters), **reading)
     # The search builds the study hundreds of times, and needs only these keys.
-    bare = {key: keys[key] for key in ("model", "methods", "scale") if key in keys}
+    bare: dict[str, Any] = {key: keys[key] for key in ("model", "methods", "scale") if key in keys}
     tuned = tune(bare, base, rows, seed, registry)["model"]
     predictors: dict[str, Predictor] = {
         RULES: lambda x, held: answers_of(tune(bare, base, x, seed, registry), registry, held),
@@ -98,6 +99,7 @@ def tune_rules(data: Any, target: str, start: Analysis, seed: int, **reading: An
         method["earlier"] = earlier
     record = _record(method, rows, seed) | _source_and_errors(data, gaps, held_out)
     after = keys | {"model": tuned | {"learnt": record}}
+    _warn_of_sign(bare | {"model": tuned}, rows, registry)
     changes = _changes(keys["model"]["variables"], tuned["variables"])
     return Learning(after, held_out, _described(after, registry), base.linguistic_model(), changes)
 
@@ -131,19 +133,35 @@ def _described(keys: Mapping[str, Any], registry: Registry) -> LinguisticModel:
 
 
 def _warn_of_sign(keys: Mapping[str, Any], rows: Observations, registry: Registry) -> None:
-    """Warn if the rules give negative answers for a target, such as a rate, that never is."""
-    if rows.observed.min() >= 0 and (count := (answers_of(keys, registry, rows) < 0).sum()):
+    """Warn if the rules can give a negative answer for a target, such as a rate, that never is.
+
+    The table's rows are tried, and random points within and on the edges of the inputs' ranges.
+    """
+    if rows.observed.min() < 0:
+        return
+    shares = np.random.default_rng(0).uniform(-0.5, 1.5, (len(rows.inputs), 2000)).clip(0, 1)
+    points = {
+        name: np.append(column, column.min() + share * np.ptp(column))
+        for (name, column), share in zip(rows.inputs.items(), shares, strict=True)
+    }
+    answers = answers_of(keys, registry, rows._replace(inputs=points))
+    if (least := np.nanmin(answers, initial=0)) < -1e-6 * np.ptp(rows.observed):
         warn(
-            f"{rows.target} is never negative in the table, but the rules' answer is in {count:,} "
-            f"of {rows.observed.size:,} rows. To hold it within its range, give that variable "
-            "`clip: true`"
+            f"{rows.target} is never negative in the table, but the rules can give {least:.3g} "
+            f"within the inputs' ranges. To prevent that, give {rows.target} `clip: true`, which "
+            "holds it within its `range`"
         )
 
 
 def _changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[list[Cell]]:
     """Return a row for each term that tuning changed: its variable, its name and both forms."""
+
+    def numbers(term: Mapping[str, Any]) -> str:
+        """Return a term as text, without the name of its form, which tuning never changes."""
+        return dump_value(next(iter(term.values())) if len(term) == 1 else term)
+
     return [
-        [name, word, dump_value(term), dump_value(after[name]["terms"][word])]
+        [name, word, numbers(term), numbers(after[name]["terms"][word])]
         for name, variable in before.items()
         for word, term in variable.get("terms", {}).items()
         if term != after[name]["terms"][word]

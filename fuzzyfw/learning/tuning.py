@@ -36,6 +36,7 @@ def tune(
     movable = _movable_terms(keys, base, rows)
     ends = np.cumsum([terms.size for terms in movable.values()])
     scale = float(np.ptp(rows.observed)) or 1.0
+    steps, total = 0, _ROUNDS * _STEPS_PER_ROUND
 
     def keys_at(offsets: Array, digits: int = 15) -> dict[str, Any]:
         """Return the study's keys with the terms at these offsets."""
@@ -63,7 +64,7 @@ def tune(
         steps += 1
         return np.column_stack(columns)
 
-    offsets, steps, total = np.zeros(ends[-1]), 0, _ROUNDS * _STEPS_PER_ROUND
+    offsets = np.zeros(ends[-1])
     for _ in range(_ROUNDS):
         if (noise := float(np.sqrt(np.mean(errors(offsets) ** 2)))) < 1e-7:
             break

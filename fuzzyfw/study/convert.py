@@ -17,6 +17,7 @@ from fuzzyfw.files.documents.writing import dump_document
 from fuzzyfw.files.text import write_atomically
 from fuzzyfw.host.method import blaming, choice_of, fault_of
 from fuzzyfw.host.models import Format
+from fuzzyfw.host.registry import Registry
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.definition import STUDY_SUFFIXES, Definition, format_of
 from fuzzyfw.study.inputs.quantities import Exact, Interval, Named
@@ -59,14 +60,19 @@ def _writer_for(definition: Definition, target: Path, options: Mapping[str, Any]
         raise InputError("this file is also being read", "Write to another name.", place=place)
     if writer := format_of(target, registry):
         return registry.create(Format, {**choice_of(writer), **options})
-    if target.suffix.lower() not in _WRITTEN:
-        formats = (getattr(entry.method, "suffixes", ()) for entry in registry.of_kind("format"))
-        suffixes = listing([*_WRITTEN, *(suffix for own in formats for suffix in own)])
-        cause = "the name does not tell which kind of file to write"
-        raise InputError(cause, f"End it in one of: {suffixes}.", place=place)
+    require_known_suffix(target, registry)
     if options:
         raise InputError(f"a study file has no option '{next(iter(options))}'", place=place)
     return None
+
+
+def require_known_suffix(target: Path, registry: Registry) -> None:
+    """Raise InputError unless the file's suffix is that of a study, a workbook or a format."""
+    formats = (getattr(entry.method, "suffixes", ()) for entry in registry.of_kind("format"))
+    suffixes = [*_WRITTEN, *(suffix for own in formats for suffix in own)]
+    if target.suffix.lower() not in suffixes:
+        cause = "the name does not tell which kind of file to write"
+        raise InputError(cause, f"End it in one of: {listing(suffixes)}.", place=Place(str(target)))
 
 
 def keys_for_file(analysis: Analysis, target: Path) -> dict[str, Any]:

@@ -25,7 +25,11 @@ def write_learning_page(
     found: Learning, warnings: Sequence[str], command: str, path: Path, files: Sequence[Path]
 ) -> None:
     """Write the report to `path`, which must be none of the command's other `files`."""
-    record = {key.replace("_", " "): dump_value(value) for key, value in found.record.items()}
+    record = {
+        key.replace("_", " "): value if isinstance(value, str) else dump_value(value)
+        for key, value in found.record.items()
+        if key not in ("version", "held_out")  # the page shows these elsewhere
+    }
     sections = [
         Section("How well it predicts", _errors(found, warnings)),
         Section("Terms", _terms(found)),

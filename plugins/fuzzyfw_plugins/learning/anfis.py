@@ -31,11 +31,13 @@ def learn_anfis(observations: Observations, rules: int | None, seed: int) -> dic
         record = {"shrinkage": float(f"{chosen.shrinkage:.3g}"), "steps": chosen.steps}
         if len(y) > MOST_ROWS_TO_TUNE_ON:
             record["rows_for_terms"] = MOST_ROWS_TO_TUNE_ON
+    sample = slice(None, None, math.ceil(len(y) / MOST_ROWS_TO_TUNE_ON))
+    levels = chosen.premises.typical(rows.x[sample], y[sample])
     centres, log_widths = chosen.premises
     premises = Premises(means + centres * scales, log_widths + np.log(scales))
     slopes = conclusions[:, :-1] * y.std() / scales
     at_means = y.mean() + conclusions[:, -1] * y.std()
-    return _as_keys(observations, premises, slopes, at_means) | {"learnt": record}
+    return _as_keys(observations, premises, slopes, at_means, levels) | {"learnt": record}
 
 
 def _check_size(rules: int, rows: int, inputs: int) -> None:
@@ -64,16 +66,16 @@ def _common_slopes(rows: Rows) -> Array:
 
 
 def _as_keys(
-    observations: Observations, premises: Premises, slopes: Array, at_means: Array
+    observations: Observations, premises: Premises, slopes: Array, at_means: Array, levels: Array
 ) -> dict[str, Any]:
     """Return the variables and rules in the table's own units, from the lowest answer up.
 
     `at_means` holds the value of each rule's conclusion where every input is at its mean.
+    `levels` holds the target's typical value where each rule governs, which names its conclusion.
     """
     inputs, target, observed = observations
     means = floats([column.mean() for column in inputs.values()])
-    at_centres = at_means + (slopes * (premises.centres - means)).sum(axis=1)
-    order = np.argsort(at_centres, kind="stable")
+    order = np.argsort(levels, kind="stable")
     conditions: list[dict[str, str]] = [{} for _ in order]
     variables: dict[str, Any] = {}
     for (name, column), centres, log_widths in zip(
@@ -87,7 +89,7 @@ def _as_keys(
             conditions[rule][name] = word
         variables[name] = {"terms": terms}
     span, equations, rules = float(np.ptp(observed)), {}, []
-    words = words_for_places((at_centres - observed.min()) / span)
+    words = words_for_places((levels - observed.min()) / span)
     for rule in order:
         word = words[rule] if order.size > 1 else "line"
         written = [float(f"{slope:.8g}") for slope in slopes[rule]]

@@ -36,6 +36,11 @@ class Premises(NamedTuple):
         strengths = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -100))
         return floats(strengths / strengths.sum(axis=1, keepdims=True))
 
+    def typical(self, x: Array, values: Array) -> Array:
+        """Return each rule's mean of the rows' `values`, weighted by its share in each row."""
+        shares = self.shares(x)
+        return floats((shares / shares.sum(axis=0)).T @ values)
+
     def design(self, x: Array) -> Array:
         """Return the matrix whose product with the flattened conclusions gives the answers."""
         return _design(self.shares(x), with_constant(x))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 from skfuzzy.cluster import cmeans
 
-from fuzzyfw.plugin import Array, progress
+from fuzzyfw.plugin import Array, floats, progress
 from fuzzyfw_plugins.learning.sugeno import Premises, Rows, loss_and_gradient, normal_equations
 
 MOST_ROWS_TO_TUNE_ON = 6000
@@ -17,6 +17,7 @@ _MOST_COEFFICIENTS = 400
 _STEPS_BY_ROUND = (5, 10, 15, 30, 40, 50)
 _SHRINKAGES = 10.0 ** np.arange(-8, 4.1, 0.5)
 _WIDEST, _TOO_WIDE_TO_MATTER = 4.0, 3.0  # in multiples of the input's range
+_USUAL_DRIFT = 0.5  # of a centre from the rows that its rule governs, in standard deviations
 _TASK = "Trying rule bases"
 
 
@@ -128,7 +129,12 @@ class Training:
         return Candidate(premises, float(_SHRINKAGES[index]), steps, squared[:, index])
 
     def _moved(self, premises: Premises, rows: Rows, shrinkage: float, steps: int) -> Premises:
-        """Return the premises after some steps of L-BFGS. Terms of infinite width stay so."""
+        """Return the premises after some steps of L-BFGS. Terms of infinite width stay so.
+
+        A penalty keeps each rule's centre near the rows that it governs. Without it, a rule may
+        govern low values from a distant centre, and its words would then mislead.
+        """
+        anchors, pull = premises.typical(rows.x, rows.x), 1 / (_USUAL_DRIFT**2 * len(rows.y))
         start = np.array(premises)
         free = np.broadcast_to(np.isfinite(premises.log_widths), start.shape)
 
@@ -140,12 +146,16 @@ class Training:
 
         def objective(values: Array) -> tuple[float, Array]:
             """Return the loss at these values, and its gradient."""
-            loss, gradient = loss_and_gradient(with_values(values), rows, shrinkage)
-            return loss, np.array(gradient)[free]
+            moved = with_values(values)
+            loss, (by_centre, by_width) = loss_and_gradient(moved, rows, shrinkage)
+            drift = moved.centres - anchors
+            gradient = np.array([by_centre + 2 * pull * drift, by_width])
+            return loss + pull * float(np.sum(drift**2)), gradient[free]
 
         def limit(centre: Array, width: Array) -> Array:
             """Return a limit for each free parameter, from those for each input."""
-            return np.broadcast_to(np.array([centre, np.log(width)])[:, None], start.shape)[free]
+            both = np.array([centre, np.log(width)])[:, None]
+            return floats(np.broadcast_to(both, start.shape)[free])
 
         bounds = Bounds(
             limit(self._lowest, self._narrowest), limit(self._highest, _WIDEST * self._spans)
