@@ -52,7 +52,10 @@ class LiveBackground(Background):
         from fuzzyfw.study.sources import files_read
 
         studies = [self.findings.unswept or self.findings.analysis, *self.findings.variants]
-        return list(dict.fromkeys(file for x in studies for file in files_read(x.definition)))
+        files = [file for x in studies for file in files_read(x.definition)]
+        observed = self.findings.settings.get("observations")
+        files += [Path(observed)] if observed and Path(observed).is_file() else []
+        return list(dict.fromkeys(files))
 
     def provenance(self) -> Provenance:
         """Return the versions, the files and the study that gave the result."""

@@ -7,6 +7,7 @@ from fuzzyfw.compare.findings import Findings
 from fuzzyfw.host.discovery import Entry
 from fuzzyfw.host.method import choice_of, documentation, options_of
 from fuzzyfw.host.method_keys import METHOD_KEYS
+from fuzzyfw.host.norms import Norm
 from fuzzyfw.results.background import MethodUsed, OptionUsed
 from fuzzyfw.study.inputs.quantities import Lifetime
 
@@ -46,6 +47,8 @@ def _choices_by_entry(findings: Findings) -> dict[Entry, list[Mapping[str, Any]]
     """
     analysis, registry = findings.analysis, findings.analysis.definition.registry
     chosen: list[tuple[str, Any]] = [("model", {"name": analysis.model.name})]
+    held = vars(analysis.model).values()
+    chosen += [(x.kind, choice_of(x)) for x in held if isinstance(x, Norm)]
     forms = (analysis.inputs.forms[name] for name in sorted(analysis.inputs.touched))
     distributions = dict.fromkeys(form.distribution for form in forms if isinstance(form, Lifetime))
     chosen += [("lifetime", choice_of(distribution)) for distribution in distributions]

@@ -263,7 +263,8 @@ class Run:
     def output(self, name: str | None = None, time: float | None = None) -> Output:
         """Return the output of that name and time: by default the first, at its last time."""
         if not self.outputs:
-            raise InputError("this run has only cut sets", "Give every input a value.")
+            held = "cut sets" if self.cut_sets else "errors against observations"
+            raise InputError(f"this run has only {held}", "Give every input a value.")
         name = self.outputs[0].name if name is None else name
         named = [output for output in self.outputs if output.name == name]
         if not named:

@@ -1,10 +1,14 @@
 """The combinations of a comparison in order of their error on observations."""
 
+import json
+from contextlib import suppress
+
 from fuzzyfw.core.notes import Cell, Table
 from fuzzyfw.results.errors import ERRORS
 from fuzzyfw.results.record import Record
 from fuzzyfw.results.table import ResultTable
 from fuzzyfw.results.tables import identified
+from fuzzyfw.results.text import choice
 
 
 def ranked_by_error(record: Record, most_rows: int | None = None) -> list[Table]:
@@ -32,11 +36,19 @@ def _varied_choices(record: Record) -> dict[str, list[Cell]]:
 
     An option of the inference goes by its own name. Where a run leaves it out, it is as written.
     """
-    table = ResultTable.from_rows("", identified(record)).without("combination")
+    table = ResultTable.from_rows("", identified(record)).without("combination", "design")
     columns = {}
     for key, cells in table.columns.items():
         if len(set(cells)) > 1:
             heading = key.removeprefix("inference.")
             blank = None if heading == key else "as written"
-            columns[heading] = [blank if cell is None else cell for cell in cells]
+            columns[heading] = [blank if cell is None else _in_words(cell) for cell in cells]
     return columns
+
+
+def _in_words(cell: Cell) -> Cell:
+    """Return a cell that holds a method as JSON in the form `yager (power 2)`, and others as is."""
+    if isinstance(cell, str) and cell.startswith("{"):
+        with suppress(ValueError):
+            return choice(json.loads(cell))
+    return cell

@@ -21,6 +21,7 @@ def errors(result):
     return [run["errors"] for run in json.loads(result.to_json())["runs"]]
 
 
+@pytest.mark.filterwarnings("ignore:.*no rule fires for z")
 def test_the_methods_that_made_the_observations_rank_first():
     made_by = {"name": "mamdani", "conjunction": "product", "disjunction": "bounded-sum"}
     made_by |= {"aggregation": "sum", "implication": "product"}

@@ -183,7 +183,10 @@ class Fmea(Model):
                 raise InputError(cause, f"Call its inputs {listing(RATINGS)}, or S, O and D.")
             if unread := [rating for rating in rated if rating not in ratings.values()]:
                 warn(f"{self.rules.study} does not read {listing(unread)}")
-            _warn_of_falling_risk(system, self.rules.study)
+            try:
+                _warn_of_falling_risk(system, self.rules.study)
+            except InputError as error:  # the modes' own ratings may still have an answer
+                warn(f"{self.rules.study} was not tested for a risk that falls: {error.cause}")
         return system, {name: rating for name, rating in ratings.items() if rating}
 
 

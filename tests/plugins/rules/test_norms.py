@@ -140,6 +140,7 @@ def test_a_result_still_holds_a_plain_operator_as_its_name():
     assert written == chosen | {"disjunction": {"name": "dombi", "power": 2}}
 
 
+@pytest.mark.filterwarnings("ignore:.*MATLAB would give")
 @pytest.mark.parametrize("suffix", ["fis", "fll", "fcl"])
 @pytest.mark.parametrize("where", ["model", "block", "inference"])
 def test_a_rule_file_imitates_or_refuses_a_norm(suffix, where, cli, tmp_path):
