@@ -16,6 +16,7 @@ from fuzzyfw.results.changes import Edit, edits_between, in_standard_form, with_
 from fuzzyfw.results.checking import TOLERANCE
 from fuzzyfw.results.difference import Change, Difference, Figures, Revision, paired_outputs
 from fuzzyfw.results.json import strict
+from fuzzyfw.results.network_paths import network_path_in_study
 from fuzzyfw.results.record import Record
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.definition import read_definition
@@ -46,7 +47,7 @@ def difference_of(
     trials = _Trials(old, edits, registry, lead) if old and lead else None
     if not obstacle and trials is None:
         obstacle = _NO_OUTPUT
-    elif not obstacle and trials and before.stored and not all(x.only_describes for x in edits):
+    elif not obstacle and trials and not all(x.only_describes for x in edits):
         obstacle = trials.why_not_repeatable()
     if trials and not obstacle:
         changes = trials.all_measured()
@@ -90,6 +91,9 @@ class _Trials:
 
     def why_not_repeatable(self) -> str:
         """Return why the unchanged study does not give the leading output, or an empty text."""
+        edited = [with_edit({}, edit.path, edit.after) for edit in self._edits]
+        if remote := network_path_in_study([self._study, *edited]):
+            return f"a study names {remote!r:.80}, which is on another machine"
         try:
             again = self._output_with([])
         except FuzzyfwError as error:

@@ -18,6 +18,7 @@ from fuzzyfw.api.result import Result
 from fuzzyfw.cli.compare import values_to_try, with_observation_file
 from fuzzyfw.cli.options import open_study
 from fuzzyfw.core.errors import InputError, listing
+from fuzzyfw.results.network_paths import network_path_in
 
 _COMMANDS = ("run", "compare", "calibrate")
 _OF_STUDY = {"files", "settings", "spread", "strict", "vary"}
@@ -49,7 +50,7 @@ class StoredCommand:
         if len(words) < 2 or words[0] != "fuzzyfw" or words[1] not in _COMMANDS:
             hint = f"Only fuzzyfw's {listing(_COMMANDS)} are repeated."
             raise InputError(f"its command {line!r:.80} was not run", hint)
-        if remote := next(filter(is_network_path, words), None):
+        if remote := network_path_in(" ".join(words)):
             raise InputError(f"its command names {remote!r:.80}, which is on another machine")
         command = getattr(import_module(f"fuzzyfw.cli.{words[1]}"), words[1])
         try:  # A stored --help must be an error, or it would end the program with status 0.
@@ -94,8 +95,3 @@ class StoredCommand:
         varied = values_to_try(options.get("vary", ()), opened)
         result: Result = getattr(opened, self.name)(**keys, **workforce, **varied)
         return result
-
-
-def is_network_path(word: str) -> bool:
-    """Return whether a word is a path such as //host/share, which Windows would connect to."""
-    return any(part.replace("\\", "/").startswith("//") for part in word.split("=", 2))

@@ -10,11 +10,12 @@ import click
 from fuzzyfw.background.provenance import digest_of
 from fuzzyfw.cli import console
 from fuzzyfw.cli.options import PATH, plugins_option
-from fuzzyfw.cli.stored_command import StoredCommand, is_network_path
+from fuzzyfw.cli.stored_command import StoredCommand
 from fuzzyfw.core.errors import InputError, Place, listing
 from fuzzyfw.report.lettering import counted, printable
 from fuzzyfw.results.background import Provenance
 from fuzzyfw.results.checking import TOLERANCE, Mismatch, mismatches
+from fuzzyfw.results.network_paths import network_path_in, network_path_in_study
 from fuzzyfw.results.opening import open_record
 from fuzzyfw.results.record import Record
 
@@ -76,7 +77,7 @@ def _say(*lines: str) -> None:
 
 def _command_of(origin: Provenance, plugins: Sequence[Path]) -> StoredCommand:
     """Return the command to repeat, or raise InputError if it needs a plugin that is not given."""
-    if remote := next(filter(is_network_path, origin.digests), None):
+    if remote := network_path_in(" ".join(origin.digests)) or network_path_in_study(origin.study):
         raise InputError(f"it names the file {remote!r:.80}, which is on another machine")
     command = StoredCommand.parse(origin.typed or origin.command)
     if (named := command.options.get("plugins")) and not plugins:

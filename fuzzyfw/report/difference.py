@@ -39,12 +39,11 @@ def write_report(difference: Difference, path: Path, inputs: Sequence[Path]) -> 
     from fuzzyfw.report.html import write_sections
     from fuzzyfw.report.html.blocks import Block, Facts, Prose, Section, Warnings
 
-    outputs, changes, remarks = _tables(difference)
+    outputs, *changes = _tables(difference)
     summary: list[Block] = [Prose(_headline(difference), lead=True), Facts(_sides(difference))]
     summary += [Warnings(difference.warnings)] if difference.warnings else []
     sections = [Section("Summary", summary)]
-    if changes.rows:
-        tables = [table for table in (changes, remarks) if table.rows]
+    if tables := [table for table in changes if table.rows]:
         sections.append(Section("Changes", [*tables, Prose(_ALONE, quiet=True)]))
     sections += [Section("Results", [outputs])] if outputs.rows else []
     about = "What changed between two revisions"
@@ -89,19 +88,26 @@ def _moved(old: float, new: float | None) -> str:
     return f"× {new / old:.3g}" if new / old >= 10 else f"{100 * (new - old) / abs(old):+.3g}%"
 
 
-def _tables(difference: Difference) -> tuple[Table, Table, Table]:
+def _tables(difference: Difference) -> list[Table]:
     """Return the tables of the outputs, of the changes, and of remarks on single changes."""
     lead = difference.of.before if difference.of else None
     rows = [_change_row(change, lead) for change in difference.changes]
     headings = ("key", "before", "after", "alone", "effect")
-    changes = without_empty_columns(Table("Changes, the largest effect first", headings, rows))
+    telling = [row for row in rows if row[-1] != "none"]
+    changes = without_empty_columns(Table("Changes, the largest effect first", headings, telling))
+    idle = [row[:3] for row in rows if row[-1] == "none"]
     is_any_tried = any(change.alone is not None for change in difference.changes)
     remarks = [
         [x.key, x.reason or f"tried together with {listing(x.together_with)}"]
         for x in difference.changes
         if (x.reason and is_any_tried) or x.together_with or "alone" in x.reason
     ]
-    return _outputs_table(difference), changes, Table("", ("key", "remark"), remarks)
+    return [
+        _outputs_table(difference),
+        changes,
+        Table("Changes that alone leave this output as it is", headings[:3], idle),
+        Table("", ("key", "remark"), remarks),
+    ]
 
 
 def _change_row(change: Change, lead: Figures | None) -> Sequence[Cell]:

@@ -21,6 +21,7 @@ from fuzzyfw.files.text import reading
 from fuzzyfw.results import tables
 from fuzzyfw.results.background import Background, Provenance
 from fuzzyfw.results.json import FORMAT
+from fuzzyfw.results.network_paths import network_path_in
 from fuzzyfw.results.rebuilding import member, rebuilt
 from fuzzyfw.results.record import Record
 from fuzzyfw.results.summary import Contrast, Summary
@@ -39,7 +40,8 @@ class StoredBackground(Background):
 
     def files(self) -> Sequence[Path]:
         """Return the result's own file and those that it names, which no export may overwrite."""
-        return [self.path, *map(Path, self.origin.digests if self.origin else ())]
+        named = self.origin.digests if self.origin else ()
+        return [self.path, *(Path(name) for name in named if not network_path_in(name))]
 
     def provenance(self) -> Provenance | None:
         """Return the stored provenance, which results of early releases do not have."""

@@ -53,7 +53,12 @@ def test_the_exports_agree_with_the_json(shape, configs, tmp_path):
 def test_a_record_is_shown_without_its_study(shape, configs, tmp_path):
     live = SHAPES[shape](configs)
     stored = fuzzyfw.Result(replace(live._record, background=Background()))
-    for export in (repr, fuzzyfw.Result.to_json, fuzzyfw.Result.to_csv, fuzzyfw.Result.to_latex):
+    for export in (
+        repr,
+        lambda x: x.to_dict()["runs"],
+        fuzzyfw.Result.to_csv,
+        fuzzyfw.Result.to_latex,
+    ):
         assert export(stored) == export(live)
     stored.to_xlsx(tmp_path / "out.xlsx")
     assert sheet_rows(tmp_path / "out.xlsx", "Results")

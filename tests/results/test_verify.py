@@ -167,6 +167,15 @@ def test_every_option_is_either_repeated_or_known_to_be_left_out():
     assert {x.name for command in commands for x in command.params} <= stored_command.KNOWN_OPTIONS
 
 
+def test_network_paths_are_recognised_from_their_text_alone():
+    from fuzzyfw.results.network_paths import network_path_in, network_path_in_study
+
+    assert network_path_in("run s.yaml --set data={file: //host/a.csv}") == "//host/a.csv"
+    assert network_path_in("run a//b.yaml --set title=https://host") is None
+    assert network_path_in_study({"inputs": {"a": {"study": r"\\host\a"}}}) == r"\\host\a"
+    assert network_path_in_study({"inputs": {"a": {"source": r"\\host\a"}}}) is None
+
+
 def test_a_plugin_is_loaded_only_if_it_is_given_again(store, cli):
     store("run s.yaml --plugin mine.py --set methods.defuzzifier=lowest")
     Path("loaded").unlink()

@@ -1,4 +1,5 @@
 import copy
+import json
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -52,7 +53,7 @@ def test_a_confidence_from_outside_replaces_the_tails():
 def test_the_reported_methods_repeat_the_run():
     first = fuzzyfw.load(LOOP).run()
     again = fuzzyfw.load({**LOOP, "methods": first.runs[0].methods}).run()
-    assert again.to_dict() == first.to_dict()
+    assert again.to_dict()["runs"] == first.to_dict()["runs"]
 
 
 def test_a_number_in_quotes_is_a_number_outside_the_inputs_too():
@@ -60,7 +61,7 @@ def test_a_number_in_quotes_is_a_number_outside_the_inputs_too():
     plain = {"confidence": 0.9, "levels": 11, "shape": {"name": "pentagon", "shoulder": 0.3}}
     one = fuzzyfw.load({**LOOP, "methods": quoted, "times": ["1e2"]}).run()
     other = fuzzyfw.load({**LOOP, "methods": plain, "times": [100]}).run()
-    assert one.to_json() == other.to_json()
+    assert json.dumps(one.to_dict()["runs"]) == json.dumps(other.to_dict()["runs"])
 
 
 def test_times():

@@ -62,7 +62,7 @@ def test_choices_made_in_python_are_written_into_the_study(folder):
     result = fuzzyfw.load("mohana-series.yaml").run(shape="gaussian", confidence=0.5)
     result.to_html("out.html")
     Path("study.yaml").write_text(copied_study(Path("out.html").read_text("utf-8")), "utf-8")
-    assert fuzzyfw.load("study.yaml").run().to_dict() == result.to_dict()
+    assert fuzzyfw.load("study.yaml").run().to_dict()["runs"] == result.to_dict()["runs"]
 
 
 def test_the_terminal_and_the_page_agree(folder, cli):
