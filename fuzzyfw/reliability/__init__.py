@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from fuzzyfw.core.results import CutSet, CutSetSummary, Importance
 from fuzzyfw.reliability.builder import StructureBuilder
 from fuzzyfw.reliability.common_cause import with_common_causes
-from fuzzyfw.reliability.drawings import EventTreeDrawing, TreeDrawing
+from fuzzyfw.reliability.drawings import EventTreeDrawing, SafetyDrawing, TreeDrawing
 from fuzzyfw.reliability.events import Events
 from fuzzyfw.reliability.formula import Call, Formula, parse_formula, quote_name
 from fuzzyfw.reliability.importance import rank_events
@@ -39,6 +39,7 @@ __all__ = [
     "Importance",
     "ImportanceBounds",
     "Probabilities",
+    "SafetyDrawing",
     "Solver",
     "Structure",
     "StructureBuilder",

@@ -23,7 +23,7 @@ from fuzzyfw.reliability.structure import Gate, Structure, structure_under
 
 Source: TypeAlias = str | Component
 
-_BETA = Domain("a beta factor", 0.0, 1.0, meaning="factor")
+_BETA = Domain("a beta factor", 0.0, 1.0, meaning="number")
 _FAILURE = Domain("a probability", 0.0, 1.0, "failures", meaning="probability")
 _KEYS = ("members", "beta", "name")
 _KEYS_OF_FAILING = ("rate", "rate_in_test", "on_demand", "test_harm")

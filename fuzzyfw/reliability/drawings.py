@@ -1,9 +1,10 @@
 """What the report needs to draw a Boolean model."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.drawing import Illustration
 from fuzzyfw.host.lifetimes import Component
 from fuzzyfw.reliability.structure import Structure
@@ -45,3 +46,22 @@ class EventTreeDrawing(Illustration):
     branches: Sequence[str]
     paths: Sequence[tuple[str, tuple[bool | None, ...]]]
     causes: Structure | None = None
+
+
+@dataclass(frozen=True)
+class SafetyDrawing(Illustration):
+    """What the report shows of a safety function beside its outputs.
+
+    Attributes
+    ----------
+    votes : mapping of str to (int, int)
+        For each subsystem, how many channels must work and how many it has.
+    time_unit : str
+    curves : callable
+        Given each parameter's value, it returns times over the mission, the probability that the
+        function is failed at each, and the same for each subsystem by name.
+    """
+
+    votes: Mapping[str, tuple[int, int]]
+    time_unit: str
+    curves: Callable[[Mapping[str, float]], tuple[Array, Array, Mapping[str, Array]]]

@@ -13,6 +13,7 @@ _MEASURES = {
     **{name: name for name in ("probability", "reliability", "availability")},
     "failure_rate": "failure rate",
     "mttf": "mean time to failure",
+    "pfd_avg": "average probability of failure on demand (PFDavg)",
 }
 _RANGES = {
     "outer": "and is sure to lie between",

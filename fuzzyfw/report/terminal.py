@@ -12,6 +12,7 @@ from fuzzyfw.core.results import Run
 from fuzzyfw.report import headline
 from fuzzyfw.report.assessments import assessed_tables, headlines
 from fuzzyfw.report.comparison import warnings
+from fuzzyfw.report.safety import SCOPE, sil_sentences
 from fuzzyfw.report.terminal_text import drawn, pairs, text
 from fuzzyfw.report.wording import (
     READING,
@@ -64,6 +65,8 @@ def _leading_sentences(record: Record) -> list[RenderableType]:
     """Return the assessments' headlines, and a sentence on an average or on the chosen output."""
     lines, run = headlines(record), record.runs[0]
     if record.command == "run" and run.outputs:
+        if bands := sil_sentences(run):
+            lines.append(" ".join([*bands, SCOPE]))
         output = run.output(record.of)
         if record.of or is_average(output):
             label = run.labels.get(output.name, "")

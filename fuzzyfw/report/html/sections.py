@@ -7,7 +7,7 @@ from fuzzyfw.core.errors import FuzzyfwError
 from fuzzyfw.core.notes import Table
 from fuzzyfw.report import comparison, plots, wording
 from fuzzyfw.report.assessments import assessed_tables, headlines
-from fuzzyfw.report.html import drawings, methods, provenance, summary
+from fuzzyfw.report.html import drawings, methods, provenance, safety, summary
 from fuzzyfw.report.html.blocks import Block, Facts, Picture, Prose, Section, Warnings
 from fuzzyfw.report.lettering import counted
 from fuzzyfw.report.subject import Subject, foremost
@@ -37,6 +37,7 @@ def of_page(subject: Subject, repetition: Iterable[Block]) -> list[Section]:
     results = _comparison_blocks(subject) if subject.compares else _results_blocks(subject)
     parts: dict[str, Iterable[Block]] = {
         "Summary": summary.blocks(subject),
+        "Safety integrity": safety.blocks(subject),
         "Document and assumptions": provenance.about_study(record),
         "Results": results,
         "Assessments": assessed_tables(record),

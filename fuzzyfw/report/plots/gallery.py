@@ -11,13 +11,15 @@ from matplotlib.figure import Figure
 from fuzzyfw.core.arrays import round_for_ties
 from fuzzyfw.core.fits import ProbabilityPlot
 from fuzzyfw.core.results import Limit, Output, Run
+from fuzzyfw.reliability import SafetyDrawing
 from fuzzyfw.report.comparison import choices_by_key, labels, output_title
-from fuzzyfw.report.plots import curves, membership, rows, rules
+from fuzzyfw.report.plots import curves, membership, rows, rules, safety
 from fuzzyfw.report.plots.canvas import COLOURS
 from fuzzyfw.report.plots.diagonal import diagonal
 from fuzzyfw.report.plots.membership import Shown, fingerprint, is_fuzzy
 from fuzzyfw.report.plots.paper import probability_plots
 from fuzzyfw.report.plots.scales import is_point
+from fuzzyfw.report.safety import is_safety_function
 from fuzzyfw.report.subject import Subject, foremost
 from fuzzyfw.report.wording import name_with_label
 
@@ -325,6 +327,27 @@ def _surfaces(subject: Subject) -> Exhibit | None:
     )
 
 
+def _sil(subject: Subject) -> Exhibit | None:
+    """Return the plot of a safety function's result across the SIL bands, or else None."""
+    if subject.compares or not is_safety_function(subject.first):
+        return None
+    caption = "The result across the bands of the safety integrity levels. Further left is better."
+    return Exhibit(lambda: safety.sil_bands(subject.first), caption)
+
+
+def _sawtooth(subject: Subject) -> Exhibit | None:
+    """Return the plot of a safety function over its mission, or else None."""
+    drawing = next((x for x in subject.drawings if isinstance(x, SafetyDrawing)), None)
+    if subject.compares or drawing is None:
+        return None
+    best, average = _best_estimates(subject), subject.first.output("pfd_avg").crisp
+    caption = (
+        "The probability of being failed, by the exact model at the best estimates. Each proof "
+        "test removes the failures that it can find."
+    )
+    return Exhibit(lambda: safety.sawtooth(drawing, best, average), caption)
+
+
 KINDS: Mapping[str, Callable[[Subject], Exhibit | None]] = {
     "membership": _membership,
     "time": _time,
@@ -339,6 +362,8 @@ KINDS: Mapping[str, Callable[[Subject], Exhibit | None]] = {
     "terms": _terms,
     "firing": _firing,
     "surfaces": _surfaces,
+    "sil": _sil,
+    "sawtooth": _sawtooth,
 }
 
 

@@ -116,11 +116,12 @@ class Subsystem:
 
 @dataclass(frozen=True)
 class Design:
-    """Subsystems in series. `hours` is the number of hours in the study's unit of time."""
+    """Subsystems in series. `hours` is the number of hours in the study's `time_unit`."""
 
     subsystems: Sequence[Subsystem]
     mission_time: float
     domains: Mapping[str, Domain]
+    time_unit: str
     hours: float
 
     @property

@@ -66,7 +66,7 @@ def part_state(rates: Rates, time: Array) -> PartState:
         with np.errstate(divide="ignore"):
             settling = rates.detected + 1 / floats(rates.repair_time)
         in_repair = np.expm1(-settling * time) * (-load / (1 + load))
-    revealed = sound * in_repair
+    revealed = _dot((sound, in_repair))
     return PartState(sound - revealed, -np.expm1(log_sound), revealed, *rates[:2])
 
 
@@ -81,17 +81,17 @@ def states_of(subsystem: Subsystem, values: Point, time: Array) -> dict[str, Par
 def subsystem_curves(subsystem: Subsystem, states: Mapping[str, PartState]) -> Curves:
     """Return a subsystem's curves, from the states of its parts."""
     channels, tolerance = [states[x] for x in subsystem.channel_names], subsystem.fault_tolerance
-    are_alike = all(channel is channels[0] for channel in channels)
+    copies = subsystem.count if all(channel is channels[0] for channel in channels) else 1
     frequency: Any = 0.0
-    for index, last in enumerate(channels[:1] if are_alike else channels):
+    for index, last in enumerate(channels[: subsystem.count // copies]):
         others = _count_failures(channels[:index] + channels[index + 1 :], tolerance)
         revealed, hidden = others.all_revealed[tolerance], others.some_hidden[tolerance]
         # A detected failure counts only if another channel has already failed unseen.
-        rate = last.undetected_rate * (revealed + hidden) + last.detected_rate * hidden
-        frequency = frequency + last.working * rate
-    frequency = frequency * subsystem.count if are_alike else frequency
+        undetected = last.undetected_rate * copies
+        rate = _dot((revealed, undetected), (hidden, undetected + last.detected_rate * copies))
+        frequency = _dot((1.0, frequency), (rate, last.working))
     every = _with_channel(others, last)
-    working = sum(every.all_revealed) + sum(every.some_hidden)
+    working = _dot(*((1.0, x) for x in (*every.all_revealed, *every.some_hidden)))
     if (common := states.get(subsystem.common_name)) is None:
         return Curves(every.beyond, working, frequency)
     return Curves(
@@ -176,13 +176,32 @@ def _with_channel(counts: _Counts, channel: PartState) -> _Counts:
     """Return the counts after one more channel is added."""
     revealed, hidden, beyond = counts
     working, failed = channel.working, channel.hidden + channel.revealed
-    new_revealed, new_hidden = [revealed[0] * working], [0.0]
+    new_revealed, new_hidden = [_dot((revealed[0], working))], [0.0]
     for n in range(1, len(revealed)):
-        new_revealed.append(revealed[n] * working + revealed[n - 1] * channel.revealed)
+        new_revealed.append(_dot((revealed[n], working), (revealed[n - 1], channel.revealed)))
         new_hidden.append(
-            hidden[n] * working + hidden[n - 1] * failed + revealed[n - 1] * channel.hidden
+            _dot((hidden[n], working), (hidden[n - 1], failed), (revealed[n - 1], channel.hidden))
         )
-    return _Counts(new_revealed, new_hidden, beyond + (revealed[-1] + hidden[-1]) * failed)
+    beyond = _dot((1.0, beyond), (_dot((1.0, revealed[-1]), (1.0, hidden[-1])), failed))
+    return _Counts(new_revealed, new_hidden, beyond)
+
+
+def _dot(*pairs: tuple[Any, Any]) -> Any:
+    """Return the sum of the pairs' products.
+
+    Many factors are a plain 0 or 1, and skipping them saves much of the work on arrays.
+    """
+    total = None
+    for first, second in pairs:
+        if not (_is_plain(first, 0.0) or _is_plain(second, 0.0)):
+            term = second if _is_plain(first, 1.0) else first * second
+            total = term if total is None else total + term
+    return 0.0 if total is None else total
+
+
+def _is_plain(value: Any, number: float) -> bool:
+    """Return whether the value is this number, and no array."""
+    return type(value) is float and value == number
 
 
 def _largest(values: Any) -> float:

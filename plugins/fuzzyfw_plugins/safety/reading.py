@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from fuzzyfw.plugin import Context, Domain, InputError, KeyPath, listing, unknown, warn
@@ -15,11 +16,11 @@ _DOMAINS = {
     "undetected": _RATE,
     "detected": _RATE,
     "dangerous": _RATE,
-    "diagnostic_coverage": Domain("a diagnostic coverage", 0.0, 1.0, meaning="factor"),
-    "test_coverage": Domain("a test's coverage", 0.0, 1.0, meaning="factor"),
+    "diagnostic_coverage": Domain("a diagnostic coverage", 0.0, 1.0, meaning="number"),
+    "test_coverage": Domain("a test's coverage", 0.0, 1.0, meaning="number"),
     "repair_time": Domain("a repair time", 0.0, meaning="time"),
-    "beta": Domain("a beta factor", 0.0, 1.0, meaning="factor"),
-    "beta_detected": Domain("a beta factor", 0.0, 1.0, meaning="factor"),
+    "beta": Domain("a beta factor", 0.0, 1.0, meaning="number"),
+    "beta_detected": Domain("a beta factor", 0.0, 1.0, meaning="number"),
 }
 _RATE_KEYS = ("undetected", "detected", "dangerous", "diagnostic_coverage")
 _WAYS_TO_GIVE_RATES = (
@@ -50,7 +51,7 @@ def read_design(
     if sum(mission / interval for interval in intervals) > MOST_TESTS:
         cause = f"the mission spans more than {MOST_TESTS:,} proof tests"
         raise InputError(cause, "Check the units of the test intervals.", at=("mission_time",))
-    return Design(read, mission, reader.domains, reader.hours)
+    return Design(read, mission, reader.domains, context.time_unit or "hours", reader.hours)
 
 
 def parse_vote(written: object, at: KeyPath = ()) -> tuple[int, int]:
@@ -147,10 +148,13 @@ class _Reader:
             raise InputError("detected failures need a repair_time", hint, at=at)
         if repair_time := known.get("repair_time"):
             require_quick_repair(repair_time, interval, keys["repair_time"][1])
-        if "undetected" in keys and known.get("diagnostic_coverage") == 1:
-            cause = "with a diagnostic coverage of 100%, no failure is undetected"
-            hint = "Give `undetected` and `detected` themselves."
-            raise InputError(cause, hint, at=keys["diagnostic_coverage"][1])
+        if {"undetected", "diagnostic_coverage"} <= keys.keys():
+            if known["diagnostic_coverage"] in (None, 1):  # At 100% the rates would be infinite.
+                cause = "beside `undetected`, a diagnostic coverage is one number below 100%"
+                hint = "Give `detected` in its place, or `dangerous` in place of `undetected`."
+                raise InputError(cause, hint, at=keys["diagnostic_coverage"][1])
+            name = names["diagnostic_coverage"]
+            self.domains[name] = replace(self.domains[name], exact=True)
         if self.mission_time is None and known.get("test_coverage", 1) != 1:
             cause = "a test that misses some failures needs a mission_time, at which all is renewed"
             hint = "Add `mission_time: 10 years` under `model`, or a column Mission time (years)."
@@ -175,6 +179,11 @@ class _Reader:
         self.domains[name] = self.domains.get(name, domain) & domain
         if domain.highest == 1 and (meaning := self._context.meaning_of(name)) in ("rate", "time"):
             raise InputError(f"{domain.noun} is a share, but this is a {meaning}", at=at)
+        if key.endswith("coverage") and self._context.meaning_of(name) == "probability":
+            warn(
+                f"{name}: this input is a share of failures, and is taken as the coverage itself; "
+                "to count the faults that were found, write {successes, trials}"
+            )
         if domain is _RATE and value and value / self.hours > _HIGHEST_USUAL_RATE:
             warn(
                 f"{name}: {value / self.hours:g} failures per hour is very high; if it is in FIT "

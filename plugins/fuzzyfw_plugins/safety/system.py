@@ -22,9 +22,10 @@ from fuzzyfw.plugin import (
     search_extremes,
     warn,
 )
-from fuzzyfw.reliability import CutSetSummary, Importance
+from fuzzyfw.reliability import CutSetSummary, Importance, SafetyDrawing, TreeDrawing
 from fuzzyfw_plugins.safety import importance, workings
 from fuzzyfw_plugins.safety.design import Design
+from fuzzyfw_plugins.safety.drawings import drawings_of
 from fuzzyfw_plugins.safety.measures import measures
 from fuzzyfw_plugins.safety.monotonicity import proved_signs
 
@@ -77,6 +78,10 @@ class SafetySystem(System):
     def explain(self, values: Point) -> None:
         """Show each subsystem's share, and warn where the two sets of equations disagree."""
         workings.explain(self._design, self._equations, values)
+
+    def drawings(self) -> Sequence[TreeDrawing | SafetyDrawing]:
+        """Return the block diagram of the voting, and the curves over the mission."""
+        return drawings_of(self._design)
 
     def importance_of(
         self, output: str, parameters: Mapping[str, FuzzyParameter], result: FuzzyNumber | None

@@ -1,0 +1,97 @@
+"""A sheet of subsystems gives the same result under every spelling, or a message."""
+
+import csv
+
+import pytest
+
+import fuzzyfw
+
+COLUMNS = {"Subsystem": "valve", "Vote": "1oo2", "λDU (FIT)": "800", "λDD (FIT)": "1200"}
+COLUMNS |= {"β": "5%", "PTC": "90%", "T1 (years)": "1", "MTTR": "8", "Mission time (years)": "10"}
+KEYS = {"vote": "1oo2", "undetected": 8e-7, "detected": 1.2e-6, "beta": 0.05, "repair_time": 8}
+KEYS |= {"test_coverage": 0.9, "test_interval": 8760}
+
+
+def run(tmp_path, without="", **more):
+    columns = {k: x for k, x in COLUMNS.items() if k not in without.split("|")} | more
+    with (tmp_path / "sif.csv").open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([columns, columns.values()])
+    return fuzzyfw.load(tmp_path / "sif.csv").run().runs[0]
+
+
+@pytest.fixture(scope="module")
+def expected():
+    model = {"kind": "safety-function", "mission_time": 87600, "subsystems": {"valve": KEYS}}
+    return [x.crisp for x in fuzzyfw.load({"model": model}).run().runs[0].outputs]
+
+
+@pytest.mark.parametrize(
+    ("without", "more"),
+    [
+        ("λDU (FIT)", {"λDU": "8e-7"}),
+        ("λDU (FIT)", {"λDU": "800 FIT"}),
+        ("λDU (FIT)", {"Lambda_DU [1/h]": "8.0E-07"}),
+        ("λDU (FIT)", {"λDU / h": "8e-7"}),
+        ("λDU (FIT)", {"λDU / 10⁻⁶/h": "0.8"}),
+        ("λDU (FIT)", {"λ DU (10⁻⁹ h⁻¹)": "800"}),
+        ("λDU (FIT)", {"λdu in FIT": "800"}),
+        ("λDU (FIT)", {"Failure rate λDU (FIT)": "800"}),
+        ("λDU (FIT)", {"Failure rates (FIT) / DU": "800"}),
+        ("λDU (FIT)", {"Dangerous undetected failure rate, per 10^6 h": "0.8"}),
+        ("λDU (FIT)", {"λDU (per year)": "0.007008"}),
+        ("λDD (FIT)", {"DC": "60%"}),
+        ("λDD (FIT)", {"λD (per h)": "2e-6"}),
+        ("λDU (FIT)|λDD (FIT)", {"λD (FIT)": "2000", "DC (%)": "60"}),
+        ("", {"DC": "0.6", "λD (FIT)": "2000", "HFT": "1", "SFF": "91%", "λSU (FIT)": "300"}),
+        ("β", {"Beta factor (%)": "5"}),
+        ("β", {"Common cause factor (β)": "0.05"}),
+        ("PTC", {"Proof test coverage [%]": "90%"}),
+        ("T1 (years)", {"T1": "8760"}),
+        ("T1 (years)", {"T1": "12 months"}),
+        ("T1 (years)", {"Proof-test interval T1 (months)": "12"}),
+        ("T1 (years)", {"TI / h": "8760"}),
+        ("MTTR", {"MTTR (min)": "480"}),
+        ("Vote", {"Architecture": "1 out of 2"}),
+    ],
+)
+def test_another_spelling_gives_the_same_result(tmp_path, expected, without, more):
+    found = run(tmp_path, without, **more)
+    assert [x.crisp for x in found.outputs] == pytest.approx(expected, rel=1e-9, abs=0)
+    assert all("IEC 61508" in warning for warning in found.warnings)
+
+
+@pytest.mark.parametrize(
+    ("without", "more", "words"),
+    [
+        ("λDU (FIT)", {"λDU": "800"}, "has no unit"),
+        ("λDU (FIT)", {"λDU": "0.007"}, "has no unit"),
+        ("λDU (FIT)", {"λDU (furlongs)": "800"}, "not understood"),
+        ("λDU (FIT)", {"λDU (h)": "800"}, "not understood"),
+        ("λDU (FIT)", {"λDU (×10⁹)": "800"}, "not understood"),
+        ("", {"λDU (FIT)": "8e-7 per h"}, "unit of its own"),
+        ("T1 (years)", {"T1": "12"}, "has no unit"),
+        ("", {"DC": "90%"}, "the rates give 60"),
+        ("", {"λD (FIT)": "900"}, "not the sum"),
+        ("", {"HFT": "0"}, "fault tolerance of 1"),
+        ("", {"Qty": "2"}, "may change the answer"),
+        ("", {"Unit": "FIT"}, "may change the answer"),
+        ("", {"PST interval": "3 months"}, "may change the answer"),
+        ("", {"λDU (per h)": "1e-6"}, "gives the same"),
+        ("", {"PTC": "90"}, "between 0 and 1"),
+        ("", {"Vote": "3oo2"}, "sif.csv:2"),
+        ("Mission time (years)", {}, "mission_time"),
+    ],
+)
+def test_what_may_be_misread_is_refused(tmp_path, without, more, words):
+    with pytest.raises(fuzzyfw.InputError, match=words):
+        run(tmp_path, without, **more)
+
+
+def test_an_empty_coverage_is_not_taken_as_perfect_in_silence(tmp_path):
+    assert any("'PTC' of valve is empty" in x for x in run(tmp_path, PTC="").warnings)
+
+
+def test_a_fuzzy_cell_takes_its_headers_unit(tmp_path):
+    for cell in ("(400, 800, 1200)", "800 ± 50%"):
+        rate = run(tmp_path, **{"λDU (FIT)": cell}).inputs[0]
+        assert rate.number.support == pytest.approx((4e-7, 1.2e-6), abs=0, rel=1e-12)
