@@ -45,6 +45,8 @@ def read_design(
     if context.times:
         warn("a safety function is averaged over its `mission_time`, so `times` plays no part")
     reader = _Reader(mission_time, context)
+    if reader.hours != 1:
+        warn(f"the study's times are in {context.time_unit}, but `pfh` is still per hour")
     read = [reader.subsystem(name, keys) for name, keys in subsystems.items()]
     intervals = {x.test_interval for subsystem in read for x in subsystem.channels}
     mission = reader.mission_time or max(intervals)
