@@ -52,6 +52,7 @@ nav:
       - rules-moving.md
       - learning.md
   - Bring in data and models:
+      - priors.md
       - opinions.md
       - tables.md
       - open-psa.md

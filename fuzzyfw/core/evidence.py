@@ -82,10 +82,6 @@ class Evidence(ABC):
             Evidence with one distribution, such as a posterior, ignores the side.
         """
 
-    def prior_quantiles(self, levels: Array) -> Array | None:
-        """Return the quantiles of the prior, which the report draws, or None if there is none."""
-        return None
-
     def simulate(
         self, truth: float, generator: "np.random.Generator", size: tuple[int, ...]
     ) -> "Evidence":

@@ -46,4 +46,4 @@ class Analysis(BuiltStudy):
 def _open_chained(chained: ChainedStudies) -> Opened:
     """Return the system of a study that another takes as an input, and a way to run it."""
     pipeline = Analysis(chained.definition, chained).pipeline()
-    return Opened(pipeline.system(), pipeline.run)
+    return Opened(pipeline.system(), pipeline.run, chained.definition.time_unit)

@@ -209,3 +209,11 @@ def test_a_table_that_would_lose_something_is_refused(text, message, tmp_path):
 @pytest.mark.parametrize("suffix", [".xlsx", ".toml", ".xml"])
 def test_the_example_converts(suffix, cli, configs, tmp_path):
     assert cli("convert", configs / "priors.yaml", tmp_path / f"priors{suffix}").status == 0
+
+
+def test_the_plot_shows_the_density_of_the_posterior():
+    axes = study(FIELD | {"prior": {"gamma": [1.5, 2e-6]}}).run().plot("priors").axes[0]
+    rates, drawn = axes.lines[1].get_data()
+    expected = stats.gamma(3.5, scale=1e-6).pdf(rates) * rates
+    assert axes.get_xscale() == "log"
+    assert drawn / drawn.max() == pytest.approx(expected / expected.max(), abs=0.005)

@@ -166,3 +166,16 @@ def test_a_proved_sign_holds_at_random_points(text):
         with np.errstate(all="ignore"):
             steps = formula(points | {name: points[name] + 0.05}) - formula(points)
             assert not np.any(((sign or 0) * steps < -1e-9) & np.isfinite(steps))
+
+
+def test_a_chained_study_in_another_unit_is_not_passed_over(tmp_path):
+    inner = {"inputs": {"a": "1 per year"}, "model": TREE, "times": [1], "time_unit": "years"}
+    (path := tmp_path / "inner.json").write_text(json.dumps(inner))
+    life = {"weibull": {"shape": 1, "scale": {"study": str(path), "output": "mttf"}}}
+    assert any(
+        "not converted" in x for x in study({"a": life}, time_unit="h").run().runs[0].warnings
+    )
+    timed = {"a": {"study": str(path), "output": "probability", "time": "12 months"}}
+    assert figures(study(timed, time_unit="years"))[0] == pytest.approx(-np.expm1(-1))
+    with pytest.raises(fuzzyfw.InputError, match="in that study's unit"):
+        study(timed, time_unit="hours").run()

@@ -29,6 +29,7 @@ class Opened(NamedTuple):
 
     system: System
     run: Callable[[], Run]
+    time_unit: str | None = None
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,7 @@ class ChainedStudies:
         `tails` are those of the study that takes it. Other tails in the inner study get a warning.
         """
         run, output = self._run(form), self.output(form)
+        self._warn_of_other_unit(form, output)
         if self._has_confidence(form, run, output):
             if self.definition.path:
                 self.passing_on_confidence.add(self.definition.path.resolve())
@@ -164,7 +166,22 @@ class ChainedStudies:
         if form.run is not None:
             return form.run
         opened = self.opened(form.study)
+        if form.time_has_unit and opened.time_unit != self.definition.time_unit:
+            cause = f"{form.study} does not have this study's `time_unit`"
+            raise InputError(cause, "Write a plain number, in that study's unit.", at=("time",))
         return self.done.once(opened.run, opened.run)
+
+    def _warn_of_other_unit(self, form: Chained, output: Output) -> None:
+        """Warn where an output depends on the unit of time, and the two studies differ in it."""
+        inner = None if form.run else self.opened(form.study).time_unit
+        outer = self.definition.time_unit
+        if not inner or not outer or inner == outer:
+            return
+        units = f"{form.study} has its times in {inner}, and this study in {outer}"
+        if output.meaning in ("rate", "time"):
+            warn(f"{units}, but its {output.name} is not converted; give both one `time_unit`")
+        elif output.time is not None and form.time is None and self.definition.times:
+            warn(f"{units}; its {output.name} holds for {output.time:g} {inner}")
 
     def _has_confidence(self, form: Chained, run: Run, output: Output) -> bool:
         """Return whether the width of the output depends on a confidence level."""

@@ -180,8 +180,6 @@ class FormReader:
             if found.dimension and "distribution" in keys:
                 hint = "Write all its numbers in the study's unit of time."
                 raise InputError("an input with a `distribution` takes no unit", hint)
-            if "study" in keys and "time" in keys:
-                found.value.update(self._units.times({"time": keys["time"]}))
             return found
         times = {key: x for key, x in keys.items() if form.keys[key].unit == "time"}
         own = [key for key in keys if form.keys[key].unit == "quantity"]
@@ -204,11 +202,15 @@ class FormReader:
                 return Written(at, *written_number(keys, self._registry))
             if lifetime := self._read_lifetime(keys, at):
                 return lifetime
+        has_unit = "study" in keys and isinstance(keys.get("time"), str)
+        if has_unit:
+            keys = {**keys, **self._units.times({"time": keys["time"]})}
         fields = self._checked_fields(keys)
         if "opinions" in fields or "estimates" in fields:
             return self._read_pool(fields, at)
         if "study" in fields:
-            return Chained(at, fields["study"], fields.get("output"), fields.get("time"), run)
+            output, time = fields.get("output"), fields.get("time")
+            return Chained(at, fields["study"], output, time, run, has_unit)
         return _value_with_interval(fields, at)
 
     def _evidence_form(self, keys: Mapping[str, Any]) -> InputForm | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import InputError, NotApplicable
+from fuzzyfw.core.evidence import Sample
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.notes import Cell, show, warn
 from fuzzyfw.core.parameters import FuzzyParameter, Origin, bounds_of, with_weaker_bounds
@@ -91,11 +92,13 @@ def warn_of_unequal_records(members: Sequence[FuzzyParameter]) -> None:
     for evidence in (member.origin.evidence for member in members):
         if evidence is not None and isinstance(evidence.amount, Real) and evidence.amount:
             amounts.setdefault(type(evidence), []).append(evidence.amount)
-    for least, most in ((min(alike), max(alike)) for alike in amounts.values()):
+    for kind, alike in amounts.items():
+        least, most = min(alike), max(alike)
+        adding = "join them into one sample" if kind is Sample else "add them up under `records`"
         if most > _UNEQUAL_RATIO * least:
             warn(
                 f"these records count equally, though their exposure or size runs from {least:g} "
-                f"to {most:g}; list them under `records` to add them up, or give `weights`"
+                f"to {most:g}; {adding}, or give `weights`"
             )
 
 

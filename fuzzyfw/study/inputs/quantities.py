@@ -105,6 +105,7 @@ class Chained(Form):
     time: float | None
     run: Run | None = None
     """A result that was given from Python. `study` then only describes it."""
+    time_has_unit: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from fuzzyfw_plugins.priors.distributions import Prior
 
 _UNLIKELY = 0.005  # in either tail, so that a right prior is doubted once in a hundred records
 _SCORES = np.linspace(-6, 6, 1201)
-_PERCENTILES = floats([0.05, 0.5, 0.95])
+_PERCENTILES = floats([0.1, 1, 5, 25, 50, 75, 95, 99, 99.9])
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,12 +54,6 @@ class Posterior(Evidence):
             return 1 - replace(self, about="probability").quantiles(1 - floats(levels), side)
         return self._for_each_count(lambda posterior, x: posterior.quantiles(x), floats(levels))
 
-    def prior_quantiles(self, levels: Array) -> Array:
-        """Return the prior's quantiles."""
-        if self.about == "reliability":
-            return 1 - self.prior.quantiles(1 - levels)
-        return self.prior.quantiles(levels)
-
     def simulate(
         self, truth: float, generator: "np.random.Generator", size: tuple[int, ...]
     ) -> "Posterior":
@@ -81,9 +75,12 @@ class Posterior(Evidence):
 
     def explain(self) -> None:
         """Show the prior and the posterior, and warn if the record contradicts the prior."""
-        both = {"prior": self.prior, "posterior": _after(self.prior, self.failures, self.size)}
-        rows = [[name, x.mean, *x.quantiles(_PERCENTILES).tolist()] for name, x in both.items()]
-        show("Bayesian update", ("distribution", "mean", "5%", "median", "95%"), rows)
+        both = self.prior, _after(self.prior, self.failures, self.size)
+        rows = np.column_stack([_PERCENTILES, *(x.quantiles(_PERCENTILES / 100) for x in both)])
+        title = "failure rate" if self.about == "rate" else "probability of failure"
+        # The report draws each table that has these columns.
+        columns = ("percentile", "prior", "posterior")
+        show(f"updated {title}", columns, [*rows.tolist(), ["mean", *(x.mean for x in both)]])
         few, many = self._chances_under_prior()
         if (chance := min(few, many)) < _UNLIKELY:
             odds = f"of {chance:.1g}" if chance > 1e-6 else "below one in a million"
