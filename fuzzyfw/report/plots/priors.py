@@ -37,7 +37,10 @@ def priors(tables: Sequence[Table]) -> Figure:
         (keys["prior"],) = axes.plot(before, wide, color=GREY, linestyle="--")
         (keys["posterior"],) = axes.plot(after, narrow, color=BLUE)
         axes.fill_between(after, narrow, color=BLUE, alpha=0.14, linewidth=0)
-        axes.set(yticks=[], ylim=(0, None), ylabel="density", xlabel=axis_name(axes))
+        # A prior such as Jeffreys' has a pole, which must not flatten the posterior.
+        peak = narrow.max(initial=0) or 1.0
+        axes.set(yticks=[], ylim=(0, 1.05 * np.clip(wide.max(initial=0), peak, 2 * peak)))
+        axes.set(ylabel="density", xlabel=axis_name(axes))
     canvas.legend(figure, keys)
     return figure
 
@@ -53,7 +56,11 @@ def _density(levels: Array, quantiles: Array) -> tuple[Array, Array]:
     if np.count_nonzero(kept) < 2:
         return np.empty(0), np.empty(0)
     scores = [NormalDist().inv_cdf(level) for level in levels[kept]]
-    spline = CubicSpline(scores, np.log(quantiles[kept]))
+    # A probability crowds against 1, which its log odds undo.
+    ceiling = 1.0 if quantiles.max() < 1 else np.inf
+    spline = CubicSpline(scores, np.log(quantiles[kept] / (1 - quantiles[kept] / ceiling)))
     fine = np.linspace(scores[0], scores[-1], _POINTS)
     fine = fine[spline(fine, 1) > 0]
-    return np.exp(spline(fine)), np.exp(-(fine**2) / 2) / spline(fine, 1)
+    odds = np.exp(spline(fine))
+    stretch = 1 + odds / ceiling
+    return odds / stretch, stretch * np.exp(-(fine**2) / 2) / spline(fine, 1)
