@@ -18,9 +18,9 @@ from fuzzyfw.files.validation import check_keys, shown, validated
 from fuzzyfw.host.method import blaming, choice_of, fault_of, options_of
 from fuzzyfw.host.models import Format, Model
 from fuzzyfw.host.registry import Registry
-from fuzzyfw.study.inputs.with_units import StudyUnits
 from fuzzyfw.study.settings import KEYS, apply_setting, overlaid, split_path
 from fuzzyfw.study.times import parse_times
+from fuzzyfw.study.with_units import StudyUnits
 
 FORMAT = 1
 STUDY_SUFFIXES = (".yaml", ".yml", ".toml", ".json")

@@ -31,7 +31,8 @@ def priors(tables: Sequence[Table]) -> Figure:
         canvas.title(axes, name or below, below if name else "")
         shares, *columns = floats([x for x in table.rows if not isinstance(x[0], str)]).T
         (before, wide), (after, narrow) = (_density(shares / 100, x) for x in columns)
-        fit_x(axes, np.concatenate([before, after]))
+        values = np.concatenate([before, after])
+        fit_x(axes, np.geomspace(values.min(), values.max(), 9) if values.size else values)
         if axes.get_xscale() != "log":
             wide, narrow = wide / before, narrow / after
         (keys["prior"],) = axes.plot(before, wide, color=GREY, linestyle="--")

@@ -42,9 +42,9 @@ from fuzzyfw.study.inputs.quantities import (
     Quantity,
     Written,
 )
-from fuzzyfw.study.inputs.with_units import Dimension, StudyUnits
 from fuzzyfw.study.scale import Scale
 from fuzzyfw.study.shapes import shape_key, written_number
+from fuzzyfw.study.with_units import Dimension, StudyUnits
 
 OWN_METHODS = ("estimator", "shape", "aggregator", "conversion")
 

@@ -15,7 +15,7 @@ from fuzzyfw.core.graphs import cycle_error
 from fuzzyfw.core.notes import warn
 from fuzzyfw.host.lifetime_formulas import ParameterFormula
 from fuzzyfw.study.inputs.quantities import Exact, Interval, Measured, Named, Quantity, Written
-from fuzzyfw.study.inputs.with_units import StudyUnits
+from fuzzyfw.study.with_units import StudyUnits
 
 _LONGEST = 20_000
 _DEEPEST = 50

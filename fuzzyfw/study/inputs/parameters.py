@@ -26,8 +26,8 @@ from fuzzyfw.study.inputs.quantities import (
     Pooled,
     Quantity,
 )
-from fuzzyfw.study.inputs.with_units import StudyUnits
 from fuzzyfw.study.shapes import written_number
+from fuzzyfw.study.with_units import StudyUnits
 
 if TYPE_CHECKING:
     from fuzzyfw.host.lifetime_formulas import ParameterFormula

@@ -8,8 +8,8 @@ import msgspec
 
 from fuzzyfw.plugin import FieldRecord, InputError, PassFail, inside, unknown
 from fuzzyfw_plugins.priors.distributions import Beta, Gamma, Lognormal, Prior
-from fuzzyfw_plugins.priors.forms import Count, ErrorFactor, Positive, Trials
 from fuzzyfw_plugins.priors.posterior import Posterior
+from fuzzyfw_plugins.priors.ranges import Count, ErrorFactor, Positive, Trials
 
 Record: TypeAlias = FieldRecord | PassFail
 
