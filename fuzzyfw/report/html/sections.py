@@ -163,7 +163,7 @@ def _model_blocks(subject: Subject) -> Iterator[Block]:
 
 def _inputs_blocks(subject: Subject) -> Iterator[Block]:
     """Yield the plot and the tables of the first run's inputs."""
-    yield from _pictures(subject, "inputs", "probability")
+    yield from _pictures(subject, "inputs", "priors", "probability")
     yield replace(wording.inputs_table(subject.first), title="")
     yield without_empty_columns(evidence_table(subject.record, subject.record.provenance))
     words = subject.linguistic_model.observed if subject.linguistic_model else {}

@@ -13,7 +13,7 @@ from fuzzyfw.core.fits import ProbabilityPlot
 from fuzzyfw.core.results import Limit, Output, Run
 from fuzzyfw.reliability import SafetyDrawing
 from fuzzyfw.report.comparison import choices_by_key, labels, output_title
-from fuzzyfw.report.plots import curves, membership, rows, rules, safety
+from fuzzyfw.report.plots import curves, membership, priors, rows, rules, safety
 from fuzzyfw.report.plots.canvas import COLOURS
 from fuzzyfw.report.plots.diagonal import diagonal
 from fuzzyfw.report.plots.membership import Shown, fingerprint, is_fuzzy
@@ -249,6 +249,14 @@ def _inputs(subject: Subject) -> Exhibit | None:
     return Exhibit(lambda: rows.ranges(items, "", "best estimate"), caption)
 
 
+def _priors(subject: Subject) -> Exhibit | None:
+    """Return the plot of each prior and its posterior, or None if no input has a prior."""
+    tables = priors.updates_in(subject.first.workings)
+    caption = "Each prior, and the posterior that its record makes of it."
+    caption += _note_on_omitted(min(len(tables), _MOST_PANELS), len(tables), "priors")
+    return Exhibit(lambda: priors.priors(tables[:_MOST_PANELS]), caption) if tables else None
+
+
 def _without_repeats(items: Sequence[Shown]) -> list[Shown]:
     """Return one item for each group of equal numbers, with a name that counts the others."""
     prints = {number: fingerprint(number) for number in {item.number for item in items}}
@@ -353,6 +361,7 @@ KINDS: Mapping[str, Callable[[Subject], Exhibit | None]] = {
     "time": _time,
     "sweep": _sweep,
     "inputs": _inputs,
+    "priors": _priors,
     "probability": _probability,
     "ranges": _ranges,
     "ranking": _ranking,
