@@ -80,13 +80,14 @@ def cost_of_solving(source, key):
 def share_called_met(top, truth, trials, data_sets):
     """Return how often simulated records meet a limit that lies 0.1% below the truth."""
     true_result = fuzzyfw.load(tree(truth, top, {"at_most": 1})).run().output().crisp
-    targets = {"require": [{"at_most": 0.999 * true_result, "confidence": 0.9}], "advice": False}
+    target = {"at_most": 0.999 * true_result, "confidence": 0.9}
 
     @cache
     def is_met(counts):
         inputs = {k: {"failures": x, "trials": trials} for k, x in zip(truth, counts, strict=True)}
-        study = fuzzyfw.load(tree(inputs, top, {}) | {"targets": targets})
-        return study.run().runs[0].limits[0].verdict == "met"
+        # The pipeline gives the verdict alone, without the search for the confidence achieved.
+        [limit] = fuzzyfw.load(tree(inputs, top, target))._analysis.pipeline().limits()
+        return limit.verdict == "met"
 
     drawn = np.random.default_rng(0).binomial(trials, [*truth.values()], (data_sets, len(truth)))
     return sum(is_met(tuple(counts)) for counts in drawn.tolist()) / data_sets

@@ -15,6 +15,7 @@ TAKEN_NAMES = frozenset(
         *("format", "title", "inputs", "data", "model", "labels", "times", "scale", "experts"),
         *("scores", "methods", "compare", "spread", "name", "settings", "outputs", "of", "ranking"),
         *("importance", "cut_sets", "alpha_cuts", "assessments", "workings", "warnings"),
+        "time_unit",
         "errors",
         *("document", "assumptions", "studies", "used"),
     }

@@ -130,11 +130,15 @@ class Judge:
             lowest = self.confidence if is_met else min(lowest, self.confidence / 2)
             highest = highest if is_met else self.confidence * (1 - 1e-6)
         low, high = _NORMAL.inv_cdf(lowest), _NORMAL.inv_cdf(highest)
+        # Thin tails need many draws, so the ends of the range are tried only if they must be.
+        for score in (_NORMAL.inv_cdf(level) for level in (0.5, 0.975, 0.025)):
+            if low < score < high:
+                low, high = (score, high) if slack_at(score) >= 0 else (low, score)
         if slack_at(high) >= 0:
             return highest
         if slack_at(low) < 0:
             return lowest if is_met and self.confidence else 0.0
-        tolerance = 1e-9 if self.finder.has_closed_form(self.output) else 2e-3
+        tolerance = 1e-9 if self.finder.has_closed_form(self.output) else 5e-3
         return _NORMAL.cdf(brentq(slack_at, low, high, xtol=tolerance))
 
     def scaled_slack(self, value: float) -> float:

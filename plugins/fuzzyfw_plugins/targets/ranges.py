@@ -18,11 +18,9 @@ from fuzzyfw.plugin import (
 Effort: TypeAlias = Literal["quick", "usual", "fine"]
 """How many random draws to spend: few during a search, and many close to a limit."""
 
-_SAMPLING_OPTIONS: Mapping[Effort, Mapping[str, float]] = {
-    "quick": {"draws": 16_384},
-    "usual": {},
-    "fine": {"accuracy": 0.001},
-}
+_QUICK_DRAWS, _QUICK_DRAWS_IN_THIN_TAIL = 4096, 16_384
+_THIN_TAIL = 0.02
+_FINE_ACCURACY = 0.001
 _STANDARD_ERRORS = 3
 _INTERPOLATION_ERROR = 5e-4  # of the sampling evaluators' tables of quantiles
 _ERROR_COLUMNS = ("error of lower", "error of upper")
@@ -78,8 +76,11 @@ class RangeFinder:
             return self._from_one_record(output, tails, evidence)
         is_sampler = self._chosen["name"] in ("confidence", "monte-carlo")
         evaluator = dict(self._chosen) if is_sampler else {"name": "confidence"}
-        if "draws" not in evaluator:
-            evaluator |= _SAMPLING_OPTIONS[effort]
+        if "draws" not in evaluator and effort == "quick":
+            is_thin = min(tails) < _THIN_TAIL
+            evaluator["draws"] = _QUICK_DRAWS_IN_THIN_TAIL if is_thin else _QUICK_DRAWS
+        elif effort == "fine":
+            evaluator["accuracy"] = min(_FINE_ACCURACY, evaluator.get("accuracy", 1))
         methods = {"estimator": "by-evidence", "tails": list(tails)}
         try:
             return _range_in(self._rerun(methods | {"evaluator": evaluator}, evidence), output)
