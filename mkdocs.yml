@@ -59,6 +59,7 @@ nav:
       - rule-files.md
   - Test and report results:
       - confidence.md
+      - targets.md
       - comparing.md
       - calibration.md
       - reports.md

@@ -146,7 +146,7 @@ def carry_out(
 ) -> None:
     """Open the study, call its method `command`, and print or write the result."""
     with console.showing_progress():
-        groups = _files_by_design(files, plugins) if command == "compare" else [files]
+        groups = files_by_design(files, plugins) if command == "compare" else [files]
         study, *others = (open_study(x, settings, spread, plugins, strict) for x in groups)
         options |= {"designs": others} if others else {}
         result = getattr(study, command)(**options, **values_to_try(vary, study))
@@ -157,7 +157,7 @@ def carry_out(
         exit_unless_targets_are_met(result)
 
 
-def _files_by_design(files: Sequence[Path], plugins: Sequence[Path]) -> list[Sequence[Path]]:
+def files_by_design(files: Sequence[Path], plugins: Sequence[Path]) -> list[Sequence[Path]]:
     """Return the files of each design: one study file, with any model files that were given."""
     if len(files) < 2:
         return [files]

@@ -15,7 +15,7 @@ import click
 from click.core import ParameterSource
 
 from fuzzyfw.api.result import Result
-from fuzzyfw.cli.compare import values_to_try, with_observation_file
+from fuzzyfw.cli.compare import files_by_design, values_to_try, with_observation_file
 from fuzzyfw.cli.options import open_study
 from fuzzyfw.core.errors import InputError, listing
 from fuzzyfw.results.network_paths import network_path_in
@@ -77,12 +77,18 @@ class StoredCommand:
         for file in options["files"] if study is None else ():
             if not file.is_file():  # a pipe or a device could be read for ever
                 raise InputError(f"its command names '{file}', which is not a file here")
-        opened = open_study(
-            options["files"] if study is None else [study],
-            options.get("settings"),
-            options.get("spread"),
-            plugins,
-            options.get("strict", False),
+        groups: Sequence[Any] = [options["files"] if study is None else [study]]
+        if self.name == "compare" and study is None:
+            groups = files_by_design(options["files"], plugins)
+        opened, *designs = (
+            open_study(
+                files,
+                options.get("settings"),
+                options.get("spread"),
+                plugins,
+                options.get("strict", False),
+            )
+            for files in groups
         )
         keys = {key: value for key, value in options.items() if key in _OF_QUESTION}
         if self.name == "run":
@@ -92,6 +98,7 @@ class StoredCommand:
                 f"its command names '{keys['observations']}', which is not a file here"
             )
         keys = with_observation_file(keys)
+        keys |= {"designs": designs} if designs else {}
         varied = values_to_try(options.get("vary", ()), opened)
         result: Result = getattr(opened, self.name)(**keys, **workforce, **varied)
         return result

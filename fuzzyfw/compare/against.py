@@ -157,8 +157,8 @@ def _at_time(found: Mapping[str, Array], output: Output, times: Sequence[float])
 def _are_alike(one: FuzzyParameter, other: FuzzyParameter) -> bool:
     """Return whether two parameters have the same support and best estimate."""
     # A fit's parameters are places in its band, which have the same range whatever the data.
-    fits = [getattr(x.origin, "fit", None) for x in (one, other)]
-    if any(fits) and not (all(fits) and fits[0].best == fits[1].best):
+    own, theirs = (x.origin.fit and x.origin.fit.best for x in (one, other))
+    if own != theirs:
         return False
     figures = ([*x.number.support, x.best] for x in (one, other))
     return np.allclose(*figures, rtol=_ROUND_OFF, atol=0)

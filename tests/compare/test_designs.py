@@ -44,6 +44,16 @@ def test_an_input_of_the_same_name_with_other_figures_is_not_shared():
     assert (found["shared"], found["ratio"]) == ([], pytest.approx([0.1, 4]))
 
 
+def test_lifetimes_fitted_to_other_data_are_not_shared():
+    def fitted(*ages):
+        return design("a", a={"weibull": {"failed": list(ages)}}) | {"times": [50]}
+
+    same, _ = contrast(fitted(90, 120, 160, 200), fitted(90, 120, 160, 200))
+    other, _ = contrast(fitted(90, 120, 160, 200), fitted(95, 125, 170, 210))
+    assert same["ratio"] == [1, 1]
+    assert other["ratio"][0] < 1 < other["ratio"][1]
+
+
 def test_several_files_are_designs_with_a_verdict_each(cli, tmp_path):
     files = [tmp_path / "single.json", tmp_path / "guarded.json"]
     for file, top in zip(files, ("a", "and(a, b)"), strict=True):
