@@ -131,6 +131,7 @@ def test_tables_are_converted_to_the_unit_of_the_study(tmp_path):
         ({"weibull": {"scale": 9, "shape": "2 h"}}, {}, "has no unit"),
         ({"rate": "(0.2 - beta) * du"}, {}, "where beta is .*cannot be negative"),
         ({"rate": "bata * du"}, {}, "bata"),
+        ({"rate": "beta * 250 FIT"}, {}, "cannot hold a unit"),
         ({"rate": "2 * a"}, {}, "circle|cycle"),
         ({"periodic_test": {"rate": 1, "interval": "1 / du"}}, {}, "'du' is uncertain"),
     ],

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
+from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
@@ -66,12 +67,17 @@ def _expanded(inputs: FormulaInputs, text: str, waiting: tuple[str, ...]) -> str
     inputs.units.number(text)  # This refuses a unit in a study that has no `time_unit`.
     if not _ARITHMETIC.search(text):
         raise unknown("input", text, inputs.inputs)
+    tokens = Expression.tokens(text)
+    for number, word in pairwise(tokens):
+        written = f"{number.text} {word.text}"
+        if (number.kind, word.kind) == ("number", "name") and inputs.units.number(written):
+            hint = "Give that figure a name under `inputs`, and use the name here."
+            raise InputError(f"a formula cannot hold a unit, as in '{written}'", hint)
     for name in Expression(text).names:
         if not inputs.has(name):
             # A misspelt name such as `pump-rat` is not a difference of two unknown inputs.
             is_one_name = get_close_matches(text, list(inputs.inputs), 1, 0.85)
             raise unknown("input", text if is_one_name else name, inputs.inputs)
-    tokens = Expression.tokens(text)
     ends = [*(token.start for token in tokens[1:]), len(text)]
     parts = []
     for (kind, name, start), end in zip(tokens, ends, strict=True):

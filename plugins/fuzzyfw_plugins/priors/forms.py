@@ -6,7 +6,11 @@ from typing import Annotated, Any
 from msgspec import Meta
 
 from fuzzyfw.plugin import Evidence, InputForm, InputKey
-from fuzzyfw_plugins.priors.ranges import Count, ErrorFactor, Positive, Trials
+
+Positive = Annotated[float, Meta(gt=0, le=1e100)]
+ErrorFactor = Annotated[float, Meta(gt=1, le=1e6)]
+Count = Annotated[int, Meta(ge=0, le=2**53)]
+Trials = Annotated[int, Meta(ge=1, le=2**53)]
 
 _PRIOR_KEYS = {
     "prior": InputKey(

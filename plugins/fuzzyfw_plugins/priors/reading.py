@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 import msgspec
+from msgspec import Meta
 
 from fuzzyfw.plugin import FieldRecord, InputError, PassFail, inside, unknown
 from fuzzyfw_plugins.priors.distributions import Beta, Gamma, Lognormal, Prior
 from fuzzyfw_plugins.priors.posterior import Posterior
-from fuzzyfw_plugins.priors.ranges import Count, ErrorFactor, Positive, Trials
 
 Record: TypeAlias = FieldRecord | PassFail
+Positive = Annotated[float, Meta(gt=0, le=1e100)]
+ErrorFactor = Annotated[float, Meta(gt=1, le=1e6)]
+Count = Annotated[int, Meta(ge=0, le=2**53)]
+Trials = Annotated[int, Meta(ge=1, le=2**53)]
 
 _SCORE_AT_95_PERCENT = 1.6448536269514722
 _COUNT = "a whole number from 0"
