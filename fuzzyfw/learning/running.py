@@ -47,7 +47,10 @@ def learn_rules(
     keys["model"]["learnt"] |= _source_and_errors(data, gaps, held_out)
     _warn_of_sign(keys, rows, registry)
     if held_out.rmse(RULES) > 1.05 * held_out.rmse(LINE) + 1e-6 * rows.observed.std():
-        warn("a straight line predicts the held-out rows better than the learnt rules")
+        warn(
+            "a straight line predicts the held-out rows better than the learnt rules. Try anfis "
+            "with 1 rule, or the logarithm of any input that has a long tail"
+        )
     return Learning(keys, held_out, _described(keys, registry))
 
 

@@ -109,6 +109,14 @@ def test_every_corner_of_the_data_has_an_answer_despite_an_outlier(learner):
     assert np.isfinite(fuzzyfw.learn(rows, "y", learner).infer(corners)["y"]).all()
 
 
+def test_answers_stay_tame_where_rows_are_rare():
+    a, b = np.exp(np.random.default_rng(0).normal(0, 2, (2, 400)))
+    y = np.log(a * b)
+    study = fuzzyfw.learn({"a": a, "b": b, "y": y}, "y")
+    grid = {"a": np.linspace(a.min(), a.max(), 30)[:, None], "b": np.linspace(b.min(), b.max(), 30)}
+    assert np.abs(study.infer(grid)["y"]).max() < 10 * np.ptp(y)
+
+
 def test_a_seed_fixes_the_study_and_leaves_the_global_generator_alone(learnt, tmp_path):
     state = np.random.get_state()[1].copy()
     studies = [learnt, fuzzyfw.learn(table(), "y"), fuzzyfw.learn(table(), "y", seed=1)]

@@ -18,6 +18,8 @@ _STEPS_BY_ROUND = (5, 10, 15, 30, 40, 50)
 _SHRINKAGES = 10.0 ** np.arange(-8, 4.1, 0.5)
 _WIDEST, _TOO_WIDE_TO_MATTER = 4.0, 3.0  # in multiples of the input's range
 _USUAL_DRIFT = 0.5  # of a centre from the rows that its rule governs, in standard deviations
+_COST_OF_SHARPNESS = 3.0  # the penalty for a term that is one standard deviation wide
+_WILDEST = 6.0  # the most that an answer may leave the line by, in ranges of the rows' departures
 _TASK = "Trying rule bases"
 
 
@@ -35,9 +37,14 @@ class Candidate(NamedTuple):
         return float(self.squared_errors.mean())
 
     def clearly_beats(self, other: "Candidate") -> bool:
-        """Return whether its error is lower by more than the standard error of the difference."""
+        """Return whether its error is lower by more than chance would explain.
+
+        That is one standard error of the difference, or two for a modest gain over a single rule.
+        """
         gains = other.squared_errors - self.squared_errors
-        return bool(gains.mean() > gains.std() / math.sqrt(gains.size) + 1e-14)
+        is_doubtful = len(other.premises.centres) == 1 and self.error > 0.3 * other.error
+        margin = (2 if is_doubtful else 1) * gains.std() / math.sqrt(gains.size)
+        return bool(gains.mean() > margin + 1e-14)
 
 
 class Training:
@@ -53,6 +60,10 @@ class Training:
         held = max(len(self._sample.y) // 4, 1)
         self._validation = self._sample.take(slice(held))
         self._fitting = self._sample.take(slice(held, None))
+        # Points with few rows nearby: at the edges of the inputs' ranges, and somewhat beyond.
+        places = self._random.uniform(-0.5, 1.5, (200, self._spans.size)).clip(0, 1.25)
+        self._remote = self._lowest + places * self._spans
+        self._wildest = _WILDEST * float(np.ptp(rows.y))
 
     def best(self, rules: int | None) -> Candidate:
         """Return the finished candidate with this many rules, or with the number that does best."""
@@ -121,9 +132,13 @@ class Training:
         gram, moments = normal_equations(premises, self._fitting)
         values, vectors = np.linalg.eigh(gram)
         solutions = (moments @ vectors)[:, None] / (values.clip(0)[:, None] + _SHRINKAGES)
-        answers = premises.design(self._validation.x) @ (vectors @ solutions)
+        conclusions = vectors @ solutions
+        answers = premises.design(self._validation.x) @ conclusions
         squared = (answers - self._validation.y[:, None]) ** 2
-        errors = squared.mean(axis=0)
+        # Validation rows cannot vouch for places where rows are rare, as in a long tail.
+        is_wild = np.abs(premises.design(self._remote) @ conclusions).max(axis=0) > self._wildest
+        is_wild[-1] = False
+        errors = np.where(is_wild, np.inf, squared.mean(axis=0))
         # Of shrinkages that do about equally well, the strongest is the safest.
         index = np.flatnonzero(errors <= errors.min() * (1 + 2 / len(squared)))[-1]
         return Candidate(premises, float(_SHRINKAGES[index]), steps, squared[:, index])
@@ -132,7 +147,8 @@ class Training:
         """Return the premises after some steps of L-BFGS. Terms of infinite width stay so.
 
         A penalty keeps each rule's centre near the rows that it governs. Without it, a rule may
-        govern low values from a distant centre, and its words would then mislead.
+        govern low values from a distant centre, and its words would then mislead. Another
+        widens the terms that gain nothing by being narrow, so that they can be left out.
         """
         anchors, pull = premises.typical(rows.x, rows.x), 1 / (_USUAL_DRIFT**2 * len(rows.y))
         start = np.array(premises)
@@ -149,8 +165,9 @@ class Training:
             moved = with_values(values)
             loss, (by_centre, by_width) = loss_and_gradient(moved, rows, shrinkage)
             drift = moved.centres - anchors
-            gradient = np.array([by_centre + 2 * pull * drift, by_width])
-            return loss + pull * float(np.sum(drift**2)), gradient[free]
+            sharpness = _COST_OF_SHARPNESS / len(rows.y) * np.exp(-moved.log_widths)
+            gradient = np.array([by_centre + 2 * pull * drift, by_width - sharpness])
+            return loss + float(np.sum(pull * drift**2 + sharpness)), gradient[free]
 
         def limit(centre: Array, width: Array) -> Array:
             """Return a limit for each free parameter, from those for each input."""
