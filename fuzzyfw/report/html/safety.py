@@ -34,8 +34,12 @@ def blocks(subject: Subject) -> Iterator[Block]:
         yield Shares("Each subsystem's share", rows, _SHARES)
     for drawing in (x for x in subject.drawings if isinstance(x, SafetyDrawing)):
         cells: list[list[Cell]] = [
-            [name, f"{needed}oo{count}", count - needed]
-            + [run.output(f"{name}.{measure}").crisp for measure in MEASURES]
+            [
+                name,
+                f"{needed}oo{count}",
+                count - needed,
+                *(run.output(f"{name}.{x}").crisp for x in MEASURES),
+            ]
             for name, (needed, count) in drawing.votes.items()
         ]
         titles = [measure.title for measure in MEASURES.values()]

@@ -8,7 +8,7 @@ from math import comb, prod
 
 import numpy as np
 
-from fuzzyfw.plugin import Point
+from fuzzyfw.plugin import Point, floats
 from fuzzyfw_plugins.safety.annex_b import hidden_time, orders_of_failure
 from fuzzyfw_plugins.safety.design import Design, Rates, Subsystem
 
@@ -61,8 +61,8 @@ def _signs_of_uses(
 def _worst_rates(subsystem: Subsystem, box: Box) -> Rates:
     """Return rates that are at least as bad as a channel's anywhere in the box."""
     channel = subsystem.channels[0]
-    highest = {name: np.max(box[1][name]) for name in channel.parameters.values()}
-    lowest = {name: np.min(box[0][name]) for name in channel.parameters.values()}
+    highest = {name: floats(np.max(box[1][name])) for name in channel.parameters.values()}
+    lowest = {name: floats(np.min(box[0][name])) for name in channel.parameters.values()}
     coverage = channel.parameters.get("diagnostic_coverage")
     least_detection = highest | ({coverage: lowest[coverage]} if coverage else {})
     with np.errstate(all="ignore"):

@@ -58,7 +58,8 @@ class _SheetReader:
         """Return the study's keys, with the place of each subsystem."""
         sheet = self._sheet
         subsystems: dict[str, dict[str, Any]] = {}
-        labels, places = {}, dict[KeyPath, Place]({("model",): sheet.place()})
+        labels: dict[str, str] = {}
+        places: dict[KeyPath, Place] = {("model",): sheet.place()}
         for row in sheet.rows:
             name, cells = (
                 row.cells[self._names],

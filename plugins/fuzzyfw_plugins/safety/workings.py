@@ -57,9 +57,9 @@ def _compare_equations(exact: dict[str, float], annex_b: dict[str, float]) -> No
     """Show both sets of results side by side, and warn of those that differ by over 10%."""
     names = [name for name in exact if name != "rrf"]
     ratios = {name: annex_b[name] / exact[name] for name in names if exact[name]}
-    rows = [[name, exact[name], annex_b[name], ratios.get(name)] for name in names]
+    rows = [(name, exact[name], annex_b[name], ratios.get(name)) for name in names]
     columns = ("output", "exact", "iec-61508", "iec-61508 ÷ exact")
-    show("Both sets of equations, at the best estimates", columns, rows)  # type: ignore[arg-type]
+    show("Both sets of equations, at the best estimates", columns, rows)
     apart = [name for name, ratio in ratios.items() if abs(ratio - 1) > _NOTABLE_DIFFERENCE]
     if len(names) == 4:  # The only subsystem repeats the function's own figures.
         apart = [name for name in apart if "." not in name]
