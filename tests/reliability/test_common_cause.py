@@ -82,7 +82,7 @@ def test_a_slip_in_a_group_is_refused(groups, words):
 
 
 def test_lambda_tau_does_not_pass_over_a_common_cause():
-    with pytest.raises(fuzzyfw.InputError):
+    with pytest.raises(fuzzyfw.InputError, match="common_cause"):
         pair({"rate": 1e-3, "repair_time": 5}, methods={"evaluator": "lambda-tau"}).run()
 
 

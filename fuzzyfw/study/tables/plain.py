@@ -18,7 +18,7 @@ from fuzzyfw.study.tables.headers import Header, chosen_for, joined
 from fuzzyfw.study.tables.ledger import Ledger
 from fuzzyfw.study.tables.marks import Marks
 from fuzzyfw.study.tables.pooling import View, pooled
-from fuzzyfw.study.tables.quantity_cells import read_quantity
+from fuzzyfw.study.tables.quantity_cells import read_quantity, refuse_unit_in_notes
 from fuzzyfw.study.tables.records import words_in
 from fuzzyfw.study.tables.unread import is_descriptive, report_comments_under
 
@@ -105,7 +105,11 @@ class PlainSheet(Sheet):
         return pooled(views, self._reading.panel) if views else None
 
     def quantity(self, cell: str, unit: str, meaning: Meaning) -> tuple[Any, bool]:
-        return read_quantity(cell, unit, meaning, self._numerals)
+        value, has_time = read_quantity(cell, unit, meaning, self._numerals)
+        if not has_time:
+            notes = [*self._block.notes, *filter(is_lone, self.rows)]
+            refuse_unit_in_notes(cell, meaning, map(text_of, notes))
+        return value, has_time
 
     def leave(self, row: Row) -> None:
         self._left[row.line] = row

@@ -1,5 +1,7 @@
 """A cell of a model's sheet that holds a rate, a time or a share, with its unit."""
 
+import re
+from collections.abc import Iterable
 from typing import Any
 
 from fuzzyfw.core.domains import Meaning
@@ -10,6 +12,14 @@ from fuzzyfw.files.tables.grid import shown
 from fuzzyfw.study.units import NO_UNIT, SECONDS_IN, Unit, parse_unit
 
 _EXAMPLES = {"rate": "FIT, per h or per year", "time": "h, months or years"}
+_OTHER_TIME = r"(?:sec(?:ond)?|min(?:ute)?|day|week|month|year|yr)s?\b"
+_UNIT_IN_PROSE = {
+    "rate": re.compile(
+        r"(?i)\b(?:fits?|fpmh|annual\w*|annum|[mb]illion)\b|\bper 1|/ ?10\b"
+        rf"|(?:\bper|/) ?(?:{_OTHER_TIME}|[ay]\b)|\b10 ?[-^⁻⁶⁹]|\de[-+]?\d"
+    ),
+    "time": re.compile(rf"(?i)(?:\bin |[(\[:=] ?){_OTHER_TIME}"),
+}
 
 
 def read_quantity(cell: str, unit: str, meaning: Meaning, numerals: Numerals) -> tuple[Any, bool]:
@@ -28,6 +38,15 @@ def read_quantity(cell: str, unit: str, meaning: Meaning, numerals: Numerals) ->
         cause = f"{shown(cell)} has a unit of its own, which differs from its header's"
         raise InputError(cause, "Write the unit in the header or in the cells, not in both.")
     return numerals.estimate(parsed, own.factor_to("hours")), own.time is not None
+
+
+def refuse_unit_in_notes(cell: str, meaning: Meaning, notes: Iterable[str]) -> None:
+    """Refuse a bare rate or time if a title or a note seems to give it another unit than hours."""
+    if meaning in _UNIT_IN_PROSE and parse_cell(cell):
+        note = next(filter(_UNIT_IN_PROSE[meaning].search, notes), None)
+        if note is not None:
+            cause = f"{shown(cell)} has no unit, and the note {shown(note)} may give it one"
+            raise InputError(cause, f"Write the unit in the header, such as {_EXAMPLES[meaning]}.")
 
 
 def _fitting_unit(text: str, meaning: Meaning) -> Unit:

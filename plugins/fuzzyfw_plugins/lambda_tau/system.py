@@ -189,6 +189,8 @@ class LambdaTauSystem(System):
 def _repairable_components(system: BooleanSystem) -> list[Component]:
     """Return the component of each event, or refuse a model with one that is not repairable."""
     lifetimes = {x.base for x in system.sources if isinstance(x, Component)}
+    if any(lifetime.name == "share β" for lifetime in lifetimes):
+        raise not_applicable("lambda-tau takes no `common_cause`", "Use the evaluator 'exact'.")
     repairable = set(filter(_has_constant_rates, lifetimes))
     components = {
         event: source

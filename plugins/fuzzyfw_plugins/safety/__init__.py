@@ -41,11 +41,12 @@ class SafetyFunction(Model):
 
     @classmethod
     def recognises_sheet(cls, headers: Sequence[str]) -> bool:
-        """Return whether the table has a vote and a rate of dangerous failures."""
+        """Return whether the table has a rate of dangerous failures for each vote or subsystem."""
         from fuzzyfw_plugins.safety.sheet_headers import read_header
 
         keys = {found.key for found in map(read_header, headers) if found}
-        return "vote" in keys and not keys.isdisjoint(("undetected", "dangerous"))
+        is_data_sheet = "vote" in keys or keys >= {"name", "detected", "test_interval"}
+        return is_data_sheet and not keys.isdisjoint(("undetected", "dangerous"))
 
     @classmethod
     def read_sheet(cls, sheet: Sheet) -> Document:

@@ -135,6 +135,7 @@ class _Reader:
         rates = [key for key in _RATE_KEYS if key in keys]
         if set(rates) not in _WAYS_TO_GIVE_RATES:
             cause = f"the failure rates cannot be given by {listing(rates)}"
+            cause += " alone" if len(rates) == 1 else " together"
             hint = "Give `undetected` and `detected`, or `dangerous` and `diagnostic_coverage`."
             raise InputError(cause if rates else "there is no failure rate", hint, at=at)
         if "test_interval" not in keys:

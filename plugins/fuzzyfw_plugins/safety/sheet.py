@@ -49,6 +49,9 @@ class _SheetReader:
         if not names:
             hint = "Head one Subsystem."
             raise InputError("no column holds the subsystems' names", hint, place=sheet.place())
+        if "vote" not in self._columns:
+            hint = "Add a column Vote, with cells such as 1oo1 or 2oo3."
+            raise InputError("no column holds the subsystems' votes", hint, place=sheet.place())
         self._names = names[0]
         sheet.use(self._names, "name")
         for other in names[1:]:
@@ -220,12 +223,14 @@ def _with_unit(value: Any, unit: str) -> Any:
 
 def _in_words(name: str, keys: dict[str, Any]) -> str:
     """Return a sentence on one subsystem, by which a reader can check the units."""
-    parts = []
+    parts, has_bare = [], False
     for key, value in keys.items():
         if key in _QUANTITIES:
             meaning, words = _QUANTITIES[key]
-            is_bare = isinstance(value, float) and meaning != "factor"
-            parts.append(f"{words} is " + _text_of(value) + (" (no unit)" if is_bare else ""))
+            has_bare |= meaning != "factor" and _size_of(value) > 0
+            parts.append(f"{words} is {_text_of(value)}")
+    if has_bare:
+        parts.append("a rate or a time with no unit is in hours, or in the study's `time_unit`")
     return f"So '{name}' votes {keys['vote']}; " + "; ".join(parts) + "."
 
 

@@ -79,12 +79,21 @@ def test_another_spelling_gives_the_same_result(tmp_path, expected, without, mor
         ("", {"λDU (per h)": "1e-6"}, "gives the same"),
         ("", {"PTC": "90"}, "between 0 and 1"),
         ("", {"Vote": "3oo2"}, "sif.csv:2"),
+        ("Vote", {}, "Add a column Vote"),
         ("Mission time (years)", {}, "mission_time"),
     ],
 )
 def test_what_may_be_misread_is_refused(tmp_path, without, more, words):
     with pytest.raises(fuzzyfw.InputError, match=words):
         run(tmp_path, without, **more)
+
+
+@pytest.mark.parametrize("title", ["All times in days", "Rates are per year", "Data (FIT)"])
+def test_a_unit_in_a_title_is_not_passed_over(tmp_path, title):
+    text = f"{title}\nSubsystem,Vote,λDU,T1,MTTR\nvalve,1oo1,5e-5,3650,1\n"
+    (tmp_path / "sif.csv").write_text(text, "utf-8")
+    with pytest.raises(fuzzyfw.InputError, match="may give it one"):
+        fuzzyfw.load(tmp_path / "sif.csv").run()
 
 
 def test_an_empty_coverage_is_not_taken_as_perfect_in_silence(tmp_path):
