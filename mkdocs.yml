@@ -41,6 +41,7 @@ nav:
       - node-limit.md
       - lifetimes.md
       - event-trees.md
+      - safety-functions.md
       - dynamic-fault-trees.md
       - markov.md
       - bayesian-networks.md
