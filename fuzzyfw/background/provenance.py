@@ -90,7 +90,10 @@ def _command_for_copy(findings: Findings, name: str) -> str:
     words += [] if run.importance is None else ["--importance"]
     words += [f"--cut-sets {len(run.cut_sets.top)}"] if run.cut_sets else []
     words += [f"--{k} {findings.settings[k]}" for k in _FLAGS if k in findings.settings]
-    words += [f"--of {shlex.quote(run.of)}"] if run.of and run.of != run.outputs[0].name else []
+    if run.of and run.of not in [output.name for output in run.outputs[:1]]:
+        words.append(f"--of {shlex.quote(run.of)}")
+    if observed := findings.settings.get("observations"):
+        words.append(f"--observations {shlex.quote(observed)}")
     words += [f"--against {shlex.quote(x.baseline)}" for x in findings.against[:1]]
     files = (x for x in definition.registry.plugins if isinstance(x, str | Path))
     return " ".join([*words, *(f"--plugin {shlex.quote(str(x))}" for x in files)])

@@ -68,6 +68,24 @@ def test_each_command_is_verified(command, store, cli):
     assert cli("verify", "r.json").status == 0
 
 
+def test_baselines_and_observations_are_reopened_and_verified(store, cli):
+    terms = {"low": {"triangular": [0, 0, 1]}, "high": {"triangular": [0, 1, 1]}}
+    variables = {name: {"range": [0, 1], "terms": terms} for name in "xy"}
+    rules = [f"if x is {term} then y is {term}" for term in terms]
+    model = {"kind": "rules", "variables": variables, "rules": rules}
+    Path("rules.json").write_text(json.dumps({"model": model}))
+    Path("seen.csv").write_text("x,y\n0.1,0.3\n0.8,0.6\n")
+    for command in (
+        "compare s.yaml --vary inputs.a.failures=1,2 --against 1",
+        "compare rules.json --observations seen.csv --vary defuzzifier=centroid,bisector",
+    ):
+        store(command)
+        assert cli("show", "r.json").out == cli(*command.split()).out
+        assert cli("verify", "r.json").status == 0
+    Path("seen.csv").write_text("x,y\n0.1,0.3\n0.8,0.7\n")
+    assert "seen.csv has changed" in cli("verify", "r.json").out
+
+
 def test_a_result_from_python_is_verified_from_its_own_study(cli):
     study = fuzzyfw.load("s.yaml", spread=0.1)
     for result in (study.run(shape="pentagon"), study.compare(confidence=[0.8, 0.9])):
