@@ -140,7 +140,7 @@ class Frank(_Family):
         # Near a share of −1, 1 + share has no digits left, so s^low is taken out of it first.
         rest = np.expm1(rate * high) + np.exp(rate * (high - low)) * np.expm1(rate * (1 - high))
         near_minimum = low + np.log(rest / math.expm1(rate)) / rate
-        return np.where(share > -0.5, np.log1p(share) / rate, near_minimum)
+        return floats(np.where(share > -0.5, np.log1p(share) / rate, near_minimum))
 
     def _either(self, low: Array, high: Array) -> Array:
         return floats(high + (low - self._both(low, high)))
