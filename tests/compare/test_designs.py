@@ -63,7 +63,7 @@ def test_several_files_are_designs_with_a_verdict_each(cli, tmp_path):
     verdicts = {run["name"]: run["targets"][0]["verdict"] for run in found["runs"]}
     assert (status, verdicts) == (3, {"single": "undecided", "guarded": "met"})
     assert found["summary"]["against"][0]["ratio"] == pytest.approx([0.1, 0.4])
-    assert (
-        "Design guarded is better than single" in cli("compare", *files, "--against", "single").out
-    )
+    (tmp_path / "result.json").write_text(out)
+    assert cli("verify", tmp_path / "result.json").status == 0
+    assert "Design guarded is better than single" in cli("show", tmp_path / "result.json").out
     assert "Did you mean 'single'" in cli("compare", *files, "--against", "singel").err

@@ -45,6 +45,10 @@ def test_it_keeps_its_promises(entry, configs, cli, tmp_path):
         examples = [{"inputs": inputs, "model": model, "times": [1, 2]}]
     elif entry.name == "interval-type-2":
         examples = [configs / "type-2.yaml"]
+    elif entry.name == "targets":
+        inputs, model = {"a": {"failures": 1, "trials": 50}}, {"kind": "blocks", "top": "a"}
+        targets = [{"at_least": 0.95, "confidence": 0.9}]
+        examples = [{"inputs": inputs, "model": model, "targets": targets}]
     elif entry.name == "tabulated":
         inputs = {"a": {"tabulated": {"1": 0.1, "2": 0.3}}}
         examples = [{"inputs": inputs, "model": {"kind": "blocks", "top": "a"}, "times": [1, 2]}]
