@@ -1,0 +1,128 @@
+"""Tables of life data in their usual layouts, and the command `fit`."""
+
+import json
+
+import pandas as pd
+import pytest
+from scipy import stats
+
+import fuzzyfw
+from fuzzyfw import InputError
+
+FAILED, SURVIVED = [410.5, 690, 880, 1120], [500, 1500, 1500]
+ROWS = [(age, True) for age in FAILED] + [(age, False) for age in SURVIVED]
+
+
+def table(header, failed, survived):
+    rows = [(failed if has_failed else survived).format(age) for age, has_failed in ROWS]
+    return "\n".join([header, *rows]) + "\n"
+
+
+def fitted(data, **keys):
+    model = {"kind": "blocks", "top": "a", "mttf": False}
+    study = {"inputs": {"a": {"weibull": data}}, "model": model, "times": [300], **keys}
+    return [item.crisp for item in fuzzyfw.load(study).run().runs[0].inputs]
+
+
+@pytest.fixture(scope="module")
+def expected():
+    shape, _, scale = stats.weibull_min.fit(stats.CensoredData(FAILED, right=SURVIVED), floc=0)
+    return pytest.approx([scale, shape], rel=1e-4)
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(text):
+        (tmp_path / "fleet.csv").write_text(text, "utf-8")
+        return tmp_path / "fleet.csv"
+
+    return write
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("Hours,Status", "{},F", "{},S"),
+        table("Serial no,Time to failure (h),State", "7,{},Failed", "8,{},still".replace("still", "running")),
+        table("Fleet of 2024\n\nUnit;Time;Censored", "u;{};no", "u;{};yes").replace(".", ","),
+        table("duration\tevent", "{}\t1", "{}\t0"),
+        table("km,Not failed", "{},FALSE", "{},TRUE"),
+        table("Age,Status (1 = censored)", "{},0", "{},1"),
+        table("Age (h)", "{}", "{}+"),
+        table("Cycles to failure", "{}", ">{}"),
+        table("Failures,Suspensions", "{},", ",{}"),
+        table("Failure times,Censored times", "{},", ",{}"),
+        table("Age,Failed,Survived", "{},1,", "{},0,1"),
+        table("From,To,Number of units", "{0},{0},1", "{},,1"),
+        table("Number in state,State F or S,State end time", "1,F,{}", "1,S,{}"),
+    ],
+    ids=lambda text: text.partition("\n")[0],
+)
+def test_each_layout_gives_the_same_fit(text, written, expected):
+    assert fitted({"file": written(text)}) == expected
+
+
+def test_frames_and_sheets_give_the_same_fit(tmp_path, expected):
+    frame = pd.DataFrame(ROWS, columns=["Hours", "Failed"])
+    assert fitted({"file": frame}) == fitted(frame) == expected
+    with pd.ExcelWriter(book := tmp_path / "book.xlsx") as writer:
+        frame.assign(Hours=frame.Hours * 2).to_excel(writer, sheet_name="fans", index=False)
+        frame.to_excel(writer, sheet_name="pumps", index=False)
+    assert fitted({"file": book, "sheet": "pumps"}) == expected
+    with pytest.raises(InputError, match="sheet"):
+        fitted({"file": book})
+
+
+def test_a_columns_unit_is_converted_to_the_studys(written):
+    path = written(table("Age (days),Status", "{},F", "{},S"))
+    in_days, in_hours = fitted({"file": path}), fitted({"file": path}, time_unit="hours")
+    assert in_hours == pytest.approx([24 * in_days[0], in_days[1]], rel=1e-5)
+
+
+@pytest.mark.parametrize("header", ["Status", "Censor", "cens"])
+def test_a_status_of_ones_and_zeros_is_refused_with_both_readings(header, written, expected):
+    path = written(table(f"Hours,{header}", "{},1", "{},0"))
+    with pytest.raises(InputError, match=r"4 rows failed and 3 survived.*3 failed and 4 survived"):
+        fitted({"file": path})
+    assert fitted({"file": path, "columns": {header: "failed"}}) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (table("Hours,Status", "{},F", "{},X"), r"fleet.csv:6.*'X'"),
+        (table("Hours,Status", "{},F", "{},"), "does not say whether"),
+        (table("Hours,Ausfall", "{},ja", "{},nein"), "'Ausfall' is not understood"),
+        (table("Hours,Status,Weight", "{},F,2", "{},S,1"), "'Weight' is not understood"),
+        (table("Start,Stop,Event", "0,{},1", "0,{},0"), "'Event' is not understood"),
+        (table("Hours,Miles,Status", "{0},{0},F", "{0},{0},S"), "could each be 'age'"),
+        (table("Hours,Status", "{}+,F", "{},S"), "contradicts"),
+        (table("Hours,Status", "{},F", ",S"), "no value under 'Hours'"),
+        (table("Hours,Status", "{},F", "about {},S"), "not a number"),
+        (table("Hours,Status", "{},F", "{},S") + "Total,\n", "not a number"),
+        ("410\n690\n880\n", "no header"),
+    ],
+)
+def test_what_may_change_the_fit_is_never_passed_over(text, words, written):
+    with pytest.raises(InputError, match=words):
+        fitted({"file": written(text)})
+
+
+def test_fit_ranks_the_lifetimes_and_draws_them(cli, written, tmp_path):
+    path, report = written(table("Hours,Status", "{},F", "{},S")), tmp_path / "fit.html"
+    fits = json.loads(cli("fit", path, "--json", "--report", report).out)["fits"]
+    assert [x["aicc"] for x in fits] == sorted(x["aicc"] for x in fits)
+    weibull = next(x for x in fits if x["name"] == "weibull")
+    scale, shape = (weibull["estimates"][x]["crisp"] for x in ("scale", "shape"))
+    lifetime = stats.weibull_min(shape, scale=scale)
+    log_likelihood = lifetime.logpdf(FAILED).sum() + lifetime.logsf(SURVIVED).sum()
+    assert weibull["log_likelihood"] == pytest.approx(log_likelihood)
+    assert weibull["aicc"] == pytest.approx(4 - 2 * log_likelihood + 12 / 4)
+    assert weibull["estimates"]["b10"]["crisp"] == pytest.approx(lifetime.ppf(0.1))
+    assert report.read_text("utf-8").count("on Weibull paper") == 2
+
+
+def test_fit_says_which_lifetimes_one_failure_cannot_settle(cli, written):
+    found = json.loads(cli("fit", written("Age\n5\n7+\n9+\n"), "--json").out)
+    assert [x["name"] for x in found["fits"]] == ["exponential"]
+    assert found["skipped"].keys() == {"weibull", "lognormal"}
