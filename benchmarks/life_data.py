@@ -16,6 +16,7 @@ import sys
 import tempfile
 import time
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -123,29 +124,31 @@ def speed():
         rows = (f"{age},{'FS'[int(x)]}\n" for age, x in zip(ages, survived, strict=True))
         (table := Path(folder, "fleet.csv")).write_text("Hours,Status\n" + "".join(rows))
 
-        def whole_run(lifetime):
-            model = {"kind": "blocks", "top": "a", "b_life": [0.1]}
+        def whole_run(lifetime, mttf):
+            model = {"kind": "blocks", "top": "a", "mttf": mttf}
             keys = {"inputs": {"a": {lifetime: {"file": table}}}, "model": model, "times": [500]}
             return fuzzyfw.load(keys).run()
 
-        own = {name: least_time(whole_run, name) for name in ("weibull", "lognormal")}
+        cases = product(("weibull", "lognormal"), (False, True))
+        own = {case: least_time(whole_run, *case) for case in cases}
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     import surpyval
 
     peers = {"weibull": surpyval.Weibull, "lognormal": surpyval.LogNormal}
     ratios = []
-    for name, seconds in own.items():
+    for (name, mttf), seconds in own.items():
         peer = least_time(peers[name].fit, ages, survived.astype(int))
         ratios.append(seconds / peer)
+        name += " with its MTTF" if mttf else ""
         print(f"{name}: {seconds:.2f} s, SurPyval's fit {peer:.2f} s, ratio {ratios[-1]:.2f}")
     print(f"Peak memory: {memory:.0f} MB")
     return max(ratios) <= 2 and memory < 500
 
 
 def least_time(work, *arguments):
-    """Return the CPU time of the quicker of two calls, so that imports are not counted."""
+    """Return the CPU time of the quickest of three calls, so that imports are not counted."""
     times = []
-    for _ in range(2):
+    for _ in range(3):
         start = time.process_time()
         work(*arguments)
         times.append(time.process_time() - start)

@@ -48,6 +48,7 @@ class Fitted(Lifetime):
     def __init__(self, distribution: Lifetime, fit: Fit, age: float) -> None:
         vars(self).update(name=f"fitted {distribution.name}")
         self._distribution, self._fit, self._age = distribution, fit, age
+        self._last: tuple[Fit, Array, dict[str, Array]] | None = None
 
     def condition(self, time: Array, fit: Array, draw: Array) -> Condition:
         """Return the condition on a curve of the band or, where `draw` is not 0, of a draw."""
@@ -57,10 +58,17 @@ class Fitted(Lifetime):
             return self._at(time, {key: np.full(draw.shape, x) for key, x in own.best.items()})
         if not draw.any():
             return Condition(*own.band(time, position, self._age))
-        drawn = self._at(time, _joint_draws(own, position, draw))
+        drawn = self._at(time, self._drawn(own, floats([position, draw])))
         if draw.all():
             return drawn
         return Condition(*np.where(draw > 0, drawn, own.band(time, position, self._age)))
+
+    def _drawn(self, fit: Fit, choices: Array) -> dict[str, Array]:
+        """Return the joint draws. The last are kept, since an integral asks for them many times."""
+        last = self._last
+        if last is None or last[0] is not fit or not np.array_equal(last[1], choices):
+            last = self._last = fit, choices, _joint_draws(fit, *choices)
+        return last[2]
 
     def _at(self, time: Array, parameters: Mapping[str, Array]) -> Condition:
         """Return the condition for these values of the distribution's own parameters."""

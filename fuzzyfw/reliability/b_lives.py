@@ -10,7 +10,8 @@ from fuzzyfw.host.lifetimes import Component
 from fuzzyfw.reliability.structure import Structure
 
 _LAST_LOG_TIME = 700.0  # floats end soon after
-_HALVINGS = 50
+_MOST_STEPS, _MOST_SECANTS = 80, 25
+_TOLERANCE = 1e-12
 
 
 def b_life_name(share: float) -> str:
@@ -32,14 +33,31 @@ def require_b_lives(structure: Structure, components: Sequence[Component]) -> No
 
 
 def time_to_reach(failed: Callable[[Array], Array], share: float) -> Array:
-    """Return the first time at which a rising curve reaches the share, found by bisection.
+    """Return the time at which a rising curve reaches the share.
 
     It is 0 if the curve starts there, and infinite if it never gets there. `failed` takes and
-    returns arrays of the shape (cases, times, points).
+    returns arrays of the shape (cases, times, points). Such curves are nearly straight on Weibull
+    paper, so secants are drawn there, and the bracket is halved where they do not serve.
     """
-    first, last = np.split(failed(np.exp(floats([[-1], [1]]) * _LAST_LOG_TIME)), 2, axis=-2)
-    log_time, step = np.zeros(first.shape), _LAST_LOG_TIME
-    for _ in range(_HALVINGS):
-        step /= 2
-        log_time += np.where(failed(np.exp(log_time)) < share, step, -step)
-    return np.where(first >= share, 0.0, np.where(last < share, np.inf, np.exp(log_time)))
+
+    def excess(log_time: Array) -> Array:
+        """Return how far the curve lies above the share, on Weibull paper."""
+        return floats(np.log(np.log1p(-failed(np.exp(log_time)).clip(0, 1)) / np.log1p(-share)))
+
+    with np.errstate(all="ignore"):
+        first, last = np.split(excess(floats([[-1], [1]]) * _LAST_LOG_TIME), 2, axis=-2)
+        early, late = (np.full(first.shape, sign * _LAST_LOG_TIME) for sign in (-1, 1))
+        point, before, height_before = np.zeros(first.shape), late, last
+        is_settled = ~((first < 0) & (last >= 0))
+        for step in range(_MOST_STEPS):
+            height = excess(point)
+            early, late = np.where(height < 0, point, early), np.where(height < 0, late, point)
+            is_settled |= (np.abs(height) < _TOLERANCE) | (late - early < _TOLERANCE)
+            if is_settled.all():
+                break
+            secant = point - height * (point - before) / (height - height_before)
+            serves = (early < secant) & (secant < late) & (step < _MOST_SECANTS)
+            before, height_before = point, height
+            point = np.where(is_settled, point, np.where(serves, secant, (early + late) / 2))
+    found = np.where(np.isnan(first) | np.isnan(last), np.nan, np.exp(point))
+    return np.where(first >= 0, 0.0, np.where(last < 0, np.inf, found))

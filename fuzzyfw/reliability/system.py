@@ -413,12 +413,6 @@ class BooleanSystem(System):
             """Return that one output at these values of the parameters."""
             return {name: self._integrals[name](values)}
 
-        bands = [x.parameters["fit"] for x in self._components if "fit" in x.parameters]
-        if name not in self._b_lives and any(np.any(lower[x] != upper[x]) for x in bands):
-            warn(
-                f"{name}: its cuts integrate the ends of the fitted confidence bands, and so are "
-                "wider than its own limits, which the evaluator `confidence` gives"
-            )
         signs = self.monotonicity(name)
         found = search_extremes(integral, lower, upper, monotonicity=signs, samples=_SAMPLES)[name]
         top = "approximate" if self.solver.gave_bounds else top  # it integrates their midpoint

@@ -36,7 +36,11 @@ class BuiltStudy:
             if fits.reading or fits.files:  # an input's own table is read only now
                 reading = tuple(dict.fromkeys([*definition.reading, *fits.reading]))
                 files = tuple(dict.fromkeys([*definition.files, *fits.files]))
-                self.definition = replace(definition, reading=reading, files=files)
+                data = fits.with_tables_written(definition.document.data)
+                document = replace(definition.document, data=data)
+                self.definition = replace(
+                    definition, document=document, reading=reading, files=files
+                )
             self.chooser = Chooser(definition.registry, self.system.defaults)
             self.assessments = assessments_asked_for(definition)
 

@@ -15,6 +15,7 @@ from fuzzyfw.core.parameters import FuzzyParameter
 from fuzzyfw.files.document import Document
 from fuzzyfw.files.documents.writing import dump_document
 from fuzzyfw.files.text import write_atomically
+from fuzzyfw.host.fitted import Aged, Fitted
 from fuzzyfw.host.method import blaming, choice_of, fault_of
 from fuzzyfw.host.models import Format
 from fuzzyfw.host.registry import Registry
@@ -127,6 +128,7 @@ def _path_from(target: Path, folder: Path, written: str) -> str:
 
 def as_format(analysis: Analysis, writer: Format) -> str:
     """Return the study as the text of a format, which is given the inputs already estimated."""
+    _refuse_what_no_format_holds(analysis, writer)
     study = _without_annotations(analysis.definition.document.data)
     if (own := analysis.system.for_export(study)) is not None:
         study = dict(own)
@@ -137,6 +139,16 @@ def as_format(analysis: Analysis, writer: Format) -> str:
     if not isinstance(text, str):
         raise fault_of(writer, f"returned {text!r:.60}, not text")
     return text
+
+
+def _refuse_what_no_format_holds(analysis: Analysis, writer: Format) -> None:
+    """Raise InputError if a component has a fitted lifetime or a present age."""
+    for name, component in analysis.inputs.components.items():
+        if component and isinstance(component.base, Fitted | Aged):
+            what = "a fitted lifetime" if isinstance(component.base, Fitted) else "a present age"
+            hint = "Convert to a study file, or give the parameters of a lifetime from new."
+            cause = f"the format '{writer.name}' cannot hold {what}"
+            raise InputError(cause, hint, at=("inputs", name))
 
 
 def _without_annotations(data: Mapping[str, Any]) -> dict[str, Any]:

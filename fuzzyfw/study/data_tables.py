@@ -1,25 +1,30 @@
 """Opening the table that one input names, and reading its columns of numbers."""
 
+import csv
+import io
 import json
 import re
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fuzzyfw.core.arrays import Array, floats
+from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import InputError, Place, unknown
 from fuzzyfw.files.tables.cells import Numerals, fill_dittos
+from fuzzyfw.files.tables.delimited import read_delimited
 from fuzzyfw.files.tables.details import DetailedCell, details_of
 from fuzzyfw.files.tables.frames import FRAME, Frame
-from fuzzyfw.files.tables.grid import NoHeader, Row, fold, split_unit
+from fuzzyfw.files.tables.grid import Batch, NoHeader, Row, StreamedTable, fold, split_unit
 from fuzzyfw.files.tables.opening import open_table
 from fuzzyfw.files.tables.options import TableFile, table_file
 from fuzzyfw.host.data_tables import DataTable
 from fuzzyfw.study.units import NO_UNIT, Unit, parse_unit
 
+_CELLS_AT_ONCE = 256
 _NUMBER = re.compile(r"[<>]? ?[-+]?[.,]?\d[\d.,' \u00a0\u202f]*(?:[eE][-+]?\d+)? ?\+?")
 
 
@@ -49,26 +54,23 @@ class OpenedTable(DataTable):
         time_unit: str | None,
         kind: type[TableFile] = InputTable,
     ) -> None:
-        frame = written["file"] if isinstance(written["file"], Frame) else None
-        self._options = table_file({**written, "file": FRAME} if frame else dict(written), kind)
+        source = written["file"]
+        is_file = not (isinstance(source, Frame) or (isinstance(source, str) and "\n" in source))
+        name = FRAME if isinstance(source, Frame) else "the table in the study"
+        self._options = table_file(dict(written) if is_file else {**written, "file": name}, kind)
         self._time_unit = time_unit
         self._first_unit: tuple[str, str] | None = None
         self.reading: list[str] = []
-        self.path = None if frame else folder / self._options.file.replace("\\", "/")
-        if frame:
-            self._file, separator, (header, *rows) = FRAME, None, frame.rows
-        else:
-            assert self.path is not None
-            self._file, separator, header, rows = _read_rows(self.path, self._options)
-        rows = fill_dittos([row for row in rows if any(row.cells)])
-        self._header_line, self._lines = header.line, [row.line for row in rows]
-        if not rows:
+        self.path = folder / self._options.file.replace("\\", "/") if is_file else None
+        with _opened(self.path or source, self._options) as table:
+            self._file, separator, self.headers = table.file, table.separator, table.header.cells
+            self._header_line = table.header.line
+            self._lines, self._columns = _read_columns(table)
+        if not self._lines:
             raise InputError("the table has no rows below its header", place=self.place())
-        self.headers = header.cells
-        self._columns: list[Sequence[str]] = list(zip(*(row.cells for row in rows), strict=True))
         self._numerals = Numerals(self._options, self._file, separator)
         self.chosen = self._chosen_meanings()
-        if separator is None and not frame:
+        if separator is None:
             self._refuse_struck_cells()
 
     def __len__(self) -> int:
@@ -115,6 +117,16 @@ class OpenedTable(DataTable):
         if (line := f"{name}: {sentence}") not in self.reading:
             self.reading.append(line)
 
+    def as_keys(self) -> dict[str, str]:
+        """Return the keys that hold this table's own text, so that a study needs no file."""
+        rows = chain([self.headers], zip(*self._columns, strict=True))
+        if re.search(r'["\t\r\n]', "".join(map("".join, [self.headers, *self._columns]))):
+            csv.writer(text := io.StringIO(), delimiter="\t", lineterminator="\n").writerows(rows)
+            whole = text.getvalue()
+        else:
+            whole = "\n".join(map("\t".join, rows)) + "\n"
+        return {"file": whole, "decimal": "comma" if self._numerals.mark == "," else "point"}
+
     def _chosen_meanings(self) -> list[str | None]:
         """Return what the option `columns` says of each column, and refuse a header not there."""
         chosen: list[str | None] = [None] * len(self.headers)
@@ -143,12 +155,16 @@ class OpenedTable(DataTable):
     def _numbers(self, texts: Sequence[str], whole: bool) -> Array:
         """Return the number in each text, by the table's decimal mark."""
         joined = "".join(texts)
-        if "," in joined or "." in joined:
-            self._numerals.learn(texts)
+        signs = {sign for sign in ".," if sign in joined}
+        for start in range(0, len(texts), _CELLS_AT_ONCE):
+            if signs <= self._numerals.marks:  # the rest can show no other decimal mark
+                break
+            self._numerals.learn(texts[start : start + _CELLS_AT_ONCE])
         has_plain_points = "." not in joined or (self._numerals.mark == "." and not whole)
         if has_plain_points and not re.search(r"[^0-9.eE+-]", joined):
+            filled = texts if all(texts) else [x or "nan" for x in texts]
             with suppress(ValueError):
-                if not np.isinf(found := floats([float(x or "nan") for x in texts])).any():
+                if not np.isinf(found := np.fromiter(map(float, filled), float)).any():
                     return found
         numbers = np.empty(len(texts))
         for row, text in enumerate(texts):
@@ -168,20 +184,56 @@ class OpenedTable(DataTable):
                     raise InputError(f"'{cell}' is struck through", hint, place=self.place(row))
 
 
-def _read_rows(path: Path, options: TableFile) -> tuple[str, str | None, Row, list[Row]]:
-    """Return the table's name for messages, its separator, its header and the rows below that."""
+@contextmanager
+def _opened(source: Path | Frame | str, options: TableFile) -> Iterator[StreamedTable]:
+    """Open a file, a DataFrame, or the text of a table that the study holds."""
     try:
-        with open_table(path, options, _is_header, streamed=False) as table:
-            if lost := next((x for x in table.above if _holds_only_numbers(x.cells)), None):
-                hint = "Put the header above all the data."
-                raise InputError(
-                    "numbers stand above the header", hint, place=table.place(lost.line)
-                )
-            rows = [row for batch in table.batches for row in table.rows(batch)]
-            return table.file, table.separator, table.header, rows
+        if isinstance(source, Frame):
+            header, *rows = source.rows
+            yield StreamedTable(FRAME, header, iter([Batch.of(rows)]))
+        elif isinstance(source, str):
+            yield read_delimited([source], options.file, _is_header)
+        else:
+            with open_table(source, options, _is_header, streamed=False) as table:
+                yield table
     except NoHeader:
         hint = "Put the names of the columns directly above the numbers."
-        raise InputError("the table has no header", hint, place=Place(str(path))) from None
+        place = Place(str(source) if isinstance(source, Path) else options.file)
+        raise InputError("the table has no header", hint, place=place) from None
+
+
+def _read_columns(table: StreamedTable) -> tuple[list[int], list[list[str]]]:
+    """Return the line of each row that holds data, and the cells of each column."""
+    if lost := next((x for x in table.above if _holds_only_numbers(x.cells)), None):
+        hint = "Put the header above all the data."
+        raise InputError("numbers stand above the header", hint, place=table.place(lost.line))
+    lines: list[int] = []
+    columns: list[list[str]] = [[] for _ in table.header.cells]
+    for batch in table.batches:
+        cells = _tidy_cells(table, batch)
+        if cells is None:
+            rows = fill_dittos([row for row in table.rows(batch) if any(row.cells)])
+            cells = [cell for row in rows for cell in row.cells]
+            lines += [row.line for row in rows]
+        else:
+            lines += batch.lines
+        for index, column in enumerate(columns):
+            column += cells[index :: len(columns)]
+    return lines, columns
+
+
+def _tidy_cells(table: StreamedTable, batch: Batch) -> list[str] | None:
+    """Return all the cells of plain, even lines in one quick split, or None at any oddity."""
+    separator, texts, header = table.separator, batch.texts, table.header.cells
+    if not (separator and texts) or separator == " ":
+        return None
+    joined = separator.join(texts)
+    is_even = set(map(str.count, texts, repeat(separator))) == {len(header) - 1}
+    has_empty_row = separator * (len(header) - 1) in texts
+    is_odd = not joined.isascii() or any(sign in joined for sign in ('"', "'", "#", " ", "\r"))
+    if is_odd or has_empty_row or not is_even or separator.join(header) in texts:
+        return None
+    return None if "\t" in joined and separator != "\t" else joined.split(separator)
 
 
 def _holds_only_numbers(cells: Sequence[str]) -> bool:

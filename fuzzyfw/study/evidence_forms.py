@@ -62,6 +62,11 @@ class EvidenceForms:
         ]
         return self._one_of(entries, keys)
 
+    def keys_under(self, name: str) -> list[str]:
+        """Return the keys of the forms that fit what is written under this name."""
+        forms = (cast(type[InputForm], entry.method) for entry in self._fitting.get(name, ()))
+        return [key for form in forms for key in form.keys]
+
     def _one_of(self, entries: list[Entry], keys: Collection[str]) -> InputForm | None:
         """Return the form that wins among those that read these keys, or None if none does."""
         if not entries:

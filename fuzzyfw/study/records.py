@@ -18,6 +18,7 @@ from fuzzyfw.study.inputs.fitted import with_own_parameters
 from fuzzyfw.study.inputs.parameters import Inputs
 from fuzzyfw.study.stages import Solved
 
+_INTEGRALS = frozenset(["mttf", "average"])
 _IN_LOGARITHMS = ("log-triangular", "geometric-mean")
 
 
@@ -28,6 +29,7 @@ def run_record(solved: Solved, choices: Choices, inputs: Inputs, notes: Notes) -
     """
     outputs = list(_defuzzified_outputs(solved, choices.defuzzifier, inputs.times))
     _warn_of_distant_values(outputs, choices)
+    _warn_of_integrated_bands(solved, choices)
     methods = {"estimator": {"name": solved.estimator}, **choices.written}
     used = {*solved.used, "evaluator", "inference", "defuzzifier"}
     used.discard("estimator")
@@ -90,6 +92,17 @@ def _defuzzified_outputs(
             reached = number.cuts.reached
             ends = reached and (float(reached[0]), float(reached[1]))
             yield Output(name, time, value, crisp, number, bounds, ends, meaning=meaning)
+
+
+def _warn_of_integrated_bands(solved: Solved, choices: Choices) -> None:
+    """Warn of the outputs that combine a fit's limits at many times, unless the fit is drawn."""
+    if choices.evaluator.uses_estimator and any(x.origin.fit for x in solved.parameters.values()):
+        names = solved.outputs.numbers
+        if integrals := [x for x in names if not _INTEGRALS.isdisjoint(x.split())]:
+            warn(
+                f"{listing(integrals)}: the cuts integrate the ends of a fit's confidence band, "
+                "and are usually wider than the limits that the evaluator `confidence` gives"
+            )
 
 
 def _warn_of_distant_values(outputs: Sequence[Output], choices: Choices) -> None:

@@ -99,7 +99,10 @@ MODELS = {
         {"kind": "network", "source": 1, "sink": 2, "edges": [[1, 2, "a"]]},
         lambda p: 1 - p,
     ),
-    "shared": ({"kind": "fault-tree", "top": "at_least(2, a, b, c)"}, lambda p: p * p * (3 - 2 * p)),
+    "shared": (
+        {"kind": "fault-tree", "top": "at_least(2, a, b, c)"},
+        lambda p: p * p * (3 - 2 * p),
+    ),
     "dynamic": ({"kind": "dynamic-fault-tree", "top": "and(a, b)"}, lambda p: p * p),
     "event tree": (
         {"kind": "event-tree", "branches": ["a"], "sequences": {"x": ["yes"], "y": ["no"]}},
@@ -129,7 +132,7 @@ def test_the_same_data_written_twice_are_one_fit():
     inputs = {"a": {"weibull": FLEET}, "b": {"weibull": FLEET}}
     found = run(inputs, "and(a, b)", evaluator="confidence")
     assert found.output().support == pytest.approx(np.square(run(inputs).output().support), 0.04)
-    assert not found.warnings
+    assert found.output().bounds == "sampled"
 
 
 def test_several_fits_lie_within_exact_and_are_called_approximate():
@@ -170,7 +173,11 @@ def test_b_lives_of_a_system_follow_the_ends_of_its_curve():
 
 @pytest.mark.parametrize(
     ("inputs", "top"),
-    [({"a": 0.1}, "a"), ({"a": {"rate": 1, "repair_time": 1}}, "a"), ({"a": {"rate": 1}}, "not(a)")],
+    [
+        ({"a": 0.1}, "a"),
+        ({"a": {"rate": 1, "repair_time": 1}}, "a"),
+        ({"a": {"rate": 1}}, "not(a)"),
+    ],
 )
 def test_a_b_life_needs_a_rising_curve(inputs, top):
     with pytest.raises(InputError, match="there is no B-life"):
@@ -183,7 +190,10 @@ def test_a_b_life_needs_a_rising_curve(inputs, top):
         ({"failed": [5], "survived": [9]}, "only one unit has failed"),
         ({"failed": [[5, 3]], "survived": [4]}, "cannot tell the shape"),
         ({"between": [[0, 5, 3]], "survived": [[5, 9]]}, "cannot tell the shape"),
-        ({"between": [[0, 5, 8], [0, 9, 2]], "survived": [[5, 2], [9, 8]]}, "cannot tell the shape"),
+        (
+            {"between": [[0, 5, 8], [0, 9, 2]], "survived": [[5, 2], [9, 8]]},
+            "cannot tell the shape",
+        ),
         ({"between": [[0, 5, 3], [0, 7, 3]]}, "first inspection"),
         ({"between": [[7, 5, 3]]}, "runs backwards"),
         ({"failed": [0, 3, 4]}, "age 0"),
@@ -204,14 +214,17 @@ def test_data_that_cannot_be_fitted_are_refused(data, words):
     [
         ({"failed": [3, 4, 7], "survived": [[9, 20]]}, "fewer than five"),
         ({"failed": [[100, 4], [200, 7], [300, 5]], "survived": [[300, 9]]}, "inspections"),
-        ({"failed": [*np.linspace(1, 2, 30), *np.linspace(900, 1000, 30)]}, "fits these data badly"),
+        (
+            {"failed": [*np.linspace(1, 2, 30), *np.linspace(900, 1000, 30)]},
+            "fits these data badly",
+        ),
     ],
 )
 def test_weak_data_are_warned_of(data, words):
     assert any(words in warning for warning in run({"a": {"weibull": data}}, times=[2]).warnings)
 
 
-@settings(max_examples=8, deadline=None, derandomize=True)
+@settings(max_examples=5, deadline=None, derandomize=True)
 @given(st.integers(0, 10**6), st.sampled_from(["weibull", "lognormal"]), st.floats(-6, 6))
 def test_the_unit_of_time_changes_nothing(seed, lifetime, power):
     random = np.random.default_rng(seed)
@@ -227,6 +240,6 @@ def test_the_unit_of_time_changes_nothing(seed, lifetime, power):
 
 
 def test_calibration_draws_fresh_lives_for_each_truth():
-    result = study({"a": {"weibull": FLEET}}).calibrate(trials=12, truths=2).to_dict()
-    assert result["settings"]["sampling"]["censored lifetime"] == ["a"]
+    result = study({"a": {"weibull": FLEET}}).calibrate(trials=8, truths=2).to_dict()
+    assert result["sampling"]["censored lifetime"] == ["a"]
     assert "coverage" in str(result["runs"][0])

@@ -43,7 +43,7 @@ def written(tmp_path):
     "text",
     [
         table("Hours,Status", "{},F", "{},S"),
-        table("Serial no,Time to failure (h),State", "7,{},Failed", "8,{},still".replace("still", "running")),
+        table("Serial no,Time to failure (h),State", "7,{},Failed", "8,{},running"),
         table("Fleet of 2024\n\nUnit;Time;Censored", "u;{};no", "u;{};yes").replace(".", ","),
         table("duration\tevent", "{}\t1", "{}\t0"),
         table("km,Not failed", "{},FALSE", "{},TRUE"),
@@ -106,6 +106,18 @@ def test_a_status_of_ones_and_zeros_is_refused_with_both_readings(header, writte
 def test_what_may_change_the_fit_is_never_passed_over(text, words, written):
     with pytest.raises(InputError, match=words):
         fitted({"file": written(text)})
+
+
+@pytest.mark.parametrize("suffix", ["yaml", "toml", "xlsx"])
+def test_a_converted_study_holds_its_table(cli, written, tmp_path, suffix, expected):
+    path = written(table("Time;Censored", "{};no", "{};yes").replace(".", ","))
+    inputs = {"a": {"weibull": {"file": path.name}}}
+    keys = {"inputs": inputs, "model": {"kind": "blocks", "top": "a", "mttf": False}, "times": [9]}
+    (study := tmp_path / "study.json").write_text(json.dumps(keys))
+    assert cli("convert", study, copy := tmp_path / f"copy.{suffix}").status == 0
+    assert "cannot hold a fitted lifetime" in cli("convert", study, tmp_path / "tree.xml").err
+    path.unlink()
+    assert [item.crisp for item in fuzzyfw.load(copy).run().runs[0].inputs] == expected
 
 
 def test_fit_ranks_the_lifetimes_and_draws_them(cli, written, tmp_path):

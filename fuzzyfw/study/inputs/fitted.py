@@ -9,7 +9,7 @@ import numpy as np
 
 from fuzzyfw.core.arrays import Array, Ends, floats
 from fuzzyfw.core.domains import require_inside
-from fuzzyfw.core.errors import InputError, KeyPath, NotApplicable, inside
+from fuzzyfw.core.errors import KeyPath, NotApplicable, inside
 from fuzzyfw.core.evidence import Evidence, Side
 from fuzzyfw.core.fits import Fit
 from fuzzyfw.core.fuzzy.alpha_cuts import AlphaCuts
@@ -49,6 +49,8 @@ class FitReader:
         self._read: dict[Hashable, Fit] = {}
         self._parts: dict[Fit, dict[str, FitPart]] = {}
         self._marginals: dict[Fit, Measured] = {}
+        self._tables: dict[Fit, dict[str, str]] = {}
+        self._embedded: dict[int, tuple[Any, dict[str, str]]] = {}
         self.reading: list[str] = []
         self.files: list[Path] = []
         self.forms: dict[Fit, type[InputForm]] = {}
@@ -63,16 +65,33 @@ class FitReader:
             age = validated(self._times(keys.pop("age", 0.0)), float)
             require_inside(AGE, age, age)
         fit = self._fit(form, keys, at, "age")
+        self._note_table(written, fit)
         parts = {key: FitPart(at, fit, is_draw=key == "draw") for key in Fitted.parameters}
         return Lifetime(at, Fitted(distribution, fit, age), self._parts.setdefault(fit, parts))
 
     def quantity(self, form: InputForm, written: Any, at: KeyPath) -> Measured:
         """Return the evidence about the one parameter under which the data are written."""
         fit = self._fit(form, written if isinstance(written, Mapping) else {"file": written}, at)
+        self._note_table(written, fit)
         if fit not in self._marginals:
             with blaming(form):
                 self._marginals[fit] = Measured(at, fit.marginal(str(form.under)))
         return self._marginals[fit]
+
+    def with_tables_written(self, written: Any) -> Any:
+        """Return a study's keys with the text of each table that was read in place of its name."""
+        if id(written) in self._embedded:
+            own = written if isinstance(written, Mapping) else {}
+            kept = {key: x for key, x in own.items() if key not in ("sheet", "encoding")}
+            return kept | self._embedded[id(written)][1]
+        if isinstance(written, dict):
+            return {key: self.with_tables_written(x) for key, x in written.items()}
+        return list(map(self.with_tables_written, written)) if type(written) is list else written
+
+    def _note_table(self, written: Any, fit: Fit) -> None:
+        """Remember the keys that name a fit's table. Holding them keeps their `id` theirs."""
+        if fit in self._tables:
+            self._embedded[id(written)] = written, self._tables[fit]
 
     def _fit(self, form: InputForm, written: Mapping[str, Any], at: KeyPath, *others: str) -> Fit:
         """Return the fit to these data. `others` are further keys that could have stood there."""
@@ -103,6 +122,7 @@ class FitReader:
         table = OpenedTable(options, self._folder, self._time_unit)
         fit = read_fit(form, {**keys, "file": table})
         self.reading += [line for line in table.reading if line not in self.reading]
+        self._tables[fit] = table.as_keys()
         self.files += [table.path] if table.path else []
         return fit
 
@@ -143,9 +163,6 @@ class _Draw(_Score):
 
 def fitted_parameter(form: FitPart, tails: tuple[float, float]) -> FuzzyParameter:
     """Return one of a fit's two parameters. The cut of `fit` at α is the band of level 1 − α."""
-    if form.own:
-        cause = f"a fit has limits of its own, so it takes no '{next(iter(form.own))}' here"
-        raise InputError(cause, "Remove it. A known Weibull shape stands beside the ages.")
     if form.is_draw:
         return FuzzyParameter(FuzzyNumber.crisp(0.0), 0.0, {}, Origin(_Draw(), form, fit=form.fit))
     if min(tails) < _SMALLEST_TAIL:

@@ -34,6 +34,7 @@ from fuzzyfw.study.inputs.meanings import NOUNS
 from fuzzyfw.study.inputs.quantities import (
     Chained,
     Exact,
+    FitPart,
     Interval,
     Lifetime,
     Measured,
@@ -246,6 +247,8 @@ class FormReader:
                     fitted = self._distributions.named(name)
                     return self.fits.lifetime(form, keys[name], fitted, (*at, name))
                 distribution, given = self._distributions.read(name, validated(keys[name], dict))
+                if given.keys().isdisjoint(distribution.parameters):  # it may be meant as data
+                    check_keys(given, [*distribution.parameters, *self._evidence.keys_under(name)])
                 return self._read_parameters(distribution, given, (*at, name))
         if "rate" not in keys:
             return None
@@ -341,6 +344,10 @@ def _with_dimension(
 
 def _with_own_methods(form: Any, own: Mapping[str, Any]) -> Any:
     """Return the form with these methods chosen for it and for all that is written inside it."""
+    if isinstance(form, FitPart):
+        key = next(iter(own))
+        hint = "Remove it. A known parameter, as in `shape: 2`, stands inside, beside the data."
+        raise InputError(f"a fit has limits of its own, so it takes no '{key}'", hint, at=(key,))
     if isinstance(form, Lifetime):
         return replace(
             form, parameters={key: _with_own_methods(x, own) for key, x in form.parameters.items()}

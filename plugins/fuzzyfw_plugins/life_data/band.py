@@ -6,6 +6,7 @@ integrals over time quick.
 """
 
 import numpy as np
+from scipy.ndimage import map_coordinates
 
 from fuzzyfw.plugin import Array, Condition, floats
 from fuzzyfw_plugins.life_data.families import Family
@@ -50,7 +51,7 @@ class Band:
             best = self._level(self._shift, self._slope, log_times)
         below = np.min(quantiles, axis=0)[:, : _SCORES.size] - best
         above = np.max(quantiles, axis=0)[:, _SCORES.size :] - best
-        widened = floats([np.fmin(below, 0), np.fmax(above, 0)])  # so as to hold the best fit
+        widened = np.hstack([np.fmin(below, 0), np.fmax(above, 0)])  # so as to hold the best fit
         self._distances = widened / self._breadth(_PLACES)[:, None]
 
     def condition(self, time: Array, position: Array) -> Condition:
@@ -97,22 +98,8 @@ class Band:
     def _interpolated(self, place: Array, position: Array) -> Array:
         """Return the cubic B-spline of the distances, which keeps their signs and their order."""
         score = (np.abs(position) - 1).clip(0, _MOST_SCORE - 2 * _STEP)
-        rows, row_weights = _spline_weights((place + _REACH) / _STEP, _PLACES.size)
-        columns, column_weights = _spline_weights(score / _STEP + 1, _SCORES.size)
-        starts, table = (position > 0) * self._distances[0].size, self._distances.ravel()
-        total = np.zeros(np.broadcast_shapes(place.shape, position.shape))
-        for row, row_weight in zip(rows, row_weights, strict=True):
-            start = starts + row * _SCORES.size
-            pairs = zip(columns, column_weights, strict=True)
-            total += row_weight * sum(table[start + column] * weight for column, weight in pairs)
-        return total
-
-
-def _spline_weights(index: Array, size: int) -> tuple[list[Array], list[Array]]:
-    """Return the four entries of a table around each fractional index, and their weights."""
-    index = np.nan_to_num(index).clip(-1, size)
-    first = np.floor(index)
-    after, before = index - first, 1 - (index - first)
-    entries = [(first + offset).clip(0, size - 1).astype(np.intp) for offset in (-1, 0, 1, 2)]
-    near = [2 / 3 - x * x * (1 - x / 2) for x in (after, before)]
-    return entries, [before * before * before / 6, *near, after * after * after / 6]
+        column = score / _STEP + 1 + (position > 0) * _SCORES.size
+        indices = np.broadcast_arrays(
+            (place.clip(-_REACH - 1, _REACH + 1) + _REACH) / _STEP, column
+        )
+        return floats(map_coordinates(self._distances, indices, mode="nearest", prefilter=False))

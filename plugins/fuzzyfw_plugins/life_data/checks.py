@@ -77,7 +77,12 @@ def chance_of_misfit(fit: LifeFit) -> float:
         ends = [hazard(x)[:, None].clip(at_edges[:-1], at_edges[1:]) for x in (start, end)]
         return floats(ends[1] - ends[0])
 
-    survived = data.count @ by_span(data.entry, data.lower)
+    def total_by_span(ages: Array) -> Array:
+        """Return the hazard in each span that all the units ran up before these ages."""
+        hazards = hazard(ages)
+        return np.diff([data.count @ np.minimum(hazards, edge) for edge in hazard(edges)])
+
+    survived = total_by_span(data.lower) - (total_by_span(data.entry) if data.entry.any() else 0)
     spans = np.searchsorted(edges, data.lower[data.is_exact]) - 1
     exact = np.bincount(spans, data.count[data.is_exact], minlength=survived.size)
     inside = by_span(data.lower[data.is_interval], data.upper[data.is_interval]).clip(1e-300, 1e6)

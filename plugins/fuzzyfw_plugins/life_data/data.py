@@ -56,7 +56,7 @@ class LifeData:
         """Return how many units were watched."""
         return int(self.count.sum())
 
-    @property
+    @cached_property
     def incomplete_share(self) -> float:
         """Return the share of units not watched from new to an exact failure.
 

@@ -171,8 +171,9 @@ class LifeFit(Fit):
             return start + points[:, 0] * shift_step + ridge * (slopes - slope), slopes
 
         likelihood = Likelihood(self.data, self.family, binned=False)
-        size = 2 if self.known_slope is None else 1
-        best = line_at(maximise(lambda points: likelihood(*line_at(points)), size)[None])
+        origin = np.zeros(2 if self.known_slope is None else 1)
+        near = maximise(lambda points: self._binned(*line_at(points)), origin)
+        best = line_at(maximise(lambda points: likelihood(*line_at(points)), near)[None])
         return best[0].item(), self.known_slope or best[1].item(), likelihood(*best).item()
 
     def _parameters(self, shift: Values, slope: Values) -> dict[str, Values]:

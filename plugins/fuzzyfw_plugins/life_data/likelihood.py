@@ -14,7 +14,7 @@ from fuzzyfw_plugins.life_data.families import Family
 _AGE_BINS = 512
 _INTERVAL_BINS, _WIDTH_BINS = 128, 12
 _DIFFERENCE = 1e-3  # in standard errors
-_SETTLED = 1e-6
+_SETTLED = 1e-4  # the error after such a step is about its square
 
 
 class Likelihood:
@@ -91,15 +91,15 @@ def _merged(bins: Array, counts: Array, *columns: Array) -> list[Array]:
     return [*(x / totals[filled] for x in sums), totals[filled]]
 
 
-def maximise(function: Callable[[Array], Array], size: int) -> Array:
-    """Return the point where a smooth function is greatest, by Newton's method from the origin.
+def maximise(function: Callable[[Array], Array], start: Array) -> Array:
+    """Return the point where a smooth function is greatest, by Newton's method from `start`.
 
     `function` takes `points[point, coordinate]`, in units of about one standard error.
     """
+    point, size = start, start.size
     axes = np.eye(size) * _DIFFERENCE
     diagonal = axes.sum(axis=0, keepdims=True)
     stencil = np.vstack([np.zeros(size), axes, -axes, diagonal, -diagonal])
-    point = np.zeros(size)
     for _ in range(100):
         values = function(point + stencil)
         if not np.isfinite(values).all():

@@ -155,7 +155,7 @@ class _Reader:
         header, cells = self._table.headers[at], self._table.cells(at)
         plain = {cell: _plain(cell) for cell in dict.fromkeys(cells)}
         if not _FLAGS.keys().isdisjoint(plain.values()):
-            yes = self._meaning_of_yes(role, header, [_FLAGS.get(plain[x]) for x in cells])
+            yes = self._meaning_of_yes(role, header, cells)
             meanings = {word: yes if flag else 1 - yes for word, flag in _FLAGS.items()}
             self._use(role, f"yes or 1 is a {'failure' if yes == _FAILED else 'survivor'}")
         else:
@@ -168,9 +168,10 @@ class _Reader:
                     "Write F for a failure and S for a survivor, all through the column.",
                     place=self._table.place(cells.index(cell)),
                 )
-        return floats([meanings[plain[cell]] for cell in cells])
+        statuses = {cell: meanings[word] for cell, word in plain.items()}
+        return np.fromiter(map(statuses.get, cells), float)
 
-    def _meaning_of_yes(self, role: str, header: str, flags: Sequence[bool | None]) -> int:
+    def _meaning_of_yes(self, role: str, header: str, cells: Sequence[str]) -> int:
         """Return the status that yes or 1 stands for, or refuse a column that does not say."""
         legend = {
             _STATUS_WORDS[word] if digit == "1" else 1 - _STATUS_WORDS[word]
@@ -181,6 +182,7 @@ class _Reader:
             return legend.pop()
         if role != "status":
             return _FAILED if role == "failed" else _SURVIVED
+        flags = [_FLAGS.get(_plain(cell)) for cell in cells]
         ones, zeros, advice = flags.count(True), flags.count(False), self._table.advice
         raise self._error(
             f"the column '{header}' can be read either way: if 1 or yes is a failure, {ones:,} "
