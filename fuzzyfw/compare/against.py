@@ -160,5 +160,5 @@ def _are_alike(one: FuzzyParameter, other: FuzzyParameter) -> bool:
     own, theirs = (x.origin.fit and x.origin.fit.best for x in (one, other))
     if own != theirs:
         return False
-    figures = ([*x.number.support, x.best] for x in (one, other))
-    return np.allclose(*figures, rtol=_ROUND_OFF, atol=0)
+    first, second = ([*x.number.support, x.best] for x in (one, other))
+    return np.allclose(first, second, rtol=_ROUND_OFF, atol=0)

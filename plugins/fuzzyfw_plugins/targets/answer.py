@@ -105,6 +105,9 @@ def _caveats(judge: Judge, verdict: Verdict) -> list[str]:
     if finder.with_prior:
         names = listing(finder.with_prior)
         caveats.append(f"it rests on the prior of {names}, so its bound is a credible limit")
+    if finder.fitted:
+        names = listing(finder.fitted)
+        caveats.append(f"it assumes the lifetime fitted to {names}, whose limits are approximate")
     if finder.judged:
         noun = "judgement" if len(finder.judged) == 1 else "judgements"
         caveats.append(f"it rests on the {noun} of {listing(finder.judged)}")
@@ -206,6 +209,6 @@ def _why_no_remedy(judge: Judge) -> str:
     if judge.slack(judge.output.crisp) < 0:
         return "none was found: the best estimate itself misses the limit"
     return (
-        "none was found among longer pass/fail or field records and confirmed judgements, each "
-        "tried alone; the best estimate keeps the limit, so other evidence may show it"
+        "the best estimate keeps the limit, so more evidence may show it; no amount was found by "
+        "extending pass/fail or field records alone, or by confirming judgements alone"
     )

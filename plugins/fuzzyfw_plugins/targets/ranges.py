@@ -51,6 +51,8 @@ class RangeFinder:
         self.measured = [name for name, x in parameters.items() if x.origin.evidence is not None]
         self.pooled = [name for name, x in parameters.items() if _pools_evidence(x)]
         self.with_prior = [name for name, x in parameters.items() if _rests_on_prior(x)]
+        fitted = (name for name, x in parameters.items() if x.origin.fit)
+        self.fitted = list(dict.fromkeys(name.rpartition(".")[0] for name in fitted))
         with_evidence = {*self.measured, *self.pooled}
         others = (name for name in parameters if name not in with_evidence)
         uncertain = [name for name in others if _has_width(parameters[name])]
@@ -75,7 +77,7 @@ class RangeFinder:
         if self.has_closed_form(output):
             return self._from_one_record(output, tails, evidence)
         is_sampler = self._chosen["name"] in ("confidence", "monte-carlo")
-        evaluator = dict(self._chosen) if is_sampler else {"name": "confidence"}
+        evaluator: dict[str, Any] = dict(self._chosen) if is_sampler else {"name": "confidence"}
         if "draws" not in evaluator and effort == "quick":
             is_thin = min(tails) < _THIN_TAIL
             evaluator["draws"] = _QUICK_DRAWS_IN_THIN_TAIL if is_thin else _QUICK_DRAWS

@@ -149,6 +149,12 @@ def test_a_verdict_on_a_prior_says_so_and_is_settled_by_more_exposure():
     assert needed <= found["settled_by"][0]["more"] < 1.01 * needed
 
 
+def test_a_verdict_on_life_data_names_the_fit():
+    inputs = {"a": {"weibull": {"failed": [90, 120, 160, 200, 230]}}}
+    found = answer(inputs, "a", {"at_most": 0.99}, times=[50])
+    assert any("fitted to a," in caveat for caveat in found["caveats"])
+
+
 def test_the_advice_on_several_records_meets_the_target_when_it_is_followed():
     target = {"at_most": 0.005, "confidence": 0.9}
     found = answer({"a": rate(3), "b": rate(0, 1e6)}, "or(a, b)", target, times=[100])
