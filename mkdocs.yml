@@ -53,6 +53,7 @@ nav:
       - rules-moving.md
       - learning.md
   - Bring in data and models:
+      - life-data.md
       - priors.md
       - opinions.md
       - tables.md

@@ -15,5 +15,5 @@ model:
   top: at_least(2, pump_a, pump_b, pump_c)
   b_life: [1%, 10%]
   mttf: false
-times: [4000, 8000, 12000]
+times: [8000, 10000, 12000]
 methods: {evaluator: exact, confidence: 0.9}

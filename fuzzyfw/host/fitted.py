@@ -83,7 +83,7 @@ def _joint_draws(fit: Fit, second: Array, draw: Array) -> dict[str, Array]:
 
     sides = np.minimum(np.floor(draw), len(SIDES) - 1)
     first = ndtri((draw - sides).clip(1e-9, 1 - 1e-9))
-    found = {key: np.empty(draw.shape) for key in fit.best}
+    found: dict[str, Array] = {key: np.empty(draw.shape) for key in fit.best}
     for index, side in enumerate(SIDES):
         if (own := sides == index).any():
             for key, values in fit.draw(first[own], second[own], side).items():

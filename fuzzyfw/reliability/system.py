@@ -374,7 +374,7 @@ class BooleanSystem(System):
         average = {"average": self._average} if self.wants_average else {}
         has_mttf = self._has_mttf and not self.solver.gave_bounds
         lives = {name: partial(self._b_life, share) for name, share in self._b_lives.items()}
-        return average | ({"mttf": self._mttf} if has_mttf else {}) | lives
+        return {**average, **({"mttf": self._mttf} if has_mttf else {}), **lives}
 
     def _b_life(self, share: float, values: Point) -> Array:
         """Return the time by which the system has failed with this probability."""

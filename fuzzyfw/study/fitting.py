@@ -56,9 +56,9 @@ def fit_table(
         except InputError as error:
             refusals[name] = error
     if not fits:
-        error = next(iter(refusals.values()))
-        error.place = error.place or Place(str(table.path))
-        raise error
+        first = next(iter(refusals.values()))
+        first.place = first.place or Place(str(table.path))
+        raise first
     skipped = {name: error.cause for name, error in refusals.items()}
     return FittedTable(sorted(fits, key=lambda fit: fit.aicc), skipped, table.reading)
 

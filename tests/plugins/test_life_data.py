@@ -85,6 +85,19 @@ def test_the_mttf_under_confidence_comes_from_joint_draws():
     assert found.output("mttf").support == pytest.approx(np.quantile(means, [0.05, 0.95]), rel=0.02)
 
 
+def test_a_large_set_with_a_steep_shape_gets_the_limits_of_large_samples():
+    random = np.random.default_rng(1)
+    lives, ends = 100 * random.weibull(25, 20_000), random.uniform(0.001, 300, 20_000)
+    data = {"failed": lives[lives <= ends], "survived": ends[lives > ends]}
+    scale, shape = run({"a": {"weibull": data}}, times=[90]).inputs
+    error = 0.78 * shape.crisp / math.sqrt(data["failed"].size)
+    assert shape.number.support == pytest.approx(
+        shape.crisp + np.array([-1.645, 1.645]) * error, abs=0.1 * error
+    )
+    lower, upper = scale.number.support
+    assert (scale.crisp - lower) / (upper - lower) == pytest.approx(0.5, abs=0.02)
+
+
 def test_no_failures_and_a_known_shape_give_weibayes():
     found = run({"a": {"weibull": {"shape": 2, "survived": [[9000, 6], 15000]}}}, b_life=[0.1])
     hazard = -math.log(0.05) * 5000**2 / (6 * 9000**2 + 15000**2)

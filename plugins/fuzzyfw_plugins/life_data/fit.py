@@ -47,6 +47,7 @@ class LifeFit(Fit):
         self.family = FAMILIES[lifetime]
         self._tables: dict[float, JointTable] = {}
         self._bands: dict[float, Band] = {}
+        self._binning_error = 0.0, 0.0
         self._check_counts()
         with np.errstate(all="ignore"):
             self._binned = Likelihood(data, self.family, binned=True)
@@ -129,7 +130,7 @@ class LifeFit(Fit):
         # Without failures, the first grid's density has one added already.
         extra = added if self.data.failures else added - 1
         if not extra:
-            return JointTable(self._grid, self._on_grid)
+            return JointTable(self._grid.moved(*self._binning_error), self._on_grid)
 
         def log_density(shift: Array, slope: Array) -> Array:
             """Return the log density with the added failures."""
@@ -140,7 +141,7 @@ class LifeFit(Fit):
         grid = self._grid
         if self.known_slope is not None:  # a grid of its own costs little
             grid = grid_for(log_density, self._binned.age_range, self.known_slope)
-        return JointTable(grid, log_density(grid.shifts, grid.slopes))
+        return JointTable(grid.moved(*self._binning_error), log_density(grid.shifts, grid.slopes))
 
     def _log_density(self, shift: Array, slope: Array) -> Array:
         """Return the optimistic log density of (shift, ln slope), or without failures the other."""
@@ -161,7 +162,7 @@ class LifeFit(Fit):
         shift_step, log_slope_step = np.ptp(grid.shifts[row]) / 14, np.ptp(grid.log_slopes) / 14
         ridge = 0.0
         if self.known_slope is None:
-            rows = [max(row - 1, 0), min(row + 1, len(heights) - 1)]
+            rows = np.clip([row - 1, row + 1], 0, len(heights) - 1)
             peaks = grid.shifts[rows, heights[rows].argmax(axis=1)]
             ridge = (np.diff(peaks) / np.diff(grid.slopes[rows, 0])).item()
 
@@ -174,6 +175,9 @@ class LifeFit(Fit):
         origin = np.zeros(2 if self.known_slope is None else 1)
         near = maximise(lambda points: self._binned(*line_at(points)), origin)
         best = line_at(maximise(lambda points: likelihood(*line_at(points)), near)[None])
+        # The grid comes from binned ages, so its tables are moved to the maximum of the true ones.
+        rough = line_at(near[None])
+        self._binning_error = (best[0] - rough[0]).item(), np.log(best[1] / rough[1]).item()
         return best[0].item(), self.known_slope or best[1].item(), likelihood(*best).item()
 
     def _parameters(self, shift: Values, slope: Values) -> dict[str, Values]:
@@ -181,7 +185,9 @@ class LifeFit(Fit):
         with np.errstate(over="ignore"):
             return self.family.parameters(self.centre + shift / slope, slope)
 
-    def _quantiles(self, quantity: Callable[[Values, Values], Values]) -> list[Array]:
+    def _quantiles(
+        self, quantity: Callable[[Values, Values], Values]
+    ) -> tuple[Array, Array, Array]:
         """Return a quantity's quantiles at `SCORES`: the lesser, those of belief, the greater."""
 
         def of_side(side: Side) -> Array:
@@ -192,7 +198,7 @@ class LifeFit(Fit):
 
         with np.errstate(all="ignore"):
             sides = of_side("lower"), of_side("belief"), of_side("upper")
-        return [np.min(sides, axis=0), sides[1], np.max(sides, axis=0)]
+        return np.min(sides, axis=0), sides[1], np.max(sides, axis=0)
 
     def _check_counts(self) -> None:
         """Raise InputError if there are too few failures, or no unit that was seen to work."""

@@ -32,6 +32,10 @@ class Grid(NamedTuple):
         """Return the slopes as a column."""
         return np.exp(self.log_slopes)[:, None]
 
+    def moved(self, shift: float, log_slope: float) -> "Grid":
+        """Return the grid with these amounts added to all its nodes."""
+        return Grid(self.log_slopes + log_slope, self.shifts + shift)
+
     def row_masses(self, log_density: Array) -> Array:
         """Return the logarithm of the density's integral along each row."""
         top = np.fmax(log_density.max(axis=1), -1e300)

@@ -6,12 +6,13 @@ Ages enter as y = ln(age) − centre, and the standard variable is z = slope × 
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzyfw.plugin import Array, floats
 from fuzzyfw_plugins.life_data.data import LifeData
 from fuzzyfw_plugins.life_data.families import Family
 
-_AGE_BINS = 512
+_AGE_BINS = 256
 _INTERVAL_BINS, _WIDTH_BINS = 128, 12
 _DIFFERENCE = 1e-3  # in standard errors
 _SETTLED = 1e-4  # the error after such a step is about its square
@@ -32,11 +33,11 @@ class Likelihood:
         last, lower, entry = (x - self.centre for x in (last, *np.log([data.lower, data.entry])))
         self.age_range = floats([last.min(), last.max()])
 
-        def group(rows: Array, ages: Array) -> tuple[Array, Array]:
+        def group(rows: NDArray[np.bool_], ages: Array) -> tuple[Array, Array]:
             """Return the ages and the counts of these rows."""
             ages, counts = ages[rows], data.count[rows]
             if binned and ages.size > _AGE_BINS:
-                ages, counts = _merged(_bin_of(ages, _AGE_BINS), counts, ages)
+                ages, counts = _merged(_age_bins(ages, _AGE_BINS), counts, ages)
             return ages, counts
 
         self._exact = group(data.is_exact, last)
@@ -48,7 +49,7 @@ class Likelihood:
             start, end, counts = self._intervals
             from_new = np.isinf(start)
             widths = _bin_of(np.log(np.where(from_new, 1.0, end - start)), _WIDTH_BINS)
-            bins = _bin_of(end, _INTERVAL_BINS) * (_WIDTH_BINS + 2) + ~from_new * (widths + 1)
+            bins = _age_bins(end, _INTERVAL_BINS) * (_WIDTH_BINS + 2) + ~from_new * (widths + 1)
             self._intervals = _merged(bins, counts, start, end)
         # A density of y becomes a density of the age itself on division by the age.
         self._log_ages = data.count[data.is_exact] @ np.log(data.lower[data.is_exact])
@@ -80,6 +81,15 @@ class Likelihood:
 def _bin_of(values: Array, bins: int) -> Array:
     """Return the number of the bin of each value, with equal bins over their range."""
     return floats(np.floor((values - values.min()) / (np.ptp(values) or 1.0) * bins))
+
+
+def _age_bins(ages: Array, bins: int) -> Array:
+    """Return bins that are narrow where ages crowd, in both tails, and across any gap."""
+    ranks = np.empty(ages.size)
+    ranks[np.argsort(ages)] = np.arange(ages.size) + 0.5
+    return _bin_of(np.log(ranks / (ages.size - ranks)), bins * 5 // 8) + _bin_of(
+        ages, bins * 3 // 8
+    )
 
 
 def _merged(bins: Array, counts: Array, *columns: Array) -> list[Array]:

@@ -1,6 +1,7 @@
 """Fresh life data of the same units, watched and censored as the written ones were."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzyfw.plugin import Array, NotApplicable, floats
 from fuzzyfw_plugins.life_data.data import LifeData
@@ -48,7 +49,9 @@ def _is_one_inspection_each(data: LifeData) -> bool:
     return bool(data.is_interval.any() and first_look.all())
 
 
-def _ends_of_watching(data: LifeData, rows: Array, generator: np.random.Generator) -> Array:
+def _ends_of_watching(
+    data: LifeData, rows: NDArray[np.intp], generator: np.random.Generator
+) -> Array:
     """Return the age at which each unit would have left the record if it had not failed.
 
     A survivor keeps its own. A failed unit draws one, no earlier than its failure, from the

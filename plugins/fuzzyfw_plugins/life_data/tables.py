@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzyfw.plugin import Array, DataTable, InputError, floats, listing, warn
 from fuzzyfw_plugins.life_data.data import LifeData, checked
@@ -59,7 +60,7 @@ class _Reader:
         """Return whether a column has this role."""
         return role in self._roles
 
-    def units(self) -> tuple[Array, Array, Array, Array]:
+    def units(self) -> tuple[NDArray[np.intp], Array, Array, Array]:
         """Return for each group of units its row, its lower and upper age, and its count.
 
         A lower age is NaN for a unit that was found failed when it was first looked at.
@@ -107,7 +108,7 @@ class _Reader:
         self._required(np.fmin(lower, upper), "lower")
         return lower, np.where(np.isnan(upper), np.inf, upper)
 
-    def _lists_of_ages(self) -> tuple[Array, Array, Array, Array]:
+    def _lists_of_ages(self) -> tuple[NDArray[np.intp], Array, Array, Array]:
         """Return the units of a table with a column of ages for failures, and one for survivors."""
         roles = [x for x in ("failed", "survived") if self.has(x)]
         if not roles:
