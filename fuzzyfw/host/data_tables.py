@@ -48,5 +48,9 @@ class DataTable(ABC):
         """Return how the user says what a column stands for, for the hint of an error."""
 
     @abstractmethod
+    def leave_unread(self, column: int, consequence: str) -> None:
+        """Warn that a column was not read, or refuse it if the reading is strict."""
+
+    @abstractmethod
     def summarise(self, sentence: str) -> None:
         """Say how the table was read, in a line that is shown below the results."""

@@ -14,6 +14,7 @@ import numpy as np
 
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import InputError, Place, unknown
+from fuzzyfw.core.notes import taking_notes, warn
 from fuzzyfw.files.tables.cells import Numerals, fill_dittos
 from fuzzyfw.files.tables.delimited import read_delimited
 from fuzzyfw.files.tables.details import DetailedCell, details_of
@@ -24,6 +25,7 @@ from fuzzyfw.files.tables.options import TableFile, table_file
 from fuzzyfw.host.data_tables import DataTable
 from fuzzyfw.study.units import NO_UNIT, Unit, parse_unit
 
+_SETTLE = "Correct the table, or settle the point with its options."
 _CELLS_AT_ONCE = 256
 _NUMBER = re.compile(r"[<>]? ?[-+]?[.,]?\d[\d.,' \u00a0\u202f]*(?:[eE][-+]?\d+)? ?\+?")
 
@@ -53,12 +55,14 @@ class OpenedTable(DataTable):
         folder: Path,
         time_unit: str | None,
         kind: type[TableFile] = InputTable,
+        *,
+        strict: bool = False,
     ) -> None:
         source = written["file"]
         is_file = not (isinstance(source, Frame) or (isinstance(source, str) and "\n" in source))
         name = FRAME if isinstance(source, Frame) else "the table in the study"
         self._options = table_file(dict(written) if is_file else {**written, "file": name}, kind)
-        self._time_unit = time_unit
+        self._time_unit, self._strict = time_unit, strict
         self._first_unit: tuple[str, str] | None = None
         self.reading: list[str] = []
         self.path = folder / self._options.file.replace("\\", "/") if is_file else None
@@ -80,10 +84,12 @@ class OpenedTable(DataTable):
         return self._columns[column]
 
     def counts(self, column: int) -> Array:
-        return self._numbers(self._columns[column], whole=True)
+        with self._refusing_guesses(_SETTLE):
+            return self._numbers(self._columns[column], whole=True)
 
     def times(self, column: int, texts: Sequence[str] | None = None) -> Array:
-        numbers = self._numbers(self._columns[column] if texts is None else texts, whole=False)
+        with self._refusing_guesses(_SETTLE):
+            numbers = self._numbers(self._columns[column] if texts is None else texts, whole=False)
         header, unit = self.headers[column], self._unit_of(column)
         if unit.time and self._first_unit is None:
             self._first_unit = header, unit.time
@@ -109,6 +115,22 @@ class OpenedTable(DataTable):
         if type(self._options) is not InputTable:
             return self._options.advice("column", json.dumps(f"{header}={meaning}"))
         return self._options.advice_for("columns", header, meaning)
+
+    def leave_unread(self, column: int, consequence: str) -> None:
+        with self._refusing_guesses(f"Write {self.advice(self.headers[column], 'ignore')}."):
+            warn(f"the column '{self.headers[column]}' was not read, {consequence}")
+
+    @contextmanager
+    def _refusing_guesses(self, hint: str) -> Iterator[None]:
+        """Within a `with` block, turn each warning into an error if the reading is strict."""
+        with taking_notes() as notes:
+            yield
+        if self._strict and notes.warnings:
+            cause = "a strict reading refuses what is guessed or not read: " + " ".join(
+                notes.warnings
+            )
+            raise InputError(cause.removesuffix("."), hint, place=Place(self._file))
+        notes.repeat()
 
     def summarise(self, sentence: str) -> None:
         name = (

@@ -116,9 +116,12 @@ def test_a_comparison_gives_what_separate_runs_give(lifetime, seed):
             assert one.value == close(other.value)
 
 
-@pytest.mark.parametrize("name", methods_of("evidence"))
+@pytest.mark.parametrize("name", [k for k, x in methods_of("evidence").items() if not x.under])
 def test_every_form_of_evidence_takes_part(name, seed):
-    """Sensible data cannot be made up from a form's keys, so a new form needs a line in FORMS."""
+    """Sensible data cannot be made up from a form's keys, so a new form needs a line in FORMS.
+
+    The forms that fit a lifetime are crossed in `test_fits.py`.
+    """
     evidence = methods_of("evidence")[name]
     written = [set(form.write(0.2, form.meanings[0])) for form in FORMS]
     assert any(set(keys) <= x for keys in evidence.key_sets or [evidence.keys] for x in written)

@@ -103,6 +103,7 @@ def test_no_failures_and_a_known_shape_give_weibayes():
     hazard = -math.log(0.05) * 5000**2 / (6 * 9000**2 + 15000**2)
     assert found.output().support == pytest.approx((0, -math.expm1(-hazard)), rel=3e-3)
     assert found.output("b10").crisp == found.output("b10").support[1] == math.inf
+    assert not any("could not be resolved" in warning for warning in found.warnings)
     assert any("no unit has failed" in warning for warning in found.warnings)
 
 

@@ -134,6 +134,15 @@ def test_fit_ranks_the_lifetimes_and_draws_them(cli, written, tmp_path):
     assert report.read_text("utf-8").count("on Weibull paper") == 2
 
 
+def test_an_unread_column_is_warned_of_and_refused_if_strict(written):
+    path = written(table("Hours,Status,Site", "{},F,north", "{},S,south"))
+    model = {"kind": "blocks", "top": "a", "mttf": False}
+    keys = {"inputs": {"a": {"rate": {"file": path}}}, "model": model, "times": [9]}
+    assert any("'Site' was not read" in x for x in fuzzyfw.load(keys).run().warnings)
+    with pytest.raises(InputError, match="strict"):
+        fuzzyfw.load(keys, strict=True)
+
+
 def test_fit_says_which_lifetimes_one_failure_cannot_settle(cli, written):
     found = json.loads(cli("fit", written("Age\n5\n7+\n9+\n"), "--json").out)
     assert [x["name"] for x in found["fits"]] == ["exponential"]

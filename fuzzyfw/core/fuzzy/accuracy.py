@@ -114,7 +114,7 @@ class ErrorCheck:
         # The level's own round-off, times the slope, blurs a flank that is about to cross 0.
         slope = np.abs(fit.values[..., [1, -1]] - fit.values[..., [0, -2]]).min(axis=-1) / NODES[1]
         value = np.fmax(value, 1e-5 * _finite_or_zero(slope) * (starts / (ends - starts)))
-        width = np.fmax(_finite_or_zero(first[1] - first[0]), self._least_width[:, owners])
+        width = np.fmax(first[1] - first[0], self._least_width[:, owners])
         size = np.fmin(value, _WIDTH_SHARE * width)
         excess = error / (np.fmax(_TOLERANCE * size, 16 * EPSILON * most * (size < value)) + TINY)
         relative = np.where(tail > 1e-13 * most, error / size, 0.0)
@@ -162,7 +162,7 @@ class ErrorCheck:
             return rows, floats([]), floats([])
         levels, true = self._probes[which], self._probed[:, :, owners[rows], which]
         fitted = fit.at(rows, Panels(starts[rows], ends[rows], height).positions(levels))
-        width = np.fmax(_finite_or_zero(true[1] - true[0]), self._least_width[:, owners[rows]])
+        width = np.fmax(true[1] - true[0], self._least_width[:, owners[rows]])
         noise = np.clip(10 * tail[..., rows], 32 * EPSILON * np.abs(true), 1e-9 * np.abs(true))
         misses = (np.abs(fitted - true) - noise - TINY) / np.fmin(np.abs(true), width)
         errors = _worst_per_panel(

@@ -34,6 +34,8 @@ class FitReader:
 
     Attributes
     ----------
+    strict : bool
+        Whether a guess about a table, or a column that is not read, is refused.
     reading : list of str
         The lines that say how tables were read.
     files : list of Path
@@ -51,6 +53,7 @@ class FitReader:
         self._marginals: dict[Fit, Measured] = {}
         self._tables: dict[Fit, dict[str, str]] = {}
         self._embedded: dict[int, tuple[Any, dict[str, str]]] = {}
+        self.strict = False
         self.reading: list[str] = []
         self.files: list[Path] = []
         self.forms: dict[Fit, type[InputForm]] = {}
@@ -119,7 +122,7 @@ class FitReader:
         from fuzzyfw.study.data_tables import OpenedTable
 
         options = {key: written[key] for key in ("file", *TABLE_OPTIONS) if key in written}
-        table = OpenedTable(options, self._folder, self._time_unit)
+        table = OpenedTable(options, self._folder, self._time_unit, strict=self.strict)
         fit = read_fit(form, {**keys, "file": table})
         self.reading += [line for line in table.reading if line not in self.reading]
         self._tables[fit] = table.as_keys()

@@ -53,6 +53,7 @@ class Inputs(Context):
         data, folder = definition.document.data, definition.folder
         self._reader = FormReader(data, definition.registry, self.units, folder)
         self.fits = self._reader.fits
+        self.fits.strict = definition.strict
         self._in_place: dict[str, Quantity] = {}
         self._names: dict[Quantity, str] = {}
         self.components: dict[str, Component | None] = {}

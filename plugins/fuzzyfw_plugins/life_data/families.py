@@ -92,7 +92,7 @@ class Exponential(Weibull):
 class Lognormal(Family):
     """Z is normal. The slope is 1 ÷ sigma."""
 
-    paper = "Lognormal"
+    paper = "lognormal"
 
     def hazard(self, z: Array) -> Array:
         from scipy.special import log_ndtr

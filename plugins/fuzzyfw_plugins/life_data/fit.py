@@ -105,7 +105,7 @@ class LifeFit(Fit):
         lives = _Marginal(float(b10(self.shift, self.slope)), *self._quantiles(b10), self, "b10")
         figures = {name: self.marginal(name) for name in self.best} | {"b10": lives}
         free = 2 if self.known_slope is None else 1
-        plot = probability_plot(self, tails)
+        plot = probability_plot(self, self.data, self.family, tails)
         return FitSummary(self.log_likelihood, free, self.data.units, figures, plot)
 
     def table(self, side: Side) -> JointTable | None:

@@ -1,24 +1,21 @@
 """What a probability plot shows: the failures, the fitted line and its confidence band."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from scipy.special import ndtri
 
-from fuzzyfw.plugin import Array, ProbabilityPlot, floats
+from fuzzyfw.plugin import Array, Fit, ProbabilityPlot, floats
 from fuzzyfw_plugins.life_data.data import LifeData
+from fuzzyfw_plugins.life_data.families import Family
 from fuzzyfw_plugins.life_data.simulation import units_at_risk
-
-if TYPE_CHECKING:
-    from fuzzyfw_plugins.life_data.fit import LifeFit
 
 _MOST_POINTS = 400
 _MOST_TURNBULL_STEPS = 500
 
 
-def probability_plot(fit: "LifeFit", tails: tuple[float, float]) -> ProbabilityPlot:
+def probability_plot(
+    fit: Fit, data: LifeData, family: Family, tails: tuple[float, float]
+) -> ProbabilityPlot:
     """Return the fit's probability plot, with the band that leaves out these tails."""
-    data = fit.data
     if data.is_interval.any():
         (ages, shares), positions = _turnbull_estimate(data), "Turnbull's estimate"
     elif data.entry.any():
@@ -29,15 +26,13 @@ def probability_plot(fit: "LifeFit", tails: tuple[float, float]) -> ProbabilityP
     if shown.size > _MOST_POINTS:  # both ends keep every point, since the paper spreads them out
         steps = np.geomspace(1, shown.size / 2, _MOST_POINTS // 2).astype(np.intp)
         shown = shown[np.unique([*(steps - 1), *(shown.size - steps)])]
-    ends = [ages[shown].min(initial=data.last_age.min()) / 2, data.last_age.max() * 2]
-    if shown.size:
-        ends[0] = ages[shown].min() / 2
-    times = np.geomspace(ends[0], ends[1], 81)
+    youngest = (ages[shown] if shown.size else data.last_age).min()
+    times = np.geomspace(youngest / 2, data.last_age.max() * 2, 81)
     limits = floats([ndtri(tails[0]) - 1, 0, 1 - ndtri(tails[1])])[:, None]
-    lower, best, upper = fit.band(times[None], limits).failed
+    lower, best, upper = fit.band(times[None], limits)[0]
     return ProbabilityPlot(
-        paper=fit.family.paper,
-        height=fit.family.at_share,
+        paper=family.paper,
+        height=family.at_share,
         ages=ages[shown],
         shares=shares[shown],
         times=times,

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from fuzzyfw.plugin import Array, DataTable, InputError, floats, listing, warn
+from fuzzyfw.plugin import Array, DataTable, InputError, floats, listing
 from fuzzyfw_plugins.life_data.data import LifeData, checked
 from fuzzyfw_plugins.life_data.headers import ROLES, roles_of
 
@@ -98,7 +98,7 @@ class _Reader:
                     f"Leave it out with {table.advice(header, 'ignore')}, or give it one of the "
                     f"roles {', '.join(ROLES[:-1])}.",
                 )
-            warn(f"the column '{header}' was not read, so all rows count as one population")
+            table.leave_unread(at, "so all rows count as one population")
 
     def _intervals(self) -> tuple[Array, Array]:
         """Return the two ends of each row. An empty upper end is a survivor."""
