@@ -14,7 +14,7 @@ from fuzzyfw.cli.stored_command import StoredCommand
 from fuzzyfw.core.errors import InputError, Place, listing
 from fuzzyfw.report.lettering import counted, printable
 from fuzzyfw.results.background import Provenance
-from fuzzyfw.results.checking import TOLERANCE, Mismatch, mismatches
+from fuzzyfw.results.checking import TOLERANCE, Mismatch, mismatches, without_remarks_on_files
 from fuzzyfw.results.network_paths import network_path_in, network_path_in_study
 from fuzzyfw.results.opening import open_record
 from fuzzyfw.results.record import Record
@@ -123,13 +123,17 @@ def _changed_figures(record: Record, origin: Provenance, fresh: dict[str, Any]) 
         )
         stored, fresh = (
             {key: x for key, x in each.items() if key not in _NOT_IN_COPY}
-            for each in (stored, fresh)
+            for each in (without_remarks_on_files(stored, fresh), fresh)
         )
     is_same_release = made["version"] == origin.versions["fuzzyfw"]
     if not is_same_release:
         _say(f"It was made by fuzzyfw {origin.versions['fuzzyfw']}; this is {made['version']}.")
     found = mismatches(stored, fresh)
-    if not (is_same_release and origin.typed):
+    # The user's copy of a plugin may lie anywhere, and its digest has been checked.
+    repeats = [line.partition(" --plugin ")[0] for line in (origin.command, made["repeat"])]
+    if origin.typed and repeats[0] != repeats[1]:
+        found.append(Mismatch("provenance.repeat", repeats[0], repeats[1], is_wording=True))
+    if not is_same_release:
         _say(*(f"Not counted: {x}" for x in _listed([x for x in found if x.is_wording])))
         found = [x for x in found if not x.is_wording]
     faults = _listed(found)

@@ -65,8 +65,12 @@ def _headline(difference: Difference) -> str:
     """Return sentences on how many changes there are, and how the leading output moved."""
     lead, changes = difference.of, difference.changes
     words = f"{counted(len(changes), 'change')}." if changes else "No change was found."
-    if lead and lead.before and lead.after:
-        name = lead.name + ("" if lead.time is None else f" at time {figure(lead.time)}")
+    if not lead:
+        return words
+    name = lead.name + ("" if lead.time is None else f" at time {figure(lead.time)}")
+    if not (lead.before and lead.after):
+        words += f" Only the {'first' if lead.before else 'second'} revision gives {name}."
+    else:
         old, new = lead.before.crisp, lead.after.crisp
         moved = _moved(old, new)
         words += f" At the best estimates, {name} "

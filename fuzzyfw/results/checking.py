@@ -37,14 +37,34 @@ def mismatches(stored: Mapping[str, Any], fresh: Mapping[str, Any]) -> list[Mism
     return list(_differences(old, new, "", is_wording=False))
 
 
+def without_remarks_on_files(stored: Mapping[str, Any], fresh: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the stored result without the warnings and workings that the fresh one lacks.
+
+    The copy of a study reads no files, so running it cannot repeat what was said about them.
+    """
+    runs = [dict(run) for run in stored["runs"]]
+    for old, new in zip(runs, fresh["runs"], strict=False):
+        titles = [table["title"] for table in new.get("workings", ())]
+        if "workings" in old:
+            old["workings"] = [table for table in old["workings"] if table["title"] in titles]
+            if "workings" not in new:
+                del old["workings"]
+        if "warnings" in old:
+            old["warnings"] = [text for text in old["warnings"] if text in new["warnings"]]
+    return {**stored, "runs": runs}
+
+
 def _differences(stored: Any, fresh: Any, key: str, is_wording: bool) -> Iterator[Mismatch]:
     """Yield the places at or below `key` where the two differ."""
     if stored == fresh:
         return
     if isinstance(stored, dict) and isinstance(fresh, dict):
+        # An assessment's cells hold its verdicts, so they count unless the table has a new layout.
+        has_verdicts = ".assessments[" in key and stored.get("columns") == fresh.get("columns")
         for name in stored | fresh:
             may_be_new_key = name not in stored and name not in _NEVER_NEW
             is_loose = is_wording or name in _WORDING or may_be_new_key
+            is_loose = is_loose and not (has_verdicts and name == "rows")
             pair = stored.get(name, ABSENT), fresh.get(name, ABSENT)
             yield from _differences(*pair, f"{key}.{name}".removeprefix("."), is_loose)
     elif isinstance(stored, list) and isinstance(fresh, list) and len(stored) == len(fresh):

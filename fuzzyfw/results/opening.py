@@ -53,7 +53,8 @@ def open_record(path: Path) -> Record:
     data, place = _parsed(path), Place(str(path))
     if not _is_result(data):
         is_study = isinstance(data, dict) and "model" in data and "provenance" not in data
-        cause = "this is a study, not a result" if is_study else "this is not a result of fuzzyfw"
+        foreign = "this is not a result of fuzzyfw's commands run, compare or calibrate"
+        cause = "this is a study, not a result" if is_study else foreign
         raise InputError(cause, _HOW_TO_STORE, place=place)
     if type(data["format"]) is int and data["format"] > FORMAT:
         cause = f"this result has format {data['format']}, and this release reads up to {FORMAT}"

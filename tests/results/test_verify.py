@@ -127,10 +127,39 @@ def test_a_changed_or_missing_file_is_named(name, store, cli):
         lambda x: x.pop("assumptions"),
         lambda x: (x.pop("assumptions"), x["provenance"].update(version="0.0")),
         lambda x: x["runs"][0]["warnings"].append("No."),
+        lambda x: x["provenance"].update(repeat="fuzzyfw run study.yaml --spread 0.5"),
     ],
 )
 def test_an_edited_result_is_not_verified(edit, store, cli):
     store(edit=edit)
+    assert cli("verify", "r.json").status == 3
+
+
+def _claim_that_the_target_is_met(data):
+    table = data["runs"][0]["assessments"][0]["tables"][0]
+    table["rows"][0][table["columns"].index("verdict")] = "met"
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        _claim_that_the_target_is_met,
+        lambda x: (_claim_that_the_target_is_met(x), x["provenance"].update(version="0")),
+        lambda x: x["runs"][0]["assessments"][0].update(headline="Target met."),
+        lambda x: x["runs"][0]["warnings"].clear(),
+    ],
+)
+def test_an_edited_verdict_or_a_removed_warning_from_python_is_not_verified(edit, cli):
+    Path("t.csv").write_text("Component,Failures,Trials,Colour\na,2,50,red\n")
+    Path("s.yaml").write_text(
+        "{data: t.csv, inputs: {unused: 0.1}, model: {kind: fault-tree, top: a},"
+        " targets: [{output: probability, at_most: 0.001}]}"
+    )
+    data = fuzzyfw.load("s.yaml").run().to_dict()
+    Path("r.json").write_text(json.dumps(data))
+    assert cli("verify", "r.json").status == 0
+    edit(data)
+    Path("r.json").write_text(json.dumps(data))
     assert cli("verify", "r.json").status == 3
 
 
