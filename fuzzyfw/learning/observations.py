@@ -22,6 +22,8 @@ from fuzzyfw.host.learners import Observations
 
 FEWEST_ROWS = 10
 _LARGEST = 1e100  # squares and their sums must stay finite
+_NOTABLE_SHARE_OF_COPIES = 0.05
+_FAR = 3  # in spans of a column's other values
 _TEXT_HINT = (
     "Rules are learnt from numbers. Code the column as numbers, or leave it out, which the "
     "command does with --ignore."
@@ -58,8 +60,41 @@ def read_observations(
     for name, column in columns.items():
         if (size := np.abs(column).max()) > _LARGEST or 0 < size < 1 / _LARGEST:
             raise InputError(f"{name} reaches {size:g}, which is too extreme", "Change its unit.")
+    _warn_of_copies(columns)
+    _warn_of_far_values(columns)
     observed = columns.pop(target)
     return Observations(columns, target, observed), gaps
+
+
+def _warn_of_copies(columns: Mapping[str, Array]) -> None:
+    """Warn if many rows repeat others, since a fit has then seen the rows that are held out.
+
+    They stay in, because independent observations on a coarse scale also coincide.
+    """
+    table = np.column_stack(list(columns.values()))
+    copies = len(table) - len(np.unique(table, axis=0))
+    if copies >= _NOTABLE_SHARE_OF_COPIES * len(table):
+        warn(
+            f"{copies:,} of {len(table):,} rows repeat an earlier row exactly. If they are copies "
+            "and not separate observations, the held-out error is too hopeful: remove them"
+        )
+
+
+def _warn_of_far_values(columns: Mapping[str, Array]) -> None:
+    """Warn of a column's highest or lowest value if it lies far from all its other values."""
+    far = []
+    for name, column in columns.items():
+        values = np.unique(column)
+        if values.size < FEWEST_ROWS:  # a few levels may be spaced in any way
+            continue
+        reach = _FAR * (values[-2] - values[1])
+        ends = ((values[0], values[1]), (values[-1], values[-2]))
+        far += [f"{end:g} in {name}" for end, nearest in ends if abs(end - nearest) > reach]
+    if far:
+        warn(
+            "these values lie far from the rest of their columns, and may distort the rules: "
+            f"{listing(far)}. Remove any row of totals, and any code for a missing value"
+        )
 
 
 def _matching(name: str, headers: Sequence[str]) -> list[str]:

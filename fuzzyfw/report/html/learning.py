@@ -30,6 +30,9 @@ def write_learning_page(
         for key, value in found.record.items()
         if key not in ("version", "held_out")  # the page shows these elsewhere
     }
+    record["ranges"] = "; ".join(
+        f"{name} [{least:g}, {most:g}]" for name, (least, most) in found.record["ranges"].items()
+    )
     sections = [
         Section("How well it predicts", _errors(found, warnings)),
         Section("Terms", _terms(found)),

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fuzzyfw.core.arrays import floats
-from fuzzyfw.core.domains import Meaning
+from fuzzyfw.core.domains import Domain, Meaning
 from fuzzyfw.core.errors import FuzzyfwError, InputError, inside, listing
 from fuzzyfw.core.fuzzy.polygon import Polygon
 from fuzzyfw.core.graphs import cycle_error
@@ -15,11 +15,13 @@ from fuzzyfw.core.notes import Notes, taking_notes, warn
 from fuzzyfw.core.parameters import FuzzyParameter, Origin
 from fuzzyfw.core.results import Output, Run
 from fuzzyfw.core.system import System
+from fuzzyfw.files.tables.grid import split_unit
 from fuzzyfw.study.definition import Definition, read_definition
 from fuzzyfw.study.inputs.deviates import Deviate
 from fuzzyfw.study.inputs.meanings import OPPOSITES
 from fuzzyfw.study.inputs.quantities import Chained
 from fuzzyfw.study.stages import Stages
+from fuzzyfw.study.units import is_unit, parse_unit
 
 LONGEST_CHAIN = 30
 
@@ -156,6 +158,21 @@ class ChainedStudies:
                 return self.output(form).meaning
         except FuzzyfwError:
             return None
+
+    def warn_of_unit_in_name(self, form: Chained, output: Output, domain: Domain) -> None:
+        """Warn where an output's name, such as `Rate (FIT)`, has another unit than is needed."""
+        text = split_unit(output.name)[1]
+        if not is_unit(text) or (unit := parse_unit(text)) is None:
+            return
+        own = self.definition.time_unit
+        taken = f"the {output.name} of {form.study} is taken as written"
+        if unit.time and domain._meanings == {"time" if unit.is_per else "rate"}:
+            warn(f"{taken}, but the model needs {domain.noun}, which cannot have the unit '{text}'")
+        elif (factor := unit.factor_to(own or unit.time or "")) != 1:
+            remedy = "convert it" if factor is None else f"multiply it by {float(factor):g}"
+            warn(f"{taken}, without its unit '{text}'; {remedy}, unless a formula already does")
+        elif unit.time and not own:
+            warn(f"{taken}, so this study's times must be in {unit.time}; say so with `time_unit`")
 
     def _path(self, form: Chained) -> Path:
         """Return the absolute path of the study that a chained input names."""

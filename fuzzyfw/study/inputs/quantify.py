@@ -256,6 +256,7 @@ class Quantifier:
         if domain._meanings != {"number"}:
             self._warn_of_other_times(form, subject)
             self.inputs.chained.pass_on_times(form)
+            self.inputs.chained.warn_of_unit_in_name(form, output, domain)
         if not form.meaning:  # a stated meaning replaces the one that the output came with
             found = convert_chained(found, output.meaning, domain, subject)
         require_inside(domain, *found.number.support)

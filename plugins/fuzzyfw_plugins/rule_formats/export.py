@@ -172,6 +172,8 @@ class Export:
             )
         methods = set(self.study.get("methods") or ()) - {"inference", "defuzzifier"}
         left = [key for key in self.study if key not in ("title", "format", "model", "methods")]
+        if self.study["model"].get("learnt"):
+            left.append("model.learnt (the held-out errors and the ranges of the data)")
         if left := left + [f"methods.{key}" for key in sorted(methods)]:
             warn(f"{self.target.name} holds only the rule base, so it lacks: {listing(left)}.")
         return "\n".join([*body, *([""] if comments else []), *comments, ""])
