@@ -122,6 +122,10 @@ class ErrorCheck:
             relative[logs] = tail_size(np.log(fit.values[logs]))
             in_integral = np.fmax(relative, tail * widths / integral) / _TOLERANCE
             excess = np.where(logs, np.fmin(excess, in_integral), excess)
+        # Beside a pole, such as 1 / rate where the rate falls to 0, the level's own round-off
+        # moves the value. That is no error of the panel, since no closer level can be asked for.
+        steepest = (np.abs(np.diff(fit.values)) / np.diff(NODES)).max(axis=-1) / (ends - starts)
+        relative[tail <= 4 * EPSILON * ends * _finite_or_zero(steepest)] = 0.0
         if owners.size >= _NOISE[0][0]:
             noisy = (excess > 1) & (
                 tail > 0.05 * tail_size(fit.values, 6)
