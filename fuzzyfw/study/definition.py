@@ -308,7 +308,7 @@ def _with_tables(
         if own != stated:
             cause = f"the study's times are in {stated}, but a table's `time_unit` is {own}"
             raise InputError(cause, "Name one unit, at the top of the study.", at=("time_unit",))
-    return overlaid(tables, document), tuple(reader.summary)
+    return overlaid(tables, document, registry.names("shape")), tuple(reader.summary)
 
 
 def _warn_of_replacing(model: Document, study: Document, settings: list[list[str]]) -> None:

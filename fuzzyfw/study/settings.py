@@ -1,6 +1,7 @@
 """Changing a study's keys from outside: `--set KEY.PATH=VALUE`, and one document over another."""
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 from fuzzyfw.core.errors import InputError, KeyPath, Place, unknown
@@ -14,6 +15,8 @@ KEYS = (
 _KEY = re.compile(r'"([^"]*)"|([^.\[\]]+)')
 _SET = Place("--set")
 _BESIDE_VALUE = ("spread", "error_factor", "interval", "label", "source", "note")
+_WIDTHS = frozenset(["spread", "error_factor", "interval"])
+_BESIDE_ANY_FORM = frozenset(["label", "source", "note", "meaning", "shape", "estimator"])
 
 
 def split_path(path: str) -> list[str]:
@@ -84,19 +87,34 @@ def _forget_places(document: Document, path: KeyPath) -> None:
         del document.places[keys]
 
 
-def overlaid(below: Document, above: Document) -> Document:
-    """Return `above` merged over `below`, key by key. An input or method is replaced whole."""
+def overlaid(below: Document, above: Document, shapes: Collection[str] = ()) -> Document:
+    """Return `above` merged over `below`, key by key. An input or method is replaced whole.
+
+    So is a fuzzy number inside the model, where `above` gives another form of input in its place.
+    `shapes` are the names by which such numbers are recognised.
+    """
+    places = dict(below.places)
 
     def merge(low: Any, high: Any, path: KeyPath) -> Any:
         """Return `low` with the keys of `high` laid over it, where both stand at `path`."""
         whole = len(path) == 2 and path[0] != "model"
         if whole or not (isinstance(low, dict) and isinstance(high, dict)):
             return high
+        if _is_fuzzy_number(low, shapes) and high.keys() - low.keys() - _BESIDE_ANY_FORM:
+            places[path] = above.place_of(path) or Place("")
+            return high
         return low | {key: merge(low.get(key), x, (*path, key)) for key, x in high.items()}
 
-    places = dict(below.places)
     for section in ("inputs", "model"):  # where `above` has no lines, it must still be named
         keys = above.data.get(section)
         for path in ((section, key) for key in (keys if isinstance(keys, dict) else ())):
             places[path] = above.place_of(path) or Place("")
-    return Document(merge(below.data, above.data, ()), places | above.places)
+    merged = merge(below.data, above.data, ())
+    return Document(merged, places | above.places)
+
+
+def _is_fuzzy_number(keys: dict[str, Any], shapes: Collection[str]) -> bool:
+    """Return whether the keys are a shape with its points, or a value with a width."""
+    if "value" in keys and not _WIDTHS.isdisjoint(keys):
+        return True
+    return len(keys) == 1 and any(isinstance(keys.get(shape), list) for shape in shapes)

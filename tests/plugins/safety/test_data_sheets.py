@@ -104,3 +104,20 @@ def test_a_fuzzy_cell_takes_its_headers_unit(tmp_path):
     for cell in ("(400, 800, 1200)", "800 ± 50%"):
         rate = run(tmp_path, **{"λDU (FIT)": cell}).inputs[0]
         assert rate.number.support == pytest.approx((4e-7, 1.2e-6), abs=0, rel=1e-12)
+
+
+@pytest.mark.parametrize("cell", ["800", "(500, 800, 900)", "800 ± 10%", "(5, 6, 7, 8)"])
+@pytest.mark.parametrize(
+    "form",
+    [
+        {"failures": 2, "exposure": "300 years"},
+        {"value": "700 FIT", "error_factor": 3},
+        {"trapezoidal": [1e-7, 2e-7, 3e-7, 4e-7]},
+    ],
+)
+def test_a_form_in_the_study_takes_the_place_of_any_cell(tmp_path, cell, form):
+    run(tmp_path, **{"λDU (FIT)": cell})
+    model = {"kind": "safety-function", "subsystems": {"valve": {"undetected": form}}}
+    found = fuzzyfw.load({"data": str(tmp_path / "sif.csv"), "model": model}).run().output()
+    model |= {"mission_time": 87600, "subsystems": {"valve": KEYS | {"undetected": form}}}
+    assert found.support == pytest.approx(fuzzyfw.load({"model": model}).run().output().support)
