@@ -10,6 +10,7 @@ from fuzzyfw_plugins.safety.design import Channel, Design, Subsystem
 
 MOST_CHANNELS = 64
 MOST_TESTS = 100_000
+SHORTEST_BARE_INTERVAL = 168  # hours; a smaller number without a unit is likely years or months
 
 _RATE = Domain("a failure rate", 0.0, meaning="rate")
 _DOMAINS = {
@@ -201,6 +202,9 @@ class _Reader:
         if value is None or value <= 0 or self._context.meaning_of(name) not in (None, "time"):
             hint = "Write one such as 8760 or `1 year`. To try several, use `compare --vary`."
             raise InputError(f"{at[-1]} must be one length of time, above 0", hint, at=at)
+        is_bare = self._context.meaning_of(name) is None
+        if is_bare and self.hours == 1 and value < SHORTEST_BARE_INTERVAL:
+            warn(f"{name}: {value:g} is read as hours; if it is years or months, write that unit")
         return value
 
 

@@ -199,3 +199,25 @@ def test_the_report_has_the_bands_the_shares_the_curve_and_the_scope():
     assert "neither architectural constraints nor systematic capability" in page
     assert "<b>valves" not in page
     assert "PFDavg of 0.0097 is in the band of SIL 2" in " ".join(str(result).split())
+
+
+@pytest.mark.parametrize(
+    "keys", [{"vote": "1oo1"}, {}, {"beta": 0}, {"vote": "2oo3", "beta": "5%"}]
+)
+def test_a_record_without_failures_has_resolved_cuts(keys):
+    record = {"undetected": {"failures": 0, "exposure": "300 years"}}
+    found = study({"s": PAIR | record | keys}).run().runs[0]
+    assert not any("resolved" in warning for warning in found.warnings)
+    for level in (0, 0.9, 0.9999):
+        rate = (1 - level) * -math.log(0.025) / (300 * YEAR)
+        expected = crisp({"s": PAIR | keys | {"undetected": rate}})["rrf"]
+        assert found.output("rrf").number.cut(level) == pytest.approx((expected, math.inf))
+
+
+@pytest.mark.parametrize(
+    ("interval", "top", "warned"),
+    [(1, {}, True), ("24 h", {}, False), (YEAR, {}, False), (1, {"time_unit": "years"}, False)],
+)
+def test_a_short_interval_without_a_unit_gets_a_warning(interval, top, warned):
+    found = study({"s": PAIR | {"test_interval": interval}}, top).run().runs[0]
+    assert any("is read as hours" in warning for warning in found.warnings) == warned
