@@ -97,6 +97,8 @@ class Output:
     calibration: Calibration | None = None
     meaning: Meaning | None = None
     """What it stands for, which counts where it is another study's input."""
+    _time_unit: str | None = field(default=None, repr=False, compare=False)
+    """The unit of time that it is in, if its study has one."""
 
     @property
     def support(self) -> tuple[float, float]:

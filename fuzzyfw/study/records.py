@@ -27,7 +27,9 @@ def run_record(solved: Solved, choices: Choices, inputs: Inputs, notes: Notes) -
 
     Its warnings are those in `notes`, which is still listening and may gain more here.
     """
-    outputs = list(_defuzzified_outputs(solved, choices.defuzzifier, inputs.times))
+    outputs = list(
+        _defuzzified_outputs(solved, choices.defuzzifier, inputs.times, inputs.time_unit)
+    )
     _warn_of_distant_values(outputs, choices)
     _warn_of_integrated_bands(solved, choices)
     methods = {"estimator": {"name": solved.estimator}, **choices.written}
@@ -78,7 +80,7 @@ def bare_record(found: CutSetSummary, choices: Choices, inputs: Inputs, notes: N
 
 
 def _defuzzified_outputs(
-    solved: Solved, defuzzifier: Defuzzifier, times: Sequence[float]
+    solved: Solved, defuzzifier: Defuzzifier, times: Sequence[float], time_unit: str | None
 ) -> Iterator[Output]:
     """Yield each output at each of its times, with its value and its crisp result."""
     for name, batch in solved.outputs.numbers.items():
@@ -88,10 +90,14 @@ def _defuzzified_outputs(
         crisps = _one_per_time(solved.outputs.crisp[name], len(when))
         numbers, bounds = solved.outputs.numbers_by_time(name, len(when))
         meaning = solved.system.meaning_of(name)
+        # A PFH is per hour by its definition, whatever the unit of the study's times.
+        unit = "hours" if meaning == "rate" and name.rpartition(".")[2] == "pfh" else time_unit
         for time, value, crisp, number in zip(when, values, crisps, numbers, strict=True):
             reached = number.cuts.reached
             ends = reached and (float(reached[0]), float(reached[1]))
-            yield Output(name, time, value, crisp, number, bounds, ends, meaning=meaning)
+            yield Output(
+                name, time, value, crisp, number, bounds, ends, meaning=meaning, _time_unit=unit
+            )
 
 
 def _warn_of_integrated_bands(solved: Solved, choices: Choices) -> None:
