@@ -36,15 +36,21 @@ class Errors(NamedTuple):
 
 @dataclass(frozen=True)
 class Observations:
-    """Flat columns of complete inputs, and what was observed of each output, with NaN for a gap."""
+    """Flat columns of complete inputs, and what was observed of each output, with NaN for a gap.
+
+    `row_numbers` counts from 1 in the user's table, which also has the rows that were left out.
+    """
 
     inputs: Mapping[str, Any]
     outputs: Mapping[str, Array]
+    row_numbers: Sequence[int]
 
     def errors_of(self, inferrer: Inferrer) -> list[Errors]:
         """Return each observed output's errors under the inferrer's methods."""
         counts = RowCounts()
         answers = inferrer.answers(inferrer.columns(self.inputs), counts)
+        if counts.first_unanswered:
+            counts.first_unanswered = self.row_numbers[counts.first_unanswered - 1]
         inferrer.rows.warn(counts)
         found = []
         for name, observed in self.outputs.items():
@@ -86,7 +92,8 @@ def read_observations(source: Any, inferrer: Inferrer) -> Observations:
     if not (kept := {name: x for name, x in kept.items() if not np.isnan(x).all()}):
         hint = "A row needs every input, and at least one observed output."
         raise InputError("there is no complete observation", hint, place=place)
-    return Observations({name: x.ravel()[complete] for name, x in inputs.items()}, kept)
+    row_numbers = (np.flatnonzero(complete) + 1).tolist()
+    return Observations({x: inputs[x].ravel()[complete] for x in inputs}, kept, row_numbers)
 
 
 def _columns_in(

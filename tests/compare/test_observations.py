@@ -42,6 +42,12 @@ def test_gaps_and_unanswered_rows_are_counted_apart():
     assert "1 of 4 observations lack z, and are left out for it" in result.warnings
 
 
+def test_an_unanswered_row_keeps_its_number_when_earlier_rows_are_left_out():
+    rows = {"a": [np.nan, np.nan, 0, 9], "b": [0, 0, 0, 9], "z": [1, 1, 1, 1]}
+    result = fuzzyfw.load(STUDY).compare(observations=rows, defuzzifier=["centroid"])
+    assert any("no rule fires for z (first in row 4)" in x for x in result.warnings)
+
+
 def test_no_combination_wins_by_leaving_hard_rows_unanswered():
     rows = {"a": [0, 4], "b": [0, 4], "z": [22 / 3, 0]}
     vary = {"inference.conjunction": ["bounded-difference", "min"]}
