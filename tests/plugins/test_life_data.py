@@ -98,6 +98,14 @@ def test_a_large_set_with_a_steep_shape_gets_the_limits_of_large_samples():
     assert (scale.crisp - lower) / (upper - lower) == pytest.approx(0.5, abs=0.02)
 
 
+def test_wide_intervals_and_a_steep_shape_keep_the_pessimistic_side_pessimistic():
+    between = [[59, 83], [95, 119], [89, 116], [65, 112], [101, 121], [79, 134], [90, 144]]
+    inputs = {"a": {"weibull": {"between": between, "survived": [84, 91, 73, 81, 91, 57]}}}
+    band, drawn = (run(inputs, times=[94], evaluator=x).output() for x in ("exact", "confidence"))
+    assert drawn.support == pytest.approx(band.support, rel=0.05)
+    assert band.crisp / 20 < band.support[0] < band.crisp < drawn.support[1] / 1.5
+
+
 def test_no_failures_and_a_known_shape_give_weibayes():
     found = run({"a": {"weibull": {"shape": 2, "survived": [[9000, 6], 15000]}}}, b_life=[0.1])
     hazard = -math.log(0.05) * 5000**2 / (6 * 9000**2 + 15000**2)

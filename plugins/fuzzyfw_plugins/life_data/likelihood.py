@@ -14,6 +14,7 @@ from fuzzyfw_plugins.life_data.families import Family
 
 _AGE_BINS = 256
 _INTERVAL_BINS, _WIDTH_BINS = 128, 12
+_MOST_INTERVAL_HAZARD = 4.0  # by which 98% of the units that enter an interval have failed
 _DIFFERENCE = 1e-3  # in standard errors
 _SETTLED = 1e-4  # the error after such a step is about its square
 
@@ -43,7 +44,7 @@ class Likelihood:
         self._exact = group(data.is_exact, last)
         self._worked = group(~data.is_exact & (data.lower > 0), lower)
         self._entered = group(data.entry > 0, entry)
-        self._seen = group(data.count > 0, last)
+        self._units = data.units
         self._intervals = [x[data.is_interval] for x in (lower, last, data.count)]
         if binned and self._intervals[0].size > _AGE_BINS:
             start, end, counts = self._intervals
@@ -61,21 +62,33 @@ class Likelihood:
         total = total + self._exact[1].sum() * np.log(slope)
         total -= family.total_hazard(shift, slope, *self._worked)
         entered = family.total_hazard(shift, slope, *self._entered)
-        *ends, counts = self._intervals
-        if counts.size:
-            start, end = (family.hazard(slope[..., None] * y - shift[..., None]) for y in ends)
-            total += np.log(np.fmax(-np.expm1(start - end), 1e-300)) @ counts
+        if (counts := self._intervals[-1]).size:
+            failing = -np.expm1(-self._interval_hazards(shift, slope))
+            total += np.log(np.fmax(failing, 1e-300)) @ counts
         # Subtracting such large hazards leaves only round-off, which could pass for a maximum.
-        is_sound = np.isfinite(total) & (entered < 1e9 * self._seen[1].sum())
+        is_sound = np.isfinite(total) & (entered < 1e9 * self._units)
         return np.where(is_sound, total + entered, -np.inf)
 
     def log_expected_failures(self, shift: Array, slope: Array) -> Array:
-        """Return the logarithm of the hazard that all units ran up while they were watched."""
-        seen, entered = (
-            self._family.total_hazard(shift, slope, *x) for x in (self._seen, self._entered)
+        """Return the logarithm of the hazard that all units ran up while they were watched.
+
+        A unit stops running it up when it fails. So an interval's part is held to a limit, or a
+        steep slope would make it enormous and draw all the weight of the pessimistic side.
+        """
+        exact, worked, entered = (
+            self._family.total_hazard(shift, slope, *x)
+            for x in (self._exact, self._worked, self._entered)
         )
-        found = np.log(seen - entered)
+        inside = np.tanh(self._interval_hazards(shift, slope) / _MOST_INTERVAL_HAZARD)
+        total = exact + worked - entered + _MOST_INTERVAL_HAZARD * inside @ self._intervals[-1]
+        found = np.log(total)
         return np.where(np.isfinite(found), found, -np.inf)
+
+    def _interval_hazards(self, shift: Array, slope: Array) -> Array:
+        """Return the hazard from the start to the end of each interval, along a last axis."""
+        ends = (slope[..., None] * y - shift[..., None] for y in self._intervals[:2])
+        start, end = map(self._family.hazard, ends)
+        return floats(end - start)
 
 
 def _bin_of(values: Array, bins: int) -> Array:
