@@ -1,7 +1,8 @@
 """The kind `assessment`: a question about a system, answered after each run."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, Literal
 
 from fuzzyfw.core.evidence import Evidence
@@ -34,14 +35,15 @@ class AssessmentContext(ABC):
         The crisp function, as the run's evaluator and inference prepared it.
     parameters : mapping of str to FuzzyParameter
         The fuzzy number and the best estimate of each of the system's parameters.
-    chained : collection of str
-        The names of the parameters that are the result of another study.
+    chained : mapping of str to float
+        The parameters that are the result of another study, each with the one-sided confidence of
+        the ends of its support. That is 1 if they depend on no confidence level.
     """
 
     run: Run
     system: System
     parameters: Mapping[str, FuzzyParameter]
-    chained: Collection[str] = ()
+    chained: Mapping[str, float] = MappingProxyType({})
 
     @abstractmethod
     def in_study_units(self, text: str, dimension: Literal["rate", "time"]) -> float:

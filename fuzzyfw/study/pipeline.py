@@ -1,20 +1,20 @@
 """One run, from top to bottom: system → fuzzy inputs → fuzzy outputs → record → assessments."""
 
 from collections.abc import Hashable, Mapping
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
 from fuzzyfw.core.domains import Domain
-from fuzzyfw.core.errors import InputError, inside, listing
+from fuzzyfw.core.errors import FuzzyfwError, InputError, inside, listing
 from fuzzyfw.core.evidence import Evidence
 from fuzzyfw.core.notes import Notes, taking_notes, warn
 from fuzzyfw.core.parameters import FuzzyParameter, best_point
 from fuzzyfw.core.results import Limit, Run
 from fuzzyfw.core.system import System
 from fuzzyfw.files.documents.python import from_python
-from fuzzyfw.host.assessments import AssessmentContext
+from fuzzyfw.host.assessments import Assessment, AssessmentContext
 from fuzzyfw.host.kinds import Evaluator
 from fuzzyfw.host.method import Method, blaming
 from fuzzyfw.host.method_keys import METHOD_KEYS, NUMBER_KEYS
@@ -170,7 +170,10 @@ class Pipeline:
         return Pipeline(self.study, choices, self.stages)
 
     def check(self) -> Notes:
-        """Return the warnings that need no evaluation, and raise any fault that needs none."""
+        """Return the warnings that need no evaluation, and raise any fault that needs none.
+
+        A study with targets is run once, since only a run tells which outputs they may name.
+        """
         inputs = self.study.inputs
         with taking_notes() as notes, self._placing_errors():
             self.study.notes.repeat()
@@ -180,7 +183,20 @@ class Pipeline:
             inputs.warn_of_unused()
             with blaming(self.choices.inference or self.study.model):
                 system.check()
+            self._check_limits()
         return notes
+
+    def _check_limits(self) -> None:
+        """Raise any fault that an assessment finds in its limits before it asks for a rerun."""
+        asked = self.study.assessments
+        with_limits = {k: x for k, x in asked.items() if type(x).limits is not Assessment.limits}
+        if not with_limits or self._names_without_value():
+            return
+        with taking_notes():
+            context = _ContextWithoutReruns(self, self.run())
+            for key, assessment in with_limits.items():
+                with suppress(_RerunRefusedError), inside(key), blaming(assessment):
+                    assessment.limits(context)
 
     def _warn_of_exchanged_tails(self, solved: Solved) -> None:
         """Warn of outputs whose lower end comes from an input's upper tail, if the tails differ."""
@@ -250,8 +266,13 @@ class PipelineContext(AssessmentContext):
             solved = pipeline.solved()
         self.system, self.parameters = solved.system, solved.parameters
         inputs = pipeline.study.inputs
-        given = filter(inputs.has, self.parameters)
-        self.chained = {name for name in given if isinstance(inputs.quantity(name), Chained)}
+        forms = {name: inputs.quantity(name) for name in filter(inputs.has, self.parameters)}
+        with taking_notes():
+            self.chained = {
+                name: inputs.chained.one_sided_level(form) or 1.0
+                for name, form in forms.items()
+                if isinstance(form, Chained)
+            }
 
     def in_study_units(self, text: str, dimension: Literal["rate", "time"]) -> float:
         """Return a rate or a time that is written with a unit, in the study's unit of time."""
@@ -275,3 +296,17 @@ class PipelineContext(AssessmentContext):
         except InputError as error:
             error.at = () if error.place is None else error.at  # the study did not write these keys
             raise
+
+
+class _RerunRefusedError(FuzzyfwError):
+    """Ends the check of an assessment at the point where its costly work would begin."""
+
+
+class _ContextWithoutReruns(PipelineContext):
+    """The context in which an assessment is only checked."""
+
+    def rerun(
+        self, methods: Mapping[str, Any], evidence: Mapping[str, Evidence] | None = None
+    ) -> Run:
+        """Raise the error that ends the check."""
+        raise _RerunRefusedError("a check does not rerun the study")

@@ -96,3 +96,9 @@ def test_the_command_gives_null_and_status_3_without_a_solution(cli, configs):
     arguments = ("--for", "inputs.valve.trials", "--between", "10,20", "--json")
     status, out, _ = cli("solve", configs / "targets.yaml", *arguments)
     assert (status, json.loads(out)["solution"]["value"]) == (3, None)
+
+
+def test_a_second_crossing_below_1_is_seen():
+    found = load({"a": 0.4, "b": "a"}, "and(a, not(b))", {"at_most": 0.16}).solve("inputs.a")
+    assert (found.outcome, found.value) == ("not-monotone", 0.2)
+    assert "from 0.8 to 1" in found.sentence

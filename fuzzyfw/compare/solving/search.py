@@ -79,6 +79,9 @@ class Search:
 
     def crossings(self) -> list[Crossing]:
         """Return the crossings in rising order. Look closer first if the scan has shown none."""
+        # A probability's scan jumps past 1, and the result may turn back before that edge.
+        if self.allowed and self.allowed[-1][0] < 1 < max(self.trials):
+            self._try(1.0)
         for upward in (True, False):
             self._approach_edge(upward)
         self._approach_peak()

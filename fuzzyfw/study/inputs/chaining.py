@@ -42,8 +42,8 @@ class ChainedStudies:
     open: Callable[["ChainedStudies"], Opened]
     waiting: Sequence[Path] = ()
     done: Stages = field(default_factory=Stages)
-    passing_on_confidence: set[Path] = field(default_factory=set)
-    """The files in the chain that take a confidence interval from another study."""
+    passing_on_confidence: dict[Path, float] = field(default_factory=dict)
+    """For each file that takes confidence intervals from others, their lowest one-sided level."""
     passing_on_times: dict[Path, set[float]] = field(default_factory=dict)
     """For each file in the chain, the times of the results that it takes as its events."""
     sources: dict[Path, set[Path]] = field(default_factory=dict)
@@ -84,9 +84,10 @@ class ChainedStudies:
         """
         run, output = self._run(form), self.output(form)
         self._warn_of_other_unit(form, output)
-        if self._has_confidence(form, run, output):
+        if (level := self.one_sided_level(form)) is not None:
             if self.definition.path:
-                self.passing_on_confidence.add(self.definition.path.resolve())
+                path, levels = self.definition.path.resolve(), self.passing_on_confidence
+                levels[path] = min(level, levels.get(path, 1.0))
             # A comparison may give the tails of several confidence levels, as arrays.
             for outer in floats(tails).reshape(2, -1).T.tolist():
                 _warn_of_other_tails(form.study, run.methods["tails"], outer)
@@ -98,6 +99,21 @@ class ChainedStudies:
                 quantiles=Deviate("table", tuple(flanks.quantiles.tolist())),
             )
         return FuzzyParameter(output.number, output.crisp, origin=origin)
+
+    def one_sided_level(self, form: Chained) -> float | None:
+        """Return the lowest one-sided confidence behind the ends of the output's support.
+
+        It is None if the width of the output depends on no confidence level.
+        """
+        run = self._run(form)
+        output = _chosen_output(run, form)
+        levels = []
+        if "confidence" in run.used or _is_sampled(output):
+            levels.append(1 - float(max(run.methods["tails"])))
+        if form.run is None and self._path(form) in self.passing_on_confidence:
+            levels.append(self.passing_on_confidence[self._path(form)])
+        lower, upper = output.support
+        return min(levels) if levels and lower < upper else None
 
     def times_of(self, form: Chained) -> list[float]:
         """Return the times that the output holds for, which are none if it holds at any time.
@@ -199,13 +215,6 @@ class ChainedStudies:
             warn(f"{units}, but its {output.name} is not converted; give both one `time_unit`")
         elif output.time is not None and form.time is None and self.definition.times:
             warn(f"{units}; its {output.name} holds for {output.time:g} {inner}")
-
-    def _has_confidence(self, form: Chained, run: Run, output: Output) -> bool:
-        """Return whether the width of the output depends on a confidence level."""
-        lower, upper = output.support
-        path = None if form.run else self._path(form)
-        from_evidence = "confidence" in run.used or path in self.passing_on_confidence
-        return lower < upper and (from_evidence or _is_sampled(output))
 
 
 def _is_sampled(output: Output) -> bool:

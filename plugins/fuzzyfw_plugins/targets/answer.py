@@ -37,7 +37,7 @@ def full_answer(
         _warn_of_doubts(judge, verdict)
         entry = _entry(judge, verdict)
         if advise and entry["verdict"] == "undecided" and not math.isnan(verdict.limit.bound):
-            found = remedies(judge)
+            found = [] if judge.asks_too_much else remedies(judge)
             entry["settled_by"] = [remedy._asdict() for remedy in found]
             ways = [*map(_remedy_in_words, found)] or [_why_no_remedy(judge)]
             advice += [[_requirement(judge), way] for way in ways]
@@ -90,11 +90,15 @@ def _entry(judge: Judge, verdict: Verdict) -> dict[str, Any]:
 def _caveats(judge: Judge, verdict: Verdict) -> list[str]:
     """Return each thing besides the evidence that the verdict rests on, as a clause."""
     finder, found, caveats = judge.finder, verdict.found, []
+    only_pools = finder.pooled and not (finder.measured or finder.chained or finder.is_monte_carlo)
     if verdict.too_close:
         caveats.append("an end of the range lies within its sampling error of the limit")
-    elif found.bounds == "sampled" and not any(found.allowances):
+    elif found.bounds == "sampled" and not any(found.allowances) and not only_pools:
         caveats.append("the bound comes from random draws, whose sampling error is not known")
-    if judge.target.confidence and not judge.confidence:
+    if judge.asks_too_much:
+        level = _percent(finder.highest_level)
+        caveats.append(f"another study's result holds with a one-sided confidence of only {level}")
+    elif judge.target.confidence and not judge.confidence and finder.highest_level == 1:
         caveats.append("no input has evidence, so the confidence level plays no part")
     if judge.confidence and (found.bounds == "approximate" or finder.pooled):
         caveats.append("the level is only approximate")
@@ -124,7 +128,9 @@ def _warn_of_doubts(judge: Judge, verdict: Verdict) -> None:
         # A target does not use the defuzzified value, so a warning about that would mislead.
         if message not in judge.finder.context.run.warnings and "`crisp`" not in message:
             warn(f"for the targets: {message}")
-    if target.confidence and not judge.confidence:
+    if judge.asks_too_much:
+        warn(f"the target on {name} cannot be decided: {_why_no_remedy(judge)}")
+    elif target.confidence and not judge.confidence and judge.finder.highest_level == 1:
         warn(
             f"the target on {name} asks for a confidence, but no input has evidence such as a "
             "record or a sample, so its bound is the end of the support"
@@ -159,7 +165,8 @@ def _requirement(judge: Judge) -> str:
     noun = judge.finder.level_noun
     if target.sil:
         words = f"SIL {target.sil} ({subject} below {judge.limit:g})"
-    return words + (f" with {_percent(judge.confidence)} {noun}" if judge.confidence else "")
+    level = target.confidence if judge.finder.highest_level < 1 else judge.confidence
+    return words + (f" with {_percent(level)} {noun}" if level else "")
 
 
 def _sentence(judge: Judge, verdict: Verdict, entry: dict[str, Any]) -> str:
@@ -180,7 +187,8 @@ def _sentence(judge: Judge, verdict: Verdict, entry: dict[str, Any]) -> str:
     words = f"{opening} The best estimate is {crisp}, and {'even ' if missed else ''}the {noun} is "
     words += f"{_figure(end, limit.value)}."
     if achieved := entry["achieved_confidence"]:
-        at_least = "at least " if achieved >= judge.highest_confidence_tried() else ""
+        is_highest = judge.highest_confidence_tried() <= achieved < judge.finder.highest_level
+        at_least = "at least " if is_highest else ""
         words += f" The {judge.finder.level_noun} achieved is {at_least}"
         words += f"{_percent(_rounded_down(achieved))}."
     if judge.target.sil:
@@ -206,6 +214,10 @@ def _remedy_in_words(remedy: Remedy) -> str:
 
 def _why_no_remedy(judge: Judge) -> str:
     """Return the reason why no further evidence was found that would meet the target."""
+    if judge.asks_too_much:
+        needed = _percent(2 * (judge.target.confidence or 1) - 1)
+        names = listing(judge.finder.chained)
+        return f"the studies behind {names} need a `confidence` of at least {needed}"
     if judge.slack(judge.output.crisp) < 0:
         return "none was found: the best estimate itself misses the limit"
     return (

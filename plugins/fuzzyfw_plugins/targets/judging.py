@@ -37,7 +37,10 @@ class Verdict(NamedTuple):
 
 
 class Judge:
-    """Judges one target in one run. `confidence` is None if the support is to be used."""
+    """Judges one target in one run. `confidence` is None if the support is to be used.
+
+    `asks_too_much` is true if the target's level is above that of a result from another study.
+    """
 
     def __init__(self, target: Target, finder: RangeFinder) -> None:
         self.target, self.finder = target, finder
@@ -70,6 +73,7 @@ class Judge:
             hint = f"For a percentage write {self.limit:g}%." if self.limit > 0 else "Correct it."
             raise InputError(cause, hint, at=(target.side,))
         self.confidence = target.confidence if finder.has_levels else None
+        self.asks_too_much = (target.confidence or 0) > finder.highest_level + _ROUND_OFF
         self.unfavourable = int(target.side == "at_most")
 
     def slack(self, value: float) -> float:
@@ -103,7 +107,7 @@ class Judge:
     def highest_confidence_tried(self) -> float:
         """Return the confidence above which `achieved_confidence` does not look."""
         highest = 0.999999 if self.finder.has_closed_form(self.output) else 0.999
-        return max(highest, self.confidence or 0)
+        return min(max(highest, self.confidence or 0), self.finder.highest_level)
 
     def achieved_confidence(self, verdict: Verdict) -> float | None:
         """Return the highest one-sided confidence at which the target is met, or 0 if at none.
@@ -125,8 +129,9 @@ class Judge:
             return self.scaled_slack(found.ends[self.unfavourable])
 
         highest = self.highest_confidence_tried()
-        lowest, is_met = 1 - highest, verdict.limit.verdict == "met"
-        if self.confidence:  # the answer must agree with the verdict, which had more draws
+        lowest, is_met = min(1 - highest, 0.001), verdict.limit.verdict == "met"
+        # The answer must agree with the verdict, which had more draws.
+        if self.confidence and not self.asks_too_much:
             lowest = self.confidence if is_met else min(lowest, self.confidence / 2)
             highest = highest if is_met else self.confidence * (1 - 1e-6)
         low, high = _NORMAL.inv_cdf(lowest), _NORMAL.inv_cdf(highest)
@@ -186,6 +191,8 @@ class Judge:
             word = "met"
         elif best < -found.allowances[good]:
             word = "missed"
+        if self.asks_too_much:
+            word = "undecided"
         too_close = abs(worst) < found.allowances[bad] or abs(best) < found.allowances[good]
         target, output = self.target, self.output
         limit = Limit(

@@ -58,6 +58,10 @@ class RangeFinder:
         uncertain = [name for name in others if _has_width(parameters[name])]
         self.chained = [name for name in uncertain if name in context.chained]
         self.judged = [name for name in uncertain if name not in context.chained]
+        # Another study's support stays as it is at every level, unless its distribution is drawn.
+        drawn = {name for name in self.chained if parameters[name].origin.quantiles is not None}
+        held = set(self.chained) - drawn if self.is_monte_carlo else self.chained
+        self.highest_level = min((context.chained[name] for name in held), default=1.0)
         self.level_noun = "credibility" if self.with_prior or self.is_monte_carlo else "confidence"
         self.has_levels = bool(self.measured or self.pooled or (self.is_monte_carlo and uncertain))
 

@@ -1,5 +1,6 @@
 """Verdicts, bounds and advice, against closed forms."""
 
+import json
 import math
 
 import pytest
@@ -236,3 +237,34 @@ def test_a_sheet_of_targets_is_read_and_survives_a_conversion(cli, tmp_path):
         first, second = fuzzyfw.load(tmp_path / name).run().to_dict()["runs"][0]["targets"]
         assert (first["time"], first["at_most"], first["confidence"]) == (8760, 0.5, 0.9)
         assert (second["name"], second["at_least"]) == ("mttf", 17520)
+
+
+@pytest.mark.parametrize("top", ["a", "or(a, b)"])
+@pytest.mark.parametrize("source", ["inner.json", "middle.json"])
+def test_another_study_supports_no_level_above_its_own(tmp_path, top, source):
+    def found(level, inner_confidence):
+        for name, a, confidence in (
+            ("inner.json", {"failures": 2, "trials": 100}, inner_confidence),
+            ("middle.json", {"study": "inner.json"}, 0.9999),
+        ):
+            keys = {"inputs": {"a": a}, "model": {"kind": "fault-tree", "top": "a"}}
+            (tmp_path / name).write_text(json.dumps(keys | {"methods": {"confidence": confidence}}))
+        inputs = {"a": {"study": str(tmp_path / source)}, "b": {"failures": 0, "trials": 10**6}}
+        return answer(inputs, top, {"at_most": 0.075, "confidence": level})
+
+    assert stats.beta.ppf(0.975, 3, 98) < 0.075 < stats.beta.ppf(0.999, 3, 98)
+    assert found(0.975, 0.95)["verdict"] == "met"
+    too_high = found(0.999, 0.95)
+    assert too_high["verdict"] == "undecided"
+    assert too_high["achieved_confidence"] == (None if top == "a" else 0.975)
+    assert found(0.999, 0.998)["bound"] == pytest.approx(stats.beta.ppf(0.999, 3, 98), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"), [({"output": "probabilty"}, "unknown output"), ({"time": 5}, "include 5")]
+)
+def test_check_finds_a_fault_in_any_target(keys, words):
+    inputs, sound = {"a": rate(1), "b": rate(2)}, {"at_most": 0.1, "confidence": 0.9}
+    assert fuzzyfw.load(study(inputs, "or(a, b)", sound, times=[10])).check() == []
+    with pytest.raises(fuzzyfw.InputError, match=words):
+        fuzzyfw.load(study(inputs, "or(a, b)", sound, sound | keys, times=[10])).check()
