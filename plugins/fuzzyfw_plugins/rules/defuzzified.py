@@ -72,8 +72,13 @@ def _method_through_sets(aggregate: Aggregate, defuzzifier: Defuzzifier) -> tupl
     return lambda levels, rows: method(sets(levels, rows)), numbers
 
 
-def set_builder(aggregate: Aggregate) -> tuple[Callable[[Levels, int], FuzzySet], int]:
-    """Return a function that builds each row's FuzzySet, and a row's size in floats."""
+def set_builder(
+    aggregate: Aggregate, *, find_support: bool = False
+) -> tuple[Callable[[Levels, int], FuzzySet], int]:
+    """Return a function that builds each row's FuzzySet, and a row's size in floats.
+
+    With `find_support`, a traced set also has close ends to its support.
+    """
     points = _fixed_points(aggregate)
     if points is not None:
         return _SampledSets(aggregate, points), points.size
@@ -81,7 +86,8 @@ def set_builder(aggregate: Aggregate) -> tuple[Callable[[Levels, int], FuzzySet]
         corners = Corners(aggregate)
         return partial(_exact_sets, aggregate, corners), 4 * corners.size
     knots = aggregate.knots()
-    return partial(trace_curved_sets, aggregate, knots), _POINTS_OF_A_CURVE + 8 * knots.size
+    trace = partial(trace_curved_sets, aggregate, knots, find_support=find_support)
+    return trace, _POINTS_OF_A_CURVE + 8 * knots.size
 
 
 def _fixed_points(aggregate: Aggregate) -> Array | None:

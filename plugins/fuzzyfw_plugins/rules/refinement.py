@@ -10,7 +10,7 @@ from fuzzyfw_plugins.rules.aggregate import Aggregate, Levels
 
 _TOLERANCE = 5e-7
 """Of a panel's fourth difference times its width, as a share of the area. Its error is far less."""
-_PEAK_WIDTH = 1e-8
+_FINEST_WIDTH = 1e-8
 _MOST_HALVINGS = 40
 _MOST_PANELS_A_ROUND = 2048  # only rounding noise asks for more in one row
 
@@ -38,8 +38,13 @@ class _Panels(NamedTuple):
         return np.bincount(self.rows, self.widths * self.grades.min(axis=0), rows).astype(float)
 
 
-def trace_curved_sets(aggregate: Aggregate, knots: Array, levels: Levels, rows: int) -> FuzzySet:
-    """Return each row's curved aggregate as a polyline, with more points where it bends most."""
+def trace_curved_sets(
+    aggregate: Aggregate, knots: Array, levels: Levels, rows: int, *, find_support: bool = False
+) -> FuzzySet:
+    """Return each row's curved aggregate as a polyline, with more points where it bends most.
+
+    With `find_support`, the places where the grade leaves 0 are also located closely.
+    """
     owners = np.repeat(np.arange(rows), knots.size - 1)
     starts, stops = np.tile(knots[:-1], rows), np.tile(knots[1:], rows)
 
@@ -60,7 +65,10 @@ def trace_curved_sets(aggregate: Aggregate, knots: Array, levels: Levels, rows: 
         # The methods of maxima need to know where the top begins and ends.
         bulge = np.abs(np.diff(halves.grades, 2, axis=0)).max(axis=0) / 3
         at_top = (top + bulge >= peak[halves.rows] * (1 - 1e-14)) & (top - bottom > 1e-13 * top)
-        again = rough | (at_top & (halves.widths > _PEAK_WIDTH * (knots[-1] - knots[0])))
+        at_foot = find_support & (bottom <= 0) & (top > 0)
+        again = rough | (
+            (at_top | at_foot) & (halves.widths > _FINEST_WIDTH * (knots[-1] - knots[0]))
+        )
         again &= np.bincount(halves.rows, again, rows)[halves.rows] <= _MOST_PANELS_A_ROUND
         finished.append(halves.only(~again))
         area += finished[-1].least_area(rows)

@@ -110,7 +110,9 @@ def _with_layers(variable: Variable) -> Variable:
 def _mamdani_reducer(lower: RuleBase, upper: RuleBase, name: str) -> _Reducer:
     """Return the function that finds a Mamdani output's interval of centroids."""
     aggregates = Aggregate(lower, name), Aggregate(upper, name)
-    (lower_sets, _), (upper_sets, size) = map(set_builder, aggregates)
+    lower_sets, _ = set_builder(aggregates[0])
+    # Where the lower layer is empty, the interval is the support of the upper one.
+    upper_sets, size = set_builder(aggregates[1], find_support=True)
     at_once = max(_NUMBERS_AT_ONCE // size, 256)
 
     def reduce(inputs: _Columns, weakest: Array, strongest: Array) -> Ends:
