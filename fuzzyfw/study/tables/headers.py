@@ -248,7 +248,9 @@ class _HeaderReader:
     def _read_aside(self, aside: str, key: str | None) -> None:
         said, pieces = key_of(aside), self._pieces
         is_repeated = said and aside != "min" and said in map(key_of, pieces[-2:])
-        if is_repeated or _HARMLESS_ASIDE.fullmatch(aside):
+        # "Hours" is a name for an exposure, but in "Exposure (hours)" it states the unit.
+        is_own_unit = dimension_of(said) in ("rate", "time") and is_unit(aside)
+        if (is_repeated and not is_own_unit) or _HARMLESS_ASIDE.fullmatch(aside):
             return  # as in "Sample size (n)"
         is_minutes = aside == "min" and not self._min_is_bound and dimension_of(key) != "rate"
         is_weight = key == "opinion" and _PERCENTAGE.fullmatch(aside)
