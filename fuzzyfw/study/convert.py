@@ -138,6 +138,9 @@ def as_format(analysis: Analysis, writer: Format) -> str:
         text = writer.write(study)
     if not isinstance(text, str):
         raise fault_of(writer, f"returned {text!r:.60}, not text")
+    unit = analysis.definition.time_unit
+    if unit not in (None, "hours") and any(analysis.inputs.components.values()):
+        warn(f"the rates and times are written in {unit}, but the file does not state that unit")
     return text
 
 

@@ -169,14 +169,87 @@ def test_a_proved_sign_holds_at_random_points(text):
             assert not np.any(((sign or 0) * steps < -1e-9) & np.isfinite(steps))
 
 
-def test_a_chained_study_in_another_unit_is_not_passed_over(tmp_path):
-    inner = {"inputs": {"a": "1 per year"}, "model": TREE, "times": [1], "time_unit": "years"}
+def chained(tmp_path, unit="years", **keys):
+    inputs = {"a": {"rate": {"triangular": [0.1, 0.2, 0.4]}}}
+    inner = {"inputs": inputs, "model": TREE, "times": [0.1, 1], "time_unit": unit} | keys
     (path := tmp_path / "inner.json").write_text(json.dumps(inner))
-    life = {"weibull": {"shape": 1, "scale": {"study": str(path), "output": "mttf"}}}
-    assert any(
-        "not converted" in x for x in study({"a": life}, time_unit="h").run().runs[0].warnings
-    )
-    timed = {"a": {"study": str(path), "output": "probability", "time": "12 months"}}
-    assert figures(study(timed, time_unit="years"))[0] == pytest.approx(-np.expm1(-1))
+    return {"study": str(path)}
+
+
+FAILED_IN_1000_HOURS = -np.expm1(-np.array([0.2, 0.1, 0.4]) * 1000 / 8760)
+
+
+@pytest.mark.parametrize("unit", ["hours", "days", "years"])
+def test_a_chained_time_is_converted(tmp_path, unit):
+    inputs = {"life": chained(tmp_path) | {"output": "mttf"}, "a": {"rate": "1 / life"}}
+    loaded = study(inputs, time_unit=unit, times=["1000 hours"])
+    assert figures(loaded) == pytest.approx(FAILED_IN_1000_HOURS)
+    assert not loaded.run().runs[0].warnings
+
+
+def test_a_chained_rate_is_converted(tmp_path):
+    inputs = {"a": {"rate": {"triangular": [0.1, 0.2, 0.4]}, "repair_time": 0.001}}
+    rate = chained(tmp_path, inputs=inputs, methods={"evaluator": "lambda-tau"})
+    loaded = study({"a": rate | {"output": "failure_rate"}}, time_unit="hours")
+    assert figures(loaded) == pytest.approx(FAILED_IN_1000_HOURS)
+
+
+def test_a_chained_distribution_is_converted(tmp_path):
+    methods = {"evaluator": "monte-carlo"}
+    life = chained(tmp_path, methods=methods) | {"output": "mttf"}
+    inputs = {"a": {"weibull": {"shape": 1, "scale": life}}}
+    in_hours = study(inputs, time_unit="hours", times=[8760], methods=methods)
+    in_years = study(inputs, time_unit="years", times=[1], methods=methods)
+    assert figures(in_hours) == pytest.approx(figures(in_years))
+
+
+@pytest.mark.parametrize("time", ["876 hours", "1.2 months", 0.1])
+def test_a_chained_output_is_chosen_by_a_time_in_any_unit(tmp_path, time):
+    event = chained(tmp_path) | {"output": "probability", "time": time}
+    run = study({"a": event}, time_unit="hours").run().runs[0]
+    assert run.output().crisp == pytest.approx(-np.expm1(-0.02))
+    assert not run.warnings
+
+
+def test_the_times_of_chained_studies_are_compared_in_one_unit(tmp_path):
+    inputs = {"a": chained(tmp_path, times=[1]) | {"output": "probability"}}
+    assert not study(inputs, time_unit="hours", times=[8760]).run().runs[0].warnings
+    (warning,) = study(inputs, time_unit="hours", times=[1]).run().runs[0].warnings
+    assert "add `time: 8760 hours`" in warning
+
+
+def test_a_chained_distance_is_not_taken_for_a_time(tmp_path):
+    inner = chained(tmp_path, "km")
+    life = {"weibull": {"shape": 1, "scale": inner | {"output": "mttf"}}}
+    assert "cannot be converted" in study({"a": life}, time_unit="h").run().runs[0].warnings[0]
     with pytest.raises(fuzzyfw.InputError, match="in that study's unit"):
-        study(timed, time_unit="hours").run()
+        study({"a": inner | {"output": "probability", "time": "1 h"}}, time_unit="h").run()
+
+
+@pytest.mark.parametrize(
+    "header", ["Exposure (hours)", "Exposure (h)", "Time (hours)", "Exposure [operating hours]"]
+)
+def test_a_unit_that_also_names_its_column_is_converted(tmp_path, header):
+    (path := tmp_path / "records.csv").write_text(f"Name,Failures,{header}\na,2,87600\n")
+    run = study({}, data=str(path), time_unit="years", times=[1]).run().runs[0]
+    assert run.output().crisp == pytest.approx(-np.expm1(-0.2))
+    assert not run.warnings
+
+
+@pytest.mark.parametrize("rate", ["250 FIT", "2.5e-7/h", "0.00219 per year"])
+def test_the_rate_of_a_transition_may_carry_a_unit(rate):
+    model = {"kind": "markov", "start": "up", "states": {"up": 1, "down": 0}}
+    model["transitions"] = [{"from": "up", "to": "down", "rate": rate}]
+    assert figures(study({}, model, time_unit="years"), "mttf")[0] == pytest.approx(1 / 0.00219)
+
+
+def test_a_chained_output_with_a_stated_meaning_is_converted(tmp_path):
+    mttf = chained(tmp_path, times=[1]) | {"output": "mttf", "meaning": "time"}
+    life = {"a": {"weibull": {"shape": 1, "scale": mttf}}}
+    assert figures(study(life, time_unit="h")) == pytest.approx(FAILED_IN_1000_HOURS)
+
+
+def test_a_file_for_another_tool_is_not_silently_in_years(tmp_path):
+    loaded = study({"a": {"rate": "250 FIT"}}, time_unit="years", times=[8760])
+    with pytest.warns(UserWarning, match="written in years"):
+        loaded.save(tmp_path / "tree.xml")

@@ -21,7 +21,7 @@ from fuzzyfw.study.inputs.deviates import Deviate
 from fuzzyfw.study.inputs.meanings import OPPOSITES
 from fuzzyfw.study.inputs.quantities import Chained
 from fuzzyfw.study.stages import Stages
-from fuzzyfw.study.units import is_unit, parse_unit
+from fuzzyfw.study.units import Unit, is_unit, parse_unit
 
 LONGEST_CHAIN = 30
 
@@ -75,15 +75,16 @@ class ChainedStudies:
         """Return the output that the input names, and repeat its study's warnings."""
         run = self._run(form)
         Notes(dict.fromkeys(run.warnings), list(run.workings)).repeat(form.study)
-        return _chosen_output(run, form)
+        return self._chosen_output(run, form)
 
     def parameter(self, form: Chained, tails: tuple[float, float]) -> FuzzyParameter:
         """Return that output as a parameter, with its distribution if it has one.
 
-        `tails` are those of the study that takes it. Other tails in the inner study get a warning.
+        A rate or a time is converted to this study's unit of time. `tails` are those of the study
+        that takes it. Other tails in the inner study get a warning.
         """
         run, output = self._run(form), self.output(form)
-        self._warn_of_other_unit(form, output)
+        factor = self._factor_of_output(form, output)
         if (level := self.one_sided_level(form)) is not None:
             if self.definition.path:
                 path, levels = self.definition.path.resolve(), self.passing_on_confidence
@@ -96,9 +97,21 @@ class ChainedStudies:
             # Inputs that name the same output are one uncertain quantity, so they share draws.
             origin = Origin(
                 record=("study", id(run), output.name, output.time),
-                quantiles=Deviate("table", tuple(flanks.quantiles.tolist())),
+                quantiles=Deviate("table", tuple((flanks.quantiles * factor).tolist())),
             )
-        return FuzzyParameter(output.number, output.crisp, origin=origin)
+        number = output.number if factor == 1 else output.number * factor
+        return FuzzyParameter(number, output.crisp * factor, origin=origin)
+
+    def other_unit(self, form: Chained) -> str | None:
+        """Return the other study's unit of time, if both studies have one and the two differ."""
+        inner = None if form.run else self.opened(form.study).time_unit
+        return inner if self.definition.time_unit not in (None, inner) else None
+
+    def time_asked_for(self, form: Chained) -> float | None:
+        """Return the input's `time` in this study's unit. A plain number is in the other's."""
+        if form.time is None or form.time_has_unit:
+            return form.time
+        return form.time * (self._time_factor(form) or 1)
 
     def one_sided_level(self, form: Chained) -> float | None:
         """Return the lowest one-sided confidence behind the ends of the output's support.
@@ -106,7 +119,7 @@ class ChainedStudies:
         It is None if the width of the output depends on no confidence level.
         """
         run = self._run(form)
-        output = _chosen_output(run, form)
+        output = self._chosen_output(run, form)
         levels = []
         if "confidence" in run.used or _is_sampled(output):
             levels.append(1 - float(max(run.methods["tails"])))
@@ -119,14 +132,16 @@ class ChainedStudies:
         """Return the times that the output holds for, which are none if it holds at any time.
 
         A probability without a time of its own has those of the results that it was made from.
+        The times are in this study's unit.
         """
         with taking_notes():
             output = self.output(form)
+        factor = self._time_factor(form) or 1
         if output.time is not None:
-            return [output.time]
+            return [output.time * factor]
         if form.run is not None or output.meaning not in OPPOSITES:
             return []
-        return sorted(self.passing_on_times.get(self._path(form), ()))
+        return sorted(time * factor for time in self.passing_on_times.get(self._path(form), ()))
 
     def pass_on_times(self, form: Chained) -> None:
         """Record that this study's probabilities hold only for the times of that output."""
@@ -144,7 +159,7 @@ class ChainedStudies:
         # For each source, one input for each of the named studies that lead to it.
         routes: dict[Path, dict[Path, str]] = {}
         for name, form in forms.items():
-            path, output = self._path(form), _chosen_output(self._run(form), form)
+            path, output = self._path(form), self._chosen_output(self._run(form), form)
             if name in events:
                 event_outputs.setdefault(path, {}).setdefault((output.name, output.time), name)
             if name in events or _is_sampled(output):
@@ -175,6 +190,17 @@ class ChainedStudies:
         except FuzzyfwError:
             return None
 
+    def warn_of_plain_number(self, form: Chained, output: Output, domain: Domain) -> None:
+        """Warn where a plain number from a study in another unit stands for a rate or a time."""
+        is_plain = (form.meaning or output.meaning) in (None, "number")
+        if not is_plain or domain.meaning not in ("rate", "time") or _has_unit_in_name(output):
+            return
+        if unit := self.other_unit(form):
+            warn(
+                f"the {output.name} of {form.study} is a plain number, so it is not converted from "
+                f"{unit} to {self.definition.time_unit}; add `meaning: {domain.meaning}` for that"
+            )
+
     def warn_of_unit_in_name(self, form: Chained, output: Output, domain: Domain) -> None:
         """Warn where an output's name, such as `Rate (FIT)`, has another unit than is needed."""
         text = split_unit(output.name)[1]
@@ -199,22 +225,51 @@ class ChainedStudies:
         if form.run is not None:
             return form.run
         opened = self.opened(form.study)
-        if form.time_has_unit and opened.time_unit != self.definition.time_unit:
-            cause = f"{form.study} does not have this study's `time_unit`"
-            raise InputError(cause, "Write a plain number, in that study's unit.", at=("time",))
         return self.done.once(opened.run, opened.run)
 
-    def _warn_of_other_unit(self, form: Chained, output: Output) -> None:
-        """Warn where an output depends on the unit of time, and the two studies differ in it."""
-        inner = None if form.run else self.opened(form.study).time_unit
-        outer = self.definition.time_unit
-        if not inner or not outer or inner == outer:
-            return
+    def _chosen_output(self, run: Run, form: Chained) -> Output:
+        """Return the output that the input asks for, whatever unit its `time` is written in."""
+        if form.run is not None or form.time is None or not form.time_has_unit:
+            return _output_asked_for(run, form)
+        factor = self._time_factor(form)
+        if factor is None or self.opened(form.study).time_unit is None:
+            cause = f"{form.study} has no `time_unit` that this time can be converted to"
+            raise InputError(cause, "Write a plain number, in that study's unit.", at=("time",))
+        time = form.time / factor
+        # The conversion may round the last digit, so the study's own figure is looked up.
+        held = (x.time for x in run.outputs if x.time and math.isclose(x.time, time, rel_tol=1e-12))
+        return _output_asked_for(run, replace(form, time=next(held, time)))
+
+    def _time_factor(self, form: Chained) -> float | None:
+        """Return what turns the other study's times into this study's, or None if nothing can.
+
+        It is 1 where either study has no unit of time.
+        """
+        inner, outer = self.other_unit(form), self.definition.time_unit
+        if inner is None or outer is None:
+            return 1.0
+        factor = Unit(time=inner).factor_to(outer)
+        return None if factor is None else float(factor)
+
+    def _factor_of_output(self, form: Chained, output: Output) -> float:
+        """Return what brings the output to this study's unit, and warn where nothing can."""
+        if _has_unit_in_name(output):  # that unit need not be its study's
+            return 1.0
+        meaning, factor = form.meaning or output.meaning, self._time_factor(form)
+        if factor is not None:
+            return {"time": factor, "rate": 1 / factor}.get(meaning or "", 1.0)
+        inner, outer = self.other_unit(form), self.definition.time_unit
         units = f"{form.study} has its times in {inner}, and this study in {outer}"
-        if output.meaning in ("rate", "time"):
-            warn(f"{units}, but its {output.name} is not converted; give both one `time_unit`")
+        if meaning in ("rate", "time"):
+            warn(f"{units}, so its {output.name} cannot be converted; give both one `time_unit`")
         elif output.time is not None and form.time is None and self.definition.times:
             warn(f"{units}; its {output.name} holds for {output.time:g} {inner}")
+        return 1.0
+
+
+def _has_unit_in_name(output: Output) -> bool:
+    """Return whether the output's name states a unit, as `Rate (FIT)` does."""
+    return is_unit(split_unit(output.name)[1])
 
 
 def _is_sampled(output: Output) -> bool:
@@ -250,7 +305,7 @@ def _refuse_circle(waiting: Sequence[Path], wanted: Path) -> None:
         raise InputError(f"studies are chained beyond the limit of {LONGEST_CHAIN}", "Merge some.")
 
 
-def _chosen_output(run: Run, form: Chained) -> Output:
+def _output_asked_for(run: Run, form: Chained) -> Output:
     """Return the output of the run that a chained input asks for, or raise InputError."""
     names = dict.fromkeys(output.name for output in run.outputs)
     if form.output is None and len(names) > 1:

@@ -257,6 +257,7 @@ class Quantifier:
             self._warn_of_other_times(form, subject)
             self.inputs.chained.pass_on_times(form)
             self.inputs.chained.warn_of_unit_in_name(form, output, domain)
+            self.inputs.chained.warn_of_plain_number(form, output, domain)
         if not form.meaning:  # a stated meaning replaces the one that the output came with
             found = convert_chained(found, output.meaning, domain, subject)
         require_inside(domain, *found.number.support)
@@ -265,13 +266,15 @@ class Quantifier:
     def _warn_of_other_times(self, form: Chained, subject: str) -> None:
         """Warn where another study's output is used at a time that it does not hold for."""
         own = self.inputs.chained.times_of(form)
-        wanted = self.definition.times if form.time is None else [form.time]
+        asked = self.inputs.chained.time_asked_for(form)
+        wanted = self.definition.times if asked is None else [asked]
         if own and not any(np.allclose(wanted, time, rtol=1e-9, atol=0) for time in own):
-            times = listing(f"{time:g}" for time in own)
+            unit = f" {self.definition.time_unit}" if self.inputs.chained.other_unit(form) else ""
+            times = listing(f"{time:g}{unit}" for time in own)
             noun = "times" if len(own) > 1 else "time"
             warn(
-                f"{subject} for the {noun} {times}, but is used unchanged at "
-                f"this study's times; if that is meant, add `time: {own[-1]:.15g}` to this input"
+                f"{subject} for the {noun} {times}, but is used unchanged at this study's "
+                f"times; if that is meant, add `time: {own[-1]:.15g}{unit}` to this input"
             )
 
     def _from_alias(self, form: Named, domain: Domain) -> FuzzyParameter:

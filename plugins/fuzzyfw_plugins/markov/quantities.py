@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -55,12 +56,7 @@ class Quantity:
                 raise InputError(f"{name} is {written:g}, but {domain}", "Correct it.", at=at)
             return Quantity(Expression(repr(written)), {}, domain, name, ("model", *at))
         terms: tuple[str, ...] = ()
-        if isinstance(written, str) and written not in context.inputs:
-            with inside(*at):
-                expression = Expression(written)
-            for used in expression.names:
-                if used not in context.inputs:
-                    raise unknown("input", used, context.inputs, at=at)
+        if expression := _formula_in(context, written, name, at):
             parameters = {used: context.parameter(used, at=at) for used in expression.names}
             if domain is RATE:
                 _warn_of_time_as_rate(context, expression, parameters, name)
@@ -172,6 +168,26 @@ def _reliability_terms(
         if slopes[0, 0] > 1 - 1e-6 and np.allclose(slopes, slopes[0, 0], rtol=1e-6, atol=0):
             terms.append(parameter)
     return tuple(terms)
+
+
+def _formula_in(
+    context: Context, written: Any, name: str, at: tuple[str | int, ...]
+) -> Expression | None:
+    """Return the formula that is written, or None for an input, such as a name or `250 FIT`."""
+    if not isinstance(written, str) or written in context.inputs:
+        return None
+    try:
+        with inside(*at):
+            expression = Expression(written)
+        for used in expression.names:
+            if used not in context.inputs:
+                raise unknown("input", used, context.inputs, at=at)
+    except InputError:
+        with suppress(InputError):
+            if context.meaning_of(context.parameter(written, name, at=at)) in ("rate", "time"):
+                return None
+        raise
+    return expression
 
 
 def _warn_of_time_as_rate(
