@@ -60,6 +60,8 @@ class AssessmentContext(ABC):
         methods : mapping
             Keys of `methods`, as in `{"evaluator": "confidence", "tails": [0, 0.1]}`. The others
             stay as they are in this run. The new run's `warnings` are not passed on to the user.
+            With `"levels": 1`, each input without evidence has its support at every level. That is
+            quicker to sample, and only the outputs' supports are then of use.
         evidence : mapping, optional
             Other evidence for some of the parameters that have evidence, by the parameter's name.
             It also reaches any other parameter that draws on the same record.

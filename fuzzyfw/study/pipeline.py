@@ -9,8 +9,9 @@ from typing import Any, Literal, NamedTuple
 from fuzzyfw.core.domains import Domain
 from fuzzyfw.core.errors import FuzzyfwError, InputError, inside, listing
 from fuzzyfw.core.evidence import Evidence
+from fuzzyfw.core.fuzzy.alpha_cuts import AlphaCuts
 from fuzzyfw.core.notes import Notes, taking_notes, warn
-from fuzzyfw.core.parameters import FuzzyParameter, best_point
+from fuzzyfw.core.parameters import FuzzyParameter, best_point, with_weaker_bounds
 from fuzzyfw.core.results import Limit, Run
 from fuzzyfw.core.system import System
 from fuzzyfw.files.documents.python import from_python
@@ -257,6 +258,21 @@ class _WithOtherEvidence(Pipeline):
         return replace(super().quantifier(), observe=observe)
 
 
+class _WithSupportsOnly(_WithOtherEvidence):
+    """A pipeline in which each parameter without evidence has its support at every level."""
+
+    def quantified(self) -> Quantified:
+        """Return the parameters, with an interval in place of each plain judgement."""
+        parameters, used = super().quantified()
+        widened = dict(parameters)
+        for name, x in parameters.items():
+            if not (_rests_on_evidence(x) or x.origin.fit) and len(x.number.layers) == 1:
+                lower, upper = x.number.support
+                cuts = AlphaCuts.polygon([0, x.number.height], [lower, lower], [upper, upper])
+                widened[name] = x._replace(number=with_weaker_bounds([cuts], x.number.cuts.bounds))
+        return Quantified(widened, used)
+
+
 class PipelineContext(AssessmentContext):
     """What an assessment may read of a pipeline and its run."""
 
@@ -288,9 +304,14 @@ class PipelineContext(AssessmentContext):
     ) -> Run:
         """Return the same study's run with these methods changed, and with no assessment."""
         try:
+            supports_only = methods.get("levels") == 1
+            if supports_only:
+                methods = {key: x for key, x in methods.items() if key != "levels"}
             pipeline = self._pipeline.with_methods(methods)
-            if evidence:
-                records = {self.parameters[name].origin.record: x for name, x in evidence.items()}
+            records = {self.parameters[k].origin.record: x for k, x in (evidence or {}).items()}
+            if supports_only:
+                pipeline = _WithSupportsOnly(pipeline, records)
+            elif records:
                 pipeline = _WithOtherEvidence(pipeline, records)
             return pipeline.run(of=self.run.of)
         except InputError as error:

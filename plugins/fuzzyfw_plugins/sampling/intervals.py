@@ -398,7 +398,7 @@ class Intervals:
         That is exact for sums and products, and keeps the kinks of the held inputs.
         """
         levels = self.levels
-        if not self._fuzzy:
+        if all((paths[name] == paths[name][:, :1]).all() for name in self._fuzzy):
             return np.zeros(1, np.intp), np.zeros(levels.size, np.intp), levels
         nodes = np.abs(levels - levels[-1] * _SAMPLED_LEVELS[:, None]).argmin(axis=1)
         piece = np.searchsorted(nodes[1:-1], np.arange(levels.size), side="right")

@@ -87,7 +87,9 @@ class RangeFinder:
             evaluator["draws"] = _QUICK_DRAWS_IN_THIN_TAIL if is_thin else _QUICK_DRAWS
         elif effort == "fine":
             evaluator["accuracy"] = min(_FINE_ACCURACY, evaluator.get("accuracy", 1))
-        methods = {"estimator": "by-evidence", "tails": list(tails)}
+        methods: dict[str, Any] = {"estimator": "by-evidence", "tails": list(tails)}
+        if effort == "quick" and self.judged and not self.is_monte_carlo:
+            methods["levels"] = 1  # a search reads only the support
         try:
             return _range_in(self._rerun(methods | {"evaluator": evaluator}, evidence), output)
         except NotApplicable as error:

@@ -268,3 +268,10 @@ def test_check_finds_a_fault_in_any_target(keys, words):
     assert fuzzyfw.load(study(inputs, "or(a, b)", sound, times=[10])).check() == []
     with pytest.raises(fuzzyfw.InputError, match=words):
         fuzzyfw.load(study(inputs, "or(a, b)", sound, sound | keys, times=[10])).check()
+
+
+def test_the_confidence_achieved_holds_a_judgement_at_its_worst():
+    inputs = {"a": rate(1), "b": rate(2), "c": {"triangular": [0.001, 0.002, 0.02]}}
+    found = answer(inputs, "or(a, b, c)", {"at_most": 0.09, "confidence": 0.8}, times=[1000])
+    exact = stats.gamma.cdf(-100 * math.log(0.91 / 0.98), 4)
+    assert found["achieved_confidence"] == pytest.approx(exact, abs=0.003)
