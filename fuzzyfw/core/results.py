@@ -98,7 +98,7 @@ class Output:
     meaning: Meaning | None = None
     """What it stands for, which counts where it is another study's input."""
     _time_unit: str | None = field(default=None, repr=False, compare=False)
-    """The unit of time that it is in, if its study has one."""
+    """The unit of its study's times, if there is one."""
 
     @property
     def support(self) -> tuple[float, float]:

@@ -90,13 +90,19 @@ def _defuzzified_outputs(
         crisps = _one_per_time(solved.outputs.crisp[name], len(when))
         numbers, bounds = solved.outputs.numbers_by_time(name, len(when))
         meaning = solved.system.meaning_of(name)
-        # A PFH is per hour by its definition, whatever the unit of the study's times.
-        unit = "hours" if meaning == "rate" and name.rpartition(".")[2] == "pfh" else time_unit
         for time, value, crisp, number in zip(when, values, crisps, numbers, strict=True):
             reached = number.cuts.reached
             ends = reached and (float(reached[0]), float(reached[1]))
             yield Output(
-                name, time, value, crisp, number, bounds, ends, meaning=meaning, _time_unit=unit
+                name,
+                time,
+                value,
+                crisp,
+                number,
+                bounds,
+                ends,
+                meaning=meaning,
+                _time_unit=time_unit,
             )
 
 

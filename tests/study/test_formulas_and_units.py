@@ -253,3 +253,12 @@ def test_a_file_for_another_tool_is_not_silently_in_years(tmp_path):
     loaded = study({"a": {"rate": "250 FIT"}}, time_unit="years", times=[8760])
     with pytest.warns(UserWarning, match="written in years"):
         loaded.save(tmp_path / "tree.xml")
+
+
+def test_a_result_from_python_is_converted_as_one_from_a_file():
+    inner = {"inputs": {"a": "1 per year"}, "model": TREE, "times": [1, 2], "time_unit": "years"}
+    result = fuzzyfw.load(inner).run()
+    life = {"weibull": {"shape": 1, "scale": result.output("mttf")}}
+    for form in (life, {"study": result, "output": "probability", "time": "12 months"}):
+        outer = inner | {"inputs": {"a": form}, "times": [8760], "time_unit": "hours"}
+        assert fuzzyfw.load(outer).run().output().crisp == pytest.approx(-np.expm1(-1))

@@ -103,8 +103,8 @@ class ChainedStudies:
         return FuzzyParameter(number, output.crisp * factor, origin=origin)
 
     def other_unit(self, form: Chained) -> str | None:
-        """Return the other study's unit of time, if both studies have one and the two differ."""
-        inner = None if form.run else self.opened(form.study).time_unit
+        """Return the output's unit of time, if it and this study have one and the two differ."""
+        inner = self._unit_of(form)
         return inner if self.definition.time_unit not in (None, inner) else None
 
     def time_asked_for(self, form: Chained) -> float | None:
@@ -227,12 +227,21 @@ class ChainedStudies:
         opened = self.opened(form.study)
         return self.done.once(opened.run, opened.run)
 
+    def _unit_of(self, form: Chained) -> str | None:
+        """Return the unit of time of the output that the input names, or None if it has none."""
+        for output in self._run(form).outputs:
+            if form.output in (None, output.name):
+                # A PFH is per hour by its definition, whatever the unit of its study's times.
+                is_pfh = output.meaning == "rate" and output.name.rpartition(".")[2] == "pfh"
+                return "hours" if is_pfh else output._time_unit
+        return None
+
     def _chosen_output(self, run: Run, form: Chained) -> Output:
         """Return the output that the input asks for, whatever unit its `time` is written in."""
-        if form.run is not None or form.time is None or not form.time_has_unit:
+        if form.time is None or not form.time_has_unit or (form.run and not self.other_unit(form)):
             return _output_asked_for(run, form)
         factor = self._time_factor(form)
-        if factor is None or self.opened(form.study).time_unit is None:
+        if factor is None or (form.run is None and self.opened(form.study).time_unit is None):
             cause = f"{form.study} has no `time_unit` that this time can be converted to"
             raise InputError(cause, "Write a plain number, in that study's unit.", at=("time",))
         time = form.time / factor

@@ -1,5 +1,6 @@
 """The model `safety-function`, against closed forms, enumeration and the equal fault tree."""
 
+import json
 import math
 from itertools import product
 
@@ -221,3 +222,16 @@ def test_a_record_without_failures_has_resolved_cuts(keys):
 def test_a_short_interval_without_a_unit_gets_a_warning(interval, top, warned):
     found = study({"s": PAIR | {"test_interval": interval}}, top).run().runs[0]
     assert any("is read as hours" in warning for warning in found.warnings) == warned
+
+
+@pytest.mark.parametrize("inner", ["hours", "years"])
+@pytest.mark.parametrize("outer", ["hours", "years"])
+@pytest.mark.parametrize("from_file", [False, True])
+def test_a_chained_pfh_is_converted_from_per_hour(tmp_path, inner, outer, from_file):
+    keys = {"vote": "1oo1", "undetected": "100 FIT", "test_interval": "1 year"}
+    model = {"kind": "safety-function", "subsystems": {"s": keys}}
+    (path := tmp_path / "sif.json").write_text(json.dumps({"model": model, "time_unit": inner}))
+    trip = {"study": str(path) if from_file else fuzzyfw.load(path).run(), "output": "pfh"}
+    tree = {"inputs": {"trip": trip}, "model": {"kind": "fault-tree", "top": "trip"}}
+    found = fuzzyfw.load(tree | {"time_unit": outer, "times": ["1 year"]}).run()
+    assert found.output().crisp == pytest.approx(1e-7 * YEAR, rel=2e-3)
