@@ -46,6 +46,7 @@ STUDIES = {
     "fmea": [CONFIGS / "fmea-ranking.yaml"],
     "markov": [CONFIGS / "markov-repair.yaml"],
     "network": [timed(RATES, kind="network", source="s", sink="t", edges=[["s", "t", "a"]])],
+    "safety-function": [CONFIGS / "safety-function.yaml"],
     "rules": [
         rules(0.3, LOW_HIGH, LOW_HIGH),
         rules(0.3, LOW_HIGH, CONSTANTS),
