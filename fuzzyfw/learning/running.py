@@ -46,7 +46,7 @@ def learn_rules(
     keys = learn_keys(rows, learner, seed, registry)
     keys["model"]["learnt"] |= _source_and_errors(data, gaps, held_out)
     _warn_of_sign(keys, rows, registry)
-    if held_out.rmse(RULES) > 1.05 * held_out.rmse(LINE) + 1e-6 * rows.observed.std():
+    if _line_is_better(held_out, rows):
         warn(
             "a straight line predicts the held-out rows better than the learnt rules. Try anfis "
             "with 1 rule, or the logarithm of any input that has a long tail"
@@ -97,14 +97,30 @@ def tune_rules(data: Any, target: str, start: Analysis, seed: int, **reading: An
     held_out = hold_out(rows, predictors, seed)
     if held_out.rmse(RULES) > held_out.rmse(START) + 1e-6 * rows.observed.std():
         warn("the rules predict the held-out rows better before tuning than after it")
+    if _line_is_better(held_out, rows):
+        warn(
+            "a straight line predicts the held-out rows better than the tuned rules. Check that "
+            "the table has the study's units, and that the rules follow its trends"
+        )
     method: dict[str, Any] = {"tuned": start.definition.title}
     if earlier := keys["model"].get("learnt"):
         method["earlier"] = earlier
+        # The record does not hold the earlier rows, so we cannot tell whether any are repeated.
+        warn(
+            "the starting rules were already fitted to observations. If this table repeats any "
+            "of those rows, the held-out errors are too low, above all the one before tuning. "
+            "Tune on new rows only, or test on other rows with `compare --observations`"
+        )
     record = _record(method, rows, seed) | _source_and_errors(data, gaps, held_out)
     after = keys | {"model": tuned | {"learnt": record}}
     _warn_of_sign(bare | {"model": tuned}, rows, registry)
     changes = _changes(keys["model"]["variables"], tuned["variables"])
     return Learning(after, held_out, _described(after, registry), base.linguistic_model(), changes)
+
+
+def _line_is_better(held_out: HeldOut, rows: Observations) -> bool:
+    """Return whether a straight line's held-out error is clearly below that of the rules."""
+    return bool(held_out.rmse(RULES) > 1.05 * held_out.rmse(LINE) + 1e-6 * rows.observed.std())
 
 
 def _record(method: Mapping[str, Any], rows: Observations, seed: int) -> dict[str, Any]:

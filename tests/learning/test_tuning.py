@@ -1,6 +1,7 @@
 """Tuning recovers known terms, and keeps what the expert wrote."""
 
 import json
+import warnings
 
 import numpy as np
 import pytest
@@ -106,6 +107,27 @@ def test_it_warns_beyond_the_data_though_within_the_experts_range():
     tuned = fuzzyfw.learn(observed(keys, WEAR / 2), "risk", start=keys)
     with pytest.warns(UserWarning, match=r"the rules were learnt from, \[0, 5\]"):
         tuned.infer({"wear": 8})
+
+
+def tuned_and_warnings(rows, start):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        tuned = fuzzyfw.learn(rows, "risk", start=start)
+    return tuned, " ".join(str(warning.message) for warning in caught)
+
+
+def test_tuning_again_warns_that_seen_rows_are_not_held_out():
+    rows = observed(study(triangles(7), constants(1, 3, 9)))
+    tuned, first = tuned_and_warnings(rows, study(triangles(5), constants(1, 5, 9)))
+    assert not first
+    assert "held-out errors are too low" in tuned_and_warnings(rows, tuned)[1]
+
+
+def test_it_warns_if_a_straight_line_beats_the_tuned_rules():
+    falling = {"wear": WEAR, "risk": 10 - WEAR}
+    tuned, said = tuned_and_warnings(falling, study(triangles(5), constants(1, 5, 9)))
+    assert tuned.learnt["held_out"]["line_rmse"] == approx(0, abs=1e-9)
+    assert "a straight line predicts the held-out rows better than the tuned rules" in said
 
 
 def test_terms_that_cannot_move_are_named():
