@@ -202,6 +202,10 @@ class Study:
         from fuzzyfw.compare.running import Workforce, compare, planned, planned_designs
         from fuzzyfw.compare.scoring import compare_with_observations, planned_for_observations
 
+        designs = [designs] if isinstance(designs, Study) else list(designs or ())
+        if any(not isinstance(design, Study) for design in designs):
+            hint = 'Write designs=[fuzzyfw.load("other.yaml")].'
+            raise InputError("`designs` must be a list of loaded studies", hint)
         if designs:
             studies = [(study._analysis, study._reload) for study in (self, *designs)]
             plan = planned_designs(studies, vary, all, max_combinations)

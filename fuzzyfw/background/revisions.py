@@ -57,6 +57,7 @@ def difference_of(
         (x for x in outputs if lead and (x.name, x.time) == (lead.name, lead.time)), None
     )
     warnings = [f"no change was tried alone, because {obstacle}"] if obstacle and edits else []
+    warnings += trials.warnings if trials else []
     if obstacle == _NO_STUDY:
         warnings.append("only the inputs' figures and the methods were compared, not the models")
     if not edits and not all(_agree(x.before, x.after) for x in outputs):
@@ -87,6 +88,7 @@ class _Trials:
     ) -> None:
         self._study, self._registry, self._lead = study, registry, lead
         self._edits = edits
+        self.warnings: list[str] = []
         self._additions = [x for x in edits if x.before is None and not x.only_describes]
 
     def why_not_repeatable(self) -> str:
@@ -115,6 +117,11 @@ class _Trials:
             output = self._lead if edit.only_describes else self._output_with([*needed, edit])
         except FuzzyfwError as error:
             return replace(change, reason=f"it cannot be made alone: {_cause_of(error)}")
+        if output.time != self._lead.time:
+            self.warnings.append(
+                f"with {edit.key} changed, the study does not give {_with_time(self._lead)}, "
+                f"so that change's `alone` is {_with_time(output)}"
+            )
         return replace(
             change,
             alone=output.crisp,
@@ -151,6 +158,11 @@ class _Trials:
             run = Analysis(definition).pipeline().run()
         times = [x.time for x in run.outputs if x.name == self._lead.name]
         return run.output(self._lead.name, self._lead.time if self._lead.time in times else None)
+
+
+def _with_time(output: Output) -> str:
+    """Return an output's name, with its time if it has one."""
+    return output.name + ("" if output.time is None else f" at time {output.time:g}")
 
 
 def _cause_of(error: FuzzyfwError) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import chdir
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,12 @@ from fuzzyfw.background.provenance import digest_of
 from fuzzyfw.cli import console
 from fuzzyfw.cli.options import PATH, plugins_option
 from fuzzyfw.cli.stored_command import StoredCommand
+from fuzzyfw.compare.running import METHODS_NOT_VARIED
 from fuzzyfw.core.errors import InputError, Place, listing
 from fuzzyfw.report.lettering import counted, printable
 from fuzzyfw.results.background import Provenance
 from fuzzyfw.results.checking import TOLERANCE, Mismatch, mismatches, without_remarks_on_files
+from fuzzyfw.results.json import as_dict
 from fuzzyfw.results.network_paths import network_path_in, network_path_in_study
 from fuzzyfw.results.opening import open_record
 from fuzzyfw.results.record import Record
@@ -54,13 +57,15 @@ def verify(file: Path, plugins: Sequence[Path], **workforce: Any) -> None:
         try:
             with console.showing_progress():
                 copy = None if origin.typed else origin.study
-                fresh = command.repeat(copy, plugins, **workforce).to_dict()
+                fresh = command.repeat(copy, plugins, **workforce)._record
         except InputError as error:
             if not faults:
                 raise
             faults.append(f"The study cannot be run again: {error}")
         else:
-            faults += _changed_figures(record, origin, fresh)
+            if not origin.typed:
+                fresh = _without_warning_of_copy(_with_designs_named(fresh, record), record)
+            faults += _changed_figures(record, origin, as_dict(fresh))
     if faults:
         _say(*faults, f"{file} is NOT verified.")
         raise SystemExit(_DIFFERS)
@@ -111,6 +116,31 @@ def _changed_files(
         elif (now := digest_of(Path(name))) != stored:
             faults.append(f"The file {name} {'has changed' if now else 'is missing'}.")
     return faults
+
+
+def _with_designs_named(fresh: Record, stored: Record) -> Record:
+    """Return the record of a study's copy, with its runs set out as designs if the stored ones are.
+
+    The copy gives each design by replacing keys of the first study. Those keys were not swept by
+    the user, so the design's name takes their place, in the summary too.
+    """
+    if len(fresh.runs) != len(stored.runs) or any("design" not in x.settings for x in stored.runs):
+        return fresh
+    runs = []
+    for new, old in zip(fresh.runs, stored.runs, strict=True):
+        swept = {key: new.settings[key] for key in old.settings if key in new.settings}
+        runs.append(replace(new, settings={"design": new.name, **swept}))
+    return replace(fresh, runs=runs)
+
+
+def _without_warning_of_copy(fresh: Record, stored: Record) -> Record:
+    """Return the record of a study's copy, without a warning that only the copy gives rise to.
+
+    The copy spells out each run's methods, so it seems to vary them even if the user did not.
+    """
+    extra = {x for x in fresh.warnings if x.endswith(METHODS_NOT_VARIED)} - set(stored.warnings)
+    runs = [replace(r, warnings=[x for x in r.warnings if x not in extra]) for r in fresh.runs]
+    return replace(fresh, runs=runs)
 
 
 def _changed_figures(record: Record, origin: Provenance, fresh: dict[str, Any]) -> list[str]:

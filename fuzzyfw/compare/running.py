@@ -22,6 +22,8 @@ from fuzzyfw.study.stages import Stages
 
 Outcome: TypeAlias = Run | FuzzyfwError
 
+METHODS_NOT_VARIED = "the result of another study, whose methods are not varied"
+
 
 class Workforce(NamedTuple):
     jobs: int = 1
@@ -108,7 +110,7 @@ def compare(
     first = next(x for x in plan.combinations if isinstance(outcomes.get(x), Run)).variant or plan
     warnings = list(plan.warnings)
     if any(x.overrides for x in plan.combinations) and (held := _chained_inputs(first.analysis)):
-        warnings += [f"{listing(held)}: the result of another study, whose methods are not varied"]
+        warnings += [f"{listing(held)}: {METHODS_NOT_VARIED}"]
     if warnings:
         runs = [replace(run, warnings=[*run.warnings, *warnings]) for run in runs]
     settings = stopped(stop)

@@ -124,3 +124,17 @@ def test_a_workbook_is_the_same_study(name, cli, configs):
     assert cli("examples", name, "--to", ".").status == 0
     assert cli("convert", f"{name}.yaml", "same.xlsx").status == 0
     assert json.loads(cli("diff", f"{name}.yaml", "same.xlsx", "--json").out)["changes"] == []
+
+
+def test_an_effect_that_is_measured_at_another_time_says_so(diff):
+    study = tree("a", a={"rate": 1e-4})
+    found = diff(study | {"times": [1000]}, study | {"times": [2000]})
+    assert alone(found) == {"times": pytest.approx(0.1812692469)}  # 1 - exp(-0.2)
+    assert any("`alone` is probability at time 2000" in x for x in found["warnings"])
+
+
+def test_the_report_breaks_long_keys_only_after_dots(cli, diff):
+    name = "pressure_transmitter_of_the_separator"
+    diff(*(tree(name, **{name: {"failures": x, "trials": 50}}) for x in (1, 2)))
+    cli("diff", "a.json", "b.json", "--report", "d.html")
+    assert f'<td class="key">inputs.<wbr>{name}.<wbr>failures</td>' in Path("d.html").read_text()

@@ -231,3 +231,25 @@ def test_a_plugin_is_loaded_only_if_it_is_given_again(store, cli):
     assert not Path("loaded").exists()
     Path("mine.py").rename("moved.py")
     assert cli("verify", "r.json", "--plugin", "moved.py").status == 0
+
+
+@pytest.mark.parametrize("options", [{}, {"against": "s"}, {"inputs.a.failures": [1, 3]}])
+def test_designs_from_python_are_verified_until_they_are_edited(cli, options):
+    Path("t.yaml").write_text(STUDY.replace("or(", "and("))
+    text = fuzzyfw.load("s.yaml").compare(designs=[fuzzyfw.load("t.yaml")], **options).to_json()
+    Path("r.json").write_text(text)
+    assert cli("verify", "r.json").status == 0
+    for edit in (
+        lambda run: run["settings"].update(design="other"),
+        lambda run: run["outputs"][0].update(crisp=0.5),
+    ):
+        data = json.loads(text)
+        edit(data["runs"][-1])
+        Path("r.json").write_text(json.dumps(data))
+        assert cli("verify", "r.json").status == 3
+
+
+@pytest.mark.parametrize("designs", [["s.yaml"], "s.yaml", {"name": None}])
+def test_designs_that_are_not_studies_are_refused(designs):
+    with pytest.raises(fuzzyfw.InputError, match="list of loaded studies"):
+        fuzzyfw.load("s.yaml").compare(designs=designs)

@@ -14,6 +14,7 @@ _ROOMY, _TIGHT = 94, 110  # the page's breadth in digits, in the usual and in th
 _MOST_PARTS = 10
 _FIGURES = re.compile(r"[\[<]?(-?(?:inf|\d[\d.]*(?:e[-+]?\d+)?))(?:%.*|, \S+\])?")
 _LONGEST_UNBROKEN = 16
+_LONGEST_UNBROKEN_KEY = 36
 
 
 class Entry(NamedTuple):
@@ -21,6 +22,12 @@ class Entry(NamedTuple):
 
     text: str
     key: str
+
+    @property
+    def pieces(self) -> list[str]:
+        """Return the text of a study's key, split after each dot if it is too long for a line."""
+        is_long = len(self.text) > _LONGEST_UNBROKEN_KEY
+        return re.split(r"(?<=\.)", self.text) if is_long else [self.text]
 
 
 class Column(NamedTuple):
@@ -69,6 +76,10 @@ def _parts(columns: Sequence[Column]) -> list[list[int]]:
 
 def _column(heading: str, entries: Sequence[Entry]) -> Column:
     """Return a column's heading with its CSS class and the breadth that it needs."""
+    if heading == "key":  # A study's keys are broken only between their words.
+        needed = max((breadth(x) for entry in entries for x in entry.pieces), default=3)
+        needed = min(needed, _LONGEST_UNBROKEN_KEY)
+        return Column(heading, "key", needed + 3, needed + 2.5)
     look = _look(entries) if all(len(x) <= _LONGEST_UNBROKEN for x in heading.split()) else "words"
     longest = max((entry.text for entry in entries), key=len, default="")
     whole = min(breadth(longest), _LONGEST_UNBROKEN) if look == "words" else breadth(longest)
