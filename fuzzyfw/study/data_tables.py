@@ -23,10 +23,11 @@ from fuzzyfw.files.tables.grid import Batch, NoHeader, Row, StreamedTable, fold,
 from fuzzyfw.files.tables.opening import open_table
 from fuzzyfw.files.tables.options import TableFile, table_file
 from fuzzyfw.host.data_tables import DataTable
-from fuzzyfw.study.units import NO_UNIT, Unit, parse_unit
+from fuzzyfw.study.units import NO_UNIT, SECONDS_IN, Unit, parse_unit
 
 _SETTLE = "Correct the table, or settle the point with its options."
 _CELLS_AT_ONCE = 256
+_COUNTED = re.compile(r"(?i)cycles|starts|demands|operations")  # "Start" alone is a moment
 _NUMBER = re.compile(r"[<>]? ?[-+]?[.,]?\d[\d.,' \u00a0\u202f]*(?:[eE][-+]?\d+)? ?\+?")
 
 
@@ -63,7 +64,7 @@ class OpenedTable(DataTable):
         name = FRAME if isinstance(source, Frame) else "the table in the study"
         self._options = table_file(dict(written) if is_file else {**written, "file": name}, kind)
         self._time_unit, self._strict = time_unit, strict
-        self._first_unit: tuple[str, str] | None = None
+        self._time_columns: dict[str, Unit] = {}
         self.reading: list[str] = []
         self.path = folder / self._options.file.replace("\\", "/") if is_file else None
         with _opened(self.path or source, self._options) as table:
@@ -91,16 +92,11 @@ class OpenedTable(DataTable):
         with self._refusing_guesses(_SETTLE):
             numbers = self._numbers(self._columns[column] if texts is None else texts, whole=False)
         header, unit = self.headers[column], self._unit_of(column)
-        if unit.time and self._first_unit is None:
-            self._first_unit = header, unit.time
-        if (
-            not self._time_unit
-            and self._first_unit
-            and unit.time not in (None, self._first_unit[1])
-        ):
-            cause = f"'{header}' and '{self._first_unit[0]}' are in different units"
-            raise InputError(cause, "Give both in one unit.", place=self.place())
+        self._refuse_units_in_cells(column, unit)
+        self._refuse_mixed_units(header, unit)
         factor = unit.factor_to(self._time_unit) if self._time_unit else unit.factor
+        if unit.is_per_demand and self._time_unit in SECONDS_IN:
+            factor = None  # cycles and starts are no time on the clock
         if factor is None or unit.is_per or unit.is_percent:
             cause = f"the unit of '{header}' cannot be converted to {self._time_unit or 'a time'}"
             raise InputError(cause, "Give the column in the study's unit.", place=self.place())
@@ -161,6 +157,35 @@ class OpenedTable(DataTable):
                 chosen[at] = meaning
         return chosen
 
+    def _refuse_mixed_units(self, header: str, unit: Unit) -> None:
+        """Refuse a column of times whose unit cannot be squared with those of the ones before."""
+        for other, known in self._time_columns.items():
+            if not self._time_unit and unit.time and known.time not in (None, unit.time):
+                cause = f"'{header}' and '{other}' are in different units"
+                raise InputError(cause, "Give both in one unit.", place=self.place())
+            for bare, own, stated in ((header, unit, known), (other, known, unit)):
+                if own == NO_UNIT and stated.factor_to(self._time_unit or stated.time or "") != 1:
+                    cause = f"only one of '{other}' and '{header}' states its unit"
+                    hint = f"Write the unit of '{bare}' in its header too, such as (h)."
+                    raise InputError(cause, hint, place=self.place())
+        self._time_columns[header] = unit
+
+    def _refuse_units_in_cells(self, column: int, unit: Unit) -> None:
+        """Refuse a column that names each row's unit, unless the times are read in that unit."""
+        read_in = unit.time or self._time_unit
+        for header, cells, chosen in zip(self.headers, self._columns, self.chosen, strict=True):
+            if chosen or not (first := next(filter(None, cells), "")) or not _time_named(first):
+                continue
+            named = {_time_named(cell) for cell in set(cells) if cell}
+            is_one_letter = all(len(cell) < 2 for cell in cells)  # such as S, for a survivor
+            if None in named or (is_one_letter and not re.search(r"(?i)unit|uom", header)):
+                continue
+            if len(named) > 1 or (read_in and named != {read_in}):
+                ages = self.headers[column]
+                cause = f"the column '{header}' gives units that '{ages}' is not read in"
+                hint = f"Give all of '{ages}' in one unit, and write that unit in its header."
+                raise InputError(cause, hint, place=self.place())
+
     def _unit_of(self, column: int) -> Unit:
         """Return the unit that a column's header or the format of its cells states."""
         words, stated = split_unit(self.headers[column])
@@ -172,7 +197,9 @@ class OpenedTable(DataTable):
             raise InputError(cause, "Write a unit such as (h), or none.", place=self.place())
         named = (parse_unit(word) for word in re.findall(r"[^\W_]+", words) if len(word) > 1)
         last = parse_unit("h") if re.search(r"[\s_]h$", words) else None
-        return next((x for x in (*named, last) if x and x.time and not x.is_per), NO_UNIT)
+        units = [x for x in (*named, last) if x and not x.is_per]
+        counted = next((x for x in units if x.is_per_demand and _COUNTED.search(words)), NO_UNIT)
+        return next((x for x in units if x.time), counted)
 
     def _numbers(self, texts: Sequence[str], whole: bool) -> Array:
         """Return the number in each text, by the table's decimal mark."""
@@ -256,6 +283,12 @@ def _tidy_cells(table: StreamedTable, batch: Batch) -> list[str] | None:
     if is_odd or has_empty_row or not is_even or separator.join(header) in texts:
         return None
     return None if "\t" in joined and separator != "\t" else joined.split(separator)
+
+
+def _time_named(cell: str) -> str | None:
+    """Return the unit of time or wear that a cell names with no number, or None."""
+    unit = parse_unit(cell) if cell.isalpha() else None
+    return unit.time if unit and not unit.is_per else None
 
 
 def _holds_only_numbers(cells: Sequence[str]) -> bool:

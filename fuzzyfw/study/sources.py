@@ -10,6 +10,8 @@ from typing import Any
 from fuzzyfw.core.errors import FuzzyfwError
 from fuzzyfw.study.definition import Definition, read_definition
 
+_TABLE_NAME = re.compile(r"(?i).*\.(?:[ct]sv|txt|dat|xls[xm]?|ods)")
+
 
 def files_read(definition: Definition, chained: dict[Path, None] | None = None) -> list[Path]:
     """Return the paths of the study, its tables, models and plugins, and of chained studies."""
@@ -26,7 +28,7 @@ def files_read(definition: Definition, chained: dict[Path, None] | None = None) 
             seen[path.resolve()] = None
             files.append(path)
             with suppress(FuzzyfwError):  # an input that the model does not use may be faulty
-                files += files_read(read_definition([path], definition.registry), seen)
+                files += files_read(_read_whole(path, definition), seen)
     return list({file.resolve(): file for file in files}.values())
 
 
@@ -44,10 +46,30 @@ def chained_studies(definition: Definition) -> dict[str, Any]:
             if path in found or not os.path.isfile(definition.folder / path):  # noqa: PTH113
                 continue
             with suppress(FuzzyfwError):  # an input that the model does not use may be faulty
-                inner = read_definition([definition.folder / path], definition.registry)
+                inner = _read_whole(definition.folder / path, definition)
                 found[path] = inner.document.data
                 waiting.append((path, found[path]))
     return found
+
+
+def _read_whole(path: Path, parent: Definition) -> Definition:
+    """Return a chained study with the tables of its fits, which only building its model reads."""
+    definition = read_definition([path], parent.registry)
+    if _names_table([definition.section("inputs"), definition.section("model")]):
+        from fuzzyfw.study.analysis import Analysis
+
+        with suppress(FuzzyfwError):  # an input that the model does not use may be faulty
+            return Analysis(definition).definition
+    return definition
+
+
+def _names_table(written: Any) -> bool:
+    """Return whether a key `file` or a table's file name stands at any depth of the data."""
+    if isinstance(written, dict):
+        return "file" in written or _names_table(list(written.values()))
+    if isinstance(written, list):
+        return any(_names_table(x) for x in written if isinstance(x, dict | list | str))
+    return isinstance(written, str) and bool(_TABLE_NAME.fullmatch(written))
 
 
 def _studies_named(written: Any) -> Iterator[str]:

@@ -18,7 +18,7 @@ def table(header, failed, survived):
     return "\n".join([header, *rows]) + "\n"
 
 
-def fitted(data, **keys):
+def fitted(data, /, **keys):
     model = {"kind": "blocks", "top": "a", "mttf": False}
     study = {"inputs": {"a": {"weibull": data}}, "model": model, "times": [300], **keys}
     return [item.crisp for item in fuzzyfw.load(study).run().runs[0].inputs]
@@ -147,3 +147,57 @@ def test_fit_says_which_lifetimes_one_failure_cannot_settle(cli, written):
     found = json.loads(cli("fit", written("Age\n5\n7+\n9+\n"), "--json").out)
     assert [x["name"] for x in found["fits"]] == ["exponential"]
     assert found["skipped"].keys() == {"weibull", "lognormal"}
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (table("Hours,Notes", "{},failed", "{},still running"), "suggests a survivor"),
+        (table("Hours,Remarks", "{},", "{},suspended"), "suggests a survivor"),
+        (table("Unit,Age", "a,{}", "b,{}+") + "Total,6600\n", "sum up other rows"),
+        (table("Age,Unit,Status", "{},days,F", "{},days,S"), "gives units"),
+        (table("Age,UoM,Status", "{},h,F", "{},d,S"), "gives units"),
+        (table("Failures (days),Suspensions", "{},", ",{}"), "states its unit"),
+        (table("Cycles,Status", "{},F", "{},S"), "cannot be converted"),
+    ],
+)
+def test_a_table_that_would_be_misread_in_hours_is_refused(text, words):
+    with pytest.raises(InputError, match=words):
+        fitted({"file": text}, time_unit="hours")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("Hours,Failed?", "{},x", "{},"),
+        table("Hours,Censored", "{},F", "{},T"),
+        table("Hours,Result", "{},NOK", "{},OK"),
+        table("Age,Unit,Status", "{},hours,F", "{},h,S"),
+        table("Failures (h),Suspensions", "{},", ",{}"),
+        table("Age,Notes", "{},", "{}+,still running"),
+    ],
+)
+def test_ticks_notes_and_agreeing_units_are_read(text, expected):
+    assert fitted({"file": text}, time_unit="hours") == expected
+
+
+def test_life_data_under_data_is_refused_with_the_keys_to_write(tmp_path):
+    book = tmp_path / "book.xlsx"
+    pd.DataFrame(ROWS, columns=["Hours", "Failed"]).to_excel(book, sheet_name="Fleet", index=False)
+    with pytest.raises(InputError, match=r"weibull: \{file: .*book.xlsx, sheet: Fleet\}"):
+        fitted({"failed": FAILED}, data=str(book))
+
+
+def test_a_stored_result_holds_the_table_of_a_chained_study(written, tmp_path):
+    path = written(table("Hours,Status", "{},F", "{},S"))
+    model = {"kind": "blocks", "top": "a", "mttf": False}
+    inner = {"inputs": {"a": {"weibull": {"file": path.name}}}, "model": model, "times": [300]}
+    (tmp_path / "inner.json").write_text(json.dumps(inner))
+    outer = {"inputs": {"a": {"study": "inner.json"}}, "model": model}
+    (study := tmp_path / "outer.json").write_text(json.dumps(outer))
+    stored = json.loads(fuzzyfw.load(study).run().to_json())
+    assert any(x["path"].endswith("fleet.csv") for x in stored["provenance"]["files"])
+    path.unlink()
+    shape, _, scale = stats.weibull_min.fit(stats.CensoredData(FAILED, right=SURVIVED), floc=0)
+    repeated = fuzzyfw.load(stored["study"]).run().output().crisp
+    assert repeated == pytest.approx(stats.weibull_min.sf(300, shape, scale=scale), rel=1e-4)

@@ -1,5 +1,7 @@
 """The files that a study's `data` names, and what to say of the sheets that gave nothing."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from fuzzyfw.core.errors import InputError, Place, listing
@@ -16,6 +18,9 @@ from fuzzyfw.study.tables.ledger import LEDGER_HEADINGS, report_unread
 from fuzzyfw.study.tables.settings import is_prose_setting
 from fuzzyfw.study.tables.unread import is_about_document
 from fuzzyfw.study.tables.vocabulary import WEIGHTS_ROW, key_of
+
+_AGE = re.compile(r"(?i)\b(?:ages?|time|hours|days|months|years|cycles|km|miles|life)\b")
+_STATUS = re.compile(r"(?i)(?:status|state|failed|censor\w*|susp\w*|survived)\W*(?:\(.*)?")
 
 
 @dataclass
@@ -86,6 +91,9 @@ def account_for_sheets(
     gave_keys = any(place.file.startswith(file) for place in found.places.values())
     gave_labels = "labels" in kinds and len(sources) > 1
     if not (kinds - {"inputs", "labels", "legend"} or gave_keys or gave_labels):
+        for grid in source.grids:
+            if any(_heads_life_data(row.cells) for row in grid.rows[:HEADER_ROWS]):
+                raise _misplaced_life_data(source.options, grid.title, Place(grid.file))
         if any(block.kind == "inputs" and not block.rows for block in source.blocks):
             raise InputError("there is no data below the header", place=Place(file))
         heads = [row for grid in source.grids for row in grid.rows[:HEADER_ROWS]]
@@ -102,10 +110,25 @@ def account_for_sheets(
                 "no table" if is_chosen else "hidden" if grid.is_hidden else "left out",
             ]
         )
-        if not is_ignored:
+        if is_chosen and any(_heads_life_data(row.cells) for row in grid.rows[:HEADER_ROWS]):
+            error = _misplaced_life_data(source.options, grid.title, Place(grid.file))
+            report_unread(f"{error.cause}. {error.hint.removesuffix('.')}", Place(grid.file))
+        elif not is_ignored:
             _check_unread(grid, is_chosen, found, as_word)
     if rows:
         show(f"{file}: sheets that were not read", LEDGER_HEADINGS, rows)
+
+
+def _heads_life_data(cells: Sequence[str]) -> bool:
+    """Return whether a row looks like the header of units' ages with their status."""
+    return any(map(_AGE.search, cells)) and any(map(_STATUS.fullmatch, cells))
+
+
+def _misplaced_life_data(options: TableFile, sheet: str | None, place: Place) -> InputError:
+    """Return the error that says how an input names a table of life data."""
+    keys = f"file: {options.file}" + (f", sheet: {sheet}" if sheet else "")
+    hint = f"Name it under an input, as in `pump: {{weibull: {{{keys}}}}}`."
+    return InputError("this seems to be life data, which `data` does not read", hint, place=place)
 
 
 def _check_unread(grid: Grid, is_chosen: bool, found: Document, as_word: AsWord) -> None:
@@ -145,6 +168,9 @@ def no_header(rows: list[Row], options: TableFile, file: str) -> InputError:
     if header is None:
         return InputError("the file is empty", place=Place(file))
     columns = [x for x in read_headers([(cell,) for cell in header.cells], options) if x.header]
+    if _heads_life_data(header.cells):
+        sheet = re.search(r"\[([^[]*)\]$", file)
+        return _misplaced_life_data(options, sheet[1] if sheet else None, Place(file, header.line))
     if any(column.key == "name" for column in columns):
         cause, key = "no column holds data such as 'mean' or 'trials', or opinions", "KEY"
     else:

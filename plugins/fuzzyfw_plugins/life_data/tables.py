@@ -14,7 +14,7 @@ _SURVIVED, _FAILED, _FOUND_FAILED = 0, 1, 2
 _STATUS_WORDS = {
     word: status
     for status, words in {
-        _FAILED: "f, fail, failed, failure, dead, died, broken, event, exact, uncensored",
+        _FAILED: "f, fail, failed, failure, dead, died, broken, event, exact, uncensored, nok",
         _SURVIVED: "s, c, rc, susp, suspended, suspension, survived, survivor, censored, "
         "right censored, running, working, operating, in service, ok, alive, not failed, unfailed",
         _FOUND_FAILED: "lc, left censored, found failed",
@@ -26,11 +26,20 @@ _FLAGS |= dict.fromkeys(("0", "0.0", "no", "n", "false"), False)
 _LEGEND = re.compile(r"\b([01]) ?[=:] ?([a-z]+(?: [a-z]+)?)")
 _NO_END = frozenset(("inf", "+inf", "infinity", "∞"))
 _MOST_STATES = 3
+_SUMMARY = re.compile(
+    r"(?:(?:grand|sub|fleet) ?)?(?:totals?|sum|average|avg|mean|median|mt[bt]f)"
+    r"(?: (?:hours|time|age|life))? ?:?"
+)
+_SURVIVAL = re.compile(
+    r"\b(?:susp(?:ended|ension)?|censored|surviv\w+|still|running|working|operating|in service"
+    r"|alive|unfailed|no(?:t| longer)? fail\w*|without fail\w*)\b|^(?:s|ok)$"
+)
 
 
 def read_table(table: DataTable) -> LifeData:
     """Return the life data in a table, and say how it was read."""
     reader = _Reader(table)
+    reader.refuse_summary_rows()
     rows, lower, upper, count = reader.units()
     entry = np.nan_to_num(reader.ages("entry"))[rows] if reader.has("entry") else 0.0 * count
     lower = np.where(np.isnan(lower), entry, lower)
@@ -50,6 +59,7 @@ class _Reader:
         self._table, self._roles = table, roles_of(table)
         self._rows = np.arange(len(table))
         self.used: dict[int, str] = {}
+        self._has_signs = False
         for role in ROLES[:-1]:
             rivals = [x for x, own in zip(table.headers, self._roles, strict=True) if own == role]
             if len(rivals) > 1:
@@ -82,11 +92,41 @@ class _Reader:
         """Return a column's ages in the study's unit of time, with NaN for an empty cell."""
         return self._table.times(self._use(role, role), texts)
 
+    def refuse_summary_rows(self) -> None:
+        """Refuse a row that is labelled as a total or an average, which would count as a unit."""
+        for at, role in enumerate(self._roles):
+            if role not in (None, "ignore"):
+                continue
+            cells = self._table.cells(at)
+            labels = [x for x in dict.fromkeys(cells) if _SUMMARY.fullmatch(x.lower())]
+            # A word that many rows share, such as a duty of "average", describes units.
+            labels = [x for x in labels if "total" in x.lower() or cells.count(x) == 1]
+            if label := next(iter(labels), None):
+                raise InputError(
+                    f"the row '{label}' seems to sum up other rows, and would count as a unit",
+                    "Remove the row, or reword that cell if it is a unit.",
+                    place=self._table.place(cells.index(label)),
+                )
+
+    def _refuse_status_in_notes(self, at: int) -> None:
+        """Refuse a column of notes that tells of survivors, in a table with no other status."""
+        table = self._table
+        header, cells = table.headers[at], table.cells(at)
+        if told := next((x for x in dict.fromkeys(cells) if _SURVIVAL.search(_plain(x))), None):
+            raise InputError(
+                f"'{told}' under '{header}' suggests a survivor, but no column is read as a status",
+                f"Add a column Status of F and S, or write {table.advice(header, 'status')}. If "
+                f"the column says nothing of failures, write {table.advice(header, 'ignore')}.",
+                place=table.place(cells.index(told)),
+            )
+
     def account_for_columns(self) -> None:
         """Refuse an unread column that may bear on the fit, and warn of any other."""
         table = self._table
         has_status = any(self._roles[at] not in ("age", "count", "entry") for at in self.used)
         for at, (header, role) in enumerate(zip(table.headers, self._roles, strict=True)):
+            if not (has_status or at in self.used or table.chosen[at] or self._has_signs):
+                self._refuse_status_in_notes(at)
             if at in self.used or role == "ignore" or not any(table.cells(at)):
                 continue
             values = {_plain(x) for x in set(table.cells(at))}
@@ -140,6 +180,7 @@ class _Reader:
                 signs[row], texts[row] = _SURVIVED, cell.removesuffix("+").lstrip(">").strip()
             elif cell.startswith("<"):
                 signs[row], texts[row] = _FOUND_FAILED, cell[1:].strip()
+        self._has_signs = bool((signs == _SURVIVED).any())
         ages = self._required(self.ages("age", texts), "age")
         role = next((x for x in ("status", "failed", "survived") if self.has(x)), None)
         if role is None:
@@ -155,9 +196,10 @@ class _Reader:
         at = self._roles.index(role)
         header, cells = self._table.headers[at], self._table.cells(at)
         plain = {cell: _plain(cell) for cell in dict.fromkeys(cells)}
-        if not _FLAGS.keys().isdisjoint(plain.values()):
+        flags = _flags_for(role, set(plain.values()))
+        if not flags.keys().isdisjoint(plain.values()):
             yes = self._meaning_of_yes(role, header, cells)
-            meanings = {word: yes if flag else 1 - yes for word, flag in _FLAGS.items()}
+            meanings = {word: yes if flag else 1 - yes for word, flag in flags.items()}
             self._use(role, f"yes or 1 is a {'failure' if yes == _FAILED else 'survivor'}")
         else:
             meanings = _STATUS_WORDS
@@ -220,6 +262,18 @@ class _Reader:
     def _error(self, cause: str, hint: str) -> InputError:
         """Return an error that points to the table's header."""
         return InputError(cause, hint, place=self._table.place())
+
+
+def _flags_for(role: str, words: set[str]) -> dict[str, bool]:
+    """Return the words that mean yes or no in a column with this role and these words.
+
+    Under a header such as "Failed", T and F are true and false, and a tick among blanks is yes.
+    """
+    if role != "status" and words == {"t", "f"}:
+        return {"t": True, "f": False}
+    if role != "status" and words in ({"x", ""}, {"✓", ""}):
+        return {word: bool(word) for word in words}
+    return _FLAGS
 
 
 def _plain(cell: str) -> str:
