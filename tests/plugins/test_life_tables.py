@@ -201,3 +201,8 @@ def test_a_stored_result_holds_the_table_of_a_chained_study(written, tmp_path):
     shape, _, scale = stats.weibull_min.fit(stats.CensoredData(FAILED, right=SURVIVED), floc=0)
     repeated = fuzzyfw.load(stored["study"]).run().output().crisp
     assert repeated == pytest.approx(stats.weibull_min.sf(300, shape, scale=scale), rel=1e-4)
+
+
+def test_a_text_file_of_life_data_under_data_is_given_no_sheet(written):
+    with pytest.raises(InputError, match=r"weibull: \{file: [^,]*fleet.csv\}"):
+        fitted({"failed": FAILED}, data=str(written(table("Hours,Status", "{},F", "{},S"))))

@@ -93,7 +93,7 @@ def account_for_sheets(
     if not (kinds - {"inputs", "labels", "legend"} or gave_keys or gave_labels):
         for grid in source.grids:
             if any(_heads_life_data(row.cells) for row in grid.rows[:HEADER_ROWS]):
-                raise _misplaced_life_data(source.options, grid.title, Place(grid.file))
+                raise _misplaced_life_data(source.options, Place(grid.file))
         if any(block.kind == "inputs" and not block.rows for block in source.blocks):
             raise InputError("there is no data below the header", place=Place(file))
         heads = [row for grid in source.grids for row in grid.rows[:HEADER_ROWS]]
@@ -111,7 +111,7 @@ def account_for_sheets(
             ]
         )
         if is_chosen and any(_heads_life_data(row.cells) for row in grid.rows[:HEADER_ROWS]):
-            error = _misplaced_life_data(source.options, grid.title, Place(grid.file))
+            error = _misplaced_life_data(source.options, Place(grid.file))
             report_unread(f"{error.cause}. {error.hint.removesuffix('.')}", Place(grid.file))
         elif not is_ignored:
             _check_unread(grid, is_chosen, found, as_word)
@@ -124,9 +124,10 @@ def _heads_life_data(cells: Sequence[str]) -> bool:
     return any(map(_AGE.search, cells)) and any(map(_STATUS.fullmatch, cells))
 
 
-def _misplaced_life_data(options: TableFile, sheet: str | None, place: Place) -> InputError:
+def _misplaced_life_data(options: TableFile, place: Place) -> InputError:
     """Return the error that says how an input names a table of life data."""
-    keys = f"file: {options.file}" + (f", sheet: {sheet}" if sheet else "")
+    sheet = re.search(r"\[([^[]*)\]$", place.file)
+    keys = f"file: {options.file}" + (f", sheet: {sheet[1]}" if sheet else "")
     hint = f"Name it under an input, as in `pump: {{weibull: {{{keys}}}}}`."
     return InputError("this seems to be life data, which `data` does not read", hint, place=place)
 
@@ -169,8 +170,7 @@ def no_header(rows: list[Row], options: TableFile, file: str) -> InputError:
         return InputError("the file is empty", place=Place(file))
     columns = [x for x in read_headers([(cell,) for cell in header.cells], options) if x.header]
     if _heads_life_data(header.cells):
-        sheet = re.search(r"\[([^[]*)\]$", file)
-        return _misplaced_life_data(options, sheet[1] if sheet else None, Place(file, header.line))
+        return _misplaced_life_data(options, Place(file, header.line))
     if any(column.key == "name" for column in columns):
         cause, key = "no column holds data such as 'mean' or 'trials', or opinions", "KEY"
     else:
