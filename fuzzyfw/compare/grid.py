@@ -101,4 +101,9 @@ def _no_such_option(
     hint = f"It is an option of {listing(owners)}: choose that {key} too."
     chosen = listing(dict.fromkeys(method.name for method in methods)) or "none is chosen"
     cause = f"no chosen {key} ({chosen}) has the option '{option}'"
+    outer, dot, inner = option.partition(".")
+    if dot and outer in known:
+        choices = f"{{name: NAME, {inner}: A}},{{name: NAME, {inner}: B}}"
+        hint = f"To vary an option of an option, write --vary '{key}.{outer}={choices}'."
+        return InputError(cause, hint)
     return InputError(cause, hint if owners else suggest(option, known))

@@ -4,6 +4,7 @@ import json
 from contextlib import suppress
 
 from fuzzyfw.core.notes import Cell, Table
+from fuzzyfw.report.lettering import counted
 from fuzzyfw.results.errors import ERRORS
 from fuzzyfw.results.record import Record
 from fuzzyfw.results.table import ResultTable
@@ -23,7 +24,8 @@ def ranked_by_error(record: Record, most_rows: int | None = None) -> list[Table]
         numbers = {"#": range(1, len(table) + 1)}
         table = table.with_columns({**numbers, **choices}).with_first("rank", "#", *choices)
         order = sorted(range(len(table)), key=table.columns["rank"].__getitem__)
-        title = f"Errors in {entries[0]['output']} over {entries[0]['rows']:,} observations"
+        observations = counted(entries[0]["rows"], "observation")
+        title = f"Errors in {entries[0]['output']} over {observations}"
         if most_rows and len(order) > most_rows:
             title += f": the best {most_rows:,} of {len(order):,} (--csv has them all)"
         shown = table.take(order[:most_rows]).without("rows")

@@ -110,3 +110,29 @@ def test_infer_keeps_an_observed_column_apart(cli, tmp_path):
     [row] = csv.DictReader(io.StringIO(done.out))
     assert (row["observed observed y"], row["observed y"]) == ("7", "8")
     assert float(row["y"]) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("title", ["y", "observed y", "Observed_Y (mm)"])
+def test_a_table_that_infer_printed_is_scored_on_its_observations(title, cli, tmp_path):
+    study, rows = tmp_path / "study.json", tmp_path / "rows.csv"
+    study.write_text(json.dumps(STUDY))
+    rows.write_text(f"a,b,{title}\n0,0,7\n")
+    rows.write_text(cli("infer", study, "--data", rows).out)
+    [row] = csv.DictReader(io.StringIO(rows.read_text()))
+    for source in (rows, {name: [float(cell)] for name, cell in row.items()}):
+        result = fuzzyfw.load(STUDY).compare(observations=source, defuzzifier=["centroid"])
+        assert errors(result)[0][0]["rmse"] == pytest.approx(5)  # the centroid of `lo` is 2
+        assert any("the observed y is read from the column" in x for x in result.warnings)
+
+
+def test_a_second_column_for_an_output_is_named(tmp_path):
+    (tmp_path / "rows.csv").write_text("a,b,Y (mm),y\n0,0,7,2\n")
+    result = fuzzyfw.load(STUDY).compare(observations=tmp_path / "rows.csv", **TWO)
+    assert any("from the column 'y', and not from 'Y (mm)'" in x for x in result.warnings)
+
+
+def test_varying_an_option_of_a_norm_by_its_path_says_how_to_write_it():
+    with pytest.raises(fuzzyfw.InputError, match="name: NAME, power: A"):
+        fuzzyfw.load(STUDY).compare(
+            observations=INPUTS | {"y": INPUTS["a"]}, **{"inference.conjunction.power": [1, 2]}
+        )
