@@ -68,6 +68,8 @@ class InputForm(Method, ABC):
     keys: ClassVar[Mapping[str, InputKey]]
     key_sets: ClassVar[Sequence[Collection[str]]] = ()
     under: ClassVar[str | None] = None
+    _plain_numbers: ClassVar[Mapping[tuple[str | int, ...], str]] = {}
+    """The places inside a key's value that take no unit, each with its name for messages."""
 
     @abstractmethod
     def read(self, keys: Mapping[str, Any]) -> Evidence | Fit:

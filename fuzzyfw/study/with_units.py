@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from fuzzyfw.core.errors import InputError, inside
+from fuzzyfw.core.errors import InputError, KeyPath, inside
 from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.files.validation import shown
 
@@ -96,6 +96,49 @@ class StudyUnits:
         for key, written in own.items() if dimension else ():
             for x in written if isinstance(written, list) else [written]:
                 if isinstance(x, int | float) and x != 0:
-                    cause = f"{x:g} has no unit, but another number of this input has one"
-                    raise InputError(cause, "Write the unit beside each of them.", at=(key,))
+                    raise _missing_unit(x, key)
         return Converted({**keys, **found}, dimension)
+
+    def refuse_unit(self, written: Any, path: KeyPath, noun: str) -> None:
+        """Refuse a unit on what is written at `path`, which is a pure number called `noun`."""
+        for key in path:
+            written = _items(written).get(key)
+        if self._has_unit(written):
+            cause = f"{shown(written)} has a unit, but {noun} has none"
+            raise InputError(cause, "Write a plain number.", at=path)
+
+    def require_units_on_all(self, written: Any, *keys: str | int) -> None:
+        """Refuse a bare number among items of which one has a unit.
+
+        `keys` lead from each item to its number, if the item is not the number itself.
+        """
+        numbers = _items(written)
+        for key in keys:
+            numbers = {label: _items(item).get(key) for label, item in numbers.items()}
+        if any(map(self._has_unit, numbers.values())):
+            for label, x in numbers.items():
+                if isinstance(x, int | float) and x != 0:
+                    raise _missing_unit(x, label, *keys)
+
+    def require_units_in_all_records(self, records: Any) -> None:
+        """Refuse a bare number under a key that has a unit in another of these records."""
+        keys = [key for x in _items(records).values() if isinstance(x, dict) for key in x]
+        for key in dict.fromkeys(keys):
+            self.require_units_on_all(records, key)
+
+    def _has_unit(self, written: Any) -> bool:
+        """Return whether this is a number with a unit, in a study that has a unit of time."""
+        return bool(self.time_unit and isinstance(written, str) and self.number(written))
+
+
+def _items(written: Any) -> dict[Any, Any]:
+    """Return the items of a list or a mapping by their index or key, and none of anything else."""
+    if isinstance(written, list | tuple):
+        return dict(enumerate(written))
+    return dict(written) if isinstance(written, Mapping) else {}
+
+
+def _missing_unit(number: float, *at: str | int) -> InputError:
+    """Return the error for a bare number beside one with a unit."""
+    cause = f"{number:g} has no unit, but another number of this input has one"
+    return InputError(cause, "Write the unit beside each of them.", at=at)

@@ -262,3 +262,45 @@ def test_a_result_from_python_is_converted_as_one_from_a_file():
     for form in (life, {"study": result, "output": "probability", "time": "12 months"}):
         outer = inner | {"inputs": {"a": form}, "times": [8760], "time_unit": "hours"}
         assert fuzzyfw.load(outer).run().output().crisp == pytest.approx(-np.expm1(-1))
+
+
+RECORD = {"failures": 2, "exposure": "60 years"}
+BARE = {"failures": 1, "exposure": 30}
+
+
+@pytest.mark.parametrize(
+    ("written", "message"),
+    [
+        (RECORD | {"prior": {"gamma": ["1.5 per year", "2000 FIT"]}}, "shape has none"),
+        ({"records": [RECORD], "prior": {"gamma": ["1.5 per year", 2e-6]}}, "shape has none"),
+        (RECORD | {"prior": {"mean": 1e-6, "error_factor": "5 per hour"}}, "factor has none"),
+        ({"records": [RECORD, BARE]}, "30 has no unit"),
+        ({"records": {"North": BARE, "South": RECORD}}, "30 has no unit"),
+        ({"estimates": ["250 FIT", 300]}, "300 has no unit"),
+        ({"estimates": [1e-6, 2e-6], "weights": ["1 year", 2]}, "2 has no unit"),
+        ({"successes": 9, "trials": 10, "prior": {"beta": [1, 9]}}, "{failures, trials, prior}"),
+    ],
+)
+def test_a_faulty_prior_or_pool_is_refused_with_its_cause(written, message):
+    with pytest.raises(fuzzyfw.InputError, match=message):
+        study({"a": written}, time_unit="hours").run()
+
+
+def test_weights_with_units_are_converted():
+    pool = {"estimates": ["100 FIT", "400 FIT"], "weights": ["2 years", "365 days"]}
+    found = figures(study({"a": {"rate": pool}}, time_unit="hours"))
+    assert found[0] == pytest.approx(-np.expm1(-200e-9 * 1000))
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("Failures,Exposure,Prior shape (per year),Prior scale\na,2,60,1.5,2", "plain number"),
+        ("Failures,Exposure,Prior shape,Prior scale\na,2,60,1.5 per year,2", "plain number"),
+        ("Successes,Trials,Prior a,Prior b\na,9,10,1,9", r"needs \(failures, trials\)"),
+    ],
+)
+def test_a_faulty_prior_in_a_table_is_refused_with_its_cause(tmp_path, table, message):
+    (tmp_path / "parts.csv").write_text(f"Name,{table}\n")
+    with pytest.raises(fuzzyfw.InputError, match=message):
+        study({}, data=str(tmp_path / "parts.csv"), time_unit="hours").run()

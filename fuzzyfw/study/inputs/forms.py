@@ -1,7 +1,7 @@
 """Reading an input as it is written into one of the `quantities`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 import msgspec
 
 from fuzzyfw.core.domains import Meaning
-from fuzzyfw.core.errors import InputError, KeyPath, inside, unknown
+from fuzzyfw.core.errors import InputError, KeyPath, inside, listing, unknown
 from fuzzyfw.core.fuzzy.number import FuzzyNumber
 from fuzzyfw.core.notes import taking_notes
 from fuzzyfw.core.numerals import parse_number
@@ -182,7 +182,12 @@ class FormReader:
                 hint = "Write all its numbers in the study's unit of time."
                 raise InputError("an input with a `distribution` takes no unit", hint)
             return found
+        for path, noun in form._plain_numbers.items():
+            self._units.refuse_unit(keys, path, noun)
         times = {key: x for key, x in keys.items() if form.keys[key].unit == "time"}
+        for key, written in times.items():
+            with inside(key):
+                self._units.require_units_in_all_records(written)
         own = [key for key in keys if form.keys[key].unit == "quantity"]
         return self._units.quantities(keys | self._units.times(times), own)
 
@@ -228,13 +233,12 @@ class FormReader:
                 valid = [*self._evidence.keys, *FIELDS, *others, "rate", "repair_time"]
                 valid += RESERVED_KEYS
                 if key == "repair_time":
-                    raise InputError("a repairable component has 'rate' and 'repair_time' alone")
+                    cause = "a repairable component has 'rate' and 'repair_time' alone"
+                    raise InputError(cause, "Write {rate: {...}, repair_time: ...}.")
                 raise unknown("key", key, valid, at=(key,))
         if not _is_whole_input(keys):
-            key_sets = [*self._evidence.key_sets, *FORMS]
-            nearest = max(key_sets, key=lambda x: (len(keys.keys() & x), -len(x)))
             cause = f"{{{', '.join(keys)}}} is not a whole input"
-            raise InputError(cause, f"The nearest form is {{{', '.join(nearest)}}}.")
+            raise InputError(cause, _nearest_forms(keys, [*self._evidence.key_sets, *FORMS]))
         return checked_values(keys, FIELDS)
 
     def _read_lifetime(self, keys: Mapping[str, Any], at: KeyPath) -> Lifetime | None:
@@ -303,6 +307,9 @@ class FormReader:
                 members.append(self.quantity(item, at, key, label))
         shares = fields["weights"] if "weights" in fields else self._weights.of(given, key)
         weights = [self.quantity(x, at, "weights", i) for i, x in enumerate(shares or ())]
+        for name in sorted(fields.keys() & {"estimates", "weights"}):
+            with inside(name):
+                self._units.require_units_on_all(fields[name])
         if weights and len(weights) != len(members):
             cause = f"there are {len(weights)} weights for {len(members)} {key}"
             raise InputError(cause, "Give one for each.", at=("weights",))
@@ -312,6 +319,17 @@ class FormReader:
 def _is_whole_input(keys: Mapping[str, Any]) -> bool:
     """Return whether the keys make one of the `FORMS`."""
     return any({*needed} <= keys.keys() <= {*needed, *extra} for needed, extra in FORMS.items())
+
+
+def _nearest_forms(keys: Mapping[str, Any], forms: Sequence[Sequence[str]]) -> str:
+    """Return a hint with the nearest form, and the nearest that has the keys which it lacks."""
+    ranked = sorted(forms, key=lambda form: (-len(keys.keys() & form), len(form)))
+    hint = f"The nearest form is {{{', '.join(ranked[0])}}}."
+    left_over = [key for key in keys if key not in ranked[0]]
+    keeping = next((form for form in ranked if {*left_over} <= {*form}), None)
+    if left_over and keeping:
+        hint += f" To use {listing(left_over)}, write {{{', '.join(keeping)}}}."
+    return hint
 
 
 def _with_meaning(form: Quantity | Lifetime, meaning: Meaning) -> Quantity:

@@ -189,7 +189,11 @@ class _FormBuilder:
             if any({*keys, *added} <= {*form} for form in vocabulary().key_sets):
                 raise Incomplete(self._cells)
             cause = f"{listing(sorted(added))} cannot stand with ({listing(keys)})"
-            raise InputError(cause, "See `fuzzyfw plugins` for the keys of each form of evidence.")
+            hint = "See `fuzzyfw plugins` for the keys of each form of evidence."
+            if fitting := [form for form in vocabulary().key_sets if added <= {*form}]:
+                nearest = max(fitting, key=lambda form: (len({*keys} & {*form}), -len(form)))
+                hint = f"That needs ({listing([x for x in nearest if x not in added])})."
+            raise InputError(cause, hint)
         evidence = {key: self._cells.pop(key) for key in keys}
         for key in evidence.keys() & vocabulary().switch_keys:
             evidence[key] = _SWITCHES.get(str(evidence[key]).strip().lower(), evidence[key])

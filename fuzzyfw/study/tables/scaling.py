@@ -15,7 +15,7 @@ from fuzzyfw.study.tables.block import Block
 from fuzzyfw.study.tables.context import Reading
 from fuzzyfw.study.tables.headers import Column, joined_unit
 from fuzzyfw.study.tables.ledger import Ledger, report_unread
-from fuzzyfw.study.tables.vocabulary import BOUNDS, Dimension, key_of
+from fuzzyfw.study.tables.vocabulary import BOUNDS, Dimension, key_of, vocabulary
 from fuzzyfw.study.units import NO_UNIT, Unit, is_unit, parse_unit
 
 SCALED = ("rate", "time", "probability", "input")
@@ -250,6 +250,9 @@ class Scaling:
             if unit.time and column.key in ("spread", "error_factor"):
                 cause = f"{column.title} has the unit {shown(text)}, but must be a ratio"
                 raise InputError(cause, "Give it in percent, or give Lower and Upper.")
+            if unit.time and dimension == "ratio" and column.key in vocabulary().adding_keys:
+                cause = f"{column.title} has the unit {shown(text)}, but must be a plain number"
+                raise InputError(cause, "Remove the unit.")
             return Scale(unit.factor, Unit(unit.factor, is_percent=unit.is_percent))
         if dimension == "probability" and unit.time and not unit.is_per:
             return Scale()  # the mission time, as in "Reliability (1000 h)"

@@ -48,6 +48,12 @@ _ANY_PRIOR = [
     ("prior_median", "prior_error_factor"),
 ]
 _GAMMA, _BETA = ("prior_shape", "prior_scale"), ("prior_a", "prior_b")
+_PLAIN_NUMBERS: Mapping[tuple[str | int, ...], str] = {
+    ("prior", "error_factor"): "an error factor",
+    ("prior", "gamma", 0): "a gamma prior's shape",
+    ("prior", "beta", 0): "a beta prior's a",
+    ("prior", "beta", 1): "a beta prior's b",
+}
 
 
 class PriorForm(InputForm):
@@ -62,6 +68,7 @@ class PriorForm(InputForm):
     """
 
     name = "prior"
+    _plain_numbers = _PLAIN_NUMBERS
     keys = {
         "failures": InputKey(Count, "How many failures were seen.", unit="count"),
         "exposure": InputKey(Positive, "The total running time.", unit="time"),
@@ -96,6 +103,7 @@ class PooledRecordsForm(InputForm):
     """
 
     name = "pooled-records"
+    _plain_numbers = _PLAIN_NUMBERS
     keys = {
         "records": InputKey(
             Annotated[list[dict[str, Any]], Meta(min_length=1)]
