@@ -49,7 +49,7 @@ def read_observations(
     known = {name: np.isfinite(column) for name, column in columns.items()}
     complete = np.all(list(known.values()), axis=0)
     count, gaps = int(complete.sum()), int((~complete).sum())
-    where = listing(f"{name} ({(~x).sum():,})" for name, x in known.items() if not x.all())
+    where = listing(_describe_gaps(name, columns[name]) for name, x in known.items() if not x.all())
     if count < (needed := max(FEWEST_ROWS, len(columns) + 2)):
         cause = f"learning needs at least {needed} complete rows here, and the table has {count}"
         hint = f"Fill or leave out the columns with gaps: {where}." if gaps else "Add observations."
@@ -64,6 +64,16 @@ def read_observations(
     _warn_of_far_values(columns)
     observed = columns.pop(target)
     return Observations(columns, target, observed), gaps
+
+
+def _describe_gaps(name: str, column: Array) -> str:
+    """Return the column's name with its number of gaps, and how many of those are infinite.
+
+    An infinity, such as the logarithm of zero, does not look like a gap to the table's owner.
+    """
+    gaps, infinite = (~np.isfinite(column)).sum(), np.isinf(column).sum()
+    detail = f", including {infinite:,} infinite" if infinite else ""
+    return f"{name} ({gaps:,}{detail})"
 
 
 def _warn_of_copies(columns: Mapping[str, Array]) -> None:

@@ -172,11 +172,18 @@ def test_any_name_serves(learner, tmp_path):
     assert 2 < fuzzyfw.load(tmp_path / "study.yaml").run().output("risk, 5%").crisp < 5
 
 
+def test_infinite_values_are_named_among_the_gaps():
+    x = np.arange(20.0)
+    rows = {"x": np.where(x == 5, np.nan, x), "y": np.append([-np.inf, np.nan], 2 * x[2:])}
+    with pytest.warns(UserWarning, match=r"3 of 20 .* x \(1\), y \(2, including 1 infinite\)"):
+        fuzzyfw.learn(rows, "y", rules=1)
+
+
 def test_gaps_of_every_kind_are_counted():
     rows = pd.DataFrame(table(40)).astype({"a": "Float64", "b": object})
     rows.loc[0, "a"], rows.loc[1, "b"], rows.loc[2, "b"] = pd.NA, None, "n/a"
     rows.loc[3, "y"] = np.inf
-    with pytest.warns(UserWarning, match=r"4 of 40 rows .* a \(1\), b \(2\), y \(1\)"):
+    with pytest.warns(UserWarning, match=r"4 of 40 rows .* a \(1\), b \(2\), y \(1, including"):
         record = fuzzyfw.learn(rows, "y", rules=1).learnt
     assert (record["rows"], record["rows_with_gaps"]) == (36, 4)
 
