@@ -20,6 +20,7 @@ from fuzzyfw.results.network_paths import network_path_in_study
 from fuzzyfw.results.record import Record
 from fuzzyfw.study.analysis import Analysis
 from fuzzyfw.study.definition import read_definition
+from fuzzyfw.study.units import parse_unit
 
 _NO_STUDY = "a result of an early release does not hold its study"
 _NOT_REPEATED = "the first study's copy does not give its result here"
@@ -58,6 +59,7 @@ def difference_of(
     )
     warnings = [f"no change was tried alone, because {obstacle}"] if obstacle and edits else []
     warnings += trials.warnings if trials else []
+    warnings += _time_unit_warnings(old, new) if old and new else []
     if obstacle == _NO_STUDY:
         warnings.append("only the inputs' figures and the methods were compared, not the models")
     if not edits and not all(_agree(x.before, x.after) for x in outputs):
@@ -158,6 +160,19 @@ class _Trials:
             run = Analysis(definition).pipeline().run()
         times = [x.time for x in run.outputs if x.name == self._lead.name]
         return run.output(self._lead.name, self._lead.time if self._lead.time in times else None)
+
+
+def _time_unit_warnings(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    """Return a warning if the two studies state different units of time."""
+    units = [parse_unit(str(study.get("time_unit", ""))) for study in (old, new)]
+    first, second = (unit.time if unit else None for unit in units)
+    if first is None or second is None or first == second:
+        return []
+    return [
+        f"the first revision counts time in {first} and the second in {second}, and nothing is "
+        f"converted: time 1 in {first} is set beside time 1 in {second}, and rates and mean times "
+        "keep their own units. Give both the same time_unit to compare like with like"
+    ]
 
 
 def _with_time(output: Output) -> str:

@@ -77,7 +77,7 @@ def table_as_latex(
     if not any(table.rows for table in tables):
         raise InputError(f"this result's table '{name}' has no rows")
     if digits is not None:
-        tables = [_with_digits(table, digits, paper.key_columns(record)) for table in tables]
+        tables = [_with_digits(table, digits, paper.unrounded_columns(record)) for table in tables]
     return as_latex([table for table in tables if table.rows], caption, label)
 
 

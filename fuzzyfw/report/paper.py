@@ -13,6 +13,7 @@ from fuzzyfw.results.text import choice
 
 MOST_DIGITS = 17
 _ROW_NAMES = ("output", "input", "event", "events", "time", "layer", "alpha")
+_LIMITS = ("at most", "at least")  # a rounded limit would state another requirement
 _MAIN_FIGURES = ("value", "birnbaum", "probability")
 
 
@@ -32,7 +33,7 @@ def shaped_frame(
             raise unknown("column", column, table.columns)
     keys = key_columns(record)
     if digits is not None:
-        figures = table.without(*keys).columns.items()
+        figures = table.without(*unrounded_columns(record)).columns.items()
         table = table.with_columns({k: [rounded(x, digits) for x in cells] for k, cells in figures})
     if pivot is not None:
         return _pivoted(table, pivot, chosen, keys)
@@ -40,8 +41,13 @@ def shaped_frame(
 
 
 def key_columns(record: Record) -> list[str]:
-    """Return the columns that say what a row is about. They are never rounded."""
+    """Return the columns that say what a row is about."""
     return [*identified(record)[0], *_ROW_NAMES]
+
+
+def unrounded_columns(record: Record) -> list[str]:
+    """Return the columns that `digits` leaves whole: the keys, and the limits of targets."""
+    return [*key_columns(record), *_LIMITS]
 
 
 def check_digits(digits: int | None) -> None:

@@ -138,3 +138,19 @@ def test_the_report_breaks_long_keys_only_after_dots(cli, diff):
     diff(*(tree(name, **{name: {"failures": x, "trials": 50}}) for x in (1, 2)))
     cli("diff", "a.json", "b.json", "--report", "d.html")
     assert f'<td class="key">inputs.<wbr>{name}.<wbr>failures</td>' in Path("d.html").read_text()
+
+
+@pytest.mark.parametrize(("unit", "warned"), [("days", True), ("h", False)])
+def test_another_unit_of_time_is_warned_of(diff, unit, warned):
+    study = tree("a", a={"rate": "1e-4 per hour"}) | {"times": [10], "time_unit": "hours"}
+    warnings = diff(study, study | {"time_unit": unit})["warnings"]
+    assert any("counts time in hours and the second in" in x for x in warnings) == warned
+
+
+def test_a_result_in_place_of_a_study_is_called_a_result(cli):
+    Path("stored.json").write_text(fuzzyfw.load(tree("a", a=0.1)).run().to_json())
+    Path("outer.json").write_text(json.dumps(tree("b", b={"study": "stored.json"})))
+    for name in ("stored.json", "outer.json"):
+        done = cli("run", name)
+        assert done.status == 2
+        assert "a stored result, not a study" in " ".join(done.err.split())

@@ -73,3 +73,12 @@ def test_a_command_writes_latex_and_a_figure(cli, configs, tmp_path):
     assert "$0.0070$" in table.read_text()
     assert figure.read_bytes().startswith(b"%PDF")
     assert cli("run", study, "--figure", tmp_path / "f.yaml").status == 2
+
+
+@pytest.mark.parametrize("side", ["at_most", "at_least"])
+def test_digits_leave_the_limit_of_a_target_whole(side):
+    result = fuzzyfw.load(STUDY | {"targets": [{"output": "probability", side: 0.0412}]}).run()
+    column = side.replace("_", " ")
+    assert set(result.to_frame("targets", digits=1)[column]) == {0.0412}
+    assert "$0.0412$" in result.to_latex("targets", digits=1)
+    assert "$0.0412$" in result.to_latex("targets", digits=1, columns=[column])
