@@ -34,6 +34,9 @@ _CHANNEL_KEYS = (*_RATE_KEYS, "test_interval", "test_coverage", "repair_time")
 _SUBSYSTEM_KEYS = ("vote", *_CHANNEL_KEYS, "beta", "beta_detected", "channels")
 _VOTE = re.compile(r"(\d{1,6}) ?(?:oo|out of|of) ?(\d{1,6})", re.IGNORECASE | re.ASCII)
 _HIGHEST_USUAL_RATE = 0.01  # per hour, which is a failure every four days
+# In a study with a longer unit than hours, a bare figure beyond these was likely meant in hours.
+_LOWEST_USUAL_RATE = 1e-8  # per hour
+_LONGEST_USUAL_HOURS = {"test_interval": 10 * 8760, "mission_time": 50 * 8760}
 
 
 def read_design(
@@ -193,6 +196,13 @@ class _Reader:
                 f"{name}: {value / self.hours:g} failures per hour is very high; if it is in FIT "
                 "or per year, write that unit beside it"
             )
+        is_bare_rate = domain is _RATE and self._context.meaning_of(name) is None
+        if is_bare_rate and value and self.hours > 1 and value / self.hours < _LOWEST_USUAL_RATE:
+            warn(
+                f"{name}: {value:g} is read in the study's unit, {self._context.time_unit}, which "
+                f"makes it only {value / self.hours * 1e9:.2g} FIT; if it is per hour, write that "
+                "unit beside it"
+            )
         return name
 
     def _fixed_time(self, written: Any, at: KeyPath) -> float:
@@ -202,9 +212,13 @@ class _Reader:
         if value is None or value <= 0 or self._context.meaning_of(name) not in (None, "time"):
             hint = "Write one such as 8760 or `1 year`. To try several, use `compare --vary`."
             raise InputError(f"{at[-1]} must be one length of time, above 0", hint, at=at)
-        is_bare = self._context.meaning_of(name) is None
-        if is_bare and self.hours == 1 and value < SHORTEST_BARE_INTERVAL:
-            warn(f"{name}: {value:g} is read as hours; if it is years or months, write that unit")
+        if self._context.meaning_of(name) is None:
+            read = f"{name}: {value:g} is read as {self._context.time_unit or 'hours'}"
+            hours, longest = round(value * self.hours, 6), _LONGEST_USUAL_HOURS[str(at[-1])]
+            if hours < SHORTEST_BARE_INTERVAL:
+                warn(f"{read}; if it is years or months, write that unit")
+            elif value >= SHORTEST_BARE_INTERVAL and self.hours > 1 and hours > longest:
+                warn(f"{read}; if it is hours, write that unit")
         return value
 
 

@@ -235,3 +235,19 @@ def test_a_chained_pfh_is_converted_from_per_hour(tmp_path, inner, outer, from_f
     tree = {"inputs": {"trip": trip}, "model": {"kind": "fault-tree", "top": "trip"}}
     found = fuzzyfw.load(tree | {"time_unit": outer, "times": ["1 year"]}).run()
     assert found.output().crisp == pytest.approx(1e-7 * YEAR, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("rate", "interval", "warning"),
+    [
+        (1e-6, 1, "makes it only 0.11 FIT"),
+        (0.01, 8760, "8760 is read as years"),
+        (0.01, 1, None),
+        ("0.1 FIT", "20 years", None),
+    ],
+)
+def test_bare_figures_that_look_like_hours_get_a_warning_in_years(rate, interval, warning):
+    keys = {"vote": "1oo1", "undetected": rate, "test_interval": interval}
+    warnings = study({"s": keys}, {"time_unit": "years"}).run().runs[0].warnings
+    found = [text for text in warnings if "is read " in text]
+    assert [warning in text for text in found] == ([True] if warning else [])
