@@ -21,7 +21,7 @@ from fuzzyfw.study.inputs.deviates import Deviate
 from fuzzyfw.study.inputs.meanings import OPPOSITES
 from fuzzyfw.study.inputs.quantities import Chained
 from fuzzyfw.study.stages import Stages
-from fuzzyfw.study.units import Unit, is_unit, parse_unit
+from fuzzyfw.study.units import Unit, is_unit, parse_unit, time_named
 
 LONGEST_CHAIN = 30
 
@@ -61,6 +61,8 @@ class ChainedStudies:
             """Return the study at this path, read afresh."""
             for name, keys in self.definition.section("studies").items():
                 self.embedded.setdefault((self.definition.folder / name).resolve(), keys)
+            if path.resolve() not in self.embedded:
+                _refuse_stored_result(path)
             definition = read_definition(
                 [self.embedded.get(path.resolve(), path)],
                 self.definition.registry,
@@ -233,7 +235,8 @@ class ChainedStudies:
             if form.output in (None, output.name):
                 # A PFH is per hour by its definition, whatever the unit of its study's times.
                 is_pfh = output.meaning == "rate" and output.name.rpartition(".")[2] == "pfh"
-                return "hours" if is_pfh else output._time_unit
+                unit = "hours" if is_pfh else output._time_unit
+                return time_named(unit) if unit else None  # A stored study may say `h` or `yr`.
         return None
 
     def _chosen_output(self, run: Run, form: Chained) -> Output:
@@ -274,6 +277,17 @@ class ChainedStudies:
         elif output.time is not None and form.time is None and self.definition.times:
             warn(f"{units}; its {output.name} holds for {output.time:g} {inner}")
         return 1.0
+
+
+def _refuse_stored_result(path: Path) -> None:
+    """Raise InputError if the file that is named as a study holds a stored result."""
+    if path.suffix.lower() != ".json":
+        return
+    from fuzzyfw.results.opening import holds_result
+
+    if holds_result(path):
+        hint = "Name the study's own file, or from Python give `fuzzyfw.open_result(path)`."
+        raise InputError(f"{path.name} is a stored result, not a study", hint)
 
 
 def _has_unit_in_name(output: Output) -> bool:
