@@ -255,11 +255,11 @@ def _check_top_keys(document: Document, registry: Registry) -> None:
     """Check the keys at the study's top, and drop the empty ones."""
     data = document.data
     if "command" in data and ("runs" in data or "provenance" in data):
-        hint = (
+        advice = (
             "Name the study that made it, or read it with `fuzzyfw show`. "
             "In Python, the result of fuzzyfw.open_result can be an input."
         )
-        raise InputError("this is a stored result, not a study", hint)
+        raise InputError("this is a stored result, not a study", advice)
     if data.get("format", FORMAT) != FORMAT:
         cause = f"this release reads format {FORMAT}, not {shown(data['format'])}"
         raise InputError(cause, "Upgrade fuzzyfw, or correct the number.", at=("format",))
