@@ -146,6 +146,30 @@ def test_a_time_in_place_of_a_rate_gets_a_warning():
     assert any("is a time, but stands for a rate" in warning for warning in run.warnings)
 
 
+@pytest.mark.parametrize(
+    ("rate", "message"),
+    [
+        ("lam * life", "has no dimension"),
+        ("lam * lam", "time^-2"),
+        ("lam + life", "unlike terms"),
+        ("beta * max(lam, life)", "unlike terms"),
+        ("1 / (life + lam)", "unlike terms"),
+        ("lam + 1e-6", None),
+        ("1 / (life + 24)", None),
+        ("beta * lam + 1 / life", None),
+        ("lam^2 * life", None),
+        ("sqrt(lam / life)", None),
+        ("du * life * lam", None),
+        ("lam * exp(-lam * life)", None),
+    ],
+)
+def test_a_formula_of_the_wrong_dimension_gets_a_warning(rate, message):
+    inputs = SHARED | {"lam": "250 FIT", "life": "2 years", "a": {"rate": rate}}
+    warnings = study(inputs, time_unit="h").run().runs[0].warnings
+    found = [text for text in warnings if "stands for" in text or "unlike terms" in text]
+    assert [message in text for text in found] == ([True] if message else [])
+
+
 FORMULAS = st.recursive(
     st.sampled_from(["x", "y", "z", "1", "0.5", "2"]),
     lambda inner: (

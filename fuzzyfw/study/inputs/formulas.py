@@ -12,6 +12,7 @@ import numpy as np
 from fuzzyfw.core.domains import Domain, Meaning
 from fuzzyfw.core.errors import InputError, unknown
 from fuzzyfw.core.expression import Expression
+from fuzzyfw.core.formula_dimensions import power_of_time
 from fuzzyfw.core.graphs import cycle_error
 from fuzzyfw.core.notes import warn
 from fuzzyfw.host.lifetime_formulas import ParameterFormula
@@ -49,7 +50,7 @@ def read_formula(
     forms = {name: inputs.quantity(parameter) for name, parameter in names.items()}
     domains = {name: _domain_of(name, form, expression) for name, form in forms.items()}
     formula = ParameterFormula(expression, domains, domain, written.at)
-    _warn_of_inverse(formula, {name: inputs.meaning_of(x) for name, x in names.items()})
+    _warn_of_dimension(formula, {name: inputs.meaning_of(x) for name, x in names.items()})
     exact = {name: np.array(x.value) for name, x in forms.items() if isinstance(x, Exact)}
     if len(exact) == len(names):
         value = float(formula(exact))
@@ -132,20 +133,30 @@ def _written_range(form: Quantity) -> tuple[float, float]:
     return math.nan, math.nan
 
 
-def _warn_of_inverse(formula: ParameterFormula, meanings: Mapping[str, str | None]) -> None:
-    """Warn where a formula gives a time in place of a rate, or a rate in place of a time."""
-    wanted = _POWER_OF_TIME.get(formula.result.meaning or "")
-    if not wanted or any(
-        x is None and formula.domains[name].highest != 1 for name, x in meanings.items()
-    ):
+def _warn_of_dimension(formula: ParameterFormula, meanings: Mapping[str, str | None]) -> None:
+    """Warn where the rates and times in a formula do not give the rate or time that is needed."""
+    if not any(meaning in _POWER_OF_TIME for meaning in meanings.values()):
         return
-    # Doubling every time and halving every rate shows the dimension of the result.
-    scales = {name: 2.0 ** _POWER_OF_TIME.get(x or "", 0) for name, x in meanings.items()}
-    before = formula.expression(dict.fromkeys(meanings, 0.3))
-    after = formula.expression({name: 0.3 * scale for name, scale in scales.items()})
-    if before and np.isclose(after, before * 2.0**-wanted, rtol=1e-9, atol=0):
+    powers = {
+        name: _POWER_OF_TIME.get(meaning or "", 0)
+        if meaning or formula.domains[name].highest == 1
+        else math.nan
+        for name, meaning in meanings.items()
+    }
+    found = power_of_time(formula.expression, powers)
+    wanted = _POWER_OF_TIME.get(formula.result.meaning or "")
+    text, noun = formula.expression.text, formula.result.noun
+    advice = (
+        "so the result depends on the unit of time; correct the formula, or if a plain number "
+        "in it is a rate or a time, give that number a name and a unit under `inputs`"
+    )
+    if found is None:
+        warn(f"{text} adds or compares unlike terms, such as a rate and a time, {advice}")
+    elif not wanted or math.isnan(found) or math.isclose(found, wanted, abs_tol=1e-6):
+        return
+    elif found == -wanted:
         given = "a time" if wanted < 0 else "a rate"
-        warn(
-            f"{formula.expression.text} is {given}, but stands for {formula.result.noun}; "
-            "a rate is 1 divided by a mean time"
-        )
+        warn(f"{text} is {given}, but stands for {noun}; a rate is 1 divided by a mean time")
+    else:
+        has = f"has the dimension time^{found:g}" if found else "has no dimension"
+        warn(f"{text} {has}, but stands for {noun}, {advice}")
