@@ -11,19 +11,25 @@ import numpy as np
 
 from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.errors import InputError, Place, listing, unknown
-from fuzzyfw.core.notes import warn
+from fuzzyfw.core.notes import taking_notes, warn
 from fuzzyfw.core.numerals import parse_number
 from fuzzyfw.files.tables.cells import is_missing
-from fuzzyfw.files.tables.grid import NoHeader, Row, fold, split_unit
+from fuzzyfw.files.tables.grid import NoHeader, Row, fold, shown, split_unit
 from fuzzyfw.files.tables.opening import open_table
 from fuzzyfw.files.tables.options import CommandLineTable, table_file
 from fuzzyfw.files.tables.stream import Rows, open_rows
 from fuzzyfw.host.learners import Observations
+from fuzzyfw.study.observed_columns import (
+    marked_as_observed,
+    namesakes,
+    warn_of_far_values,
+    warn_of_rivals,
+    warn_of_summary_row,
+)
 
 FEWEST_ROWS = 10
 _LARGEST = 1e100  # squares and their sums must stay finite
 _NOTABLE_SHARE_OF_COPIES = 0.05
-_FAR = 3  # in spans of a column's other values
 _TEXT_HINT = (
     "Rules are learnt from numbers. Code the column as numbers, or leave it out, which the "
     "command does with --ignore."
@@ -56,12 +62,16 @@ def read_observations(
         raise InputError(cause, hint)
     if gaps:
         warn(f"{gaps:,} of {complete.size:,} rows are left out, for their gaps in {where}")
+    if inputs is None:
+        _warn_of_namesakes(target, [name for name in columns if name != target])
+    if complete[-1]:
+        warn_of_summary_row(columns.values())
     columns = {name: column[complete] for name, column in columns.items()}
     for name, column in columns.items():
         if (size := np.abs(column).max()) > _LARGEST or 0 < size < 1 / _LARGEST:
             raise InputError(f"{name} reaches {size:g}, which is too extreme", "Change its unit.")
     _warn_of_copies(columns)
-    _warn_of_far_values(columns)
+    warn_of_far_values(columns, "the rules")
     observed = columns.pop(target)
     return Observations(columns, target, observed), gaps
 
@@ -90,21 +100,24 @@ def _warn_of_copies(columns: Mapping[str, Array]) -> None:
         )
 
 
-def _warn_of_far_values(columns: Mapping[str, Array]) -> None:
-    """Warn of a column's highest or lowest value if it lies far from all its other values."""
-    far = []
-    for name, column in columns.items():
-        values = np.unique(column)
-        if values.size < FEWEST_ROWS:  # a few levels may be spaced in any way
-            continue
-        reach = _FAR * (values[-2] - values[1])
-        ends = ((values[0], values[1]), (values[-1], values[-2]))
-        far += [f"{end:g} in {name}" for end, nearest in ends if abs(end - nearest) > reach]
-    if far:
+def _warn_of_namesakes(target: str, inputs: Sequence[str]) -> None:
+    """Warn of inputs that are named like the target, as a model's answers for it would be."""
+    shorter = [x for x in inputs if marked_as_observed([target], [x])]
+    if alike := list(dict.fromkeys([*namesakes(target, inputs), *shorter])):
         warn(
-            "these values lie far from the rest of their columns, and may distort the rules: "
-            f"{listing(far)}. Remove any row of totals, and any code for a missing value"
+            f"the inputs include {listing(map(shown, alike))}, named like the target "
+            f"{shown(target)}. If one holds the same quantity, such as the answers that `infer` "
+            "adds, the held-out error misleads: take the observed column as the target, and "
+            "leave the other out, which the command does with --ignore"
         )
+
+
+def _observed_title(target: str, header: Sequence[str], inputs: Sequence[str]) -> str:
+    """Return the header to read a study's output from: `observed risk` in preference to `risk`."""
+    others = [x for x in header if x not in inputs]
+    title = marked_as_observed(others, [target]).get(target, target)
+    warn_of_rivals(others, {target: title}, "If that is wrong, leave that column out")
+    return title
 
 
 def _matching(name: str, headers: Sequence[str]) -> list[str]:
@@ -153,7 +166,13 @@ def _file_columns(
     with ExitStack() as stack:
         if inputs is not None:
             names = [*inputs, target]
-            rows = stack.enter_context(open_rows(path, names, (), None, refuse_text, **options))
+            titles = {}
+            if path.is_file():  # a pipe can be read only once
+                with taking_notes(), open_rows(path, inputs, (), None, None, **options) as rows:
+                    header = rows.header
+                if (title := _observed_title(target, header, inputs)) != target:
+                    titles[target] = title
+            rows = stack.enter_context(open_rows(path, names, (), titles, refuse_text, **options))
         else:
             file = table_file({"file": str(path), **options}, CommandLineTable)
             try:
@@ -187,7 +206,8 @@ def _python_columns(
         raise InputError("the observations need their columns' names", hint)
     keys = list(data if isinstance(data, Mapping) else data.columns)
     headers = [" ".join(str(key).split()) for key in keys]
-    header = _header_of(" ".join(str(target).split()), headers)
+    title = " ".join(str(target).split())
+    header = _header_of(_observed_title(title, headers, inputs) if inputs else title, headers)
     if inputs is None:
         target, chosen = header, {name: name for name in _input_names(headers, header)}
     else:

@@ -11,9 +11,15 @@ from fuzzyfw.core.arrays import Array, floats
 from fuzzyfw.core.errors import InputError, Place, listing
 from fuzzyfw.core.notes import taking_notes, warn
 from fuzzyfw.core.rows import RowCounts
-from fuzzyfw.files.tables.grid import fold, shown, split_unit
+from fuzzyfw.files.tables.grid import shown
 from fuzzyfw.files.tables.stream import names_with_columns, open_rows
 from fuzzyfw.study.infer import Inferrer
+from fuzzyfw.study.observed_columns import (
+    marked_as_observed,
+    warn_of_far_values,
+    warn_of_rivals,
+    warn_of_summary_row,
+)
 
 
 @dataclass(frozen=True)
@@ -82,8 +88,8 @@ def read_observations(source: Any, inferrer: Inferrer) -> Observations:
     titles = {name: name for name in outputs}
     if not place:
         header = [x for x in table if isinstance(x, str) and x not in inferrer.names]
-        titles |= _marked_as_observed(header, outputs)
-        _warn_of_rivals(header, titles, "If that is wrong, leave the other column out")
+        titles |= marked_as_observed(header, outputs)
+        warn_of_rivals(header, titles, "If that is wrong, leave the other column out")
     observed = {name: _observed(name, table[x], shape) for name, x in titles.items() if x in table}
     if not observed:
         hint = f"Add a column of observed values for any of: {listing(outputs)}."
@@ -98,6 +104,10 @@ def read_observations(source: Any, inferrer: Inferrer) -> Observations:
     if not (kept := {name: x for name, x in kept.items() if not np.isnan(x).all()}):
         hint = "A row needs every input, and at least one observed output."
         raise InputError("there is no complete observation", hint, place=place)
+    warn_of_far_values(kept, "the errors")
+    if complete[-1]:
+        numeric = [x.ravel() for x in inputs.values() if x.dtype.kind == "f"]
+        warn_of_summary_row([*numeric, *observed.values()])
     row_numbers = (np.flatnonzero(complete) + 1).tolist()
     return Observations({x: inputs[x].ravel()[complete] for x in inputs}, kept, row_numbers)
 
@@ -119,7 +129,7 @@ def _columns_in(
             taking_notes(),
             open_rows(file.path, numeric, worded, headers, None, **file.options) as rows,
         ):
-            marked = _marked_as_observed(rows.header, unnamed)
+            marked = marked_as_observed(rows.header, unnamed)
             present = {*names_with_columns(rows.header, titles | marked), *file.headers}
         outputs = [name for name in outputs if name in present] or outputs
 
@@ -135,47 +145,17 @@ def _columns_in(
     with open_rows(file.path, names, worded, headers, read_text, **file.options) as rows:
         # `rows.header` gives the columns that are read under the model's names for them.
         unread = [x for x in rows.header if x not in parts]
-        if missed := _marked_as_observed(unread, [x for x in unnamed if x not in marked]):
+        if missed := marked_as_observed(unread, [x for x in unnamed if x not in marked]):
             name, title = next(iter(missed.items()))
             cause = f"both '{name}' and {shown(title)} may hold the observed {name}"
             hint = f'Name the right one, as in --column "{name}={title}".'
             raise InputError(cause, hint, place=rows.place())
         chosen = {name: marked.get(name, name) for name in unnamed if name in outputs}
-        _warn_of_rivals([*unread, *chosen.values()], chosen, "If that is wrong, give --column")
+        warn_of_rivals([*unread, *chosen.values()], chosen, "If that is wrong, give --column")
         for chunk in rows:
             for name, column in (chunk.numbers | chunk.words).items():
                 parts[name].append(column)
     return {name: np.concatenate(own) if own else np.empty(0) for name, own in parts.items()}
-
-
-def _plain(header: str) -> str:
-    """Return a header without its unit, letter case, spaces and punctuation."""
-    return fold(split_unit(header)[0])
-
-
-def _marked_as_observed(header: Sequence[str], outputs: Sequence[str]) -> dict[str, str]:
-    """Return the header such as `observed risk` of each output that has one.
-
-    `infer` writes it beside `risk`, which then holds the model's own answers.
-    """
-    return {
-        name: title
-        for name in outputs
-        for title in reversed(header)
-        if title not in outputs
-        and _plain(title) != "observed"
-        and fold(f"observed {name}") in (fold(title), _plain(title))
-    }
-
-
-def _warn_of_rivals(header: Sequence[str], titles: Mapping[str, str], advice: str) -> None:
-    """Say which column holds each output's observations, where another might have been meant."""
-    for name, title in titles.items():
-        alike = {fold(name), fold(f"observed {name}")} - {""}
-        rivals = [x for x in header if x != title and x not in titles and _plain(x) in alike]
-        if title in header and (rivals or title != name):
-            others = f", and not from {listing(map(shown, rivals))}" if rivals else ""
-            warn(f"the observed {name} is read from the column {shown(title)}{others}. {advice}")
 
 
 def _observed(name: str, values: Any, shape: tuple[int, ...]) -> Array:

@@ -136,3 +136,52 @@ def test_varying_an_option_of_a_norm_by_its_path_says_how_to_write_it():
         fuzzyfw.load(STUDY).compare(
             observations=INPUTS | {"y": INPUTS["a"]}, **{"inference.conjunction.power": [1, 2]}
         )
+
+
+def warnings_of(table):
+    return " ".join(fuzzyfw.load(STUDY).compare(observations=table, **TWO).warnings)
+
+
+@pytest.mark.parametrize("title", ["actual y", "Y_measured (mm)", "trueY"])
+def test_a_column_with_the_outputs_name_among_its_words_is_named(title):
+    said = warnings_of(INPUTS | {"y": INPUTS["a"], title: INPUTS["b"], "day": INPUTS["b"]})
+    assert f"and not from '{title}'. " in said
+
+
+def test_the_mark_may_follow_the_name():
+    table = {"a": [0], "b": [0], "y": [2], "Y (observed)": [7]}
+    result = fuzzyfw.load(STUDY).compare(observations=table, defuzzifier=["centroid"])
+    assert errors(result)[0][0]["rmse"] == pytest.approx(5)
+
+
+def test_a_code_for_a_missing_observation_is_named():
+    assert "-999 in y" in warnings_of(INPUTS | {"y": np.r_[-999, -999, np.nan, INPUTS["a"][3:]]})
+
+
+@pytest.mark.parametrize("summary", [np.sum, np.mean])
+def test_a_summary_row_is_named(summary):
+    table = INPUTS | {"y": INPUTS["a"]}
+    assert "the last row" not in warnings_of(table)
+    assert "the last row" in warnings_of(
+        {x: np.r_[c, summary(c).round(2)] for x, c in table.items()}
+    )
+
+
+def test_learning_from_a_table_that_infer_printed(cli, tmp_path):
+    study, rows, learnt = tmp_path / "study.json", tmp_path / "rows.csv", tmp_path / "learnt.yaml"
+    variables = {name: VARIABLES[name] for name in "ay"}
+    rules = ["if a is lo then y is lo", "if a is hi then y is hi"]
+    study.write_text(
+        json.dumps({"model": {"kind": "rules", "variables": variables, "rules": rules}})
+    )
+    rows.write_text("a,y\n" + "".join(f"{a},{a / 2 + 3}\n" for a in range(11)))
+    tune = ("learn", rows, "--target", "y", "--start", study, "--to", learnt)
+    from_observations = cli(*tune).out
+    rows.write_text(cli("infer", study, "--data", rows).out)
+    learnt.unlink()
+    tuned = cli(*tune)
+    assert tuned.out == from_observations
+    assert "read from the column 'observed y'" in tuned.err
+    for target in ("y", "observed y"):
+        learnt.unlink()
+        assert "named like the target" in cli("learn", rows, "--target", target, "--to", learnt).err
