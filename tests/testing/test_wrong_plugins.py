@@ -7,6 +7,8 @@ from fuzzyfw import InputError, scaffold
 from fuzzyfw.host.registry import Registry
 from fuzzyfw.plugin import Defuzzifier, Evaluator, FuzzyNumber, Model, NotApplicable
 from fuzzyfw.testing import _CONTRACTS, ContractError, check_contract
+from fuzzyfw_plugins.life_data import WeibullLifeData
+from fuzzyfw_plugins.life_data.fit import LifeFit
 
 MEAN = "np.dot(values[name], strengths[own]) / strengths[own].sum(axis=0)"
 BY_ENDS = """
@@ -167,9 +169,19 @@ def test_a_slip_breaks_its_promise(kind, promise, tmp_path):
     assert lesson in message
 
 
+def test_a_fit_whose_band_falls_is_caught(configs, monkeypatch):
+    """The template of evidence makes no fit, so this slip is made in a built-in."""
+    check_contract(WeibullLifeData, configs / "life-data.yaml")
+    band = LifeFit.band
+    monkeypatch.setattr(LifeFit, "band", lambda fit, time, at, *age: band(fit, time, -at, *age))
+    with pytest.raises(ContractError, match="has_a_band_that_rises"):
+        check_contract(WeibullLifeData, configs / "life-data.yaml")
+
+
 def test_every_promise_has_a_slip():
+    tested_elsewhere = {*SLIPS["defuzzifier"], "has_a_band_that_rises"}
     for kind, contract in _CONTRACTS.items():
-        assert set(contract.promises()) - set(SLIPS[kind]) <= set(SLIPS["defuzzifier"])
+        assert set(contract.promises()) - set(SLIPS[kind]) <= tested_elsewhere
 
 
 class Nothing(Defuzzifier):
