@@ -328,3 +328,23 @@ def test_a_faulty_prior_in_a_table_is_refused_with_its_cause(tmp_path, table, me
     (tmp_path / "parts.csv").write_text(f"Name,{table}\n")
     with pytest.raises(fuzzyfw.InputError, match=message):
         study({}, data=str(tmp_path / "parts.csv"), time_unit="hours").run()
+
+
+@pytest.mark.parametrize(
+    ("rate", "is_wrong"),
+    [
+        ("2 * lam * life", True),
+        ("lam * lam", True),
+        ("lam / life + lam", True),
+        ("lam + 1e-6", False),
+        ("1 / (life + 24)", False),
+        ("2 * lam + 1 / life", False),
+        ("du * life * lam", False),
+    ],
+)
+def test_a_transition_of_the_wrong_dimension_gets_a_warning(rate, is_wrong):
+    chain = {"kind": "markov", "start": "up", "states": {"up": 1, "down": 0}}
+    chain["transitions"] = [{"from": "up", "to": "down", "rate": rate}]
+    inputs = {"lam": "250 FIT", "life": "2 years", "du": 1e-4}
+    warnings = study(inputs, chain, time_unit="h").run().runs[0].warnings
+    assert any("dimension of a rate" in text for text in warnings) == is_wrong

@@ -217,3 +217,32 @@ def _warn_of_time_as_rate(
                 f"{name}, {expression.text}, grows in step with {term}, which is a time; "
                 "a rate is 1 divided by a mean time"
             )
+            return
+    _warn_of_dimension(expression, meanings, name)
+
+
+def _warn_of_dimension(
+    expression: Expression, meanings: Mapping[str, str | None], name: str
+) -> None:
+    """Warn where a formula of rates and times is no rate, as `rate * time` is not.
+
+    A rate halves when every time in it doubles and every rate halves. An input with no meaning
+    may have any dimension, and so may a number that is added, so such formulas pass.
+    """
+    scales = {used: {"time": 2.0, "rate": 0.5}.get(x or "", 1.0) for used, x in meanings.items()}
+    if None in meanings.values() or set(scales.values()) <= {1.0}:
+        return
+    values = {used: _OTHERS / (1 + index) for index, used in enumerate(meanings)}
+    before = expression(values)
+    after = expression({used: values[used] * scale for used, scale in scales.items()})
+    if not (np.isfinite([before, after]).all() and before.all()):
+        return
+    ratios = after / before
+    has_one_dimension = np.allclose(ratios, ratios[0], rtol=1e-9, atol=0)
+    has_numbers = any(token.kind == "number" for token in Expression.tokens(expression.text))
+    if not np.allclose(ratios, 0.5) and (has_one_dimension or not has_numbers):
+        warn(
+            f"{name}, {expression.text}, does not have the dimension of a rate, so the result "
+            "depends on the unit of time; correct the formula, or if a plain number in it is a "
+            "rate or a time, give that number a name and a unit under `inputs`"
+        )
