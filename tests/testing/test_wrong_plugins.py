@@ -36,6 +36,15 @@ SLIPS = {
             "changed",
         ),
     },
+    "learner": {
+        "gives_a_rule_base": ("for word in words]", "for word in words[:1]]", "no rule fires"),
+        "beats_the_mean_in_any_unit": ("grades, observed)", "grades, -observed)", "of the mean"),
+        "gives_the_same_rules_twice": (
+            "grades, observed)",
+            "grades, observed + np.random.random())",
+            "differs from the first",
+        ),
+    },
     "shape": {
         "has_nested_cuts": ("(1 - alpha) **", "alpha **", "outside"),
         "stays_in_the_interval": ("reach = ", "reach = 2 * ", "an end of the support is -0.1"),
