@@ -23,11 +23,16 @@ from fuzzyfw.files.tables.grid import Batch, NoHeader, Row, StreamedTable, fold,
 from fuzzyfw.files.tables.opening import open_table
 from fuzzyfw.files.tables.options import TableFile, table_file
 from fuzzyfw.host.data_tables import DataTable
+from fuzzyfw.study.tables.stated_units import statements_in_comment
 from fuzzyfw.study.units import NO_UNIT, SECONDS_IN, Unit, parse_unit
 
 _SETTLE = "Correct the table, or settle the point with its options."
 _CELLS_AT_ONCE = 256
 _COUNTED = re.compile(r"(?i)cycles|starts|demands|operations")  # "Start" alone is a moment
+_MULTIPLIER = re.compile(
+    r"(?i)(?:(?<![a-z])x|[×*/]) ?1(?:0|e|[,.]0)|10\^|10[²³⁶]|(?<![\d.,])1?,?0{2,}'?s\b"
+    r"|(?<![\d.,])1,?0{2,}[ _]?(?:$|h|cycles|km|miles|days)|hundred|thousand|million|\bk[ -][a-z]"
+)
 _NUMBER = re.compile(r"[<>]? ?[-+]?[.,]?\d[\d.,' \u00a0\u202f]*(?:[eE][-+]?\d+)? ?\+?")
 
 
@@ -70,6 +75,7 @@ class OpenedTable(DataTable):
         with _opened(self.path or source, self._options) as table:
             self._file, separator, self.headers = table.file, table.separator, table.header.cells
             self._header_line = table.header.line
+            self._titles = [(row.line, " ".join(filter(None, row.cells))) for row in table.above]
             self._lines, self._columns = _read_columns(table)
         if not self._lines:
             raise InputError("the table has no rows below its header", place=self.place())
@@ -93,6 +99,8 @@ class OpenedTable(DataTable):
             numbers = self._numbers(self._columns[column] if texts is None else texts, whole=False)
         header, unit = self.headers[column], self._unit_of(column)
         self._refuse_units_in_cells(column, unit)
+        self._refuse_units_in_titles(column, unit)
+        self._refuse_meaning_in_formats(column)
         self._refuse_mixed_units(header, unit)
         factor = unit.factor_to(self._time_unit) if self._time_unit else unit.factor
         if unit.is_per_demand and self._time_unit in SECONDS_IN:
@@ -137,7 +145,11 @@ class OpenedTable(DataTable):
 
     def as_keys(self) -> dict[str, str]:
         """Return the keys that hold this table's own text, so that a study needs no file."""
-        rows = chain([self.headers], zip(*self._columns, strict=True))
+        headers = [  # text has no number formats, so their unit moves into the header
+            f"{header} ({unit})" if unit and not split_unit(header)[1] else header
+            for header, unit in zip(self.headers, map(_format_unit, self._columns), strict=True)
+        ]
+        rows = chain([headers], zip(*self._columns, strict=True))
         if re.search(r'["\t\r\n]', "".join(map("".join, [self.headers, *self._columns]))):
             csv.writer(text := io.StringIO(), delimiter="\t", lineterminator="\n").writerows(rows)
             whole = text.getvalue()
@@ -186,20 +198,64 @@ class OpenedTable(DataTable):
                 hint = f"Give all of '{ages}' in one unit, and write that unit in its header."
                 raise InputError(cause, hint, place=self.place())
 
+    def _refuse_units_in_titles(self, column: int, unit: Unit) -> None:
+        """Refuse a unit in a title or in the header's comment, if it would change the times."""
+        header = self.headers[column]
+        for line, prose in [*self._titles, (self._header_line, details_of(header).comment)]:
+            for statement in statements_in_comment(prose):
+                stated = statement.unit
+                if stated is None or stated.is_per or stated.is_percent or stated.is_per_demand:
+                    continue
+                is_other_time = not unit.time and self._time_unit not in (None, stated.time)
+                if (stated.time and is_other_time) or (unit.factor == 1 and stated.factor != 1):
+                    raise InputError(
+                        f"'{prose}' names a unit that the header '{header}' does not",
+                        "Write the column's whole unit in its header, such as (days) or (1000 h), "
+                        "and take it out of that text.",
+                        place=Place(self._file, line or None),
+                    )
+
+    def _refuse_meaning_in_formats(self, column: int) -> None:
+        """Refuse a workbook's times whose number formats show a plus, or differing units."""
+        cells = self._columns[column]
+        if not isinstance(next(filter(None, cells), ""), DetailedCell):
+            return
+        first = _format_unit(cells)
+        for row, cell in enumerate(cells):
+            details = details_of(cell)
+            shown = details.format_unit
+            if details.shows_plus:
+                cause = f"the + after {cell} is only in the cell's number format"
+                hint = "Type the + into the cell, or add a column Status of F and S."
+            elif shown and (parse_unit(shown) or shown) != (parse_unit(first) or first):
+                cause = f"the number formats of this column show both '{first}' and '{shown}'"
+                hint = "Give the whole column in one unit, and write that unit in its header."
+            else:
+                continue
+            raise InputError(cause, hint, place=self.place(row))
+
     def _unit_of(self, column: int) -> Unit:
         """Return the unit that a column's header or the format of its cells states."""
         words, stated = split_unit(self.headers[column])
-        stated = stated or details_of(self._columns[column][0]).format_unit
-        if stated and (unit := parse_unit(stated)):
+        if _MULTIPLIER.search(words):
+            cause = f"the header '{self.headers[column]}' seems to scale its numbers"
+            hint = "Write the whole unit in brackets, such as Age (1000 h)."
+            raise InputError(cause, hint, place=self.place())
+        stated = stated or _format_unit(self._columns[column])
+        unit = parse_unit(stated) if stated else None
+        if unit and (unit.time or unit.is_per_demand):
             return unit
-        if stated and (self._time_unit or re.search(r"\d", stated)):
+        if stated and not unit and (self._time_unit or re.search(r"\d", stated)):
             cause = f"'{stated}' in the header '{self.headers[column]}' is not a known unit"
             raise InputError(cause, "Write a unit such as (h), or none.", place=self.place())
         named = (parse_unit(word) for word in re.findall(r"[^\W_]+", words) if len(word) > 1)
         last = parse_unit("h") if re.search(r"[\s_]h$", words) else None
         units = [x for x in (*named, last) if x and not x.is_per]
         counted = next((x for x in units if x.is_per_demand and _COUNTED.search(words)), NO_UNIT)
-        return next((x for x in units if x.time), counted)
+        in_words = next((x for x in units if x.time), counted)
+        if unit:  # a bare factor, as in "Days (x1000)"
+            return unit._replace(time=in_words.time, factor=unit.factor * in_words.factor)
+        return in_words
 
     def _numbers(self, texts: Sequence[str], whole: bool) -> Array:
         """Return the number in each text, by the table's decimal mark."""
@@ -283,6 +339,12 @@ def _tidy_cells(table: StreamedTable, batch: Batch) -> list[str] | None:
     if is_odd or has_empty_row or not is_even or separator.join(header) in texts:
         return None
     return None if "\t" in joined and separator != "\t" else joined.split(separator)
+
+
+def _format_unit(cells: Sequence[str]) -> str:
+    """Return the first unit that the number format of one of these cells shows, or ""."""
+    formatted = (x.details.format_unit for x in cells if isinstance(x, DetailedCell))
+    return next(filter(None, formatted), "")
 
 
 def _time_named(cell: str) -> str | None:

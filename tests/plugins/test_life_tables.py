@@ -2,6 +2,7 @@
 
 import json
 
+import openpyxl
 import pandas as pd
 import pytest
 from scipy import stats
@@ -206,3 +207,68 @@ def test_a_stored_result_holds_the_table_of_a_chained_study(written, tmp_path):
 def test_a_text_file_of_life_data_under_data_is_given_no_sheet(written):
     with pytest.raises(InputError, match=r"weibull: \{file: [^,]*fleet.csv\}"):
         fitted({"failed": FAILED}, data=str(written(table("Hours,Status", "{},F", "{},S"))))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (table("Hours x1000,Status", "{},F", "{},S"), "seems to scale"),
+        (table("Thousands of hours,Status", "{},F", "{},S"), "seems to scale"),
+        (table("All ages in days,\nAge,Status", "{},F", "{},S"), "names a unit"),
+        (table("Times in 1000 h,\nHours,Status", "{},F", "{},S"), "names a unit"),
+        (table("Hours,Failed (0=broke 1=good)", "{},0", "{},1"), "either way"),
+        ("Age,Cumulative failures,Survived\n1,1,0\n2,2,0\n3,3,5\n", "Cumulative failures"),
+        ("Age,Failed,Surviving\n1,1,9\n2,2,7\n3,1,6\n", "same units again"),
+        ("Age,Failed,Surviving\n1,1,10\n2,2,9\n3,1,7\n", "same units again"),
+    ],
+)
+def test_stray_units_and_running_totals_are_refused(text, words):
+    with pytest.raises(InputError, match=words):
+        fitted({"file": text}, time_unit="hours")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("Hours,Failed (0=yes 1=no)", "{},0", "{},1"),
+        table("Hours,Censored (1=yes)", "{},0", "{},1"),
+        table("All ages in hours,\nAge,Status", "{},F", "{},S"),
+        table("Cumulative hours,Status", "{},F", "{},S"),
+    ],
+)
+def test_legends_and_agreeing_titles_are_read(text, expected):
+    assert fitted({"file": text}, time_unit="hours") == expected
+
+
+def test_a_factor_in_brackets_keeps_the_unit_before_it(expected):
+    text = table("Days (x1000),Status", "{},F", "{},S")
+    scale, shape = fitted({"file": text}, time_unit="hours")
+    assert [scale / 24_000, shape] == expected
+
+
+def formatted(path, of_failures, of_survivors):
+    book = openpyxl.Workbook()
+    book.active.append(["Age", "Failed"])
+    for row, (age, has_failed) in enumerate(ROWS, 2):
+        book.active.append([age, int(has_failed)])
+        book.active.cell(row, 1).number_format = of_failures if has_failed else of_survivors
+    book.save(path)
+    return {"file": str(path)}
+
+
+@pytest.mark.parametrize(
+    ("formats", "words"), [(("0", '0"+"'), "only in the cell"), (('0" h"', '0" days"'), "both")]
+)
+def test_number_formats_that_would_be_misread_are_refused(formats, words, tmp_path):
+    with pytest.raises(InputError, match=words):
+        fitted(formatted(tmp_path / "a.xlsx", *formats), time_unit="hours")
+
+
+def test_a_stored_result_keeps_the_unit_of_a_number_format(tmp_path):
+    data = formatted(tmp_path / "a.xlsx", '0" days"', '0" days"')
+    model = {"kind": "blocks", "top": "a", "mttf": False}
+    study = {"inputs": {"a": {"weibull": data}}, "model": model, "times": [7200]}
+    stored = json.loads(fuzzyfw.load({**study, "time_unit": "hours"}).run().to_json())
+    shape, _, scale = stats.weibull_min.fit(stats.CensoredData(FAILED, right=SURVIVED), floc=0)
+    repeated = fuzzyfw.load(stored["study"]).run().output().crisp
+    assert repeated == pytest.approx(stats.weibull_min.sf(300, shape, scale=scale), rel=1e-4)

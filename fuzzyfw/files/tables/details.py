@@ -17,7 +17,7 @@ _RAISED = str.maketrans("0123456789+-−–", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻
 
 class CellDetails(NamedTuple):
     number_format: str = ""
-    """The format's code in Excel, kept only if it shows a unit or scales the number."""
+    """The format's code in Excel, kept only if it shows a unit or a plus, or scales the number."""
     format_unit: str = ""
     """The text that the format shows after the number, as `0 "FIT"` does."""
     format_divisor: int = 1
@@ -27,6 +27,8 @@ class CellDetails(NamedTuple):
     struck_part: str = ""
     """Text that was struck through in a cell whose other text stands. It is not in the cell."""
     hidden: Literal["", "row", "column"] = ""
+    shows_plus: bool = False
+    """Whether the format shows a plus after the number."""
 
 
 NO_DETAILS = CellDetails()

@@ -34,6 +34,8 @@ def parse_number_format(code: str) -> NumberFormat:
     after = tokens[digits[-1] + 1 :] if digits else []
     commas = next((at for at, token in enumerate(after) if token != ","), len(after))
     unit = "".join(map(_literal_text, after[commas:])).strip()
+    if unit == "+":  # no unit, but life data mark a survivor with it
+        return NumberFormat(kind, CellDetails(code, "", 1000**commas, shows_plus=True))
     if not re.search(r"[\w%‰]", unit):  # a bracket or a sign of currency is no unit
         unit = ""
     if not unit and not commas:

@@ -2,7 +2,7 @@
 
 import re
 
-from fuzzyfw.plugin import DataTable, unknown
+from fuzzyfw.plugin import DataTable, InputError, unknown
 
 ROLES = ("age", "status", "failed", "survived", "count", "lower", "upper", "entry", "ignore")
 
@@ -34,6 +34,7 @@ _ROLE_WORDS = {
 _DESCRIBING = _words(
     "id serial sn name label tag note notes comment comments remark remarks description source"
 )
+_RUNNING_TOTAL = _words("cumulative cumulated accumulated cum cumul remaining risk")
 _THINGS = _words("unit item part specimen sample component asset row index")
 
 
@@ -43,6 +44,15 @@ def roles_of(table: DataTable) -> list[str | None]:
         if chosen not in ROLES:
             raise unknown("role of a column", chosen, ROLES, at=("columns",))
     roles = [chosen or _role(x) for chosen, x in zip(table.chosen, table.headers, strict=True)]
+    for header, role, given in zip(table.headers, roles, table.chosen, strict=True):
+        is_running = _RUNNING_TOTAL.intersection(re.findall(r"[a-z]+", header.lower()))
+        counts_units = role in ("failed", "survived", "count") and not has_time(header)
+        if is_running and counts_units and not given:
+            raise InputError(
+                f"'{header}' seems to be a running total, which counts a unit in several rows",
+                f"Give each age's own count, or leave it out: {table.advice(header, 'ignore')}.",
+                place=table.place(),
+            )
     if "lower" not in roles and "age" not in roles:  # as in "End time", beside a status
         roles = ["age" if x == "upper" and "status" in roles else x for x in roles]
     # "Time to failure" holds every unit's age, unless the survivors' ages have a column too.

@@ -82,6 +82,7 @@ class _Reader:
         if self.has("failed") and self.has("survived") and not self.has("count"):
             ages = np.tile(self._required(self.ages("age"), "age"), 2)
             counts = np.concatenate([self._counts(x, blank=0) for x in ("failed", "survived")])
+            self._refuse_running_survivors(ages[: self._rows.size], *np.split(counts, 2))
             upper = np.where(np.arange(ages.size) < self._rows.size, ages, np.inf)
             return np.tile(self._rows, 2), ages, upper, counts
         ages, status = self._ages_with_status()
@@ -106,6 +107,24 @@ class _Reader:
                     f"the row '{label}' seems to sum up other rows, and would count as a unit",
                     "Remove the row, or reword that cell if it is a unit.",
                     place=self._table.place(cells.index(label)),
+                )
+
+    def _refuse_running_survivors(self, ages: Array, failed: Array, survived: Array) -> None:
+        """Refuse survivors that fall by each age's failures, since they are the same units."""
+        table, at = self._table, self._roles.index("survived")
+        order = np.argsort(ages, kind="stable")
+        falls, failed = -np.diff(survived[order]), failed[order]
+        # A row may count the units that are left after its failures, or before them.
+        for lost in (failed[1:], failed[:-1]):
+            matches = np.count_nonzero((falls == lost) & (lost > 0))
+            is_running = (falls >= lost).all() and matches > max(1, np.count_nonzero(lost) / 2)
+            if is_running and not table.chosen[at]:
+                header = table.headers[at]
+                raise self._error(
+                    f"'{header}' falls by the failures from row to row, so it seems to count the "
+                    "same units again",
+                    "Give each survivor once, at the age when it was last seen. If the table does "
+                    f"so already, write {table.advice(header, 'survived')}.",
                 )
 
     def _refuse_status_in_notes(self, at: int) -> None:
@@ -216,15 +235,21 @@ class _Reader:
 
     def _meaning_of_yes(self, role: str, header: str, cells: Sequence[str]) -> int:
         """Return the status that yes or 1 stands for, or refuse a column that does not say."""
-        legend = {
-            _STATUS_WORDS[word] if digit == "1" else 1 - _STATUS_WORDS[word]
-            for digit, word in _LEGEND.findall(header.lower())
-            if _STATUS_WORDS.get(word) in (_FAILED, _SURVIVED)
-        }
-        if len(legend) == 1 and not self._table.chosen[self._roles.index(role)]:
-            return legend.pop()
+        is_chosen = self._table.chosen[self._roles.index(role)]
+        entries = [] if is_chosen else _LEGEND.findall(header.lower())
+        meanings = dict(_STATUS_WORDS)
         if role != "status":
-            return _FAILED if role == "failed" else _SURVIVED
+            yes = _FAILED if role == "failed" else _SURVIVED
+            if not entries:
+                return yes
+            meanings |= {word: yes if flag else 1 - yes for word, flag in _FLAGS.items()}
+        legend = {
+            meanings[word] if digit == "1" else 1 - meanings[word]
+            for digit, word in entries
+            if meanings.get(word) in (_FAILED, _SURVIVED)
+        }
+        if len(legend) == 1:
+            return legend.pop()
         flags = [_FLAGS.get(_plain(cell)) for cell in cells]
         ones, zeros, advice = flags.count(True), flags.count(False), self._table.advice
         raise self._error(
