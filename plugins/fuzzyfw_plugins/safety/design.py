@@ -116,13 +116,17 @@ class Subsystem:
 
 @dataclass(frozen=True)
 class Design:
-    """Subsystems in series. `hours` is the number of hours in the study's `time_unit`."""
+    """Subsystems in series. `hours` is the number of hours in the study's `time_unit`.
+
+    `fuzzy_rates` says for each rate that is not one plain number whether it lacks a unit.
+    """
 
     subsystems: Sequence[Subsystem]
     mission_time: float
     domains: Mapping[str, Domain]
     time_unit: str
     hours: float
+    fuzzy_rates: Mapping[str, bool]
 
     @property
     def test_intervals(self) -> set[float]:

@@ -11,6 +11,7 @@ from fuzzyfw_plugins.safety.design import Channel, Design, Subsystem
 MOST_CHANNELS = 64
 MOST_TESTS = 100_000
 SHORTEST_BARE_INTERVAL = 168  # hours; a smaller number without a unit is likely years or months
+HIGHEST_BARE_RATE = 1e-4  # per hour; a greater number without a unit is likely in FIT or per year
 
 _RATE = Domain("a failure rate", 0.0, meaning="rate")
 _DOMAINS = {
@@ -57,7 +58,8 @@ def read_design(
     if sum(mission / interval for interval in intervals) > MOST_TESTS:
         cause = f"the mission spans more than {MOST_TESTS:,} proof tests"
         raise InputError(cause, "Check the units of the test intervals.", at=("mission_time",))
-    return Design(read, mission, reader.domains, context.time_unit or "hours", reader.hours)
+    unit = context.time_unit or "hours"
+    return Design(read, mission, reader.domains, unit, reader.hours, reader.fuzzy_rates)
 
 
 def parse_vote(written: object, at: KeyPath = ()) -> tuple[int, int]:
@@ -83,6 +85,33 @@ def require_quick_repair(repair_time: float, test_interval: float, at: KeyPath) 
         raise InputError(cause, hint, at=at)
 
 
+def warn_of_unlikely_rate(name: str, rate: float, is_bare: bool, unit: str, hours: float) -> None:
+    """Warn if a rate was likely meant in another unit than the study's, which is `hours` long.
+
+    A rate is bare if it was written without a unit.
+    """
+    per_hour = rate / hours
+    if per_hour > (HIGHEST_BARE_RATE if is_bare else _HIGHEST_USUAL_RATE):
+        warn(
+            f"{name}: {per_hour:g} failures per hour is very high; if it is in FIT "
+            "or per year, write that unit beside it"
+        )
+    elif is_bare and hours > 1 and 0 < per_hour < _LOWEST_USUAL_RATE:
+        warn(
+            f"{name}: {rate:g} is read in the study's unit, {unit}, which makes it only "
+            f"{per_hour * 1e9:.2g} FIT; if it is per hour, write that unit beside it"
+        )
+
+
+def _has_bare_exposure(written: Any) -> bool:
+    """Return whether an input is written as a record whose exposure has no unit."""
+    exposure = written.get("exposure") if isinstance(written, Mapping) else None
+    try:
+        return float(str(exposure)) > 0  # YAML gives a number such as 3e6 as text.
+    except ValueError:
+        return False
+
+
 class _Reader:
     """Reads subsystems, and gathers the `domains` of their parameters."""
 
@@ -91,6 +120,7 @@ class _Reader:
         self._context = context
         self.hours = 1 / context.duration("1 hour")
         self.domains: dict[str, Domain] = {}
+        self.fuzzy_rates: dict[str, bool] = {}
         self.mission_time = None
         if mission_time is not None:
             self.mission_time = self._fixed_time(mission_time, ("mission_time",))
@@ -191,18 +221,13 @@ class _Reader:
                 f"{name}: this input is a share of failures, and is taken as the coverage itself; "
                 "to count the faults that were found, write {successes, trials}"
             )
-        if domain is _RATE and value and value / self.hours > _HIGHEST_USUAL_RATE:
-            warn(
-                f"{name}: {value / self.hours:g} failures per hour is very high; if it is in FIT "
-                "or per year, write that unit beside it"
-            )
-        is_bare_rate = domain is _RATE and self._context.meaning_of(name) is None
-        if is_bare_rate and value and self.hours > 1 and value / self.hours < _LOWEST_USUAL_RATE:
-            warn(
-                f"{name}: {value:g} is read in the study's unit, {self._context.time_unit}, which "
-                f"makes it only {value / self.hours * 1e9:.2g} FIT; if it is per hour, write that "
-                "unit beside it"
-            )
+        if domain is _RATE:
+            is_bare = self._context.meaning_of(name) is None or _has_bare_exposure(written)
+            if value is None:
+                self.fuzzy_rates[name] = is_bare
+            else:
+                unit = self._context.time_unit or "hours"
+                warn_of_unlikely_rate(name, value, is_bare, unit, self.hours)
         return name
 
     def _fixed_time(self, written: Any, at: KeyPath) -> float:

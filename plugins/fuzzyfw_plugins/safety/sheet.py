@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from fuzzyfw.plugin import Document, InputError, KeyPath, Meaning, Place, Sheet, listing, warn
-from fuzzyfw_plugins.safety.reading import SHORTEST_BARE_INTERVAL, parse_vote
+from fuzzyfw_plugins.safety.reading import HIGHEST_BARE_RATE, SHORTEST_BARE_INTERVAL, parse_vote
 from fuzzyfw_plugins.safety.sheet_headers import is_harmless, may_bear, read_header
 
 _QUANTITIES: dict[str, tuple[Meaning, str]] = {
@@ -25,8 +25,8 @@ _OTHERS = {"vote": "the vote", "fault_tolerance": "a check on the vote", "label"
 _IF_EMPTY = {"test_coverage": "100%", "detected": "0", "beta_detected": "beta"}
 _UNITS = {"rate": "per h", "time": "h"}
 _TOTAL = re.compile(r"(?:sub|grand )?(?:total|sum|overall)\b.*|.* total", re.IGNORECASE)
-# A bare number beyond these is more likely in FIT, years or months than in hours.
-_HIGHEST_BARE_RATE, _USUAL_BARE_INTERVAL = 1e-4, 2000
+# A bare interval below this may be in days and not in hours.
+_USUAL_BARE_INTERVAL = 2000
 _ROUNDING = 0.015  # Data sheets round their figures, so those that repeat each other may differ.
 
 
@@ -147,7 +147,7 @@ class _SheetReader:
             raise InputError(f"'{header}': {error.cause}", error.hint) from None
         size = 0.0 if has_time else _size_of(value)
         is_schedule = key in ("test_interval", "mission_time") and size > 0
-        if (meaning == "rate" and size > _HIGHEST_BARE_RATE) or (
+        if (meaning == "rate" and size > HIGHEST_BARE_RATE) or (
             is_schedule and size < SHORTEST_BARE_INTERVAL
         ):
             cause = f"'{header}' has no unit, and {cell:.30} is unlikely to be meant in hours"

@@ -3,7 +3,7 @@
 from fuzzyfw.plugin import Point, show, warn
 from fuzzyfw_plugins.safety.design import Design
 from fuzzyfw_plugins.safety.measures import measures
-from fuzzyfw_plugins.safety.reading import require_quick_repair
+from fuzzyfw_plugins.safety.reading import require_quick_repair, warn_of_unlikely_rate
 
 _NOTABLE_DIFFERENCE = 0.1
 _LONG_REPAIR = 0.025  # as a share of the test interval, at which it adds about 5% to the PFDavg
@@ -11,6 +11,8 @@ _LONG_REPAIR = 0.025  # as a share of the test interval, at which it adds about 
 
 def explain(design: Design, equations: str, best: Point) -> None:
     """Show the workings at the best estimates, and give the warnings that depend on them."""
+    for name, is_bare in design.fuzzy_rates.items():  # Plain rates were checked as they were read.
+        warn_of_unlikely_rate(name, best[name].item(), is_bare, design.time_unit, design.hours)
     _check_repair_times(design, equations, best)
     has_annex_b = not any(subsystem.is_diverse for subsystem in design.subsystems)
     found = {

@@ -251,3 +251,45 @@ def test_bare_figures_that_look_like_hours_get_a_warning_in_years(rate, interval
     warnings = study({"s": keys}, {"time_unit": "years"}).run().runs[0].warnings
     found = [text for text in warnings if "is read " in text]
     assert [warning in text for text in found] == ([True] if warning else [])
+
+
+RATE_FORMS = {
+    "plain": lambda x: x,
+    "triangular": lambda x: {"triangular": [x / 2, x, 2 * x]},
+    "spread": lambda x: {"value": x, "spread": 0.2},
+    "pooled": lambda x: {"estimates": [{"triangular": [x / 2, x, 2 * x]}] * 2},
+    "record": lambda x: {"failures": 2, "exposure": 2 / x},
+    "named": lambda x: "shared",
+}
+
+
+@pytest.mark.parametrize("form", RATE_FORMS)
+@pytest.mark.parametrize(
+    ("rate", "unit", "warning"),
+    [
+        (5e-7, "years", "makes it only"),
+        (0.004, "hours", "is very high"),
+        (200, "hours", "is very high"),
+        (0.004, "years", None),
+        (5e-7, "hours", None),
+    ],
+)
+def test_a_bare_rate_in_the_wrong_unit_gets_a_warning_in_any_form(form, rate, unit, warning):
+    keys = {"vote": "1oo1", "undetected": RATE_FORMS[form](rate), "test_interval": "1 year"}
+    top = {"time_unit": unit, "inputs": {"shared": RATE_FORMS["triangular"](rate)}}
+    found = [x for x in study({"s": keys}, top).run().warnings if "unit beside it" in x]
+    assert [warning in text for text in found] == ([True] if warning else [])
+
+
+@pytest.mark.parametrize(
+    "rate",
+    [
+        {"triangular": ["1 FIT", "2 FIT", "4 FIT"]},
+        {"value": "2 FIT", "spread": 0.2},
+        {"failures": 1, "exposure": "1e9 hours"},
+    ],
+)
+def test_a_low_fuzzy_rate_with_its_unit_gets_no_warning(rate):
+    keys = {"vote": "1oo1", "undetected": rate, "test_interval": "1 year"}
+    warnings = study({"s": keys}, {"time_unit": "years"}).run().warnings
+    assert not [text for text in warnings if "unit beside it" in text]
