@@ -58,7 +58,7 @@ def table_as_latex(
         rows = [[", ".join(x) if isinstance(x, tuple) else x for x in row] for row in shaped.rows]
         tables = [replace(shaped, rows=rows)]
     elif record.command == "run":
-        tables = wording.tables_named(record.runs[0], name)
+        tables = wording.tables_named(record.runs[0], name, rounded=digits is None)
     elif has_errors(record) and name in ("outputs", ERRORS):
         shown = (
             comparison.outputs_shown(record) if record.runs[0].outputs and name != ERRORS else []
@@ -72,7 +72,7 @@ def table_as_latex(
         tables = [
             replace(table, title=f"{table.title} ({which})")
             for run, which in zip(record.runs, comparison.labels(record), strict=True)
-            for table in wording.tables_named(run, name)
+            for table in wording.tables_named(run, name, rounded=digits is None)
         ]
     if not any(table.rows for table in tables):
         raise InputError(f"this result's table '{name}' has no rows")

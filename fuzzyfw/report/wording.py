@@ -81,26 +81,32 @@ def inputs_table(run: Run) -> Table:
 
 
 def importance_tables(
-    run: Run, most: int | None = None, ranged: Sequence[str] = MEASURES, *, labelled: bool = False
+    run: Run,
+    most: int | None = None,
+    ranged: Sequence[str] = MEASURES,
+    *,
+    labelled: bool = False,
+    rounded: bool = True,
 ) -> list[Table]:
     """Return the events' classical measures, the ranges of those in `ranged`, and FIM and FUIM.
 
     Only the first `most` events are listed, and a table that would have no rows is left out.
-    The later tables repeat the events' labels if `labelled` is true.
+    The later tables repeat the events' labels if `labelled` is true. The figures have four digits
+    unless `rounded` is false.
     """
     if not run.importance:
         return []
     table = tables.importance_table(run).head(most)
-    rounded = ("birnbaum", "criticality", "diagnosis", "raw", "uncertainty", "fim", "fuim")
-    table = table.with_columns({key: _to_four_digits(table.columns[key]) for key in rounded})
+    if rounded:
+        keys = ("birnbaum", "criticality", "diagnosis", "raw", "uncertainty", "fim", "fuim")
+        table = table.with_columns({key: _to_four_digits(table.columns[key]) for key in keys})
     title = "Importance" + _time_and_output(run, run.importance[0].time)
     if len(table) < len(run.importance):
         title += f": the {len(table)} most critical of {len(run.importance):,} events"
         title += " (--explain shows all)"
     names = ("event", "label") if labelled else ("event",)
-    ranges = {
-        key: _intervals(table, f"{key}_", "[{0[0]:.4g}, {0[1]:.4g}]".format) for key in ranged
-    }
+    written = "[{0[0]:.4g}, {0[1]:.4g}]".format if rounded else interval
+    ranges = {key: _intervals(table, f"{key}_", written) for key in ranged}
     found = {
         title: table.select("event", "label", *MEASURES, "uncertainty"),
         "Importance over the inputs' supports": _where_filled(
@@ -128,8 +134,13 @@ def cut_sets_table(run: Run) -> Table:
     return table.without_empty_columns().as_table(title + _time_and_output(run, run.cut_sets.time))
 
 
-def tables_named(run: Run, name: str) -> list[Table]:
-    """Return the worded tables that stand for one of a run's named tables. Some may be empty."""
+def tables_named(run: Run, name: str, *, rounded: bool = True) -> list[Table]:
+    """Return the worded tables that stand for one of a run's named tables. Some may be empty.
+
+    A caller that rounds the figures itself passes `rounded=False`, so that none is rounded twice.
+    """
+    if name == "importance":
+        return importance_tables(run, rounded=rounded)
     if name in _WORDED:
         return _WORDED[name](run)
     return [table for key, table in tables.assessment_tables(run).items() if key == name]
@@ -141,7 +152,6 @@ _WORDED: Mapping[str, Callable[[Run], list[Table]]] = {
     ),
     "ranking": lambda run: [ranked_table(run)],
     "inputs": lambda run: [inputs_table(run)],
-    "importance": importance_tables,
     "cut_sets": lambda run: [cut_sets_table(run)],
     "alpha_cuts": lambda run: [tables.alpha_cuts_table(run).without_empty_columns().as_table()],
 }

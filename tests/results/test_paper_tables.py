@@ -82,3 +82,21 @@ def test_digits_leave_the_limit_of_a_target_whole(side):
     assert set(result.to_frame("targets", digits=1)[column]) == {0.0412}
     assert "$0.0412$" in result.to_latex("targets", digits=1)
     assert "$0.0412$" in result.to_latex("targets", digits=1, columns=[column])
+
+
+@pytest.mark.parametrize("compare", [False, True])
+@pytest.mark.parametrize(
+    ("digits", "birnbaum", "support"),
+    [(2, "0.13", r"[0.012,\ 0.23]"), (7, "0.1250432", r"[0.01234567,\ 0.2345678]")],
+)
+def test_importance_is_rounded_once_to_the_digits_asked_for(compare, digits, birnbaum, support):
+    # Under an AND gate, the Birnbaum importance of `a` is the probability of `b`.
+    inputs = {"a": 0.5, "b": {"triangular": [0.01234567, 0.1250432, 0.2345678]}}
+    study = fuzzyfw.load({"inputs": inputs, "model": {"kind": "fault-tree", "top": "and(a, b)"}})
+    if compare:
+        result = study.compare(defuzzifier=METHODS, importance=True)
+    else:
+        result = study.run(importance=True)
+    latex = result.to_latex("importance", digits=digits)
+    assert f"a & ${birnbaum}$ &" in latex
+    assert f"a & ${support}$ &" in latex
