@@ -64,8 +64,8 @@ def read_observations(
         warn(f"{gaps:,} of {complete.size:,} rows are left out, for their gaps in {where}")
     if inputs is None:
         _warn_of_namesakes(target, [name for name in columns if name != target])
-    if complete[-1]:
-        warn_of_summary_row(columns.values())
+        _warn_of_workings([name for name in columns if name != target])
+    warn_of_summary_row(columns.values(), complete)
     columns = {name: column[complete] for name, column in columns.items()}
     for name, column in columns.items():
         if (size := np.abs(column).max()) > _LARGEST or 0 < size < 1 / _LARGEST:
@@ -109,6 +109,18 @@ def _warn_of_namesakes(target: str, inputs: Sequence[str]) -> None:
             f"{shown(target)}. If one holds the same quantity, such as the answers that `infer` "
             "adds, the held-out error misleads: take the observed column as the target, and "
             "leave the other out, which the command does with --ignore"
+        )
+
+
+def _warn_of_workings(inputs: Sequence[str]) -> None:
+    """Warn of inputs that are named as the grades and strengths which `infer --explain` adds."""
+    strengths = [x for x in inputs if x.startswith("rule ") and x.removeprefix("rule ").isdigit()]
+    grades = [x for x in inputs if " is " in x and x.partition(" is ")[0] in inputs]
+    if workings := [*grades, *strengths]:
+        warn(
+            f"the inputs include {listing(map(shown, workings))}, named like the workings that "
+            "`infer --explain` adds. The learnt rules would need them for every answer: learn "
+            "from a table that was printed without --explain"
         )
 
 

@@ -17,6 +17,7 @@ from fuzzyfw.study.infer import Inferrer
 from fuzzyfw.study.observed_columns import (
     marked_as_observed,
     warn_of_far_values,
+    warn_of_implausible_fit,
     warn_of_rivals,
     warn_of_summary_row,
 )
@@ -63,6 +64,7 @@ class Observations:
         for name, observed in self.outputs.items():
             if name not in answers:
                 raise InputError(f"this model has no output '{name}', which was observed")
+            warn_of_implausible_fit(name, observed, answers[name])
             misses = (answers[name] - observed)[~np.isnan(observed)]
             answered = np.abs(misses[~np.isnan(misses)])
             rmse = mae = np.nan
@@ -105,9 +107,8 @@ def read_observations(source: Any, inferrer: Inferrer) -> Observations:
         hint = "A row needs every input, and at least one observed output."
         raise InputError("there is no complete observation", hint, place=place)
     warn_of_far_values(kept, "the errors")
-    if complete[-1]:
-        numeric = [x.ravel() for x in inputs.values() if x.dtype.kind == "f"]
-        warn_of_summary_row([*numeric, *observed.values()])
+    numeric = [x.ravel() for x in inputs.values() if x.dtype.kind == "f"]
+    warn_of_summary_row([*numeric, *observed.values()], complete)
     row_numbers = (np.flatnonzero(complete) + 1).tolist()
     return Observations({x: inputs[x].ravel()[complete] for x in inputs}, kept, row_numbers)
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import listing
@@ -12,6 +13,8 @@ from fuzzyfw.files.tables.grid import fold, shown, split_unit
 
 _FAR = 3  # in spans of a column's other values
 _FEWEST_LEVELS = 10  # fewer distinct values may be spaced in any way
+_FEWEST_TO_JUDGE = 5  # fewer rows may all match, or all miss, by chance
+_MOST_SUMMARY_ROWS = 5
 _ROUNDING = 0.02  # of a summary row, in standard deviations of its column
 _BETWEEN_WORDS = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
 
@@ -75,20 +78,63 @@ def warn_of_far_values(columns: Mapping[str, Array], distorted: str) -> None:
         )
 
 
-def warn_of_summary_row(columns: Iterable[Array]) -> None:
-    """Warn if the last row is the sum or the mean of the rows above it, in every column.
+def warn_of_summary_row(columns: Iterable[Array], complete: NDArray[np.bool_]) -> None:
+    """Warn of a row near either end that is the sum or the mean of the rows beyond it.
 
+    Only a row marked in `complete` counts as an observation, so only such a row is named.
     It stays in, because an observation at the centre of a designed experiment can look the same.
     """
-    summaries = []
+    table, count = list(columns), complete.size
+    # A summary is of the greater part of the table, and further summaries may lie beside it.
+    for skipped in range(min(_MOST_SUMMARY_ROWS, (count + 1) // 2)):
+        for beside in range(skipped + 1):
+            for row, data, side in (
+                (count - 1 - beside, slice(count - 1 - skipped), "above"),
+                (beside, slice(skipped + 1, None), "below"),
+            ):
+                if complete[row] and _is_summary(table, row, data):
+                    which = {0: "the first row", count - 1: "the last row"}.get(row)
+                    warn(
+                        f"{which or f'row {row + 1:,}'} equals the sum or the mean of the rows "
+                        f"{side} it, and counts as an observation. If it is a summary, remove it "
+                        "and any others beside it"
+                    )
+                    return
+
+
+def _is_summary(columns: Sequence[Array], row: int, data: slice) -> bool:
+    """Return whether a row is the sum or the mean of the `data` rows, in two or more columns.
+
+    Every column whose data vary must agree.
+    """
+    agreeing = 0
     with np.errstate(all="ignore"):
         for column in columns:
-            above = column[:-1][np.isfinite(column[:-1])]
-            if above.size > 2 and (spread := above.std()) > 0:
-                misses = np.abs(column[-1] - np.array([above.sum(), above.mean()]))
-                summaries.append(misses.min() <= _ROUNDING * spread)
-    if len(summaries) > 1 and all(summaries):
+            values = column[data][np.isfinite(column[data])]
+            if values.size > 2 and (spread := values.std()) > 0:
+                misses = np.abs(column[row] - np.array([values.sum(), values.mean()]))
+                if not misses.min() <= _ROUNDING * spread:
+                    return False
+                agreeing += 1
+    return agreeing > 1
+
+
+def warn_of_implausible_fit(name: str, observed: Array, answers: Array) -> None:
+    """Warn if an output's observations are the model's own answers, or lie wholly apart from them.
+
+    The values are tested, because no header can be trusted to tell either.
+    """
+    both = np.isfinite(observed) & np.isfinite(answers)
+    observed, answers = observed[both], answers[both]
+    if np.unique(observed).size < 2 or observed.size < _FEWEST_TO_JUDGE:
+        return
+    if np.allclose(observed, answers, rtol=1e-12, atol=0):
         warn(
-            "the last row equals the sum or the mean of the rows above it, and counts as an "
-            "observation. If it is a summary, remove it"
+            f"the observed {name} equals the model's answer in every answered row. If that column "
+            "holds answers that `infer` printed, name the column of observations with --column"
+        )
+    elif np.ptp(answers) > 0 and (observed.min() > answers.max() or observed.max() < answers.min()):
+        warn(
+            f"the observed {name} runs from {observed.min():g} to {observed.max():g}, and the "
+            "model's answers all lie outside that range. Check that both have the same unit"
         )

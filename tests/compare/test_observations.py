@@ -185,3 +185,40 @@ def test_learning_from_a_table_that_infer_printed(cli, tmp_path):
     for target in ("y", "observed y"):
         learnt.unlink()
         assert "named like the target" in cli("learn", rows, "--target", target, "--to", learnt).err
+
+
+@pytest.mark.parametrize(
+    ("above", "below", "named"),
+    [
+        ([np.mean], [], "the first row equals"),
+        ([], [np.mean, np.std], "row 31 equals"),
+        ([], [np.min, np.max, np.mean], "the last row equals"),
+        ([np.std, np.sum], [], "row 2 equals"),
+    ],
+)
+def test_a_summary_is_named_at_either_end_and_among_others(above, below, named):
+    table = INPUTS | {"y": INPUTS["a"]}
+    assert "the sum or the mean" not in warnings_of(table)
+    summed = {x: np.r_[[f(c) for f in above], c, [f(c) for f in below]] for x, c in table.items()}
+    assert named in warnings_of(summed)
+
+
+@pytest.mark.filterwarnings("ignore:.*no rule fires for z")
+def test_answers_given_as_observations_are_named():
+    answers = fuzzyfw.load(STUDY).infer(INPUTS)["y"]
+    assert "equals the model's answer" in warnings_of(INPUTS | {"y": answers})
+    assert "equals the model's answer" not in warnings_of(INPUTS | {"y": answers + 0.01})
+
+
+@pytest.mark.parametrize(("factor", "warned"), [(0.01, True), (1, False), (1000, True)])
+def test_observations_in_another_unit_are_named(factor, warned):
+    assert ("same unit" in warnings_of(INPUTS | {"y": (1 + INPUTS["a"]) * factor})) == warned
+
+
+def test_learning_names_the_workings_that_infer_printed(cli, tmp_path):
+    study, rows, learnt = tmp_path / "study.json", tmp_path / "rows.csv", tmp_path / "learnt.yaml"
+    study.write_text(json.dumps(STUDY))
+    rows.write_text("a,b,seen\n" + "".join(f"{a / 3},{a % 7},{a % 5}\n" for a in range(30)))
+    rows.write_text(cli("infer", study, "--data", rows, "--explain").out)
+    said = cli("learn", rows, "--target", "seen", "--ignore", "z", "--rules", "1", "--to", learnt)
+    assert "the inputs include 'a is lo'" in said.err
