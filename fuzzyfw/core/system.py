@@ -54,6 +54,14 @@ class System(ABC):
         """
         return False
 
+    def _for_output(self, output: str) -> "System":
+        """Return a system that gives this output, and may leave out others to save work."""
+        return self
+
+    def _work_per_draw(self, values: Point) -> int:
+        """Return about how many Markov transitions one point takes, or 0 if that is not known."""
+        return 0
+
     @abstractmethod
     def evaluate(self, values: Point) -> Mapping[str, Array]:
         """Return each output by name, with NaN where there is no answer."""

@@ -36,14 +36,18 @@ class AssessmentContext(ABC):
     parameters : mapping of str to FuzzyParameter
         The fuzzy number and the best estimate of each of the system's parameters.
     chained : mapping of str to float
-        The parameters that are the result of another study, each with the one-sided confidence of
-        the ends of its support. That is 1 if they depend on no confidence level.
+        The parameters that are or pool the result of another study, each with the lowest one-sided
+        confidence of such a result's support. That is 1 if it depends on no confidence level.
     """
 
     run: Run
     system: System
     parameters: Mapping[str, FuzzyParameter]
     chained: Mapping[str, float] = MappingProxyType({})
+
+    def _for_output(self, output: str) -> "AssessmentContext":
+        """Return a context whose reruns give this output, and may leave out others."""
+        return self
 
     @abstractmethod
     def in_study_units(self, text: str, dimension: Literal["rate", "time"]) -> float:

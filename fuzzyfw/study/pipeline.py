@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from contextlib import AbstractContextManager, suppress
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, NamedTuple
@@ -24,7 +25,7 @@ from fuzzyfw.study.building import BuiltStudy
 from fuzzyfw.study.choices import Choices
 from fuzzyfw.study.inputs.estimating import counted_for, oriented
 from fuzzyfw.study.inputs.quantify import Quantifier
-from fuzzyfw.study.inputs.quantities import Chained, Measured
+from fuzzyfw.study.inputs.quantities import Chained, Measured, Named, Pooled, Quantity
 from fuzzyfw.study.propagate import prepare, propagate
 from fuzzyfw.study.records import bare_record, run_record
 from fuzzyfw.study.stages import Solved, Stages, estimator_of
@@ -246,6 +247,12 @@ class _WithOtherEvidence(Pipeline):
     def __init__(self, pipeline: Pipeline, records: Mapping[Hashable, Evidence]) -> None:
         super().__init__(pipeline.study, pipeline.choices)
         self._records = records
+        self.only_output: str | None = None
+
+    def system(self) -> System:
+        """Return the prepared system, which may be narrowed to `only_output`."""
+        whole = super().system()
+        return whole if self.only_output is None else whole._for_output(self.only_output)
 
     def quantifier(self) -> Quantifier:
         """Return a quantifier that sees the new evidence in place of what is written."""
@@ -278,6 +285,7 @@ class PipelineContext(AssessmentContext):
 
     def __init__(self, pipeline: Pipeline, run: Run) -> None:
         self._pipeline, self.run = pipeline, run
+        self._only_output: str | None = None
         with taking_notes():  # the run has them already
             solved = pipeline.solved()
         self.system, self.parameters = solved.system, solved.parameters
@@ -285,10 +293,30 @@ class PipelineContext(AssessmentContext):
         forms = {name: inputs.quantity(name) for name in filter(inputs.has, self.parameters)}
         with taking_notes():
             self.chained = {
-                name: inputs.chained.one_sided_level(form) or 1.0
+                name: min(inputs.chained.one_sided_level(x) or 1.0 for x in results)
                 for name, form in forms.items()
-                if isinstance(form, Chained)
+                if (results := self._results_behind(form))
             }
+
+    def _results_behind(self, form: Quantity) -> list[Chained]:
+        """Return the other studies' results that an input is or pools, at any depth."""
+        unseen, seen, found = [form], {form}, []
+        while unseen:
+            form = unseen.pop()
+            if isinstance(form, Chained):
+                found.append(form)
+            elif isinstance(form, Named | Pooled):
+                target = self._pipeline.study.inputs.target
+                inner = form.members if isinstance(form, Pooled) else [target(form)[1]]
+                unseen += [x for x in inner if x not in seen]
+                seen.update(inner)
+        return found
+
+    def _for_output(self, output: str) -> "PipelineContext":
+        """Return a context whose reruns give this output, and may leave out others."""
+        narrowed = copy(self)
+        narrowed._only_output = output
+        return narrowed
 
     def in_study_units(self, text: str, dimension: Literal["rate", "time"]) -> float:
         """Return a rate or a time that is written with a unit, in the study's unit of time."""
@@ -311,8 +339,11 @@ class PipelineContext(AssessmentContext):
             records = {self.parameters[k].origin.record: x for k, x in (evidence or {}).items()}
             if supports_only:
                 pipeline = _WithSupportsOnly(pipeline, records)
-            elif records:
+            elif records or self._only_output:
                 pipeline = _WithOtherEvidence(pipeline, records)
+            if self._only_output and isinstance(pipeline, _WithOtherEvidence):
+                pipeline.only_output = self._only_output
+                return pipeline.run()
             return pipeline.run(of=self.run.of)
         except InputError as error:
             error.at = () if error.place is None else error.at  # the study did not write these keys

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from functools import cached_property, partial
 from typing import Any, NoReturn
 
@@ -38,6 +39,7 @@ from fuzzyfw_plugins.dynamic.tree import CONSTRAINTS, DYNAMIC_GATES, of_kind
 
 _FEW_STATES = 300  # a module with more, were it not symmetric, keeps its symmetry in a search
 _SURVEY_EFFORT, _MOST_EXTRA_POINTS = 40_000, 32
+_TIMES_IN_AN_MTTF = 20  # An MTTF by integration costs about as much as this many times.
 _ADD_TIMES = "Add `times`, such as `times: [1000]`."
 
 
@@ -117,6 +119,19 @@ class DynamicSystem(System):
     def check(self) -> None:
         """Make the solver, so that `fuzzyfw check` reports a tree that it refuses."""
         self.solver  # noqa: B018
+
+    def _for_output(self, output: str) -> "DynamicSystem":
+        """Return the same tree with only this output."""
+        narrowed = copy(self)
+        narrowed.outputs = [output]
+        return narrowed
+
+    def _work_per_draw(self, values: Point) -> int:
+        """Return the modules' transitions, multiplied by the times at which they are solved."""
+        tables = self.solver.tables({name: x.ravel()[:1] for name, x in values.items()})
+        transitions = sum(family.space(table).rows.size for family, table in tables.items())
+        times = {"probability": len(self._time_column), "mttf": _TIMES_IN_AN_MTTF}
+        return int(transitions * sum(times[output] for output in self.outputs))
 
     def evaluate(self, values: Point) -> dict[str, Array]:
         """Return each output by name, for the worst order of simultaneous failures."""

@@ -32,11 +32,15 @@ def full_answer(
 ) -> AssessmentResult:
     """Return a sentence, a table row and a JSON entry for each target, and any advice."""
     entries, sentences, limits, advice = [], [], [], []
-    for judge in judges_of(targets, context):
+    judges = judges_of(targets, context)
+    finder = judges[0].finder
+    finder.shows_progress = True
+    for judge in judges:
         verdict = judge.verdict()
         _warn_of_doubts(judge, verdict)
         entry = _entry(judge, verdict)
-        if advise and entry["verdict"] == "undecided" and not math.isnan(verdict.limit.bound):
+        is_open = entry["verdict"] == "undecided" and not math.isnan(verdict.limit.bound)
+        if advise and is_open and (judge.asks_too_much or not finder.is_costly(judge.output)):
             found = [] if judge.asks_too_much else remedies(judge)
             entry["settled_by"] = [remedy._asdict() for remedy in found]
             ways = [*map(_remedy_in_words, found)] or [_why_no_remedy(judge)]
@@ -44,6 +48,7 @@ def full_answer(
         entries.append(entry)
         sentences.append(_sentence(judge, verdict, entry))
         limits.append(verdict.limit)
+    finder.end_progress()
     shown = {k: key for k, key in _COLUMNS.items() if any(x.get(key) is not None for x in entries)}
     rows = [[_cell(entry.get(key), key) for key in shown.values()] for entry in entries]
     tables = [Table("Targets", list(shown), rows)]
@@ -191,6 +196,11 @@ def _sentence(judge: Judge, verdict: Verdict, entry: dict[str, Any]) -> str:
         at_least = "at least " if is_highest else ""
         words += f" The {judge.finder.level_noun} achieved is {at_least}"
         words += f"{_percent(_rounded_down(achieved))}."
+    if judge.finder.is_costly(judge.output):
+        words += (
+            f" The {judge.finder.level_noun} achieved and any advice are left out, since this model"
+            " is slow to sample; to get them, give the evaluator a number of `draws`."
+        )
     if judge.target.sil:
         words += " This covers random hardware failure only."
     return words + (f" Note that {'; '.join(caveats)}." if caveats else "")

@@ -87,9 +87,12 @@ class Judge:
 
     def verdict(self, evidence: Mapping[str, Evidence] = _NO_NEW_EVIDENCE) -> Verdict:
         """Return the verdict, with `evidence` in place of the study's for the parameters named."""
-        found = self._verdict_on(self.range_at(self.confidence, evidence, "usual"))
+        # An end must clear its own sampling error, so few draws decide all but the close cases.
+        first: Effort = "quick" if self.finder.is_costly(self.output) else "usual"
+        found = self._verdict_on(self.range_at(self.confidence, evidence, first))
         if found.too_close and self.confidence:
-            return self._verdict_on(self.range_at(self.confidence, evidence, "fine"))
+            second: Effort = "usual" if first == "quick" else "fine"
+            return self._verdict_on(self.range_at(self.confidence, evidence, second))
         return found
 
     def range_at(
@@ -112,11 +115,14 @@ class Judge:
     def achieved_confidence(self, verdict: Verdict) -> float | None:
         """Return the highest one-sided confidence at which the target is met, or 0 if at none.
 
-        It is None if nothing in the study has a level, or if the output has no answer.
+        It is None if nothing in the study has a level, if the output has no answer, or if the
+        search would cost too much.
         """
         from scipy.optimize import brentq
 
         if not self.finder.has_levels or math.isnan(verdict.limit.bound):
+            return None
+        if self.finder.is_costly(self.output):
             return None
 
         @cache

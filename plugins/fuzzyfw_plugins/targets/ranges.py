@@ -1,5 +1,6 @@
 """An output's two one-sided limits at a confidence level, and how far they can be trusted."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -13,6 +14,7 @@ from fuzzyfw.plugin import (
     NotApplicable,
     Output,
     floats,
+    progress,
 )
 
 Effort: TypeAlias = Literal["quick", "usual", "fine"]
@@ -20,9 +22,12 @@ Effort: TypeAlias = Literal["quick", "usual", "fine"]
 
 _QUICK_DRAWS, _QUICK_DRAWS_IN_THIN_TAIL = 4096, 16_384
 _THIN_TAIL = 0.02
+_COSTLY_WORK = 30  # Markov transitions for each draw
+_FIRST_COSTLY_DRAWS, _DRAWS_IN_A_TAIL = 1024, 50
 _FINE_ACCURACY = 0.001
 _STANDARD_ERRORS = 3
 _INTERPOLATION_ERROR = 5e-4  # of the sampling evaluators' tables of quantiles
+_TASK = "Rerunning for the targets"
 _ERROR_COLUMNS = ("error of lower", "error of upper")
 
 
@@ -46,6 +51,8 @@ class RangeFinder:
         self.context = context
         self._chosen: Mapping[str, Any] = context.run.methods["evaluator"]
         self._reruns: dict[str, Any] = {}
+        self._is_costly: dict[str, bool] = {}
+        self.shows_progress, self._rerun_count = False, 0
         parameters = context.parameters
         self.is_monte_carlo = self._chosen["name"] == "monte-carlo"
         self.measured = [name for name, x in parameters.items() if x.origin.evidence is not None]
@@ -56,14 +63,34 @@ class RangeFinder:
         with_evidence = {*self.measured, *self.pooled}
         others = (name for name in parameters if name not in with_evidence)
         uncertain = [name for name in others if _has_width(parameters[name])]
-        self.chained = [name for name in uncertain if name in context.chained]
-        self.judged = [name for name in uncertain if name not in context.chained]
+        self.chained = [name for name in context.chained if _has_width(parameters[name])]
+        self.judged = [
+            name for name in uncertain if name not in self.chained or parameters[name].origin.members
+        ]
         # Another study's support stays as it is at every level, unless its distribution is drawn.
         drawn = {name for name in self.chained if parameters[name].origin.quantiles is not None}
         held = set(self.chained) - drawn if self.is_monte_carlo else self.chained
         self.highest_level = min((context.chained[name] for name in held), default=1.0)
         self.level_noun = "credibility" if self.with_prior or self.is_monte_carlo else "confidence"
         self.has_levels = bool(self.measured or self.pooled or (self.is_monte_carlo and uncertain))
+
+    def is_costly(self, output: Output) -> bool:
+        """Return whether the output takes too much work to be sampled dozens of times.
+
+        A study that fixes its number of `draws` has chosen its own cost.
+        """
+        if not self.has_levels or self._chosen.get("draws") or self.has_closed_form(output):
+            return False
+        if output.name not in self._is_costly:
+            best = {name: floats(x.best) for name, x in self.context.parameters.items()}
+            work = self.context.system._for_output(output.name)._work_per_draw(best)
+            self._is_costly[output.name] = work > _COSTLY_WORK
+        return self._is_costly[output.name]
+
+    def end_progress(self) -> None:
+        """Take down the count of reruns, if it was shown."""
+        if self._rerun_count:
+            progress(_TASK, self._rerun_count, self._rerun_count)
 
     def support(self, output: Output, evidence: Mapping[str, Evidence]) -> OutputRange:
         """Return the output's support under the study's own methods, with any new `evidence`."""
@@ -82,20 +109,25 @@ class RangeFinder:
             return self._from_one_record(output, tails, evidence)
         is_sampler = self._chosen["name"] in ("confidence", "monte-carlo")
         evaluator: dict[str, Any] = dict(self._chosen) if is_sampler else {"name": "confidence"}
-        if "draws" not in evaluator and effort == "quick":
+        is_costly = self.is_costly(output)
+        if is_costly and effort == "quick":
+            needed = 2 ** math.ceil(math.log2(_DRAWS_IN_A_TAIL / min(tails)))
+            evaluator["draws"] = min(max(_FIRST_COSTLY_DRAWS, needed), _QUICK_DRAWS_IN_THIN_TAIL)
+        elif "draws" not in evaluator and effort == "quick":
             is_thin = min(tails) < _THIN_TAIL
             evaluator["draws"] = _QUICK_DRAWS_IN_THIN_TAIL if is_thin else _QUICK_DRAWS
         elif effort == "fine":
             evaluator["accuracy"] = min(_FINE_ACCURACY, evaluator.get("accuracy", 1))
         methods: dict[str, Any] = {"estimator": "by-evidence", "tails": list(tails)}
-        if effort == "quick" and self.judged and not self.is_monte_carlo:
-            methods["levels"] = 1  # a search reads only the support
+        if (effort == "quick" or is_costly) and self.judged and not self.is_monte_carlo:
+            methods["levels"] = 1  # only the support is read
         try:
-            return _range_in(self._rerun(methods | {"evaluator": evaluator}, evidence), output)
+            run = self._rerun(output, methods | {"evaluator": evaluator}, evidence)
+            return _range_in(run, output)
         except NotApplicable as error:
             if is_sampler:
                 raise
-            found = _range_in(self._rerun(methods, evidence), output)
+            found = _range_in(self._rerun(output, methods, evidence), output)
             reason = f"{error.cause}, so the target takes each input at its own confidence limit"
             return found._replace(bounds="approximate", warnings=[*found.warnings, reason])
 
@@ -155,13 +187,22 @@ class RangeFinder:
         least, most, bounds = self.over_boxes(output, {name: ends})
         return OutputRange((float(least[0]), float(most[0])), (0.0, 0.0), bounds, "confidence")
 
-    def _rerun(self, methods: Mapping[str, Any], evidence: Mapping[str, Evidence]) -> Any:
+    def _rerun(
+        self, output: Output, methods: Mapping[str, Any], evidence: Mapping[str, Evidence]
+    ) -> Any:
         """Return the run under these methods, which is kept if the evidence is the study's own."""
-        if evidence:
-            return self.context.rerun(methods, evidence)
-        if repr(methods) not in self._reruns:
-            self._reruns[repr(methods)] = self.context.rerun(methods)
-        return self._reruns[repr(methods)]
+        context, key = self.context, repr(methods)
+        if context.system._for_output(output.name) is not context.system:
+            context, key = context._for_output(output.name), key + output.name
+        if not evidence and key in self._reruns:
+            return self._reruns[key]
+        if self.shows_progress:
+            self._rerun_count += 1
+            progress(_TASK, self._rerun_count)
+        run = context.rerun(methods, evidence)
+        if not evidence:
+            self._reruns[key] = run
+        return run
 
 
 def _range_in(run: Any, wanted: Output) -> OutputRange:

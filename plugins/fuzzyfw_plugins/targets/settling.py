@@ -116,7 +116,7 @@ def _judgements_to_confirm(judge: Judge) -> list[Remedy]:
     The other inputs stay within their supports. Each judgement is tried alone, and then all.
     """
     finder = judge.finder
-    judged = [*finder.judged, *finder.chained]
+    judged = list(dict.fromkeys([*finder.judged, *finder.chained]))
     if not 0 < len(judged) <= _MOST_INPUTS_RANKED:
         return []
     groups = [*([name] for name in judged), judged]
