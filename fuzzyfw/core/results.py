@@ -99,6 +99,8 @@ class Output:
     """What it stands for, which counts where it is another study's input."""
     _time_unit: str | None = field(default=None, repr=False, compare=False)
     """The unit of its study's times, if there is one."""
+    _level: float | None = field(default=None, repr=False, compare=False)
+    """The lowest one-sided confidence behind its support, if that is known to have one."""
 
     @property
     def support(self) -> tuple[float, float]:

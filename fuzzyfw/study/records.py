@@ -27,8 +27,12 @@ def run_record(solved: Solved, choices: Choices, inputs: Inputs, notes: Notes) -
 
     Its warnings are those in `notes`, which is still listening and may gain more here.
     """
+    levels = set(inputs.chained.levels_taken)
+    if "confidence" in solved.used:
+        levels.add(1 - float(max(choices.tails)))
+    level = min(levels, default=None)
     outputs = list(
-        _defuzzified_outputs(solved, choices.defuzzifier, inputs.times, inputs.time_unit)
+        _defuzzified_outputs(solved, choices.defuzzifier, inputs.times, inputs.time_unit, level)
     )
     _warn_of_distant_values(outputs, choices)
     _warn_of_integrated_bands(solved, choices)
@@ -80,7 +84,11 @@ def bare_record(found: CutSetSummary, choices: Choices, inputs: Inputs, notes: N
 
 
 def _defuzzified_outputs(
-    solved: Solved, defuzzifier: Defuzzifier, times: Sequence[float], time_unit: str | None
+    solved: Solved,
+    defuzzifier: Defuzzifier,
+    times: Sequence[float],
+    time_unit: str | None,
+    level: float | None,
 ) -> Iterator[Output]:
     """Yield each output at each of its times, with its value and its crisp result."""
     for name, batch in solved.outputs.numbers.items():
@@ -103,6 +111,7 @@ def _defuzzified_outputs(
                 ends,
                 meaning=meaning,
                 _time_unit=time_unit,
+                _level=level,
             )
 
 

@@ -50,6 +50,8 @@ class ChainedStudies:
     """For each file in the chain, the files that its events or its random draws come from."""
     embedded: dict[Path, Mapping[str, Any]] = field(default_factory=dict)
     """The studies that are written under `studies`, by the file that each stands in for."""
+    levels_taken: set[float] = field(default_factory=set)
+    """The one-sided levels of the results that this study itself has taken."""
 
     def opened(self, study: str) -> Opened:
         """Return the study in that file, which is read once however often it is named."""
@@ -69,7 +71,8 @@ class ChainedStudies:
                 strict=self.definition.strict,
             )
             definition = replace(definition, path=path)
-            return self.open(replace(self, definition=definition, waiting=waiting))
+            inner = replace(self, definition=definition, waiting=waiting, levels_taken=set())
+            return self.open(inner)
 
         return self.done.once(path.resolve(), read)
 
@@ -88,12 +91,14 @@ class ChainedStudies:
         run, output = self._run(form), self.output(form)
         factor = self._factor_of_output(form, output)
         if (level := self.one_sided_level(form)) is not None:
+            self.levels_taken.add(level)
             if self.definition.path:
                 path, levels = self.definition.path.resolve(), self.passing_on_confidence
                 levels[path] = min(level, levels.get(path, 1.0))
             # A comparison may give the tails of several confidence levels, as arrays.
             for outer in floats(tails).reshape(2, -1).T.tolist():
-                _warn_of_other_tails(form.study, run.methods["tails"], outer)
+                if "tails" in run.methods:  # An output that is given alone has no methods.
+                    _warn_of_other_tails(form.study, run.methods["tails"], outer)
         flanks, origin = output.number.cuts.ends, Origin()
         if isinstance(flanks, Polygon) and flanks.quantiles is not None:
             # Inputs that name the same output are one uncertain quantity, so they share draws.
@@ -122,8 +127,8 @@ class ChainedStudies:
         """
         run = self._run(form)
         output = self._chosen_output(run, form)
-        levels = []
-        if "confidence" in run.used or _is_sampled(output):
+        levels = [] if form.run is None or output._level is None else [output._level]
+        if "tails" in run.methods and ("confidence" in run.used or _is_sampled(output)):
             levels.append(1 - float(max(run.methods["tails"])))
         if form.run is None and self._path(form) in self.passing_on_confidence:
             levels.append(self.passing_on_confidence[self._path(form)])

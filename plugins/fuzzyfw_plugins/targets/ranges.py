@@ -65,7 +65,9 @@ class RangeFinder:
         uncertain = [name for name in others if _has_width(parameters[name])]
         self.chained = [name for name in context.chained if _has_width(parameters[name])]
         self.judged = [
-            name for name in uncertain if name not in self.chained or parameters[name].origin.members
+            name
+            for name in uncertain
+            if name not in self.chained or parameters[name].origin.members
         ]
         # Another study's support stays as it is at every level, unless its distribution is drawn.
         drawn = {name for name in self.chained if parameters[name].origin.quantiles is not None}

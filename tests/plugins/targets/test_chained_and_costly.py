@@ -43,3 +43,17 @@ def test_a_slow_model_gets_its_verdict_and_says_what_is_left_out():
     assert found[0]["sampling_allowance"] > 0
     assert found[0]["achieved_confidence"] is None
     assert "are left out" in " ".join(str(result).split())
+
+
+@pytest.mark.parametrize("evaluator", ["exact", "confidence"])
+@pytest.mark.parametrize("steps", [1, 2])
+def test_an_output_given_from_python_keeps_its_level(evaluator, steps):
+    model = {"kind": "fault-tree", "top": "a"}
+    output = (
+        fuzzyfw.load({"inputs": {"a": RECORD}, "model": model}).run(evaluator=evaluator).output()
+    )
+    if steps == 2:
+        output = fuzzyfw.load({"inputs": {"a": output}, "model": model}).run().output()
+    targets = [{"at_most": 0.02, "confidence": level} for level in (0.9, 0.999)]
+    result = fuzzyfw.load({"inputs": {"a": output}, "model": model, "targets": targets}).run()
+    assert [limit.verdict for limit in result.runs[0].limits] == ["met", "undecided"]
