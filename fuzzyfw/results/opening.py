@@ -143,7 +143,7 @@ def _record(data: _Keys, path: Path) -> Record:
     runs = _each(data, "runs", _run)
     if not runs:
         raise InputError("it has no runs")
-    runs = [_with_time_unit(run, member(data, "study", _Keys, {})) for run in runs]
+    runs = [_for_chaining(run, member(data, "study", _Keys, {})) for run in runs]
     known = {field.name for field in fields(Record)} | {"format", "summary", "provenance", "study"}
     # The first releases did not store the command, but each command has keys of its own.
     command = "calibrate" if "trials" in data else "compare" if "summary" in data else "run"
@@ -160,10 +160,12 @@ def _record(data: _Keys, path: Path) -> Record:
     )
 
 
-def _with_time_unit(run: Run, study: _Keys) -> Run:
-    """Return the run with the stored study's unit of time, as written there, on each output."""
+def _for_chaining(run: Run, study: _Keys) -> Run:
+    """Return the run with its unit of time, as stored, and its one-sided level on each output."""
     unit = member({**study, **run.settings}, "time_unit", str | None, None)
-    return replace(run, outputs=[replace(output, _time_unit=unit) for output in run.outputs])
+    tails = member(run.methods, "tails", list[float], []) if "confidence" in run.used else []
+    level = 1 - max(tails) if tails else None
+    return replace(run, outputs=[replace(x, _time_unit=unit, _level=level) for x in run.outputs])
 
 
 def _each(data: _Keys, key: str, read: Any) -> list[Any]:

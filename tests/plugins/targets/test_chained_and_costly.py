@@ -57,3 +57,12 @@ def test_an_output_given_from_python_keeps_its_level(evaluator, steps):
     targets = [{"at_most": 0.02, "confidence": level} for level in (0.9, 0.999)]
     result = fuzzyfw.load({"inputs": {"a": output}, "model": model, "targets": targets}).run()
     assert [limit.verdict for limit in result.runs[0].limits] == ["met", "undecided"]
+
+
+def test_a_reopened_output_keeps_its_level(tmp_path):
+    model, path = {"kind": "fault-tree", "top": "a"}, tmp_path / "result.json"
+    path.write_text(fuzzyfw.load({"inputs": {"a": RECORD}, "model": model}).run().to_json())
+    inputs = {"a": fuzzyfw.open_result(path).output()}
+    targets = [{"at_most": 0.02, "confidence": level} for level in (0.9, 0.999)]
+    result = fuzzyfw.load({"inputs": inputs, "model": model, "targets": targets}).run()
+    assert [limit.verdict for limit in result.runs[0].limits] == ["met", "undecided"]
