@@ -138,7 +138,7 @@ def test_several_stopped_records_each_lose_a_failure_but_the_largest():
         (DEMANDS | {"prior": {"gamma": [1, 2]}}, "not a prior for a probability"),
         (DEMANDS | {"prior": {"value": 3, "error_factor": 2}}, "below 1"),
         (DEMANDS | {"prior": {"value": "3 FIT", "error_factor": 2}}, "unit is that of a rate"),
-        (FIELD | {"prior": {"value": "3 years", "error_factor": 2}}, "unit is that of a time"),
+        (FIELD | {"prior": {"value": "3 years", "error_factor": 2}}, "but a rate is needed"),
         (FIELD | {"prior": {"value": 1e-6, "error_factor": 1}}, "prior.error_factor.*above 1"),
         (FIELD | {"prior": {"value": 1e-6, "eror_factor": 3}}, "error_factor"),
         ({"records": [FIELD, DEMANDS]}, "cannot be pooled"),
@@ -217,3 +217,16 @@ def test_the_plot_shows_the_density_of_the_posterior():
     expected = stats.gamma(3.5, scale=1e-6).pdf(rates) * rates
     assert axes.get_xscale() == "log"
     assert drawn / drawn.max() == pytest.approx(expected / expected.max(), abs=0.005)
+
+
+@pytest.mark.parametrize("record", [FIELD, {"records": [FIELD, FIELD]}])
+@pytest.mark.parametrize(
+    ("prior", "place"),
+    [
+        ({"gamma": [1.5, "500000 hours"]}, r"prior\.gamma\[1\]"),
+        ({"mean": "500000 hours", "error_factor": 3}, r"prior\.mean"),
+    ],
+)
+def test_a_time_in_the_prior_of_a_rate_is_refused_at_its_place(record, prior, place):
+    with pytest.raises(fuzzyfw.InputError, match=f"{place}: .* is a time, but a rate is needed"):
+        run(record | {"prior": prior}, time_unit="hours")

@@ -147,8 +147,10 @@ class FormReader:
         keys = {key: x for key, x in written.items() if key not in (*DESCRIBING_KEYS, *OWN_METHODS)}
         own = {key: written[key] for key in OWN_METHODS if key in written}
         meaning = keys.pop("meaning", None)
-        keys, dimension = self._without_units(keys)
-        form = _with_dimension(self._read_keys(keys, at), dimension, meaning)
+        converted, dimension = self._without_units(keys)
+        form = self._read_keys(converted, at)
+        self._require_dimension(keys, form)
+        form = _with_dimension(form, dimension, meaning)
         if meaning is not None:
             with inside("meaning"):
                 form = _with_meaning(form, validated(meaning, StatedMeaning))
@@ -190,6 +192,13 @@ class FormReader:
                 self._units.require_units_in_all_records(written)
         own = [key for key in keys if form.keys[key].unit == "quantity"]
         return self._units.quantities(keys | self._units.times(times), own)
+
+    def _require_dimension(self, keys: Mapping[str, Any], found: Quantity | Lifetime) -> None:
+        """Refuse, at its place, a time in evidence that gives a rate, and the reverse."""
+        meaning = found.evidence.meaning if isinstance(found, Measured) else None
+        if meaning in ("rate", "time") and (form := self._evidence_form(keys)):
+            own = {key: x for key, x in keys.items() if form.keys[key].unit == "quantity"}
+            self._units.converted(own, "rate" if meaning == "rate" else "time")
 
     def _read_keys(self, keys: Mapping[str, Any], at: KeyPath) -> Quantity | Lifetime:
         """Return the form that the keys make, apart from those that any input may have."""
