@@ -198,7 +198,8 @@ class _Reader:
             raise InputError(cause, hint, at=keys["test_coverage"][1])
         if interval > (self.mission_time or interval) * (1 + 1e-12):
             cause = (
-                f"the test interval, {interval:g}, is beyond mission_time, {self.mission_time:g}"
+                f"the test interval, {interval:g}, is beyond mission_time, {self.mission_time:g}, "
+                f"both in {self._context.time_unit or 'hours'}"
             )
             hint = "Check their units. For a channel that is never tested, make the two equal."
             raise InputError(cause, hint, at=keys["test_interval"][1])

@@ -97,7 +97,9 @@ class _SheetReader:
                 sheet.describe(index)
             elif text and not is_harmless(text) and may_bear(text, cells):
                 remedy = (
-                    "Use headers such as λDU (FIT), λDD (FIT), DC, β, PTC, T1 (years), MTTR (h)."
+                    "Use headers such as λDU (FIT), λDD (FIT), DC, β, βD, PTC, T1 (years), "
+                    "MTTR (h), Mission time (years). The vote counts the devices: 3 in series "
+                    "are 3oo3."
                 )
                 sheet.leave_unread(index, "is not understood, and may change the answer", remedy)
         elif header.key == "function":

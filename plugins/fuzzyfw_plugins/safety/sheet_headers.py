@@ -33,9 +33,11 @@ _PATTERNS = {key: re.compile(rf"(?<![^\W_])(?:{x})(?![^\W_])") for key, x in _SP
 _GROUP_TITLE = re.compile(r"\b(?:failure (?:rates?|data)|proof test(?:ing)?|rates?|in)\b")
 _WITHOUT_UNIT = ("vote", "fault_tolerance", "function", "name", "part", "label")
 _HARMLESS = re.compile(
-    rf"(?:{_LAMBDA}(?:s|sd|su|safe|ne|total)|s[du]|(?:fail )?safe|no effect|sff|sil|sc|pf[dh]\w*"
-    r"|rrf|systematic|type|route|manufacturer|vendor|make|model|certificate|report|source"
-    r"|ref\w*|date|rev\w*|page|no|id|#|notes?|remarks?|comments?|status)(?![^\W_]).*"
+    rf"(?:{_LAMBDA}(?:s|sd|su|safe|ne|total)|s[du]|(?:fail )?safe|no (?:effect|part)|sff|sil|sc"
+    r"|pf[dh]\w*|rrf|systematic|type|route|manufacturer|vendor|make|model|certificate|report"
+    r"|source|ref\w*|date|rev\w*|page|id|notes?|remarks?|comments?|status)(?![^\W_]).*"
+    # Alone, these number the rows. With more words, as in "No. of valves", they count devices.
+    r"|(?:no|#)\W*"
 )
 _BEARING = re.compile(r"\b(?:units?|pst|partial|bypass\w*|stagger\w*|divers\w+|enabled|included)\b")
 

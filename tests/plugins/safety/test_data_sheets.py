@@ -121,3 +121,27 @@ def test_a_form_in_the_study_takes_the_place_of_any_cell(tmp_path, cell, form):
     found = fuzzyfw.load({"data": str(tmp_path / "sif.csv"), "model": model}).run().output()
     model |= {"mission_time": 87600, "subsystems": {"valve": KEYS | {"undetected": form}}}
     assert found.support == pytest.approx(fuzzyfw.load({"model": model}).run().output().support)
+
+
+def _sheet_with_column(tmp_path, header):
+    path = tmp_path / "valves.csv"
+    text = f"Subsystem,Vote,λDU (FIT),T1 (years),{header}\nvalve,1oo1,900,1,3\n"
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+@pytest.mark.parametrize("header", ["No. of valves", "No. valves", "# in series", "Quantity"])
+def test_a_count_of_devices_is_not_dropped(tmp_path, header):
+    with pytest.raises(fuzzyfw.InputError, match=r"may change the answer.*3oo3"):
+        fuzzyfw.load(_sheet_with_column(tmp_path, header)).run()
+
+
+@pytest.mark.parametrize("header", ["No.", "No", "#", "No part (FIT)"])
+def test_a_row_number_or_harmless_rate_leaves_the_answer_alone(tmp_path, header):
+    result = fuzzyfw.load(_sheet_with_column(tmp_path, header)).run()
+    assert result.output("pfd_avg").crisp == pytest.approx(900e-9 * 8760 / 2, rel=0.003)
+
+
+def test_the_refusal_of_a_useful_life_names_the_mission_time(tmp_path):
+    with pytest.raises(fuzzyfw.InputError, match="Mission time"):
+        fuzzyfw.load(_sheet_with_column(tmp_path, "Useful life (years)")).run()
