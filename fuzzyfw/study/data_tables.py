@@ -33,6 +33,7 @@ _MULTIPLIER = re.compile(
     r"(?i)(?:(?<![a-z])x|[×*/]) ?1(?:0|e|[,.]0)|10\^|10[²³⁶]|(?<![\d.,])1?,?0{2,}'?s\b"
     r"|(?<![\d.,])1,?0{2,}[ _]?(?:$|h|cycles|km|miles|days)|hundred|thousand|million|\bk[ -][a-z]"
 )
+_DATE_OR_ORDINAL = re.compile(r"(?i)second|day|week|month|year")  # as in "Week 12"
 _NUMBER = re.compile(r"[<>]? ?[-+]?[.,]?\d[\d.,' \u00a0\u202f]*(?:[eE][-+]?\d+)? ?\+?")
 
 
@@ -74,7 +75,7 @@ class OpenedTable(DataTable):
         self.path = folder / self._options.file.replace("\\", "/") if is_file else None
         with _opened(self.path or source, self._options) as table:
             self._file, separator, self.headers = table.file, table.separator, table.header.cells
-            self._header_line = table.header.line
+            self._header_line, self._sheet = table.header.line, table.sheet
             self._titles = [(row.line, " ".join(filter(None, row.cells))) for row in table.above]
             self._lines, self._columns = _read_columns(table)
         if not self._lines:
@@ -199,17 +200,19 @@ class OpenedTable(DataTable):
                 raise InputError(cause, hint, place=self.place())
 
     def _refuse_units_in_titles(self, column: int, unit: Unit) -> None:
-        """Refuse a unit in a title or in the header's comment, if it would change the times."""
+        """Refuse a unit in a title, a comment or the sheet's name, if it would change the times."""
         header = self.headers[column]
-        for line, prose in [*self._titles, (self._header_line, details_of(header).comment)]:
-            for statement in statements_in_comment(prose):
-                stated = statement.unit
+        texts = [*self._titles, (self._header_line, details_of(header).comment)]
+        sources = [(line, f"'{prose}'", _units_in_prose(prose)) for line, prose in texts]
+        sources.append((0, f"the sheet's name '{self._sheet}'", _units_in_name(self._sheet)))
+        for line, source, units in sources:
+            for stated in units:
                 if stated is None or stated.is_per or stated.is_percent or stated.is_per_demand:
                     continue
                 is_other_time = not unit.time and self._time_unit not in (None, stated.time)
                 if (stated.time and is_other_time) or (unit.factor == 1 and stated.factor != 1):
                     raise InputError(
-                        f"'{prose}' names a unit that the header '{header}' does not",
+                        f"{source} names a unit that the header '{header}' does not",
                         "Write the column's whole unit in its header, such as (days) or (1000 h), "
                         "and take it out of that text.",
                         place=Place(self._file, line or None),
@@ -345,6 +348,19 @@ def _format_unit(cells: Sequence[str]) -> str:
     """Return the first unit that the number format of one of these cells shows, or ""."""
     formatted = (x.details.format_unit for x in cells if isinstance(x, DetailedCell))
     return next(filter(None, formatted), "")
+
+
+def _units_in_prose(prose: str) -> list[Unit | None]:
+    """Return the units that a text states, with None for each that is not known."""
+    return [statement.unit for statement in statements_in_comment(prose)]
+
+
+def _units_in_name(name: str) -> list[Unit | None]:
+    """Return the units in a sheet's name, where a bare word counts too, as in "fleet_days"."""
+    words = re.findall(r"[^\W\d_]{2,}", name)
+    bare = [parse_unit(word) for word in words if not _DATE_OR_ORDINAL.fullmatch(word)]
+    stated = [*_units_in_prose(name), parse_unit(split_unit(name)[1])]
+    return stated + [unit for unit in bare if unit and unit.time]
 
 
 def _time_named(cell: str) -> str | None:

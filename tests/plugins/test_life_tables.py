@@ -272,3 +272,47 @@ def test_a_stored_result_keeps_the_unit_of_a_number_format(tmp_path):
     shape, _, scale = stats.weibull_min.fit(stats.CensoredData(FAILED, right=SURVIVED), floc=0)
     repeated = fuzzyfw.load(stored["study"]).run().output().crisp
     assert repeated == pytest.approx(stats.weibull_min.sf(300, shape, scale=scale), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("Hours", "{}", "{}+") + "6600.5\n",
+        table("Hours", "{}", "{}+") + "3100.5\n",
+        table("Hours,Failed", "{},x", "{},") + "6600.5,\n",
+        table("Age,Failed,Survived", "{},1,0", "{},0,1") + "6600.5,4,3\n",
+        table("Failures,Suspensions", "{},", ",{}") + "3100.5,3500\n",
+    ],
+)
+def test_totals_without_a_label_are_refused(text):
+    with pytest.raises(InputError, match="seems to be a total"):
+        fitted({"file": text})
+
+
+def test_a_unit_whose_age_is_a_sum_can_be_kept():
+    listed = pytest.approx(fitted({"failed": [100, 200, 300, 600]}))
+    assert fitted({"file": "Age\n100\n200\n300\n600\n", "columns": {"Age": "age"}}) == listed
+    assert fitted({"file": "Age,Status\n100,F\n200,F\n300,F\n600,F\n"}) == listed
+
+
+def on_sheet(path, name, title=None):
+    book = openpyxl.Workbook()
+    book.active.title = name
+    for row in [[title], ["Age", "Failed"], *ROWS]:
+        book.active.append(row)
+    book.save(path)
+    return {"file": str(path)}
+
+
+@pytest.mark.parametrize(
+    ("name", "title"),
+    [("Ages in days", None), ("Fleet (d)", None), ("fleet_days", None), ("A", "All ages in days")],
+)
+def test_another_unit_in_the_name_or_title_of_a_sheet_is_refused(name, title, tmp_path):
+    with pytest.raises(InputError, match="names a unit"):
+        fitted(on_sheet(tmp_path / "a.xlsx", name, title), time_unit="hours")
+
+
+@pytest.mark.parametrize("name", ["Fleet (hours)", "Week 12", "Second line", "Sheet1 (2)"])
+def test_names_of_sheets_that_change_no_unit_are_read(name, tmp_path, expected):
+    assert fitted(on_sheet(tmp_path / "a.xlsx", name, "Pumps"), time_unit="hours") == expected

@@ -77,6 +77,7 @@ class StreamedTable:
     batches: Iterator[Batch]
     separator: str | None = None
     above: Sequence[Row] = ()
+    sheet: str = ""
 
     def place(self, line: int | None = None) -> Place:
         return Place(self.file, line)

@@ -153,7 +153,9 @@ def read_workbook(book: Workbook, options: TableFile, is_header: IsHeader) -> St
 
     below = dropwhile(is_in_header, chain(heads[title], sheets[title]))
     batches = iter(lambda: list(islice(below, _BATCH_ROWS)), [])
-    return StreamedTable(f"{book.file}[{title}]", header, map(Batch.of, batches))
+    above = [row for row in heads[title] if row.line < header.line]
+    file = f"{book.file}[{title}]"
+    return StreamedTable(file, header, map(Batch.of, batches), above=above, sheet=title)
 
 
 def _unspanned(row: Row) -> Row:

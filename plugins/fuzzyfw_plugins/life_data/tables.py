@@ -26,6 +26,7 @@ _FLAGS |= dict.fromkeys(("0", "0.0", "no", "n", "false"), False)
 _LEGEND = re.compile(r"\b([01]) ?[=:] ?([a-z]+(?: [a-z]+)?)")
 _NO_END = frozenset(("inf", "+inf", "infinity", "∞"))
 _MOST_STATES = 3
+_FEWEST_SUMMED = 3  # One age is often the sum of two others by chance.
 _SUMMARY = re.compile(
     r"(?:(?:grand|sub|fleet) ?)?(?:totals?|sum|average|avg|mean|median|mt[bt]f)"
     r"(?: (?:hours|time|age|life))? ?:?"
@@ -81,6 +82,7 @@ class _Reader:
             return self._lists_of_ages()
         if self.has("failed") and self.has("survived") and not self.has("count"):
             ages = np.tile(self._required(self.ages("age"), "age"), 2)
+            self._refuse_unlabelled_total("age", ages[: self._rows.size])
             counts = np.concatenate([self._counts(x, blank=0) for x in ("failed", "survived")])
             self._refuse_running_survivors(ages[: self._rows.size], *np.split(counts, 2))
             upper = np.where(np.arange(ages.size) < self._rows.size, ages, np.inf)
@@ -108,6 +110,22 @@ class _Reader:
                     "Remove the row, or reword that cell if it is a unit.",
                     place=self._table.place(cells.index(label)),
                 )
+
+    def _refuse_unlabelled_total(self, role: str, ages: Array) -> None:
+        """Refuse an age that is the sum of the others in its column. NaN is left out."""
+        table, at = self._table, self._roles.index(role)
+        if table.chosen[at] or np.count_nonzero(ages > 0) <= _FEWEST_SUMMED:
+            return
+        row = int(np.nanargmax(ages))
+        # The tolerance allows for ages that were rounded after they were summed.
+        if np.isclose(np.nansum(ages) - ages[row], ages[row], rtol=1e-4, atol=0):
+            header = table.headers[at]
+            raise InputError(
+                f"{table.cells(at)[row]} under '{header}' is the sum of other ages, so this row "
+                "seems to be a total",
+                f"Remove the row. If it is a unit, write {table.advice(header, role)}.",
+                place=table.place(row),
+            )
 
     def _refuse_running_survivors(self, ages: Array, failed: Array, survived: Array) -> None:
         """Refuse survivors that fall by each age's failures, since they are the same units."""
@@ -180,6 +198,7 @@ class _Reader:
                 hint = f"Name the column of ages with {self._table.advice('HEADER', 'age')}."
                 raise self._error(f"the column '{self._table.headers[at]}' holds no ages", hint)
             ages = self._table.times(at)
+            self._refuse_unlabelled_total(role, ages)
             rows.append(np.flatnonzero(~np.isnan(ages)))
             lower.append(ages[rows[-1]])
             upper.append(lower[-1] if role == "failed" else np.full(rows[-1].size, np.inf))
@@ -202,6 +221,11 @@ class _Reader:
         self._has_signs = bool((signs == _SURVIVED).any())
         ages = self._required(self.ages("age", texts), "age")
         role = next((x for x in ("status", "failed", "survived") if self.has(x)), None)
+        # A row that states its own status is a unit, whatever its age.
+        if role is None or not self._table.cells(self._roles.index(role))[int(ages.argmax())]:
+            self._refuse_unlabelled_total("age", ages)
+            # A spreadsheet's sum skips cells with a sign, since they are text.
+            self._refuse_unlabelled_total("age", np.where(signs == _FAILED, ages, np.nan))
         if role is None:
             return ages, floats(signs)
         status = self._status(role)
