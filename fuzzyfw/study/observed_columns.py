@@ -1,7 +1,7 @@
 """Which column of a table holds the observations, and which of its values may not be any."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,13 @@ _FEWEST_LEVELS = 10  # fewer distinct values may be spaced in any way
 _FEWEST_TO_JUDGE = 5  # fewer rows may all match, or all miss, by chance
 _MOST_SUMMARY_ROWS = 5
 _ROUNDING = 0.02  # of a summary row, in standard deviations of its column
+# Each summary has a name, its possible values, and the distinct values that a column needs to show
+# it. On a short rating scale, an ordinary row often equals the median.
+_SUMMARIES: tuple[tuple[str, Callable[[Array], list[float]], int], ...] = (
+    ("the sum or the mean", lambda x: [x.sum(), x.mean()], 2),
+    ("the median", lambda x: [float(np.median(x))], _FEWEST_LEVELS),
+    ("the standard deviation", lambda x: [x.std(), x.std(ddof=1)], _FEWEST_LEVELS),
+)
 _BETWEEN_WORDS = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
 
 
@@ -79,7 +86,7 @@ def warn_of_far_values(columns: Mapping[str, Array], distorted: str) -> None:
 
 
 def warn_of_summary_row(columns: Iterable[Array], complete: NDArray[np.bool_]) -> None:
-    """Warn of a row near either end that is the sum or the mean of the rows beyond it.
+    """Warn of a row near either end that is a summary, such as the mean, of the rows beyond it.
 
     Only a row marked in `complete` counts as an observation, so only such a row is named.
     It stays in, because an observation at the centre of a designed experiment can look the same.
@@ -92,31 +99,35 @@ def warn_of_summary_row(columns: Iterable[Array], complete: NDArray[np.bool_]) -
                 (count - 1 - beside, slice(count - 1 - skipped), "above"),
                 (beside, slice(skipped + 1, None), "below"),
             ):
-                if complete[row] and _is_summary(table, row, data):
+                if complete[row] and (summary := _matching_summary(table, row, data)):
                     which = {0: "the first row", count - 1: "the last row"}.get(row)
                     warn(
-                        f"{which or f'row {row + 1:,}'} equals the sum or the mean of the rows "
+                        f"{which or f'row {row + 1:,}'} equals {summary} of the rows "
                         f"{side} it, and counts as an observation. If it is a summary, remove it "
                         "and any others beside it"
                     )
                     return
 
 
-def _is_summary(columns: Sequence[Array], row: int, data: slice) -> bool:
-    """Return whether a row is the sum or the mean of the `data` rows, in two or more columns.
+def _matching_summary(columns: Sequence[Array], row: int, data: slice) -> str | None:
+    """Return the name of the summary of the `data` rows that a row equals, if there is one.
 
-    Every column whose data vary must agree.
+    Every column whose data vary must agree, and at least two must have enough distinct values.
     """
-    agreeing = 0
     with np.errstate(all="ignore"):
-        for column in columns:
-            values = column[data][np.isfinite(column[data])]
-            if values.size > 2 and (spread := values.std()) > 0:
-                misses = np.abs(column[row] - np.array([values.sum(), values.mean()]))
-                if not misses.min() <= _ROUNDING * spread:
-                    return False
-                agreeing += 1
-    return agreeing > 1
+        for name, statistics, fewest_levels in _SUMMARIES:
+            agreeing = 0
+            for column in columns:
+                values = column[data][np.isfinite(column[data])]
+                if values.size > 2 and (spread := values.std()) > 0:
+                    misses = np.abs(column[row] - np.array(statistics(values)))
+                    if not misses.min() <= _ROUNDING * spread:
+                        break
+                    agreeing += np.unique(values).size >= fewest_levels
+            else:
+                if agreeing > 1:
+                    return name
+    return None
 
 
 def warn_of_implausible_fit(name: str, observed: Array, answers: Array) -> None:

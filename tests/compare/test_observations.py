@@ -191,9 +191,13 @@ def test_learning_from_a_table_that_infer_printed(cli, tmp_path):
     ("above", "below", "named"),
     [
         ([np.mean], [], "the first row equals"),
-        ([], [np.mean, np.std], "row 31 equals"),
+        ([], [np.mean, np.max], "row 31 equals"),
+        ([], [np.median], "the last row equals the median"),
+        ([np.median], [], "the first row equals the median"),
+        ([], [np.std], "the last row equals the standard deviation"),
+        ([], [lambda x: x.std(ddof=1)], "the last row equals the standard deviation"),
         ([], [np.min, np.max, np.mean], "the last row equals"),
-        ([np.std, np.sum], [], "row 2 equals"),
+        ([np.min, np.sum], [], "row 2 equals"),
     ],
 )
 def test_a_summary_is_named_at_either_end_and_among_others(above, below, named):
@@ -201,6 +205,11 @@ def test_a_summary_is_named_at_either_end_and_among_others(above, below, named):
     assert "the sum or the mean" not in warnings_of(table)
     summed = {x: np.r_[[f(c) for f in above], c, [f(c) for f in below]] for x, c in table.items()}
     assert named in warnings_of(summed)
+
+
+def test_a_middling_row_of_ratings_is_not_taken_for_the_median():
+    ratings = [1, 2, 2, 2, 4, 4, 2]
+    assert "summary" not in warnings_of(dict.fromkeys("aby", ratings))
 
 
 @pytest.mark.filterwarnings("ignore:.*no rule fires for z")

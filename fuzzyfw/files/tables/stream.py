@@ -249,7 +249,7 @@ def _missing_column(rows: Sequence[Row], titles: Mapping[str, str], file: str) -
         words = sum(bool(cell) and not spelt(cell) for cell in row.cells)
         return sum(map(bool, _match(row.cells, titles).values())), words
 
-    hint = f"The header must name the inputs: {listing(titles.values())}."
+    hint = f"The header should name these columns: {listing(titles.values())}."
     header = max((row for row in rows if any(row.cells)), key=likeness, default=None)
     if header is None:
         return InputError("the file is empty", hint, place=Place(file))

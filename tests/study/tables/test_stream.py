@@ -85,7 +85,7 @@ def test_words_and_standard_input(monkeypatch):
     ("content", "words"),
     [
         ("a,bb\n1,2", "csv:1: there is no column 'b'. Did you mean 'bb'"),
-        ("1,2\n3,4", "must name the inputs: a, b"),
+        ("1,2\n3,4", "should name these columns: a, b"),
         ("a,b,a\n1,2,3", "two columns"),
         ("a,b\n1,2\n1,high", "csv:3: b: 'high' is not a number"),
         ("a,b\n1,2,5\n1,2,5", "csv:2: this row has more cells"),
