@@ -20,6 +20,7 @@ from fuzzyfw.files.tables.options import CommandLineTable, table_file
 from fuzzyfw.files.tables.stream import Rows, open_rows
 from fuzzyfw.host.learners import Observations
 from fuzzyfw.study.observed_columns import (
+    checked_for_labels,
     marked_as_observed,
     namesakes,
     warn_of_far_values,
@@ -196,7 +197,7 @@ def _file_columns(
             if not all(table.header.cells[1:]):
                 warn(f"{table.place(table.header.line)}: columns without a header are left out")
             rows = Rows(table, file, {name: name for name in names}, (), refuse_text)
-        parts = [chunk.numbers for chunk in rows]
+        parts = [chunk.numbers for chunk in checked_for_labels(rows)]
     return {x: floats(np.concatenate([[], *(part[x] for part in parts)])) for x in names}, target
 
 

@@ -15,6 +15,7 @@ from fuzzyfw.files.tables.grid import shown
 from fuzzyfw.files.tables.stream import names_with_columns, open_rows
 from fuzzyfw.study.infer import Inferrer
 from fuzzyfw.study.observed_columns import (
+    checked_for_labels,
     marked_as_observed,
     warn_of_far_values,
     warn_of_implausible_fit,
@@ -153,7 +154,7 @@ def _columns_in(
             raise InputError(cause, hint, place=rows.place())
         chosen = {name: marked.get(name, name) for name in unnamed if name in outputs}
         warn_of_rivals([*unread, *chosen.values()], chosen, "If that is wrong, give --column")
-        for chunk in rows:
+        for chunk in checked_for_labels(rows):
             for name, column in (chunk.numbers | chunk.words).items():
                 parts[name].append(column)
     return {name: np.concatenate(own) if own else np.empty(0) for name, own in parts.items()}

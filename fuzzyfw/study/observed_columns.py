@@ -1,7 +1,7 @@
 """Which column of a table holds the observations, and which of its values may not be any."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from fuzzyfw.core.arrays import Array
 from fuzzyfw.core.errors import listing
 from fuzzyfw.core.notes import warn
 from fuzzyfw.files.tables.grid import fold, shown, split_unit
+from fuzzyfw.files.tables.stream import Chunk, Rows
 
 _FAR = 3  # in spans of a column's other values
 _FEWEST_LEVELS = 10  # fewer distinct values may be spaced in any way
@@ -23,6 +24,13 @@ _SUMMARIES: tuple[tuple[str, Callable[[Array], list[float]], int], ...] = (
     ("the median", lambda x: [float(np.median(x))], _FEWEST_LEVELS),
     ("the standard deviation", lambda x: [x.std(), x.std(ddof=1)], _FEWEST_LEVELS),
 )
+# A cell that holds only the name of a statistic, among lines of plain CSV.
+_STATISTIC = re.compile(
+    r"(?:^|,)((?:\w+ )?(?:(?:sub-?)?totals?|sum|mean|average|avg|median|min(?:imum)?|max(?:imum)?"
+    r"|st(?:d|andard)?\.? ?dev(?:iation)?|std|variance|quartile|percentile))[.:]?(?=,|$)",
+    re.IGNORECASE | re.MULTILINE,
+)
+_LETTERS = re.compile("[A-Za-z]{3}")  # spares the lines of numbers alone the slower search
 _BETWEEN_WORDS = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
 
 
@@ -82,6 +90,29 @@ def warn_of_far_values(columns: Mapping[str, Array], distorted: str) -> None:
         warn(
             f"these values lie far from the rest of their columns, and may distort {distorted}: "
             f"{listing(far)}. Remove any row of totals, and any code for a missing value"
+        )
+
+
+def checked_for_labels(rows: Rows) -> Iterator[Chunk]:
+    """Yield the table's chunks, and then warn of the rows that are labelled as a statistic.
+
+    A minimum or a subtotal cannot be told from an observation by its values.
+    """
+    labelled = []
+    for chunk in rows:
+        words = {word for column in chunk.words.values() for word in column}
+        for line, text in zip(chunk.lines, chunk.echo, strict=True):
+            if (
+                _LETTERS.search(text)
+                and (found := _STATISTIC.search(text))
+                and found[1] not in words
+            ):
+                labelled.append(f"{shown(found[1])} in line {line}")
+        yield chunk
+    if labelled:
+        warn(
+            f"{rows.place()}: rows that are labelled as a summary count as observations: "
+            f"{listing(labelled)}. Remove them if they are summaries"
         )
 
 

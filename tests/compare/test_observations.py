@@ -231,3 +231,16 @@ def test_learning_names_the_workings_that_infer_printed(cli, tmp_path):
     rows.write_text(cli("infer", study, "--data", rows, "--explain").out)
     said = cli("learn", rows, "--target", "seen", "--ignore", "z", "--rules", "1", "--to", learnt)
     assert "the inputs include 'a is lo'" in said.err
+
+
+@pytest.mark.parametrize("label", ["Max", "Upper quartile", "Subtotal:", "Std dev", "Maxwell"])
+def test_a_row_that_is_labelled_as_a_summary_is_named_wherever_it_stands(cli, tmp_path, label):
+    study, table = tmp_path / "study.json", tmp_path / "rows.csv"
+    study.write_text(json.dumps(STUDY))
+    rows = [f"{label if a == 12 else f'unit {a}'},{a / 3},{a % 7},{a % 5}" for a in range(30)]
+    table.write_text("\n".join(["unit,a,b,y", *rows]))
+    scored = cli("compare", study, "--observations", table, "--vary", "defuzzifier=centroid")
+    options = ("--ignore", "unit", "--rules", "1", "--to", tmp_path / "learnt.yaml")
+    for outcome in scored, cli("learn", table, "--target", "y", *options):
+        assert outcome.status == 0
+        assert ("in line 14" in " ".join(outcome.err.split())) == (label != "Maxwell")
