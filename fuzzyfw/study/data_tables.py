@@ -33,6 +33,11 @@ _MULTIPLIER = re.compile(
     r"(?i)(?:(?<![a-z])x|[×*/]) ?1(?:0|e|[,.]0)|10\^|10[²³⁶]|(?<![\d.,])1?,?0{2,}'?s\b"
     r"|(?<![\d.,])1,?0{2,}[ _]?(?:$|h|cycles|km|miles|days)|hundred|thousand|million|\bk[ -][a-z]"
 )
+_LAST_SYMBOL = re.compile(r"(?<=[\s_.,/-])[dwmysDWMY]$")  # A capital S may mean "suspended".
+_WORD_BOUNDARY = re.compile(
+    r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})"
+    r"|(?i:(?<=[a-z]{2})(?=(?:minutes|hours|hrs|days|weeks|months|years|yrs|cycles)$))"
+)
 _DATE_OR_ORDINAL = re.compile(r"(?i)second|day|week|month|year")  # as in "Week 12"
 _NUMBER = re.compile(r"[<>]? ?[-+]?[.,]?\d[\d.,' \u00a0\u202f]*(?:[eE][-+]?\d+)? ?\+?")
 
@@ -240,6 +245,7 @@ class OpenedTable(DataTable):
     def _unit_of(self, column: int) -> Unit:
         """Return the unit that a column's header or the format of its cells states."""
         words, stated = split_unit(self.headers[column])
+        words = re.sub(r"[^\W_]+", lambda word: _spaced(word[0]), words)
         if _MULTIPLIER.search(words):
             cause = f"the header '{self.headers[column]}' seems to scale its numbers"
             hint = "Write the whole unit in brackets, such as Age (1000 h)."
@@ -252,10 +258,15 @@ class OpenedTable(DataTable):
             cause = f"'{stated}' in the header '{self.headers[column]}' is not a known unit"
             raise InputError(cause, "Write a unit such as (h), or none.", place=self.place())
         named = (parse_unit(word) for word in re.findall(r"[^\W_]+", words) if len(word) > 1)
-        last = parse_unit("h") if re.search(r"[\s_]h$", words) else None
+        last = parse_unit("h") if re.search(r"[\s_.,/-]h$", words) else None
         units = [x for x in (*named, last) if x and not x.is_per]
         counted = next((x for x in units if x.is_per_demand and _COUNTED.search(words)), NO_UNIT)
         in_words = next((x for x in units if x.time), counted)
+        if self._time_unit and in_words == NO_UNIT and (symbol := _LAST_SYMBOL.search(words)):
+            # The letter may also be a label, as when pandas merges two columns into age_x, age_y.
+            cause = f"'{symbol[0]}' in the header '{self.headers[column]}' may be a unit"
+            hint = "Write the unit in brackets, such as (days) or (h)."
+            raise InputError(cause, hint, place=self.place())
         if unit:  # a bare factor, as in "Days (x1000)"
             return unit._replace(time=in_words.time, factor=unit.factor * in_words.factor)
         return in_words
@@ -342,6 +353,11 @@ def _tidy_cells(table: StreamedTable, batch: Batch) -> list[str] | None:
     if is_odd or has_empty_row or not is_even or separator.join(header) in texts:
         return None
     return None if "\t" in joined and separator != "\t" else joined.split(separator)
+
+
+def _spaced(word: str) -> str:
+    """Return a name such as "AgeDays" or "agedays" with spaces between its words."""
+    return word if parse_unit(word) else _WORD_BOUNDARY.sub(" ", word)
 
 
 def _format_unit(cells: Sequence[str]) -> str:

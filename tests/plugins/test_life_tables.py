@@ -316,3 +316,32 @@ def test_another_unit_in_the_name_or_title_of_a_sheet_is_refused(name, title, tm
 @pytest.mark.parametrize("name", ["Fleet (hours)", "Week 12", "Second line", "Sheet1 (2)"])
 def test_names_of_sheets_that_change_no_unit_are_read(name, tmp_path, expected):
     assert fitted(on_sheet(tmp_path / "a.xlsx", name, "Pumps"), time_unit="hours") == expected
+
+
+@pytest.mark.parametrize(
+    ("header", "hours"),
+    [
+        *[(x, 24) for x in ("AgeDays", "ageInDays", "TTFDays", "AGEDAYS")],
+        *[(x, 8760) for x in ("ServiceYears", "ageyrs")],
+        ("RunHours", 1),
+        ("LifeTime", 1),
+    ],
+)
+def test_a_unit_joined_to_its_header_is_converted(header, hours, expected):
+    frame = pd.DataFrame([(age / hours, x) for age, x in ROWS], columns=[header, "Failed"])
+    assert fitted({"file": frame, "columns": {header: "age"}}, time_unit="hours") == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (table("age_d,Status", "{},F", "{},S"), "'d' in the header 'age_d' may be a unit"),
+        (table("age_y,Status", "{},F", "{},S"), "may be a unit"),
+        (table("AgeThousandHours,Status", "{},F", "{},S"), "seems to scale"),
+        (table("Hours,Failure mode", "{},seal", "{},"), "every unit counts as failed"),
+        (table("Hours when bought,Age,Status", "9,{},F", "9,{},S"), "another of the roles.*entry"),
+    ],
+)
+def test_a_refused_header_comes_with_safe_advice(text, words):
+    with pytest.raises(InputError, match=words):
+        fitted({"file": text}, time_unit="hours")

@@ -65,7 +65,11 @@ class _Reader:
             rivals = [x for x, own in zip(table.headers, self._roles, strict=True) if own == role]
             if len(rivals) > 1:
                 cause = f"the columns {listing(map(repr, rivals))} could each be '{role}'"
-                raise self._error(cause, f"Keep one, with {table.advice(rivals[-1], 'ignore')}.")
+                raise self._error(
+                    cause,
+                    f"Leave one out with {table.advice('HEADER', 'ignore')}, or give it another of "
+                    f"the roles {', '.join(ROLES[:-1])}.",
+                )
 
     def has(self, role: str) -> bool:
         """Return whether a column has this role."""
@@ -169,11 +173,13 @@ class _Reader:
             values = {_plain(x) for x in set(table.cells(at))}
             are_numbers = all(re.fullmatch(r"[\d.,e +]*", x) for x in values)
             if role or are_numbers or (not has_status and 1 < len(values) <= _MOST_STATES):
+                is_all_failed = not (has_status or self._has_signs or are_numbers)
+                caution = " Without a status column of F and S, every unit counts as failed."
                 raise self._error(
                     f"the column '{header}' is not understood beside the others, and may bear on "
                     "the fit",
                     f"Leave it out with {table.advice(header, 'ignore')}, or give it one of the "
-                    f"roles {', '.join(ROLES[:-1])}.",
+                    f"roles {', '.join(ROLES[:-1])}.{caution if is_all_failed else ''}",
                 )
             table.leave_unread(at, "so all rows count as one population")
 
