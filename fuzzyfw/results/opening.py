@@ -21,6 +21,7 @@ from fuzzyfw.files.text import reading
 from fuzzyfw.results import tables
 from fuzzyfw.results.background import Background, Provenance
 from fuzzyfw.results.json import FORMAT
+from fuzzyfw.results.levels import stored_level
 from fuzzyfw.results.network_paths import network_path_in
 from fuzzyfw.results.rebuilding import member, rebuilt
 from fuzzyfw.results.record import Record
@@ -143,7 +144,7 @@ def _record(data: _Keys, path: Path) -> Record:
     runs = _each(data, "runs", _run)
     if not runs:
         raise InputError("it has no runs")
-    runs = [_for_chaining(run, member(data, "study", _Keys, {})) for run in runs]
+    runs = [_for_chaining(run, data) for run in runs]
     known = {field.name for field in fields(Record)} | {"format", "summary", "provenance", "study"}
     # The first releases did not store the command, but each command has keys of its own.
     command = "calibrate" if "trials" in data else "compare" if "summary" in data else "run"
@@ -160,11 +161,11 @@ def _record(data: _Keys, path: Path) -> Record:
     )
 
 
-def _for_chaining(run: Run, study: _Keys) -> Run:
+def _for_chaining(run: Run, data: _Keys) -> Run:
     """Return the run with its unit of time, as stored, and its one-sided level on each output."""
+    study, origin = member(data, "study", _Keys, {}), _provenance(data)
     unit = member({**study, **run.settings}, "time_unit", str | None, None)
-    tails = member(run.methods, "tails", list[float], []) if "confidence" in run.used else []
-    level = 1 - max(tails) if tails else None
+    level = stored_level(run, study, list(origin.digests) if origin else [])
     return replace(run, outputs=[replace(x, _time_unit=unit, _level=level) for x in run.outputs])
 
 

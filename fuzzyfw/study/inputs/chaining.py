@@ -99,6 +99,12 @@ class ChainedStudies:
             for outer in floats(tails).reshape(2, -1).T.tolist():
                 if "tails" in run.methods:  # An output that is given alone has no methods.
                     _warn_of_other_tails(form.study, run.methods["tails"], outer)
+                elif level < 1 - max(outer) - 1e-12:
+                    # `stored_level` reads the level back from these words.
+                    warn(
+                        f"{form.study} gives its range at a one-sided confidence of "
+                        f"{100 * level:.10g}%, which is lower than this study's"
+                    )
         flanks, origin = output.number.cuts.ends, Origin()
         if isinstance(flanks, Polygon) and flanks.quantiles is not None:
             # Inputs that name the same output are one uncertain quantity, so they share draws.
@@ -308,7 +314,10 @@ def _is_sampled(output: Output) -> bool:
 
 
 def _warn_of_other_tails(study: str, inner: Sequence[float], outer: Sequence[float]) -> None:
-    """Warn if the inner study's range rests on other tails than the outer study's."""
+    """Warn if the inner study's range rests on other tails than the outer study's.
+
+    `stored_level` reads the level of a reopened result back from this warning's words.
+    """
 
     def described(tails: Sequence[float]) -> str:
         """Return the tails in words, such as "a confidence of 95%"."""
