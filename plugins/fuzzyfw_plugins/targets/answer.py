@@ -122,7 +122,10 @@ def _caveats(judge: Judge, verdict: Verdict) -> list[str]:
         caveats.append(f"it rests on the {noun} of {listing(finder.judged)}")
     if finder.chained:
         names = listing(finder.chained)
-        caveats.append(f"it takes {names} from another study, at that study's own level")
+        caveats.append(
+            f"it takes {names} from another study, at that study's own level, which is only "
+            "approximate if that study chose an approximate estimator, such as `wald`"
+        )
     return caveats
 
 
