@@ -14,7 +14,7 @@ import numpy as np
 from fuzzyfw.core.errors import InputError, Place, listing, suggest
 from fuzzyfw.core.notes import warn
 from fuzzyfw.files.tables.cells import Numerals, is_missing, spelt
-from fuzzyfw.files.tables.details import is_error
+from fuzzyfw.files.tables.details import details_of, is_error, is_hidden_row, is_struck_row
 from fuzzyfw.files.tables.grid import Batch, NoHeader, Row, StreamedTable, fold, shown, split_unit
 from fuzzyfw.files.tables.opening import open_table
 from fuzzyfw.files.tables.options import CommandLineTable, TableFile, table_file
@@ -53,6 +53,7 @@ class Rows:
         self.place = table.place
         self._table = table
         self._empty_line: int | None = None
+        self._warned: set[str] = set()
         self._numerals = Numerals(options, table.file, table.separator)
         near = _near_matches(table.header.cells, titles)
         if near:
@@ -70,6 +71,11 @@ class Rows:
         self._numeric = {name: found[name][0] for name in titles if name not in words}
         self._worded = {name: found[name][0] for name in words}
         headers = dict(enumerate(table.header.cells)) | {at: name for name, (at,) in found.items()}
+        for name, (at,) in found.items():
+            if details_of(table.header.cells[at]).is_struck:
+                cause = f"the column of {name} is needed, but its header is struck through"
+                hint = "Remove the strike, or name another column with --column."
+                raise InputError(cause, hint, place=table.place(table.header.line))
         self._width = len(headers)
         self._echoed = [
             at for at, title in headers.items() if title or (at == 0 and table.separator)
@@ -108,6 +114,8 @@ class Rows:
             self._empty_line = self._empty_line or self._first_empty(batch, rows)
         if rows and rows[0].line == self._table.header.line + 1 and self._holds_units(rows[0]):
             del rows[0]
+        if not self._table.separator:  # Only a workbook can strike or hide a cell.
+            rows = [row for row in rows if self._stands(row)]
         if not rows:
             return None
         self._learn(rows)
@@ -122,6 +130,32 @@ class Rows:
         }
         echoed = (echoes.get(at) or map(csv_cell, columns[at]) for at in self._echoed)
         return Chunk(numbers, words, list(map(",".join, zip(*echoed, strict=True))), lines)
+
+    def _stands(self, row: Row) -> bool:
+        """Return whether a row is to be read, which it is unless it is struck through.
+
+        Warn of what is struck or hidden, and refuse a struck cell in a column that is read.
+        """
+        if is_struck_row(row.cells):
+            self._warn_once(row, "this row is struck through, so it and any like it were left out")
+            return False
+        read = self._numeric | self._worded
+        for name, at in read.items():
+            details = details_of(row.cells[at])
+            if details.is_struck:
+                cause = f"{name}: {shown(row.cells[at])} is struck through, but its row is not"
+                hint = "Empty the cell, strike the whole row, or remove the strike."
+                raise InputError(cause, hint, place=self.place(row.line))
+            if details.hidden == "column":
+                self._warn_once(row, f"the column of {name} is hidden, and was read")
+        if is_hidden_row(row.cells):
+            self._warn_once(row, "this row is hidden, but it and any like it were read")
+        return True
+
+    def _warn_once(self, row: Row, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            warn(f"{self.place(row.line)}: {message}.")
 
     def _first_empty(self, batch: Batch, rows: list[Row]) -> int | None:
         """Return the first skipped line that may have been meant for a row of missing inputs."""
@@ -160,7 +194,8 @@ class Rows:
             has_failed = is_error(cell) or _INFINITE.fullmatch(cell)
             number = math.nan if has_failed else self._numerals.read(cell)
         except InputError:
-            if self._read_text is None or spelt(cell):
+            is_formula = cell.startswith("=") and not self._table.separator
+            if self._read_text is None or spelt(cell) or is_formula:
                 raise
             return self._read_text(name, cell), csv_cell(cell)
         return number, "" if math.isnan(number) else repr(number).removesuffix(".0")
