@@ -316,7 +316,10 @@ def _opened(source: Path | Frame | str, options: TableFile) -> Iterator[Streamed
             with open_table(source, options, _is_header, streamed=False) as table:
                 yield table
     except NoHeader:
-        hint = "Put the names of the columns directly above the numbers."
+        hint = (
+            "Put the names of the columns directly above the numbers. Write a unit in the "
+            "header, as in `Age (days)`, and remove it from cells such as `50 days`."
+        )
         place = Place(str(source) if isinstance(source, Path) else options.file)
         raise InputError("the table has no header", hint, place=place) from None
 

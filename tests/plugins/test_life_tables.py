@@ -345,3 +345,22 @@ def test_a_unit_joined_to_its_header_is_converted(header, hours, expected):
 def test_a_refused_header_comes_with_safe_advice(text, words):
     with pytest.raises(InputError, match=words):
         fitted({"file": text}, time_unit="hours")
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("Age,Status\ndays,\n50,F\n70,F\n90,S\n", "column 2 has no header"),
+        ("Age,Failed\ndays,\n50,1\n70,1\n90,0\n", "column 2 has no header"),
+        ("Age,Status\n50 days,F\n70 days,F\n90 days,S\n", "Write a unit in the header"),
+        ("Hours at failure,Current hours\n50,\n70,\n,90\n", "separate columns"),
+    ],
+)
+def test_a_refused_layout_is_told_how_to_be_mended(text, advice):
+    study = {
+        "inputs": {"pump": {"weibull": {"file": text}}},
+        "model": {"kind": "fault-tree", "top": "pump"},
+        "times": [50],
+    }
+    with pytest.raises(fuzzyfw.InputError, match=advice):
+        fuzzyfw.load(study).run()

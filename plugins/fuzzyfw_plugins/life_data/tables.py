@@ -154,11 +154,21 @@ class _Reader:
         table = self._table
         header, cells = table.headers[at], table.cells(at)
         if told := next((x for x in dict.fromkeys(cells) if _SURVIVAL.search(_plain(x))), None):
+            self._refuse_missing_header(at)
             raise InputError(
                 f"'{told}' under '{header}' suggests a survivor, but no column is read as a status",
                 f"Add a column Status of F and S, or write {table.advice(header, 'status')}. If "
                 f"the column says nothing of failures, write {table.advice(header, 'ignore')}.",
                 place=table.place(cells.index(told)),
+            )
+
+    def _refuse_missing_header(self, at: int) -> None:
+        """Refuse a column with no header, which a header of two rows often leaves."""
+        if not self._table.headers[at]:
+            raise self._error(
+                f"column {at + 1} has no header in this row, and may bear on the fit",
+                "Name every column in one row, with any unit in brackets, as in `Age (days)`. "
+                f"To leave the column out, write {self._table.advice('', 'ignore')}.",
             )
 
     def account_for_columns(self) -> None:
@@ -173,6 +183,7 @@ class _Reader:
             values = {_plain(x) for x in set(table.cells(at))}
             are_numbers = all(re.fullmatch(r"[\d.,e +]*", x) for x in values)
             if role or are_numbers or (not has_status and 1 < len(values) <= _MOST_STATES):
+                self._refuse_missing_header(at)
                 is_all_failed = not (has_status or self._has_signs or are_numbers)
                 caution = " Without a status column of F and S, every unit counts as failed."
                 raise self._error(
@@ -304,7 +315,12 @@ class _Reader:
         if (missing := np.isnan(values)).any():
             header = self._table.headers[self._roles.index(role)]
             place = self._table.place(int(missing.argmax()))
-            hint = "Fill it in, or remove the row."
+            hint = "Fill it in, or remove the row if it is not a unit."
+            if role == "age":
+                hint += (
+                    " If failures and survivors have their ages in separate columns, name both, "
+                    f"with {self._table.advice('HEADER', 'failed')} and likewise `survived`."
+                )
             raise InputError(f"this row has no value under '{header}'", hint, place=place)
         return values
 
