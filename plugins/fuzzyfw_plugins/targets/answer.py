@@ -126,6 +126,7 @@ def _caveats(judge: Judge, verdict: Verdict) -> list[str]:
             f"it takes {names} from another study, at that study's own level, which is only "
             "approximate if that study chose an approximate estimator, such as `wald`"
         )
+        caveats.append("it also rests on any judgements, priors or fitted lifetimes in that study")
     return caveats
 
 
