@@ -32,8 +32,8 @@ FEWEST_ROWS = 10
 _LARGEST = 1e100  # squares and their sums must stay finite
 _NOTABLE_SHARE_OF_COPIES = 0.05
 _TEXT_HINT = (
-    "Rules are learnt from numbers. Code the column as numbers, or leave it out, which the "
-    "command does with --ignore."
+    "Rules are learnt from numbers. If this row holds units, totals or a note, remove it. "
+    "Otherwise code the column as numbers, or leave it out, which the command does with --ignore."
 )
 
 

@@ -12,6 +12,7 @@ from fuzzyfw.core.notes import warn
 from fuzzyfw.core.rows import RowCounts
 from fuzzyfw.files.tables.stream import Chunk, Rows, csv_cell, open_rows
 from fuzzyfw.study.infer import Inferrer
+from fuzzyfw.study.observed_columns import marked_as_observed
 
 _CELLS_AT_ONCE = 500_000
 
@@ -89,8 +90,13 @@ def file_as_csv(
 
 
 def _kept_apart(own: Sequence[str], added: Sequence[str]) -> list[str]:
-    """Return the table's own headers, with `observed` before any that an added column also has."""
-    headers, taken = [], {*own, *added}
+    """Return the table's own headers, with `observed` before any that an added column also has.
+
+    A column that the table itself marks as observed, in any spelling, keeps that role: no renamed
+    column takes the header that `compare` and `learn` would read in preference to it.
+    """
+    marked = marked_as_observed(own, added)
+    headers, taken = [], {*own, *added, *(f"observed {name}" for name in marked)}
     for header in own:
         name = header
         while header in added and name in taken:

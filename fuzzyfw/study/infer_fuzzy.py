@@ -59,7 +59,10 @@ class FuzzyRows:
             shape = "triangular" if len(points) == 3 else "trapezoidal"
             return written_number({f"fuzzyfw:{shape}": points}, definition.registry)[0]
         known = f", or one of: {listing([*terms, *(words or ())])}" if terms or words else ""
-        hint = f"Write a number, or 3 or 4 points such as (3, 5, 7){known}."
+        hint = (
+            f"Write a number, or 3 or 4 points such as (3, 5, 7){known}. "
+            "In a table, remove any row of units, totals or notes."
+        )
         raise InputError(f"'{text[:60]}' is not a number, nor a word that this input knows", hint)
 
     @cached_property
