@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, Literal
 
+from fuzzyfw.core.arrays import floats
 from fuzzyfw.core.evidence import Evidence
 from fuzzyfw.core.parameters import FuzzyParameter
 from fuzzyfw.core.results import AssessmentResult, Limit, Run
@@ -45,9 +46,14 @@ class AssessmentContext(ABC):
     parameters: Mapping[str, FuzzyParameter]
     chained: Mapping[str, float] = MappingProxyType({})
 
-    def _for_output(self, output: str) -> "AssessmentContext":
-        """Return a context whose reruns give this output, and may leave out others."""
+    def for_output(self, output: str) -> "AssessmentContext":
+        """Return a context whose reruns give only this output, or `self` if that saves nothing."""
         return self
+
+    def work_per_draw(self, output: str) -> int:
+        """Return about how many Markov transitions one draw of the output takes; 0 if unknown."""
+        best = {name: floats(x.best) for name, x in self.parameters.items()}
+        return self.system._for_output(output)._work_per_draw(best)
 
     @abstractmethod
     def in_study_units(self, text: str, dimension: Literal["rate", "time"]) -> float:

@@ -312,8 +312,10 @@ class PipelineContext(AssessmentContext):
                 seen.update(inner)
         return found
 
-    def _for_output(self, output: str) -> "PipelineContext":
-        """Return a context whose reruns give this output, and may leave out others."""
+    def for_output(self, output: str) -> "PipelineContext":
+        """Return a context whose reruns give only this output, or `self` if that saves nothing."""
+        if self.system._for_output(output) is self.system:
+            return self
         narrowed = copy(self)
         narrowed._only_output = output
         return narrowed

@@ -84,8 +84,7 @@ class RangeFinder:
         if not self.has_levels or self._chosen.get("draws") or self.has_closed_form(output):
             return False
         if output.name not in self._is_costly:
-            best = {name: floats(x.best) for name, x in self.context.parameters.items()}
-            work = self.context.system._for_output(output.name)._work_per_draw(best)
+            work = self.context.work_per_draw(output.name)
             self._is_costly[output.name] = work > _COSTLY_WORK
         return self._is_costly[output.name]
 
@@ -193,9 +192,9 @@ class RangeFinder:
         self, output: Output, methods: Mapping[str, Any], evidence: Mapping[str, Evidence]
     ) -> Any:
         """Return the run under these methods, which is kept if the evidence is the study's own."""
-        context, key = self.context, repr(methods)
-        if context.system._for_output(output.name) is not context.system:
-            context, key = context._for_output(output.name), key + output.name
+        context, key = self.context.for_output(output.name), repr(methods)
+        if context is not self.context:
+            key += output.name
         if not evidence and key in self._reruns:
             return self._reruns[key]
         if self.shows_progress:
